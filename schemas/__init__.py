@@ -1,0 +1,1 @@
+"""The CDDL files that drive the verdicts."""

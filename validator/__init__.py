@@ -1,0 +1,17 @@
+"""A validator for time in CBOR. The names in `__all__` are the whole public interface."""
+
+from .api import Validator, assert_valid, check, is_valid
+from .cddl.source import SchemaError
+from .findings import Finding, Report
+from .version import __version__
+
+__all__ = [
+    "Finding",
+    "Report",
+    "SchemaError",
+    "Validator",
+    "__version__",
+    "assert_valid",
+    "check",
+    "is_valid",
+]

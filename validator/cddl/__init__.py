@@ -1,0 +1,1 @@
+"""The CDDL interpreter. Knows nothing of time."""

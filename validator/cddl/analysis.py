@@ -1,0 +1,122 @@
+"""What can be known about a type without a value."""
+
+from __future__ import annotations
+
+import math
+from weakref import WeakKeyDictionary
+
+from ..data.values import UNDEFINED, JsonNumber, Simple, Tag
+from ..strings.grammar import Spans, merged, overlap, without
+from .model import (
+    INTEGERS,
+    Anything,
+    Array,
+    Choice,
+    Control,
+    Group,
+    Literal,
+    Map,
+    Mark,
+    Range,
+    SimpleOrFloat,
+    Sized,
+    Tagged,
+    Type,
+    literals,
+    options,
+    parts,
+)
+
+SIMPLE_KINDS: frozenset[type] = frozenset({bool, type(None), type(UNDEFINED), Simple})
+ALL_KINDS: frozenset[type] = SIMPLE_KINDS | {int, float, str, bytes, list, dict, Tag, JsonNumber}
+_LIGHT = 48
+_spans: WeakKeyDictionary[Type, Spans | None] = WeakKeyDictionary()
+
+
+def kinds(node: Type) -> frozenset[type]:
+    """The Python types of the values that can match; it may name too many, never too few."""
+    found: set[type] = set()
+    pending, seen = [node], set()
+    while pending:
+        for option in options(pending.pop()):
+            match option:
+                case Control() | Mark() if option not in seen:
+                    seen.add(option)
+                    pending.append(option.target)
+                case Anything():
+                    return ALL_KINDS
+                case Literal(value) | Range(value):
+                    found.add(type(value))
+                case Sized(kind):
+                    found.add(kind)
+                case SimpleOrFloat(Literal(25 | 26 | 27)):
+                    found.add(float)
+                case SimpleOrFloat(Literal(20 | 21)):
+                    found.add(bool)
+                case SimpleOrFloat(Literal(22)):
+                    found.add(type(None))
+                case SimpleOrFloat():
+                    found |= SIMPLE_KINDS | {float}
+                case Tagged(number):
+                    found |= {Tag, JsonNumber} if literals(number) in ([2], [3]) else {Tag}
+                case Array() | Map():
+                    found.add(list if isinstance(option, Array) else dict)
+    return frozenset(found | {JsonNumber} if found & {int, float} else found)
+
+
+def integers(node: Type) -> Spans | None:
+    """Exactly the CBOR integers that match without a note; None where that is not plain."""
+    if node not in _spans:
+        _spans[node] = _integers(node)
+    return _spans[node]
+
+
+def _integers(node: Type) -> Spans | None:
+    match node:
+        case Anything():
+            return [INTEGERS]
+        case Literal(int(value)):
+            return overlap([(value, value)], [INTEGERS])
+        case Range(int(low), high):
+            return overlap([(low, high)], [INTEGERS])
+        case Choice():
+            each = [integers(option) for option in options(node)]
+            return None if None in each else merged(s for spans in each for s in spans or ())
+        case Mark():
+            return None if int in kinds(node) else []
+        case Control():
+            target = integers(node.target)
+            allowed = _allowed_by(node) if target else []
+            return None if target is None or allowed is None else overlap(target, allowed)
+    return []
+
+
+def _allowed_by(control: Control) -> Spans | None:
+    (lowest, highest), operator = INTEGERS, control.operator
+    if operator == "default":
+        return [INTEGERS]
+    if operator in ("lt", "le", "gt", "ge") and abs(control.argument) < math.inf:
+        floor, ceiling = math.floor(control.argument), math.ceil(control.argument)
+        below = {"lt": ceiling - 1, "le": floor}.get(operator, highest)
+        return [({"gt": floor + 1, "ge": ceiling}.get(operator, lowest), below)]
+    if operator not in ("size", "and", "within", "eq", "ne"):
+        return None
+    if (spans := integers(control.controller)) is None:
+        return None
+    if operator == "size":
+        return [(0, 256 ** min(spans[-1][1], 8) - 1)] if spans and spans[-1][1] >= 0 else []
+    if operator in ("eq", "ne") and float in kinds(control.controller):
+        return None
+    return without([INTEGERS], spans) if operator == "ne" else spans
+
+
+def is_heavy(node: Type) -> bool:
+    """Whether the type, written out in full, is large or endless."""
+    pending: list[Type | Group] = [node]
+    for _ in range(_LIGHT):
+        if not pending:
+            return False
+        part = pending.pop()
+        if not (isinstance(part, Type) and part.is_standard):
+            pending += parts(part)
+    return True

@@ -1,0 +1,80 @@
+"""The parts of an explanation, and how two explanations compare."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..data.notation import described
+from ..data.tree import Node
+from ..data.values import Tag, Value
+from ..wording import listed
+from .describe import describe
+from .model import Choice, Mark, Tagged, Type, options
+from .run import Result, both
+
+
+class Mismatch(NamedTuple):
+    """Either `message`, or else the types that were `expected`."""
+
+    node: Node
+    expected: tuple[Type, ...] = ()
+    message: str = ""
+    hint: str = ""
+    marked: tuple[Value, ...] = ()  # the values around it that stood under a Mark
+
+    def worded(self) -> tuple[str, str]:
+        """The message and the hint."""
+        if not self.expected:
+            return self.message, self.hint
+        names = list(dict.fromkeys(describe(node) for node in self.expected[:50]))
+        wanted = listed(names[:6] + ["others"] * (len(names) > 6), "or")
+        message = f"expected {wanted}, found {described(self.node.value)}{self.message}"
+        return message, self.hint or self._tag_hint()
+
+    def _tag_hint(self) -> str:
+        found = options(Choice(list(self.expected)))
+        has_tag = type(self.node.value) is Tag
+        if has_tag and all(isinstance(option, Mark) for option in found):
+            return f"drop tag {self.node.value.number}; only its content goes here"
+        if not has_tag and found and all(isinstance(option, Tagged) for option in found):
+            return "the value needs its tag"
+        return ""
+
+
+class Attempt:
+    """How a value fared against one type."""
+
+    __slots__ = ("credit", "is_other_variant", "mismatches", "notes")
+
+    def __init__(self, *mismatches: Mismatch, credit: int = 0, notes: Result = True) -> None:
+        self.mismatches = list(mismatches)
+        self.notes = notes  # from the parts that did match
+        self.credit = credit  # roughly, how much of the value fitted
+        self.is_other_variant = False  # a constant that tells alternatives apart did not match
+
+    def add(self, part: Attempt) -> None:
+        self.mismatches += part.mismatches
+        self.notes = both(self.notes, part.notes)
+        self.credit += part.credit
+
+    def closeness(self) -> tuple[bool, bool, int]:
+        return self.credit > 0, not self.is_other_variant, self.credit - len(self.mismatches)
+
+
+def closest(attempts: list[Attempt]) -> Attempt:
+    """The best attempt. Where equals fail at one place, it lists all that they expected there."""
+    best = max(attempts, key=Attempt.closeness)
+    if not best.mismatches or not best.mismatches[0].expected:
+        return best
+    first = best.mismatches[0]
+    expected = {
+        node: None
+        for attempt in attempts
+        if attempt.closeness() == best.closeness() and attempt.mismatches
+        if attempt.mismatches[0].node is first.node
+        for node in attempt.mismatches[0].expected
+    }
+    merged = Attempt(first._replace(expected=tuple(expected)), *best.mismatches[1:])
+    merged.credit, merged.notes = best.credit, best.notes
+    merged.is_other_variant = best.is_other_variant
+    return merged

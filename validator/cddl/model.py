@@ -1,0 +1,212 @@
+"""The model that CDDL is lowered to: no names to look up, no generics, no sockets.
+
+It is a graph, with cycles only through arrays, maps, tags, groups and embedded data. Nodes
+compare by identity and do not change once a schema has loaded.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..data.values import NINT_MIN, UINT_MAX
+
+UNBOUNDED = 2**64
+
+
+class Type:
+    name: str | None = None
+    is_standard = False  # named by the prelude, so its name says it all
+
+
+class Anything(Type):
+    pass
+
+
+@dataclass(eq=False, repr=False)
+class Literal(Type):
+    value: int | float | str | bytes
+
+
+@dataclass(eq=False, repr=False)
+class Range(Type):
+    """Both bounds are included, and both are ints or both floats."""
+
+    low: Any
+    high: Any
+
+
+@dataclass(eq=False, repr=False)
+class Sized(Type):
+    """Any byte string, text, array or map whose length is within bounds."""
+
+    kind: type
+    low: int = 0
+    high: int = UINT_MAX
+
+
+@dataclass(eq=False, repr=False)
+class SimpleOrFloat(Type):
+    number: Type
+
+
+@dataclass(eq=False, repr=False)
+class Tagged(Type):
+    number: Type
+    content: Type
+
+
+@dataclass(eq=False, repr=False)
+class Array(Type):
+    group: Group
+
+
+@dataclass(eq=False, repr=False)
+class Map(Type):
+    group: Group
+
+
+@dataclass(eq=False, repr=False)
+class Choice(Type):
+    options: list[Type]
+
+
+@dataclass(eq=False, repr=False)
+class Control(Type):
+    operator: str
+    target: Type
+    controller: Type
+    argument: Any = None  # what the operator made of its controller at load
+
+
+@dataclass(eq=False, repr=False)
+class Mark(Type):
+    """Matches as its target does, and reports the value under a label."""
+
+    label: str
+    target: Type
+
+
+@dataclass(eq=False, repr=False)
+class Entry:
+    least: int
+    most: int
+    key: Type | None
+    cut: bool
+    value: Type | Group
+
+
+@dataclass(eq=False, repr=False)
+class Group:
+    alternatives: list[list[Entry]] = field(default_factory=list)
+    name: str | None = None
+
+
+ANYTHING = Anything()
+INTEGERS = (NINT_MIN, UINT_MAX)
+
+
+def options(node: Type) -> list[Type]:
+    """The alternatives of a type, with nested choices opened and repeats dropped."""
+    if not isinstance(node, Choice):
+        return [node]
+    seen: dict[Type, None] = {}
+    pending: list[Type] = [node]
+    while pending:
+        option = pending.pop()
+        if option not in seen:
+            seen[option] = None
+            if isinstance(option, Choice):
+                pending += reversed(option.options)
+    return [option for option in seen if not isinstance(option, Choice)]
+
+
+def literals(node: Type) -> list[Any] | None:
+    """The values of a type that is nothing but literals, with or without `.feature`."""
+    values = []
+    for option in options(node):
+        if isinstance(option, Literal):
+            values.append(option.value)
+        elif isinstance(option, Control) and option.operator == "feature":
+            if (inner := literals(option.target)) is None:
+                return None
+            values += inner
+        else:
+            return None
+    return values
+
+
+def entries(group: Group) -> Iterator[Entry]:
+    """Every entry of a group and of the groups in it, once each, in order."""
+    seen = {group}
+    pending = [entry for sequence in group.alternatives for entry in sequence][::-1]
+    while pending:
+        yield (entry := pending.pop())
+        if isinstance(entry.value, Group) and entry.value not in seen:
+            seen.add(entry.value)
+            pending += [e for sequence in entry.value.alternatives for e in sequence][::-1]
+
+
+def leaves(group: Group) -> list[tuple[Entry, Type]]:
+    """The entries that each stand for one element or member, with its type."""
+    return [(entry, entry.value) for entry in entries(group) if isinstance(entry.value, Type)]
+
+
+def single_members(group: Group) -> list[Entry] | None:
+    """The leaves, if the group is a choice in which each alternative is one of them, once."""
+    found = list(entries(group))
+    groups = [group, *(entry.value for entry in found if isinstance(entry.value, Group))]
+    if any(len(sequence) != 1 for inner in groups for sequence in inner.alternatives):
+        return None
+    if any(not entry.least == entry.most == 1 for entry in found):
+        return None
+    return [entry for entry in found if isinstance(entry.value, Type)]
+
+
+def flat(group: Group, longest: int = 256) -> list[tuple[Entry, Type]] | None:
+    """The leaves in order, if the group is one plain run of them."""
+    run: list[tuple[Entry, Type]] = []
+    pending = [Entry(1, 1, None, False, group)]
+    for _ in range(longest):
+        if not pending:
+            return run
+        entry = pending.pop()
+        if isinstance(entry.value, Type):
+            run.append((entry, entry.value))
+        elif entry.least == entry.most == len(entry.value.alternatives) == 1:
+            pending += reversed(entry.value.alternatives[0])
+        else:
+            break
+    return None
+
+
+def parts(node: Type | Group) -> list[Type | Group]:
+    match node:
+        case Group():
+            found = [(e.key, e.value) for sequence in node.alternatives for e in sequence]
+            return [part for pair in found for part in pair if part is not None]
+        case Array() | Map():
+            return [node.group]
+        case Choice():
+            return list(node.options)
+        case Control():
+            return [node.target, node.controller]
+        case Tagged():
+            return [node.number, node.content]
+        case SimpleOrFloat():
+            return [node.number]
+        case Mark():
+            return [node.target]
+    return []
+
+
+def reachable(*roots: Type | Group) -> list[Type | Group]:
+    found = dict.fromkeys(roots)
+    pending = list(roots)
+    while pending:
+        for part in parts(pending.pop()):
+            if part not in found:
+                found[part] = None
+                pending.append(part)
+    return list(found)

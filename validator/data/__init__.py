@@ -1,0 +1,1 @@
+"""CBOR and JSON as data items: reading, writing and printing. Knows no schema and no time."""

@@ -1,0 +1,95 @@
+"""Writes values as CBOR, in the preferred encoding or in a random legal one."""
+
+from __future__ import annotations
+
+import struct
+from typing import TYPE_CHECKING
+
+from .reader import unpack_float
+from .values import Tag, Value, from_key, simple_number, utf8
+
+if TYPE_CHECKING:
+    from random import Random
+
+_ARGUMENT_BYTES = {24: 1, 25: 2, 26: 4, 27: 8}
+
+
+def shortest_info(argument: int) -> int:
+    """The additional information of the shortest head that holds `argument`."""
+    if argument < 24:
+        return argument
+    return 24 if argument < 2**8 else 25 if argument < 2**16 else 26 if argument < 2**32 else 27
+
+
+def head(major: int, argument: int, info: int | None = None) -> bytes:
+    info = shortest_info(argument) if info is None else info
+    first = bytes([major << 5 | info])
+    return first if info < 24 else first + argument.to_bytes(_ARGUMENT_BYTES[info])
+
+
+def float_encodings(value: float) -> list[bytes]:
+    """Every encoding that keeps the value, a NaN's payload included; shortest first."""
+    double = struct.pack(">d", value)
+    encodings = []
+    for first, layout, width in ((b"\xf9", ">e", 10), (b"\xfa", ">f", 23)):
+        try:
+            raw = struct.pack(layout, value)
+        except OverflowError:
+            continue
+        if value != value:
+            significand = int.from_bytes(double) % 2**52 >> 52 - width
+            raw = (int.from_bytes(raw) >> width << width | significand).to_bytes(len(raw))
+        if struct.pack(">d", unpack_float(raw)) == double:
+            encodings.append(first + raw)
+    return [*encodings, b"\xfb" + double]
+
+
+def encode(value: Value, vary: Random | None = None) -> bytes:
+    """With `vary`, head widths, float widths, indefinite lengths and key order are random."""
+    kind = type(value)
+    if kind is int:
+        return _head(0, value, vary) if value >= 0 else _head(1, -1 - value, vary)
+    if kind is str or kind is bytes:
+        return _string(value, vary)
+    if kind is Tag:
+        return _head(6, value.number, vary) + encode(value.value, vary)
+    if kind is list:
+        return _container(4, [encode(element, vary) for element in value], vary)
+    if kind is dict:
+        members = [encode(from_key(k), vary) + encode(v, vary) for k, v in value.items()]
+        if vary:
+            vary.shuffle(members)
+        return _container(5, members, vary)
+    if kind is float:
+        encodings = float_encodings(value)
+        return vary.choice(encodings) if vary else encodings[0]
+    number = simple_number(value)
+    if number is None:
+        raise TypeError(f"{kind.__name__} is no CBOR value")
+    return head(7, number)
+
+
+def _head(major: int, argument: int, vary: Random | None) -> bytes:
+    if vary and vary.random() < 0.5:
+        return head(major, argument, vary.randint(max(24, shortest_info(argument)), 27))
+    return head(major, argument)
+
+
+def _container(major: int, parts: list[bytes], vary: Random | None) -> bytes:
+    if vary and vary.random() < 0.3:
+        return _indefinite(major, parts)
+    return _head(major, len(parts), vary) + b"".join(parts)
+
+
+def _string(value: str | bytes, vary: Random | None) -> bytes:
+    major = 3 if isinstance(value, str) else 2
+    if vary and vary.random() < 0.3:
+        cut = vary.randint(0, len(value))
+        chunks = [utf8(value[:cut]), utf8(value[cut:])]
+        return _indefinite(major, [_head(major, len(chunk), vary) + chunk for chunk in chunks])
+    content = utf8(value)
+    return _head(major, len(content), vary) + content
+
+
+def _indefinite(major: int, parts: list[bytes]) -> bytes:
+    return bytes([major << 5 | 31]) + b"".join(parts) + b"\xff"

@@ -1,0 +1,86 @@
+"""A validator's options, checked once and frozen, and the schemas that they lead to."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from .cddl.matcher import Matcher
+from .cddl.model import Control, Mark, Tagged, Type, literals, options
+from .cddl.source import Source
+from .data.values import SELF_DESCRIBED, Tag, Value
+from .limits import DEEPEST_SETTING, StackRoom
+from .rules import NEVER_IGNORED, RULES
+from .rules.rule import ERROR, WARNING
+from .times import schemas
+from .times.judge import Rulebook
+from .times.layout import Layout
+from .wording import listed, printable, suggestion
+
+
+class Settings(NamedTuple):
+    schema: tuple[Source, ...] | None
+    root: str | None
+    extend: tuple[Source, ...]
+    spec: str
+    time_rules: bool
+    strict: bool
+    ignore: frozenset[str]
+    deny_features: frozenset[str]
+    deterministic: bool
+    embedded: bool
+    max_depth: int
+    max_bytes: int
+
+
+class Engine:
+    def __init__(self, settings: Settings) -> None:
+        _refuse_nonsense(settings)
+        self.settings = settings
+        self.matcher = Matcher(settings.deny_features)
+        self.root: Type | None = None
+        self.root_name: str | None = None
+        with StackRoom():
+            built_in = schemas.time_schema(settings.spec, settings.extend)
+            self.layout = Layout(built_in, self.matcher, settings.spec)
+            self.warnings = built_in.warnings
+            if settings.schema is not None or settings.root is not None:
+                schema = schemas.user_schema(settings.schema or (), settings.root, built_in)
+                self.root_name = schema.definition(settings.root).name
+                self.root = schema.type(self.root_name)
+                self.warnings = self.warnings + schema.warnings
+            self._wants_magic = self.root is not None and _names_self_described(self.root)
+        # With a schema and no time rules, the verdict is the CDDL's alone.
+        self.looks_at_tags = settings.time_rules or self.root is None
+        self.reported = frozenset(RULES) - (settings.ignore - NEVER_IGNORED)
+        severities = (ERROR, WARNING) if settings.strict else (ERROR,)
+        self.failing = frozenset(n for n in self.reported if RULES[n].severity in severities)
+        self.book = Rulebook(RULES.values())
+
+    def subject(self, value: Value) -> Value:
+        """What the root is matched against: a leading tag 55799 is passed over."""
+        while type(value) is Tag and value.number == SELF_DESCRIBED and not self._wants_magic:
+            value = value.value
+        return value
+
+
+def _names_self_described(root: Type) -> bool:
+    pending, seen = [root], set()
+    while pending:
+        for option in options(pending.pop()):
+            if isinstance(option, Tagged) and SELF_DESCRIBED in (literals(option.number) or ()):
+                return True
+            if isinstance(option, Control | Mark) and option not in seen:
+                seen.add(option)
+                pending.append(option.target)
+    return False
+
+
+def _refuse_nonsense(settings: Settings) -> None:
+    if settings.spec not in schemas.SPECS:
+        raise ValueError(f"spec must be {listed(schemas.SPECS, 'or')}, not {settings.spec!r}")
+    for name in sorted(settings.ignore - RULES.keys()):
+        raise ValueError(printable(f"there is no rule {name} to ignore{suggestion(name, RULES)}"))
+    if not 1 <= settings.max_depth <= DEEPEST_SETTING:
+        raise ValueError(f"max-depth must be from 1 to {DEEPEST_SETTING}")
+    if settings.max_bytes < 1:
+        raise ValueError("max-bytes must be 1 or more")

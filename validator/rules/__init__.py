@@ -1,0 +1,19 @@
+"""The catalogue: every rule, with its text, its examples and its checks."""
+
+from . import dates, general, keys, numbers, periods, zones
+from .rule import ERROR, NOTE, WARNING, Rule
+
+_FOUND = [
+    rule
+    for module in (general, keys, zones, periods, dates, numbers)
+    for rule in vars(module).values()
+    if isinstance(rule, Rule)
+]
+RULES = {
+    rule.name: rule
+    for severity in (ERROR, WARNING, NOTE)
+    for rule in _FOUND
+    if rule.severity == severity
+}
+# Nothing was checked, so ignoring these would be a pass on unchecked data.
+NEVER_IGNORED = frozenset({general.MALFORMED_CBOR.name, general.LIMIT_EXCEEDED.name})

@@ -1,0 +1,70 @@
+"""Rules on the text of tags 0 and 1004."""
+
+import re
+from collections.abc import Iterator
+
+from ..data.notation import brief
+from ..data.values import Tag
+from ..times import gregorian
+from ..times.keys import DATE_TIME, FULL_DATE
+from .rule import ERROR, Fault, Rule, Spot
+
+_DAY, _CLOCK = r"\d{4}-\d\d-\d\d", r"\d\d:\d\d:\d\d(\.\d+)?"
+_DATE_TIME_HINTS = (
+    (_DAY, "a date alone goes under tag 1004; or add a time, as in T00:00:00Z"),
+    (rf"{_DAY}T{_CLOCK}", "add the offset: Z for UTC, or one like +01:00"),
+    (rf"{_DAY}T{_CLOCK}[+-]\d\d:\d\d:.*", "an offset has no seconds; convert to UTC and use Z"),
+    (rf"{_DAY}T{_CLOCK}[+-]\d\d(\d\d)?", "write the offset with hours, a colon and minutes"),
+    (rf"{_DAY}[ t].*|.*z", "use an upper-case T between date and time, and an upper-case Z"),
+    (r".*\]", "tag 0 takes no [suffix]; use tag 1001 with key -10 or -11"),
+    (r".*,.*", "start the fraction with a full stop, not a comma"),
+)
+
+DATE_TIME_STRING = Rule(
+    "date-time-string",
+    ERROR,
+    "RFC 8949 §3.4.1",
+    summary="The text of tag 0 is no RFC 3339 date-time",
+    why="It needs a real day, a time with seconds, an offset, and upper-case T and Z. Second 60 "
+    "is allowed only at 23:59 UTC on the last day of a month.",
+    fix='write it like "2024-02-29T12:30:00Z" or "2024-02-29T13:30:00.25+01:00"',
+    bad='0("2013-03-21")',
+    good='0("2013-03-21T20:04:00Z")',
+)
+
+
+@DATE_TIME_STRING.check("content", [DATE_TIME])
+def _date_time_string(tag: Tag) -> Iterator[Fault]:
+    text = tag.value
+    if (match := gregorian.DATE_TIME.fullmatch(text)) is None:
+        hints = (hint for form, hint in _DATE_TIME_HINTS if re.fullmatch(form, text[:100]))
+        message = f"expected an RFC 3339 date-time, found {brief(text)}"
+        yield Fault(Spot(tag, 0), message, next(hints, ""))
+        return
+    try:
+        gregorian.minute_of(match)
+    except ValueError as error:
+        yield Fault(Spot(tag, 0), f"in {brief(text)}, {error}", "send a time that exists")
+
+
+DATE_STRING = Rule(
+    "date-string",
+    ERROR,
+    "RFC 8943 §1",
+    summary="The text of tag 1004 is no RFC 3339 full-date",
+    why="It must be YYYY-MM-DD, in ASCII digits, and a real day. Year 0000 is legal.",
+    fix='write it like "2024-02-29"; a date with a time goes under tag 0',
+    bad='1004("1900-02-29")',
+    good='1004("2000-02-29")',
+)
+
+
+@DATE_STRING.check("content", [FULL_DATE])
+def _date_string(tag: Tag) -> Iterator[Fault]:
+    if (match := gregorian.DATE.fullmatch(tag.value)) is None:
+        yield Fault(Spot(tag, 0), f"expected a date as YYYY-MM-DD, found {brief(tag.value)}")
+        return
+    try:
+        gregorian.day_of(match)
+    except ValueError as error:
+        yield Fault(Spot(tag, 0), f"in {brief(tag.value)}, {error}", "send a day that exists")

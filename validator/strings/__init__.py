@@ -1,0 +1,1 @@
+"""Grammars over strings: ABNF and XSD regular expressions, lowered to one form."""

@@ -1,0 +1,125 @@
+"""Reads the controller of `.abnf` (RFC 9165 §3) with the abnf package."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from abnf.parser import ABNFGrammarRule, ParseError
+
+from ..wording import shortened, suggestion
+from .grammar import START, Expression, Grammar, GrammarError, chars, combined, walk
+
+_COMMENT = re.compile(r'("[^"]*"|<[^>]*>)|;.*')
+_DEEPEST = 40
+_PROSE = "<prose>"
+
+
+def read_abnf(text: str) -> Grammar:
+    """The rules that the opening element reaches, with that element as START."""
+    first, *others = _statements(text)
+    rules: Grammar = {START: _lower(_parse("elements", first.strip()))}
+    additions = []
+    for statement in others:
+        name, operator, elements = _parse("rule", statement + "\r\n").children[:3]
+        key, definition = name.value.lower(), _lower(elements)
+        if "=/" in operator.value:
+            additions.append((key, definition))
+        elif rules.setdefault(key, definition) != definition:
+            raise GrammarError(f"rule {name.value} is defined twice")
+    for key, definition in additions:
+        rules[key] = ["any", [rules[key], definition]] if key in rules else definition
+    return _reachable(rules)
+
+
+def _statements(text: str) -> list[str]:
+    """The opening element and each rule, on one line each, without comments."""
+    lines = [_COMMENT.sub(r"\1", line).rstrip() for line in text.split("\n")]
+    statements: list[str] = []
+    for line in filter(None, lines):
+        # RFC 9165's own examples indent whole rules, so a definition starts one at any column.
+        if statements and line[0] in " \t" and not re.match(r"\s*[\w-]+\s*=", line):
+            statements[-1] += " " + line.strip()
+        else:
+            statements.append(line.strip())
+    if not statements:
+        raise GrammarError("it is empty")
+    return statements
+
+
+def _parse(production: str, text: str) -> Any:
+    depth = 0
+    for bracket in re.findall(r'"[^"]*"|([\[\]()])', text):
+        depth += (bracket in ("(", "[")) - (bracket in (")", "]"))
+        if depth > _DEEPEST:
+            raise GrammarError(f"brackets nest past the limit of {_DEEPEST} levels")
+    try:
+        return ABNFGrammarRule(production).parse_all(text)
+    except ParseError:
+        expected = "a rule" if production == "rule" else "an element, on a line of its own"
+        raise GrammarError(f"expected {expected}: {shortened(text.strip(), 80)}") from None
+
+
+def _lower(node: Any) -> Expression:
+    inner = [child for child in node.children if child.name not in ("literal", "c-wsp", "WSP")]
+    match node.name:
+        case "alternation" | "concatenation":
+            kind = "any" if node.name == "alternation" else "all"
+            return combined(kind, [_lower(child) for child in inner])
+        case "repetition" if len(inner) == 2:
+            return _repetition(inner[0].value, _lower(inner[1]))
+        case "option":
+            return ["repeat", _lower(inner[0]), 0, 1]
+        case "rulename":
+            return ["rule", node.value.lower()]
+        case "prose-val":
+            return ["rule", _PROSE]
+        case "char-val":
+            exact = node.value[:2].lower() == "%s"
+            letters = node.value[node.value.index('"') + 1 : -1]
+            cases = [{letter} if exact else {letter.lower(), letter.upper()} for letter in letters]
+            return combined("all", [chars((ord(c), ord(c)) for c in case) for case in cases])
+        case "num-val":
+            return _numeric(node.value)
+    return _lower(inner[0])
+
+
+def _repetition(count: str, part: Expression) -> Expression:
+    low, star, high = count.partition("*")
+    least = _number(low or "0", 10)
+    most = _number(high, 10) if high else None if star else least
+    if most is not None and most < least:
+        raise GrammarError(f"the repetition {count} has its bounds reversed")
+    return ["all", []] if most == 0 else ["repeat", part, least, most]
+
+
+def _numeric(text: str) -> Expression:
+    base = {"b": 2, "d": 10, "x": 16}[text[1].lower()]
+    codes = [_number(digits, base) for digits in re.split("[-.]", text[2:])]
+    if "-" not in text:
+        return combined("all", [chars([(code, code)]) for code in codes])
+    if codes[0] > codes[1]:
+        raise GrammarError(f"the range {text} has its bounds reversed")
+    return chars([codes])
+
+
+def _number(digits: str, base: int) -> int:
+    if len(digits) > 64:
+        raise GrammarError(f"the number {shortened(digits, 40)} is too long")
+    return int(digits, base)
+
+
+def _reachable(rules: Grammar) -> Grammar:
+    reached: Grammar = {}
+    pending = [START]
+    while pending:
+        name = pending.pop()
+        if name == _PROSE:
+            raise GrammarError("a prose value <...> cannot be matched")
+        if name not in rules:
+            advice = suggestion(name, rules) or " (core rules such as DIGIT are not implied)"
+            raise GrammarError(f"rule {name} is not defined{advice}")
+        if name not in reached:
+            reached[name] = rules[name]
+            pending += [part[1] for part in walk(rules[name]) if part[0] == "rule"]
+    return reached

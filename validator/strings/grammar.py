@@ -1,0 +1,61 @@
+"""The one form that ABNF and regular expressions are lowered to. It is plain JSON data.
+
+An expression is ["chars", [[low, high], ...]], ["all", parts], ["any", parts],
+["repeat", part, least, most or None] or ["rule", name].
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeAlias
+
+Expression: TypeAlias = list[Any]
+Grammar: TypeAlias = dict[str, Expression]
+Spans: TypeAlias = list[tuple[int, int]]
+START = ""
+LAST_CODE_POINT = 0x10FFFF
+
+
+class GrammarError(Exception):
+    """A regular expression or ABNF text that is not one."""
+
+
+def merged(spans: Iterable[Sequence[int]]) -> Spans:
+    """Inclusive spans of integers, sorted, with overlaps joined and empty ones dropped."""
+    result: Spans = []
+    for low, high in sorted((span[0], span[1]) for span in spans if span[0] <= span[1]):
+        if result and low <= result[-1][1] + 1:
+            result[-1] = result[-1][0], max(high, result[-1][1])
+        else:
+            result.append((low, high))
+    return result
+
+
+def overlap(first: Spans, second: Spans) -> Spans:
+    return merged((max(a, c), min(b, d)) for a, b in first for c, d in second)
+
+
+def without(spans: Spans, removed: Spans) -> Spans:
+    if not spans:
+        return []
+    starts = [spans[0][0]] + [high + 1 for _, high in removed]
+    ends = [low - 1 for low, _ in removed] + [spans[-1][1]]
+    return overlap(spans, merged(zip(starts, ends, strict=True)))
+
+
+def chars(spans: Iterable[Sequence[int]]) -> Expression:
+    return ["chars", [list(span) for span in merged(spans)]]
+
+
+def combined(kind: str, parts: list[Expression]) -> Expression:
+    return parts[0] if len(parts) == 1 else [kind, parts]
+
+
+def parts_of(expression: Expression) -> list[Expression]:
+    kind, content = expression[:2]
+    return [content] if kind == "repeat" else content if kind in ("all", "any") else []
+
+
+def walk(expression: Expression) -> Iterator[Expression]:
+    pending = [expression]
+    while pending:
+        yield (expression := pending.pop())
+        pending += parts_of(expression)

@@ -1,0 +1,35 @@
+"""Text as editors save it: with or without a byte-order mark, in UTF-8, UTF-16 or UTF-32."""
+
+import codecs
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def encoding_of(head: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as ASCII with a zero in every other byte.
+    even, odd = head[:16:2], head[1:16:2]
+    if odd and all(even) and not any(odd):
+        return "utf-16-le"
+    return "utf-16-be" if odd and all(odd) and not any(even) else "utf-8-sig"
+
+
+def decode(content: bytes) -> str:
+    """Raises ValueError, naming the line, for bytes that are not text."""
+    encoding = encoding_of(content)
+    try:
+        return normalized(content.decode(encoding))
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise ValueError(f"line {line} is not {error.encoding.upper()}; save it as UTF-8") from None
+
+
+def normalized(text: str) -> str:
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

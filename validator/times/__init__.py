@@ -1,0 +1,1 @@
+"""What the time tags mean, and how the schema and the rules are applied to them."""

@@ -1,0 +1,94 @@
+"""Times as exact numbers, in a form whose exponents need never be expanded."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from ..data.values import Tag, Value
+from ..limits import LimitExceeded
+from .keys import BIGFLOAT, DECIMAL, FRACTIONS, SECONDS
+
+_MOST_BITS = 1 << 16
+
+
+class Exact(NamedTuple):
+    """mantissa * 2**twos * 5**fives"""
+
+    mantissa: int
+    twos: int = 0
+    fives: int = 0
+
+
+def of_number(number: Value) -> Exact | None:
+    if type(number) is float and math.isfinite(number):
+        numerator, denominator = number.as_integer_ratio()
+        return Exact(numerator, 1 - denominator.bit_length())
+    return Exact(number) if type(number) is int else None
+
+
+def of_map(members: dict[Value, Value]) -> Exact | None:
+    """The seconds of a time map; None if they are not finite, or not given in one clear way."""
+    bases = [key for key in (SECONDS, DECIMAL, BIGFLOAT) if key in members]
+    fractions = [key for key in FRACTIONS if key in members]
+    if len(bases) != 1 or len(fractions) > 1:
+        return None
+    base = members[bases[0]]
+    if fractions:
+        key, count = fractions[0], members[fractions[0]]
+        if bases != [SECONDS] or type(base) is not int or type(count) is not int or count < 0:
+            return None
+        return Exact(base * 10**-key + count, key, key)
+    if bases == [SECONDS]:
+        return of_number(base)
+    if type(base) is not list or len(base) != 2:
+        return None
+    exponent, mantissa = base[0], _integer(base[1])
+    if type(exponent) is not int or mantissa is None:
+        return None
+    return Exact(mantissa, exponent, exponent if bases == [DECIMAL] else 0)
+
+
+def _integer(value: Value) -> int | None:
+    if type(value) is Tag and value.number in (2, 3) and type(value.value) is bytes:
+        magnitude = int.from_bytes(value.value)
+        return magnitude if value.number == 2 else -1 - magnitude
+    return value if type(value) is int else None
+
+
+def is_less(first: Exact, second: Exact) -> bool:
+    if first.mantissa < 0 and second.mantissa < 0:
+        first, second = Exact(-second[0], *second[1:]), Exact(-first[0], *first[1:])
+    if first.mantissa <= 0 or second.mantissa <= 0:
+        return first.mantissa < second.mantissa
+    common = min(first.fives, second.fives)
+    bits = 128
+    while bits <= _MOST_BITS:
+        (low, high), (other_low, other_high) = (_bounds(x, common, bits) for x in (first, second))
+        if _is_below(high, other_low):
+            return True
+        if not _is_below(low, other_high):
+            return False
+        bits *= 8
+    raise LimitExceeded(f"the ends of a period agree in their first {_MOST_BITS} bits")
+
+
+def _bounds(number: Exact, common: int, bits: int) -> tuple[Exact, Exact]:
+    """Binary bounds on number / 5**common, from a power of five rounded down and up."""
+    low = high = 1
+    shift = 0
+    for digit in f"{number.fives - common:b}":
+        factor = 5 if digit == "1" else 1
+        low, high = low * low * factor, high * high * factor
+        excess = max(0, high.bit_length() - bits)
+        low, high, shift = low >> excess, -(-high >> excess), 2 * shift + excess
+    twos = number.twos + shift
+    return Exact(number.mantissa * low, twos), Exact(number.mantissa * high, twos)
+
+
+def _is_below(first: Exact, second: Exact) -> bool:
+    sizes = [number.mantissa.bit_length() + number.twos for number in (first, second)]
+    if sizes[0] != sizes[1]:
+        return sizes[0] < sizes[1]
+    common = min(first.twos, second.twos)
+    return first.mantissa << first.twos - common < second.mantissa << second.twos - common

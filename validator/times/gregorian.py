@@ -1,0 +1,71 @@
+"""RFC 3339 dates and times. `datetime` lacks year 0000 and leap seconds, so it only counts days."""
+
+from __future__ import annotations
+
+import re
+from datetime import date
+
+_DATE = r"([0-9]{4})-([0-9]{2})-([0-9]{2})"
+DATE = re.compile(_DATE)
+DATE_TIME = re.compile(
+    _DATE + r"T([0-9]{2}):([0-9]{2}):([0-9]{2})(\.[0-9]+)?(?:Z|([+-])([0-9]{2}):([0-9]{2}))"
+)
+OFFSET = re.compile("([+-])([01][0-9]|2[0-3]):([0-5][0-9])")
+DAY = 86400
+YEAR_0, YEAR_10000 = -62167219200, 253402300800  # in seconds since 1970
+_CYCLE_YEARS, _CYCLE_DAYS = 400, 146097  # after which the calendar repeats
+_EPOCH = date(1970, 1, 1).toordinal()
+
+
+def days_from(year: int, month: int, day: int) -> int:
+    """Days since 1970-01-01. Raises ValueError for a day that does not exist."""
+    cycles, year = divmod(year - 1, _CYCLE_YEARS)
+    return date(year + 1, month, day).toordinal() - _EPOCH + cycles * _CYCLE_DAYS
+
+
+def date_of(days: int) -> tuple[int, int, int]:
+    cycles, ordinal = divmod(days + _EPOCH - 1, _CYCLE_DAYS)
+    day = date.fromordinal(ordinal + 1)
+    return day.year + cycles * _CYCLE_YEARS, day.month, day.day
+
+
+def date_text(days: int) -> str:
+    return "{:04}-{:02}-{:02}".format(*date_of(days))
+
+
+def date_time_text(seconds: int) -> str:
+    days, seconds = divmod(seconds, DAY)
+    return f"{date_text(days)}T{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+def offset_text(seconds: int) -> str:
+    minutes, odd = divmod(abs(seconds), 60)
+    return f"{'-' if seconds < 0 else '+'}{minutes // 60:02}:{minutes % 60:02}" + f":{odd:02}" * (
+        odd > 0
+    )
+
+
+def day_of(match: re.Match[str]) -> int:
+    """Raises ValueError, saying why, unless the matched date is a real day."""
+    try:
+        return days_from(int(match[1]), int(match[2]), int(match[3]))
+    except ValueError:
+        if not "01" <= match[2] <= "12":
+            raise ValueError(f"there is no month {match[2]}") from None
+        raise ValueError(f"{match[1]}-{match[2]} has no day {match[3]}") from None
+
+
+def minute_of(match: re.Match[str]) -> int:
+    """The UTC minute of a matched date-time, since 1970. Raises ValueError like `day_of`."""
+    days = day_of(match)
+    hour, minute, second = int(match[4]), int(match[5]), int(match[6])
+    ahead_hours, ahead_minutes = int(match[9] or 0), int(match[10] or 0)
+    if hour > 23 or minute > 59 or second > 60:
+        raise ValueError(f"{match[4]}:{match[5]}:{match[6]} is no time of day")
+    if ahead_hours > 23 or ahead_minutes > 59:
+        raise ValueError(f"the offset {match[8]}{match[9]}:{match[10]} is past 23:59")
+    ahead = (ahead_hours * 60 + ahead_minutes) * (-1 if match[8] == "-" else 1)
+    utc = days * 1440 + hour * 60 + minute - ahead
+    if second == 60 and ((utc + 1) % 1440 or date_of((utc + 1) // 1440)[2] != 1):
+        raise ValueError("second 60 exists only at 23:59 UTC on the last day of a month")
+    return utc

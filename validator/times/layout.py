@@ -1,0 +1,141 @@
+"""What the schema says about time maps: which keys it defines, and the type under each."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..cddl.analysis import kinds
+from ..cddl.arrays import ArrayWalk
+from ..cddl.controls import OPERATORS
+from ..cddl.matcher import Matcher
+from ..cddl.model import (
+    Array,
+    Choice,
+    Control,
+    Entry,
+    Group,
+    Map,
+    Mark,
+    Tagged,
+    Type,
+    leaves,
+    literals,
+    options,
+    reachable,
+    single_members,
+)
+from ..cddl.run import Run, Test
+from ..cddl.schema import Schema
+from ..data.values import Value
+from .keys import NESTED_DURATIONS, PERIOD, TAG_RULES
+
+_WILDCARD_FEATURES = ("etime-elective-extension", "etime-critical-extension")
+
+
+class Slot(NamedTuple):
+    """A key that the schema defines."""
+
+    type: Type
+    fits: Test
+    base_plug: int | None  # which plug of $$ETIME-BASETIME has it, if it is a base time
+    nests_duration: bool  # a map here is judged as a duration
+
+
+class Layout:
+    def __init__(self, schema: Schema, matcher: Matcher, spec: str) -> None:
+        self.is_draft = spec == "draft-05"
+        self.matcher = matcher
+        tags = {number: schema.type(name) for number, name in TAG_RULES.items()}
+        self.contents = {n: tag.content for n, tag in tags.items() if isinstance(tag, Tagged)}
+        self.time_map = schema.type("etime-detailed")
+        group = _map_of(self.time_map).group
+        wildcards = [entry for entry, _ in leaves(group) if _is_wildcard(entry)]
+        self.wildcard_keys = Choice([entry.key for entry in wildcards if entry.key])
+        self.entries = [(e, e.key, t) for e, t in leaves(group) if e.key and e not in wildcards]
+        base = schema.model("$$ETIME-BASETIME")
+        self._base_plugs = {
+            entry: plug
+            for plug, sequence in enumerate(base.alternatives if isinstance(base, Group) else ())
+            for entry, _ in leaves(Group([sequence]))
+        }
+        self.slots: dict[Value, Slot] = {}
+        self._has_wide_keys = any(literals(key) is None for _, key, _ in self.entries)
+        self._unions: dict[tuple[Type, ...], Type] = {}
+        for key in (key for _, key_type, _ in self.entries for key in literals(key_type) or ()):
+            if type(key) in (int, str) and (slot := self._search(key, Run())):
+                self.slots[key] = slot
+        self.base_keys = [key for key, slot in self.slots.items() if slot.base_plug is not None]
+        self.joint = self._joint(group, wildcards)
+        # Whether each member can be matched alone, with no embedded data to open.
+        self.is_context_free = self.joint is None and not any(
+            isinstance(node, Control) and OPERATORS[node.operator].opens_string
+            for node in reachable(group)
+        )
+
+    def slot(self, key: Value, run: Run) -> Slot | None:
+        found = self.slots.get(key)
+        if found is None and self._has_wide_keys and type(key) in (int, str):
+            return self._search(key, run)
+        return found
+
+    def is_period_shape(self, elements: list[Value]) -> bool:
+        """Whether the schema allows nulls, and other elements, in these places."""
+        array = self.contents[PERIOD]
+
+        def probe(expected: Type, at: int) -> bool:
+            takes_null = bool(self.matcher.test(expected)(None, Run()))
+            return at < len(elements) and takes_null == (elements[at] is None)
+
+        reached = ArrayWalk(probe).group(array.group) if isinstance(array, Array) else None
+        return reached is not None and reached[0] == len(elements)
+
+    def _search(self, key: Value, run: Run) -> Slot | None:
+        test = self.matcher.test
+        found = [(entry, t) for entry, k, t in self.entries if test(k)(key, run)]
+        if not found:
+            return None
+        types = tuple(content for _, content in found)
+        if types not in self._unions:
+            self._unions[types] = types[0] if len(types) == 1 else Choice(list(types))
+        is_unsigned = type(key) is int and key >= 0
+        plug = self._base_plugs.get(found[0][0]) if is_unsigned else None
+        union = self._unions[types]
+        return Slot(union, test(union), plug, key in NESTED_DURATIONS and dict in kinds(union))
+
+    def _joint(self, group: Group, wildcards: list[Entry]) -> Type | None:
+        """For plugs that tie keys together: the map with wildcards that leave those keys alone.
+
+        None when each member can be judged by itself, as with the RFC's own plugs.
+        """
+        tied: list[Type] = []
+        for entry in (entry for sequence in group.alternatives for entry in sequence):
+            socket = entry.value
+            if isinstance(socket, Group) and (socket.name or "").startswith("$$"):
+                for plug in (Group([sequence]) for sequence in socket.alternatives):
+                    keys = [leaf.key for leaf, _ in leaves(plug) if leaf.key]
+                    if single_members(plug) is None or not all(map(literals, keys)):
+                        tied += keys
+        if not tied:
+            return None
+
+        def narrowed(entry: Entry) -> Entry:
+            if entry not in wildcards or entry.key is None:
+                return entry
+            key = Control("ne", entry.key, Choice(tied))
+            return Entry(entry.least, entry.most, key, False, entry.value)
+
+        return Map(Group([[narrowed(entry) for entry in seq] for seq in group.alternatives]))
+
+
+def _map_of(node: Type) -> Map:
+    while isinstance(node, Mark | Control):
+        node = node.target
+    assert isinstance(node, Map)
+    return node
+
+
+def _is_wildcard(entry: Entry) -> bool:
+    return entry.key is not None and any(
+        isinstance(option, Control) and option.argument in _WILDCARD_FEATURES
+        for option in options(entry.key)
+    )

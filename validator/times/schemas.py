@@ -1,0 +1,111 @@
+"""Loads the built-in schemas, users' extensions to them, and users' schemas on top of them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from importlib import import_module
+
+from ..cddl import shipped
+from ..cddl.schema import Schema
+from ..cddl.source import Source
+from ..cddl.syntax import Syntax, bare_type, walk
+from ..wording import listed, suggestion
+from .keys import EITHER, TAG_ROLES, TAG_RULES
+
+SPECS = ("rfc9581", "draft-05")
+SOCKETS = ("$$ETIME-BASETIME", "$$ETIME-ELECTIVE", "$$ETIME-CRITICAL", "$ETIME-TIMESCALE")
+_EXPORTED = (
+    *("Etime", "Duration", "Period", "etime", "duration", "period"),
+    *("etime-detailed", "full-date", "epoch-days"),
+)
+
+
+def sources(spec: str) -> list[Source]:
+    folder = import_module("..schemas", __package__).__path__[0]
+    return [shipped.packaged(folder, name) for name in (f"{spec}.cddl", "dates.cddl")]
+
+
+def time_schema(spec: str, extensions: Sequence[Source] = ()) -> Schema:
+    return extended(sources(spec), extensions)
+
+
+def extended(own: Sequence[Source], extensions: Sequence[Source]) -> Schema:
+    """Extensions have a scope of their own, so their rules alter nothing but the sockets."""
+    schema = Schema()
+    for source in own:
+        schema.add(source, _marked)
+    if not extensions:
+        return schema
+    plugs = Schema(schema.lowering, schema.scope.own.values())
+    for source in extensions:
+        plugs.add(source)
+    if plugs.scope.first is None:
+        plugs.definition()
+    sockets = []
+    for name, definition in list(plugs.scope.own.items()):
+        if name in SOCKETS:
+            for clause in definition.clauses:
+                schema.scope.own[name].add(clause)
+            sockets.append(schema.scope.own[name])
+            plugs.scope.own[name] = sockets[-1]
+        elif name.lstrip("$").upper().startswith("ETIME-") and name[0] == "$":
+            message = f"{name} is no socket of RFC 9581{suggestion(name, SOCKETS)}"
+            raise definition.clauses[0].error(message)
+    if not sockets and plugs.scope.first:
+        raise plugs.scope.first.error(f"an extension must plug {listed(SOCKETS, 'or')}")
+    plugs.load(sockets)
+    schema.warnings = plugs.warnings
+    return schema
+
+
+def user_schema(own: Sequence[Source], root: str | None, built_in: Schema) -> Schema:
+    schema = Schema(built_in.lowering, [built_in.definition(name) for name in _EXPORTED])
+    for source in own:
+        schema.add(source, _marked)
+    schema.load([schema.definition(root)])
+    return schema
+
+
+def _marked(rule: Syntax) -> Syntax:
+    """Marks what stands for a time map, in our CDDL and in a copy that a user has pasted."""
+    name, entry = rule[2], rule[5]
+    match bare_type(entry):
+        case ["tag", at, ["value", _, number] as head, content] if (
+            number in TAG_ROLES and name == TAG_RULES[number]
+        ):
+            body = ["tag", at, head, ["mark", at, TAG_ROLES[number], content]]
+        case ["control" | "map", at, *_] as content if name == "etime-detailed" and any(
+            node[0] == "name" and node[2] in SOCKETS for node in walk(entry)
+        ):
+            body = ["mark", at, EITHER, content]
+        case _:
+            return rule
+    return [*rule[:5], [*entry[:6], body]]
+
+
+def parse_results() -> str:
+    """What cddl/parsed.json must hold."""
+    import json
+
+    from ..cddl.model import Control, Literal, reachable
+    from ..cddl.parser import parse
+    from ..strings.abnf_reader import read_abnf
+
+    results: dict[str, object] = {}
+    for spec in SPECS:
+        for source in (shipped.prelude(), *sources(spec)):
+            results[shipped.key("cddl", source.text)] = parse(source)
+        for node in reachable(time_schema(spec).type("Etime")):
+            match node:
+                case Control("abnf", _, Literal(str(text))):
+                    results[shipped.key("abnf", text)] = read_abnf(text)
+    lines = [
+        f'"{key}":{json.dumps(results[key], separators=(",", ":"))}' for key in sorted(results)
+    ]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+if __name__ == "__main__":
+    content = parse_results()
+    with open(shipped.PATH, "w", encoding="utf-8", newline="\n") as file:
+        file.write(content)
