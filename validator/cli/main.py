@@ -1,0 +1,107 @@
+"""Parses the command line, and hands over to the module of the command."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from importlib import import_module
+
+from ..version import __version__
+from ..wording import printable
+from .status import INTERRUPTED, NOT_CHECKED, PIPE_CLOSED, UsageError, complain
+
+_COMMANDS = {
+    "check": (
+        "judge files, folders or standard input",
+        "cbortime check event.cbor captures/",
+        "cbortime check --diag '1001({1: 0, -3: 5})'",
+        "cbortime check --schema message.cddl --strict --output-format github out/",
+    ),
+    "show": (
+        "print payloads as diagnostic notation, with their times spelled out",
+        "cbortime show event.cbor",
+        "cbortime show --hex d903e9a10100",
+    ),
+    "rules": ("list the rules, or explain one", "cbortime rules fraction-count"),
+    "schema": ("check CDDL files, as one schema", "cbortime schema message.cddl common.cddl"),
+    "corpus": (
+        "write the test vectors",
+        "cbortime corpus vectors --binary",
+        "cbortime corpus corpus --check",
+    ),
+    "generate": (
+        "write random payloads",
+        "cbortime generate --count 100 --seed 1",
+        "cbortime generate --schema message.cddl --invalid --to diag",
+    ),
+    "conform": (
+        "score a decoder against the test vectors",
+        "cbortime conform -- ./decode",
+        "cbortime conform --lines --tags 0,1 -- python examples/cbor2_adapter.py --lines",
+    ),
+}
+_STATUSES = "exit status: 0 all valid, 1 something invalid, 2 could not check"
+
+
+def _parser(wanted: str | None) -> argparse.ArgumentParser:
+    layout = argparse.RawDescriptionHelpFormatter
+    examples = "\n  ".join(lines[1] for lines in _COMMANDS.values())
+    parser = argparse.ArgumentParser(
+        prog="cbortime",
+        description="Validates time in CBOR: tags 0, 1, 100 and 1001-1004, alone or in your CDDL.",
+        epilog=f"examples:\n  {examples}\n\n{_STATUSES}",
+        formatter_class=layout,
+    )
+    parser.add_argument("--version", action="version", version=f"cbortime {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, (summary, *lines) in _COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=summary,
+            epilog="examples:\n  " + "\n  ".join(lines) + f"\n\n{_STATUSES}" * (name == "check"),
+            formatter_class=layout,
+            allow_abbrev=False,  # or each new flag could break a script
+        )
+        if name == wanted:
+            import_module(f".{name}", __package__).add_arguments(command)
+    return parser
+
+
+def main(argv: list[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        arguments = _parse(argv)
+        status: int = import_module(f".{arguments.command}", __package__).run(arguments)
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except UsageError as error:
+        complain(error)
+    except MemoryError:
+        complain("out of memory")
+    except OSError as error:
+        if error.filename is None:  # most likely standard output, which must not be flushed again
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return PIPE_CLOSED
+        complain(printable(f"{error.filename or 'output'}: {error.strerror or error}"))
+    return NOT_CHECKED
+
+
+def _parse(argv: list[str]) -> argparse.Namespace:
+    parser = _parser(argv[0] if argv else None)
+    arguments, rest = parser.parse_known_args(argv)
+    # argparse takes paths in one run only; these stood after a later flag.
+    if hasattr(arguments, "paths") and not any(
+        word.startswith("-") and word != "-" for word in rest
+    ):
+        arguments.paths += rest
+    elif rest:
+        parser.error(printable(f"unrecognized arguments: {' '.join(rest)}"))
+    return arguments

@@ -1,0 +1,107 @@
+"""The options that flags and configuration files share, from one table."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from ..api import Validator
+from ..inputs.forms import FORMS
+from ..limits import MAX_BYTES, MAX_DEPTH
+from ..rules import NEVER_IGNORED
+from ..times.schemas import SPECS
+from .status import UsageError, complain
+
+
+class Option(NamedTuple):
+    """The default's type is the option's; a list is repeatable, and None stands for text."""
+
+    default: Any
+    help: str
+    metavar: str | None = None
+    choices: tuple[str, ...] | None = None
+
+
+OPTIONS = {
+    "from": Option("auto", "the form of the input", choices=FORMS),
+    "seq": Option(False, "read each input as a CBOR sequence"),
+    "embedded": Option(False, "look inside byte strings that hold one array, map or tag"),
+    "schema": Option([], "CDDL for the whole payload; several files are one schema", "FILE"),
+    "root": Option(None, "the rule to match (default: the first)", "RULE"),
+    "extend": Option([], "CDDL that plugs RFC 9581's sockets with more keys", "FILE"),
+    "spec": Option("rfc9581", "the version of tags 1001-1003", choices=SPECS),
+    "time-rules": Option(True, "apply the time rules; without them the verdict is the CDDL's"),
+    "deny-feature": Option([], "make this .feature match nothing", "NAME"),
+    "deterministic": Option(False, "require the core deterministic encoding"),
+    "strict": Option(False, "fail on warnings too"),
+    "ignore": Option([], "do not report this rule", "RULE"),
+    "max-depth": Option(MAX_DEPTH, f"deepest nesting (default: {MAX_DEPTH})", "N"),
+    "max-bytes": Option(MAX_BYTES, "largest item (default: 64 MiB)", "N"),
+    "output-format": Option("text", "", choices=("text", "json", "github", "junit", "sarif")),
+    "quiet": Option(False, "in text, print only the findings that fail"),
+    "jobs": Option(1, "check files in this many processes", "N"),
+}
+
+
+def add_options(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
+    for name in names:
+        default, text, metavar, choices = OPTIONS[name]
+        flags = [f"--{name}", *["-q"] * (name == "quiet")]
+        if isinstance(default, bool):
+            parser.add_argument(*flags, dest=name, action=argparse.BooleanOptionalAction, help=text)
+        else:
+            parser.add_argument(
+                *flags,
+                dest=name,
+                action="append" if isinstance(default, list) else "store",
+                type=int if isinstance(default, int) else str,
+                choices=choices,
+                metavar=metavar,
+                help=text or "the form of the report",
+            )
+
+
+def settled(arguments: argparse.Namespace, configured: dict[str, Any]) -> dict[str, Any]:
+    """Flags win over the configuration, and that over the defaults."""
+    given = {k: v for k, v in vars(arguments).items() if k in OPTIONS and v is not None}
+    return {name: option.default for name, option in OPTIONS.items()} | configured | given
+
+
+class _File(NamedTuple):
+    """A path, without the cost of importing pathlib."""
+
+    name: str
+
+    def __fspath__(self) -> str:
+        return self.name
+
+
+def files(names: list[str]) -> list[_File]:
+    return [_File(name) for name in names]
+
+
+def validator_for(options: dict[str, Any]) -> Validator:
+    ignore = [name.strip() for names in options["ignore"] for name in names.split(",")]
+    try:
+        validator = Validator(
+            schema=files(options["schema"]) or None,
+            root=options["root"],
+            extend=files(options["extend"]),
+            spec=options["spec"],
+            time_rules=options["time-rules"],
+            strict=options["strict"],
+            ignore=ignore,
+            deny_features=options["deny-feature"],
+            deterministic=options["deterministic"],
+            embedded=options["embedded"],
+            max_depth=options["max-depth"],
+            max_bytes=options["max-bytes"],
+        )
+    except ValueError as error:
+        raise UsageError(error) from None
+    for name in sorted(NEVER_IGNORED.intersection(ignore)):
+        complain(f"warning: {name} cannot be ignored, since such data goes unchecked")
+    for warning in () if options["quiet"] else validator.schema_warnings:
+        complain(warning)
+    return validator

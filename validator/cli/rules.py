@@ -1,0 +1,68 @@
+"""`cbortime rules`, and the docs page made from the same catalogue."""
+
+from __future__ import annotations
+
+import argparse
+import shlex
+import textwrap
+
+from ..rules import RULES
+from ..rules.rule import Rule
+from ..wording import printable, suggestion
+from .status import VALID, UsageError
+
+_PAGE_HEAD = """\
+# Rules
+
+A payload is valid when it has no error. A warning fails only under `--strict`, and a note never.
+Rule names are stable. `cbortime rules --markdown` writes this page.
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", metavar="NAME", help="the rule to explain")
+    parser.add_argument("--markdown", action="store_true", help="write every rule as a docs page")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    name = arguments.name
+    if arguments.markdown:
+        print(_page())
+    elif name is None:
+        for rule in RULES.values():
+            print(f"{rule.name:23} {rule.severity:8} {rule.summary}")
+    elif name in RULES:
+        rule = RULES[name]
+        heading = f"{rule.name} ({rule.severity}, {rule.reference})"
+        print(heading, _prose(rule), _examples(rule), sep="\n\n")
+    else:
+        raise UsageError(printable(f"there is no rule {name}{suggestion(name, RULES)}"))
+    return VALID
+
+
+def example_arguments(rule: Rule, example: str) -> list[str]:
+    payload = ["--hex", example[2:]] if example.startswith("0x") else ["--diag", example]
+    return ["check", *rule.flags.split(), *payload]
+
+
+def _prose(rule: Rule) -> str:
+    paragraphs = (f"{rule.summary}. {rule.why}", f"Fix: {rule.fix}.")
+    return "\n\n".join(textwrap.fill(text, 96, break_on_hyphens=False) for text in paragraphs)
+
+
+def _examples(rule: Rule) -> str:
+    return "\n".join(
+        f"{label:5} cbortime {shlex.join(example_arguments(rule, example))}"
+        for label, example in (("bad:", rule.bad), ("good:", rule.good))
+    )
+
+
+def _page() -> str:
+    rows = [f"| [{r.name}](#{r.name}) | {r.severity} | {r.summary} |" for r in RULES.values()]
+    sections = [
+        f"## {r.name}\n\n{r.severity.capitalize()}; {r.reference}.\n\n{_prose(r)}\n\n"
+        f"```text\n{_examples(r)}\n```"
+        for r in RULES.values()
+    ]
+    table = "\n".join(["| Rule | Severity | When |", "|---|---|---|", *rows])
+    return "\n\n".join([_PAGE_HEAD + "\n" + table, *sections])

@@ -1,0 +1,50 @@
+"""`cbortime show`."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+from ..annotation import Annotation, comment, finding_text
+from ..api import diagnosis_for
+from ..limits import StackRoom
+from ..rules.general import NO_TIME_TAG
+from ..wording import printable
+from .config import configuration
+from .judging import Judging, Outcome, add_input_arguments, origins_of
+from .options import OPTIONS, add_options, settled, validator_for
+from .status import VALID, complain
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_arguments(parser)
+    add_options(parser, [n for n in OPTIONS if n not in ("output-format", "quiet", "jobs")])
+
+
+def run(arguments: argparse.Namespace) -> int:
+    options = settled(arguments, configuration())
+    # That a payload has no time tag is plain to see here.
+    options["ignore"] = [*options["ignore"], NO_TIME_TAG.name]
+    judging = Judging(validator_for(options), options)
+    origins = origins_of(arguments, options)
+    status = VALID
+    separator = ""
+    for origin in origins:
+        outcome = Outcome(origin.name)
+        for index, item in judging.items(origin, outcome):
+            if len(origins) > 1 or outcome.is_sequence:
+                print(separator + comment(outcome.name + f", item {index}" * outcome.is_sequence))
+            if item.payload is None:
+                report = judging.report(item)
+                print(comment(finding_text(report.findings[0])))
+            else:
+                diagnosis = diagnosis_for(judging.validator)
+                report = diagnosis.of(item.payload)
+                with StackRoom(options["max-depth"]):
+                    sys.stdout.writelines(f"{line}\n" for line in Annotation(diagnosis).lines())
+            separator = ",\n" if item.payload and diagnosis.document else ""
+            outcome.valid &= report.valid
+        for problem in outcome.problems:
+            complain(printable(f"{outcome.name}: {problem}"))
+        status = max(status, outcome.status)
+    return status

@@ -1,0 +1,1 @@
+"""Random payloads from the CDDL model."""

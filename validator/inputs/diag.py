@@ -1,0 +1,116 @@
+"""Diagnostic notation, read by cbor-diag one item at a time.
+
+cbor-diag overflows the stack on deep nesting, and takes exponential time on nested `<< >>`.
+So the text is scanned first: for its depth, for where items start, and to convert embedded
+items from the inside out.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+import cbor_diag
+
+from ..wording import shortened
+from .item import Item
+
+DEEPEST = 1000
+_EMBEDDED_TEXT = 16 << 20
+_TOKEN = re.compile(
+    r"""(?P<gap>\s+|,|\#[^\n]*|/\*.*?(?:\*/|\Z)|/[^/]*/?)"""
+    r"""|(?P<open>[\[{(]|<<)|(?P<close>[\]})]|>>)"""
+    r"""|"(?:[^"\\]++|\\.)*+"?|'(?:[^'\\]++|\\.)*+'?|[^\s,\#/\[\]{}()<>"']+|.""",
+    re.DOTALL,
+)
+_PLACE = re.compile(r"Invalid EDN in line (\d+) column (\d+)")
+
+
+class _NotNotation(Exception):
+    """Its arguments are the lines that come before the fault, and a message."""
+
+
+def diag_items(text: str) -> Iterator[Item]:
+    line, counted_to = 1, 0
+    for start, end, embedding in _spans(text):
+        line += text.count("\n", counted_to, start)
+        counted_to = start
+        if end is None:
+            message = f"nesting goes past the limit of {DEEPEST} levels for diagnostic notation"
+            yield Item(None, line, message, is_past_limit=True)
+            return
+        try:
+            item = text[start:end]
+            yield Item(_convert(_flattened(item) if embedding > 2 else item), line)
+        except _NotNotation as error:
+            yield Item(None, line + error.args[0], error.args[1])
+
+
+def _spans(text: str) -> Iterator[tuple[int, int | None, int]]:
+    """Each item's start, end (None if it is too deep) and count of `<<`."""
+    start: int | None = None
+    end = depth = embedding = 0
+    for token in _TOKEN.finditer(text):
+        kind = token.lastgroup
+        if kind == "gap":
+            continue
+        if not depth and start is not None and token.start() > end:
+            is_sum = token[0] == "+" or text[end - 1] == "+"
+            if not is_sum and kind != "close" and token[0][0] != ":":
+                yield start, end, embedding
+                start, embedding = None, 0
+        start = token.start() if start is None else start
+        end = token.end()
+        if kind == "open":
+            depth += 1
+            embedding += token[0] == "<<"
+            if depth > DEEPEST:
+                yield start, None, 0
+                return
+        elif kind == "close":
+            depth = max(0, depth - 1)
+    if start is not None:
+        yield start, end, embedding
+
+
+def _flattened(item: str) -> str:
+    """The same item on the same lines, with each `<< >>` written as h''."""
+    levels: list[list[str]] = [[]]
+    room = _EMBEDDED_TEXT + 4 * len(item)
+    for token in _TOKEN.finditer(item):
+        if token[0] == "<<":
+            levels.append([])
+        elif token[0] == ">>" and len(levels) > 1:
+            inner = "".join(levels.pop())
+            breaks = inner.count("\n")
+            try:
+                if (room := room - len(inner)) < 0:
+                    raise _NotNotation(0, "embedded items add up past the size limit")
+                digits = _convert(inner, is_sequence=True).hex()
+            except _NotNotation as error:
+                before = item.count("\n", 0, token.start()) - breaks
+                raise _NotNotation(before + error.args[0], error.args[1]) from None
+            levels[-1] += "h'", digits, "\n" * breaks, "'"
+        else:
+            levels[-1].append(token[0])
+    if len(levels) > 1:
+        raise _NotNotation(0, "a << is never closed")
+    return "".join(levels[0])
+
+
+def _convert(text: str, is_sequence: bool = False) -> bytes:
+    try:
+        return cbor_diag.diag2cbor(text, seq=is_sequence)
+    except ValueError as error:
+        place = _PLACE.match(str(error))
+        if place is None:
+            reason = shortened(str(error).partition("\n")[0], 100)
+            raise _NotNotation(0, f"not diagnostic notation: {reason}") from None
+        lines_before = int(place[1]) - 1
+        rest = text.split("\n")[lines_before][int(place[2]) - 1 :]
+        found = f"unexpected {rest[:20]!r}" if rest else "the item ends too early"
+        raise _NotNotation(lines_before, f"not diagnostic notation: {found}") from None
+    except BaseException as error:
+        if type(error).__name__ != "PanicException":  # pyo3's, which cannot be imported
+            raise
+        raise _NotNotation(0, "the diagnostic notation parser failed on this item") from None
