@@ -1,6 +1,6 @@
 """A validator for time in CBOR. The names in `__all__` are the whole public interface."""
 
-from .api import Validator, assert_valid, check, is_valid
+from .api import Validator, assert_valid, check, generate, is_valid
 from .cddl.source import SchemaError
 from .findings import Finding, Report
 from .version import __version__
@@ -13,5 +13,6 @@ __all__ = [
     "__version__",
     "assert_valid",
     "check",
+    "generate",
     "is_valid",
 ]

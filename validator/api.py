@@ -232,3 +232,25 @@ def assert_valid(data: Bytes) -> None:
     """Raises AssertionError, with the readable report, unless the payload is valid."""
     __tracebackhide__ = True
     _default().assert_valid(data)
+
+
+def generate(
+    count: int = 1,
+    seed: int = 0,
+    *,
+    schema: Cddl | None = None,
+    root: str | None = None,
+    extend: Cddl | None = None,
+    spec: str = "rfc9581",
+    time_rules: bool = True,
+    invalid: bool = False,
+    vary_encoding: bool = False,
+) -> Iterator[bytes]:
+    """Seeded random payloads: time tags, or values of a schema's root.
+
+    With `invalid`, each has exactly one error. A root that cannot be satisfied raises SchemaError.
+    """
+    from .generation.payloads import payloads
+
+    validator = Validator(schema, root, extend, spec, time_rules)
+    return (data for data, _ in payloads(validator, count, seed, invalid, vary_encoding))

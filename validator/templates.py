@@ -19,7 +19,6 @@ import struct
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from .cddl.analysis import integers
 from .cddl.model import INTEGERS, Type, options
 from .cddl.run import Run
 from .data.quick import read_quickly
@@ -28,9 +27,8 @@ from .data.tree import INDEFINITE, Node
 from .data.values import EMBEDDED_CBOR, Tag, Value
 from .limits import LimitExceeded
 from .rules.rule import Bounds, Check, TimeMap
-from .strings.grammar import overlap
 from .times import keys
-from .times.judge import is_within
+from .times.judge import is_within, quiet_integers
 
 if TYPE_CHECKING:
     from .engine import Engine
@@ -206,9 +204,8 @@ class _Builder:
             raise _NoTemplate
         low = max([bound[0] for bound in bounds if bound], default=-math.inf)
         high = min([bound[1] for bound in bounds if bound], default=math.inf)
-        if kind is int and (spans := integers(expected)):
-            quiet = math.ceil(max(low, INTEGERS[0])), math.ceil(min(high, INTEGERS[1] + 1)) - 1
-            return _integers(overlap(spans, [quiet]))
+        if kind is int and (spans := quiet_integers(expected, [(low, high)])):
+            return _integers(spans)
         takes_any_float = any(o.is_standard and o.name == "float64" for o in options(expected))
         if kind is float and takes_any_float and low <= 0 < high:
             # Doubles that are not negative sort as their bits do.

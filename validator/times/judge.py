@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Protocol
 
+from ..cddl.analysis import integers
 from ..cddl.describe import describe
 from ..cddl.model import Type
 from ..cddl.run import Result, Run
 from ..data.notation import brief, described
-from ..data.values import Tag, Value, from_key
+from ..data.values import NINT_MIN, UINT_MAX, Tag, Value, from_key
 from ..rules import hints
 from ..rules.general import SCHEMA
 from ..rules.rule import ERROR, Bounds, Check, Fault, Rule, Spot, TimeMap
+from ..strings.grammar import Spans, overlap
 from . import keys
 from .layout import Layout, Slot
 
@@ -52,6 +55,15 @@ class Rulebook:
 
 def is_within(bounds: Bounds | None, value: Value) -> bool:
     return bounds is not None and type(value) in (int, float) and bounds[0] <= value < bounds[1]
+
+
+def quiet_integers(expected: Type, bounds: Iterable[Bounds]) -> Spans:
+    """Integers that the type surely takes, and that lie within all the bounds."""
+    spans = integers(expected) or []
+    for low, high in bounds:
+        within = math.ceil(max(low, NINT_MIN)), math.ceil(min(high, UINT_MAX + 1)) - 1
+        spans = overlap(spans, [within])
+    return spans
 
 
 class Sink(Protocol):

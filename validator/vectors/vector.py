@@ -1,0 +1,80 @@
+"""A test vector. Nothing in this package asks the validator: results come from construction."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import cbor_diag
+
+ACCEPT, REJECT, EITHER = "must-accept", "must-reject", "either"
+Meaning = dict[str, Any]
+
+
+class Vector(NamedTuple):
+    """`payload` is diagnostic notation, or bytes where that cannot express it."""
+
+    name: str
+    description: str
+    payload: str | bytes
+    reference: str
+    consumer: str = ACCEPT
+    error: str | None = None
+    warnings: tuple[str, ...] = ()
+    value: Meaning | None = None
+    notes: tuple[str, ...] = ()
+    deterministic: bool | None = None
+    tags: tuple[int, ...] = ()  # only where the notation does not show them
+
+    def record(self, topic: str) -> dict[str, Any]:
+        diag = self.payload if isinstance(self.payload, str) else None
+        data = (
+            self.payload if isinstance(self.payload, bytes) else cbor_diag.diag2cbor(self.payload)
+        )
+        shown = re.findall(r"(?<![\w.])(0|1|100|100[1-4])(?:_\d)?\(", diag or "")
+        record = {
+            "id": f"{topic}.{self.name}",
+            "description": self.description,
+            "hex": data.hex(),
+            "diag": diag,
+            "reference": self.reference,
+            "tags": sorted({*self.tags, *map(int, shown)}),
+            "valid": self.error is None,
+            "errors": [self.error] if self.error else [],
+            "warnings": list(self.warnings),
+            "notes": list(self.notes),
+            "consumer": self.consumer,
+        }
+        if self.error is None:
+            record["value"] = self.value
+        if self.deterministic is not None:
+            record["deterministic"] = self.deterministic
+        return record
+
+
+def slug(text: object) -> str:
+    """Part of an id. Signs are spelt out, so that -3 and 3 differ."""
+    words = re.sub(r"(?<![\w])-(?=\w)", "minus-", str(text).lower())
+    return re.sub(r"[^a-z0-9]+", "-", words).strip("-")
+
+
+def decimal(number: Fraction | int) -> str:
+    """Exact, since every denominator here is made of twos and fives."""
+    digits = 0
+    while (number * 10**digits).denominator != 1:
+        digits += 1
+    whole, rest = divmod(abs(int(number * 10**digits)), 10**digits)
+    return f"{'-' * (number < 0)}{whole}" + (f".{rest:0{digits}}" if digits else "")
+
+
+def meaning(kind: str, seconds: Fraction | int | Meaning, timescale: str = "UTC") -> Meaning:
+    """`seconds` is a number, or the fields that stand in for one that cannot be written."""
+    fields = (
+        {"seconds": None, **seconds} if isinstance(seconds, dict) else {"seconds": decimal(seconds)}
+    )
+    return {"kind": kind, **fields, "timescale": timescale}
+
+
+def period(start: Meaning | None, end: Meaning | None, duration: Meaning | None = None) -> Meaning:
+    return {"kind": "period", "start": start, "end": end, "duration": duration}
