@@ -48,6 +48,9 @@ class Annotation:
             if isinstance(node, str):
                 yield indent + node
                 continue
+            if key is None and type(node.value) is int and node not in self._findings:
+                yield indent + one_line(node) + ending  # most lines of a large payload
+                continue
             noted = [*key.walk()] if key else []
             text, closing = f"{one_line(key)}: " if key else "", ""
             while inner := self._only_content(node, embedding):

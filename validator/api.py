@@ -12,10 +12,12 @@ from . import textfiles
 from .cddl.source import SchemaError, Source
 from .data import sequence
 from .data.quick import QUICK_DEPTH
+from .data.tree import NO_OFFSET, Unreadable
 from .engine import Engine, Settings
 from .findings import Report
 from .inspection import Found, Glance, Unsure
 from .limits import MAX_BYTES, MAX_DEPTH, LimitExceeded
+from .rules.general import NO_TIME_TAG
 from .templates import LONGEST_PAYLOAD, Templates
 from .wording import printable
 
@@ -101,12 +103,12 @@ class Validator:
         if self._time_tags(data):
             return True
         try:
-            self._glance(data, self._engine.failing)
-        except Found:
+            glance = self._glance(data, self._engine.failing)
+        except (Found, LimitExceeded):
             return False
         except Unsure:
             return diagnosis_for(self).of(data).valid
-        return True
+        return not (glance.lacks_time() and NO_TIME_TAG.name in self._engine.failing)
 
     def check(self, data: Bytes) -> Report:
         """Judges one CBOR item."""
@@ -118,6 +120,10 @@ class Validator:
             glance = self._glance(data, self._engine.reported)
         except (Found, Unsure):
             return diagnosis_for(self).of(data)
+        except LimitExceeded as error:  # the full check would only spend the same effort again
+            return diagnosis_for(self).of_unreadable(Unreadable(str(error), 0, is_limit=True))
+        if glance.lacks_time():
+            return diagnosis_for(self).of_timeless()
         return Report(True, [], glance.time_tags, sorted(glance.features), self._engine.root_name)
 
     def check_json(self, text: str | Bytes) -> Report:
@@ -126,7 +132,7 @@ class Validator:
         try:
             text = text if isinstance(text, str) else textfiles.decode(_as_bytes(text))
         except ValueError as error:
-            return diagnosis.of_undecodable(str(error))
+            return diagnosis.of_unreadable(Unreadable(f"not JSON: {error}", NO_OFFSET))
         return diagnosis.of(text.removeprefix("\ufeff"))
 
     def check_sequence(self, file: sequence.Readable) -> Iterator[Report]:
@@ -153,9 +159,14 @@ class Validator:
         glance = Glance(self._engine, counting)
         try:
             glance.at(data)
-        except (LimitExceeded, RecursionError, MemoryError):
+        except (RecursionError, MemoryError):
             raise Unsure from None
-        if self._can_learn and glance.is_spotless and len(data) <= LONGEST_PAYLOAD:
+        if (
+            self._can_learn
+            and glance.is_spotless
+            and glance.time_tags
+            and len(data) <= LONGEST_PAYLOAD
+        ):
             self._templates.offer(data)
         return glance
 
@@ -169,7 +180,7 @@ def diagnosis_for(validator: Validator) -> Diagnosis:
 
 def moved(report: Report, item: int, offset: int, line: int | None) -> Report:
     """Places an item's findings in the input that the item came from."""
-    if report.findings:
+    if report.findings and (item or offset or line):
         report.findings = [
             replace(f, item=item, line=line, offset=None if f.offset is None else f.offset + offset)
             for f in report.findings

@@ -16,7 +16,7 @@ from .data.tree import EMBEDDED, NO_OFFSET, Document, Node, Unreadable, too_deep
 from .data.values import EMBEDDED_CBOR, Tag, Value, as_key
 from .findings import Finding, Report
 from .inspection import Inspection
-from .limits import EMBEDDED_BYTES, LimitExceeded, StackRoom
+from .limits import EMBEDDED_BYTES, MOST_ERRORS, LimitExceeded, StackRoom
 from .rules import RULES, general
 from .rules.periods import PERIOD_TWO_OF_THREE
 from .rules.rule import ERROR, Fault, Rule, Spot
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from .engine import Engine
 
 _COSTLY_HINTS = 50
+_TIMELESS = "there is no time tag, so no time was checked"
 _CONTAINERS = (list, dict, Tag)
 
 
@@ -42,7 +43,7 @@ class Diagnosis(Inspection):
         self._members: dict[Node, dict[Value, tuple[Node, Node]]] = {}
         self._with_error: dict[Node | None, set[Rule]] = {}
         self._around_error: set[Node] = set()
-        self._root_mismatches: list[Mismatch] = []
+        self._held_back: list[tuple[Mismatch, str]] = []  # until the time rules have spoken
         self._embedded_bytes = 0
         self._hints_left = _COSTLY_HINTS
 
@@ -63,8 +64,13 @@ class Diagnosis(Inspection):
             )
         return self._result()
 
-    def of_undecodable(self, reason: str) -> Report:
-        self._unreadable(Unreadable(f"not JSON: {reason}", NO_OFFSET))
+    def of_unreadable(self, error: Unreadable) -> Report:
+        self._unreadable(error)
+        return self._result()
+
+    def of_timeless(self) -> Report:
+        """For CBOR that is known to have nothing else wrong, and so needs no tree."""
+        self._add(general.NO_TIME_TAG, None, _TIMELESS, offset=0)
         return self._result()
 
     def _result(self) -> Report:
@@ -81,13 +87,11 @@ class Diagnosis(Inspection):
         if excess := _excess(document):
             self._unreadable(excess, "if these are several items, pass --seq")
         self.inspect(document)
-        for mismatch in [m for m in self._root_mismatches if not self._is_named_better(m)]:
-            self._add(general.SCHEMA, mismatch.node, *mismatch.worded(), "RFC 8610 Appendix C")
+        for mismatch, reference in [h for h in self._held_back if not self._is_named_better(h[0])]:
+            self._add(general.SCHEMA, mismatch.node, *mismatch.worded(), reference)
         is_unread = any(f.rule == general.MALFORMED_CBOR.name for _, f in self.placed)
         if self.lacks_time() and not is_unread:
-            self._add(
-                general.NO_TIME_TAG, document.root, "there is no time tag, so no time was checked"
-            )
+            self._add(general.NO_TIME_TAG, document.root, _TIMELESS)
 
     def _read(self, payload: bytes | str, form: str) -> Document:
         max_depth = self.engine.settings.max_depth
@@ -167,6 +171,9 @@ class Diagnosis(Inspection):
         self, expected: Type, spot: Spot, reference: str, hint: Callable[[Value], str]
     ) -> None:
         for mismatch in self._explain(expected, self._node(spot)):
+            if mismatch.marked and self.engine.settings.time_rules:
+                self._held_back.append((mismatch, reference))
+                continue
             message, plain_hint = mismatch.worded()
             node = mismatch.node
             better = "" if _is_key(node) else self._costly(hint, node.value)
@@ -177,7 +184,7 @@ class Diagnosis(Inspection):
         while node is not None and node.value is not subject:
             node = node.children[0]
         if node is not None:
-            self._root_mismatches = self._explain(root, node)
+            self._held_back += [(m, "RFC 8610 Appendix C") for m in self._explain(root, node)]
 
     def malformed_inside(self, tag: Tag) -> None:
         host = self._nodes[id(tag)].children[0]
@@ -195,7 +202,7 @@ class Diagnosis(Inspection):
         return attempt.mismatches
 
     def _is_named_better(self, mismatch: Mismatch) -> bool:
-        """Whether the time rules have reported what a mismatch with the user's schema is about."""
+        """Whether the time rules have reported what a mismatch is about."""
         node = mismatch.node
         return (
             node in self._with_error
@@ -223,6 +230,8 @@ class Diagnosis(Inspection):
         self._add(rule, error.within, str(error), hint, reference, error.offset)
 
     def _note_error(self, rule: Rule, node: Node | None) -> None:
+        if len(self._with_error) >= MOST_ERRORS and rule is not general.LIMIT_EXCEEDED:
+            raise LimitExceeded(f"checking stopped at the limit of {MOST_ERRORS} errors")
         self._with_error.setdefault(node, set()).add(rule)
         while node is not None and node not in self._around_error:
             self._around_error.add(node)

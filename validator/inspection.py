@@ -15,15 +15,14 @@ from .data.quick import QUICK_DEPTH, read_quickly
 from .data.reader import read
 from .data.tree import Document, Unreadable
 from .data.values import EMBEDDED_CBOR, Tag, Value
-from .rules.general import NO_TIME_TAG, SCHEMA
+from .limits import EMBEDDED_BYTES
+from .rules.general import SCHEMA
 from .rules.rule import Fault, Rule, Spot
 from .times.judge import Judge
 from .times.keys import TAG_REFERENCES, TAG_RULES
 
 if TYPE_CHECKING:
     from .engine import Engine
-
-_GLANCED_BYTES = 16 << 20
 
 
 class Inspection(Run):
@@ -132,7 +131,7 @@ class Unsure(Exception):
 
 
 class Glance(Inspection):
-    """Returns only if no rule in `counting` has a finding."""
+    """Returns only if no rule in `counting` has a finding. `no-time-tag` is left to the caller."""
 
     def __init__(self, engine: Engine, counting: Container[str]) -> None:
         super().__init__(engine)
@@ -143,12 +142,10 @@ class Glance(Inspection):
         self._levels: dict[int, int] = {}
 
     def at(self, data: bytes) -> None:
-        document = read_quickly(data) if len(data) <= _GLANCED_BYTES else None
+        document = read_quickly(data)
         if document is None:
             raise Unsure
         self.inspect(document)
-        if self.lacks_time() and NO_TIME_TAG.name in self._counting:
-            raise Found
 
     def survey(self, document: Document) -> None:
         self._level = max(self._level, self._levels.get(id(document), 0))
@@ -176,7 +173,7 @@ class Glance(Inspection):
 
     def _read(self, data: bytes) -> Document | None:
         self._embedded_bytes += len(data)
-        if self._embedded_bytes > _GLANCED_BYTES:
+        if self._embedded_bytes > EMBEDDED_BYTES:
             raise Unsure
         # Depths are not measured here, so each document counts as deep as it could be.
         level = self._level + self.strings_open + 1

@@ -7,6 +7,7 @@ MAX_DEPTH = 256
 DEEPEST_SETTING = 10_000
 MAX_BYTES = 64 << 20
 EMBEDDED_BYTES = 256 << 20
+MOST_ERRORS = 100_000
 SEARCH_STEPS = 1_000_000
 
 _FRAMES_PER_LEVEL = 32
@@ -16,19 +17,32 @@ class LimitExceeded(Exception):
     """Work that would pass a limit. It becomes a `limit-exceeded` finding."""
 
 
+def is_panic(error: BaseException) -> bool:
+    """Whether a Rust extension has panicked. Its exception class cannot be imported."""
+    return type(error).__name__ == "PanicException"
+
+
 class Budget:
-    """Counts the steps of a search that has no useful bound of its own."""
+    """Counts the steps of a search that has no useful bound of its own.
 
-    __slots__ = ("left", "task")
+    A search gets `steps` in line with its input. More come from the `reserve` that a whole
+    payload shares, so that many searches that each just fit cannot add up to a hang.
+    """
 
-    def __init__(self, task: str, steps: int = SEARCH_STEPS) -> None:
+    __slots__ = ("left", "reserve", "task")
+
+    def __init__(self, task: str, steps: int = SEARCH_STEPS, reserve: "Budget | None" = None):
         self.task = task
         self.left = steps
+        self.reserve = reserve
 
     def spend(self, steps: int = 1) -> None:
         self.left -= steps
         if self.left < 0:
-            raise LimitExceeded(f"{self.task} takes more steps than the limit allows")
+            if self.reserve is None or self.reserve.left + self.left < 0:
+                raise LimitExceeded(f"{self.task} takes more steps than the limit allows")
+            self.reserve.left += self.left
+            self.left = 0
 
 
 class StackRoom:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeAlias
 
 from ..data.values import Value
-from ..limits import SEARCH_STEPS, Budget
+from ..limits import Budget
 from .model import Entry, Group, Type, entries, flat
 from .run import Result, Run, Test, both
 
@@ -22,9 +22,9 @@ _Reached: TypeAlias = tuple[int, Result] | None
 
 
 class ArrayWalk:
-    def __init__(self, probe: Probe, steps: int = SEARCH_STEPS) -> None:
+    def __init__(self, probe: Probe, budget: Budget) -> None:
         self._probe = probe
-        self._budget = Budget("matching this array against its group", steps)
+        self._budget = budget
         self._known: dict[tuple[Group, int], _Reached] = {}
 
     def group(self, group: Group, start: int = 0) -> _Reached:
@@ -62,9 +62,9 @@ class ArrayWalk:
         return (at, notes) if count >= entry.least else None
 
 
-def steps_for(group_size: int, length: int) -> int:
+def budget_for(group_size: int, length: int, reserve: Budget) -> Budget:
     """Enough to try every entry a few times on every element."""
-    return SEARCH_STEPS + 4 * group_size * length
+    return Budget("matching this array against its group", 4 * group_size * (length + 1), reserve)
 
 
 def array_test(group: Group, matcher: Matcher) -> Test:
@@ -79,7 +79,7 @@ def array_test(group: Group, matcher: Matcher) -> Test:
         def probe(node: Type, at: int) -> Result:
             return at < len(value) and matcher.test(node)(value[at], run)
 
-        reached = ArrayWalk(probe, steps_for(size, len(value))).group(group)
+        reached = ArrayWalk(probe, budget_for(size, len(value), run.reserve)).group(group)
         return reached is not None and reached[0] == len(value) and reached[1]
 
     return test

@@ -14,7 +14,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
-from ..limits import SEARCH_STEPS, Budget
+from ..limits import Budget
 from .model import UNBOUNDED, Entry, Group, entries, single_members
 
 # The entries whose key a member matches, and those of them whose value it matches too.
@@ -27,13 +27,13 @@ _Step: TypeAlias = tuple[_Outcomes, int]
 
 
 def assign(
-    group: Group, bits: dict[Entry, int], members: tuple[Signature, ...]
+    group: Group, bits: dict[Entry, int], members: tuple[Signature, ...], reserve: Budget
 ) -> list[int] | None:
     """The bit of the entry that takes each member; None if the map does not match."""
     classes = Counter(members)
     # A fixed order, so that the order of a map's keys cannot change the search.
     signatures = sorted(classes)
-    search = _Search(bits, signatures, len(members))
+    search = _Search(bits, signatures, len(members), reserve)
     outcomes, _ = search.group(group, tuple(classes[s] for s in signatures), 0, 0)
     nothing_left = (0,) * len(signatures)
     if nothing_left not in outcomes:
@@ -52,12 +52,14 @@ def assign(
 class _Search:
     """Each step takes a state, the classes that a cut has locked, and the entries to come."""
 
-    def __init__(self, bits: dict[Entry, int], classes: list[Signature], members: int) -> None:
+    def __init__(
+        self, bits: dict[Entry, int], classes: list[Signature], members: int, reserve: Budget
+    ) -> None:
         self._bits = bits
         self._classes = classes
         self._step_cost = 2 + len(classes) // 16
-        steps = SEARCH_STEPS + 16 * members + 8 * self._step_cost * len(bits) * len(classes)
-        self._budget = Budget("matching this map against its group", steps)
+        steps = 32 * members + 8 * self._step_cost * len(bits) * (len(classes) + 1)
+        self._budget = Budget("matching this map against its group", steps, reserve)
         self._masks: dict[Group, int] = {}
         self._named: dict[int, list[int]] = {}
         self._known: dict[tuple[Group, _State, int, int], _Step] = {}

@@ -123,7 +123,8 @@ def _grammar(read: Callable[[str], Grammar]) -> Operator:
     def compile_(node: Control, matcher: Matcher) -> Test:
         misfit = node.argument.misfit
         return lambda value, run: (
-            (subject := grammar_subject(node, value)) is not None and misfit(subject) is None
+            (subject := grammar_subject(node, value)) is not None
+            and misfit(subject, run.reserve) is None
         )
 
     return Operator(compile_, prepare)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from ..data.notation import brief
 from ..wording import shortened
 from .model import (
@@ -25,6 +27,7 @@ _SHOWN = 6
 _KINDS: dict[type, str] = {bytes: "bstr", str: "tstr", list: "[* any]", dict: "{* any => any}"}
 
 
+@lru_cache(maxsize=256)
 def describe(node: Type) -> str:
     """The type's name, if it has one, and what that stands for."""
     while node.name is None and isinstance(node, Mark):

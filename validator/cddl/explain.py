@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..data.notation import brief
 from ..data.tree import EMBEDDED, Node
 from ..data.values import Tag, utf8
-from ..limits import LimitExceeded
+from ..limits import Budget, LimitExceeded
 from ..wording import counted
 from .analysis import kinds
 from .controls import grammar_subject
@@ -21,6 +21,7 @@ class Explainer:
     def __init__(self, matcher: Matcher, run: Run) -> None:
         self._matcher = matcher
         self._run = run
+        self.reserve = Budget("explaining")
         self._failures: dict[tuple[Type, Node], Attempt] = {}
         self._sizes: dict[Node, int] = {}
 
@@ -32,7 +33,10 @@ class Explainer:
         if (expected, node) in self._failures:
             return self._failures[expected, node]
         if notes := self.fits(expected, node):
-            return Attempt(credit=self._credit(expected, node), notes=notes)
+            # As evidence for an alternative, `any` counts least and a constant most.
+            weight = 5 if literals(expected) else 4
+            credit = 1 if isinstance(expected, Anything) else weight * self._size(node)
+            return Attempt(credit=credit, notes=notes)
         try:
             attempt = self._failure(expected, node)
         except LimitExceeded:  # the verdict stands; only the detail is lost
@@ -42,14 +46,10 @@ class Explainer:
         self._failures[expected, node] = attempt
         return attempt
 
-    def _credit(self, expected: Type, node: Node) -> int:
-        if isinstance(expected, Anything):
-            return 1
-        return 4 if literals(expected) else 1 + self._size(node)
-
     def _size(self, node: Node) -> int:
+        """At least the number of items in a node, whatever its byte strings may embed."""
         if type(node.value) not in (list, dict, Tag):
-            return 1
+            return 1 + (len(node.value) if type(node.value) is bytes else 0)
         if node not in self._sizes:
             self._sizes[node] = 1 + sum([self._size(child) for child in node.children])
         return self._sizes[node]
@@ -105,13 +105,15 @@ class Explainer:
                 self._run.strings_open += 1
                 inner = self.attempt(control.controller, document.root)
                 self._run.strings_open -= 1
-                notes = both(target.notes, Inside(value, document, inner.notes))
-                return Attempt(*inner.mismatches, credit=2 + inner.credit, notes=notes)
+                attempt = Attempt(credit=2)
+                attempt.add(inner)
+                attempt.notes = both(target.notes, Inside(value, document, inner.notes))
+                return attempt
             detail = f", which is not well-formed {'JSON' if operator == 'json' else 'CBOR'}"
         elif operator == "size" and type(value) in (str, bytes):
             detail = f" ({counted(len(utf8(value)), 'byte')})"
         elif operator in ("regexp", "abnf", "abnfb") and (text := grammar_subject(control, value)):
-            at = control.argument.misfit(text)
+            at = control.argument.misfit(text, self.reserve)
             detail = f", where {brief(text[at : at + 1])} at position {at} does not fit"
             if at == len(text):
                 detail = ", which ends too early"

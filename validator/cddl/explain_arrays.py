@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from ..data.tree import Node
 from ..wording import counted
-from .arrays import ArrayWalk, steps_for
+from .arrays import ArrayWalk, budget_for
 from .describe import describe
-from .mismatch import Attempt, Mismatch, closest
-from .model import Group, Type, entries, flat, literals
+from .mismatch import Attempt, Mismatch, closest, picks_variant
+from .model import Group, Type, entries, flat
 
 if TYPE_CHECKING:
     from .explain import Explainer
@@ -32,7 +32,10 @@ def explain_array(explainer: Explainer, group: Group, node: Node) -> Attempt:
     attempt = Attempt(credit=1)
     for part in parts:
         attempt.add(part)
-    attempt.is_other_variant = bool(shallow and literals(types[shallow[0]]))
+    attempt.is_other_variant = any(
+        part.mismatches and picks_variant(types[index], elements[index].value, index == 0)
+        for index, part in enumerate(parts)
+    )
     if misfit is not None and not shallow:
         attempt.mismatches.append(misfit)
     elif misfit is not None:
@@ -59,7 +62,7 @@ def _types_by_walking(
 ) -> tuple[list[Type], Mismatch | None]:
     """The type that each element came closest to, and what is wrong with the length."""
     elements = node.children
-    steps = steps_for(len(list(entries(group))), len(elements))
+    budget = budget_for(len(list(entries(group))), 2 * len(elements), explainer.reserve)
     forgiven: dict[int, Type] = {}
     tried: dict[int, dict[Type, bool]] = {}
 
@@ -73,7 +76,7 @@ def _types_by_walking(
     misfit = None
     for _ in range(2 + _EFFORT // (len(elements) + 100)):
         tried.clear()
-        reached = ArrayWalk(probe, steps).group(group)
+        reached = ArrayWalk(probe, budget).group(group)
         if reached is not None and reached[0] == len(elements):
             break
         at = max((index + any(fits.values()) for index, fits in tried.items()), default=0)

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..data.notation import brief
 from ..data.tree import Node
-from ..limits import SEARCH_STEPS, Budget
+from ..data.values import Tag
+from ..limits import Budget
 from ..wording import listed, nearest
 from .describe import describe
-from .mismatch import Attempt, Mismatch, closest
+from .mismatch import Attempt, Mismatch, closest, picks_variant
 from .model import UNBOUNDED, Entry, Group, Type, leaves, literals, single_members
 
 if TYPE_CHECKING:
@@ -30,7 +31,10 @@ class MapExplanation:
         self._members = node.members()
         self._types = dict(leaves(group))
         self._keys = {entry: literals(entry.key) for entry in self._types if entry.key}
-        self._budget = Budget("explaining", SEARCH_STEPS // 4 + 20 * len(self._members))
+        self._budget = Budget(
+            "explaining", 20 * (len(self._members) + len(self._types)), explainer.reserve
+        )
+        self._open: set[tuple[Group, int]] = set()
         self._named: dict[Entry, list[int]] = {entry: [] for entry in self._types}
         self._fitting: list[set[Entry]] = [set() for _ in self._members]
         for entry, content in self._types.items():
@@ -55,11 +59,20 @@ class MapExplanation:
             attempt.add(part)
             if not self._keys[entry]:  # a wildcard is little evidence for an alternative
                 attempt.credit = credit + part.credit - (not part.mismatches)
-        attempt.mismatches += [self._missing(entries, walk) for entries in walk.missing]
+        has_stray = len(walk.taken) < len(self._members)
+        for entries in walk.missing:
+            # A table that is short of members, because one has a bad key, has one fault.
+            if not (has_stray and entries and self._keys.get(entries[0], ()) is None):
+                attempt.mismatches.append(self._missing(entries, walk))
         return attempt
 
     def _choice(self, group: Group, gone: set[int]) -> _Walk:
+        # A lenient walk goes on past a missing member, so recursion may have consumed nothing.
+        if (group, len(gone)) in self._open:
+            return _Walk({}, set(), [])
+        self._open.add((group, len(gone)))
         walks = [self._sequence(sequence, gone) for sequence in group.alternatives]
+        self._open.remove((group, len(gone)))
         if not walks:
             return _Walk({}, set(), [[]])
         best = max(walks, key=self._closeness)
@@ -74,7 +87,10 @@ class MapExplanation:
         return bool(walk.taken), not self._is_other_variant(walk), score
 
     def _is_other_variant(self, walk: _Walk) -> bool:
-        return any(literals(self._types[walk.taken[index]]) for index in walk.wrong)
+        return any(
+            picks_variant(self._types[walk.taken[index]], self._members[index][1].value)
+            for index in walk.wrong
+        )
 
     def _sequence(self, sequence: list[Entry], gone: set[int]) -> _Walk:
         walk = _Walk({}, set(), [])
@@ -137,6 +153,10 @@ class MapExplanation:
                 Mismatch(key, message=message, hint="the schema allows only some of them")
             )
         wide: list[Type] = [e.key for e, keys in self._keys.items() if e.key and keys is None]
+        if wide and type(key.value) in (list, dict, Tag):
+            near = closest([self._explainer.attempt(expected, key) for expected in wide])
+            if near.credit:
+                return near
         known = [name for keys in self._keys.values() for name in keys or ()]
         match = type(key.value) is str and nearest(key.value, (k for k in known if type(k) is str))
         allowed = [*dict.fromkeys(map(brief, known)), *map(describe, wide)]

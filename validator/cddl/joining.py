@@ -24,10 +24,9 @@ class Cutter:
 
     def __init__(self, content: bytes, run: Run) -> None:
         self.content = content
-        # Pieces may be cut again, so the whole payload shares one budget, topped up per string.
-        self._budget = run.splitting = run.splitting or Budget("cutting up strings", SEARCH_STEPS)
-        if not run.strings_open:
-            self._budget.left += 200 + len(content) // 4
+        # A piece that is cut again has had its allowance as part of the whole.
+        steps = 0 if run.strings_open > 4 else 200 + min(8 * len(content), SEARCH_STEPS // 2)
+        self._budget = Budget("cutting this string into pieces", steps, run.reserve)
 
     def constant(self, starts: Reached, expected: bytes) -> Reached:
         self._budget.spend(1 + len(starts))

@@ -1,12 +1,11 @@
 """Lowers syntax to the model: resolves names, expands generics, closes sockets.
 
-What stands inside an array, map, tag or embedded string is lowered later, from a queue. So a
+What stands inside an array, map, tag or embedded string is lowered later. So a
 name met again while it is still being lowered has consumed nothing, and that is an error.
 """
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Callable
 from typing import Generic, NamedTuple, TypeVar
 
@@ -34,7 +33,7 @@ from .scope import Clause, Definition
 from .syntax import Syntax, bare_type, walk
 
 _T = TypeVar("_T")
-_MOST_GENERIC_NODES = 200_000
+_MOST_GENERIC_NODES = 30_000
 _DEEPEST_GENERIC = 64
 
 
@@ -68,7 +67,7 @@ class Lowering:
     def __init__(self) -> None:
         self._instances: dict[tuple[object, ...], _Later[Type | Group]] = {}
         self._contents: dict[Type | Group, _Later[None]] = {}
-        self._queue: deque[tuple[_Later[None], Clause, Syntax]] = deque()
+        self._put_off: list[tuple[_Later[None], Clause, Syntax]] = []
         self._groups: dict[Group, tuple[Clause, Syntax]] = {}
         self._controls: list[tuple[Control, Clause, Syntax]] = []
         self._generic_nodes = 0
@@ -80,8 +79,10 @@ class Lowering:
             for definition in definitions:
                 clause = definition.clauses[0]
                 models.append(self._instance(definition, ()).get(clause, clause.rule))
-                while self._queue:
-                    work, clause, at = self._queue.popleft()
+                while self._put_off:
+                    work, clause, at = (
+                        self._put_off.pop()
+                    )  # depth first, so endless generics show early
                     work.get(clause, at)
             if (group := left_recursive(self._groups)) is not None:
                 raise _consumes_nothing(*self._groups[group])
@@ -218,7 +219,7 @@ class Lowering:
         self, node: Type | Group, field: str, work: Callable[[], object], clause: Clause, at: Syntax
     ) -> None:
         later = self._contents[node] = _Later(lambda: setattr(node, field, work()))
-        self._queue.append((later, clause, at))
+        self._put_off.append((later, clause, at))
 
     def _force(self, node: Type | Group, clause: Clause, at: Syntax) -> None:
         if node in self._contents:

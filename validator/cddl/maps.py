@@ -56,7 +56,7 @@ class MapTest:
         try:
             chosen = self._assignments[shape]
         except KeyError:
-            chosen = assign(self._group, self._bits, shape)
+            chosen = assign(self._group, self._bits, shape, run.reserve)
             if len(shape) <= _CACHED_LENGTH and len(self._assignments) < _CACHED:
                 self._assignments[shape] = chosen
         if chosen is None:

@@ -8,8 +8,9 @@ from ..data.notation import described
 from ..data.tree import Node
 from ..data.values import Tag, Value
 from ..wording import listed
+from .analysis import kinds
 from .describe import describe
-from .model import Choice, Mark, Tagged, Type, options
+from .model import Choice, Mark, Tagged, Type, literals, options
 from .run import Result, both
 
 
@@ -55,10 +56,16 @@ class Attempt:
     def add(self, part: Attempt) -> None:
         self.mismatches += part.mismatches
         self.notes = both(self.notes, part.notes)
-        self.credit += part.credit
+        self.credit += 1 if part.is_other_variant else part.credit
 
     def closeness(self) -> tuple[bool, bool, int]:
         return self.credit > 0, not self.is_other_variant, self.credit - len(self.mismatches)
+
+
+def picks_variant(expected: Type, value: Value, is_first_element: bool = False) -> bool:
+    """Whether a value that misses `expected` looks like the constant of another alternative."""
+    is_selector = bool(literals(expected)) or (is_first_element and type(value) is int)
+    return is_selector and type(value) in kinds(expected)
 
 
 def closest(attempts: list[Attempt]) -> Attempt:

@@ -60,7 +60,7 @@ class Run:
         # By the identity of the value, which each entry keeps alive.
         self.memo: dict[tuple[object, int], tuple[Value, Any]] = {}
         self.strings_open = 0
-        self.splitting: Budget | None = None
+        self.reserve = Budget("matching")
 
     def open(self, carrier: str | bytes, form: str) -> Document | None:
         """Reads a string as "cbor", "cborseq" or "json". None if it is not well-formed."""

@@ -1,12 +1,11 @@
 """Parse results that ship with the package, so that start-up imports neither lark nor abnf.
 
-An entry is found by a hash of the text that it was made from. Any other text, an edited
-schema included, is parsed afresh. `python -m cbortime.times.schemas` rewrites the file.
+An entry is found by the very text that it was made from. Any other text, an edited
+schema included, is parsed afresh. `python -m cbortime.times.preparse` rewrites the file.
 """
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
 from functools import cache
@@ -20,7 +19,7 @@ PATH = os.path.join(os.path.dirname(__file__), "parsed.json")
 
 
 def key(kind: str, text: str) -> str:
-    return f"{kind}-{hashlib.sha256(text.encode('utf-8', 'surrogatepass')).hexdigest()}"
+    return f"{kind}:{text}"
 
 
 @cache

@@ -51,5 +51,4 @@ def _notation(data: bytes, fault: Finding | None) -> str:
         text = one_line(root)
     if fault is None:
         return text
-    remark = printable(f"{fault.rule} at {fault.path}: {fault.message}").replace("*/", "*\\/")
-    return f"{text} /* {remark} */"
+    return f"{text}  # {printable(f'{fault.rule} at {fault.path}: {fault.message}')}"

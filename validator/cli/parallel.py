@@ -1,61 +1,81 @@
-"""`--jobs`: judges files in other processes, and gives their results back in order."""
+"""`--jobs`: other processes judge their share of the files, and results come back in order."""
 
 from __future__ import annotations
 
 import multiprocessing
 import os
 import signal
+import sys
 from collections.abc import Generator
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from contextlib import suppress
 from itertools import islice
-from typing import Any
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any
 
 from ..findings import Finding
 from ..inputs.sources import Origin
 from .judging import Judging, Outcome
-from .status import UsageError
+
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
 
 _MOST_FINDINGS = 10_000
-_MOST_PROCESSES = 61  # what Windows allows
-_workers_judging: list[Judging] = []
+_MOST_PROCESSES = 64
+_fields = attrgetter(*Outcome.__match_args__)  # much cheaper to pickle than the object
+_Result = tuple[tuple[Any, ...], list[Finding]] | None
 
 
 def judged_in_parallel(
     judging: Judging, origins: list[Origin], jobs: int
 ) -> Generator[tuple[Outcome, list[Finding]] | None, None, None]:
-    """None stands for an input that the caller must stream itself."""
+    """None stands for an input that the caller must judge itself: it is one of the jobs."""
     jobs = min(jobs, len(origins), _MOST_PROCESSES)
-    size = max(1, min(500, len(origins) // (4 * jobs)))
+    size = max(1, min(250, len(origins) // (4 * jobs)))
     batches = [origins[at : at + size] for at in range(0, len(origins), size)]
-    with ProcessPoolExecutor(jobs, initializer=_start, initargs=(judging,)) as pool:
-        try:
-            for batch in pool.map(_judge, batches):
-                for result in batch:
-                    yield result and (Outcome(*result[0]), result[1])
-        except BrokenExecutor:
-            raise UsageError("a worker process died, so some files went unchecked") from None
-        except BaseException:
-            for worker in multiprocessing.active_children():
-                worker.terminate()
-            raise
+    workers = []
+    pipes: dict[int, Connection] = {}
+    sys.stdout.flush()  # or each forked worker would write what is buffered again
+    try:
+        for job in range(1, jobs):
+            pipes[job], sender = multiprocessing.Pipe(duplex=False)
+            arguments = judging, batches[job::jobs], sender, list(pipes.values())
+            worker = multiprocessing.Process(target=_work, args=arguments, daemon=True)
+            worker.start()
+            workers.append(worker)
+            sender.close()
+        for number, batch in enumerate(batches):
+            results: list[_Result] = [None] * len(batch)
+            if number % jobs:
+                with suppress(EOFError, OSError):  # a worker that has died leaves its share to us
+                    results = pipes[number % jobs].recv()
+            for result in results:
+                yield result and (Outcome(*result[0]), result[1])
+    finally:
+        for worker in workers:
+            worker.terminate()
 
 
-def _start(judging: Judging) -> None:
+def _work(
+    judging: Judging, batches: list[list[Origin]], pipe: Connection, inherited: list[Connection]
+) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the run
-    _workers_judging.append(judging)
+    for reader in inherited:  # or this process would outlive a parent that is killed
+        reader.close()
+    with suppress(OSError, MemoryError):
+        for batch in batches:
+            pipe.send(_judge(judging, batch))
 
 
-def _judge(batch: list[Origin]) -> list[tuple[list[Any], list[Finding]] | None]:
-    results: list[tuple[list[Any], list[Finding]] | None] = []
-    room = _MOST_FINDINGS
+def _judge(judging: Judging, batch: list[Origin]) -> list[_Result]:
+    results: list[_Result] = []
+    room = _MOST_FINDINGS  # a flood is left to the parent, which streams it
     for origin in batch:
         # A pipe can be read only once, so it is never tried here.
         if not room or origin.is_standard_input or not os.path.isfile(origin.name):
             results.append(None)
             continue
         outcome = Outcome(origin.name)
-        findings = list(islice(_workers_judging[0].findings(origin, outcome), room))
+        findings = list(islice(judging.findings(origin, outcome), room))
         room -= len(findings)
-        fields = [getattr(outcome, name) for name in Outcome.__match_args__]  # cheaper to pickle
-        results.append((fields, findings) if room else None)
+        results.append((_fields(outcome), findings) if room else None)
     return results

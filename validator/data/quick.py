@@ -8,6 +8,7 @@ from io import BytesIO
 
 import cbor2
 
+from ..limits import is_panic
 from .tree import Document
 from .values import PLAIN_KEYS, Tag, Value, as_key
 
@@ -76,4 +77,8 @@ def read_quickly(data: bytes) -> Document | None:
         ).decode()
     except (cbor2.CBORDecodeError, ValueError):
         return None
+    except BaseException as error:
+        if is_panic(error):  # how cbor2 runs out of memory
+            raise MemoryError from None
+        raise
     return Document(data, value, found) if stream.tell() == len(data) else None

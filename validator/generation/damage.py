@@ -38,10 +38,10 @@ class Damage:
         random = self._random
         if self._time_maps and random.random() < 0.3:
             node = random.choice(self._time_maps)
-            return _rebuilt(node, node.value | self._rival(node.value))
+            return rebuilt(node, node.value | self._rival(node.value))
         node = random.choice(self._nodes)
         near = self._near(node.value) if random.random() < 0.8 else []
-        return _rebuilt(node, random.choice(near or _STRANGERS))
+        return rebuilt(node, random.choice(near or _STRANGERS))
 
     def _rival(self, members: dict[Value, Value]) -> dict[Value, Value]:
         """A member that is sound by itself, and may clash with the others."""
@@ -93,7 +93,7 @@ def _can_rebuild(node: Node, roots: list[Node]) -> bool:
     return True
 
 
-def _rebuilt(node: Node, value: Value) -> Value:
+def rebuilt(node: Node, value: Value) -> Value:
     """The whole payload, with `value` in the place of `node`."""
     while (parent := node.parent) is not None:
         parts = [value if child is node else child.value for child in parent.children]

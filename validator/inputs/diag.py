@@ -12,10 +12,12 @@ from collections.abc import Iterator
 
 import cbor_diag
 
+from ..limits import is_panic
 from ..wording import shortened
 from .item import Item
 
 DEEPEST = 1000
+_LONGEST_NUMBER = 50_000  # converting one takes quadratic time
 _EMBEDDED_TEXT = 16 << 20
 _TOKEN = re.compile(
     r"""(?P<gap>\s+|,|\#[^\n]*|/\*.*?(?:\*/|\Z)|/[^/]*/?)"""
@@ -32,12 +34,11 @@ class _NotNotation(Exception):
 
 def diag_items(text: str) -> Iterator[Item]:
     line, counted_to = 1, 0
-    for start, end, embedding in _spans(text):
+    for start, end, embedding, excess in _spans(text):
         line += text.count("\n", counted_to, start)
         counted_to = start
-        if end is None:
-            message = f"nesting goes past the limit of {DEEPEST} levels for diagnostic notation"
-            yield Item(None, line, message, is_past_limit=True)
+        if excess:
+            yield Item(None, line, f"{excess} for diagnostic notation", is_past_limit=True)
             return
         try:
             item = text[start:end]
@@ -46,8 +47,8 @@ def diag_items(text: str) -> Iterator[Item]:
             yield Item(None, line + error.args[0], error.args[1])
 
 
-def _spans(text: str) -> Iterator[tuple[int, int | None, int]]:
-    """Each item's start, end (None if it is too deep) and count of `<<`."""
+def _spans(text: str) -> Iterator[tuple[int, int, int, str]]:
+    """Each item's start, end and count of `<<`, and the limit that it is past, if any."""
     start: int | None = None
     end = depth = embedding = 0
     for token in _TOKEN.finditer(text):
@@ -57,7 +58,7 @@ def _spans(text: str) -> Iterator[tuple[int, int | None, int]]:
         if not depth and start is not None and token.start() > end:
             is_sum = token[0] == "+" or text[end - 1] == "+"
             if not is_sum and kind != "close" and token[0][0] != ":":
-                yield start, end, embedding
+                yield start, end, embedding, ""
                 start, embedding = None, 0
         start = token.start() if start is None else start
         end = token.end()
@@ -65,12 +66,15 @@ def _spans(text: str) -> Iterator[tuple[int, int | None, int]]:
             depth += 1
             embedding += token[0] == "<<"
             if depth > DEEPEST:
-                yield start, None, 0
+                yield start, end, 0, f"nesting goes past the limit of {DEEPEST} levels"
                 return
         elif kind == "close":
             depth = max(0, depth - 1)
+        elif end - token.start() > _LONGEST_NUMBER and token[0][0] not in "'\"":
+            yield start, end, 0, f"a number is past the limit of {_LONGEST_NUMBER} digits"
+            return
     if start is not None:
-        yield start, end, embedding
+        yield start, end, embedding, ""
 
 
 def _flattened(item: str) -> str:
@@ -111,6 +115,6 @@ def _convert(text: str, is_sequence: bool = False) -> bytes:
         found = f"unexpected {rest[:20]!r}" if rest else "the item ends too early"
         raise _NotNotation(lines_before, f"not diagnostic notation: {found}") from None
     except BaseException as error:
-        if type(error).__name__ != "PanicException":  # pyo3's, which cannot be imported
+        if not is_panic(error):
             raise
         raise _NotNotation(0, "the diagnostic notation parser failed on this item") from None

@@ -46,8 +46,8 @@ UNKNOWN_CRITICAL = Rule(
     summary="An unsigned key, or a timescale under key 13, is not in the schema",
     why="These are critical: a reader that does not understand them must refuse the whole time.",
     fix="use a negative key for what readers may ignore, or declare the key with --extend",
-    bad="1001({1: 0, 99: 0})",
-    good="1001({1: 0, -99: 0})",
+    bad="1001({1: 0, 9: 500})",
+    good="1001({1: 0, -9: 500})",
 )
 
 

@@ -11,12 +11,12 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from ..limits import Budget
+from ..limits import SEARCH_STEPS, Budget
 from .grammar import START, Expression, Grammar, parts_of, walk
 
 _CACHED_WEIGHT = 100_000
 _TASK = "matching this string against its grammar"
-_STEPS = 2_000_000
+_LARGEST_STATE = 100_000
 
 
 class _Part:
@@ -60,12 +60,12 @@ class Automaton:
         self._start: _State | None = None
         self._weight = 0
 
-    def misfit(self, text: str | bytes) -> int | None:
+    def misfit(self, text: str | bytes, reserve: Budget | None = None) -> int | None:
         """None for a match; else the index of the first character that fits nothing."""
         if isinstance(text, str) and text.isascii():
             text = text.encode()
         codes = text if isinstance(text, bytes) else [ord(char) for char in text]
-        budget = Budget(_TASK, _STEPS)
+        budget = Budget(_TASK, min(64 * len(codes), SEARCH_STEPS // 2), reserve or Budget(_TASK))
         if self._recursive:
             return self._earley(codes, budget)
         state = self._start
@@ -104,7 +104,7 @@ class Automaton:
         ends = False
         pending = list(continuations)
         while pending:
-            budget.spend()
+            budget.spend(1 if len(seen) < _LARGEST_STATE else SEARCH_STEPS)
             here = pending.pop()
             if here in seen:
                 continue

@@ -27,6 +27,7 @@ from ..cddl.model import (
 from ..cddl.run import Run, Test
 from ..cddl.schema import Schema
 from ..data.values import Value
+from ..limits import Budget
 from .keys import NESTED_DURATIONS, PERIOD, TAG_RULES
 
 _WILDCARD_FEATURES = ("etime-elective-extension", "etime-critical-extension")
@@ -86,7 +87,11 @@ class Layout:
             takes_null = bool(self.matcher.test(expected)(None, Run()))
             return at < len(elements) and takes_null == (elements[at] is None)
 
-        reached = ArrayWalk(probe).group(array.group) if isinstance(array, Array) else None
+        reached = (
+            ArrayWalk(probe, Budget("reading the period")).group(array.group)
+            if isinstance(array, Array)
+            else None
+        )
         return reached is not None and reached[0] == len(elements)
 
     def _search(self, key: Value, run: Run) -> Slot | None:

@@ -81,31 +81,3 @@ def _marked(rule: Syntax) -> Syntax:
         case _:
             return rule
     return [*rule[:5], [*entry[:6], body]]
-
-
-def parse_results() -> str:
-    """What cddl/parsed.json must hold."""
-    import json
-
-    from ..cddl.model import Control, Literal, reachable
-    from ..cddl.parser import parse
-    from ..strings.abnf_reader import read_abnf
-
-    results: dict[str, object] = {}
-    for spec in SPECS:
-        for source in (shipped.prelude(), *sources(spec)):
-            results[shipped.key("cddl", source.text)] = parse(source)
-        for node in reachable(time_schema(spec).type("Etime")):
-            match node:
-                case Control("abnf", _, Literal(str(text))):
-                    results[shipped.key("abnf", text)] = read_abnf(text)
-    lines = [
-        f'"{key}":{json.dumps(results[key], separators=(",", ":"))}' for key in sorted(results)
-    ]
-    return "{\n" + ",\n".join(lines) + "\n}\n"
-
-
-if __name__ == "__main__":
-    content = parse_results()
-    with open(shipped.PATH, "w", encoding="utf-8", newline="\n") as file:
-        file.write(content)

@@ -1,0 +1,131 @@
+"""Coverage-guided fuzzing, outside CI. Needs `pip install ".[fuzz]"`.
+
+    python fuzz/run.py cbor|text|cddl|abnf WORK_FOLDER -max_total_time=600
+
+The folder is seeded on first use. Other arguments go to libFuzzer.
+"""
+
+import io
+import json
+import sys
+from contextlib import suppress
+from pathlib import Path
+from random import Random
+
+import atheris
+
+with atheris.instrument_imports(include=["cbortime"]):
+    import cbortime
+    import cbortime.cddl.parser
+    import cbortime.inputs.diag
+    import cbortime.strings.abnf_reader
+    import cbortime.strings.xsd_reader
+    from cbortime.annotation import Annotation
+    from cbortime.api import diagnosis_for
+    from cbortime.data.sequence import item_end
+    from cbortime.generation.scalars import GrammarSampler, Stuck
+    from cbortime.inputs.forms import EXTENSIONS
+    from cbortime.inputs.item import InputError
+    from cbortime.inputs.reading import Input
+    from cbortime.limits import MAX_BYTES, LimitExceeded, StackRoom
+    from cbortime.strings.automaton import Automaton
+    from cbortime.strings.grammar import GrammarError
+
+ROOT = Path(__file__).parents[1]
+SCHEMA = "t = [* t] / ~Etime / bstr .cbor t / bstr .cborseq [* t] / tstr .json t / #6(any) / uint"
+VALIDATORS = [
+    cbortime.Validator(),
+    cbortime.Validator(SCHEMA),
+    cbortime.Validator(embedded=True, deterministic=True, spec="draft-05"),
+]
+SUFFIXES = ["", *EXTENSIONS]
+
+
+def cases(name: str) -> list[dict]:
+    return list(map(json.loads, (ROOT / "tests/cases" / name).read_text("utf-8").splitlines()))
+
+
+PROBES = sorted({bytes.fromhex(case.get("hex", "00")) for case in cases("cddl.jsonl")})
+
+
+def agree(validator: cbortime.Validator, data: bytes) -> cbortime.Report:
+    """The fast paths give what the full check gives, and `show` can print it."""
+    diagnosis = diagnosis_for(validator)
+    report = diagnosis.of(data)
+    assert validator.is_valid(data) == report.valid
+    if all(finding.rule != "limit-exceeded" for finding in report.findings):
+        assert validator.check(data) == report
+    with StackRoom():
+        assert all(line.isprintable() for line in Annotation(diagnosis).lines())
+    return report
+
+
+def cbor(data: bytes) -> None:
+    for validator in VALIDATORS:
+        report = agree(validator, data)
+        assert all(0 <= finding.offset <= len(data) for finding in report.findings)
+        assert not report.valid or item_end(data) == len(data)
+
+
+def text(data: bytes) -> None:
+    mode = data[0] if data else 0
+    name, is_sequence = "a" + SUFFIXES[mode % 16 % len(SUFFIXES)], bool(mode & 16)
+    with suppress(InputError):
+        for item in Input(name, io.BytesIO(data[1:]), "auto", is_sequence, MAX_BYTES).items():
+            if isinstance(item.payload, str):
+                VALIDATORS[1].check_json(item.payload)
+            assert item.payload is not None or item.problem
+
+
+def cddl(data: bytes) -> None:
+    schema = data.decode(errors="replace")
+    with suppress(cbortime.SchemaError):
+        validator = cbortime.Validator(schema)
+        for probe in Random(data).sample(PROBES, 8):
+            agree(validator, probe)
+        validator.check_json('{"a": [1.5, 2, "b"]}')
+        for payload in cbortime.generate(schema=schema):
+            assert agree(validator, payload).valid
+
+
+def abnf(data: bytes) -> None:
+    """Whatever a grammar produces, its automaton must accept."""
+    strings = cbortime.strings
+    for read in (strings.abnf_reader.read_abnf, strings.xsd_reader.read_regexp):
+        with suppress(GrammarError, Stuck, LimitExceeded), StackRoom():
+            automaton = Automaton(grammar := read(data.decode(errors="replace")))
+            automaton.misfit(data)
+            codes = GrammarSampler(grammar, is_bytes=False).codes(Random(0), None)
+            assert automaton.misfit("".join(map(chr, codes))) is None
+
+
+def seeds(target: str) -> list[bytes]:
+    times = cases("time.jsonl")
+    if target == "cbor":
+        return [bytes.fromhex(case["hex"]) for case in times]
+    if target == "text":
+        texts = [case[form] or "" for case in times for form in ("hex", "diag")]
+        return [bytes([index % 32]) + text.encode() for index, text in enumerate(texts)]
+    if target == "cddl":
+        sys.path.append(str(ROOT / "tests"))
+        from test_cddl_matching import ROWS
+
+        schemas = [case["schema"] for case in cases("cddl.jsonl")] + [row[0] for row in ROWS]
+        return [schema.encode() for schema in set(schemas)]
+    return [
+        b'a / b\na = 2*3%x41-5A ["-" b] ; note\nb = %s"x" *(a / %d1.2)\nb =/ %b1\n',
+        b'e\ne = e "+" e / "(" e ")" / 1*%x30-39\n',
+        rb"([a-z-[aeiou]]{2,3}|\p{Lu}\d+|[^\s\-]?.)*",
+    ]
+
+
+if __name__ == "__main__":
+    target, folder = sys.argv[1], Path(sys.argv[2])
+    if not folder.exists():
+        folder.mkdir(parents=True)
+        for index, seed in enumerate(seeds(target)):
+            (folder / str(index)).write_bytes(seed)
+    options = [f"-artifact_prefix={folder}-", "-timeout=60", "-max_len=600", *sys.argv[3:]]
+    harness = {"cbor": cbor, "text": text, "cddl": cddl, "abnf": abnf}[target]
+    atheris.Setup([sys.argv[0], str(folder), *options], harness)
+    atheris.Fuzz()

@@ -1,0 +1,74 @@
+"""What the tests share."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from cbor_diag import diag2cbor
+
+import cbortime
+
+ROOT = Path(__file__).parents[1]
+SHARED = Path(os.environ.get("CBORTIME_SHARED") or ROOT.parent / "shared")
+COMMAND = str(Path(sys.executable).with_name("cbortime"))
+GOOD = diag2cbor("1001({1: 1700000000, -3: 5})")
+BAD = diag2cbor('{"log": [1001({1: 0, -3: 1, -6: 1})]}')
+
+needs_shared = pytest.mark.skipif(
+    not (SHARED / "real").is_dir(), reason="the published data is absent; set CBORTIME_SHARED"
+)
+
+
+def json_lines(path):
+    return [json.loads(line) for line in path.read_text("utf-8").splitlines()]
+
+
+def suites():
+    """(schema file, root, its cases) for every root of the published suites."""
+    found = []
+    for file in sorted(SHARED.glob("real/suites/*/cases.jsonl")):
+        cases = json_lines(file)
+        for root in sorted({case["root"] for case in cases}):
+            own = [case for case in cases if case["root"] == root]
+            name = f"{file.parent.name}:{root}"
+            found.append(pytest.param(file.with_name("schema.cddl"), root, own, id=name))
+    return found
+
+
+def vectors():
+    files = sorted((ROOT / "corpus").glob("*.json"))
+    return [vector for file in files for vector in json.loads(file.read_bytes())["vectors"]]
+
+
+def check(diag, schema=None, **options):
+    """Also holds `is_valid` to the same verdict."""
+    validator = cbortime.Validator(schema, **options)
+    data = diag if isinstance(diag, bytes) else diag2cbor(diag)
+    report = validator.check(data)
+    assert validator.is_valid(data) == report.valid
+    return report
+
+
+def rules(report, severity=None):
+    return [f.rule for f in report.findings if severity in (None, f.severity)]
+
+
+def places(report):
+    return [(finding.rule, finding.path) for finding in report.findings]
+
+
+def run(*arguments, stdin=b"", cwd=None, **options):
+    """Runs the installed command. No run may end in a traceback."""
+    command = [COMMAND, *map(str, arguments)]
+    result = subprocess.run(command, input=stdin, capture_output=True, cwd=cwd, **options)
+    result.out, result.err = result.stdout.decode(errors="replace"), result.stderr.decode()
+    assert "Traceback" not in result.err, result.err
+    return result
+
+
+def run_json(*arguments, **options):
+    result = run("check", "--output-format", "json", *arguments, **options)
+    return result.returncode, json.loads(result.out)

@@ -1,0 +1,66 @@
+import io
+import subprocess
+import sys
+
+import pytest
+from support import BAD, GOOD, rules
+
+import cbortime
+from cbortime.cddl import shipped
+from cbortime.times import preparse
+
+
+def test_the_plain_functions():
+    assert cbortime.check(bytearray(GOOD)).valid and cbortime.is_valid(memoryview(GOOD))
+    assert not cbortime.check(BAD)
+    cbortime.assert_valid(GOOD)
+    with pytest.raises(AssertionError, match=r'error\[fraction-count\] at /"log"/0/-6 \(byte 14\)'):
+        cbortime.assert_valid(BAD)
+    with pytest.raises(TypeError, match="as bytes, not str"):
+        cbortime.check(GOOD.hex())
+
+
+class Trickle(io.RawIOBase):
+    """Gives one byte at a time, as a slow pipe may."""
+
+    def __init__(self, data):
+        self.rest = io.BytesIO(data)
+
+    def read(self, size):
+        return self.rest.read(1)
+
+
+@pytest.mark.parametrize("stream", [io.BytesIO, Trickle])
+def test_a_sequence_goes_on_after_an_invalid_item(stream):
+    data = GOOD + BAD + b"\x81" * 300 + b"\0" + GOOD + GOOD[:-1]
+    reports = list(cbortime.Validator().check_sequence(stream(data)))
+    expected = [[], ["fraction-count"], ["limit-exceeded"], [], ["malformed-cbor"]]
+    assert [rules(report) for report in reports] == expected
+    assert (reports[1].findings[0].item, reports[1].findings[0].offset) == (1, len(GOOD) + 14)
+
+
+def test_a_sequence_is_streamed():
+    stream = io.BytesIO(GOOD * 100_000)
+    assert next(cbortime.Validator().check_sequence(stream)).valid
+    assert stream.tell() <= 1 << 16
+
+
+def test_shipped_parse_results_are_current():
+    with open(shipped.PATH, encoding="utf-8") as file:
+        assert file.read() == preparse.parse_results(), "run python -m cbortime.times.preparse"
+
+
+def _imports_after(code):
+    script = f"import sys; {code}; print(*sys.modules)"
+    return set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+
+
+def test_start_up_imports_nothing_heavy():
+    code = "from cbortime.cli.main import main; main(['check', '--hex', 'd903e9a201002963555443'])"
+    assert not _imports_after(code) & {"lark", "abnf", "elementpath", "multiprocessing"}
+
+
+def test_damaged_parse_results_only_cost_time(tmp_path):
+    (damaged := tmp_path / "parsed.json").write_text('{"cddl')
+    code = f"import cbortime; cbortime.cddl.shipped.PATH = {str(damaged)!r}"
+    assert "lark" in _imports_after(f"{code}; cbortime.assert_valid({GOOD!r})")

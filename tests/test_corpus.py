@@ -1,0 +1,107 @@
+import json
+import re
+from fractions import Fraction
+
+import pytest
+from cbor_diag import diag2cbor
+from support import ROOT, rules, run, vectors
+
+from cbortime import Validator
+from cbortime.cddl.source import Source
+from cbortime.data.reader import read
+from cbortime.rules import NEVER_IGNORED, RULES
+from cbortime.times import exact, schemas
+
+VECTORS = vectors()
+OWN_SOURCES = schemas.sources("rfc9581")
+PLUGS = re.findall(r"^\$\S+ +//?= .*\n", OWN_SOURCES[0].text, re.MULTILINE)
+
+
+def disagreements(**options):
+    plain, deterministic = Validator(**options), Validator(deterministic=True, **options)
+    for vector in VECTORS:
+        data = bytes.fromhex(vector["hex"])
+        report = plain.check(data)
+        found = {f"{s}s": sorted(set(rules(report, s))) for s in ("error", "warning", "note")}
+        expected = {name: sorted(vector[name]) for name in found}
+        is_off = (
+            "deterministic" in vector and deterministic.is_valid(data) != vector["deterministic"]
+        )
+        if found != expected or report.valid != vector["valid"] or is_off:
+            yield vector["id"]
+
+
+def test_the_validator_agrees_with_every_vector():
+    assert list(disagreements()) == []
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_turning_off_any_rule_fails_a_vector(name, monkeypatch):
+    monkeypatch.setattr("cbortime.engine.NEVER_IGNORED", NEVER_IGNORED - {name})
+    assert next(disagreements(ignore=[name]))
+
+
+@pytest.mark.parametrize("plug", PLUGS)
+def test_removing_any_plug_fails_a_vector(plug, monkeypatch):
+    assert len(PLUGS) == 18
+    lacking = Source("lacking.cddl", OWN_SOURCES[0].text.replace(plug, ""))
+    monkeypatch.setattr(schemas, "sources", lambda spec: [lacking, OWN_SOURCES[1]])
+    assert next(disagreements())
+
+
+def test_the_committed_corpus_is_current_and_matches_its_cddl():
+    assert run("corpus", "corpus", "--check", cwd=ROOT).returncode == 0
+    result = run("check", "corpus", "--schema", "schemas/corpus.cddl", cwd=ROOT)
+    assert result.out.startswith("valid: 9 inputs")
+    assert sum(file.stat().st_size for file in (ROOT / "corpus").iterdir()) < 2_000_000
+
+
+def test_vectors_are_distinct_and_have_one_fault():
+    assert (
+        len({v["id"] for v in VECTORS}) == len({v["hex"] for v in VECTORS}) == len(VECTORS) >= 1000
+    )
+    assert all(v["diag"] is None or diag2cbor(v["diag"]).hex() == v["hex"] for v in VECTORS)
+    check = Validator().check
+    several = [v["id"] for v in VECTORS if len(rules(check(bytes.fromhex(v["hex"])), "error")) > 1]
+    assert several == ["mistakes.both-ends-still-in-tag-1001"]
+
+
+def test_stated_values_agree_with_the_validators_arithmetic():
+    compared = 0
+    for vector in (v for v in VECTORS if v["valid"] and v["hex"].startswith(("d903e9", "d903ea"))):
+        if (seconds := vector["value"]["seconds"]) is not None:
+            mantissa, twos, fives = exact.of_map(read(bytes.fromhex(vector["hex"]), 9).value.value)
+            assert Fraction(seconds) == mantissa * Fraction(2) ** twos * Fraction(5) ** fives
+            compared += 1
+    assert compared > 700
+
+
+@pytest.mark.parametrize(
+    "name, consumer",
+    [
+        ("keys.etime.key-minus-99-0", "must-accept"),
+        ("keys.etime.key-99-0", "must-reject"),
+        ("keys.etime.key-minus-2-256", "either"),
+        ("keys.etime.key-13-tai", "either"),
+        ("places.uncertainty.key-99-0", "either"),
+        ("places.start-with-end.key-99-0", "must-reject"),
+    ],
+)
+def test_what_binds_a_reader(name, consumer):
+    assert [vector["consumer"] for vector in VECTORS if vector["id"] == name] == [consumer]
+
+
+def test_writing_mends_its_own_files_and_leaves_others_alone(tmp_path):
+    (tmp_path / "notes.txt").write_text("mine")
+    (tmp_path / "keys.json").write_text('{"mine": true}')
+    result = run("corpus", tmp_path)
+    assert result.returncode == 2 and "keys.json" in result.err
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["keys.json", "notes.txt"]
+    (tmp_path / "keys.json").write_text(json.dumps({"format": 1, "vectors": [{"id": "keys.old"}]}))
+    assert run("corpus", tmp_path, "--check").returncode == 1
+    assert run("corpus", tmp_path, "--binary").returncode == 0
+    assert run("corpus", tmp_path, "--check", "--binary").returncode == 0
+    assert (tmp_path / "notes.txt").read_text() == "mine"
+    assert len(list(tmp_path.glob("*valid/*.cbor"))) == len(VECTORS)
+    assert run("check", tmp_path / "valid").returncode == 0
+    assert run("check", tmp_path / "invalid").returncode == 1

@@ -1,0 +1,87 @@
+"""A verdict or a clear refusal, within 1 GB. benchmarks/hostile.py has the timings."""
+
+import pickle
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+
+import hostile
+import pytest
+import workload
+from support import BAD, GOOD, check, rules, run
+
+import cbortime
+
+CASES = hostile.cases(2)
+
+
+@pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+def test_check_and_show_survive(case, tmp_path):
+    arguments = hostile.arguments(case, tmp_path)
+    result = run("check", *arguments, preexec_fn=hostile.cap_memory)
+    assert result.returncode == case.status
+    assert case.words in result.out + result.err
+    assert len(result.out + result.err) < 20_000
+    assert run("show", *arguments, preexec_fn=hostile.cap_memory).returncode == case.status
+
+
+@pytest.mark.parametrize(
+    "opening, closing, schema",
+    [
+        ("81", "", None),
+        ("c6", "", "t = #6(t) / int"),
+        ("a100", "", "t = {0: t / tstr} / int / time"),
+        ("a1", "00", "t = {t => 0} / int / time"),
+        ("9f", "ff", "t = [(t // 1, 1)] / time"),
+    ],
+)
+def test_the_depth_limit_is_exact(opening, closing, schema):
+    def nested(levels):
+        return bytes.fromhex(opening * (levels - 1) + "c100" + closing * (levels - 1))
+
+    limit = sys.getrecursionlimit()
+    assert check(nested(256), schema).valid
+    assert rules(check(nested(257), schema)) == ["limit-exceeded"]
+    assert check(nested(3000), schema, max_depth=3000).valid
+    assert rules(check(nested(5), schema, max_depth=4)) == ["limit-exceeded"]
+    assert sys.getrecursionlimit() == limit
+
+
+def test_embedding_counts_towards_the_depth():
+    diag = "[" * 30 + "24(<<" + "[" * 30 + "1(0)" + "]" * 30 + ">>)" + "]" * 30
+    assert check(diag, max_depth=62).valid
+    assert rules(check(diag, max_depth=61)) == ["limit-exceeded"]
+
+
+def test_the_size_limit_is_exact():
+    assert check(GOOD, max_bytes=len(GOOD)).valid
+    assert rules(check(GOOD, max_bytes=len(GOOD) - 1)) == ["limit-exceeded"]
+
+
+def _mixed():
+    deep = b"\xd9\x03\xe9" + b"\xa2\x01\0\x26" * 200 + b"\xf5"
+    return workload.items(600) + list(cbortime.generate(100, invalid=True)) + [deep] * 8
+
+
+@pytest.mark.parametrize("schema", [None, "t = Etime / Duration / Period / full-date"])
+def test_one_validator_serves_many_threads(schema):
+    payloads, shared = _mixed(), cbortime.Validator(schema)
+    expected = list(map(cbortime.Validator(schema).check, payloads))
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(8) as pool:
+            assert list(pool.map(shared.check, payloads * 2)) == expected * 2
+    finally:
+        sys.setswitchinterval(interval)
+
+
+def test_a_validator_pickles_into_a_process_pool(tmp_path):
+    (schema := tmp_path / "t.cddl").write_text("t = Etime / {log: [* any]}")
+    validator = cbortime.Validator(schema, ignore=["unknown-zone"], strict=True)
+    schema.unlink()
+    payloads = [GOOD, BAD, b"\0"]
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        assert list(pool.map(validator.check, payloads)) == list(map(validator.check, payloads))
+    error = pickle.loads(pickle.dumps(cbortime.SchemaError("bad", "t.cddl", 1, 2)))
+    assert (str(error), error.line) == ("bad", 1)

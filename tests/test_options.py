@@ -1,0 +1,72 @@
+"""Flags, and the same options in configuration files."""
+
+import pytest
+from support import BAD, GOOD, run
+
+import cbortime
+
+WARNS = ["--diag", "1(1700000000000)"]
+
+
+@pytest.mark.parametrize(
+    "arguments, status",
+    [
+        (["--hex", GOOD.hex()], 0),
+        (["--hex", BAD.hex()], 1),
+        (["--hex", BAD.hex(), "--ignore", "fraction-count"], 0),
+        (["--hex", BAD.hex(), "--ignore", "nonsense"], 2),
+        (["--hex", BAD.hex(), "--no-time-rules"], 0),
+        (["--hex", BAD.hex(), "absent.cbor"], 2),
+        (["--hex", "18", "--ignore", "malformed-cbor"], 1),
+        (["--hex", "1"], 2),
+        (WARNS, 0),
+        ([*WARNS, "--strict"], 1),
+        ([*WARNS, "--max-bytes", "5"], 1),
+        ([*WARNS, "--max-depth", "0"], 2),
+        ([*WARNS, "--jobs", "0"], 2),
+        ([*WARNS, "--nonsense"], 2),
+        (["--diag", "1003([{1: 0}, {1: 1}, null])", "--spec", "draft-05"], 0),
+        ([], 2),
+    ],
+)
+def test_exit_status(arguments, status):
+    result = run("check", *arguments)
+    assert result.returncode == status
+    assert status < 2 or result.err
+
+
+def test_version_and_help():
+    assert run("--version").out == f"cbortime {cbortime.__version__}\n"
+    for command in ("check", "show", "rules", "schema", "corpus", "generate", "conform"):
+        assert f"examples:\n  cbortime {command} " in run(command, "--help").out
+
+
+@pytest.mark.parametrize(
+    "name, heading", [("cbortime.toml", ""), ("pyproject.toml", "[tool.cbortime]")]
+)
+def test_the_nearest_configuration_applies_and_flags_win(tmp_path, name, heading):
+    (inner := tmp_path / "inner").mkdir()
+    (inner / "pyproject.toml").write_text('[project]\nname = "other"')
+    (tmp_path / "keys.cddl").write_text("$$ETIME-CRITICAL //= (99: int)")
+    settings = f'{heading}\nstrict = true\nextend = ["keys.cddl"]\nmax-depth = 9\n'
+    (tmp_path / name).write_text(settings, "utf-8-sig", newline="\r\n")
+    assert run("check", "--diag", "1001({1: 0, 99: 0})", cwd=inner).returncode == 0
+    assert run("check", *WARNS, cwd=inner).returncode == 1
+    assert run("check", *WARNS, "--no-strict", cwd=inner).returncode == 0
+
+
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        ("strcit = true", "unknown key strcit; did you mean strict?"),
+        ('strict = "yes"', "strict must be true or false"),
+        ("max-depth = true", "max-depth must be an integer"),
+        ("ignore = [1]", "ignore must be a list of strings"),
+        ('spec = "new"', "spec must be rfc9581 or draft-05"),
+        ("strict =", "cbortime.toml: Invalid value"),
+    ],
+)
+def test_a_bad_configuration_is_an_error(tmp_path, text, words):
+    (tmp_path / "cbortime.toml").write_text(text)
+    result = run("check", *WARNS, cwd=tmp_path)
+    assert result.returncode == 2 and words in result.err

@@ -1,0 +1,167 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+from urllib.parse import unquote
+
+import pytest
+from cbor_diag import diag2cbor
+from junitparser import Error, Failure, JUnitXml
+from sarif import loader
+from support import BAD, COMMAND, GOOD, run, run_json
+
+NASTY_NAME = '::error::a,b%0A\n<&">\x1b[31m##[x].cbor'
+NASTY = diag2cbor(
+    '{"\\n::error::x\\u001b[2J\\u202e]]>\\u0000": 1004("\\r\\n::add-mask::\\u009b<a>")}'
+)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for name, content in {"good.cbor": GOOD, "bad.cbor": BAD, NASTY_NAME: NASTY}.items():
+        (tmp_path / name).write_bytes(content)
+    (tmp_path / "warn.diag").write_text("\n1(1700000000000)")
+    return tmp_path
+
+
+def report(folder, form):
+    names = ["good.cbor", "bad.cbor", "warn.diag", NASTY_NAME, "absent.cbor"]
+    result = run("check", "--output-format", form, *names, cwd=folder)
+    assert result.returncode == 2
+    assert all(line.isprintable() for line in (result.out + result.err).split("\n"))
+    (folder / f"report.{form}").write_bytes(result.stdout)
+    return result.out
+
+
+def test_text(folder):
+    lines = report(folder, "text").splitlines()
+    assert lines[0] == 'bad.cbor: error[fraction-count] at /"log"/0/-6 (byte 14)'
+    assert lines[-1].startswith("incomplete: 4 inputs, 4 items, 4 time tags; 2 errors, 1 warning")
+    assert not any(line.lstrip().startswith("::") or "##[" in line for line in lines)
+
+
+def test_json_has_every_field(folder):
+    status, found = run_json("bad.cbor", cwd=folder)
+    finding = found["inputs"][0]["findings"][0]
+    assert finding.pop("message") and finding.pop("hint")
+    place = {"item": 0, "path": '/"log"/0/-6', "offset": 14, "line": None}
+    rule = {"rule": "fraction-count", "severity": "error", "reference": "RFC 9581 §3.3"}
+    each = {"name": "bad.cbor", "valid": False, "items": 1, "features": []}
+    assert status == 1
+    assert found == {
+        "version": 1,
+        "valid": False,
+        "root": None,
+        "summary": {"inputs": 1, "items": 1, "time_tags": 1, "errors": 1, "warnings": 0},
+        "inputs": [each | {"findings": [rule | place]}],
+        "problems": [],
+    }
+    assert json.loads(report(folder, "json"))["inputs"][3]["name"] == NASTY_NAME
+
+
+def test_the_report_names_the_root_and_features(tmp_path):
+    (tmp_path / "t.cddl").write_text('a = 1\nb = int .feature "old"')
+    arguments = ["--schema", "t.cddl", "--root", "b", "--hex", "00"]
+    assert "root b; features old" in run("check", *arguments, cwd=tmp_path).out
+    _, found = run_json(*arguments, cwd=tmp_path)
+    assert (found["root"], found["inputs"][0]["features"]) == ("b", ["old"])
+    assert run("check", *arguments, "--deny-feature", "old", cwd=tmp_path).returncode == 1
+
+
+def test_github(folder):
+    *commands, _ = report(folder, "github").splitlines()
+    assert [line.split("::")[1].partition(",title")[0] for line in commands] == [
+        "error file=bad.cbor",
+        "warning file=warn.diag,line=2",
+        'error file=%3A%3Aerror%3A%3Aa%2Cb%250A%0A<&">\\u001b[31m##[x].cbor',
+        "error file=absent.cbor",
+    ]
+
+
+def test_junit_is_read_by_junitparser(folder):
+    report(folder, "junit")
+    (suite,) = JUnitXml.fromfile(str(folder / "report.junit"))
+    assert (suite.tests, suite.failures, suite.errors) == (5, 2, 1)
+    results = [[type(result) for result in case.result] for case in suite]
+    assert results == [[], [Failure], [], [Failure], [Error]]
+
+
+def test_sarif_is_read_by_sarif_tools(folder):
+    report(folder, "sarif")
+    records = loader.load_sarif_file(str(folder / "report.sarif")).get_records()
+    assert [(r["Code"], r["Severity"], unquote(r["Location"])) for r in records] == [
+        ("fraction-count", "error", "bad.cbor"),
+        ("implausible-epoch", "warning", "warn.diag"),
+        ("date-string", "error", NASTY_NAME),
+    ]
+    assert records[1]["Line"] == 2
+
+
+@pytest.mark.parametrize("form", ["text", "json", "github", "junit", "sarif"])
+def test_a_file_name_that_is_not_utf8(tmp_path, form):
+    (tmp_path / os.fsdecode(b"\xff.cbor")).write_bytes(BAD)
+    result = run("check", ".", "--output-format", form, cwd=tmp_path)
+    assert result.returncode == 1 and "fraction-count" in result.stdout.decode()
+
+
+def test_a_flood_is_folded_in_text_only():
+    result = run("check", "--seq", "-", stdin=BAD * 500)
+    assert len(result.out.splitlines()) == 32 and "490 more, 500 in all" in result.out
+    assert len(run_json("--seq", "-", stdin=BAD * 500)[1]["inputs"][0]["findings"]) == 500
+
+
+def test_quiet(folder):
+    assert run("check", "-q", "good.cbor", "warn.diag", cwd=folder).out == ""
+    assert len(run("check", "--quiet", "bad.cbor", cwd=folder).out.splitlines()) == 3
+
+
+@pytest.mark.parametrize("form", ["text", "json"])
+def test_jobs_change_nothing_in_the_output(tmp_path, form):
+    for index in range(60):
+        (tmp_path / f"{index}.cbor").write_bytes([GOOD, BAD, b"c1f5"][index % 3])
+    (tmp_path / "2.cborseq").write_bytes(BAD * 10_001)
+    arguments = ["check", ".", "-", "absent", "--output-format", form, "--jobs"]
+    one, two = (run(*arguments, jobs, stdin=BAD, cwd=tmp_path) for jobs in (1, 2))
+    assert (one.returncode, one.out, one.err) == (two.returncode, two.out, two.err)
+    assert one.returncode == 2
+
+
+def on_terminal(*arguments, **environment):
+    ours, theirs = pty.openpty()
+    environment = os.environ | {"NO_COLOR": "", "TERM": "xterm"} | environment
+    streams = {"stdin": subprocess.PIPE, "stdout": theirs, "stderr": theirs}
+    process = subprocess.Popen([COMMAND, "check", *arguments], env=environment, **streams)
+    os.close(theirs)
+    return process, open(ours, "rb", buffering=0)
+
+
+@pytest.mark.parametrize("no_color, is_coloured", [("", True), ("1", False)])
+def test_colour_on_a_terminal(no_color, is_coloured):
+    process, terminal = on_terminal("--hex", BAD.hex(), NO_COLOR=no_color)
+    with process, terminal:
+        process.wait()
+        assert (b"\x1b[1;31merror" in terminal.read(4096)) == is_coloured
+
+
+def test_progress_shows_on_a_terminal_and_ctrl_c_ends_quietly():
+    process, terminal = on_terminal("--seq", "-")
+    with process, terminal:
+        os.set_blocking(terminal.fileno(), False)
+        shown = b""
+        for _ in range(2000):
+            process.stdin.write(GOOD * 6000)
+            if b" items" in (shown := shown + (terminal.read(4096) or b"")):
+                break
+        process.send_signal(signal.SIGINT)
+        process.communicate()
+        assert b"checking input 1 of 1" in shown
+        assert process.returncode == 130
+
+
+def test_a_closed_pipe_ends_quietly_and_not_with_zero(tmp_path):
+    (tmp_path / "a.cborseq").write_bytes(GOOD * 20_000)
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([COMMAND, "show", tmp_path], **streams) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)

@@ -1,0 +1,29 @@
+"""Rewrites cddl/parsed.json. Run it after a change to a shipped schema or to a parser."""
+
+import json
+
+from ..cddl import shipped
+from ..cddl.model import Control, Literal, reachable
+from ..cddl.parser import parse
+from ..strings.abnf_reader import read_abnf
+from .schemas import SPECS, sources, time_schema
+
+
+def parse_results() -> str:
+    """What cddl/parsed.json must hold."""
+    results: dict[str, object] = {}
+    for spec in SPECS:
+        for source in (shipped.prelude(), *sources(spec)):
+            results[shipped.key("cddl", source.text)] = parse(source)
+        for node in reachable(time_schema(spec).type("Etime")):
+            match node:
+                case Control("abnf", _, Literal(str(text))):
+                    results[shipped.key("abnf", text)] = read_abnf(text)
+    lines = [json.dumps({key: results[key]}, separators=(",", ":"))[1:-1] for key in results]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+if __name__ == "__main__":
+    content = parse_results()
+    with open(shipped.PATH, "w", encoding="utf-8", newline="\n") as file:
+        file.write(content)
