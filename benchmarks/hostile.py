@@ -139,6 +139,12 @@ def cases(tenths: int = 10) -> dict[str, Case]:
             mismatch,
             schema="t = {" + _lines("(a{n}: int // b{n}: int)", 60) + "* tstr => any, 0: 0}",
         ),
+        "bounded socket": Case(
+            dumps(keys),
+            1,
+            mismatch,
+            schema="t = {2*90 $$e}\n" + _lines("$$e //= (a{n}: int // b{n}: int)", 60),
+        ),
         "socket plugs": Case(dumps(keys), 1, mismatch, schema="t = {* $$e, z: 0}\n" + plugs),
         "socket plugs and a wildcard": Case(
             dumps(keys), 0, valid, schema="t = {* $$e}\n$$e //= (tstr => any)\n" + plugs

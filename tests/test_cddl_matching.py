@@ -20,6 +20,7 @@ ROWS = [
     ("t = p<int, tstr>\np<A, B> = [A, ? p<B, A>]", '[1, ["", [2]]]', "[1, [2]]"),
     ("t = [int, ? ~t]", "[1, 2, 3]", "[]"),
     ("t = uint\nuint /= tstr", '1; ""', "-1"),
+    ("t = [pair: g, int]\ng = (tstr, tstr)", '["", "", 1]', '[["", ""], 1]'),
     ("t = [* $none]", "[]", "[1]"),
     # Arrays are greedy, and a choice is final (Appendix A)
     ("t = [* int, int]", "", "[1]; [1, 2]"),

@@ -137,6 +137,13 @@ def test_a_damaged_line_does_not_stop_the_rest(tmp_path, name):
     assert status == 2 and "line 5002: 'zz' is not hex" in report["problems"][0]["message"]
 
 
+def test_comments_hide_only_what_they_should():
+    text = "/ A//B / // 1(true)\n[/* a/ 1(true) /b */ 1(0), // 1(true)\n 24(<<1(0) / >> / >>)]"
+    status, report = run_json("--diag", text)
+    assert (status, report["summary"]["time_tags"]) == (0, 2)
+    assert run("check", "--diag", "1(0) / never closed 1(true)").returncode == 2
+
+
 def test_bad_notation_names_its_line():
     status, report = run_json("--diag", "1(0)\n[1,\n?]\n1(true)")
     assert status == 2 and "line 3" in report["problems"][0]["message"]

@@ -12,8 +12,10 @@ import cbortime
 from cbortime import Validator
 from cbortime.api import diagnosis_for
 from cbortime.cddl.model import Control, reachable
+from cbortime.data.quick import read_quickly
 from cbortime.data.reader import read
 from cbortime.data.sequence import item_end
+from cbortime.data.values import Key, Tag
 from cbortime.data.writer import encode
 from cbortime.generation.scalars import GrammarSampler
 from cbortime.strings.abnf_reader import read_abnf
@@ -93,6 +95,14 @@ def test_templates_accept_only_what_has_no_finding(options):
             else:
                 misses += 1
     assert hits > 1000 and misses > 1000
+
+
+def test_cbor2_keeps_every_tag_raw():
+    for number in (*range(300), 1004, 43000, 55799):
+        for content in ([0, [1]], {1: [2]}, b"\1", "a", 0):
+            data = encode([Tag(number, content), {Key(Tag(number, [1])): 0}])
+            value = read_quickly(data).value
+            assert encode(value) == data and type(value[0].value) is type(content)
 
 
 def test_a_warm_validator_agrees_with_every_vector():

@@ -33,6 +33,7 @@ from cbortime import SchemaError, Validator
         ("t = text .hex (bstr .cbor any)", '"d903e9a0"', [("base-time-count", "/")]),
         ("t = #6.24(bstr .cbor Etime)", "24(<<1001({1: 0, 9: 0})>>)", [("unknown-critical", "/9")]),
         ("t = [~Etime]", "[{1: 0, -3: 1, -6: 1}]", [("fraction-count", "/0/-6")]),
+        ("t = #6.24(bstr .cbor any)", "24(h'18')", [("malformed-cbor", "/")]),
         ("t = [~Etime]", "[{}]", [("base-time-count", "/0")]),
         ("t = [~Etime]", "[{1: 1700000000000}]", [("implausible-epoch", "/0/1")]),
         ("t = [~Duration]", "[{1: -1}]", [("negative-duration", "/0/1")]),

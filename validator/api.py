@@ -193,6 +193,10 @@ def read_sources(cddl: Cddl, label: str) -> tuple[Source, ...]:
     sources = []
     for number, one in enumerate(given, 1):
         if isinstance(one, str):
+            if one.endswith(".cddl") and len(one.split()) == 1:
+                raise SchemaError(
+                    printable(f"{one!r} is taken as CDDL text; pass a file as a Path")
+                )
             name = f"<{label} {number}>" if len(given) > 1 else f"<{label}>"
             sources.append(Source(name, textfiles.normalized(one)))
         elif isinstance(one, os.PathLike):

@@ -189,6 +189,7 @@ class Diagnosis(Inspection):
     def malformed_inside(self, tag: Tag) -> None:
         host = self._nodes[id(tag)].children[0]
         error: Unreadable = self.once("cbor", tag.value, lambda: None)
+        self._note_error(general.MALFORMED_CBOR, host)
         outermost = error.within = error.within or Node(None, 0, 0)
         while outermost.parent is not None and outermost.index != EMBEDDED:
             outermost = outermost.parent

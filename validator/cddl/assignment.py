@@ -11,7 +11,6 @@ is a count of what is left in each class. Sets of entries and of classes are bit
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 from ..limits import Budget
@@ -20,6 +19,8 @@ from .model import UNBOUNDED, Entry, Group, entries, single_members
 # The entries whose key a member matches, and those of them whose value it matches too.
 Signature: TypeAlias = tuple[int, int]
 _State: TypeAlias = tuple[int, ...]
+# All that the entries to come can see of a class.
+_View: TypeAlias = tuple[int, int, int]
 # Each state that can be reached, with a trail: None, (bit, class, count) or a pair of trails.
 _Outcomes: TypeAlias = dict[_State, Any]
 # Without outcomes, the second part has the classes that failed a cut.
@@ -101,15 +102,16 @@ class _Search:
     def _entry(self, entry: Entry, state: _State, locked: int, future: int) -> _Step:
         self._budget.spend(self._step_cost)
         if not isinstance(entry.value, Group):
-            return self._take([entry], entry, state, locked)
+            return self._take([entry], entry, state, locked, future)
         if entry.least == entry.most == 1:
             return self.group(entry.value, state, locked, future)
-        if entry.most == UNBOUNDED and (pool := single_members(entry.value)):
-            return self._take(pool, entry, state, locked)
+        pool = single_members(entry.value)
+        if pool and (entry.most == UNBOUNDED or not self._takers(pool, state, locked)[1]):
+            return self._take(pool, entry, state, locked, future)
         return self._repeat(entry, entry.value, state, locked, future)
 
-    def _take(self, pool: list[Entry], bounds: Entry, state: _State, locked: int) -> _Step:
-        """Takes members for a choice of one-member entries, as many as `bounds` allows."""
+    def _takers(self, pool: list[Entry], state: _State, locked: int) -> tuple[dict[int, int], int]:
+        """The first entry of the pool that takes each class, and the classes that fail a cut."""
         takers: dict[int, int] = {}
         failed = 0
         for entry in pool:
@@ -122,30 +124,42 @@ class _Search:
                 elif entry.cut or not (locked | failed) >> index & 1:
                     takers[index] = bit
                     failed &= ~(1 << index)
+        return takers, failed
+
+    def _take(
+        self, pool: list[Entry], bounds: Entry, state: _State, locked: int, future: int
+    ) -> _Step:
+        """Takes members for a choice of one-member entries, in every way that `bounds` allows."""
+        takers, failed = self._takers(pool, state, locked)
         available = sum(state[index] for index in takers)
         if available < bounds.least or (failed and available < bounds.most):
             return {}, failed
-        return dict(self._picks(list(takers.items()), min(available, bounds.most), state)), 0
-
-    def _picks(
-        self, fitting: list[tuple[int, int]], wanted: int, state: _State
-    ) -> Iterator[tuple[_State, Any]]:
-        """Every way to take `wanted` members from the fitting classes."""
+        # Which of two classes gives up a member matters only if later entries can tell.
+        alike: dict[_View, list[int]] = {}
+        for index in takers:
+            alike.setdefault(self._view(index, locked, future), []).append(index)
+        kinds = list(alike.values())
+        outcomes: _Outcomes = {}
         pending: list[tuple[int, int, int, _State, Any]] = [
-            (0, wanted, sum(state[index] for index, _ in fitting), state, None)
+            (0, min(available, bounds.most), available, state, None)
         ]
         while pending:
             position, wanted, available, state, trail = pending.pop()
             if not wanted:
-                yield state, trail
+                outcomes[state] = trail
                 continue
-            index, bit = fitting[position]
-            have = state[index]
+            have = sum(state[index] for index in kinds[position])
             for count in range(max(0, wanted - available + have), min(have, wanted) + 1):
                 self._budget.spend(self._step_cost)
-                after = (*state[:index], have - count, *state[index + 1 :])
-                taken = trail, (bit, index, count)
-                pending.append((position + 1, wanted - count, available - have, after, taken))
+                after, taken, owed = list(state), trail, count
+                for index in kinds[position]:
+                    share = min(owed, after[index])
+                    after[index], owed = after[index] - share, owed - share
+                    taken = taken, (takers[index], index, share)
+                pending.append(
+                    (position + 1, wanted - count, available - have, tuple(after), taken)
+                )
+        return outcomes, 0
 
     def _repeat(self, entry: Entry, body: Group, state: _State, locked: int, future: int) -> _Step:
         inner_future = future | self._mask(entry) if entry.most > 1 else future
@@ -193,20 +207,21 @@ class _Search:
         """Keeps one of the states that the entries to come cannot tell apart."""
         if len(outcomes) < 2:
             return outcomes
-        views = [
-            (named & future, fitting & future, locked >> index & 1)
-            for index, (named, fitting) in enumerate(self._classes)
-        ]
+        views = [self._view(index, locked, future) for index in range(len(self._classes))]
         kept: dict[object, _State] = {}
         for state in outcomes:
             self._budget.spend(self._step_cost * 2)
-            left: dict[tuple[int, int, int], int] = {}
+            left: dict[_View, int] = {}
             for view, count in zip(views, state, strict=True):
                 if count:
                     left[view] = left.get(view, 0) + count
             is_doomed = not all(view[1] for view in left)
             kept.setdefault(is_doomed or frozenset(left.items()), state)
         return {state: outcomes[state] for state in kept.values()}
+
+    def _view(self, index: int, locked: int, future: int) -> _View:
+        named, fitting = self._classes[index]
+        return named & future, fitting & future, locked >> index & 1
 
     def _classes_named(self, mask: int) -> list[int]:
         if mask not in self._named:

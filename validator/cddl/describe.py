@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 from ..data.notation import brief
+from ..data.values import utf8
 from ..wording import shortened
 from .model import (
     UNBOUNDED,
@@ -71,8 +72,9 @@ def _written(node: Type, depth: int) -> str:
             return (
                 " / ".join(texts + ["..."] * (len(options) > _SHOWN)) or "nothing: it has no plugs"
             )
-        case Control("abnf" | "abnfb" as operator, target, Literal(str(text))):
-            return f"{_short(target, depth)} .{operator} {brief(text.strip().splitlines()[0])}"
+        case Control("abnf" | "abnfb" as operator, target, Literal(str() | bytes() as text)):
+            element = utf8(text).decode(errors="replace").strip().partition("\n")[0]
+            return f"{_short(target, depth)} .{operator} {brief(element)}"
         case Control(operator, target, controller):
             right = _short(controller, depth)
             needs_brackets = isinstance(controller, Choice | Range) and not controller.name

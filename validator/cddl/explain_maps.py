@@ -106,7 +106,7 @@ class MapExplanation:
 
     def _take(self, pool: list[Entry], bounds: Entry, gone: set[int], walk: _Walk) -> None:
         named = [(i, entry) for entry in pool for i in self._named[entry] if i not in gone]
-        self._budget.spend(len(named) // 4)
+        self._budget.spend(len(named))
         count = 0
         for index, entry in sorted(named, key=lambda pair: pair[1] not in self._fitting[pair[0]]):
             if count == bounds.most or index in walk.taken:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from ..data.values import Value, as_text, utf8
 from ..limits import SEARCH_STEPS, Budget
-from .model import Array, Control, Entry, Group, Literal, Type, options
+from .model import Array, Control, Entry, Group, Literal, Type, literals, options
 from .run import Inside, Result, Run, Test, both
 
 if TYPE_CHECKING:
@@ -17,10 +17,12 @@ if TYPE_CHECKING:
 # only then, the offset is _NO_PIECE: the first piece decides the kind of the string.
 Reached: TypeAlias = dict[int, Result]
 _NO_PIECE = -1
+# What may come after a piece: these bytes (b"" for anything), or None for the end.
+Followers: TypeAlias = list[bytes | None]
 
 
 class Cutter:
-    """Tries the ways to cut one string. A `follower` is what must come next; None is the end."""
+    """Tries the ways to cut one string."""
 
     def __init__(self, content: bytes, run: Run) -> None:
         self.content = content
@@ -34,24 +36,26 @@ class Cutter:
         return {n + len(expected): at[n] for n in at if self.content.startswith(expected, n)}
 
     def variable(
-        self, starts: Reached, fits: Callable[[bytes, bool], Result], follower: bytes | None
+        self, starts: Reached, fits: Callable[[bytes, bool], Result], followers: Followers
     ) -> Reached:
         reached: Reached = {}
         for start, notes in starts.items():
             begin = max(start, 0)
-            for end in self._ends(begin, follower):
+            for end in self._ends(begin, followers):
                 self._budget.spend(3 + (end - begin) // 32)
                 if end not in reached and (result := fits(self.content[begin:end], start < 0)):
                     reached[end] = both(notes, result)
         return reached
 
-    def _ends(self, start: int, follower: bytes | None) -> Iterable[int]:
-        if follower is None:
-            yield len(self.content)
-            return
-        while (start := self.content.find(follower, start)) >= 0:
-            yield start
-            start += 1
+    def _ends(self, start: int, followers: Followers) -> Iterable[int]:
+        for follower in followers:
+            if follower is None:
+                yield len(self.content)
+                continue
+            at = start
+            while (at := self.content.find(follower, at)) >= 0:
+                yield at
+                at += 1
 
 
 def groups_of(controller: Type) -> list[Group]:
@@ -70,7 +74,7 @@ def join_test(node: Control, matcher: Matcher) -> Test:
         ends: Reached = {}
         run.strings_open += 1
         for group in node.argument:
-            ends = join.group(group, {_NO_PIECE: True}, None) | ends
+            ends = join.group(group, {_NO_PIECE: True}, [None]) | ends
         run.strings_open -= 1
         result = ends.get(len(join.content)) or (not value and ends.get(_NO_PIECE, False))
         return result if type(result) is bool else Inside(value, None, result)
@@ -85,32 +89,33 @@ class _Join(Cutter):
         self._matcher = matcher
         self._run = run
 
-    def group(self, group: Group, starts: Reached, follower: bytes | None) -> Reached:
+    def group(self, group: Group, starts: Reached, followers: Followers) -> Reached:
         ends: Reached = {}
         for sequence in group.alternatives if starts else ():
             reached = starts
             for position, entry in enumerate(sequence, 1):
-                after = _opening(sequence[position]) if position < len(sequence) else follower
-                reached = self._entry(entry, reached, after if entry.most == 1 else b"")
+                after = self._openings(sequence[position:], followers)
+                again = self._openings([entry], []) if entry.most > 1 else []
+                reached = self._entry(entry, reached, after + again)
             ends = reached | ends
         return ends
 
-    def _entry(self, entry: Entry, starts: Reached, follower: bytes | None) -> Reached:
+    def _entry(self, entry: Entry, starts: Reached, followers: Followers) -> Reached:
         ends = {} if entry.least else dict(starts)
         count = 0
         while starts and count < entry.most:
             self._budget.spend()
             count += 1
             if isinstance(entry.value, Group):
-                starts = self.group(entry.value, starts, follower)
+                starts = self.group(entry.value, starts, followers)
             else:
-                starts = self._piece(entry.value, starts, follower)
+                starts = self._piece(entry.value, starts, followers)
             if count >= entry.least:
                 starts = {at: notes for at, notes in starts.items() if at not in ends}
                 ends |= starts
         return ends
 
-    def _piece(self, node: Type, starts: Reached, follower: bytes | None) -> Reached:
+    def _piece(self, node: Type, starts: Reached, followers: Followers) -> Reached:
         if isinstance(node, Literal) and isinstance(node.value, str | bytes):
             if type(node.value) is not self._kind:
                 starts = {at: notes for at, notes in starts.items() if at != _NO_PIECE}
@@ -124,11 +129,21 @@ class _Join(Cutter):
                     return result
             return False
 
-        return self.variable(starts, fits, follower)
+        return self.variable(starts, fits, followers)
 
-
-def _opening(entry: Entry) -> bytes:
-    """The bytes that an entry must start with, as far as that is plain."""
-    if entry.least and isinstance(entry.value, Literal):
-        return utf8(entry.value.value) if isinstance(entry.value.value, str | bytes) else b""
-    return b""
+    def _openings(self, sequence: list[Entry], then: Followers) -> Followers:
+        """What a run of entries can start with; `then` too, if it can be empty."""
+        found: Followers = []
+        for entry in sequence:
+            self._budget.spend()
+            if isinstance(entry.value, Group):
+                for inner in entry.value.alternatives:
+                    found += self._openings(inner, [b""])
+            else:
+                strings = [v for v in literals(entry.value) or [""] if type(v) in (str, bytes)]
+                found += map(utf8, strings)
+            if entry.least:
+                break
+        else:
+            found += then
+        return [b""] if b"" in found else list(dict.fromkeys(found))

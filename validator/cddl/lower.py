@@ -27,6 +27,7 @@ from .model import (
     SimpleOrFloat,
     Tagged,
     Type,
+    entries,
 )
 from .recursion import left_recursive
 from .scope import Clause, Definition
@@ -70,6 +71,8 @@ class Lowering:
         self._put_off: list[tuple[_Later[None], Clause, Syntax]] = []
         self._groups: dict[Group, tuple[Clause, Syntax]] = {}
         self._controls: list[tuple[Control, Clause, Syntax]] = []
+        self._maps: list[Group] = []
+        self._labelled: dict[Entry, Exception] = {}
         self._generic_nodes = 0
 
     def lower(self, definitions: list[Definition]) -> list[Type | Group]:
@@ -86,6 +89,9 @@ class Lowering:
                     work.get(clause, at)
             if (group := left_recursive(self._groups)) is not None:
                 raise _consumes_nothing(*self._groups[group])
+            for entry in (e for group in self._maps if self._labelled for e in entries(group)):
+                if entry in self._labelled:
+                    raise self._labelled[entry]
             for control, clause, at in self._controls:
                 try:
                     control.argument = OPERATORS[control.operator].prepare(control.controller)
@@ -93,7 +99,7 @@ class Lowering:
                     raise clause.error(f"bad .{control.operator}: {error}", at) from None
         except RecursionError:
             raise clause.error("rules refer to one another too deeply to follow") from None
-        self._groups, self._controls = {}, []
+        self._groups, self._controls, self._maps = {}, [], []
         return models
 
     def _instance(
@@ -146,9 +152,10 @@ class Lowering:
             case ["choice", _, options]:
                 return Choice([self._type(option, context) for option in options])
             case ["group", _, alternatives]:
-                return self._group([(entries, context) for entries in alternatives], clause, syntax)
+                return self._group([(e, context) for e in alternatives], clause, syntax)
             case ["map" | "array" as kind, at, [_, _, alternatives]]:
                 group = self._group([(e, context) for e in alternatives], clause, [kind, at])
+                self._maps += [group] * (kind == "map")
                 return Map(group) if kind == "map" else Array(group)
             case ["tag", _, number, content]:
                 tag = Tagged(
@@ -177,20 +184,23 @@ class Lowering:
 
     def _type(self, syntax: Syntax, context: _Context) -> Type:
         node = self._node(syntax, context)
+        found = self._as_type(node, syntax, context.clause)
+        if isinstance(found, Group):
+            raise _not_a_type(found, context.clause, syntax)
+        return found
+
+    def _as_type(self, node: Type | Group, at: Syntax, clause: Clause) -> Type | Group:
+        """A group of lone types, such as an unwrapped [int], reads as a choice of them."""
         if isinstance(node, Type):
             return node
-        # A group of lone types, such as an unwrapped [int], reads as a choice of them.
-        self._force(node, context.clause, syntax)
+        self._force(node, clause, at)
         lone = [
             entry.value
             for entry, *others in filter(None, node.alternatives)
             if not others and entry.least == entry.most == 1 and isinstance(entry.value, Type)
             if entry.key is None
         ]
-        if len(lone) < len(node.alternatives):
-            message = f"{node.name or 'this'} is a group, but a type is needed here"
-            raise context.clause.error(f"{message}; put it in [] or {{}}", syntax)
-        return Choice(lone)
+        return Choice(lone) if len(lone) == len(node.alternatives) else node
 
     def _reference(
         self, name: str, arguments: list[Syntax], context: _Context
@@ -229,7 +239,7 @@ class Lowering:
         self, sequences: list[tuple[list[Syntax], _Context]], clause: Clause, at: Syntax
     ) -> Group:
         def alternatives() -> list[list[Entry]]:
-            return [[self._entry(entry, c) for entry in entries] for entries, c in sequences]
+            return [[self._entry(entry, c) for entry in sequence] for sequence, c in sequences]
 
         group = Group()
         self._groups[group] = clause, at
@@ -241,7 +251,11 @@ class Lowering:
         most = UNBOUNDED if most is None else most
         if key is None:
             return Entry(least, most, None, False, self._node(value, context))
-        return Entry(least, most, self._type(key, context), cut, self._type(value, context))
+        content = self._as_type(self._node(value, context), value, context.clause)
+        entry = Entry(least, most, self._type(key, context), cut, content)
+        if isinstance(content, Group):  # fine in an array, where a key is only a label
+            self._labelled[entry] = _not_a_type(content, context.clause, value)
+        return entry
 
     def _control(self, operator: str, target: Type, syntax: Syntax, context: _Context) -> Control:
         control = Control(operator, target, ANYTHING)
@@ -273,6 +287,11 @@ class Lowering:
                 pending += [e.value for sequence in node.alternatives for e in sequence][::-1]
             found[node] = None
         return Choice([node for node in found if isinstance(node, Type)])
+
+
+def _not_a_type(group: Group, clause: Clause, at: Syntax) -> Exception:
+    message = f"{group.name or 'this'} is a group, but a type is needed here; put it in [] or {{}}"
+    return clause.error(message, at)
 
 
 def _named(node: Type, name: str) -> Type:

@@ -175,7 +175,7 @@ def printf_test(node: Control, matcher: Matcher) -> Test:
                 reached = cutter.constant(reached, piece)
             else:
                 follower = b"" if isinstance(after, Conversion) else after
-                reached = cutter.variable(reached, partial(fits, piece, run), follower)
+                reached = cutter.variable(reached, partial(fits, piece, run), [follower])
         run.strings_open -= 1
         result = reached.get(len(cutter.content), False)
         return result if type(result) is bool else Inside(value, None, result)

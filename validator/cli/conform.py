@@ -115,7 +115,7 @@ def _allowed(vector: _Record, role: str) -> list[str]:
     return {ACCEPT: [ACCEPTED], REJECT: [REJECTED]}.get(vector["consumer"], [ACCEPTED, REJECTED])
 
 
-def _print_scores(topics: dict[str, _Record], totals: dict[str, int]) -> None:
+def _print_scores(topics: dict[str, _Record], totals: _Record) -> None:
     for topic, score in (topics | {"total": totals}).items():
         crashes = f"  {score['crashes']} crashed" if score["crashes"] else ""
         print(f"{topic:10} {score['passed']:5}/{score['total']}{crashes}")

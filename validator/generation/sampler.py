@@ -26,13 +26,15 @@ from ..cddl.model import (
     Sized,
     Tagged,
     Type,
+    leaves,
+    literals,
     options,
 )
 from ..cddl.run import Run
 from ..data.json_reader import read_json
 from ..data.reader import read
 from ..data.tree import Document, Unreadable
-from ..data.values import UINT_MAX, Tag, Value, as_key, simple_value
+from ..data.values import UINT_MAX, Tag, Value, as_key, from_key, simple_value
 from ..limits import MAX_DEPTH, Budget
 from ..strings.grammar import overlap
 from . import scalars
@@ -43,6 +45,7 @@ from .scalars import Stuck
 _TRIES = 8
 _FREE_DEPTH = 40
 _STEPS = 300_000
+_TEXT_TAGS = {32: "https://example.com/{}", 33: "{}", 34: "{}", 35: "{}"}
 _PLAIN: list[Type] = [Range(*INTEGERS), Sized(str), Sized(bytes), SimpleOrFloat(Range(20, 22))]
 _ANY = Choice([*_PLAIN, SimpleOrFloat(Literal(27)), Sized(list), Sized(dict)])
 
@@ -67,6 +70,7 @@ class Sampler:
         self._heights = heights([*roots, _ANY, ANYTHING], matcher.denied_features)
         self._constrained = Constrained(self)
         self._options: dict[Type, list[Type]] = {}
+        self._named: dict[Group, set[Value]] = {}
         self._depth = 0
         self.restart(0)
 
@@ -121,10 +125,10 @@ class Sampler:
             case Tagged(number, content):
                 return self.tag(self.number(number, [(0, UINT_MAX)]), content, attempt)
             case Array(group):
-                return [value for _, value in self._group(group, False)]
+                return [value for _, value in self._group(group, None)]
             case Map(group):
-                members = {}
-                for key, value in self._group(group, True):
+                members: dict[Value, Value] = {}
+                for key, value in self._group(group, self._named_keys(group)):
                     members.setdefault(as_key(key), value)
                 return members
             case Control():
@@ -134,6 +138,9 @@ class Sampler:
         return self._one_of(_ANY, size)
 
     def tag(self, number: int, content: Type, attempt: int) -> Tag:
+        # CDDL allows any text in these tags, but decoders that know them do not.
+        if number in _TEXT_TAGS and isinstance(content, Sized) and attempt == 0:
+            return Tag(number, _TEXT_TAGS[number].format(self.random.randbytes(4).hex()))
         return Tag(number, self.value(content))
 
     def number(self, node: Type, allowed: list[tuple[int, int]]) -> int:
@@ -178,7 +185,15 @@ class Sampler:
         elements = [self.value(ANYTHING) for _ in range(size)]
         return elements if node.kind is list else dict(enumerate(elements))
 
-    def _group(self, group: Group, with_keys: bool) -> list[tuple[Value, Value]]:
+    def _named_keys(self, group: Group) -> set[Value]:
+        if group not in self._named:
+            keys = [entry.key for entry, _ in leaves(group) if entry.key]
+            self._named[group] = {value for key in keys for value in literals(key) or ()}
+        return self._named[group]
+
+    def _group(self, group: Group, named: set[Value] | None) -> list[tuple[Value, Value]]:
+        """`named` has the keys that a map spells out; it is None for an array."""
+
         def height(sequence: list[Entry]) -> float:
             return max((self._entry_height(entry) for entry in sequence if entry.least), default=0)
 
@@ -189,7 +204,7 @@ class Sampler:
         for sequence in left:
             try:
                 if height(sequence) < math.inf:
-                    return [member for e in sequence for member in self._entry(e, with_keys)]
+                    return [member for e in sequence for member in self._entry(e, named)]
             except Stuck:
                 continue
         raise Stuck
@@ -197,7 +212,7 @@ class Sampler:
     def _entry_height(self, entry: Entry) -> float:
         return max(self._heights[entry.value], self._heights[entry.key] if entry.key else 0)
 
-    def _entry(self, entry: Entry, with_keys: bool) -> list[tuple[Value, Value]]:
+    def _entry(self, entry: Entry, named: set[Value] | None) -> list[tuple[Value, Value]]:
         count = entry.least
         if self.is_free and entry.most > count and self._entry_height(entry) < math.inf:
             extra = (0, 1) if entry.most == count + 1 else (0, 0, 1, 1, 2, 3)
@@ -210,9 +225,9 @@ class Sampler:
             self.fuel -= 1
             try:
                 if isinstance(entry.value, Group):
-                    members += self._group(entry.value, with_keys)
-                elif with_keys:
-                    members.append((self._new_key(entry, members), self.value(entry.value)))
+                    members += self._group(entry.value, named)
+                elif named is not None:
+                    members.append((self._new_key(entry, members, named), self.value(entry.value)))
                 else:
                     members.append((None, self.value(entry.value)))
             except Stuck:
@@ -220,10 +235,15 @@ class Sampler:
                     raise
         return members
 
-    def _new_key(self, entry: Entry, members: list[tuple[Value, Value]]) -> Value:
+    def _new_key(
+        self, entry: Entry, members: list[tuple[Value, Value]], named: set[Value]
+    ) -> Value:
         self.budget.spend(len(members) // 16)
         taken = {as_key(key) for key, _ in members}
-        for _ in range(4 * _TRIES if entry.key else 0):
-            if entry.key and as_key(key := self.value(entry.key)) not in taken:
-                return key
+        # A wildcard may take a named key with another value, but no real producer sends that.
+        avoided = named if entry.key and literals(entry.key) is None else set()
+        for attempt in range(4 * _TRIES if entry.key else 0):
+            key = as_key(self.value(entry.key or ANYTHING))
+            if key not in taken and (key not in avoided or attempt >= 3 * _TRIES):
+                return from_key(key)
         raise Stuck

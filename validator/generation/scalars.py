@@ -51,7 +51,7 @@ def float_of_width(random: Random, info: int) -> float:
     if draw < 0.35:
         return random.choice((_HALVES, _SINGLES, _DOUBLES)[random.randint(0, info - 25)])
     if info == 27:
-        return random.uniform(-1, 2) * 10 ** random.randint(0, 9)
+        return random.uniform(-1, 2) * 10.0 ** random.randint(0, 9)
     bits = 10 if info == 25 else 23
     return random.randint(-(2**bits), 2**bits) / (1 << random.randint(0, 8))
 

@@ -20,7 +20,7 @@ DEEPEST = 1000
 _LONGEST_NUMBER = 50_000  # converting one takes quadratic time
 _EMBEDDED_TEXT = 16 << 20
 _TOKEN = re.compile(
-    r"""(?P<gap>\s+|,|\#[^\n]*|/\*.*?(?:\*/|\Z)|/[^/]*/?)"""
+    r"""(?P<gap>\s+|,|\#[^\n]*)|(?P<comment>//[^\n]*|/\*.*?\*/|/[^*/][^/]*/)|/.*"""
     r"""|(?P<open>[\[{(]|<<)|(?P<close>[\]})]|>>)"""
     r"""|"(?:[^"\\]++|\\.)*+"?|'(?:[^'\\]++|\\.)*+'?|[^\s,\#/\[\]{}()<>"']+|.""",
     re.DOTALL,
@@ -34,7 +34,7 @@ class _NotNotation(Exception):
 
 def diag_items(text: str) -> Iterator[Item]:
     line, counted_to = 1, 0
-    for start, end, embedding, excess in _spans(text):
+    for start, end, excess in _spans(text):
         line += text.count("\n", counted_to, start)
         counted_to = start
         if excess:
@@ -42,43 +42,47 @@ def diag_items(text: str) -> Iterator[Item]:
             return
         try:
             item = text[start:end]
-            yield Item(_convert(_flattened(item) if embedding > 2 else item), line)
+            yield Item(
+                _convert(
+                    _flattened(item) if "<<" in item or "/*" in item or "//" in item else item
+                ),
+                line,
+            )
         except _NotNotation as error:
             yield Item(None, line + error.args[0], error.args[1])
 
 
-def _spans(text: str) -> Iterator[tuple[int, int, int, str]]:
-    """Each item's start, end and count of `<<`, and the limit that it is past, if any."""
+def _spans(text: str) -> Iterator[tuple[int, int, str]]:
+    """Each item's start and end, and the limit that it is past, if any."""
     start: int | None = None
-    end = depth = embedding = 0
+    end = depth = 0
     for token in _TOKEN.finditer(text):
         kind = token.lastgroup
-        if kind == "gap":
+        if kind in ("gap", "comment"):
             continue
         if not depth and start is not None and token.start() > end:
             is_sum = token[0] == "+" or text[end - 1] == "+"
             if not is_sum and kind != "close" and token[0][0] != ":":
-                yield start, end, embedding, ""
-                start, embedding = None, 0
+                yield start, end, ""
+                start = None
         start = token.start() if start is None else start
         end = token.end()
         if kind == "open":
             depth += 1
-            embedding += token[0] == "<<"
             if depth > DEEPEST:
-                yield start, end, 0, f"nesting goes past the limit of {DEEPEST} levels"
+                yield start, end, f"nesting goes past the limit of {DEEPEST} levels"
                 return
         elif kind == "close":
             depth = max(0, depth - 1)
         elif end - token.start() > _LONGEST_NUMBER and token[0][0] not in "'\"":
-            yield start, end, 0, f"a number is past the limit of {_LONGEST_NUMBER} digits"
+            yield start, end, f"a number is past the limit of {_LONGEST_NUMBER} digits"
             return
     if start is not None:
-        yield start, end, embedding, ""
+        yield start, end, ""
 
 
 def _flattened(item: str) -> str:
-    """The same item on the same lines, with each `<< >>` written as h''."""
+    """The same item on the same lines, with each `<< >>` as h'' and no slashed comments."""
     levels: list[list[str]] = [[]]
     room = _EMBEDDED_TEXT + 4 * len(item)
     for token in _TOKEN.finditer(item):
@@ -95,6 +99,8 @@ def _flattened(item: str) -> str:
                 before = item.count("\n", 0, token.start()) - breaks
                 raise _NotNotation(before + error.args[0], error.args[1]) from None
             levels[-1] += "h'", digits, "\n" * breaks, "'"
+        elif token.lastgroup == "comment":  # cbor-diag knows neither /* */ nor //
+            levels[-1].append(" " + "\n" * token[0].count("\n"))
         else:
             levels[-1].append(token[0])
     if len(levels) > 1:

@@ -75,7 +75,7 @@ def _keys() -> Iterator[Vector]:
         "the base time twice": "1001({1: 5, 1: 6})",
         "one key in two widths": "1001({1: 5, 1_0: 5})",
         "a fraction twice": "1002({1: 5, -3: 1, -3: 1})",
-        "one suffix whole and in chunks": '1001({1: 5, -11: {"u-ca": "roc", (_ "u-", "ca"): "roc"}})',
+        "a suffix in two forms": '1001({1: 5, -11: {"u-ca": "roc", (_ "u-", "ca"): "roc"}})',
         "zero and minus zero": "{0.0: 1(5), -0.0: 0}",
         "one float in two widths": "{1.5_1: 1(5), 1.5_3: 0}",
         "NaN twice": "{NaN: 1(5), NaN: 0}",

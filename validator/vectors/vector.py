@@ -33,7 +33,7 @@ class Vector(NamedTuple):
             self.payload if isinstance(self.payload, bytes) else cbor_diag.diag2cbor(self.payload)
         )
         shown = re.findall(r"(?<![\w.])(0|1|100|100[1-4])(?:_\d)?\(", diag or "")
-        record = {
+        record: dict[str, Any] = {
             "id": f"{topic}.{self.name}",
             "description": self.description,
             "hex": data.hex(),
