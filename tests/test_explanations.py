@@ -37,6 +37,8 @@ VARIANTS = "t = [0, uint] / [1, {a: tstr, ? b: [* int]}] / tstr"
         ("t = [tstr, int, bool, null]", '["", true, null]', [("/1", "missing before")]),
         ("t = bstr .cbor [bstr .size 2]", "<<[h'00']>>", [("/0", "(1 byte)")]),
         ("t = [~Etime]", "[1001({1: 0})]", [("/0", "drop tag 1001")]),
+        ("t = [~Duration]", "[30]", [("/0", "{1: 30}")]),
+        ("t = [uint]", "[1.0]", [("/0", "as an integer")]),
         ("t = [Etime]", "[{1: 0}]", [("/0", "needs its tag")]),
     ],
 )

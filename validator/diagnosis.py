@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from .cddl.explain import Explainer
 from .cddl.mismatch import Mismatch
-from .cddl.model import Type
+from .cddl.model import Mark, Type
 from .data.determinism import departures
 from .data.notation import brief
 from .data.places import Places
@@ -17,7 +17,7 @@ from .data.values import EMBEDDED_CBOR, Tag, Value, as_key
 from .findings import Finding, Report
 from .inspection import Inspection
 from .limits import EMBEDDED_BYTES, MOST_ERRORS, LimitExceeded, StackRoom
-from .rules import RULES, general
+from .rules import RULES, general, hints
 from .rules.periods import PERIOD_TWO_OF_THREE
 from .rules.rule import ERROR, Fault, Rule, Spot
 from .wording import counted
@@ -88,7 +88,10 @@ class Diagnosis(Inspection):
             self._unreadable(excess, "if these are several items, pass --seq")
         self.inspect(document)
         for mismatch, reference in [h for h in self._held_back if not self._is_named_better(h[0])]:
-            self._add(general.SCHEMA, mismatch.node, *mismatch.worded(), reference)
+            message, hint = mismatch.worded()
+            if mismatch.expects(Mark):
+                hint = hints.for_time_map(mismatch.node.value)
+            self._add(general.SCHEMA, mismatch.node, message, hint, reference)
         is_unread = any(f.rule == general.MALFORMED_CBOR.name for _, f in self.placed)
         if self.lacks_time() and not is_unread:
             self._add(general.NO_TIME_TAG, document.root, _TIMELESS)

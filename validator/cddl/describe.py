@@ -31,9 +31,7 @@ _KINDS: dict[type, str] = {bytes: "bstr", str: "tstr", list: "[* any]", dict: "{
 @lru_cache(maxsize=256)
 def describe(node: Type) -> str:
     """The type's name, if it has one, and what that stands for."""
-    while node.name is None and isinstance(node, Mark):
-        node = node.target
-    if node.is_standard and not isinstance(node, Tagged):
+    if isinstance(node, Mark) or (node.is_standard and not isinstance(node, Tagged)):
         return str(node.name)
     text = shortened(_written(node, 3), 100)
     return f"{node.name} ({text})" if node.name and node.name != text else text
@@ -81,8 +79,6 @@ def _written(node: Type, depth: int) -> str:
             return (
                 f"{_short(target, depth)} .{operator} {f'({right})' if needs_brackets else right}"
             )
-        case Mark(_, target):
-            return _short(target, depth + 1)
     return "any"
 
 

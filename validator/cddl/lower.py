@@ -171,8 +171,8 @@ class Lowering:
                 return self._unwrapped(name, context)
             case ["enum", _, group]:
                 return self._enumeration(self._node(group, context), clause, syntax)
-            case ["mark", _, label, target]:
-                return Mark(label, self._type(target, context))
+            case ["mark", _, name, label, target]:
+                return _named(Mark(label, self._type(target, context)), name)
             case ["control", _, operator, target, controller] if operator in OPERATORS:
                 return self._control(operator, self._type(target, context), syntax, context)
             case ["control", _, operator, target, controller]:

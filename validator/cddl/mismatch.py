@@ -10,8 +10,17 @@ from ..data.values import Tag, Value
 from ..wording import listed
 from .analysis import kinds
 from .describe import describe
-from .model import Choice, Mark, Tagged, Type, literals, options
+from .model import Choice, Tagged, Type, literals, options
 from .run import Result, both
+
+# By the kind that was found, and a kind that was expected.
+_MIX_UPS: dict[tuple[type, type], str] = {
+    (float, int): "encode it as an integer; 1.0 is not 1",
+    (int, float): "encode it as a float; 1 is not 1.0",
+    (str, int): "send a number, not text",
+    (str, bytes): "send a byte string, not text",
+    (bytes, str): "send text, not a byte string",
+}
 
 
 class Mismatch(NamedTuple):
@@ -30,16 +39,22 @@ class Mismatch(NamedTuple):
         names = list(dict.fromkeys(describe(node) for node in self.expected[:50]))
         wanted = listed(names[:6] + ["others"] * (len(names) > 6), "or")
         message = f"expected {wanted}, found {described(self.node.value)}{self.message}"
-        return message, self.hint or self._tag_hint()
+        return message, self.hint or self._kind_hint()
 
-    def _tag_hint(self) -> str:
+    def expects(self, kind: type[Type]) -> bool:
+        """Whether every alternative that was expected is a node of this kind."""
         found = options(Choice(list(self.expected)))
-        has_tag = type(self.node.value) is Tag
-        if has_tag and all(isinstance(option, Mark) for option in found):
-            return f"drop tag {self.node.value.number}; only its content goes here"
-        if not has_tag and found and all(isinstance(option, Tagged) for option in found):
+        return bool(found) and all(isinstance(option, kind) for option in found)
+
+    def _kind_hint(self) -> str:
+        found, wanted = type(self.node.value), kinds(Choice(list(self.expected)))
+        if found in wanted:
+            return ""
+        if self.expects(Tagged):
             return "the value needs its tag"
-        return ""
+        if found is Tag and type(self.node.value.value) in wanted:
+            return f"drop tag {self.node.value.number}; only its content goes here"
+        return next((hint for (a, b), hint in _MIX_UPS.items() if a is found and b in wanted), "")
 
 
 class Attempt:

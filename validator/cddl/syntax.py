@@ -12,7 +12,7 @@ Every node is [kind, position in the text, *fields]:
     unwrap   name                           enum     group or name
     tag      number type or None, type      simple   number type
     major    0 to 5 or None, additional information or None
-    mark     label, type (never parsed: callers add it to learn what a rule matched)
+    mark     name, label, type (never parsed: callers add it to learn what a rule matched)
 """
 
 from collections.abc import Iterator

@@ -73,11 +73,11 @@ def _marked(rule: Syntax) -> Syntax:
         case ["tag", at, ["value", _, number] as head, content] if (
             number in TAG_ROLES and name == TAG_RULES[number]
         ):
-            body = ["tag", at, head, ["mark", at, TAG_ROLES[number], content]]
+            body = ["tag", at, head, ["mark", at, f"~{name}", TAG_ROLES[number], content]]
         case ["control" | "map", at, *_] as content if name == "etime-detailed" and any(
             node[0] == "name" and node[2] in SOCKETS for node in walk(entry)
         ):
-            body = ["mark", at, EITHER, content]
+            body = ["mark", at, name, EITHER, content]
         case _:
             return rule
     return [*rule[:5], [*entry[:6], body]]

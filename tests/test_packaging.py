@@ -1,0 +1,71 @@
+"""Installs the project as its users do, outside the checkout. These tests need a package index."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support import BAD, GOOD, ROOT
+
+ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith("GIT_")}
+
+
+def call(*command, cwd, check=True, **environment):
+    options = {"cwd": cwd, "env": ENVIRONMENT | environment, "capture_output": True, "text": True}
+    result = subprocess.run(list(map(str, command)), **options)
+    assert not (check and result.returncode), result.stdout + result.stderr
+    return result
+
+
+def commit_all(folder):
+    call("git", "init", "-q", cwd=folder)
+    call("git", "add", "-A", cwd=folder)
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.com"]
+    call("git", *identity, "commit", "-qm", "test", cwd=folder)
+    return call("git", "rev-parse", "HEAD", cwd=folder).stdout.strip()
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """A git repository of the working tree, so that uncommitted changes are tested too."""
+    folder = tmp_path_factory.mktemp("repository")
+    for name in ("validator", "schemas"):
+        shutil.copytree(ROOT / name, folder / name)
+    for name in ("pyproject.toml", "README.md", ".gitignore", ".pre-commit-hooks.yaml"):
+        shutil.copy(ROOT / name, folder)
+    return folder, commit_all(folder)
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_an_installed_copy_judges_a_payload(repository, route, tmp_path):
+    call(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
+    python = tmp_path / "venv/bin/python"
+    requirement = f"git+{repository[0].as_uri()}"
+    if route == "wheel":
+        call(python, "-m", "pip", "wheel", "--no-deps", repository[0], cwd=tmp_path)
+        (requirement,) = tmp_path.glob("cbortime-*.whl")
+    call(python, "-m", "pip", "install", requirement, cwd=tmp_path)
+    assert list(tmp_path.glob("venv/lib/*/site-packages/cbortime/py.typed"))
+    (tmp_path / "t.cddl").write_text('t = {tstr .regexp "\\\\w+" => [Etime]}')
+    for command in ([python, "-m", "cbortime"], [python.with_name("cbortime")]):
+        call(*command, "check", "--hex", GOOD.hex(), cwd=tmp_path)
+        arguments = ["check", "--schema", "t.cddl", "--hex", BAD.hex()]
+        result = call(*command, *arguments, cwd=tmp_path, check=False)
+        assert result.returncode == 1 and "1 error" in result.stdout
+
+
+def test_the_hook_of_the_docs_under_real_pre_commit(repository, tmp_path):
+    (project := tmp_path / "project").mkdir()
+    recipe = re.search(r"repos:.*?(?=```)", (ROOT / "docs/ci.md").read_text("utf-8"), re.S)[0]
+    recipe = recipe.replace("CBORTIME_URL", str(repository[0])).replace("COMMIT", repository[1])
+    (project / ".pre-commit-config.yaml").write_text(recipe)
+    (project / "a.CBOR").write_bytes(BAD)
+    commit_all(project)
+    command = [sys.executable, "-m", "pre_commit", "run", "--all-files"]
+    home = {"PRE_COMMIT_HOME": str(tmp_path / "home")}
+    result = call(*command, cwd=project, check=False, **home)
+    assert result.returncode == 1 and "a.CBOR: error[fraction-count]" in result.stdout
+    (project / "a.CBOR").write_bytes(GOOD)
+    assert "Passed" in call(*command, cwd=project, **home).stdout
