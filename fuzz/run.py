@@ -71,7 +71,9 @@ def text(data: bytes) -> None:
     mode = data[0] if data else 0
     name, is_sequence = "a" + SUFFIXES[mode % 16 % len(SUFFIXES)], bool(mode & 16)
     with suppress(InputError):
-        for item in Input(name, io.BytesIO(data[1:]), "auto", is_sequence, MAX_BYTES).items():
+        for item in Input(
+            name, io.BytesIO(data[1:]), "auto", is_sequence, MAX_BYTES, mode > 127
+        ).items():
             if isinstance(item.payload, str):
                 VALIDATORS[1].check_json(item.payload)
             assert item.payload is not None or item.problem

@@ -98,6 +98,13 @@ def test_a_doubtful_form_is_never_guessed(tmp_path, name, content):
     assert "--from" in result.err
 
 
+def test_under_a_schema_a_short_text_is_not_taken_for_broken_hex(tmp_path):
+    (tmp_path / "t.cddl").write_text("t = tstr")
+    for content, status in ((b"\x61a", 0), (b"c100", 2)):
+        (tmp_path / "a.cbor").write_bytes(content)
+        assert run("check", "a.cbor", "--schema", "t.cddl", cwd=tmp_path).returncode == status
+
+
 def test_from_overrides_the_extension(tmp_path):
     (tmp_path / "a.cbor").write_bytes(b"c1f5")
     assert run("check", "a.cbor", "--from", "hex", cwd=tmp_path).returncode == 1

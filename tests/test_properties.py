@@ -79,6 +79,7 @@ def test_templates_accept_only_what_has_no_finding(options):
     random, hits, misses = Random(3), 0, 0
     models = list(cbortime.generate(250, seed=3, **options))
     models += [b"\xa3\x01\x63abc\x02\xf5\x62at" + data for data in models[:40]]
+    models += [encode(Tag(1003, [{1: n, -3: 500}, {1: n + 1}])) for n in (0, 300, 2**31)]
     validator = Validator(**options)
     near_misses = list(cbortime.generate(200, seed=3, invalid=True, **options))
     for model in (data for data in models if not validator.check(data).findings):

@@ -12,6 +12,7 @@ from .data.determinism import departures
 from .data.notation import brief
 from .data.places import Places
 from .data.reader import read
+from .data.sequence import is_one_item, starts_container
 from .data.tree import EMBEDDED, NO_OFFSET, Document, Node, Unreadable, too_deep
 from .data.values import EMBEDDED_CBOR, Tag, Value, as_key
 from .findings import Finding, Report
@@ -161,10 +162,8 @@ class Diagnosis(Inspection):
                 self._add(general.NOT_DETERMINISTIC, node, message)
         super().survey(document)
         for node in root.walk() if root is not None and settings.embedded else ():
-            value = node.value
-            starts_container = type(value) is bytes and b"\x80" <= value[:1] < b"\xe0"
-            if starts_container and (inner := self.open(value, "cbor")):
-                self.enter(inner, (value,))
+            if _may_embed(node) and (inner := self.open(node.value, "cbor")):
+                self.enter(inner, (node.value,))
 
     def report(self, rule: Rule, fault: Fault, reference: str = "") -> None:
         hint = fault.hint if isinstance(fault.hint, str) else self._costly(fault.hint)
@@ -279,6 +278,14 @@ def _excess(document: Document) -> Unreadable | None:
     return Unreadable(
         f"the item is followed by {counted(len(document.data) - end, 'more byte')}", end
     )
+
+
+def _may_embed(node: Node) -> bool:
+    """Whether a byte string looks like one array, map or tag, and is not a bignum's digits."""
+    value, outer = node.value, node.parent and node.parent.value
+    if type(value) is not bytes or (type(outer) is Tag and outer.number in (2, 3)):
+        return False
+    return starts_container(value) and is_one_item(value)
 
 
 def _is_key(node: Node) -> bool:

@@ -42,6 +42,7 @@ class Engine:
         with StackRoom():
             built_in = schemas.time_schema(settings.spec, settings.extend)
             self.layout = Layout(built_in, self.matcher, settings.spec)
+            self.book = Rulebook(RULES.values(), self.layout)
             self.warnings = built_in.warnings
             if settings.schema is not None or settings.root is not None:
                 schema = schemas.user_schema(settings.schema or (), settings.root, built_in)
@@ -54,7 +55,6 @@ class Engine:
         self.reported = frozenset(RULES) - (settings.ignore - NEVER_IGNORED)
         severities = (ERROR, WARNING) if settings.strict else (ERROR,)
         self.failing = frozenset(n for n in self.reported if RULES[n].severity in severities)
-        self.book = Rulebook(RULES.values())
 
     def subject(self, value: Value) -> Value:
         """What the root is matched against: a leading tag 55799 is passed over."""

@@ -6,7 +6,8 @@ kind of each value. It matches only payloads for which the full check has no fin
 - Checks of stage `keys` and `nulls` read only what is fixed, and the model payload passed them.
 - A number may vary over what the schema takes and no check is called for (`Check.watch`).
 - Any other value in a time is captured, and put through its schema type and its checks.
-- Where a check would have to read two values, there is no template.
+- The ends of a period are captured together. For any other check that reads two values,
+  there is no template.
 
 A payload that matches no template goes the ordinary way, so this never rejects anything.
 """
@@ -26,9 +27,9 @@ from .data.reader import read
 from .data.tree import INDEFINITE, Node
 from .data.values import EMBEDDED_CBOR, Tag, Value
 from .limits import LimitExceeded
-from .rules.rule import Bounds, Check, TimeMap
+from .rules.rule import TimeMap
 from .times import keys
-from .times.judge import is_within, quiet_integers
+from .times.judge import Watchers, is_within, quiet_integers
 
 if TYPE_CHECKING:
     from .engine import Engine
@@ -39,7 +40,6 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 8, 4096
 _WIDTHS = {24: 1, 25: 2, 26: 4, 27: 8}
 _SHORT_TEXT = b"(?:%s)" % b"|".join(b"\\x%02x[\0-\x7f]{%d}" % (0x60 + n, n) for n in range(24))
 _CAPTURES: dict[type, bytes] = {str: b"[\x60-\x78]", list: b"[\x80-\x97]", dict: b"[\xa0-\xb7]"}
-_Watchers = list[tuple[Bounds | None, Check]]
 
 
 class Template(NamedTuple):
@@ -152,15 +152,34 @@ class _Builder:
         if number in keys.TAG_ROLES:
             return self._time_map(node, keys.TAG_ROLES[number])
         if number == keys.PERIOD:
-            if None not in node.value[:2]:
-                raise _NoTemplate  # checks of stage `ends` read both
-            pairs = zip(node.children, keys.PERIOD_ROLES, strict=False)
-            parts = [b"\xf6" if n.value is None else self._time_map(n, role) for n, role in pairs]
-            return self._container(node, parts)
+            return self._period(node)
         expected, watchers = self._layout.contents[number], self._book.on_content.get(number, [])
         # The content is the whole time here, so it is never remembered.
         is_clean = self._vetting(expected, watchers, lambda value: (Tag(number, value),))
         return self._value(node, expected, watchers, is_clean)
+
+    def _period(self, node: Node) -> bytes:
+        layout, checks = self._layout, self._book.by_stage["ends"]
+
+        def has_clean_ends(encoded: bytes) -> bool:
+            if (document := read_quickly(encoded)) is None:
+                return False
+            start, end = (
+                TimeMap(members, keys.INSTANT, {k: layout.slots[k] for k in members}, layout)
+                for members in document.value[:2]
+            )
+            return not any(True for check in checks for _ in check.run(start, end))
+
+        has_both_ends = None not in node.value[:2]
+        index = len(self.captures)
+        pairs = zip(node.children, keys.PERIOD_ROLES, strict=False)
+        parts = [b"\xf6" if n.value is None else self._time_map(n, role) for n, role in pairs]
+        if not has_both_ends:
+            return self._container(node, parts)
+        if len(self.captures) > index:
+            raise _NoTemplate  # unvetted captures could hold anything
+        self.captures.append(has_clean_ends)
+        return b"(%s)" % self._container(node, parts)
 
     def _time_map(self, node: Node, role: str) -> bytes:
         parts = [self._key(k) + self._member(k.value, v, role) for k, v in node.members()]
@@ -193,7 +212,7 @@ class _Builder:
         return self._value(node, slot.type, watchers, is_clean)
 
     def _value(
-        self, node: Node, expected: Type, watchers: _Watchers, is_clean: Callable[[bytes], bool]
+        self, node: Node, expected: Type, watchers: Watchers, is_clean: Callable[[bytes], bool]
     ) -> bytes:
         self.fixed_until = min(self.fixed_until, node.start)
         kind, bounds = type(node.value), [bounds for bounds, _ in watchers]
@@ -204,7 +223,7 @@ class _Builder:
             raise _NoTemplate
         low = max([bound[0] for bound in bounds if bound], default=-math.inf)
         high = min([bound[1] for bound in bounds if bound], default=math.inf)
-        if kind is int and (spans := quiet_integers(expected, [(low, high)])):
+        if kind is int and (spans := quiet_integers(expected, watchers)):
             return _integers(spans)
         takes_any_float = any(o.is_standard and o.name == "float64" for o in options(expected))
         if kind is float and takes_any_float and low <= 0 < high:
@@ -213,7 +232,7 @@ class _Builder:
         raise _NoTemplate
 
     def _vetting(
-        self, expected: Type, watchers: _Watchers, arguments: Callable[[Value], tuple[object, ...]]
+        self, expected: Type, watchers: Watchers, arguments: Callable[[Value], tuple[object, ...]]
     ) -> Callable[[bytes], bool]:
         fits = self._layout.matcher.test(expected)
 

@@ -69,11 +69,13 @@ class Judging:
 
     def items(self, origin: Origin, outcome: Outcome) -> Iterator[tuple[int, Item]]:
         """Each item that can be judged, with its index. The rest become the outcome's problems."""
-        options = self.options
+        options, has_schema = self.options, self.validator.root is not None
         try:
             with origin.open() as stream:
                 form = origin.form or options["from"]
-                source = Input(origin.name, stream, form, options["seq"], options["max-bytes"])
+                source = Input(
+                    origin.name, stream, form, options["seq"], options["max-bytes"], has_schema
+                )
                 outcome.is_sequence = source.is_sequence
                 items = source.items()
                 following = next(items, None)

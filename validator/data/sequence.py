@@ -54,6 +54,15 @@ def item_end(data: bytes, at: int = 0) -> int:
     return at if at <= size else CUT_SHORT
 
 
+def is_one_item(data: object) -> bool:
+    return isinstance(data, bytes) and item_end(data) == len(data)
+
+
+def starts_container(data: bytes) -> bool:
+    """Whether the first byte is the head of an array, map or tag."""
+    return b"\x80" <= data[:1] < b"\xe0"
+
+
 def split(stream: Readable, give_up_after: int) -> Iterator[bytes]:
     """Each item's bytes. Where no end can be found, what was read comes last, as one piece."""
     read_available = getattr(stream, "read1", stream.read)

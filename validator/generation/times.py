@@ -11,7 +11,7 @@ from ..data.writer import encode
 from ..engine import Engine
 from ..rules.rule import ERROR, TimeMap
 from ..times import exact, gregorian, keys
-from ..times.judge import quiet_integers
+from ..times.judge import Watchers, quiet_integers
 from ..times.layout import Slot
 from . import scalars
 from .sampler import Sampler
@@ -59,8 +59,7 @@ class TimeSampler(Sampler):
         if number == keys.FULL_DATE:
             return Tag(number, gregorian.date_text(self._day()))
         own = self._layout.contents[number]
-        bounds = [bounds for bounds, _ in self._book.on_content.get(number, ())]
-        value = self._mostly_quiet(own, bounds)
+        value = self._mostly_quiet(own, self._book.on_content.get(number, []))
         if number == keys.PERIOD and None not in value[:2] and self.random.random() < 0.9:
             start, end = exact.of_map(value[0]), exact.of_map(value[1])
             if start and end and exact.is_less(end, start):
@@ -73,15 +72,14 @@ class TimeSampler(Sampler):
         if slot.nests_duration and self.is_free and self.random.random() < 0.5:
             self.fuel -= 10
             return self._time_map(keys.DURATION)
-        bounds = [bounds for bounds, _ in self._book.on_value[role].get(key, ())]
-        value = self._mostly_quiet(slot.type, bounds)
+        value = self._mostly_quiet(slot.type, self._book.on_value[role].get(key, []))
         return (
             self._time_map(keys.DURATION) if type(value) is dict and slot.nests_duration else value
         )
 
-    def _mostly_quiet(self, expected: Type, bounds: list[tuple[float, float] | None]) -> Value:
+    def _mostly_quiet(self, expected: Type, watchers: Watchers) -> Value:
         """Favours the integers that draw no warning, and so the edges of that range."""
-        spans = quiet_integers(expected, filter(None, bounds))
+        spans = quiet_integers(expected, watchers)
         if spans and self.random.random() < 0.75:
             return scalars.integer(self.random, spans)
         return self.value(expected)

@@ -6,9 +6,10 @@ import codecs
 import re
 
 from .. import textfiles
+from ..data.sequence import is_one_item
 from ..wording import listed
 from .item import InputError
-from .lines import CODECS, is_one_item, line_items
+from .lines import CODECS, line_items
 
 FORMS = ("auto", "cbor", "hex", "base64", "diag", "json")
 EXTENSIONS = {
@@ -35,7 +36,9 @@ def ambiguous(*forms: str) -> InputError:
     return InputError(f"this could be {names}; say which with {flags}")
 
 
-def form_of(suffix: str, head: bytes, is_complete: bool, is_sequence: bool) -> str:
+def form_of(
+    suffix: str, head: bytes, is_complete: bool, is_sequence: bool, has_schema: bool
+) -> str:
     """`head` is the start of the input, or all of it."""
     named = EXTENSIONS.get(suffix)
     text = _as_text(head, is_complete)
@@ -44,8 +47,12 @@ def form_of(suffix: str, head: bytes, is_complete: bool, is_sequence: bool) -> s
             raise _contradiction(suffix, "cbor")
         return named or "cbor"
     content = _Content(text, is_complete, is_sequence)
+    is_cbor = is_complete and is_one_item(head)
+    # A schema may well ask for a short text such as "a", whose CBOR is the hex digits aa.
+    if has_schema and is_cbor and named in (None, "cbor") and content.is_only_broken_hex():
+        return "cbor"
     if named is None:
-        return content.form(is_complete and is_one_item(head))
+        return content.form(is_cbor)
     if named == "cbor" and len(head) > 1 and (found := content.readings()):
         raise _contradiction(suffix, found[0])
     # Hex is made of base64 digits, and with 0x it is a list of numbers.
@@ -97,6 +104,9 @@ class _Content:
         is_base64 = self.holds_items("base64") if self._is_complete else self._digits("base64")
         verdicts = {"hex": is_hex, "base64": is_base64, "diag": self._is_diag()}
         return [form for form, verdict in verdicts.items() if verdict]
+
+    def is_only_broken_hex(self) -> bool:
+        return self.readings() == ["hex"] and not self.holds_items("hex")
 
     def holds_items(self, form: str) -> bool:
         """Whether that form gives any well-formed item."""

@@ -10,7 +10,7 @@ from io import BytesIO
 from itertools import accumulate, chain, islice
 from typing import NamedTuple
 
-from ..data.sequence import item_end, split
+from ..data.sequence import is_one_item, split, starts_container
 from ..wording import shortened
 from .item import InputError, Item
 
@@ -74,10 +74,6 @@ class _Line(NamedTuple):
         return is_one_item(self.item.payload)
 
 
-def is_one_item(data: object) -> bool:
-    return isinstance(data, bytes) and item_end(data) == len(data)
-
-
 def line_items(text: Iterable[str], codec: Codec, is_sequence: bool, limit: int) -> Iterator[Item]:
     """`limit` bounds the digits that are held at once."""
     lines = _lines(text, codec)
@@ -111,7 +107,7 @@ def _lines(text: Iterable[str], codec: Codec) -> Iterator[_Line]:
 def _are_items(lines: list[_Line]) -> bool:
     """Whether half of the lines or more are each a whole tag, or array or map with content."""
     whole = [line.item.payload for line in lines if line.is_whole]
-    count = sum(isinstance(p, bytes) and len(p) > 1 and 0x80 <= p[0] < 0xE0 for p in whole)
+    count = sum(isinstance(p, bytes) and len(p) > 1 and starts_container(p) for p in whole)
     return count > 0 and 2 * count >= len(lines)
 
 

@@ -41,7 +41,13 @@ class Input:
     """`form` is settled on creation. InputError may come from there, or from `items`."""
 
     def __init__(
-        self, name: str, stream: BinaryIO, form: str, is_sequence: bool, max_bytes: int
+        self,
+        name: str,
+        stream: BinaryIO,
+        form: str,
+        is_sequence: bool,
+        max_bytes: int,
+        has_schema: bool,
     ) -> None:
         self._head = head = stream.read(_HEAD)
         self._is_complete = len(head) < _HEAD
@@ -51,7 +57,9 @@ class Input:
         suffix = extension(name)
         self.is_sequence = is_sequence or suffix == ".cborseq"
         self.form = (
-            form if form != "auto" else form_of(suffix, head, self._is_complete, self.is_sequence)
+            form
+            if form != "auto"
+            else form_of(suffix, head, self._is_complete, self.is_sequence, has_schema)
         )
         self.is_guessed = form == "auto" and suffix not in EXTENSIONS
         self.text = ""  # of a JSON or diagnostic input, once it has been read

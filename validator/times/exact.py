@@ -57,6 +57,8 @@ def _integer(value: Value) -> int | None:
 
 
 def is_less(first: Exact, second: Exact) -> bool:
+    if first[1:] == second[1:]:
+        return first.mantissa < second.mantissa
     if first.mantissa < 0 and second.mantissa < 0:
         first, second = Exact(-second[0], *second[1:]), Exact(-first[0], *first[1:])
     if first.mantissa <= 0 or second.mantissa <= 0:

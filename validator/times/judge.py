@@ -22,13 +22,15 @@ from .layout import Layout, Slot
 
 _REMEMBERED_SHAPES = 1024
 _LONGEST_SHAPE = 16
+_CONTAINER_WORDS = {**dict.fromkeys(keys.TAG_ROLES, "a map"), keys.PERIOD: "an array"}
 _VALUE_STAGES = ("value", "alone", "members")
+Watchers = list[tuple[Bounds | None, Check]]
 
 
 class Rulebook:
     """The checks of a set of rules, indexed by when they are called."""
 
-    def __init__(self, rules: Iterable[Rule]) -> None:
+    def __init__(self, rules: Iterable[Rule], layout: Layout) -> None:
         self._checks = [check for rule in rules for check in rule.checks]
         self.by_stage = {
             stage: [check for check in self._checks if check.stage == stage]
@@ -40,12 +42,19 @@ class Rulebook:
             role: self._watching(_VALUE_STAGES, role)
             for role in (keys.INSTANT, keys.DURATION, keys.EITHER)
         }
+        # For each role and key, a run of integers that neither the schema nor any check minds.
+        self.quiet = {
+            role: {
+                key: spans[0]
+                for key, slot in layout.slots.items()
+                if (spans := quiet_integers(slot.type, watched.get(key, [])))
+            }
+            for role, watched in self.on_value.items()
+        }
         self.clean_shapes: set[tuple[object, ...]] = set()
 
-    def _watching(
-        self, stages: tuple[str, ...], role: str | None
-    ) -> dict[Value, list[tuple[Bounds | None, Check]]]:
-        found: dict[Value, list[tuple[Bounds | None, Check]]] = {}
+    def _watching(self, stages: tuple[str, ...], role: str | None) -> dict[Value, Watchers]:
+        found: dict[Value, Watchers] = {}
         for check in self._checks:
             if check.stage in stages and check.role in (None, role):
                 for key, bounds in check.watch.items():
@@ -57,10 +66,11 @@ def is_within(bounds: Bounds | None, value: Value) -> bool:
     return bounds is not None and type(value) in (int, float) and bounds[0] <= value < bounds[1]
 
 
-def quiet_integers(expected: Type, bounds: Iterable[Bounds]) -> Spans:
-    """Integers that the type surely takes, and that lie within all the bounds."""
+def quiet_integers(expected: Type, watchers: Watchers) -> Spans:
+    """Integers that the type surely takes, and that no check is called for."""
     spans = integers(expected) or []
-    for low, high in bounds:
+    for bounds, _ in watchers:
+        low, high = bounds or (0, 0)
         within = math.ceil(max(low, NINT_MIN)), math.ceil(min(high, UINT_MAX + 1)) - 1
         spans = overlap(spans, [within])
     return spans
@@ -97,10 +107,7 @@ class Judge:
                 if not is_within(bounds, content):
                     self._apply(check, tag)
         else:
-            kind = (
-                "a map" if number in keys.TAG_ROLES else "an array" if number == keys.PERIOD else ""
-            )
-            wanted = kind or describe(self._layout.contents[number])
+            wanted = _CONTAINER_WORDS.get(number) or describe(self._layout.contents[number])
             message = f"expected {wanted} in tag {number}, found {described(content)}"
             fault = Fault(Spot(tag, 0), message, hints.for_content(tag))
             self._sink.report(SCHEMA, fault, keys.TAG_REFERENCES[number])
@@ -122,9 +129,11 @@ class Judge:
             key: slot for key in members if (slot := known(key) or layout.slot(key, self._run))
         }
         time = TimeMap(members, role, slots, layout)
-        watchers = self._book.on_value[role].get
+        watchers, quiet = self._book.on_value[role].get, self._book.quiet[role].get
         for key, slot in slots.items():
             value = members[key]
+            if type(value) is int and (span := quiet(key)) and span[0] <= value <= span[1]:
+                continue
             if type(value) is dict and slot.nests_duration:
                 self._nested.append(value)
                 continue
