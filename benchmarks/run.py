@@ -133,12 +133,13 @@ def commands(_: Path) -> None:
         )
         work = f"1,000,000 items, in {peak_megabytes(folder / 'long.cborseq')} MB"
         row(work, found["long"], "100,000 items", found["short"], "s")
-        found = medians(
-            11,
-            two=process(COMMAND, "check", "--jobs", 2, folder / "files"),
-            one=process(COMMAND, "check", folder / "files"),
-        )
-        row("10,000 files, `--jobs 2`", found["two"], "`--jobs 1`", found["one"], "ms")
+        for work, flags in (
+            ("10,000 files", []),
+            ("The same, read with positions", ["--deterministic"]),
+        ):
+            command = COMMAND, "check", *flags, "--ignore", "not-deterministic", folder / "files"
+            found = medians(31, two=process(*command, "--jobs", 2), one=process(*command))
+            row(f"{work}, `--jobs 2`", found["two"], "`--jobs 1`", found["one"], "ms")
 
 
 def peak_megabytes(path: Path) -> int:

@@ -59,6 +59,7 @@ def test_every_construct_can_be_generated(schema):
     [
         "t = [t]",
         "t = $none",
+        "t = tstr .abnf 'e\ne = e \"+\" e\n'",
         "t = 2..1",
         "t = int .and tstr",
         "t = [* int, int]",

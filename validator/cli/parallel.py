@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
-import os
 import signal
 import sys
 from collections.abc import Generator
@@ -34,6 +34,7 @@ def judged_in_parallel(
     batches = [origins[at : at + size] for at in range(0, len(origins), size)]
     workers = []
     pipes: dict[int, Connection] = {}
+    gc.freeze()  # or a worker's first collection would copy every page that it shares
     sys.stdout.flush()  # or each forked worker would write what is buffered again
     try:
         for job in range(1, jobs):
@@ -70,8 +71,7 @@ def _judge(judging: Judging, batch: list[Origin]) -> list[_Result]:
     results: list[_Result] = []
     room = _MOST_FINDINGS  # a flood is left to the parent, which streams it
     for origin in batch:
-        # A pipe can be read only once, so it is never tried here.
-        if not room or origin.is_standard_input or not os.path.isfile(origin.name):
+        if not room or not origin.can_reread():
             results.append(None)
             continue
         outcome = Outcome(origin.name)

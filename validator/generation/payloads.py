@@ -16,7 +16,7 @@ from .scalars import Stuck
 from .times import TimeSampler
 
 _TRIES = 60
-_CHANGES = 20
+_CHANGES = 20  # to each of as many payloads
 _OVERRUNS = 3
 _FUEL = (3, 10, 30, 30, 100, 200)
 
@@ -69,7 +69,7 @@ class _Maker:
         raise self._failure("a valid", culprit + reason)
 
     def near_miss(self) -> tuple[bytes, Finding]:
-        for _ in range(_TRIES):
+        for _ in range(_CHANGES):
             diagnosis = diagnosis_for(self._validator)
             diagnosis.of(self.valid())
             damage = Damage(diagnosis, self._sampler)

@@ -81,6 +81,8 @@ class GrammarSampler:
 
     def codes(self, random: Random, wanted: int | None) -> list[int]:
         """Repetitions go on until the string is about `wanted` long, if that is given."""
+        if self._depths[START] == math.inf:
+            raise Stuck
         codes: list[int] = []
         pending: list[tuple[Expression, int]] = [(self._grammar[START], 0)]
         free_steps = 200 + 4 * (wanted or 0)
@@ -105,6 +107,7 @@ class GrammarSampler:
                 goes_on = random.random() < (
                     0.7 if wanted is None else 0.99 * (len(codes) < wanted)
                 )
+                goes_on = goes_on and self._depth(content) < math.inf
                 if count < least or (count != most and step <= free_steps and goes_on):
                     pending += (expression, count + 1), (content, 0)
         raise Stuck

@@ -21,6 +21,10 @@ class Origin(NamedTuple):
     content: bytes = b""
     problem: str = ""
     is_standard_input: bool = False
+    is_listed: bool = False  # found in a folder, and so no pipe or device
+
+    def can_reread(self) -> bool:
+        return self.is_listed or (not self.is_standard_input and os.path.isfile(self.name))
 
     def open(self) -> AbstractContextManager[BinaryIO]:
         if self.problem:
@@ -52,7 +56,7 @@ def _walk(top: str, suffixes: list[str]) -> Iterator[Origin]:
     while pending:
         path, is_folder = pending.pop()
         if not is_folder:
-            yield Origin(path)
+            yield Origin(path, is_listed=True)
             continue
         try:
             status = os.stat(path)
