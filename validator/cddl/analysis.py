@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from weakref import WeakKeyDictionary
 
 from ..data.values import UNDEFINED, JsonNumber, Simple, Tag
@@ -33,6 +34,7 @@ _LIGHT = 48
 _spans: WeakKeyDictionary[Type, Spans | None] = WeakKeyDictionary()
 
 
+@lru_cache(maxsize=1024)
 def kinds(node: Type) -> frozenset[type]:
     """The Python types of the values that can match; it may name too many, never too few."""
     found: set[type] = set()

@@ -10,7 +10,7 @@ from ..data.values import Tag, Value
 from ..wording import listed
 from .analysis import kinds
 from .describe import describe
-from .model import Choice, Tagged, Type, literals, options
+from .model import Tagged, Type, literals, options
 from .run import Result, both
 
 # By the kind that was found, and a kind that was expected.
@@ -43,11 +43,11 @@ class Mismatch(NamedTuple):
 
     def expects(self, kind: type[Type]) -> bool:
         """Whether every alternative that was expected is a node of this kind."""
-        found = options(Choice(list(self.expected)))
+        found = [option for node in self.expected for option in options(node)]
         return bool(found) and all(isinstance(option, kind) for option in found)
 
     def _kind_hint(self) -> str:
-        found, wanted = type(self.node.value), kinds(Choice(list(self.expected)))
+        found, wanted = type(self.node.value), frozenset().union(*map(kinds, self.expected))
         if found in wanted:
             return ""
         if self.expects(Tagged):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-import sys
+from itertools import islice
 
 from ..annotation import Annotation, comment, finding_text
 from ..api import diagnosis_for
@@ -41,7 +41,9 @@ def run(arguments: argparse.Namespace) -> int:
                 diagnosis = diagnosis_for(judging.validator)
                 report = diagnosis.of(item.payload)
                 with StackRoom(options["max-depth"]):
-                    sys.stdout.writelines(f"{line}\n" for line in Annotation(diagnosis).lines())
+                    lines = Annotation(diagnosis).lines()
+                    while batch := list(islice(lines, 1000)):
+                        print("\n".join(batch))
             separator = ",\n" if item.payload and diagnosis.document else ""
             outcome.valid &= report.valid
         for problem in outcome.problems:
