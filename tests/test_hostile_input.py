@@ -53,6 +53,11 @@ def test_embedding_counts_towards_the_depth():
     assert rules(check(diag, max_depth=61)) == ["limit-exceeded"]
 
 
+def test_paths_stay_bounded():
+    (finding,) = check(f'{{"{"k" * 300}": ' * 200 + "1001({1: 0, 9: 0})" + "}" * 200).findings
+    assert len(finding.path) == 4096 and finding.path.endswith('k"/9')
+
+
 def test_the_size_limit_is_exact():
     assert check(GOOD, max_bytes=len(GOOD)).valid
     assert rules(check(GOOD, max_bytes=len(GOOD) - 1)) == ["limit-exceeded"]

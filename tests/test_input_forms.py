@@ -151,6 +151,21 @@ def test_comments_hide_only_what_they_should():
     assert run("check", "--diag", "1(0) / never closed 1(true)").returncode == 2
 
 
+@pytest.mark.parametrize(
+    "diag, shown",
+    [
+        ('["0x1", 0X45bbbbbbbbbbbbbbb]', """["0x1", 2(h'045bbbbbbbbbbbbbbb')]"""),
+        ("-0b1" + "0" * 71 + "1", "3(h'01000000000000000000')"),
+        ("{0o17:0x10_1}", "{15: 16_1}"),
+        ("0x10000000000000000p0", "1.8446744073709552e+19"),
+        ("0x1.8p1_3", "3.0_3"),
+    ],
+)
+def test_numbers_that_are_not_decimal(diag, shown):
+    result = run("show", f"--diag={diag}")
+    assert (result.out, result.err) == (f"{shown}\n", "")
+
+
 def test_bad_notation_names_its_line():
     status, report = run_json("--diag", "1(0)\n[1,\n?]\n1(true)")
     assert status == 2 and "line 3" in report["problems"][0]["message"]

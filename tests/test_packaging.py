@@ -31,7 +31,7 @@ def commit_all(folder):
 def repository(tmp_path_factory):
     """A git repository of the working tree, so that uncommitted changes are tested too."""
     folder = tmp_path_factory.mktemp("repository")
-    for name in ("validator", "schemas"):
+    for name in ("validator", "schemas", "examples"):
         shutil.copytree(ROOT / name, folder / name)
     for name in ("pyproject.toml", "README.md", ".gitignore", ".pre-commit-hooks.yaml"):
         shutil.copy(ROOT / name, folder)
@@ -54,6 +54,12 @@ def test_an_installed_copy_judges_a_payload(repository, route, tmp_path):
         arguments = ["check", "--schema", "t.cddl", "--hex", BAD.hex()]
         result = call(*command, *arguments, cwd=tmp_path, check=False)
         assert result.returncode == 1 and "1 error" in result.stdout
+
+
+def test_the_readmes_install_command_in_a_fresh_clone(repository, tmp_path):
+    call("git", "clone", repository[0], ".", cwd=tmp_path)
+    command = re.search(r"```sh\n(.*)", (ROOT / "README.md").read_text("utf-8"))[1]
+    assert "valid: 1 input, 1 item, 2 time tags" in call("sh", "-c", command, cwd=tmp_path).stdout
 
 
 def test_the_hook_of_the_docs_under_real_pre_commit(repository, tmp_path):

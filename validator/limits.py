@@ -49,7 +49,7 @@ class StackRoom:
     """Raises the recursion limit, and restores it when the last thread has left.
 
     Recursive code under it must call Python from Python: a level that passes through C
-    (a generator, `all`, `map`) uses the C stack, which this does not enlarge.
+    (a generator, `all`, `map`, `f(*x)`) uses the C stack, which this does not enlarge.
     """
 
     _lock = allocate_lock()

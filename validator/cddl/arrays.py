@@ -36,7 +36,7 @@ class ArrayWalk:
         for sequence in group.alternatives:
             reached = start, True
             for entry in sequence:
-                if (reached := self._entry(entry, *reached)) is None:
+                if (reached := self._entry(entry, reached[0], reached[1])) is None:
                     break
             else:
                 break

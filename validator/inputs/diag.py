@@ -12,6 +12,8 @@ from collections.abc import Iterator
 
 import cbor_diag
 
+from ..data.notation import scalar
+from ..data.values import NINT_MIN, UINT_MAX, bignum
 from ..limits import is_panic
 from ..wording import shortened
 from .item import Item
@@ -24,6 +26,11 @@ _TOKEN = re.compile(
     r"""|(?P<open>[\[{(]|<<)|(?P<close>[\]})]|>>)"""
     r"""|"(?:[^"\\]++|\\.)*+"?|'(?:[^'\\]++|\\.)*+'?|[^\s,\#/\[\]{}()<>"']+|.""",
     re.DOTALL,
+)
+_MISREAD = re.compile(r"<<|/[*/]|0[xXoObB]")
+_NOT_DECIMAL = re.compile(
+    r"(?<![\w.])[+-]?0(?:x[0-9a-f.]*+p[+-]?[0-9]+|x[0-9a-f]++|o[0-7]++|b[01]++)(?![.0-9a-z(])",
+    re.IGNORECASE | re.ASCII,
 )
 _PLACE = re.compile(r"Invalid EDN in line (\d+) column (\d+)")
 
@@ -43,9 +50,7 @@ def diag_items(text: str) -> Iterator[Item]:
         try:
             item = text[start:end]
             yield Item(
-                _convert(
-                    _flattened(item) if "<<" in item or "/*" in item or "//" in item else item
-                ),
+                _convert(_flattened(item) if _MISREAD.search(item) else item),
                 line,
             )
         except _NotNotation as error:
@@ -82,7 +87,7 @@ def _spans(text: str) -> Iterator[tuple[int, int, str]]:
 
 
 def _flattened(item: str) -> str:
-    """The same item on the same lines, with each `<< >>` as h'' and no slashed comments."""
+    """The same item on the same lines, in the forms that cbor-diag reads safely."""
     levels: list[list[str]] = [[]]
     room = _EMBEDDED_TEXT + 4 * len(item)
     for token in _TOKEN.finditer(item):
@@ -101,11 +106,25 @@ def _flattened(item: str) -> str:
             levels[-1] += "h'", digits, "\n" * breaks, "'"
         elif token.lastgroup == "comment":  # cbor-diag knows neither /* */ nor //
             levels[-1].append(" " + "\n" * token[0].count("\n"))
-        else:
+        elif token[0][0] in "'\"":
             levels[-1].append(token[0])
+        else:
+            levels[-1].append(_NOT_DECIMAL.sub(_respelt, token[0]))
     if len(levels) > 1:
         raise _NotNotation(0, "a << is never closed")
     return "".join(levels[0])
+
+
+def _respelt(number: re.Match[str]) -> str:
+    """cbor-diag panics on hex, octal and binary numbers of more than 64 bits."""
+    try:
+        value = float.fromhex(number[0]) if "p" in number[0].lower() else int(number[0], 0)
+    except (ValueError, OverflowError):
+        raise _NotNotation(0, f"{shortened(number[0], 40)} is no float") from None
+    if isinstance(value, float) or NINT_MIN <= value <= UINT_MAX:
+        return scalar(value)
+    tag = bignum(value)
+    return f"{tag.number}({scalar(tag.value)})"
 
 
 def _convert(text: str, is_sequence: bool = False) -> bytes:
