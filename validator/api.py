@@ -171,6 +171,10 @@ class Validator:
         return glance
 
 
+def engine_of(validator: Validator) -> Engine:
+    return validator._engine
+
+
 def diagnosis_for(validator: Validator) -> Diagnosis:
     """The full check, for one payload. It is imported late: most payloads never need it."""
     from .diagnosis import Diagnosis

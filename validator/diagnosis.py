@@ -272,12 +272,10 @@ class Diagnosis(Inspection):
 
 
 def _excess(document: Document) -> Unreadable | None:
-    end = document.root.end if document.root and document.data else 0
-    if end == len(document.data):
+    if not document.unread:
         return None
-    return Unreadable(
-        f"the item is followed by {counted(len(document.data) - end, 'more byte')}", end
-    )
+    message = f"the item is followed by {counted(document.unread, 'more byte')}"
+    return Unreadable(message, len(document.data) - document.unread)
 
 
 def _may_embed(node: Node) -> bool:

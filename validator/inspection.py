@@ -183,11 +183,9 @@ class Glance(Inspection):
             self._levels[id(document)] = level
             return document
         try:
-            root = read(data, QUICK_DEPTH).root
+            if read(data, QUICK_DEPTH).unread:
+                return None
         except Unreadable as error:
             if not error.is_limit:
-                return None
-        else:
-            if root is not None and root.end < len(data):
                 return None
         raise Unsure

@@ -26,6 +26,7 @@ from .data.quick import read_quickly
 from .data.reader import read
 from .data.tree import INDEFINITE, Node
 from .data.values import EMBEDDED_CBOR, Tag, Value
+from .data.writer import ARGUMENT_BYTES
 from .limits import LimitExceeded
 from .rules.rule import TimeMap
 from .times import keys
@@ -37,7 +38,6 @@ if TYPE_CHECKING:
 LONGEST_PAYLOAD = 512
 _MOST_TEMPLATES, _MOST_PER_PREFIX, _MOST_CAPTURES, _MOST_VALUES = 128, 12, 3, 1024
 _FIRST_PAUSE, _LONGEST_PAUSE = 8, 4096
-_WIDTHS = {24: 1, 25: 2, 26: 4, 27: 8}
 _SHORT_TEXT = b"(?:%s)" % b"|".join(b"\\x%02x[\0-\x7f]{%d}" % (0x60 + n, n) for n in range(24))
 _CAPTURES: dict[type, bytes] = {str: b"[\x60-\x78]", list: b"[\x80-\x97]", dict: b"[\xa0-\xb7]"}
 
@@ -144,7 +144,7 @@ class _Builder:
         return self._head(node, 0)
 
     def _container(self, node: Node, parts: list[bytes]) -> bytes:
-        head = re.escape(self._data[node.start : node.start + 1 + _WIDTHS.get(node.info, 0)])
+        head = re.escape(self._data[node.start : node.start + 1 + ARGUMENT_BYTES.get(node.info, 0)])
         return head + b"".join(parts) + b"\xff" * (node.info == INDEFINITE)
 
     def _content(self, number: int, node: Node) -> bytes:
@@ -267,7 +267,7 @@ def _integers(spans: list[tuple[int, int]]) -> bytes:
         for major, first, last in ((0, max(low, 0), high), (0x20, max(-1 - high, 0), -1 - low)):
             if first <= min(last, 23):
                 forms.append(_between(bytes([major + first]), bytes([major + min(last, 23)])))
-            for info, width in _WIDTHS.items():
+            for info, width in ARGUMENT_BYTES.items():
                 if first <= (top := min(last, 256**width - 1)):
                     digits = _between(first.to_bytes(width), top.to_bytes(width))
                     forms.append(b"\\x%02x%s" % (major + info, digits))

@@ -82,10 +82,8 @@ class Lowering:
             for definition in definitions:
                 clause = definition.clauses[0]
                 models.append(self._instance(definition, ()).get(clause, clause.rule))
-                while self._put_off:
-                    work, clause, at = (
-                        self._put_off.pop()
-                    )  # depth first, so endless generics show early
+                while self._put_off:  # depth first, so that endless generics show early
+                    work, clause, at = self._put_off.pop()
                     work.get(clause, at)
             if (group := left_recursive(self._groups)) is not None:
                 raise _consumes_nothing(*self._groups[group])

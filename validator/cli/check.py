@@ -9,12 +9,12 @@ from collections.abc import Iterable, Iterator
 
 from ..findings import Finding
 from ..inputs.sources import Origin
-from ..wording import counted, printable
+from ..wording import counted
 from .config import configuration
 from .judging import Judging, Outcome, add_input_arguments, origins_of
 from .options import OPTIONS, add_options, settled, validator_for
 from .reporters import Reporter, TextReporter
-from .status import VALID, UsageError, complain
+from .status import VALID, UsageError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,8 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
         for result, origin in zip(done, origins, strict=True):
             outcome, findings = result or _judged_here(judging, origin, progress)
             reporter.input(outcome, progress.around(outcome, findings) if progress else findings)
-            for problem in outcome.problems:
-                complain(printable(f"{outcome.name}: {problem}"))
+            outcome.complain()
             status = max(status, outcome.status)
     finally:
         if progress:

@@ -9,14 +9,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..api import Validator, moved
+from ..api import Validator, diagnosis_for, engine_of, moved
+from ..data.tree import NO_OFFSET, Unreadable
 from ..findings import Finding, Report
 from ..inputs.forms import ambiguous
 from ..inputs.item import InputError, Item
 from ..inputs.reading import Input
 from ..inputs.sources import Origin, origins
 from ..rules.general import LIMIT_EXCEEDED, MALFORMED_CBOR, NO_TIME_TAG
-from .status import INVALID, NOT_CHECKED, VALID, UsageError
+from ..wording import printable
+from .status import INVALID, NOT_CHECKED, VALID, UsageError, complain
 
 _MOST_PROBLEMS = 20
 
@@ -56,6 +58,15 @@ class Outcome:
     warnings: int = 0
     features: set[str] = field(default_factory=set)
     problems: list[str] = field(default_factory=list)  # why some or all went unchecked
+
+    @property
+    def was_read(self) -> bool:
+        """At least in part; an empty sequence counts."""
+        return bool(self.items or not self.problems)
+
+    def complain(self) -> None:
+        for problem in self.problems:
+            complain(printable(f"{self.name}: {problem}"))
 
     @property
     def status(self) -> int:
@@ -129,16 +140,11 @@ class Judging:
             return self.validator.check(item.payload)
         if isinstance(item.payload, str):
             return self.validator.check_json(item.payload)
-        rule = LIMIT_EXCEEDED
-        finding = Finding(
-            rule.name, rule.severity, 0, "/", None, None, item.problem, rule.fix, rule.reference
-        )
-        return Report(False, [finding])
+        past_limit = Unreadable(item.problem, NO_OFFSET, is_limit=True)
+        return diagnosis_for(self.validator).of_unreadable(past_limit)
 
     def fails(self, finding: Finding) -> bool:
-        return finding.severity == "error" or (
-            finding.severity == "warning" and self.options["strict"]
-        )
+        return finding.rule in engine_of(self.validator).failing
 
     def _counted(self, finding: Finding, outcome: Outcome) -> Finding:
         outcome.errors += finding.severity == "error"

@@ -44,7 +44,7 @@ class JsonReporter(Reporter):
         self.write(json.dumps({name: getattr(finding, name) for name in Finding.__match_args__}))
 
     def end_input(self, outcome: Outcome) -> None:
-        if outcome.items or not outcome.problems:
+        if outcome.was_read:
             rest = _members(
                 valid=outcome.valid, items=outcome.items, features=sorted(outcome.features)
             )

@@ -38,7 +38,9 @@ OPTIONS = {
     "ignore": Option([], "do not report this rule", "RULE"),
     "max-depth": Option(MAX_DEPTH, f"deepest nesting (default: {MAX_DEPTH})", "N"),
     "max-bytes": Option(MAX_BYTES, "largest item (default: 64 MiB)", "N"),
-    "output-format": Option("text", "", choices=("text", "json", "github", "junit", "sarif")),
+    "output-format": Option(
+        "text", "the form of the report", choices=("text", "json", "github", "junit", "sarif")
+    ),
     "quiet": Option(False, "in text, print only the findings that fail"),
     "jobs": Option(1, "check files in this many processes", "N"),
 }
@@ -58,7 +60,7 @@ def add_options(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
                 type=int if isinstance(default, int) else str,
                 choices=choices,
                 metavar=metavar,
-                help=text or "the form of the report",
+                help=text,
             )
 
 

@@ -33,7 +33,7 @@ class Reporter:
         self.end_input(outcome)
         self.valid &= outcome.valid
         summary = self.summary
-        summary["inputs"] += bool(outcome.items or not outcome.problems)
+        summary["inputs"] += outcome.was_read
         summary["items"] += outcome.items
         summary["time_tags"] += outcome.time_tags
         summary["errors"] += outcome.errors

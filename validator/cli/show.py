@@ -9,11 +9,10 @@ from ..annotation import Annotation, comment, finding_text
 from ..api import diagnosis_for
 from ..limits import StackRoom
 from ..rules.general import NO_TIME_TAG
-from ..wording import printable
 from .config import configuration
 from .judging import Judging, Outcome, add_input_arguments, origins_of
 from .options import OPTIONS, add_options, settled, validator_for
-from .status import VALID, complain
+from .status import VALID
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +45,6 @@ def run(arguments: argparse.Namespace) -> int:
                         print("\n".join(batch))
             separator = ",\n" if item.payload and diagnosis.document else ""
             outcome.valid &= report.valid
-        for problem in outcome.problems:
-            complain(printable(f"{outcome.name}: {problem}"))
+        outcome.complain()
         status = max(status, outcome.status)
     return status

@@ -53,6 +53,11 @@ class Document:
         self.is_sequence = False  # then the root is an array with no head of its own
         self.faults: Sequence[tuple[str, Node, str]] = ()  # rule name, place, message
 
+    @property
+    def unread(self) -> int:
+        """How many bytes follow the item."""
+        return len(self.data) - self.root.end if self.root and self.data else 0
+
 
 class Unreadable(Exception):
     """Data that cannot be read to its end."""

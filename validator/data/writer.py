@@ -11,7 +11,7 @@ from .values import Tag, Value, from_key, simple_number, utf8
 if TYPE_CHECKING:
     from random import Random
 
-_ARGUMENT_BYTES = {24: 1, 25: 2, 26: 4, 27: 8}
+ARGUMENT_BYTES = {24: 1, 25: 2, 26: 4, 27: 8}
 
 
 def shortest_info(argument: int) -> int:
@@ -24,7 +24,7 @@ def shortest_info(argument: int) -> int:
 def head(major: int, argument: int, info: int | None = None) -> bytes:
     info = shortest_info(argument) if info is None else info
     first = bytes([major << 5 | info])
-    return first if info < 24 else first + argument.to_bytes(_ARGUMENT_BYTES[info])
+    return first if info < 24 else first + argument.to_bytes(ARGUMENT_BYTES[info])
 
 
 def float_encodings(value: float) -> list[bytes]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from random import Random
 
-from ..api import Validator, diagnosis_for
+from ..api import Validator, diagnosis_for, engine_of
 from ..cddl.source import SchemaError
 from ..data.writer import encode
 from ..findings import Finding
@@ -36,7 +36,7 @@ def payloads(
 class _Maker:
     def __init__(self, validator: Validator, seed: int, vary_encoding: bool) -> None:
         self._validator = validator
-        self._engine = diagnosis_for(validator).engine
+        self._engine = engine_of(validator)
         # As text, because Random(-1) is Random(1).
         self._random = Random(str(seed))
         self._vary = Random(f"encoding {seed}") if vary_encoding else None

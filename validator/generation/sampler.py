@@ -58,7 +58,7 @@ class _Reading(Run):
             document = read(carrier, MAX_DEPTH, as_array=form == "cborseq")
         except Unreadable:
             return None
-        return document if document.root and document.root.end == len(carrier) else None
+        return None if document.unread else document
 
 
 class Sampler:
@@ -238,12 +238,14 @@ class Sampler:
     def _new_key(
         self, entry: Entry, members: list[tuple[Value, Value]], named: set[Value]
     ) -> Value:
+        if entry.key is None:
+            raise Stuck
         self.budget.spend(len(members) // 16)
         taken = {as_key(key) for key, _ in members}
         # A wildcard may take a named key with another value, but no real producer sends that.
-        avoided = named if entry.key and literals(entry.key) is None else set()
-        for attempt in range(4 * _TRIES if entry.key else 0):
-            key = as_key(self.value(entry.key or ANYTHING))
+        avoided = named if literals(entry.key) is None else set()
+        for attempt in range(4 * _TRIES):
+            key = as_key(self.value(entry.key))
             if key not in taken and (key not in avoided or attempt >= 3 * _TRIES):
                 return from_key(key)
         raise Stuck

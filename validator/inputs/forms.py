@@ -87,7 +87,10 @@ class _Content:
         self._lines = whole_words.split("\n")
         self._is_complete = is_complete
         self._is_sequence = is_sequence
-        self.is_decimal = bool(re.fullmatch(r"[0-9\s,]+", re.sub("#.*", "", text)))
+
+    @property
+    def is_decimal(self) -> bool:
+        return bool(re.fullmatch(r"[0-9\s,]+", re.sub("#.*", "", self._text)))
 
     def form(self, is_cbor: bool) -> str:
         found = self.readings()

@@ -84,9 +84,9 @@ def _is_ours(path: Path) -> bool:
         return True
     try:
         document = json.loads(content)
-        return (
+        return bool(
             document["format"] == FORMAT
-            and document["vectors"][0]["id"].startswith(f"{path.stem}.") is True
+            and document["vectors"][0]["id"].startswith(f"{path.stem}.")
         )
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         return False
