@@ -20,7 +20,7 @@ with atheris.instrument_imports(include=["cbortime"]):
     import cbortime.inputs.diag
     import cbortime.strings.abnf_reader
     import cbortime.strings.xsd_reader
-    from cbortime.annotation import Annotation
+    from cbortime.checking.annotation import Annotation
     from cbortime.api import diagnosis_for
     from cbortime.data.sequence import item_end
     from cbortime.generation.scalars import GrammarSampler, Stuck

@@ -52,6 +52,11 @@ def check(diag, schema=None, **options):
     return report
 
 
+def full_check(validator, data):
+    """The report of the full check on the whole payload, with no help from the acceptor."""
+    return validator._checker.examine(data).report
+
+
 def rules(report, severity=None):
     return [f.rule for f in report.findings if severity in (None, f.severity)]
 

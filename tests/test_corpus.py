@@ -7,7 +7,7 @@ from cbor_diag import diag2cbor
 from support import ROOT, rules, run, vectors
 
 from cbortime import Validator
-from cbortime.cddl.source import Source
+from cbortime.cddl.loading.source import Source
 from cbortime.data.reader import read
 from cbortime.rules import NEVER_IGNORED, RULES
 from cbortime.times import exact, schemas
@@ -37,7 +37,7 @@ def test_the_validator_agrees_with_every_vector():
 
 @pytest.mark.parametrize("name", RULES)
 def test_turning_off_any_rule_fails_a_vector(name, monkeypatch):
-    monkeypatch.setattr("cbortime.engine.NEVER_IGNORED", NEVER_IGNORED - {name})
+    monkeypatch.setattr("cbortime.checking.criteria.NEVER_IGNORED", NEVER_IGNORED - {name})
     assert next(disagreements(ignore=[name]))
 
 

@@ -6,7 +6,6 @@ import pytest
 from support import check, needs_shared, suites
 
 from cbortime import Validator
-from cbortime.api import diagnosis_for
 from cbortime.data.places import Places
 from cbortime.data.writer import encode
 from cbortime.generation.damage import rebuilt
@@ -51,9 +50,8 @@ def test_the_closest_alternative_is_reported(schema, diag, expected):
 
 def damaged(validator, data, random):
     """Payloads with one value of another type, or one key fewer, and the place of each."""
-    diagnosis = diagnosis_for(validator)
-    diagnosis.of(data)
-    nodes = [n for d in (diagnosis.document, *diagnosis.embedded.values()) for n in d.root.walk()]
+    found = validator._checker.examine(data)
+    nodes = [n for d in (found.document, *found.embedded.values()) for n in d.root.walk()]
     for node in random.sample(nodes, min(12, len(nodes))):
         if node.parent and type(node.parent.value) is dict and node.index % 2 == 0:
             members = node.parent.members()

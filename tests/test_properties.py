@@ -6,11 +6,9 @@ from random import Random
 
 import abnf
 import pytest
-from support import ROOT, json_lines, rules, vectors
+from support import ROOT, full_check, json_lines, rules, vectors
 
-import cbortime
 from cbortime import Validator
-from cbortime.api import diagnosis_for
 from cbortime.cddl.model import Control, reachable
 from cbortime.data.quick import read_quickly
 from cbortime.data.reader import read
@@ -64,38 +62,11 @@ def test_no_bytes_raise_and_every_path_agrees(options):
             if random.random() < 0.8
             else random.randbytes(random.randrange(12))
         )
-        full = diagnosis_for(validator).of(data)
+        full = full_check(validator, data)
         assert validator.check(data) == full, data.hex()
         assert validator.is_valid(data) == full.valid, data.hex()
         if not {"malformed-cbor", "limit-exceeded"} & set(rules(full)):
             assert item_end(data) == len(data)
-
-
-@pytest.mark.parametrize(
-    "options",
-    [{}, {"spec": "draft-05"}, {"extend": "$$ETIME-ELECTIVE //= (-20: 3..300 / tstr .size 2)"}],
-)
-def test_templates_accept_only_what_has_no_finding(options):
-    random, hits, misses = Random(3), 0, 0
-    models = list(cbortime.generate(250, seed=3, **options))
-    models += [b"\xa3\x01\x63abc\x02\xf5\x62at" + data for data in models[:40]]
-    models += [encode(Tag(1003, [{1: n, -3: 500}, {1: n + 1}])) for n in (0, 300, 2**31)]
-    validator = Validator(**options)
-    near_misses = list(cbortime.generate(200, seed=3, invalid=True, **options))
-    for model in (data for data in models if not validator.check(data).findings):
-        templates = type(validator._templates)(validator._engine)
-        templates.learn(model)
-        for data in [
-            model,
-            *random.sample(near_misses, 5),
-            *(mutated(model, random) for _ in range(100)),
-        ]:
-            if time_tags := templates.time_tags(data):
-                hits += 1
-                assert diagnosis_for(validator).of(data) == cbortime.Report(True, [], time_tags)
-            else:
-                misses += 1
-    assert hits > 1000 and misses > 1000
 
 
 def test_cbor2_keeps_every_tag_raw():
@@ -104,21 +75,6 @@ def test_cbor2_keeps_every_tag_raw():
             data = encode([Tag(number, content), {Key(Tag(number, [1])): 0}])
             value = read_quickly(data).value
             assert encode(value) == data and type(value[0].value) is type(content)
-
-
-def test_a_warm_validator_agrees_with_every_vector():
-    validator, found = Validator(strict=True), vectors()
-    for vector in found:
-        if vector["valid"] and not vector["warnings"] and not vector["notes"]:
-            validator = (
-                Validator(strict=True) if len(validator._templates._patterns) > 20 else validator
-            )
-            if validator._templates.learn(bytes.fromhex(vector["hex"])):
-                for other in found:
-                    if validator._templates.time_tags(bytes.fromhex(other["hex"])):
-                        assert other["valid"] and not other["warnings"] + other["notes"], other[
-                            "id"
-                        ]
 
 
 def _reference(text):

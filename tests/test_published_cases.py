@@ -6,9 +6,10 @@ import pytest
 from support import ROOT, SHARED, check, json_lines, needs_shared, rules, suites
 
 from cbortime import SchemaError, Validator
-from cbortime.cddl import model, shipped
-from cbortime.cddl.parser import parse
-from cbortime.cddl.source import Source
+from cbortime.cddl import model
+from cbortime.cddl.loading import builtin
+from cbortime.cddl.loading.parser import parse
+from cbortime.cddl.loading.source import Source
 from cbortime.cli.main import main
 from cbortime.times import schemas
 
@@ -91,7 +92,7 @@ def _structure(root):
 @needs_shared
 def test_the_rfcs_own_cddl_gives_the_same_model():
     ours = schemas.extended(schemas.sources("rfc9581")[:1], [])
-    theirs = schemas.extended([shipped.packaged(SHARED / "specs", "rfc9581-appendix-a.cddl")], [])
+    theirs = schemas.extended([builtin.packaged(SHARED / "specs", "rfc9581-appendix-a.cddl")], [])
     assert set(ours.scope.own) == set(theirs.scope.own)
     for name in set(ours.scope.own) - {"one-or-more", "IXDTF", "IXDTFtz"}:
         assert _structure(ours.model(name)) == _structure(theirs.model(name)), name

@@ -45,7 +45,7 @@ def test_json_has_every_field(folder):
     status, found = run_json("bad.cbor", cwd=folder)
     finding = found["inputs"][0]["findings"][0]
     assert finding.pop("message") and finding.pop("hint")
-    place = {"item": 0, "path": '/"log"/0/-6', "offset": 14, "line": None}
+    place = {"item": 0, "path": '/"log"/0/-6', "offset": 14, "line": None, "position": None}
     rule = {"rule": "fraction-count", "severity": "error", "reference": "RFC 9581 §3.3"}
     each = {"name": "bad.cbor", "valid": False, "items": 1, "features": []}
     assert status == 1

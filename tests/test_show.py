@@ -3,18 +3,14 @@ from cbor_diag import diag2cbor
 from support import BAD, GOOD, SHARED, json_lines, needs_shared, run, vectors
 
 import cbortime
-from cbortime.annotation import Annotation
-from cbortime.api import diagnosis_for
-from cbortime.limits import StackRoom
 
 VALIDATOR = cbortime.Validator()
 
 
 def shown(data):
-    diagnosis = diagnosis_for(VALIDATOR)
-    found = {finding.rule for finding in diagnosis.of(data).findings}
-    with StackRoom():
-        text = "".join(f"{line}\n" for line in Annotation(diagnosis).lines())
+    report, lines = VALIDATOR.show(data)
+    found = {finding.rule for finding in report.findings}
+    text = "".join(f"{line}\n" for line in lines)
     return text, not found & {"malformed-cbor", "invalid-utf8", "limit-exceeded"}
 
 

@@ -1,7 +1,7 @@
 """A validator for time in CBOR. The names in `__all__` are the whole public interface."""
 
 from .api import Validator, assert_valid, check, generate, is_valid
-from .cddl.source import SchemaError
+from .cddl.loading.source import SchemaError
 from .findings import Finding, Report
 from .version import __version__
 

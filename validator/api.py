@@ -4,28 +4,21 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 from . import textfiles
-from .cddl.source import SchemaError, Source
-from .data import sequence
-from .data.quick import QUICK_DEPTH
-from .data.tree import NO_OFFSET, Unreadable
-from .engine import Engine, Settings
-from .findings import Report
-from .inspection import Found, Glance, Unsure
-from .limits import MAX_BYTES, MAX_DEPTH, LimitExceeded
-from .rules.general import NO_TIME_TAG
-from .templates import LONGEST_PAYLOAD, Templates
-from .wording import printable
+from .cddl.loading.files import Cddl, read_sources
+from .cddl.loading.modules import Modules
+from .checking.checker import Checker
+from .checking.criteria import Settings
+from .data.sequence import Readable, split
+from .findings import Finding, Report, moved
+from .limits import MAX_BYTES, MAX_DEPTH
+from .rules.general import MALFORMED_CBOR
 
-if TYPE_CHECKING:
-    from .diagnosis import Diagnosis
-
-Cddl: TypeAlias = "str | os.PathLike[str] | Iterable[str | os.PathLike[str]]"
 Bytes: TypeAlias = bytes | bytearray | memoryview
+Folders: TypeAlias = "str | os.PathLike[str] | Iterable[str | os.PathLike[str]]"
 
 
 class Validator:
@@ -47,9 +40,13 @@ class Validator:
         *,
         deny_features: Iterable[str] = (),
         deterministic: bool = False,
-        embedded: bool = False,
+        embedded: bool | None = None,
         max_depth: int = MAX_DEPTH,
         max_bytes: int = MAX_BYTES,
+        profile: str | None = None,
+        fail_on: Iterable[str] = (),
+        include_path: Folders | None = None,
+        sequence: bool = False,
     ) -> None:
         self.__setstate__(
             Settings(
@@ -65,85 +62,80 @@ class Validator:
                 embedded=embedded,
                 max_depth=max_depth,
                 max_bytes=max_bytes,
+                profile=profile,
+                fail_on=_names(fail_on),
+                modules=Modules(None if include_path is None else _folders(include_path)),
+                sequence=sequence,
             )
         )
 
     def __getstate__(self) -> Settings:
-        return self._engine.settings
+        return self._criteria.settings
 
     def __setstate__(self, settings: Settings) -> None:
-        self._engine = engine = Engine(settings)
-        self._templates = Templates(engine)
-        self._time_tags = self._templates.time_tags
-        self._can_glance = settings.max_depth > QUICK_DEPTH and not (
-            settings.deterministic or settings.embedded
-        )
-        self._can_learn = (
-            settings.time_rules
-            and engine.root is None
-            and engine.layout.is_context_free
-            and settings.max_depth > 2 * (QUICK_DEPTH + 1)
-            and settings.max_bytes >= 64 * LONGEST_PAYLOAD
-        )
+        self._checker = Checker(settings)
+        self._criteria = self._checker.criteria
 
     @property
     def root(self) -> str | None:
         """The name of the rule that payloads are matched against; None without a schema."""
-        return self._engine.root_name
+        return self._criteria.root_name
 
     @property
     def schema_warnings(self) -> list[str]:
         """Undefined names that the root does not reach."""
-        return [str(warning) for warning in self._engine.warnings]
+        return [str(warning) for warning in self._criteria.warnings]
+
+    @property
+    def root_is_group(self) -> bool:
+        """If so, `check` takes a whole sequence as its payload. It needs `sequence=True`."""
+        return self._criteria.root_is_group
 
     def is_valid(self, data: Bytes) -> bool:
         """The verdict of `check` alone, which is faster."""
-        if type(data) is not bytes:
-            data = _as_bytes(data)
-        if self._time_tags(data):
-            return True
-        try:
-            glance = self._glance(data, self._engine.failing)
-        except (Found, LimitExceeded):
-            return False
-        except Unsure:
-            return diagnosis_for(self).of(data).valid
-        return not (glance.lacks_time() and NO_TIME_TAG.name in self._engine.failing)
+        return self._checker.is_valid(data if type(data) is bytes else _as_bytes(data))
 
     def check(self, data: Bytes) -> Report:
         """Judges one CBOR item."""
-        if type(data) is not bytes:
-            data = _as_bytes(data)
-        if time_tags := self._time_tags(data):
-            return Report(True, [], time_tags, [], None)
-        try:
-            glance = self._glance(data, self._engine.reported)
-        except (Found, Unsure):
-            return diagnosis_for(self).of(data)
-        except LimitExceeded as error:  # the full check would only spend the same effort again
-            return diagnosis_for(self).of_unreadable(Unreadable(str(error), 0, is_limit=True))
-        if glance.lacks_time():
-            return diagnosis_for(self).of_timeless()
-        return Report(True, [], glance.time_tags, sorted(glance.features), self._engine.root_name)
+        return self._checker.check(data if type(data) is bytes else _as_bytes(data))
 
     def check_json(self, text: str | Bytes) -> Report:
         """Judges one JSON text (RFC 8610 Appendix E). Findings have no offset."""
-        diagnosis = diagnosis_for(self)
         try:
             text = text if isinstance(text, str) else textfiles.decode(_as_bytes(text))
         except ValueError as error:
-            return diagnosis.of_unreadable(Unreadable(f"not JSON: {error}", NO_OFFSET))
-        return diagnosis.of(text.removeprefix("\ufeff"))
+            finding = MALFORMED_CBOR.finding(f"not JSON: {error}", reference="RFC 8259")
+            return Report(False, [finding], root=self.root)
+        return self._checker.check(text.removeprefix("\ufeff"))
 
-    def check_sequence(self, file: sequence.Readable) -> Iterator[Report]:
+    def fails(self, finding: Finding) -> bool:
+        """Whether this finding makes a payload invalid, under these options."""
+        return finding.rule in self._criteria.failing
+
+    def show(self, payload: Bytes | str) -> tuple[Report, Iterator[str]]:
+        """The report, and the lines that `cbortime show` prints. Text is taken as JSON."""
+        from .checking.annotation import Annotation
+
+        found = self._checker.examine(payload if isinstance(payload, str) else _as_bytes(payload))
+        return found.report, Annotation(found, self._criteria.layout).lines()
+
+    def generate(
+        self, count: int = 1, seed: int = 0, *, invalid: bool = False, vary_encoding: bool = False
+    ) -> Iterator[bytes]:
+        """As `cbortime.generate`, with this validator's schema and options."""
+        from .generation.payloads import payloads
+
+        return payloads(self._checker, count, seed, invalid, vary_encoding)
+
+    def check_sequence(self, file: Readable) -> Iterator[Report]:
         """Judges each item of a binary CBOR sequence (RFC 8742), reading as it goes.
 
         Offsets count from the start of the file. Reports end at the first item whose own end
         cannot be found.
         """
         offset = 0
-        give_up_after = max(MAX_BYTES, self._engine.settings.max_bytes)
-        for item, data in enumerate(sequence.split(file, give_up_after)):
+        give_up_after = max(MAX_BYTES, self._criteria.settings.max_bytes)
+        for item, data in enumerate(split(file, give_up_after)):
             yield moved(self.check(data), item, offset, None)
             offset += len(data)
 
@@ -153,77 +145,14 @@ class Validator:
         if not (report := self.check(data)).valid:
             raise AssertionError(str(report))
 
-    def _glance(self, data: bytes, counting: frozenset[str]) -> Glance:
-        if not self._can_glance or len(data) > self._engine.settings.max_bytes:
-            raise Unsure
-        glance = Glance(self._engine, counting)
-        try:
-            glance.at(data)
-        except (RecursionError, MemoryError):
-            raise Unsure from None
-        if (
-            self._can_learn
-            and glance.is_spotless
-            and glance.time_tags
-            and len(data) <= LONGEST_PAYLOAD
-        ):
-            self._templates.offer(data)
-        return glance
-
-
-def engine_of(validator: Validator) -> Engine:
-    return validator._engine
-
-
-def diagnosis_for(validator: Validator) -> Diagnosis:
-    """The full check, for one payload. It is imported late: most payloads never need it."""
-    from .diagnosis import Diagnosis
-
-    return Diagnosis(validator._engine)
-
-
-def moved(report: Report, item: int, offset: int, line: int | None) -> Report:
-    """Places an item's findings in the input that the item came from."""
-    if report.findings and (item or offset or line):
-        report.findings = [
-            replace(f, item=item, line=line, offset=None if f.offset is None else f.offset + offset)
-            for f in report.findings
-        ]
-    return report
-
-
-def read_sources(cddl: Cddl, label: str) -> tuple[Source, ...]:
-    given = [cddl] if isinstance(cddl, str | os.PathLike) else list(cddl)
-    sources = []
-    for number, one in enumerate(given, 1):
-        if isinstance(one, str):
-            if one.endswith(".cddl") and len(one.split()) == 1:
-                raise SchemaError(
-                    printable(f"{one!r} is taken as CDDL text; pass a file as a Path")
-                )
-            name = f"<{label} {number}>" if len(given) > 1 else f"<{label}>"
-            sources.append(Source(name, textfiles.normalized(one)))
-        elif isinstance(one, os.PathLike):
-            sources.append(_read_source(os.fspath(one)))
-        else:
-            raise TypeError(f"{label} takes CDDL text or a Path, not {type(one).__name__}")
-    return tuple(sources)
-
-
-def _read_source(path: str) -> Source:
-    try:
-        with open(path, "rb") as file:
-            content = file.read(MAX_BYTES + 1)
-        if len(content) > MAX_BYTES:
-            raise ValueError(f"larger than the limit of {MAX_BYTES} bytes")
-        return Source(path, textfiles.decode(content))
-    except (OSError, ValueError) as error:
-        reason = error.strerror if isinstance(error, OSError) else error
-        raise SchemaError(printable(f"{path}: {reason}"), path) from None
-
 
 def _names(names: Iterable[str]) -> frozenset[str]:
     return frozenset([names] if isinstance(names, str) else names)
+
+
+def _folders(folders: Folders) -> tuple[str, ...]:
+    given = [folders] if isinstance(folders, str | os.PathLike) else folders
+    return tuple(os.fspath(folder) for folder in given)
 
 
 def _as_bytes(data: object) -> bytes:
@@ -269,7 +198,5 @@ def generate(
 
     With `invalid`, each has exactly one error. A root that cannot be satisfied raises SchemaError.
     """
-    from .generation.payloads import payloads
-
     validator = Validator(schema, root, extend, spec, time_rules)
-    return (data for data, _ in payloads(validator, count, seed, invalid, vary_encoding))
+    return validator.generate(count, seed, invalid=invalid, vary_encoding=vary_encoding)

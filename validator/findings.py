@@ -2,9 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from .wording import counted, printable, shortened
+
+
+class Position(NamedTuple):
+    """A place in a text. Both numbers count from 1, and a column is a character."""
+
+    line: int
+    column: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +28,7 @@ class Finding:
     message: str
     hint: str
     reference: str
+    position: Position | None = None
 
     def place(self, with_item: bool = False) -> str:
         details = [f"item {self.item}"] * with_item
@@ -57,3 +66,13 @@ class Report:
         hidden = len(self.findings) - 50
         more = [f"and {counted(hidden, 'more finding')}"] * (hidden > 0)
         return "\n".join([verdict, *map(str, self.findings[:50]), *more])
+
+
+def moved(report: Report, item: int, offset: int, line: int | None) -> Report:
+    """Places an item's findings in the input that the item came from."""
+    if report.findings and (item or offset or line):
+        report.findings = [
+            replace(f, item=item, line=line, offset=None if f.offset is None else f.offset + offset)
+            for f in report.findings
+        ]
+    return report

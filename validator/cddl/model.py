@@ -18,6 +18,8 @@ UNBOUNDED = 2**64
 class Type:
     name: str | None = None
     is_standard = False  # named by the prelude, so its name says it all
+    complaint: str | None = None  # the words for a value that does not match
+    flaw: str | None = None  # why it cannot mean what it says, with its place and a fix
 
 
 class Anything(Type):
@@ -95,6 +97,7 @@ class Entry:
     key: Type | None
     cut: bool
     value: Type | Group
+    flaw: str | None = None  # as for a type
 
 
 @dataclass(eq=False, repr=False)
@@ -135,6 +138,13 @@ def literals(node: Type) -> list[Any] | None:
         else:
             return None
     return values
+
+
+def single_value(node: Type, kinds: tuple[type, ...], what: str) -> Any:
+    found = options(node)
+    if len(found) == 1 and isinstance(found[0], Literal) and type(found[0].value) in kinds:
+        return found[0].value
+    raise ValueError(f"{what} must be one {'number' if int in kinds else 'string'}")
 
 
 def entries(group: Group) -> Iterator[Entry]:

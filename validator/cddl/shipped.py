@@ -11,10 +11,6 @@ import os
 from functools import cache
 from typing import Any
 
-from ..strings.grammar import Grammar
-from .source import Source
-from .syntax import Syntax
-
 PATH = os.path.join(os.path.dirname(__file__), "parsed.json")
 
 
@@ -31,29 +27,6 @@ def _entries() -> dict[str, Any]:
         return {}
 
 
-def rules_of(source: Source) -> list[Syntax]:
-    rules: list[Syntax] | None = _entries().get(key("cddl", source.text))
-    if rules is None:
-        from .parser import parse
-
-        return parse(source)
-    return rules
-
-
-def abnf_of(text: str) -> Grammar:
-    grammar: Grammar | None = _entries().get(key("abnf", text))
-    if grammar is None:
-        from ..strings.abnf_reader import read_abnf
-
-        return read_abnf(text)
-    return grammar
-
-
-def packaged(folder: str, name: str) -> Source:
-    with open(os.path.join(folder, name), encoding="utf-8") as file:
-        return Source(name, file.read())
-
-
-@cache
-def prelude() -> Source:
-    return packaged(os.path.dirname(__file__), "prelude.cddl")
+def parsed(kind: str, text: str) -> Any:
+    """What the parser of that kind gives for this text; None if that was not shipped."""
+    return _entries().get(key(kind, text))

@@ -11,8 +11,9 @@ from ..findings import Finding
 from ..inputs.sources import Origin
 from ..wording import counted
 from .config import configuration
-from .judging import Judging, Outcome, add_input_arguments, origins_of
+from .judging import Judging, add_input_arguments, origins_of
 from .options import OPTIONS, add_options, settled, validator_for
+from .outcome import Outcome
 from .reporters import Reporter, TextReporter
 from .status import VALID, UsageError
 

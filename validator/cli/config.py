@@ -53,7 +53,7 @@ def _option(key: str, value: Any, folder: str) -> tuple[str, Any]:
     if name not in OPTIONS and name != "no-time-rules":
         raise ValueError(f"unknown key {key}{suggestion(name, OPTIONS)}")
     option = OPTIONS.get(name, OPTIONS["time-rules"])
-    kind = str if option.default is None else type(option.default)
+    kind = bool if name == "embedded" else str if option.default is None else type(option.default)
     if kind is list and isinstance(value, str):
         value = [value]
     if type(value) is not kind or (kind is list and not all(type(v) is str for v in value)):

@@ -5,11 +5,10 @@ from __future__ import annotations
 import argparse
 import sys
 
-from ..cddl.source import SchemaError
+from ..api import Validator
+from ..cddl.loading.source import SchemaError
 from ..data.notation import one_line
 from ..data.reader import read
-from ..findings import Finding
-from ..generation.payloads import payloads
 from ..limits import MAX_DEPTH, StackRoom
 from ..wording import printable
 from .options import add_options, settled, validator_for
@@ -32,23 +31,24 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.to == "cbor" and sys.stdout.isatty():
         raise UsageError("--to cbor writes binary data; send it to a file or a pipe")
     validator = validator_for(settled(arguments, {}))
-    wanted = arguments.count, arguments.seed, arguments.invalid, arguments.vary_encoding
+    manner = {"invalid": arguments.invalid, "vary_encoding": arguments.vary_encoding}
     try:
-        for data, fault in payloads(validator, *wanted):
+        for data in validator.generate(arguments.count, arguments.seed, **manner):
             if arguments.to == "cbor":
                 sys.stdout.buffer.write(data)
             else:
-                print(data.hex() if arguments.to == "hex" else _notation(data, fault))
+                print(data.hex() if arguments.to == "hex" else _notation(data, validator))
     except SchemaError as error:
         raise UsageError(error) from None
     return VALID
 
 
-def _notation(data: bytes, fault: Finding | None) -> str:
+def _notation(data: bytes, validator: Validator) -> str:
     with StackRoom():
         root = read(data, 2 * MAX_DEPTH).root
         assert root is not None
         text = one_line(root)
+    fault = next((f for f in validator.check(data).findings if f.severity == "error"), None)
     if fault is None:
         return text
     return f"{text}  # {printable(f'{fault.rule} at {fault.path}: {fault.message}')}"

@@ -12,7 +12,8 @@ from ..findings import Finding
 from ..rules import RULES
 from ..version import __version__
 from ..wording import printable
-from .judging import Judging, Outcome
+from .judging import Judging
+from .outcome import Outcome
 from .reporters import Folding, Reporter, finding_lines
 
 

@@ -25,6 +25,11 @@ _COMMANDS = {
         "cbortime show event.cbor",
         "cbortime show --hex d903e9a10100",
     ),
+    "encode": (
+        "write the payload for a time",
+        "cbortime encode 2024-02-29T12:30:00.25Z",
+        "cbortime encode --to diag '2024-02-29T13:30:00+01:00[Europe/Paris]/90s'",
+    ),
     "rules": ("list the rules, or explain one", "cbortime rules fraction-count"),
     "schema": ("check CDDL files, as one schema", "cbortime schema message.cddl common.cddl"),
     "corpus": (

@@ -10,6 +10,7 @@ from ..api import Validator
 from ..inputs.forms import FORMS
 from ..limits import MAX_BYTES, MAX_DEPTH
 from ..rules import NEVER_IGNORED
+from ..times.profiles import PROFILES
 from ..times.schemas import SPECS
 from .status import UsageError, complain
 
@@ -26,7 +27,10 @@ class Option(NamedTuple):
 OPTIONS = {
     "from": Option("auto", "the form of the input", choices=FORMS),
     "seq": Option(False, "read each input as a CBOR sequence"),
-    "embedded": Option(False, "look inside byte strings that hold one array, map or tag"),
+    "field": Option(None, "the payload is the string at this place in the JSON", "POINTER"),
+    "embedded": Option(None, "open every byte string that holds CBOR; or not even COSE's"),
+    "profile": Option(None, "a shipped schema for a well-known message", choices=PROFILES),
+    "include-path": Option([], "where `;# import` looks for modules", "DIR"),
     "schema": Option([], "CDDL for the whole payload; several files are one schema", "FILE"),
     "root": Option(None, "the rule to match (default: the first)", "RULE"),
     "extend": Option([], "CDDL that plugs RFC 9581's sockets with more keys", "FILE"),
@@ -35,6 +39,7 @@ OPTIONS = {
     "deny-feature": Option([], "make this .feature match nothing", "NAME"),
     "deterministic": Option(False, "require the core deterministic encoding"),
     "strict": Option(False, "fail on warnings too"),
+    "fail-on": Option([], "fail on this warning or note", "RULE"),
     "ignore": Option([], "do not report this rule", "RULE"),
     "max-depth": Option(MAX_DEPTH, f"deepest nesting (default: {MAX_DEPTH})", "N"),
     "max-bytes": Option(MAX_BYTES, "largest item (default: 64 MiB)", "N"),
@@ -50,7 +55,7 @@ def add_options(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
     for name in names:
         default, text, metavar, choices = OPTIONS[name]
         flags = [f"--{name}", *["-q"] * (name == "quiet")]
-        if isinstance(default, bool):
+        if isinstance(default, bool) or name == "embedded":
             parser.add_argument(*flags, dest=name, action=argparse.BooleanOptionalAction, help=text)
         else:
             parser.add_argument(
@@ -99,6 +104,10 @@ def validator_for(options: dict[str, Any]) -> Validator:
             embedded=options["embedded"],
             max_depth=options["max-depth"],
             max_bytes=options["max-bytes"],
+            profile=options["profile"],
+            fail_on=[name.strip() for names in options["fail-on"] for name in names.split(",")],
+            include_path=options["include-path"] or None,
+            sequence=options["seq"],
         )
     except ValueError as error:
         raise UsageError(error) from None

@@ -17,7 +17,8 @@ from typing import Any, BinaryIO, NoReturn
 
 from ..findings import Finding
 from ..inputs.sources import Origin
-from .judging import Judging, Outcome
+from .judging import Judging
+from .outcome import Outcome
 
 _MOST_FINDINGS = 10_000
 _MOST_PROCESSES = 64

@@ -9,7 +9,8 @@ from collections.abc import Iterable
 
 from ..findings import Finding
 from ..wording import counted, shortened
-from .judging import Judging, Outcome
+from .judging import Judging
+from .outcome import Outcome
 from .status import inert
 
 _SHOWN_PER_RULE = 10

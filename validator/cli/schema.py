@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import argparse
 
-from ..api import read_sources
-from ..cddl.source import SchemaError
+from ..cddl.loading.files import read_sources
+from ..cddl.loading.source import SchemaError
 from ..limits import StackRoom
 from ..times.schemas import SPECS, time_schema, user_schema
 from ..wording import counted

@@ -5,13 +5,13 @@ from __future__ import annotations
 import argparse
 from itertools import islice
 
-from ..annotation import Annotation, comment, finding_text
-from ..api import diagnosis_for
+from ..checking.annotation import comment, finding_text
 from ..limits import StackRoom
 from ..rules.general import NO_TIME_TAG
 from .config import configuration
-from .judging import Judging, Outcome, add_input_arguments, origins_of
+from .judging import Judging, add_input_arguments, origins_of
 from .options import OPTIONS, add_options, settled, validator_for
+from .outcome import Outcome
 from .status import VALID
 
 
@@ -33,17 +33,17 @@ def run(arguments: argparse.Namespace) -> int:
         for index, item in judging.items(origin, outcome):
             if len(origins) > 1 or outcome.is_sequence:
                 print(separator + comment(outcome.name + f", item {index}" * outcome.is_sequence))
+            shown_item = False
             if item.payload is None:
                 report = judging.report(item)
                 print(comment(finding_text(report.findings[0])))
             else:
-                diagnosis = diagnosis_for(judging.validator)
-                report = diagnosis.of(item.payload)
+                report, lines = judging.validator.show(item.payload)
                 with StackRoom(options["max-depth"]):
-                    lines = Annotation(diagnosis).lines()
                     while batch := list(islice(lines, 1000)):
+                        shown_item |= not batch[0].startswith("#")
                         print("\n".join(batch))
-            separator = ",\n" if item.payload and diagnosis.document else ""
+            separator = ",\n" if item.payload and shown_item else ""
             outcome.valid &= report.valid
         outcome.complain()
         status = max(status, outcome.status)

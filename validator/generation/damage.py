@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from copy import deepcopy
 
+from ..checking.checker import Examination
 from ..data.tree import EMBEDDED, Node
 from ..data.values import NINT_MIN, UINT_MAX, Tag, Value, as_key, bignum
 from ..data.writer import encode
-from ..diagnosis import Diagnosis
 from ..times import keys
+from ..times.layout import Layout
 from .times import TimeSampler
 
 _STRANGERS: list[Value] = [0, -1, 1.5, "x", b"\0", True, None, [], {}]
@@ -24,12 +25,10 @@ _TEXT_SWAPS = (
 
 
 class Damage:
-    """`diagnosis` has judged the payload."""
-
-    def __init__(self, diagnosis: Diagnosis, sampler: TimeSampler) -> None:
+    def __init__(self, examination: Examination, layout: Layout, sampler: TimeSampler) -> None:
         self._sampler, self._random = sampler, sampler.random
-        self._roles, self._layout = diagnosis.judge.roles, diagnosis.engine.layout
-        documents = [diagnosis.document, *diagnosis.embedded.values()]
+        self._roles, self._layout = examination.roles, layout
+        documents = [examination.document, *examination.embedded.values()]
         roots = [d.root for d in documents if d and d.root and d.data and not d.is_sequence]
         self._nodes = [n for root in roots for n in root.walk() if _can_rebuild(n, roots)]
         self._time_maps = [node for node in self._nodes if id(node.value) in self._roles]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..cddl.controls import OPERATORS
+from ..cddl.controls.operators import OPERATORS
 from ..cddl.model import Choice, Control, Group, Range, Type, parts, reachable
 
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from random import Random
 
-from ..api import Validator, diagnosis_for, engine_of
-from ..cddl.source import SchemaError
+from ..cddl.loading.source import SchemaError
+from ..checking.checker import Checker
 from ..data.writer import encode
-from ..findings import Finding
 from ..limits import LimitExceeded, StackRoom
 from ..wording import printable
 from .damage import Damage
@@ -22,28 +21,27 @@ _FUEL = (3, 10, 30, 30, 100, 200)
 
 
 def payloads(
-    validator: Validator, count: int, seed: int, invalid: bool, vary_encoding: bool
-) -> Iterator[tuple[bytes, Finding | None]]:
-    """Each payload, with its one fault if it is `invalid`."""
+    checker: Checker, count: int, seed: int, invalid: bool, vary_encoding: bool
+) -> Iterator[bytes]:
     with StackRoom():
-        maker = _Maker(validator, seed, vary_encoding)
+        maker = _Maker(checker, seed, vary_encoding)
     for _ in range(count):
         with StackRoom():
-            made = maker.near_miss() if invalid else (maker.valid(), None)
+            made = maker.near_miss() if invalid else maker.valid()
         yield made
 
 
 class _Maker:
-    def __init__(self, validator: Validator, seed: int, vary_encoding: bool) -> None:
-        self._validator = validator
-        self._engine = engine_of(validator)
+    def __init__(self, checker: Checker, seed: int, vary_encoding: bool) -> None:
+        self._checker = checker
+        self._criteria = checker.criteria
         # As text, because Random(-1) is Random(1).
         self._random = Random(str(seed))
         self._vary = Random(f"encoding {seed}") if vary_encoding else None
-        self._sampler = TimeSampler(self._engine, self._random)
+        self._sampler = TimeSampler(self._criteria, self._random)
 
     def valid(self) -> bytes:
-        sampler, root = self._sampler, self._engine.root
+        sampler, root = self._sampler, self._criteria.root
         sampler.stuck_in = None
         reason = "it has no finite value, or its constraints leave too few to find"
         overruns = 0
@@ -59,33 +57,32 @@ class _Maker:
                 if (overruns := overruns + 1) == _OVERRUNS:
                     break
                 continue
-            if self._validator.is_valid(data):
+            if self._checker.is_valid(data):
                 return data
             sampler.stuck_in = None
-            fault = next(f for f in self._validator.check(data).findings if f.severity == "error")
+            fault = next(f for f in self._checker.check(data).findings if f.severity == "error")
             reason = f"what the CDDL allows breaks the rule {fault.rule}: {fault.message}"
         inner = sampler.stuck_in
-        culprit = f"stuck in {inner}: " if inner and inner != self._validator.root else ""
+        culprit = f"stuck in {inner}: " if inner and inner != self._criteria.root_name else ""
         raise self._failure("a valid", culprit + reason)
 
-    def near_miss(self) -> tuple[bytes, Finding]:
+    def near_miss(self) -> bytes:
         for _ in range(_CHANGES):
-            diagnosis = diagnosis_for(self._validator)
-            diagnosis.of(self.valid())
-            damage = Damage(diagnosis, self._sampler)
+            examination = self._checker.examine(self.valid())
+            damage = Damage(examination, self._criteria.layout, self._sampler)
             for _ in range(_CHANGES):
                 self._sampler.restart(10)
                 try:
                     data = encode(damage.once(), self._vary)
                 except Stuck:
                     continue
-                if not self._validator.is_valid(data):
-                    findings = self._validator.check(data).findings
+                if not self._checker.is_valid(data):
+                    findings = self._checker.check(data).findings
                     errors = [finding for finding in findings if finding.severity == "error"]
                     if len(errors) == 1:
-                        return data, errors[0]
+                        return data
         raise self._failure("an invalid", "no small change to a valid one gives exactly one fault")
 
     def _failure(self, kind: str, reason: str) -> SchemaError:
-        root = self._validator.root or "the time tags"
+        root = self._criteria.root_name or "the time tags"
         return SchemaError(printable(f"cannot generate {kind} payload for {root}: {reason}"))

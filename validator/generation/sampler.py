@@ -9,7 +9,7 @@ import math
 from random import Random
 
 from ..cddl.analysis import integers
-from ..cddl.matcher import Matcher
+from ..cddl.matching.matcher import Matcher
 from ..cddl.model import (
     ANYTHING,
     INTEGERS,
@@ -30,7 +30,7 @@ from ..cddl.model import (
     literals,
     options,
 )
-from ..cddl.run import Run
+from ..cddl.state import MatchState
 from ..data.json_reader import read_json
 from ..data.reader import read
 from ..data.tree import Document, Unreadable
@@ -50,7 +50,7 @@ _PLAIN: list[Type] = [Range(*INTEGERS), Sized(str), Sized(bytes), SimpleOrFloat(
 _ANY = Choice([*_PLAIN, SimpleOrFloat(Literal(27)), Sized(list), Sized(dict)])
 
 
-class _Reading(Run):
+class _Reading(MatchState):
     def open(self, carrier: str | bytes, form: str) -> Document | None:
         try:
             if isinstance(carrier, str):
@@ -81,7 +81,7 @@ class Sampler:
         self.budget = Budget("generating a payload", _STEPS)
 
     def fits(self, node: Type, value: Value) -> bool:
-        return bool(self._matcher.test(node)(value, self._run))
+        return bool(self._matcher.match(node, value, self._run))
 
     def value(self, node: Type, size: int | None = None) -> Value:
         """`size` is the length in bytes that a string should have."""

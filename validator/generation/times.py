@@ -6,12 +6,12 @@ from copy import deepcopy
 from random import Random
 
 from ..cddl.model import ANYTHING, Mark, Sized, Type
+from ..checking.criteria import Criteria
 from ..data.values import EMBEDDED_CBOR, Tag, Value
 from ..data.writer import encode
-from ..engine import Engine
+from ..rules.index import Watchers, quiet_integers
 from ..rules.rule import ERROR, TimeMap
 from ..times import exact, gregorian, keys
-from ..times.judge import Watchers, quiet_integers
 from ..times.layout import Slot
 from . import scalars
 from .sampler import Sampler
@@ -29,19 +29,23 @@ _OFFSETS = [(-1439, 1439)]
 
 
 class TimeSampler(Sampler):
-    def __init__(self, engine: Engine, random: Random) -> None:
-        self._layout, self._book = engine.layout, engine.book
-        self._follows_rules = engine.looks_at_tags
+    def __init__(self, criteria: Criteria, random: Random) -> None:
+        self._layout, self._book = criteria.layout, criteria.book
+        self._follows_rules = criteria.looks_at_tags
         roots = [*self._layout.contents.values(), self._layout.wildcard_keys]
         roots += [slot.type for slot in self._layout.slots.values()]
-        super().__init__(engine.matcher, [*roots, engine.root or ANYTHING], random)
+        super().__init__(criteria.matcher, [*roots, criteria.root or ANYTHING], random)
 
     def time_tag(self) -> Tag:
         number = self.random.choice([*keys.TAG_RULES, keys.ETIME, keys.ETIME, keys.DURATION_TAG])
         return self.tag(number, self._layout.contents[number], 0)
 
     def draw(self, node: Type, size: int | None, attempt: int) -> Value:
-        if isinstance(node, Mark) and self._follows_rules:
+        if isinstance(node, Mark) and self._follows_rules and node.label in keys.UNTAGGED_TAGS:
+            content = self.tag(keys.UNTAGGED_TAGS[node.label], node.target, attempt).value
+            if self.fits(node.target, content):
+                return content
+        elif isinstance(node, Mark) and self._follows_rules:
             # A pasted or altered copy of the RFC's CDDL may want less than the built-in one gives.
             members = self._time_map(node.label)
             is_ours = node.target is self._layout.time_map

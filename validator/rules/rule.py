@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from ..data.values import Value
+from ..findings import Finding
 
 if TYPE_CHECKING:
     from ..times.layout import Layout, Slot
@@ -99,6 +100,13 @@ class Rule:
         self.good = good
         self.flags = flags
         self.checks: list[Check] = []
+
+    def finding(
+        self, message: str, hint: str = "", reference: str = "", offset: int | None = None
+    ) -> Finding:
+        """A finding about a whole payload."""
+        hint, reference = hint or self.fix, reference or self.reference
+        return Finding(self.name, self.severity, 0, "/", offset, None, message, hint, reference)
 
     def check(
         self, stage: str, watch: Mapping[int, Any] | Iterable[int] = (), role: str | None = None

@@ -16,6 +16,9 @@ TAG_RULES = {
 INSTANT, DURATION, EITHER = "instant", "duration", "time map"
 TAG_ROLES = {ETIME: INSTANT, DURATION_TAG: DURATION}
 PERIOD_ROLES = (INSTANT, INSTANT, DURATION)
+# What a schema matches with `~tdate`, `~time`, `~epoch-days` or `~full-date`.
+UNTAGGED_LABELS = {n: f"~{TAG_RULES[n]}" for n in (DATE_TIME, EPOCH_TIME, EPOCH_DAYS, FULL_DATE)}
+UNTAGGED_TAGS = {label: number for number, label in UNTAGGED_LABELS.items()}
 
 SECONDS, DECIMAL, BIGFLOAT = 1, 4, 5
 FRACTIONS = (-3, -6, -9, -12, -15, -18)

@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..cddl.analysis import kinds
-from ..cddl.arrays import ArrayWalk
-from ..cddl.controls import OPERATORS
-from ..cddl.matcher import Matcher
+from ..cddl.controls.operators import OPERATORS
+from ..cddl.loading.schema import Schema
+from ..cddl.matching.arrays import ArrayWalk
+from ..cddl.matching.matcher import Matcher
 from ..cddl.model import (
     Array,
     Choice,
@@ -24,8 +25,7 @@ from ..cddl.model import (
     reachable,
     single_members,
 )
-from ..cddl.run import Run, Test
-from ..cddl.schema import Schema
+from ..cddl.state import MatchState, Test
 from ..data.values import Value
 from ..limits import Budget
 from .keys import NESTED_DURATIONS, PERIOD, TAG_RULES
@@ -63,7 +63,7 @@ class Layout:
         self._has_wide_keys = any(literals(key) is None for _, key, _ in self.entries)
         self._unions: dict[tuple[Type, ...], Type] = {}
         for key in (key for _, key_type, _ in self.entries for key in literals(key_type) or ()):
-            if type(key) in (int, str) and (slot := self._search(key, Run())):
+            if type(key) in (int, str) and (slot := self._search(key, MatchState())):
                 self.slots[key] = slot
         self.base_keys = [key for key, slot in self.slots.items() if slot.base_plug is not None]
         self.joint = self._joint(group, wildcards)
@@ -73,10 +73,10 @@ class Layout:
             for node in reachable(group)
         )
 
-    def slot(self, key: Value, run: Run) -> Slot | None:
+    def slot(self, key: Value, state: MatchState) -> Slot | None:
         found = self.slots.get(key)
         if found is None and self._has_wide_keys and type(key) in (int, str):
-            return self._search(key, run)
+            return self._search(key, state)
         return found
 
     def is_period_shape(self, elements: list[Value]) -> bool:
@@ -84,7 +84,7 @@ class Layout:
         array = self.contents[PERIOD]
 
         def probe(expected: Type, at: int) -> bool:
-            takes_null = bool(self.matcher.test(expected)(None, Run()))
+            takes_null = bool(self.matcher.test(expected)(None, MatchState()))
             return at < len(elements) and takes_null == (elements[at] is None)
 
         reached = (
@@ -94,9 +94,9 @@ class Layout:
         )
         return reached is not None and reached[0] == len(elements)
 
-    def _search(self, key: Value, run: Run) -> Slot | None:
+    def _search(self, key: Value, state: MatchState) -> Slot | None:
         test = self.matcher.test
-        found = [(entry, t) for entry, k, t in self.entries if test(k)(key, run)]
+        found = [(entry, t) for entry, k, t in self.entries if test(k)(key, state)]
         if not found:
             return None
         types = tuple(content for _, content in found)

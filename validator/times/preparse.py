@@ -3,8 +3,9 @@
 import json
 
 from ..cddl import shipped
+from ..cddl.loading import builtin
+from ..cddl.loading.parser import parse
 from ..cddl.model import Control, Literal, reachable
-from ..cddl.parser import parse
 from ..strings.abnf_reader import read_abnf
 from .schemas import SPECS, sources, time_schema
 
@@ -13,7 +14,7 @@ def parse_results() -> str:
     """What cddl/parsed.json must hold."""
     results: dict[str, object] = {}
     for spec in SPECS:
-        for source in (shipped.prelude(), *sources(spec)):
+        for source in (builtin.prelude(), *sources(spec)):
             results[shipped.key("cddl", source.text)] = parse(source)
         for node in reachable(time_schema(spec).type("Etime")):
             match node:

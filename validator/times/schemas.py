@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from importlib import import_module
+from typing import NamedTuple
 
-from ..cddl import shipped
-from ..cddl.schema import Schema
-from ..cddl.source import Source
-from ..cddl.syntax import Syntax, bare_type, walk
+from ..cddl.loading import builtin
+from ..cddl.loading.modules import Modules
+from ..cddl.loading.schema import Schema
+from ..cddl.loading.source import SchemaError, Source
+from ..cddl.loading.syntax import Syntax, bare_type, walk
+from ..cddl.model import Array, Group, Type
 from ..wording import listed, suggestion
-from .keys import EITHER, TAG_ROLES, TAG_RULES
+from .keys import EITHER, TAG_ROLES, TAG_RULES, UNTAGGED_LABELS
 
 SPECS = ("rfc9581", "draft-05")
 SOCKETS = ("$$ETIME-BASETIME", "$$ETIME-ELECTIVE", "$$ETIME-CRITICAL", "$ETIME-TIMESCALE")
@@ -20,9 +23,38 @@ _EXPORTED = (
 )
 
 
+class Loaded(NamedTuple):
+    built_in: Schema  # the time tags, with the user's extensions
+    user: Schema | None
+    root: Type | None  # for a group, an array of it
+    root_name: str | None
+    root_is_group: bool
+    warnings: list[SchemaError]
+
+
+def load(
+    spec: str,
+    schema: Sequence[Source] | None,
+    root: str | None,
+    extend: Sequence[Source],
+    modules: Modules,
+    allows_group: bool,
+) -> Loaded:
+    """Everything that a validator needs of CDDL."""
+    built_in = time_schema(spec, extend)
+    if schema is None and root is None:
+        return Loaded(built_in, None, None, None, False, built_in.warnings)
+    user = user_schema(schema or (), root, built_in)
+    name = user.definition(root).name
+    node = user.model(name) if allows_group and not user.definition(name).arity else None
+    is_group = isinstance(node, Group)
+    root_type = Array(node) if isinstance(node, Group) else user.type(name)
+    return Loaded(built_in, user, root_type, name, is_group, built_in.warnings + user.warnings)
+
+
 def sources(spec: str) -> list[Source]:
     folder = import_module("..schemas", __package__).__path__[0]
-    return [shipped.packaged(folder, name) for name in (f"{spec}.cddl", "dates.cddl")]
+    return [builtin.packaged(folder, name) for name in (f"{spec}.cddl", "dates.cddl")]
 
 
 def time_schema(spec: str, extensions: Sequence[Source] = ()) -> Schema:
@@ -60,6 +92,7 @@ def extended(own: Sequence[Source], extensions: Sequence[Source]) -> Schema:
 
 def user_schema(own: Sequence[Source], root: str | None, built_in: Schema) -> Schema:
     schema = Schema(built_in.lowering, [built_in.definition(name) for name in _EXPORTED])
+    schema.scope.unwrap_labels = UNTAGGED_LABELS
     for source in own:
         schema.add(source, _marked)
     schema.load([schema.definition(root)])

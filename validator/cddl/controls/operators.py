@@ -1,0 +1,218 @@
+"""The control operators that constrain a value (RFC 8610 §3.8, RFC 9165, RFC 9741)."""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ...data.values import JsonNumber, Value, as_text, utf8
+from ...limits import LimitExceeded
+from ...strings.automaton import Automaton
+from ...strings.grammar import Grammar, GrammarError
+from .. import shipped
+from ..analysis import integers
+from ..model import Array, Control, Type, flat, literals, options, single_value
+from ..state import Compiler, Feature, Inside, MatchState, Result, Test
+from . import joining, printf
+from .encodings import ENCODINGS
+
+_DECIMAL = re.compile("0|-?[1-9][0-9]*")
+_LONGEST_NUMERAL = 4000
+
+
+class Operator(NamedTuple):
+    """`compile` gives the test for a value that has already matched the target."""
+
+    compile: Callable[[Control, Compiler], Test]
+    prepare: Callable[[Type], Any] = lambda controller: None  # ValueError refuses the schema
+    opens_string: bool = False  # the controller describes what is inside, so it may recurse
+
+
+def _unsigned(value: Value) -> int | None:
+    if type(value) is JsonNumber and value.is_integer and 0 <= value.exact < 2**64:
+        return int(value.exact)
+    return value if type(value) is int and value >= 0 else None
+
+
+def _size(node: Control, matcher: Compiler) -> Test:
+    fits, spans = matcher.test(node.controller), integers(node.controller)
+    widest = spans[-1][1] if spans else -1
+
+    def test(value: Value, state: MatchState) -> Result:
+        if type(value) is bytes or type(value) is str:
+            return fits(len(utf8(value)), state)
+        if (number := _unsigned(value)) is None:
+            return False
+        needed = (number.bit_length() + 7) // 8
+        return needed <= widest or (
+            spans is None and any(fits(n, state) for n in range(needed, 65))
+        )
+
+    return test
+
+
+def _bits(node: Control, matcher: Compiler) -> Test:
+    fits, spans = matcher.test(node.controller), integers(node.controller)
+
+    def test(value: Value, state: MatchState) -> Result:
+        bits = int.from_bytes(value, "little") if type(value) is bytes else _unsigned(value)
+        if bits is None:
+            return False
+        if spans is None:
+            return all(fits(n, state) for n, bit in enumerate(f"{bits:b}"[::-1]) if bit == "1")
+        for low, high in spans:
+            low, high = max(low, 0), min(high + 1, bits.bit_length())
+            if low < high:
+                bits &= ~((1 << high) - (1 << low))
+        return not bits
+
+    return test
+
+
+def comparable(value: Value, other: float) -> Any:
+    """A number ready to compare with `other`; None if it is no number."""
+    if type(value) is JsonNumber:
+        return value.exact if type(other) is int or value.is_integer else float(value.exact)
+    return value if type(value) is int or type(value) is float else None
+
+
+def _comparison(holds: Callable[[Any, Any], bool]) -> Operator:
+    def compile_(node: Control, matcher: Compiler) -> Test:
+        bound = node.argument
+        return lambda value, state: (n := comparable(value, bound)) is not None and holds(n, bound)
+
+    return Operator(compile_, lambda node: single_value(node, (int, float), "the controller"))
+
+
+def _equality(wanted: bool) -> Operator:
+    def compile_(node: Control, matcher: Compiler) -> Test:
+        fits = matcher.test(node.controller)
+        # Outside containers, numbers are equal by value: 1 equals 1.0.
+        values = [value for option in options(node.controller) for value in literals(option) or ()]
+        numbers = [value for value in values if type(value) in (int, float)]
+
+        def test(value: Value, state: MatchState) -> Result:
+            is_equal = fits(value, state) or any(comparable(value, n) == n for n in numbers)
+            return bool(is_equal) is wanted
+
+        return test
+
+    return Operator(compile_)
+
+
+def grammar_subject(node: Control, value: Value) -> str | bytes | None:
+    """What a `.regexp`, `.abnf` or `.abnfb` reads of a value."""
+    if type(value) is not str and (type(value) is not bytes or node.operator == "regexp"):
+        return None
+    return utf8(value) if node.operator == "abnfb" else as_text(value)
+
+
+def _grammar(read: Callable[[str], Grammar]) -> Operator:
+    def prepare(controller: Type) -> Automaton:
+        text = as_text(single_value(controller, (str, bytes), "the controller"))
+        if text is None:
+            raise ValueError("the controller is not UTF-8")
+        try:
+            return Automaton(read(text))
+        except GrammarError as error:
+            raise ValueError(error) from None
+
+    def compile_(node: Control, matcher: Compiler) -> Test:
+        misfit = node.argument.misfit
+        return lambda value, state: (
+            (subject := grammar_subject(node, value)) is not None
+            and misfit(subject, state.reserve) is None
+        )
+
+    return Operator(compile_, prepare)
+
+
+def _read_abnf(text: str) -> Grammar:
+    grammar: Grammar | None = shipped.parsed("abnf", text)
+    if grammar is None:
+        from ...strings.abnf_reader import read_abnf
+
+        return read_abnf(text)
+    return grammar
+
+
+def _read_regexp(pattern: str) -> Grammar:
+    from ...strings.xsd_reader import read_regexp
+
+    return read_regexp(pattern)
+
+
+def _feature_name(controller: Type) -> str:
+    if isinstance(controller, Array) and (elements := flat(controller.group)):
+        controller = elements[0][1]
+    names = literals(controller)
+    if not names or len(names) > 1:
+        raise ValueError("the controller must be a name, or an array that starts with one")
+    return names[0].decode(errors="replace") if type(names[0]) is bytes else str(names[0])
+
+
+def _feature(node: Control, matcher: Compiler) -> Test:
+    result = node.argument not in matcher.denied_features and Feature(node.argument)
+    return lambda value, state: result
+
+
+def _embedded(node: Control, matcher: Compiler) -> Test:
+    fits, form = matcher.deferred(node.controller), node.operator
+    kind = str if form == "json" else bytes
+
+    def test(value: Value, state: MatchState) -> Result:
+        document = state.open(value, form) if type(value) is kind else None
+        if document is None:
+            return False
+        state.strings_open += 1
+        result = fits(document.value, state)
+        state.strings_open -= 1
+        return result and Inside(value, document, result)
+
+    return test
+
+
+def decoded(node: Control, text: str) -> int | bytes | None:
+    """What a text stands for under `.base10` or one of the byte encodings."""
+    if node.operator != "base10":
+        return ENCODINGS[node.operator].decode(text)
+    if not _DECIMAL.fullmatch(text):
+        return None
+    if len(text) > _LONGEST_NUMERAL:
+        raise LimitExceeded(f"a numeral is past the limit of {_LONGEST_NUMERAL} digits")
+    return int(text)
+
+
+def _encoded(node: Control, matcher: Compiler) -> Test:
+    fits = matcher.deferred(node.controller)
+
+    def test(value: Value, state: MatchState) -> Result:
+        if type(value) is not str:
+            return False
+        content = state.once(node.operator, value, lambda: decoded(node, value))
+        result = content is not None and printf.fits_numeral(fits, content, state)
+        return result if type(result) is bool else Inside(value, None, result)
+
+    return test
+
+
+OPERATORS: dict[str, Operator] = {
+    "size": Operator(_size),
+    "bits": Operator(_bits),
+    "regexp": _grammar(_read_regexp),
+    "abnf": _grammar(_read_abnf),
+    "abnfb": _grammar(_read_abnf),
+    "and": Operator(lambda node, matcher: matcher.test(node.controller)),
+    "within": Operator(lambda node, matcher: matcher.test(node.controller)),
+    **{name: _comparison(getattr(operator, name)) for name in ("lt", "le", "gt", "ge")},
+    "eq": _equality(True),
+    "ne": _equality(False),
+    "default": Operator(lambda node, matcher: lambda value, state: True),
+    "feature": Operator(_feature, _feature_name),
+    **dict.fromkeys(("cbor", "cborseq", "json"), Operator(_embedded, opens_string=True)),
+    **dict.fromkeys(("base10", *ENCODINGS), Operator(_encoded, opens_string=True)),
+    "join": Operator(joining.join_test, joining.groups_of, opens_string=True),
+    "printf": Operator(printf.printf_test, printf.pieces_of, opens_string=True),
+}

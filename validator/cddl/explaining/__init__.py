@@ -1,0 +1,1 @@
+"""Where and why a value does not match."""

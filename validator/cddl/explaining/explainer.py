@@ -1,0 +1,120 @@
+"""Says where and why a value does not match. It asks the matcher, and decides nothing itself."""
+
+from __future__ import annotations
+
+from ...data.notation import brief
+from ...data.tree import EMBEDDED, Node
+from ...data.values import Tag, utf8
+from ...limits import Budget, LimitExceeded
+from ...wording import counted
+from ..analysis import kinds
+from ..controls.operators import grammar_subject
+from ..matching.matcher import Matcher
+from ..model import Anything, Array, Choice, Control, Map, Mark, Tagged, Type, literals, options
+from ..state import Inside, Marked, MatchState, Result, both
+from .arrays import explain_array
+from .maps import MapExplanation
+from .mismatch import Attempt, Mismatch, closest
+
+
+class Explainer:
+    def __init__(self, matcher: Matcher, state: MatchState) -> None:
+        self._matcher = matcher
+        self._state = state
+        self.reserve = Budget("explaining")
+        self._failures: dict[tuple[Type, Node], Attempt] = {}
+        self._sizes: dict[Node, int] = {}
+
+    def fits(self, expected: Type, node: Node) -> Result:
+        return self._matcher.test(expected)(node.value, self._state)
+
+    def attempt(self, expected: Type, node: Node) -> Attempt:
+        """Has at least one mismatch whenever the matcher refuses the value."""
+        if (expected, node) in self._failures:
+            return self._failures[expected, node]
+        if notes := self.fits(expected, node):
+            # As evidence for an alternative, `any` counts least and a constant most.
+            weight = 5 if literals(expected) else 4
+            credit = 1 if isinstance(expected, Anything) else weight * self._size(node)
+            return Attempt(credit=credit, notes=notes)
+        try:
+            attempt = self._failure(expected, node)
+        except LimitExceeded:  # the verdict stands; only the detail is lost
+            attempt = None
+        if attempt is None or not attempt.mismatches:
+            attempt = Attempt(Mismatch(node, (expected,)), notes=attempt.notes if attempt else True)
+        self._failures[expected, node] = attempt
+        return attempt
+
+    def _size(self, node: Node) -> int:
+        """At least the number of items in a node, whatever its byte strings may embed."""
+        if type(node.value) not in (list, dict, Tag):
+            return 1 + (len(node.value) if type(node.value) is bytes else 0)
+        if node not in self._sizes:
+            self._sizes[node] = 1 + sum([self._size(child) for child in node.children])
+        return self._sizes[node]
+
+    def _failure(self, expected: Type, node: Node) -> Attempt | None:
+        """None where there is no more to say than what was expected and found."""
+        if type(node.value) not in kinds(expected):
+            return None
+        attempt = Attempt(credit=1)
+        match expected:
+            case Choice():
+                best = closest([self.attempt(option, node) for option in options(expected)])
+                return best if best.credit else None
+            case Array(group):
+                return explain_array(self, group, node)
+            case Map(group):
+                return MapExplanation(self, group, node).attempt()
+            case Tagged(number, content) if type(node.value) is Tag:
+                if not self._matcher.test(number)(node.value.number, self._state):
+                    return None
+                attempt.add(self.attempt(content, node.children[0]))
+            case Mark(label, target):
+                attempt.notes = Marked(label, node.value)
+                attempt.add(self.attempt(target, node))
+                attempt.mismatches = [
+                    mismatch._replace(marked=(*mismatch.marked, node.value))
+                    for mismatch in attempt.mismatches
+                ]
+            case Control():
+                return self._control(expected, node)
+            case _:
+                return None
+        return attempt
+
+    def _control(self, control: Control, node: Node) -> Attempt | None:
+        value, operator = node.value, control.operator
+        target = self.attempt(control.target, node)
+        if target.mismatches:
+            return target if target.credit else None
+        if operator in ("and", "within"):
+            other = self.attempt(control.controller, node)
+            return Attempt(*other.mismatches, credit=target.credit, notes=target.notes)
+        if operator == "feature":
+            message = f"{brief(value)} needs the feature {brief(control.argument)}, which is denied"
+            return Attempt(Mismatch(node, message=message, hint="see --deny-feature"), credit=1)
+        detail = ""
+        if type(value) is (str if operator == "json" else bytes) and (
+            operator in ("cbor", "cborseq", "json")
+        ):
+            document = self._state.open(value, operator)
+            if document is not None and document.root is not None:
+                document.root.parent, document.root.index = node, EMBEDDED
+                self._state.strings_open += 1
+                inner = self.attempt(control.controller, document.root)
+                self._state.strings_open -= 1
+                attempt = Attempt(credit=2)
+                attempt.add(inner)
+                attempt.notes = both(target.notes, Inside(value, document, inner.notes))
+                return attempt
+            detail = f", which is not well-formed {'JSON' if operator == 'json' else 'CBOR'}"
+        elif operator == "size" and type(value) in (str, bytes):
+            detail = f" ({counted(len(utf8(value)), 'byte')})"
+        elif operator in ("regexp", "abnf", "abnfb") and (text := grammar_subject(control, value)):
+            at = control.argument.misfit(text, self.reserve)
+            detail = f", where {brief(text[at : at + 1])} at position {at} does not fit"
+            if at == len(text):
+                detail = ", which ends too early"
+        return Attempt(Mismatch(node, (control,), detail), credit=1)

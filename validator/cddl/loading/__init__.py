@@ -1,0 +1,1 @@
+"""From CDDL text to the model."""

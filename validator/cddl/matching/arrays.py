@@ -1,0 +1,109 @@
+"""Matches arrays as a parsing expression grammar does (RFC 8610 Appendix A).
+
+The first alternative that matches wins, and an occurrence keeps all that it can take.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+from ...data.values import Value
+from ...limits import Budget
+from ..model import Entry, Group, Type, entries, flat
+from ..state import Compiler, MatchState, Result, Test, both
+
+# Tries a type on the element at an index, which may be one past the last.
+Probe: TypeAlias = Callable[[Type, int], Result]
+_Reached: TypeAlias = tuple[int, Result] | None
+
+
+class ArrayWalk:
+    def __init__(self, probe: Probe, budget: Budget) -> None:
+        self._probe = probe
+        self._budget = budget
+        self._known: dict[tuple[Group, int], _Reached] = {}
+
+    def group(self, group: Group, start: int = 0) -> _Reached:
+        """The index after what the group takes, and its notes; None for no match."""
+        key = group, start
+        if key in self._known:
+            return self._known[key]
+        reached = None
+        for sequence in group.alternatives:
+            reached = start, True
+            for entry in sequence:
+                if (reached := self._entry(entry, reached[0], reached[1])) is None:
+                    break
+            else:
+                break
+        self._known[key] = reached
+        return reached
+
+    def _entry(self, entry: Entry, at: int, notes: Result) -> _Reached:
+        count, content = 0, entry.value
+        while count < entry.most:
+            self._budget.spend()
+            if isinstance(content, Group):
+                if (reached := self.group(content, at)) is None:
+                    break
+                if reached[0] == at:
+                    return at, notes  # it matches nothing, as often as is asked
+                at, result = reached
+            elif result := self._probe(content, at):
+                at += 1
+            else:
+                break
+            notes = both(notes, result)
+            count += 1
+        return (at, notes) if count >= entry.least else None
+
+
+def budget_for(group_size: int, length: int, reserve: Budget) -> Budget:
+    """Enough to try every entry a few times on every element."""
+    return Budget("matching this array against its group", 4 * group_size * (length + 1), reserve)
+
+
+def array_test(group: Group, matcher: Compiler) -> Test:
+    if (run_of_types := flat(group)) is not None:
+        return _flat_test(run_of_types, matcher)
+    size = len(list(entries(group)))
+
+    def test(value: Value, state: MatchState) -> Result:
+        if type(value) is not list:
+            return False
+
+        def probe(node: Type, at: int) -> Result:
+            return at < len(value) and matcher.test(node)(value[at], state)
+
+        reached = ArrayWalk(probe, budget_for(size, len(value), state.reserve)).group(group)
+        return reached is not None and reached[0] == len(value) and reached[1]
+
+    return test
+
+
+def _flat_test(leaves: list[tuple[Entry, Type]], matcher: Compiler) -> Test:
+    """The same walk, for the usual group that has no choice and no repeated group in it."""
+    shortest = sum(entry.least for entry, _ in leaves)
+    longest = sum(entry.most for entry, _ in leaves)
+    steps: list[tuple[int, int, Test]] | None = None
+
+    def test(value: Value, state: MatchState) -> Result:
+        nonlocal steps
+        if type(value) is not list or not shortest <= (length := len(value)) <= longest:
+            return False
+        if steps is None:
+            steps = [(entry.least, entry.most, matcher.test(node)) for entry, node in leaves]
+        at = 0
+        notes: Result = True
+        for least, most, fits in steps:
+            start = at
+            while at < length and at - start < most and (result := fits(value[at], state)):
+                at += 1
+                if result is not True:
+                    notes = both(notes, result)
+            if at - start < least:
+                return False
+        return at == length and notes
+
+    return test

@@ -1,0 +1,84 @@
+"""What a match returns, and the state that one payload's matches share.
+
+A test returns False, True, or (also true) the notes that the match made. Notes travel in
+return values, so an alternative that is abandoned leaves none behind.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, Protocol, TypeAlias
+
+from ..data.tree import Document
+from ..data.values import Value
+from ..limits import Budget
+from .model import Type
+
+Result: TypeAlias = Any
+Test: TypeAlias = Callable[[Value, "MatchState"], Result]
+
+
+class Compiler(Protocol):
+    """What arrays, maps and controls need of the matcher."""
+
+    denied_features: frozenset[str]
+
+    def test(self, node: Type) -> Test: ...
+
+    def deferred(self, node: Type) -> Test: ...
+
+
+class Feature(NamedTuple):
+    name: str
+
+
+class Marked(NamedTuple):
+    label: str
+    value: Value
+
+
+class Inside(NamedTuple):
+    """Notes on what was decoded from the string `carrier`: a document, or other strings."""
+
+    carrier: Value
+    document: Document | None
+    notes: Result
+
+
+def both(first: Result, second: Result) -> Result:
+    """Joins two successes."""
+    return second if first is True else first if second is True else (first, second)
+
+
+def notes_in(result: Result) -> Iterator[Feature | Marked | Inside]:
+    """The notes in order. Those within an Inside are left to the caller."""
+    pending = [result]
+    seen = set()  # remembered results are shared, so the pairs form a graph
+    while pending:
+        note = pending.pop()
+        if type(note) is not tuple:
+            if note is not True:
+                yield note
+        elif id(note) not in seen:
+            seen.add(id(note))
+            pending += reversed(note)
+
+
+class MatchState:
+    """Subclasses say how embedded data is read; here none can be."""
+
+    def __init__(self) -> None:
+        # By the identity of the value, which each entry keeps alive.
+        self.memo: dict[tuple[object, int], tuple[Value, Any]] = {}
+        self.strings_open = 0
+        self.reserve = Budget("matching")
+
+    def open(self, carrier: str | bytes, form: str) -> Document | None:
+        """Reads a string as "cbor", "cborseq" or "json". None if it is not well-formed."""
+        return None
+
+    def once(self, what: object, value: Value, work: Callable[[], Any]) -> Any:
+        key = what, id(value)
+        if key not in self.memo:
+            self.memo[key] = value, work()
+        return self.memo[key][1]

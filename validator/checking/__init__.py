@@ -1,0 +1,1 @@
+"""One payload's check: the compiled acceptor and the full check."""

@@ -1,0 +1,121 @@
+"""Prints a payload as diagnostic notation, with its times and findings in comments."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterator
+
+from ..data.notation import brackets, one_line
+from ..data.tree import INDEFINITE, Node
+from ..data.values import Tag, as_key
+from ..findings import Finding
+from ..times import keys
+from ..times.layout import Layout
+from ..times.spelling import Speller
+from ..wording import printable
+from .checker import Examination
+
+_DEEPEST_INDENT = 40
+_DEEPEST_EMBEDDING = 6  # other readers of the notation slow down exponentially with more
+_INLINE_BYTES = 40
+_PLAIN_NAN = bytes.fromhex("7ff8000000000000")
+
+
+def comment(text: str) -> str:
+    return f"# {printable(text)}"
+
+
+def finding_text(finding: Finding) -> str:
+    return f"{finding.severity}[{finding.rule}]: {finding.sentence()}"
+
+
+class Annotation:
+    def __init__(self, examination: Examination, layout: Layout) -> None:
+        self._examination = examination
+        self._speller = Speller(layout.slots)
+        self._findings: dict[Node | None, list[Finding]] = {}
+        for node, finding in examination.placed:
+            self._findings.setdefault(node, []).append(finding)
+
+    def lines(self) -> Iterator[str]:
+        document = self._examination.document
+        # Each job is a node or a closing line, with its depth and how often it is embedded.
+        jobs: list[tuple[Node | None, Node | str, str, int, int]] = []
+        if document is not None and document.root is not None:
+            jobs.append((None, document.root, "", 0, 0))
+        while jobs:
+            key, node, ending, depth, embedding = jobs.pop()
+            indent = "  " * min(depth, _DEEPEST_INDENT)
+            if isinstance(node, str):
+                yield indent + node
+                continue
+            if key is None and type(node.value) is int and node not in self._findings:
+                yield indent + one_line(node) + ending  # most lines of a large payload
+                continue
+            noted = [*key.walk()] if key else []
+            text, closing = f"{one_line(key)}: " if key else "", ""
+            while inner := self._only_content(node, embedding):
+                opening, close = brackets(node)
+                noted.append(node)
+                text, closing = text + opening, close + closing
+                embedding += type(node.value) is bytes
+                node = inner
+            is_inline = self._is_inline(node)
+            noted += node.walk() if is_inline else [node]
+            text += one_line(node) + closing + ending if is_inline else brackets(node)[0].rstrip()
+            remarks = [remark for part in noted for remark in self._remarks(part) if remark]
+            yield indent + text + (f"  {comment('; '.join(remarks))}" if remarks else "")
+            for finding in (f for part in noted for f in self._findings.pop(part, ())):
+                yield f"{indent}{'  ' * (not is_inline)}{comment('^ ' + finding_text(finding))}"
+            if not is_inline:
+                jobs.append((None, brackets(node)[1] + closing + ending, "", depth, embedding))
+                step = 2 if type(node.value) is dict else 1
+                for at in range(len(node.children) - 1, -1, -step):
+                    key = node.children[at - 1] if step == 2 else None
+                    comma = "," * (at < len(node.children) - 1)
+                    jobs.append((key, node.children[at], comma, depth + 1, embedding))
+        for finding in (finding for left in self._findings.values() for finding in left):
+            yield comment(f"{finding.place()}: {finding_text(finding)}")
+
+    def _only_content(self, node: Node, embedding: int) -> Node | None:
+        """What a tag holds, or a byte string that can be shown opened."""
+        if type(node.value) is Tag:
+            return node.children[0]
+        inner = self._examination.embedded.get(node)
+        if inner is None or inner.root is None or type(node.value) is not bytes:
+            return None
+        is_plain = node.info != INDEFINITE and inner.data is node.value and not inner.is_sequence
+        if not is_plain or inner.faults or embedding >= _DEEPEST_EMBEDDING:
+            return None
+        return None if any(map(_odd_nan, inner.root.walk())) else inner.root
+
+    def _is_inline(self, node: Node) -> bool:
+        if type(node.value) not in (list, dict) or not node.children:
+            return True
+        if not 0 < node.end - node.start <= _INLINE_BYTES:
+            return False
+        return not any(
+            part in self._examination.embedded or part in self._findings or any(self._remarks(part))
+            for part in node.walk()
+        )
+
+    def _remarks(self, node: Node) -> Iterator[str]:
+        value, parent, roles = node.value, node.parent, self._examination.roles
+        if parent is not None and id(parent.value) in roles and node.index % 2 == 0:
+            role = roles[id(parent.value)]
+            yield self._speller.member(parent.value, role, as_key(value)) * (not node.is_repeat)
+        if type(value) is Tag and value.number in keys.TAG_RULES:
+            yield self._speller.tag(value)
+        if type(value) is dict and id(value) in roles:
+            outer = parent and parent.parent and parent.parent.value
+            is_end = type(outer) is Tag and outer.number == keys.PERIOD and node.index < 2
+            is_end = is_end and parent is not None and type(parent.value) is list
+            label = ("start ", "end ")[node.index] if is_end else ""
+            yield label + self._speller.time_map(value, roles[id(value)])
+        if _odd_nan(node):
+            yield f"as a double its bits are {struct.pack('>d', value).hex()}, which NaN loses"
+
+
+def _odd_nan(node: Node) -> bool:
+    value = node.value
+    return type(value) is float and value != value and struct.pack(">d", value) != _PLAIN_NAN

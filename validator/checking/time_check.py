@@ -1,0 +1,169 @@
+"""Applies the schema and the rules to the time tags and time maps of one payload."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Protocol
+
+from ..cddl.explaining.describe import describe
+from ..cddl.model import Type
+from ..cddl.state import MatchState, Result
+from ..data.notation import brief, described
+from ..data.values import Tag, Value, from_key
+from ..rules import hints
+from ..rules.general import SCHEMA
+from ..rules.index import RuleIndex, is_within
+from ..rules.rule import ERROR, Check, Fault, Rule, Spot, TimeMap
+from ..times import keys
+from ..times.layout import Layout, Slot
+
+_REMEMBERED_SHAPES = 1024
+_LONGEST_SHAPE = 16
+_CONTAINER_WORDS = {**dict.fromkeys(keys.TAG_ROLES, "a map"), keys.PERIOD: "an array"}
+
+
+class Sink(Protocol):
+    def report(self, rule: Rule, fault: Fault, reference: str = "") -> None: ...
+
+    def mismatch(
+        self, expected: Type, spot: Spot, reference: str, hint: Callable[[Value], str]
+    ) -> None: ...
+
+    def absorb(self, notes: Result) -> None: ...
+
+
+class TimeCheck:
+    def __init__(self, layout: Layout, book: RuleIndex, state: MatchState, sink: Sink) -> None:
+        self._layout = layout
+        self._book = book
+        self._state = state
+        self._sink = sink
+        self._errors = 0
+        self._nested: list[dict[Value, Value]] = []
+        self.roles: dict[int, str] = {}  # of each time map that was judged, by its identity
+
+    def tag(self, tag: Tag) -> None:
+        number, content = tag.number, tag.value
+        if type(content) is dict and number in keys.TAG_ROLES:
+            self.time_map(content, keys.TAG_ROLES[number])
+        elif type(content) is list and number == keys.PERIOD:
+            self._period(content)
+        elif self._layout.matcher.test(self._layout.contents[number])(content, self._state):
+            for bounds, check in self._book.on_content.get(number, ()):
+                if not is_within(bounds, content):
+                    self._apply(check, tag)
+        else:
+            wanted = _CONTAINER_WORDS.get(number) or describe(self._layout.contents[number])
+            message = f"expected {wanted} in tag {number}, found {described(content)}"
+            fault = Fault(Spot(tag, 0), message, hints.for_content(tag))
+            self._sink.report(SCHEMA, fault, keys.TAG_REFERENCES[number])
+
+    def time_map(self, members: dict[Value, Value], role: str) -> TimeMap | None:
+        """Judges the map and the durations in it. Returns it if it has no error of its own."""
+        time = self._one_map(members, role)
+        while self._nested:
+            self._one_map(self._nested.pop(), keys.DURATION)
+        return time
+
+    def _one_map(self, members: dict[Value, Value], role: str) -> TimeMap | None:
+        if id(members) in self.roles:
+            return None
+        self.roles[id(members)] = role
+        layout, errors = self._layout, self._errors
+        known = layout.slots.get
+        slots = {
+            key: slot for key in members if (slot := known(key) or layout.slot(key, self._state))
+        }
+        time = TimeMap(members, role, slots, layout)
+        watchers, quiet = self._book.on_value[role].get, self._book.quiet[role].get
+        for key, slot in slots.items():
+            value = members[key]
+            if type(value) is int and (span := quiet(key)) and span[0] <= value <= span[1]:
+                continue
+            if type(value) is dict and slot.nests_duration:
+                self._nested.append(value)
+                continue
+            if not (notes := slot.fits(value, self._state)):
+                self._misfit(time, key, slot)
+            elif notes is not True:
+                self._sink.absorb(notes)
+            for bounds, check in watchers(key, ()):
+                if not is_within(bounds, value) and (notes or check.stage != "value"):
+                    self._apply(check, time, key)
+        if len(slots) < len(members):
+            for key in members:
+                if key not in slots:
+                    self._unknown(time, key)
+        self._shape("keys", (role, *members, *map(type, members.values())), time)
+        joint = layout.joint
+        if (
+            joint
+            and errors == self._errors
+            and not layout.matcher.test(joint)(members, self._state)
+        ):
+            self._errors += 1
+            self._sink.mismatch(joint, Spot(members), "RFC 9581 §3", lambda found: "")
+        return time if errors == self._errors else None
+
+    def _misfit(self, time: TimeMap, key: Value, slot: Slot) -> None:
+        claims = [self._apply(check, time, key) for _, check in self._book.on_misfit.get(key, ())]
+        if any(claims):
+            self._falls_through(time, key)
+            return
+        self._errors += 1
+        section = keys.MEANINGS[key][1] if key in keys.MEANINGS else "3"
+        hint = partial(hints.for_member, time.members, key)
+        self._sink.mismatch(slot.type, time.value(key), f"RFC 9581 §{section}", hint)
+
+    def _unknown(self, time: TimeMap, key: Value) -> None:
+        if self._falls_through(time, key):
+            for check in self._book.by_stage["unknown"]:
+                self._apply(check, time, key)
+
+    def _falls_through(self, time: TimeMap, key: Value) -> bool:
+        """Whether one of the schema's wildcards takes the key; a finding if not."""
+        plain = from_key(key)
+        if notes := self._layout.matcher.test(self._layout.wildcard_keys)(plain, self._state):
+            self._sink.absorb(notes)
+            return True
+        message = f"expected an integer or text as a key, found {described(plain)}"
+        hint = '1.0, true and "1" are all different from the integer 1'
+        if type(plain) in (int, str):
+            message = f"this use of key {brief(plain)} is an extension, and that feature is denied"
+            hint = "see --deny-feature"
+        self._errors += 1
+        self._sink.report(SCHEMA, Fault(time.key(key), message, hint), "RFC 9581 §3")
+        return False
+
+    def _period(self, elements: list[Value]) -> None:
+        nulls = tuple([element is None for element in elements])
+        self._shape("nulls", nulls, elements, self._layout)
+        times = []
+        for index, (element, role) in enumerate(zip(elements, keys.PERIOD_ROLES, strict=False)):
+            times.append(self.time_map(element, role) if type(element) is dict else None)
+            if element is not None and type(element) is not dict:
+                message = f"expected a time map or null, found {described(element)}"
+                fault = Fault(Spot(elements, index), message, hints.for_time_map(element))
+                self._sink.report(SCHEMA, fault, keys.TAG_REFERENCES[keys.PERIOD])
+        if len(times) > 1 and times[0] and times[1]:
+            for check in self._book.by_stage["ends"]:
+                self._apply(check, times[0], times[1])
+
+    def _shape(self, stage: str, shape: tuple[object, ...], *arguments: object) -> None:
+        """Runs checks that read nothing but `shape`, unless it is known to pass them."""
+        clean = self._book.clean_shapes
+        if shape in clean:
+            return
+        faults = [self._apply(check, *arguments) for check in self._book.by_stage[stage]]
+        is_small = len(shape) <= 2 * _LONGEST_SHAPE and len(repr(shape)) < 1000
+        if not any(faults) and is_small and len(clean) < _REMEMBERED_SHAPES:
+            clean.add(shape)
+
+    def _apply(self, check: Check, *arguments: object) -> bool:
+        found = False
+        for fault in check.run(*arguments):
+            found = True
+            self._errors += check.rule.severity == ERROR
+            self._sink.report(check.rule, fault)
+        return found

@@ -1,0 +1,44 @@
+"""What is known of one input."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from ..wording import printable
+from .status import INVALID, NOT_CHECKED, VALID, complain
+
+_MOST_PROBLEMS = 20
+
+
+@dataclass(slots=True)
+class Outcome:
+    """What is known of one input. It is complete once its findings have all been taken."""
+
+    name: str
+    valid: bool = True
+    is_sequence: bool = False
+    items: int = 0
+    time_tags: int = 0
+    errors: int = 0
+    warnings: int = 0
+    features: set[str] = field(default_factory=set)
+    problems: list[str] = field(default_factory=list)  # why some or all went unchecked
+
+    @property
+    def was_read(self) -> bool:
+        """At least in part; an empty sequence counts."""
+        return bool(self.items or not self.problems)
+
+    def add_problem(self, problem: str) -> None:
+        self.valid = False
+        if len(self.problems) <= _MOST_PROBLEMS:
+            is_last = len(self.problems) == _MOST_PROBLEMS
+            self.problems.append("more lines could not be read" if is_last else problem)
+
+    def complain(self) -> None:
+        for problem in self.problems:
+            complain(printable(f"{self.name}: {problem}"))
+
+    @property
+    def status(self) -> int:
+        return NOT_CHECKED if self.problems else VALID if self.valid else INVALID

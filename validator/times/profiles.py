@@ -1,0 +1,3 @@
+"""The shipped schemas for the times in well-known messages."""
+
+PROFILES = ("cwt", "mdoc")
