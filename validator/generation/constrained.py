@@ -8,10 +8,10 @@ import sys
 from typing import TYPE_CHECKING
 
 from ..cddl.analysis import integers, kinds
-from ..cddl.controls.encodings import ENCODINGS
 from ..cddl.model import Control
 from ..data.values import JsonNumber, Value, as_text, utf8
 from ..data.writer import encode
+from ..strings.encodings import ENCODINGS
 from . import scalars
 from .scalars import GrammarSampler
 

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 from ...data.values import JsonNumber, Value, as_text, utf8
 from ...limits import LimitExceeded
 from ...strings.automaton import Automaton
+from ...strings.encodings import ENCODINGS
 from ...strings.grammar import Grammar, GrammarError
 from .. import shipped
 from ..analysis import integers
 from ..model import Array, Control, Type, flat, literals, options, single_value
 from ..state import Compiler, Feature, Inside, MatchState, Result, Test
 from . import joining, printf
-from .encodings import ENCODINGS
 
 _DECIMAL = re.compile("0|-?[1-9][0-9]*")
 _LONGEST_NUMERAL = 4000
