@@ -13,8 +13,14 @@ from .status import UsageError
 _KINDS = {bool: "true or false", int: "an integer", str: "a string", list: "a list of strings"}
 
 
-def configuration() -> dict[str, Any]:
-    """The options of the nearest file that has any, from the working folder upwards."""
+def configuration(named: str | None = None) -> dict[str, Any]:
+    """The options of the named file, or else of the nearest one from the working folder upwards."""
+    if named is not None:
+        try:
+            given = _table(named) or {}
+            return dict(_option(k, v, os.path.dirname(named)) for k, v in given.items())
+        except (OSError, ValueError, RecursionError) as error:
+            raise UsageError(printable(f"{named}: {error}")) from None
     folder = os.getcwd()
     while True:
         for name in ("cbortime.toml", "pyproject.toml"):
@@ -29,7 +35,7 @@ def configuration() -> dict[str, Any]:
 
 
 def _table(path: str) -> dict[str, Any] | None:
-    is_ours = os.path.basename(path) == "cbortime.toml"
+    is_ours = os.path.basename(path) != "pyproject.toml"
     with open(path, "rb") as file:
         content = file.read()
     if not is_ours and b"cbortime" not in content.replace(b"\0", b""):
@@ -53,13 +59,18 @@ def _option(key: str, value: Any, folder: str) -> tuple[str, Any]:
     if name not in OPTIONS and name != "no-time-rules":
         raise ValueError(f"unknown key {key}{suggestion(name, OPTIONS)}")
     option = OPTIONS.get(name, OPTIONS["time-rules"])
-    kind = bool if name == "embedded" else str if option.default is None else type(option.default)
+    kind = option.kind
     if kind is list and isinstance(value, str):
         value = [value]
-    if type(value) is not kind or (kind is list and not all(type(v) is str for v in value)):
+    is_mixed = isinstance(value, list) and not all(type(v) is str for v in value)
+    if is_mixed or not _is_a(value, kind):
         raise ValueError(f"{key} must be {_KINDS[kind]}")
     if option.choices and value not in option.choices:
         raise ValueError(f"{key} must be {listed(option.choices, 'or')}")
-    if option.metavar == "FILE":
+    if option.metavar in ("FILE", "DIR"):
         value = [os.path.relpath(os.path.join(folder, path)) for path in value]
     return name, value
+
+
+def _is_a(value: object, kind: type) -> bool:
+    return type(value) is kind  # to isinstance, true is an integer

@@ -16,8 +16,9 @@ from .status import UsageError, complain
 
 
 class Option(NamedTuple):
-    """The default's type is the option's; a list is repeatable, and None stands for text."""
+    """An option whose kind is `list` is repeatable. A default of None means that it is not set."""
 
+    kind: type
     default: Any
     help: str
     metavar: str | None = None
@@ -25,44 +26,48 @@ class Option(NamedTuple):
 
 
 OPTIONS = {
-    "from": Option("auto", "the form of the input", choices=FORMS),
-    "seq": Option(False, "read each input as a CBOR sequence"),
-    "field": Option(None, "the payload is the string at this place in the JSON", "POINTER"),
-    "embedded": Option(None, "open every byte string that holds CBOR; or not even COSE's"),
-    "profile": Option(None, "a shipped schema for a well-known message", choices=PROFILES),
-    "include-path": Option([], "where `;# import` looks for modules", "DIR"),
-    "schema": Option([], "CDDL for the whole payload; several files are one schema", "FILE"),
-    "root": Option(None, "the rule to match (default: the first)", "RULE"),
-    "extend": Option([], "CDDL that plugs RFC 9581's sockets with more keys", "FILE"),
-    "spec": Option("rfc9581", "the version of tags 1001-1003", choices=SPECS),
-    "time-rules": Option(True, "apply the time rules; without them the verdict is the CDDL's"),
-    "deny-feature": Option([], "make this .feature match nothing", "NAME"),
-    "deterministic": Option(False, "require the core deterministic encoding"),
-    "strict": Option(False, "fail on warnings too"),
-    "fail-on": Option([], "fail on this warning or note", "RULE"),
-    "ignore": Option([], "do not report this rule", "RULE"),
-    "max-depth": Option(MAX_DEPTH, f"deepest nesting (default: {MAX_DEPTH})", "N"),
-    "max-bytes": Option(MAX_BYTES, "largest item (default: 64 MiB)", "N"),
-    "output-format": Option(
-        "text", "the form of the report", choices=("text", "json", "github", "junit", "sarif")
+    "from": Option(str, "auto", "the form of the input", choices=FORMS),
+    "seq": Option(bool, False, "read each input as a CBOR sequence"),
+    "field": Option(str, None, "the payload is the string at this place in the JSON", "POINTER"),
+    "embedded": Option(bool, None, "open every byte string that holds CBOR; or not even COSE's"),
+    "profile": Option(str, None, "a shipped schema for a well-known message", choices=PROFILES),
+    "include-path": Option(list, [], "where `;# import` looks for modules", "DIR"),
+    "schema": Option(list, [], "CDDL for the whole payload; several files are one schema", "FILE"),
+    "root": Option(str, None, "the rule to match (default: the first)", "RULE"),
+    "extend": Option(list, [], "CDDL that plugs RFC 9581's sockets with more keys", "FILE"),
+    "spec": Option(str, "rfc9581", "the version of tags 1001-1003", choices=SPECS),
+    "time-rules": Option(
+        bool, True, "apply the time rules; without them the verdict is the CDDL's"
     ),
-    "quiet": Option(False, "in text, print only the findings that fail"),
-    "jobs": Option(1, "check files in this many processes", "N"),
+    "deny-feature": Option(list, [], "make this .feature match nothing", "NAME"),
+    "deterministic": Option(bool, False, "require the core deterministic encoding"),
+    "strict": Option(bool, False, "fail on warnings too"),
+    "fail-on": Option(list, [], "fail on this warning or note", "RULE"),
+    "ignore": Option(list, [], "do not report this rule", "RULE"),
+    "max-depth": Option(int, MAX_DEPTH, f"deepest nesting (default: {MAX_DEPTH})", "N"),
+    "max-bytes": Option(int, MAX_BYTES, "largest item (default: 64 MiB)", "N"),
+    "output-format": Option(
+        str, "text", "the form of the report", choices=("text", "json", "github", "junit", "sarif")
+    ),
+    "quiet": Option(bool, False, "in text, print only the findings that fail"),
+    "jobs": Option(int, 1, "check files in this many processes", "N"),
 }
+RUN_OPTIONS = ("output-format", "quiet", "jobs")
+FILE_OPTIONS = tuple(name for name in OPTIONS if name not in RUN_OPTIONS)
 
 
 def add_options(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
     for name in names:
-        default, text, metavar, choices = OPTIONS[name]
+        kind, _, text, metavar, choices = OPTIONS[name]
         flags = [f"--{name}", *["-q"] * (name == "quiet")]
-        if isinstance(default, bool) or name == "embedded":
+        if kind is bool:
             parser.add_argument(*flags, dest=name, action=argparse.BooleanOptionalAction, help=text)
         else:
             parser.add_argument(
                 *flags,
                 dest=name,
-                action="append" if isinstance(default, list) else "store",
-                type=int if isinstance(default, int) else str,
+                action="append" if kind is list else "store",
+                type=int if kind is int else str,
                 choices=choices,
                 metavar=metavar,
                 help=text,
