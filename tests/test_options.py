@@ -1,5 +1,7 @@
 """Flags, and the same options in configuration files."""
 
+from base64 import b64encode
+
 import pytest
 from support import BAD, GOOD, run
 
@@ -27,6 +29,16 @@ WARNS = ["--diag", "1(1700000000000)"]
         ([*WARNS, "--nonsense"], 2),
         (["--diag", "1003([{1: 0}, {1: 1}, null])", "--spec", "draft-05"], 0),
         ([], 2),
+        ([*WARNS, "--fail-on", "implausible-epoch"], 1),
+        ([*WARNS, "--fail-on", "unknown-zone, implausible-epoch"], 1),
+        ([*WARNS, "--fail-on", "unknown-zone"], 0),
+        ([*WARNS, "--fail-on", "nonsense"], 2),
+        ([*WARNS, "--profile", "cwt", "--schema", "examples/event.cddl"], 2),
+        ([*WARNS, "--config", "absent.toml"], 2),
+        ([*WARNS, "--config", "pyproject.toml", "--no-config"], 2),
+        (["--base64", b64encode(GOOD).decode(), "--strict"], 0),
+        (["--base64", b64encode(BAD).decode()], 1),
+        (["--base64", "?"], 2),
     ],
 )
 def test_exit_status(arguments, status):
@@ -64,6 +76,22 @@ def test_the_nearest_configuration_applies_and_flags_win(tmp_path, name, heading
         ("ignore = [1]", "ignore must be a list of strings"),
         ('spec = "new"', "spec must be rfc9581 or draft-05"),
         ("strict =", "cbortime.toml: Invalid value"),
+        ('exlude = ["a"]', "unknown key exlude; did you mean exclude?"),
+        ("paths = 1", "paths must be a list of strings"),
+        ('paths = ["a\\u0000"]', "null character"),
+        ('embedded = "yes"', "embedded must be true or false"),
+        ('schema = "a.cddl"\nprofile = "cwt"', "schema and profile cannot be used together"),
+        ('exclude = ["a\\\\"]', "exclude has a broken pattern"),
+        ('expect = "invalid"', "expect belongs in an [[overrides]] table"),
+        ("strict = true\n[tool.cbortime]", "strict stands outside [tool.cbortime]"),
+        ('[overrides]\nfiles = ["a"]', "each headed [[overrides]]"),
+        ("[[overrides]]\nstrict = true", "override 1: it needs a pattern"),
+        ('[[overrides]]\nfile = "a"', "override 1: unknown key file; did you mean files?"),
+        ('[[overrides]]\nfiles = "a"\njobs = 2', "jobs applies to the whole run"),
+        ('[[overrides]]\nfiles = "a"\nexclude = "b"', "put it above the first override"),
+        ('[[overrides]]\nfiles = "a"\nexpect = true', "expect must be a list of strings"),
+        ('[[overrides]]\nfiles = "a"\nexpect = "fraction-cont"', "did you mean fraction-count?"),
+        ('[[overrides]]\nfiles = "a"\nignore = "unknown-zon"', "did you mean unknown-zone?"),
     ],
 )
 def test_a_bad_configuration_is_an_error(tmp_path, text, words):

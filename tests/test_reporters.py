@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 from urllib.parse import unquote
@@ -71,7 +72,10 @@ def test_the_report_names_the_root_and_features(tmp_path):
 
 def test_github(folder):
     *commands, _ = report(folder, "github").splitlines()
-    assert [line.split("::")[1].partition(",title")[0] for line in commands] == [
+    assert commands[0].split("::")[2].startswith('bad.cbor: error[fraction-count] at /"log"/0/-6')
+    assert commands[3].split("::")[2].startswith("absent.cbor: could not check: No such file")
+    assert "%0A" not in commands[2].partition(",title")[2]
+    assert [re.split(",col|,title", line.split("::")[1])[0] for line in commands] == [
         "error file=bad.cbor",
         "warning file=warn.diag,line=2",
         'error file=%3A%3Aerror%3A%3Aa%2Cb%250A%0A<&">\\u001b[31m##[x].cbor',
@@ -96,6 +100,40 @@ def test_sarif_is_read_by_sarif_tools(folder):
         ("date-string", "error", NASTY_NAME),
     ]
     assert records[1]["Line"] == 2
+
+
+def test_sarif_always_has_a_line_and_doubles_braces(folder):
+    (folder / "braces.diag").write_text('1004("{0}[a](b)")')
+    names = ["bad.cbor", "braces.diag", "absent"]
+    (log,) = json.loads(run("check", "--output-format", "sarif", *names, cwd=folder).out)["runs"]
+    entries = [*log["results"], *log["invocations"][0]["toolExecutionNotifications"]]
+    regions = [entry["locations"][0]["physicalLocation"]["region"] for entry in entries]
+    assert [region["startLine"] for region in regions] == [1, 1, 1]
+    assert regions[0]["byteOffset"] == 14
+    assert '"{{0}}[a]\\(b)"' in entries[1]["message"]["text"]
+    rules = log["tool"]["driver"]["rules"]
+    texts = [
+        r[key]["text"] for r in rules for key in ("shortDescription", "fullDescription", "help")
+    ]
+    assert not re.search("[{}]", re.sub("{{|}}", "", " ".join(texts)))
+
+
+@pytest.mark.parametrize("form, place", [("github", "file="), ("sarif", '"uri": "')])
+def test_in_a_workflow_paths_lead_from_the_top_of_the_repository(tmp_path, form, place):
+    for name in (".git", "firmware"):
+        (tmp_path / name).mkdir()
+    (tmp_path / "firmware/bad.cbor").write_bytes(BAD)
+    for in_workflow, path in (("true", "firmware/bad.cbor"), ("", "bad.cbor")):
+        environment = os.environ | {"GITHUB_ACTIONS": in_workflow}
+        arguments = ["check", "--output-format", form, "."]
+        assert place + path in run(*arguments, cwd=tmp_path / "firmware", env=environment).out
+
+
+def test_the_summary_counts_the_notes_that_fail():
+    arguments = ["check", "--diag", "1001({1: 0, -99: 0})"]
+    assert "failing note" not in run(*arguments).out
+    result = run(*arguments, "--fail-on", "unknown-elective")
+    assert result.returncode == 1 and "0 warnings, 1 failing note" in result.out
 
 
 @pytest.mark.parametrize("form", ["text", "json", "github", "junit", "sarif"])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 import time
 from collections.abc import Iterable, Iterator
@@ -10,74 +11,101 @@ from collections.abc import Iterable, Iterator
 from ..findings import Finding
 from ..inputs.sources import Origin
 from ..wording import counted
-from .config import configuration
-from .judging import Judging, add_input_arguments, origins_of
-from .options import OPTIONS, add_options, settled, validator_for
+from .judging import Judging
+from .options import RUN_OPTIONS, add_options
 from .outcome import Outcome
+from .plan import Plan, add_plan_arguments, planned
 from .reporters import Reporter, TextReporter
-from .status import VALID, UsageError
+from .status import VALID, UsageError, complain
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_input_arguments(parser)
-    add_options(parser, OPTIONS)
+    add_plan_arguments(parser)
+    add_options(parser, RUN_OPTIONS)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    options = settled(arguments, configuration())
+    plan = planned(arguments)
+    options, inputs = plan.options, plan.inputs
     if options["jobs"] < 1:
         raise UsageError("jobs must be 1 or more")
-    judging = Judging(validator_for(options), options)
-    origins = origins_of(arguments, options)
-    reporter = _reporter(judging)
+    reporter = _reporter(plan)
     # A report in a machine's format has no line breaks of its own to draw between.
     has_room = options["output-format"] == "text" or not sys.stdout.isatty()
-    shows_progress = sys.stderr.isatty() and has_room and not options["quiet"]
-    progress = _Progress(len(origins)) if shows_progress else None
-    done: Iterable[tuple[Outcome, list[Finding]] | None] = [None] * len(origins)
-    if options["jobs"] > 1 and len(origins) > 1:
+    progress = _Progress(len(inputs), sys.stderr.isatty() and has_room and not options["quiet"])
+    done: Iterable[tuple[Outcome, list[Finding]] | None] = [None] * len(inputs)
+    if options["jobs"] > 1 and len(inputs) > 1:
         from .parallel import judged_in_parallel
 
-        done = judged_in_parallel(judging, origins, options["jobs"])
+        done = judged_in_parallel(inputs, options["jobs"])
     status = VALID
     try:
-        for result, origin in zip(done, origins, strict=True):
+        for result, (origin, judging) in zip(done, inputs, strict=True):
             outcome, findings = result or _judged_here(judging, origin, progress)
-            reporter.input(outcome, progress.around(outcome, findings) if progress else findings)
+            reporter.input(judging, outcome, progress.around(outcome, findings))
             outcome.complain()
             status = max(status, outcome.status)
     finally:
-        if progress:
-            progress.clear()
+        progress.clear()
         if hasattr(done, "close"):
             done.close()
+    if plan.is_configured and _has_unread_input():
+        complain("warning: checked the configured `paths`, not standard input; pass - for that")
     reporter.close()
     return status
 
 
 def _judged_here(
-    judging: Judging, origin: Origin, progress: _Progress | None
+    judging: Judging, origin: Origin, progress: _Progress
 ) -> tuple[Outcome, Iterable[Finding]]:
     outcome = Outcome(origin.name)
-    return outcome, judging.findings(origin, outcome, progress.tick if progress else None)
+    findings = judging.findings(origin, outcome, progress.tick)
+    if origin.can_reread():
+        return outcome, findings
+
+    def complain_now() -> None:
+        progress.clear()
+        outcome.complain()
+
+    outcome.is_live, outcome.on_problem = True, complain_now
+    return outcome, _flushed(findings)
 
 
-def _reporter(judging: Judging) -> Reporter:
-    if judging.options["output-format"] == "text":
-        return TextReporter(judging)
+def _flushed(findings: Iterable[Finding]) -> Iterator[Finding]:
+    """Leaves nothing in the buffer while a pipe keeps us waiting."""
+    sys.stdout.flush()
+    for finding in findings:
+        yield finding
+        sys.stdout.flush()
+
+
+def _has_unread_input() -> bool:
+    """Never waits: in CI, standard input is often a pipe that nobody writes to or closes."""
+    try:
+        import fcntl
+        import termios
+
+        return not os.isatty(0) and any(fcntl.ioctl(0, termios.FIONREAD, bytes(4)))
+    except (ImportError, OSError):
+        return False
+
+
+def _reporter(plan: Plan) -> Reporter:
+    if plan.options["output-format"] == "text":
+        return TextReporter(plan)
     from .machine_reporters import REPORTERS
 
-    return REPORTERS[judging.options["output-format"]](judging)
+    return REPORTERS[plan.options["output-format"]](plan)
 
 
 class _Progress:
     """One line on a terminal, drawn only once a run has proved long."""
 
-    def __init__(self, inputs: int) -> None:
+    def __init__(self, inputs: int, is_wanted: bool) -> None:
         self._inputs = inputs
         self._inputs_done = self._items_done = 0
         self._current = Outcome("")
-        self._next_drawing = time.monotonic() + 0.5
+        self._next_drawing = time.monotonic() + 0.5 if is_wanted else float("inf")
         self._is_drawn = False
 
     def around(self, outcome: Outcome, findings: Iterable[Finding]) -> Iterator[Finding]:

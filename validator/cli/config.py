@@ -3,35 +3,72 @@
 from __future__ import annotations
 
 import os
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 from .. import textfiles
+from ..rules import RULES
 from ..wording import listed, printable, suggestion
-from .options import OPTIONS
-from .status import UsageError
+from .expectation import ANY_FAULT
+from .options import FILE_OPTIONS, OPTIONS, RULE_LISTS, RUN_OPTIONS, rule_names
+from .patterns import Patterns, relative
+from .status import UsageError, complain
 
 _KINDS = {bool: "true or false", int: "an integer", str: "a string", list: "a list of strings"}
+_TOP_KEYS = ("paths", "include", "exclude", "overrides")
+_OVERRIDE_KEYS = ("files", "expect")
 
 
-def configuration(named: str | None = None) -> dict[str, Any]:
-    """The options of the named file, or else of the nearest one from the working folder upwards."""
-    if named is not None:
-        try:
-            given = _table(named) or {}
-            return dict(_option(k, v, os.path.dirname(named)) for k, v in given.items())
-        except (OSError, ValueError, RecursionError) as error:
-            raise UsageError(printable(f"{named}: {error}")) from None
+class Override(NamedTuple):
+    files: Patterns
+    options: dict[str, Any]
+
+
+class Configuration(NamedTuple):
+    """`name` and every path in it lead from the working folder."""
+
+    name: str
+    options: dict[str, Any]
+    paths: list[str]
+    include: Patterns
+    exclude: Patterns
+    overrides: list[Override]
+
+
+def no_configuration() -> Configuration:
+    return _configuration("", {})
+
+
+def named_configuration(path: str) -> Configuration:
+    if (found := _read(path)) is None:
+        raise UsageError(printable(f"{path}: there is no [tool.cbortime] table"))
+    return found
+
+
+def nearest_configuration() -> Configuration:
+    """That of the first file that has one, from the working folder upwards."""
     folder = os.getcwd()
     while True:
         for name in ("cbortime.toml", "pyproject.toml"):
             path = os.path.join(folder, name)
-            try:
-                if os.path.isfile(path) and (table := _table(path)) is not None:
-                    return dict(_option(key, value, folder) for key, value in table.items())
-            except (OSError, ValueError, RecursionError) as error:
-                raise UsageError(printable(f"{os.path.relpath(path)}: {error}")) from None
+            if os.path.isfile(path) and (found := _read(relative(path))):
+                return found
         if folder == (folder := os.path.dirname(folder)):
-            return {}
+            return no_configuration()
+
+
+def configuration() -> dict[str, Any]:
+    return nearest_configuration().options
+
+
+def _read(path: str) -> Configuration | None:
+    try:
+        table = _table(path)
+        return None if table is None else _configuration(path, table)
+    except OSError as error:
+        raise UsageError(printable(f"{path}: {error.strerror or error}")) from None
+    except (ValueError, RecursionError) as error:
+        raise UsageError(printable(f"{path}: {error}")) from None
 
 
 def _table(path: str) -> dict[str, Any] | None:
@@ -43,34 +80,111 @@ def _table(path: str) -> dict[str, Any] | None:
     import tomllib
 
     document = tomllib.loads(textfiles.decode(content))
-    if is_ours and set(document) != {"tool"}:
-        return document
     tools = document.get("tool")
     table = tools.get("cbortime") if isinstance(tools, dict) else None
+    if table is not None and "overrides" in document:
+        advice = "beside [tool.cbortime], write [[tool.cbortime.overrides]]"
+        complain(printable(f"warning: {path}: [[overrides]] is not read; {advice}"))
+    if is_ours and "tool" not in document:
+        return document
     if not isinstance(table, dict) and (is_ours or table is not None):
         raise ValueError("[tool.cbortime] must be a table")
+    if is_ours and (strays := sorted(document.keys() - {"tool"})):
+        raise ValueError(f"{strays[0]} stands outside [tool.cbortime]")
     return table
 
 
-def _option(key: str, value: Any, folder: str) -> tuple[str, Any]:
-    name = key.replace("_", "-")
-    if name == "no-time-rules" and isinstance(value, bool):
-        return "time-rules", not value
-    if name not in OPTIONS and name != "no-time-rules":
-        raise ValueError(f"unknown key {key}{suggestion(name, OPTIONS)}")
-    option = OPTIONS.get(name, OPTIONS["time-rules"])
-    kind = option.kind
-    if kind is list and isinstance(value, str):
-        value = [value]
-    is_mixed = isinstance(value, list) and not all(type(v) is str for v in value)
-    if is_mixed or not _is_a(value, kind):
-        raise ValueError(f"{key} must be {_KINDS[kind]}")
+def _configuration(name: str, table: dict[str, Any]) -> Configuration:
+    folder = os.path.abspath(os.path.dirname(name))
+    for key in _OVERRIDE_KEYS:
+        if key in table:
+            raise ValueError(f"{key} belongs in an [[overrides]] table")
+    options = _options(table, folder, OPTIONS, _TOP_KEYS)
+    tables = table.get("overrides", [])
+    if not isinstance(tables, list) or not all(isinstance(one, dict) for one in tables):
+        raise ValueError("overrides must be a list of tables, each headed [[overrides]]")
+    overrides = []
+    for number, one in enumerate(tables, 1):
+        try:
+            overrides.append(_override(one, folder))
+        except ValueError as error:
+            raise ValueError(f"override {number}: {error}") from None
+    paths = _paths(_typed("paths", table.get("paths", []), list), folder)
+    include, exclude = (_patterns(table, key, folder) for key in ("include", "exclude"))
+    return Configuration(name, options, paths, include, exclude, overrides)
+
+
+def _override(table: dict[str, Any], folder: str) -> Override:
+    for key in table:
+        if key.replace("_", "-") in (*RUN_OPTIONS, *_TOP_KEYS):
+            raise ValueError(f"{key} applies to the whole run; put it above the first override")
+    options = _options(table, folder, FILE_OPTIONS, _OVERRIDE_KEYS)
+    if not (files := _patterns(table, "files", folder)).lines:
+        raise ValueError('it needs a pattern, as in files = ["samples/**"]')
+    # Checked now, since no validator is built for an override that no input matches.
+    for key in RULE_LISTS:
+        _refuse_unknown_rules(key, options.get(key, []), RULES)
+    if (expect := table.get("expect")) is not None:
+        names = [] if expect is False or expect == "valid" else _typed("expect", expect, list)
+        options["expect"] = rule_names(names)
+        _refuse_unknown_rules("expect", options["expect"], [*RULES, ANY_FAULT])
+    return Override(files, options)
+
+
+def _refuse_unknown_rules(key: str, names: list[str], known: Iterable[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise ValueError(f"{key}: there is no rule {name}{suggestion(name, known)}")
+
+
+def _patterns(table: dict[str, Any], key: str, folder: str) -> Patterns:
+    lines = _typed(key, table.get(key, []), list)
+    try:
+        return Patterns(lines, folder)
+    except ValueError as error:
+        raise ValueError(f"{key} has a broken pattern: {error}") from None
+
+
+def _options(
+    table: dict[str, Any], folder: str, names: Iterable[str], other_keys: tuple[str, ...]
+) -> dict[str, Any]:
+    options = {}
+    for key, value in table.items():
+        name = key.replace("_", "-")
+        if name == "no-time-rules":
+            options["time-rules"] = not _typed(key, value, bool)
+        elif name in names:
+            options[name] = _value(name, key, value, folder)
+        elif key not in other_keys:
+            raise ValueError(f"unknown key {key}{suggestion(name, [*names, *other_keys])}")
+    if options.get("schema") and options.get("profile"):
+        raise ValueError("schema and profile cannot be used together; a profile is a schema")
+    return options
+
+
+def _value(name: str, key: str, value: Any, folder: str) -> Any:
+    option = OPTIONS[name]
+    # TOML has no null, so these are the ways to take back what an earlier table set.
+    if option.default is None and (value == "auto" if option.kind is bool else value is False):
+        return None
+    value = _typed(key, value, option.kind)
     if option.choices and value not in option.choices:
         raise ValueError(f"{key} must be {listed(option.choices, 'or')}")
     if option.metavar in ("FILE", "DIR"):
-        value = [os.path.relpath(os.path.join(folder, path)) for path in value]
-    return name, value
+        return _paths(value, folder)
+    return rule_names(value) if name in RULE_LISTS else value
 
 
-def _is_a(value: object, kind: type) -> bool:
-    return type(value) is kind  # to isinstance, true is an integer
+def _typed(key: str, value: Any, kind: type) -> Any:
+    if kind is list and isinstance(value, str):
+        return [value]
+    is_mixed = isinstance(value, list) and not all(isinstance(one, str) for one in value)
+    if is_mixed or type(value) is not kind:  # to isinstance, true is an integer
+        raise ValueError(f"{key} must be {_KINDS[kind]}")
+    return value
+
+
+def _paths(paths: list[str], folder: str) -> list[str]:
+    if any("\0" in path for path in paths):
+        raise ValueError("a path holds a null character")
+    return [relative(os.path.join(folder, path)) for path in paths]

@@ -1,51 +1,63 @@
-"""Runs a validator over one input, for `check` and `show`."""
+"""Turns the reports on an input's items into the findings and the outcome of the input."""
 
 from __future__ import annotations
 
 import argparse
 import os
-import sys
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import Any
 
 from ..findings import Finding, moved
-from ..inputs.sources import Origin, origins
+from ..inputs.sources import STANDARD_INPUT, Origin
 from ..rules.general import LIMIT_EXCEEDED, MALFORMED_CBOR, NO_TIME_TAG
+from ..rules.rule import ERROR, NOTE, WARNING
+from .config import no_configuration
+from .expectation import MISSING_FAULT, is_expected, missing_faults
 from .outcome import Outcome
 from .reading import ItemReader
-from .status import UsageError
+from .selection import Selection
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="*", metavar="PATH", help="a file, a folder, or - for stdin")
-    for form, name in (("hex", "hex"), ("diag", "diagnostic notation")):
-        parser.add_argument(
-            f"--{form}", action="append", default=[], metavar="TEXT", help=f"a payload in {name}"
-        )
+    for form in ("hex", "diag"):
+        parser.add_argument(f"--{form}", action="append", default=[], metavar="TEXT")
 
 
 def origins_of(arguments: argparse.Namespace, options: dict[str, Any]) -> list[Origin]:
-    found = list(origins(arguments.paths, with_json=bool(options["schema"])))
+    selection = Selection(no_configuration(), lambda _: bool(options["schema"]))
+    found = list(selection.named(arguments.paths, False))
     for form in ("hex", "diag"):
         found += [Origin(f"<{form}>", form, os.fsencode(text)) for text in getattr(arguments, form)]
-    if not found and (sys.stdin is None or sys.stdin.isatty() or not _has_data()):
-        raise UsageError("no input: name a file or folder, - for standard input, --hex or --diag")
-    return found or list(origins(["-"], with_json=False))
-
-
-def _has_data() -> bool:
-    peek = getattr(sys.stdin.buffer, "peek", None)
-    return peek is None or bool(peek(1))
+    return found or [STANDARD_INPUT]
 
 
 class Judging(ItemReader):
     def findings(
         self, origin: Origin, outcome: Outcome, tick: Callable[[], None] | None = None
     ) -> Iterator[Finding]:
+        """What there is to report. An expected fault is only counted, in `outcome`."""
+        expected = self.options["expect"]
+        for finding in self._all_findings(origin, outcome, tick):
+            if expected and is_expected(expected, finding, self.fails(finding)):
+                outcome.expected[finding.rule] = outcome.expected.get(finding.rule, 0) + 1
+            # Where an expected fault was found, the file has served its purpose without a time.
+            elif not outcome.expected or finding.rule != NO_TIME_TAG.name:
+                yield self._counted(finding, outcome)
+        if expected and not outcome.problems:  # the fault may be in what could not be read
+            for finding in missing_faults(expected, outcome.expected):
+                yield self._counted(finding, outcome)
+
+    def fails(self, finding: Finding) -> bool:
+        return finding.rule == MISSING_FAULT.name or self.validator.fails(finding)
+
+    def _all_findings(
+        self, origin: Origin, outcome: Outcome, tick: Callable[[], None] | None
+    ) -> Iterator[Finding]:
         offset = 0
-        # `no-time-tag` is about the whole input, so an item's is held back.
+        # `no-time-tag` is about the whole input, so it is held back until every item has drawn it.
         timeless: Finding | None = None
+        timeless_items = 0
         all_read = True
         for index, item in self.items(origin, outcome):
             report = self.report(item)
@@ -58,30 +70,24 @@ class Judging(ItemReader):
                     all_read &= finding.rule not in (MALFORMED_CBOR.name, LIMIT_EXCEEDED.name)
                     if finding.rule == NO_TIME_TAG.name:
                         timeless = timeless or finding
+                        timeless_items += 1
                     else:
-                        yield self._counted(finding, outcome)
+                        yield finding
             offset += len(item.payload or b"")
             if tick and not index % 256:
                 tick()
-        if not outcome.items and not outcome.problems:
-            timeless = self._for_empty_sequence()
-        if timeless and all_read and not outcome.time_tags and not outcome.problems:
-            yield self._counted(timeless, outcome)
-
-    def fails(self, finding: Finding) -> bool:
-        return self.validator.fails(finding)
+        if outcome.problems:
+            return
+        if timeless and all_read and timeless_items == outcome.items:
+            yield timeless
+        elif not outcome.items and NO_TIME_TAG.name not in self.options["ignore"]:
+            hint = "check that the producer wrote its output, and that it was captured"
+            yield NO_TIME_TAG.finding("the sequence is empty, so no time was checked", hint)
 
     def _counted(self, finding: Finding, outcome: Outcome) -> Finding:
-        outcome.errors += finding.severity == "error"
-        outcome.warnings += finding.severity == "warning"
-        outcome.valid &= not self.fails(finding)
+        fails = self.fails(finding)
+        outcome.errors += finding.severity == ERROR
+        outcome.warnings += finding.severity == WARNING
+        outcome.failing_notes += fails and finding.severity == NOTE
+        outcome.valid &= not fails
         return finding
-
-    def _for_empty_sequence(self) -> Finding | None:
-        """The warning that any timeless item would get under these options."""
-        found = [f for f in self.validator.check(b"\0").findings if f.rule == NO_TIME_TAG.name]
-        return (
-            replace(found[0], message="the sequence is empty, so no time was checked")
-            if found
-            else None
-        )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from html import escape
 from typing import Any
 from urllib.parse import quote
@@ -12,9 +13,11 @@ from ..findings import Finding
 from ..rules import RULES
 from ..version import __version__
 from ..wording import printable
-from .judging import Judging
+from .expectation import MISSING_FAULT
 from .outcome import Outcome
-from .reporters import Folding, Reporter, finding_lines
+from .patterns import relative
+from .plan import Plan
+from .reporters import Folding, Reporter, finding_lines, heading
 
 
 def _members(**members: Any) -> str:
@@ -27,36 +30,67 @@ def _name(name: str) -> str:
     return name.encode("utf-8", "backslashreplace").decode()
 
 
-def _sentence(outcome: Outcome, finding: Finding) -> str:
-    return f"{finding.place(outcome.is_sequence)}: {finding.sentence()}"
+def _place(finding: Finding) -> tuple[int | None, int | None]:
+    """The line and column to annotate."""
+    return finding.position or (finding.line, None)
+
+
+def _line_of(problem: str) -> int | None:
+    match = re.match(r"line (\d+)", problem)
+    return int(match[1]) if match else None
+
+
+class _Checkout:
+    """GitHub finds a file by its path from the top of the repository, wherever a step runs."""
+
+    def __init__(self) -> None:
+        self._top = None
+        folder = os.getcwd()
+        while os.environ.get("GITHUB_ACTIONS") and not self._top:
+            if os.path.exists(os.path.join(folder, ".git")):
+                self._top = folder
+            elif folder == (folder := os.path.dirname(folder)):
+                break
+
+    def path(self, name: str) -> str:
+        if self._top and os.path.lexists(name):
+            from_top = relative(name, self._top)
+            name = name if from_top.startswith(os.pardir + os.sep) else from_top
+        return name.replace(os.sep, "/").removeprefix("./")
 
 
 class JsonReporter(Reporter):
     """What is known only at the end of an input or of the run is written there."""
 
-    def __init__(self, judging: Judging) -> None:
-        super().__init__(judging)
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
         self._separator = ""
         self._is_open = False
-        self.write(f'{{{_members(version=1, root=judging.validator.root)}, "inputs": [')
+        root = self.roots[0] if len(self.roots) == 1 else None
+        self.write(f'{{{_members(version=1, root=root)}, "inputs": [')
 
     def finding(self, outcome: Outcome, finding: Finding) -> None:
         self.write(",\n  " if self._is_open else self._opening(outcome) + "\n  ")
-        self.write(json.dumps({name: getattr(finding, name) for name in Finding.__match_args__}))
+        fields = {name: getattr(finding, name) for name in Finding.__match_args__}
+        fields["position"] = finding.position and finding.position._asdict()
+        self.write(json.dumps(fields))
 
     def end_input(self, outcome: Outcome) -> None:
         if outcome.was_read:
-            rest = _members(
-                valid=outcome.valid, items=outcome.items, features=sorted(outcome.features)
-            )
-            self.write(f"{'' if self._is_open else self._opening(outcome)}], {rest}}}")
+            rest: dict[str, Any] = {"valid": outcome.valid, "items": outcome.items}
+            rest["features"] = sorted(outcome.features)
+            if len(self.roots) > 1:
+                rest["root"] = self.judging.validator.root
+            if self.judging.options["expect"]:
+                rest["expected"] = outcome.expected
+            self.write(f"{'' if self._is_open else self._opening(outcome)}], {_members(**rest)}}}")
         self._is_open = False
 
     def close(self) -> None:
         problems = [{"name": _name(name), "message": text} for name, text in self.problems]
-        self.write(
-            f"],\n {_members(problems=problems, summary=self.summary, valid=self.valid)}}}\n"
-        )
+        others = {"expected": self.expected, "skipped": self.plan.skipped.total()}
+        summary = self.summary | {name: count for name, count in others.items() if count}
+        self.write(f"],\n {_members(problems=problems, summary=summary, valid=self.valid)}}}\n")
 
     def _opening(self, outcome: Outcome) -> str:
         separator, self._separator, self._is_open = self._separator, ",", True
@@ -64,32 +98,47 @@ class JsonReporter(Reporter):
 
 
 class GithubReporter(Reporter):
+    """A step keeps only ten annotations of a level, and its log shows nothing but their messages.
+
+    So each message names its file, rule and place again.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        self._checkout = _Checkout()
+
     def finding(self, outcome: Outcome, finding: Finding) -> None:
         level = "notice" if finding.severity == "note" else finding.severity
-        self._annotate(level, outcome.name, finding.line, finding.rule, _sentence(outcome, finding))
+        text = f"{heading(outcome, finding)}: {finding.sentence()}"
+        self._annotate(level, outcome.name, _place(finding), finding.rule, text)
 
     def end_input(self, outcome: Outcome) -> None:
         for problem in outcome.problems:
-            self._annotate("error", outcome.name, None, "could not check", problem)
+            place, text = (_line_of(problem), None), f"{outcome.name}: could not check: {problem}"
+            self._annotate("error", outcome.name, place, "could not check", text)
 
     def close(self) -> None:
-        if not self.judging.options["quiet"]:
+        if not self.plan.options["quiet"]:
             self.write(f"{self.verdict()}: {self.totals()}\n")
 
-    def _annotate(self, level: str, name: str, line: int | None, title: str, text: str) -> None:
+    def _annotate(
+        self, level: str, name: str, place: tuple[int | None, int | None], title: str, text: str
+    ) -> None:
         def data(text: str) -> str:
             return printable(text.replace("%", "%25").replace("\r", "%0D").replace("\n", "%0A"))
 
-        file = data(name.removeprefix("./")).replace(":", "%3A").replace(",", "%2C")
-        place = f"file={file}" + (f",line={line}" if line else "")
-        self.write(f"::{level} {place},title=cbortime {title}::{data(text)}\n")
+        file = data(self._checkout.path(name)).replace(":", "%3A").replace(",", "%2C")
+        where = "".join(f",{key}={n}" for key, n in zip(("line", "col"), place, strict=True) if n)
+        # A line break in a message is real in the log, where the next line could be a command.
+        message = data(printable(text))
+        self.write(f"::{level} file={file}{where},title=cbortime {title}::{message}\n")
 
 
 class JunitReporter(Reporter):
     """One test case an input. They are held to the end, because the counts come first."""
 
-    def __init__(self, judging: Judging) -> None:
-        super().__init__(judging)
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
         self._cases: list[str] = []
         self._lines: list[str] = []
         self._first_failure: Finding | None = None
@@ -104,6 +153,7 @@ class JunitReporter(Reporter):
 
     def end_input(self, outcome: Outcome) -> None:
         lines = [*map(printable, outcome.problems), *self._lines, *self._folding.rest(outcome)]
+        lines += [f"{rule} was expected, and found" for rule in outcome.expected]
         text, first = escape("\n".join(lines)), self._first_failure
         if outcome.problems:
             self._errors += 1
@@ -122,40 +172,43 @@ class JunitReporter(Reporter):
         counts = f'tests="{len(self._cases)}" failures="{self._failures}" errors="{self._errors}"'
         self.write(f'<?xml version="1.0" encoding="UTF-8"?>\n<testsuites {counts}>\n')
         self.write(f'  <testsuite name="cbortime" {counts} skipped="0">\n')
-        self.write("".join(self._cases) + "  </testsuite>\n</testsuites>\n")
+        self.write("".join(self._cases))
+        if self.plan.skipped:
+            self.write(f"    <system-out>{escape(printable(self.skipped()))}</system-out>\n")
+        self.write("  </testsuite>\n</testsuites>\n")
 
 
 class SarifReporter(Reporter):
-    def __init__(self, judging: Judging) -> None:
-        super().__init__(judging)
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
         self._separator = ""
+        self._checkout = _Checkout()
+        expects = any(judging.options["expect"] for _, judging in plan.inputs)
         rules = [
             {
                 "id": rule.name,
-                "shortDescription": {"text": rule.summary},
-                "fullDescription": {"text": f"{rule.why} ({rule.reference})"},
-                "help": {"text": rule.fix},
+                "shortDescription": _sarif_message(rule.summary),
+                "fullDescription": _sarif_message(f"{rule.why} ({rule.reference})"),
+                "help": _sarif_message(rule.fix),
                 "defaultConfiguration": {"level": rule.severity},
             }
-            for rule in RULES.values()
+            for rule in [*RULES.values(), *[MISSING_FAULT] * expects]
         ]
         tool = {"driver": {"name": "cbortime", "version": __version__, "rules": rules}}
+        run = _members(tool=tool, columnKind="unicodeCodePoints")
         schema = '"$schema": "https://json.schemastore.org/sarif-2.1.0.json"'
-        self.write(
-            f'{{{schema}, "version": "2.1.0", "runs": [{{{_members(tool=tool)}, "results": ['
-        )
+        self.write(f'{{{schema}, "version": "2.1.0", "runs": [{{{run}, "results": [')
 
     def finding(self, outcome: Outcome, finding: Finding) -> None:
-        location = _location(outcome.name)
-        if finding.line is not None:
-            location["physicalLocation"]["region"] = {"startLine": finding.line}
-        elif finding.offset is not None:
-            location["physicalLocation"]["region"] = {"byteOffset": finding.offset}
+        line, column = _place(finding)
+        offset = None if line else finding.offset
+        location = self._location(outcome.name, line, startColumn=column, byteOffset=offset)
         location["logicalLocations"] = [{"fullyQualifiedName": finding.path}]
+        text = f"{finding.place(outcome.is_sequence)}: {finding.sentence()}"
         result = {
             "ruleId": finding.rule,
             "level": finding.severity,
-            "message": _sarif_message(_sentence(outcome, finding)),
+            "message": _sarif_message(text),
             "locations": [location],
         }
         self.write(f"{self._separator}\n {json.dumps(result)}")
@@ -163,25 +216,33 @@ class SarifReporter(Reporter):
 
     def close(self) -> None:
         notifications = [
-            {"level": "error", "message": _sarif_message(text), "locations": [_location(name)]}
+            {
+                "level": "error",
+                "message": _sarif_message(text),
+                "locations": [self._location(name, _line_of(text))],
+            }
             for name, text in self.problems
         ]
+        if self.plan.skipped:
+            notifications.append({"level": "note", "message": _sarif_message(self.skipped())})
         run = {
             "executionSuccessful": not self.problems,
             "toolExecutionNotifications": notifications,
         }
         self.write(f"],\n {_members(invocations=[run])}}}]}}\n")
 
-
-def _location(name: str) -> dict[str, Any]:
-    path = quote(os.fsencode(name.replace(os.sep, "/").removeprefix("./")))
-    uri = f"file:///{path.lstrip('/')}" if os.path.isabs(name) else path
-    return {"physicalLocation": {"artifactLocation": {"uri": uri}}}
+    def _location(self, name: str, line: int | None, **more: int | None) -> dict[str, Any]:
+        """Code scanning requires `startLine`, even in a binary file."""
+        path = self._checkout.path(name)
+        uri = quote(os.fsencode(path))
+        uri = f"file:///{uri.lstrip('/')}" if os.path.isabs(path) else uri
+        region = {"startLine": line or 1} | {key: n for key, n in more.items() if n is not None}
+        return {"physicalLocation": {"artifactLocation": {"uri": uri}, "region": region}}
 
 
 def _sarif_message(text: str) -> dict[str, str]:
-    """SARIF reads [text](target) as a link, even in a plain message."""
-    return {"text": printable(text).replace("](", "]\\(")}
+    """Even in plain text, SARIF reads {0} as a placeholder and [text](target) as a link."""
+    return {"text": printable(text).replace("{", "{{").replace("}", "}}").replace("](", "]\\(")}
 
 
 REPORTERS: dict[str, type[Reporter]] = {

@@ -5,18 +5,26 @@ from __future__ import annotations
 import argparse
 import gc
 import io
-import os
 import sys
 from importlib import import_module
 
 from ..version import __version__
 from ..wording import printable
-from .status import INTERRUPTED, NOT_CHECKED, PIPE_CLOSED, UsageError, complain
+from .status import (
+    INTERRUPTED,
+    NOT_CHECKED,
+    PIPE_CLOSED,
+    UsageError,
+    complain,
+    reopen_closed_streams,
+    silence,
+)
 
 _COMMANDS = {
     "check": (
         "judge files, folders or standard input",
         "cbortime check event.cbor captures/",
+        "cbortime check                      # the `paths` of cbortime.toml",
         "cbortime check --diag '1001({1: 0, -3: 5})'",
         "cbortime check --schema message.cddl --strict --output-format github out/",
     ),
@@ -78,26 +86,40 @@ def _parser(wanted: str | None) -> argparse.ArgumentParser:
 
 def main(argv: list[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
+    reopen_closed_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     gc.set_threshold(50_000)  # collections cost more than reading does, for a large payload
     try:
-        arguments = _parse(argv)
-        status: int = import_module(f".{arguments.command}", __package__).run(arguments)
-        sys.stdout.flush()
-        return status
+        try:
+            return _run(argv)
+        finally:
+            sys.stdout.flush()
     except KeyboardInterrupt:
         return INTERRUPTED
+    except OSError as error:
+        if error.filename is None:  # most likely standard output
+            silence(sys.stdout)
+        if isinstance(error, BrokenPipeError):
+            return PIPE_CLOSED
+        complain(printable(f"{error.filename or 'output'}: {error.strerror or error}"))
+        return NOT_CHECKED
+    finally:
+        try:
+            sys.stderr.flush()
+        except OSError:  # argparse left its message in the buffer
+            silence(sys.stderr)
+
+
+def _run(argv: list[str]) -> int:
+    try:
+        arguments = _parse(argv)
+        status: int = import_module(f".{arguments.command}", __package__).run(arguments)
+        return status
     except UsageError as error:
         complain(error)
     except MemoryError:
         complain("out of memory")
-    except OSError as error:
-        if error.filename is None:  # most likely standard output, which must not be flushed again
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):
-            return PIPE_CLOSED
-        complain(printable(f"{error.filename or 'output'}: {error.strerror or error}"))
     return NOT_CHECKED
 
 

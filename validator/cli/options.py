@@ -29,7 +29,7 @@ OPTIONS = {
     "from": Option(str, "auto", "the form of the input", choices=FORMS),
     "seq": Option(bool, False, "read each input as a CBOR sequence"),
     "field": Option(str, None, "the payload is the string at this place in the JSON", "POINTER"),
-    "embedded": Option(bool, None, "open every byte string that holds CBOR; or not even COSE's"),
+    "embedded": Option(bool, None, "open every byte string that holds CBOR (default: COSE's only)"),
     "profile": Option(str, None, "a shipped schema for a well-known message", choices=PROFILES),
     "include-path": Option(list, [], "where `;# import` looks for modules", "DIR"),
     "schema": Option(list, [], "CDDL for the whole payload; several files are one schema", "FILE"),
@@ -54,6 +54,7 @@ OPTIONS = {
 }
 RUN_OPTIONS = ("output-format", "quiet", "jobs")
 FILE_OPTIONS = tuple(name for name in OPTIONS if name not in RUN_OPTIONS)
+RULE_LISTS = ("ignore", "fail-on")
 
 
 def add_options(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
@@ -74,10 +75,49 @@ def add_options(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
             )
 
 
+def rule_names(values: list[str]) -> list[str]:
+    return [name.strip() for names in values for name in names.split(",")]
+
+
+def flags_of(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The options that the command line sets."""
+    flags = {k: v for k, v in vars(arguments).items() if k in OPTIONS and v is not None}
+    if "schema" in flags and "profile" in flags:
+        raise UsageError("--schema and --profile cannot be used together; a profile is a schema")
+    return flags | {name: rule_names(flags[name]) for name in RULE_LISTS if name in flags}
+
+
+def layered(
+    configured: dict[str, Any], overrides: list[dict[str, Any]], flags: dict[str, Any]
+) -> dict[str, Any]:
+    """Every option, and `expect`. Each argument wins over those before it."""
+    options = {name: option.default for name, option in OPTIONS.items()}
+    options["expect"] = []
+    for layer in (configured, *overrides, flags):
+        options |= _displaced(options, layer, keeps_root=layer is flags) | layer
+    options["ignore"] = [name for name in options["ignore"] if name not in options["expect"]]
+    return options
+
+
+def _displaced(options: dict[str, Any], layer: dict[str, Any], keeps_root: bool) -> dict[str, Any]:
+    """Takes back the earlier options that a layer contradicts without naming them."""
+    changes: dict[str, Any] = {}
+    if layer.get("profile"):
+        changes["schema"] = []
+    elif layer.get("schema"):
+        changes["profile"] = None
+    # A root goes with its schema. But --schema alone tries a new version with the same roots.
+    after = options | changes | layer
+    has_new_schema = after["schema"] != options["schema"] and not keeps_root
+    has_new_profile = after["profile"] != options["profile"]
+    if (has_new_schema or has_new_profile) and (options["schema"] or options["profile"]):
+        changes["root"] = None
+    changes["ignore"] = [name for name in options["ignore"] if name not in layer.get("fail-on", ())]
+    return changes
+
+
 def settled(arguments: argparse.Namespace, configured: dict[str, Any]) -> dict[str, Any]:
-    """Flags win over the configuration, and that over the defaults."""
-    given = {k: v for k, v in vars(arguments).items() if k in OPTIONS and v is not None}
-    return {name: option.default for name, option in OPTIONS.items()} | configured | given
+    return layered(configured, [], flags_of(arguments))
 
 
 class _File(NamedTuple):
@@ -93,31 +133,45 @@ def files(names: list[str]) -> list[_File]:
     return [_File(name) for name in names]
 
 
-def validator_for(options: dict[str, Any]) -> Validator:
-    ignore = [name.strip() for names in options["ignore"] for name in names.split(",")]
+def validator_arguments(options: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "schema": files(options["schema"]) or None,
+        "root": options["root"],
+        "extend": files(options["extend"]),
+        "spec": options["spec"],
+        "time_rules": options["time-rules"],
+        "strict": options["strict"],
+        "ignore": options["ignore"],
+        "deny_features": options["deny-feature"],
+        "deterministic": options["deterministic"],
+        "embedded": options["embedded"],
+        "max_depth": options["max-depth"],
+        "max_bytes": options["max-bytes"],
+        "profile": options["profile"],
+        "fail_on": options["fail-on"],
+        "include_path": options["include-path"] or None,
+        "sequence": options["seq"],
+    }
+
+
+def built_validator(options: dict[str, Any]) -> Validator:
     try:
-        validator = Validator(
-            schema=files(options["schema"]) or None,
-            root=options["root"],
-            extend=files(options["extend"]),
-            spec=options["spec"],
-            time_rules=options["time-rules"],
-            strict=options["strict"],
-            ignore=ignore,
-            deny_features=options["deny-feature"],
-            deterministic=options["deterministic"],
-            embedded=options["embedded"],
-            max_depth=options["max-depth"],
-            max_bytes=options["max-bytes"],
-            profile=options["profile"],
-            fail_on=[name.strip() for names in options["fail-on"] for name in names.split(",")],
-            include_path=options["include-path"] or None,
-            sequence=options["seq"],
-        )
+        return Validator(**validator_arguments(options))
     except ValueError as error:
         raise UsageError(error) from None
-    for name in sorted(NEVER_IGNORED.intersection(ignore)):
-        complain(f"warning: {name} cannot be ignored, since such data goes unchecked")
-    for warning in () if options["quiet"] else validator.schema_warnings:
+
+
+def warnings_about(validator: Validator, options: dict[str, Any]) -> list[str]:
+    warnings = [
+        f"warning: {name} cannot be ignored, since such data goes unchecked"
+        for name in sorted(NEVER_IGNORED.intersection(options["ignore"]))
+    ]
+    return warnings if options["quiet"] else warnings + validator.schema_warnings
+
+
+def validator_for(options: dict[str, Any]) -> Validator:
+    """For a command with one validator. Its warnings are printed."""
+    validator = built_validator(options)
+    for warning in warnings_about(validator, options):
         complain(warning)
     return validator

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ..wording import printable
@@ -17,12 +18,17 @@ class Outcome:
     name: str
     valid: bool = True
     is_sequence: bool = False
+    is_live: bool = False  # a pipe, whose items may come slowly
     items: int = 0
     time_tags: int = 0
     errors: int = 0
     warnings: int = 0
+    failing_notes: int = 0
+    expected: dict[str, int] = field(default_factory=dict)  # how often each expected fault came
     features: set[str] = field(default_factory=set)
     problems: list[str] = field(default_factory=list)  # why some or all went unchecked
+    complaints: int = 0  # how many of the problems have been printed
+    on_problem: Callable[[], None] | None = None
 
     @property
     def was_read(self) -> bool:
@@ -34,10 +40,13 @@ class Outcome:
         if len(self.problems) <= _MOST_PROBLEMS:
             is_last = len(self.problems) == _MOST_PROBLEMS
             self.problems.append("more lines could not be read" if is_last else problem)
+            if self.on_problem:
+                self.on_problem()
 
     def complain(self) -> None:
-        for problem in self.problems:
+        for problem in self.problems[self.complaints :]:
             complain(printable(f"{self.name}: {problem}"))
+        self.complaints = len(self.problems)
 
     @property
     def status(self) -> int:

@@ -23,32 +23,32 @@ from .outcome import Outcome
 _MOST_FINDINGS = 10_000
 _MOST_PROCESSES = 64
 _fields = attrgetter(*Outcome.__match_args__)  # much cheaper to pickle than the object
+_Inputs = list[tuple[Origin, Judging]]
 _Result = tuple[tuple[Any, ...], list[Finding]] | None
 
 
 def judged_in_parallel(
-    judging: Judging, origins: list[Origin], jobs: int
+    inputs: _Inputs, jobs: int
 ) -> Generator[tuple[Outcome, list[Finding]] | None, None, None]:
     """None stands for an input that the caller must judge itself: it is one of the jobs."""
-    jobs = min(jobs, len(origins), _MOST_PROCESSES) if hasattr(os, "fork") else 1
-    size = max(1, min(250, len(origins) // (4 * jobs)))
-    batches = [origins[at : at + size] for at in range(0, len(origins), size)]
+    jobs = min(jobs, len(inputs), _MOST_PROCESSES) if hasattr(os, "fork") else 1
+    size = max(1, min(250, len(inputs) // (4 * jobs)))
+    batches = [inputs[at : at + size] for at in range(0, len(inputs), size)]
     workers: list[int] = []
     pipes: dict[int, BinaryIO] = {}
     gc.freeze()  # or a worker's first collection would copy every page that it shares
+    # Under an inherited SIG_IGN a worker is reaped at once, and its id may go to a stranger.
+    if was_ignored := jobs > 1 and signal.getsignal(signal.SIGCHLD) == signal.SIG_IGN:
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     try:
-        for job in range(1, jobs):
-            reading, writing = os.pipe()
-            pipes[job] = os.fdopen(reading, "rb")
-            if not (worker := os.fork()):
-                _work(judging, batches[job::jobs], writing, list(pipes.values()))
-            workers.append(worker)
-            os.close(writing)
+        with suppress(OSError):  # the share of a worker that the system refuses us is ours
+            for job in range(1, jobs):
+                workers.append(_started(batches[job::jobs], job, pipes))
         for number, batch in enumerate(batches):
             results: list[_Result] = [None] * len(batch)
-            if number % jobs:
-                with suppress(EOFError, pickle.UnpicklingError):  # a dead worker's share is ours
-                    results = pickle.load(pipes[number % jobs])
+            if pipe := pipes.get(number % jobs):
+                with suppress(EOFError, pickle.UnpicklingError):  # and so is a dead one's
+                    results = pickle.load(pipe)
             for result in results:
                 yield result and (Outcome(*result[0]), result[1])
     finally:
@@ -57,26 +57,36 @@ def judged_in_parallel(
             os.waitpid(worker, 0)
         for pipe in pipes.values():
             pipe.close()
+        if was_ignored:
+            signal.signal(signal.SIGCHLD, signal.SIG_IGN)
 
 
-def _work(
-    judging: Judging, batches: list[list[Origin]], writing: int, inherited: list[BinaryIO]
-) -> NoReturn:
+def _started(batches: list[_Inputs], job: int, pipes: dict[int, BinaryIO]) -> int:
+    """The id of a new worker, whose results come through `pipes[job]`."""
+    reading, writing = os.pipe()
+    pipes[job] = os.fdopen(reading, "rb")
+    try:
+        return os.fork() or _work(batches, writing, list(pipes.values()))
+    finally:
+        os.close(writing)
+
+
+def _work(batches: list[_Inputs], writing: int, inherited: list[BinaryIO]) -> NoReturn:
     try:
         for pipe in inherited:  # or this process would outlive a parent that is killed
             pipe.close()
         with os.fdopen(writing, "wb") as output:
             for batch in batches:
-                pickle.dump(_judge(judging, batch), output)
+                pickle.dump(_judge(batch), output)
                 output.flush()
     finally:
         os._exit(0)  # silently: whatever went wrong, the parent will meet it too
 
 
-def _judge(judging: Judging, batch: list[Origin]) -> list[_Result]:
+def _judge(batch: _Inputs) -> list[_Result]:
     results: list[_Result] = []
     room = _MOST_FINDINGS  # a flood is left to the parent, which streams it
-    for origin in batch:
+    for origin, judging in batch:
         if not room or not origin.can_reread():
             results.append(None)
             continue

@@ -9,13 +9,15 @@ import textwrap
 from ..rules import RULES
 from ..rules.rule import Rule
 from ..wording import printable, suggestion
+from .expectation import MISSING_FAULT
 from .status import VALID, UsageError
 
 _PAGE_HEAD = """\
 # Rules
 
-A payload is valid when it has no error. A warning fails only under `--strict`, and a note never.
-Rule names are stable. `cbortime rules --markdown` writes this page.
+A payload is valid when it has no error. A warning fails only under `--strict` or `--fail-on RULE`,
+and a note only under `--fail-on RULE`. Rule names are stable. `cbortime rules --markdown`
+writes this page.
 """
 
 
@@ -32,9 +34,9 @@ def run(arguments: argparse.Namespace) -> int:
         for rule in RULES.values():
             print(f"{rule.name:23} {rule.severity:8} {rule.summary}")
     elif name in RULES:
-        rule = RULES[name]
-        heading = f"{rule.name} ({rule.severity}, {rule.reference})"
-        print(heading, _prose(rule), _examples(rule), sep="\n\n")
+        print(_heading(RULES[name]), _prose(RULES[name]), _examples(RULES[name]), sep="\n\n")
+    elif name == MISSING_FAULT.name:
+        print(_heading(MISSING_FAULT), _prose(MISSING_FAULT), sep="\n\n")
     else:
         raise UsageError(printable(f"there is no rule {name}{suggestion(name, RULES)}"))
     return VALID
@@ -43,6 +45,10 @@ def run(arguments: argparse.Namespace) -> int:
 def example_arguments(rule: Rule, example: str) -> list[str]:
     payload = ["--hex", example[2:]] if example.startswith("0x") else ["--diag", example]
     return ["check", *rule.flags.split(), *payload]
+
+
+def _heading(rule: Rule) -> str:
+    return f"{rule.name} ({rule.severity}, {rule.reference})"
 
 
 def _prose(rule: Rule) -> str:

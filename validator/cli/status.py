@@ -1,6 +1,8 @@
 """Exit statuses, and messages on standard error."""
 
+import os
 import sys
+from typing import TextIO
 
 from ..wording import printable
 
@@ -21,5 +23,26 @@ def inert(line: str) -> str:
 def complain(message: object) -> None:
     """For text whose line breaks are our own."""
     sys.stdout.flush()
-    for line in f"cbortime: {message}".split("\n"):
-        print(inert(line), file=sys.stderr)
+    try:
+        for line in f"cbortime: {message}".split("\n"):
+            print(inert(line), file=sys.stderr)
+    except OSError:  # nobody is listening, which must not change the report or the status
+        silence(sys.stderr)
+
+
+def silence(stream: TextIO) -> None:
+    """Sends a broken stream nowhere, or Python would fail to flush it again on exit."""
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, stream.fileno())
+    os.close(nowhere)
+
+
+def reopen_closed_streams() -> None:
+    """A caller that closed standard output or error wants none of it, but still the status."""
+    for number, name in ((1, "stdout"), (2, "stderr")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
+            try:
+                os.fstat(number)
+            except OSError:  # or the next file to be opened would get that number
+                os.dup2(getattr(sys, name).fileno(), number)

@@ -1,18 +1,16 @@
-"""Turns the command line's paths into a list of inputs, walking folders."""
+"""Where an input comes from, and the walk that lists the files in a folder."""
 
 from __future__ import annotations
 
 import io
 import os
 import sys
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from typing import BinaryIO, NamedTuple
 
-from .forms import EXTENSIONS, extension
 from .item import InputError
-
-STANDARD_INPUT = "<stdin>"
 
 
 class Origin(NamedTuple):
@@ -38,42 +36,55 @@ class Origin(NamedTuple):
         return nullcontext(sys.stdin.buffer)
 
 
-def origins(paths: list[str], with_json: bool) -> Iterator[Origin]:
-    suffixes = [suffix for suffix in EXTENSIONS if with_json or suffix != ".json"]
-    for path in paths:
-        if path == "-":
-            yield Origin(STANDARD_INPUT, is_standard_input=True)
-        elif not os.path.isdir(path):
-            yield Origin(path)
-        else:
-            nothing = Origin(path, problem=f"no file in this folder ends in {' '.join(suffixes)}")
-            yield from list(_walk(path, suffixes)) or [nothing]
+STANDARD_INPUT = Origin("<stdin>", is_standard_input=True)
 
 
-def _walk(top: str, suffixes: list[str]) -> Iterator[Origin]:
+class Entry(NamedTuple):
+    """A file in a folder, a link that is not followed, or a folder that cannot be listed."""
+
+    path: str
+    is_excluded: bool = False
+    is_special: bool = False  # a pipe or device, which could block
+    problem: str = ""
+
+
+def walk(top: str, is_excluded: Callable[[str], bool]) -> list[Entry]:
+    """Everything under a folder, sorted. `is_excluded` sees a folder with a final separator."""
+    entries = []
     visited: set[tuple[int, int]] = set()  # links may lead in a circle
-    pending = [(top, True)]
+    # Links wait at the far end, so that a folder with two names is listed under its own.
+    pending = deque([top])
     while pending:
-        path, is_folder = pending.pop()
-        if not is_folder:
-            yield Origin(path, is_listed=True)
-            continue
+        folder = pending.pop()
+        # An excluded folder is listed too: its files are counted, and `!` may take some back.
+        is_unwanted = is_excluded(os.path.join(folder, ""))
         try:
-            status = os.stat(path)
+            status = os.stat(folder)
             if (status.st_dev, status.st_ino) in visited:
                 continue
-            visited.add((status.st_dev, status.st_ino))
-            with os.scandir(path) as listing:
-                found = [
-                    (entry.path, entry.is_dir()) for entry in listing if _counts(entry, suffixes)
-                ]
-            pending += sorted(found, reverse=True)
+            if not is_unwanted or os.path.islink(folder):
+                visited.add((status.st_dev, status.st_ino))
+            with os.scandir(folder) as listing:
+                found = sorted(listing, key=lambda entry: entry.name)
         except OSError as error:
-            yield Origin(path, problem=error.strerror or str(error))
+            entries.append(Entry(folder, is_unwanted, problem=error.strerror or str(error)))
+            continue
+        for entry in found:
+            is_folder, is_special = _kind(entry)
+            if not is_folder:
+                entries.append(Entry(entry.path, is_excluded(entry.path), is_special))
+            elif not entry.is_symlink():
+                pending.append(entry.path)
+            elif is_excluded(entry.path):
+                entries.append(Entry(entry.path, is_excluded=True))
+            else:
+                pending.appendleft(entry.path)
+    return sorted(entries, key=lambda entry: entry.path.split(os.sep))
 
 
-def _counts(entry: os.DirEntry[str], suffixes: list[str]) -> bool:
-    """A broken link counts, so that it is reported. A pipe or device does not: it could block."""
-    if entry.is_dir():
-        return True
-    return extension(entry.name) in suffixes and (entry.is_file() or not os.path.exists(entry.path))
+def _kind(entry: os.DirEntry[str]) -> tuple[bool, bool]:
+    """Whether it is a folder, and whether a special file. A broken link passes for a file."""
+    try:
+        return entry.is_dir(), not entry.is_file() and os.path.exists(entry.path)
+    except OSError:  # a link to itself, or into a folder that is closed to us
+        return False, False

@@ -1,0 +1,287 @@
+"""A whole repository, checked from one configuration. Most tests alter examples/gate."""
+
+import json
+import os
+import shutil
+import subprocess
+
+import pytest
+from junitparser import JUnitXml
+from support import BAD, COMMAND, GOOD, ROOT, run, run_json
+
+READING = '{"at": 1001({1: 0}), "celsius": 1}'
+TWO_FRACTIONS = "samples/invalid/two-fractions.diag"
+MILLISECONDS = "1(1700000000000)"
+FORMATS = ["text", "json", "github", "junit", "sarif"]
+
+
+@pytest.fixture
+def gate(tmp_path):
+    return shutil.copytree(ROOT / "examples/gate", tmp_path / "gate")
+
+
+def write(folder, files):
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def override(files, *lines):
+    return "\n".join(["", "[[overrides]]", f'files = ["{files}"]', *lines, ""])
+
+
+def append(gate, text):
+    with open(gate / "cbortime.toml", "a") as file:
+        file.write(text)
+
+
+def judged(folder, *arguments):
+    """The status, and the rules that each input drew."""
+    status, report = run_json(*arguments, cwd=folder)
+    return status, {
+        each["name"]: [f["rule"] for f in each["findings"]] for each in report["inputs"]
+    }
+
+
+def test_the_example_passes(gate):
+    result = run("check", cwd=gate)
+    assert (result.returncode, result.err) == (0, "")
+    assert result.out == (
+        "valid: 5 inputs, 5 items, 5 time tags; 0 errors, 0 warnings, 2 expected faults; "
+        "1 file skipped (1 excluded); roots command, telemetry\n"
+    )
+
+
+def test_json_gives_each_input_its_root_and_expected_faults(gate):
+    _, report = run_json(cwd=gate)
+    assert report["root"] is None
+    assert [(each["root"], each.get("expected")) for each in report["inputs"]] == [
+        ("command", None),
+        ("telemetry", {"schema": 1}),
+        ("telemetry", {"fraction-count": 1}),
+        ("telemetry", None),
+        ("telemetry", None),
+    ]
+    assert (report["summary"]["expected"], report["summary"]["skipped"]) == (2, 1)
+    assert run_json("samples/command", cwd=gate)[1]["root"] == "command"
+
+
+def test_the_working_folder_does_not_matter(gate):
+    os.symlink(gate, link := gate.parent / "link")
+    expected = run("check", cwd=gate).out
+    assert run("check", cwd=gate / "samples/command").out == expected
+    assert run("check", "..", cwd=gate / "samples/command").out == expected
+    assert run("check", link / "samples", cwd=gate).out == expected
+    for config in ("gate/cbortime.toml", "link/cbortime.toml"):
+        assert run("check", "--config", config, cwd=gate.parent).out == expected
+        assert run("check", "--config", config, "gate/samples", cwd=gate.parent).out == expected
+    assert judged(gate / "samples/command", "sleep.diag") == (0, {"sleep.diag": []})
+
+
+def test_the_same_in_pyproject(gate):
+    expected = run("check", cwd=gate).out
+    text = "[tool.cbortime]\n" + (gate / "cbortime.toml").read_text()
+    (gate / "cbortime.toml").unlink()
+    write(gate, {"pyproject.toml": text})
+    assert "write [[tool.cbortime.overrides]]" in run("check", cwd=gate).err
+    write(gate, {"pyproject.toml": text.replace("[[", "[[tool.cbortime.")})
+    assert run("check", cwd=gate).out == expected
+    assert run("check", "--config", "pyproject.toml", cwd=gate).out == expected
+    write(gate, {"pyproject.toml": "[project]"})
+    assert "no [tool.cbortime] table" in run("check", "--config", "pyproject.toml", cwd=gate).err
+
+
+def test_no_config(gate):
+    assert judged(gate, "--no-config", TWO_FRACTIONS) == (1, {TWO_FRACTIONS: ["fraction-count"]})
+    assert "no input" in run("check", "--no-config", cwd=gate).err
+
+
+@pytest.mark.parametrize(
+    "expect, payload, status, rules",
+    [
+        ('"fraction-count"', "1001({1: 0, -3: 1, -6: 1})", 0, []),
+        ('"fraction-count"', "1(0), 1001({1: 0, -3: 1, -6: 1})", 0, []),
+        ('"fraction-count"', "1001({1: 0})", 1, ["missing-fault"]),
+        ('"fraction-count"', "1001({})", 1, ["base-time-count", "missing-fault"]),
+        ('"fraction-count"', "[1001({1: 0, -3: 1, -6: 1}), 1001({})]", 1, ["base-time-count"]),
+        ('["fraction-count", "base-time-count"]', "[1001({1: 0, -3: 1, -6: 1}), 1001({})]", 0, []),
+        ('["fraction-count", "base-time-count"]', "1001({})", 1, ["missing-fault"]),
+        ('"invalid"', "[1001({1: 0, -3: 1, -6: 1}), 1001({})]", 0, []),
+        ('"invalid"', "1(0)", 1, ["missing-fault"]),
+        ('"invalid"', MILLISECONDS, 1, ["implausible-epoch", "missing-fault"]),
+        ('"invalid"\nstrict = true', MILLISECONDS, 0, []),
+        ('"invalid"\nmax-depth = 1', "[[1(0)]]", 1, ["limit-exceeded", "missing-fault"]),
+        ('"limit-exceeded"\nmax-depth = 1', "[[1(0)]]", 0, []),
+        ('"implausible-epoch"', MILLISECONDS, 0, []),
+        ('"implausible-epoch"\nignore = "implausible-epoch"', MILLISECONDS, 0, []),
+        ('"duplicate-key"\nstrict = true', "{1: 0, 1: 0}", 0, []),
+        ('"no-time-tag"', "0", 0, []),
+        ('"valid"', "1001({})", 1, ["base-time-count"]),
+        ("false", "1(0)", 0, []),
+    ],
+)
+def test_expect(tmp_path, expect, payload, status, rules):
+    config = override("*", 'expect = "zone-count"') + override("a.diag", f"expect = {expect}")
+    write(tmp_path, {"cbortime.toml": config, "a.diag": payload})
+    assert judged(tmp_path, "a.diag") == (status, {"a.diag": rules})
+
+
+def test_an_unreadable_file_is_not_the_expected_fault(gate):
+    write(gate, {"samples/invalid/bare-number.diag": "["})
+    result = run("check", cwd=gate)
+    assert result.returncode == 2 and "missing-fault" not in result.out
+
+
+@pytest.mark.parametrize("form", FORMATS)
+def test_expect_in_every_format_and_under_jobs(gate, form):
+    def outputs():
+        one, two = (run("check", "--output-format", form, "--jobs", n, cwd=gate) for n in (1, 3))
+        assert (one.returncode, one.out) == (two.returncode, two.out)
+        return one.returncode, one.out
+
+    status, text = outputs()
+    assert status == 0 and "skipped" in text
+    assert not any(sign in text for sign in ("error[", '"rule"', "<failure", '"ruleId"'))
+    write(gate, {TWO_FRACTIONS: READING})
+    status, text = outputs()
+    assert status == 1 and "expected to have fraction-count" in text and TWO_FRACTIONS in text
+    if form == "sarif":
+        (log,) = json.loads(text)["runs"]
+        assert log["results"][0]["ruleId"] in [r["id"] for r in log["tool"]["driver"]["rules"]]
+    if form == "junit":
+        assert [(s.tests, s.failures) for s in JUnitXml.fromstring(text.encode())] == [(5, 1)]
+
+
+def test_missing_fault_is_explained():
+    assert "restore the fault" in run("rules", "missing-fault").out
+
+
+def test_an_excluded_file_is_checked_when_named_unless_exclusion_is_forced(gate):
+    draft = "samples/scratch/draft.diag"
+    assert run("check", draft, cwd=gate).returncode == 2
+    assert "leaves nothing to check" in run("check", "samples/scratch", cwd=gate).err
+    for path in (draft, "samples/scratch"):
+        result = run("check", "--force-exclude", path, cwd=gate, stdin=BAD)
+        assert result.returncode == 0 and result.out.startswith("nothing to check: 0 inputs")
+        assert "1 file skipped (1 excluded)" in result.out
+
+
+@pytest.mark.parametrize(
+    "exclude, left",
+    [
+        (["a.cbor"], ["d/b.cbor"]),
+        (["/a.cbor"], ["d/a.cbor", "d/b.cbor"]),
+        (["./a.cbor"], ["d/a.cbor", "d/b.cbor"]),
+        (["d"], ["a.cbor"]),
+        (["d/"], ["a.cbor"]),
+        (["d/**", "!d/b.cbor"], ["a.cbor", "d/b.cbor"]),
+    ],
+)
+def test_patterns_follow_gitignore(tmp_path, exclude, left):
+    write(tmp_path, dict.fromkeys(["a.cbor", "d/a.cbor", "d/b.cbor"], GOOD))
+    write(tmp_path, {"cbortime.toml": f'paths = ["."]\nexclude = {json.dumps(exclude)}'})
+    assert [os.path.normpath(name) for name in judged(tmp_path)[1]] == left
+
+
+def test_paths_outside_the_configurations_folder(tmp_path):
+    config = 'paths = ["../d"]\ninclude = "*.bin"' + override("../d/b.bin", 'expect = "invalid"')
+    write(tmp_path, {"ci/gate.toml": config, "d/a.bin": GOOD, "d/b.bin": BAD})
+    assert judged(tmp_path, "--config", "ci/gate.toml") == (0, {"d/a.bin": [], "d/b.bin": []})
+
+
+def test_a_walk_counts_what_it_skips(tmp_path):
+    write(tmp_path, dict.fromkeys(["a.cbor", "b.bin", "c.BIN", "d.json", "sub.cbor/e"], GOOD))
+    os.mkfifo(tmp_path / "pipe.cbor")
+    skipped = "5 files skipped (2 .bin, 1 .json, 1 not regular, 1 with no extension)"
+    assert run("check", ".", cwd=tmp_path).out.endswith(f"{skipped}\n")
+
+
+def test_links_in_a_folder(gate):
+    os.symlink("invalid", gate / "samples/alias")
+    os.symlink("itself", gate / "samples/itself")
+    status, found = judged(gate)
+    assert status == 0 and TWO_FRACTIONS in found and len(found) == 5
+    os.symlink("itself.cbor", gate / "samples/itself.cbor")
+    status, report = run_json(cwd=gate)
+    assert (status, len(report["inputs"])) == (2, 5)
+    assert [problem["name"] for problem in report["problems"]] == ["samples/itself.cbor"]
+
+
+def test_paths_that_overlap_or_find_nothing(tmp_path):
+    write(tmp_path, {"d/a.cbor": GOOD, "d/b.bin": GOOD, "empty/notes.txt": ""})
+    write(tmp_path, {"cbortime.toml": 'paths = [".", "d", "d/b.bin", "gone", "d/*", "empty"]'})
+    status, report = run_json(cwd=tmp_path)
+    assert (status, report["summary"]["inputs"], report["summary"]["skipped"]) == (2, 2, 2)
+    assert [problem["name"] for problem in report["problems"]] == ["gone", "d/*", "empty"]
+    assert "takes no patterns" in report["problems"][1]["message"]
+
+
+def test_an_override_that_matches_nothing_is_named_in_a_whole_run(gate):
+    append(gate, override("sample/old/**", "strict = false"))
+    result = run("check", cwd=gate)
+    assert result.returncode == 0 and "override 4 (sample/old/**) matches no" in result.err
+    assert run("check", "samples/command", cwd=gate).err == ""
+
+
+def test_a_broken_override_is_named(gate):
+    append(gate, override("reading.diag", 'root = "comand"'))
+    result = run("check", cwd=gate)
+    assert (result.returncode, result.out) == (2, "")
+    assert "under override 4 of cbortime.toml" in result.err and "comand" in result.err
+
+
+def test_configured_paths_never_wait_for_standard_input_but_say_that_it_went_unread(gate):
+    with subprocess.Popen([COMMAND, "check"], cwd=gate, stdin=subprocess.PIPE) as process:
+        assert process.wait(60) == 0
+    assert "not standard input" in run("check", cwd=gate, stdin=BAD).err
+    assert run("check", "-", cwd=gate, stdin=BAD).returncode == 1
+
+
+def test_flags_win_over_overrides(gate):
+    sleep = "samples/command/sleep.diag"
+    assert run("check", sleep, "--root", "telemetry", cwd=gate).returncode == 1
+    shutil.copy(gate / "protocol.cddl", gate / "next.cddl")
+    assert run("check", "--schema", "next.cddl", cwd=gate).returncode == 0
+
+
+def test_fail_on_and_ignore_each_take_back_the_other(tmp_path):
+    config = 'ignore = "implausible-epoch"' + override("*.diag", 'fail-on = "implausible-epoch"')
+    write(tmp_path, {"cbortime.toml": config, "a.diag": MILLISECONDS})
+    assert run("check", "--diag", MILLISECONDS, cwd=tmp_path).returncode == 0
+    assert run("check", "a.diag", cwd=tmp_path).returncode == 1
+    assert run("check", "a.diag", "--ignore", "implausible-epoch", cwd=tmp_path).returncode == 0
+
+
+def test_overrides_change_the_schema_and_how_a_file_is_read(tmp_path):
+    config = 'paths = "d"\ninclude = "*.log"\nschema = "a.cddl"\nroot = "second"'
+    config += override("b.*", 'schema = "b.cddl"') + override("c.*", "schema = []")
+    config += override("d.*", "root = false")
+    config += override("*.log", "schema = []", "seq = true", 'from = "hex"')
+    files = {"a.cddl": "first = 1\nsecond = 2", "b.cddl": "own = 3", "cbortime.toml": config}
+    write(tmp_path, files)
+    files = {"a.json": "2", "b.json": "3", "c.diag": "1(0)", "c.json": "{", "d.diag": "1"}
+    write(tmp_path / "d", files | {"e.log": "c100c101"})
+    status, report = run_json(cwd=tmp_path)
+    assert status == 0
+    assert [(each["name"], each["root"], each["items"]) for each in report["inputs"]] == [
+        ("d/a.json", "second", 1),
+        ("d/b.json", "own", 1),
+        ("d/c.diag", None, 1),
+        ("d/d.diag", "first", 1),
+        ("d/e.log", None, 2),
+    ]
+    assert "roots first, own, second (some inputs have no schema)" in run("check", cwd=tmp_path).out
+
+
+def test_a_schemas_warning_is_printed_once(gate):
+    with open(gate / "protocol.cddl", "a") as file:
+        file.write("unused = undefined-name\n")
+    assert run("check", cwd=gate).err.count("undefined-name is not defined") == 1
+
+
+@pytest.mark.parametrize("flags, status", [([], 0), (["--strict"], 1)])
+def test_an_empty_sequence_warns_under_a_schema(tmp_path, flags, status):
+    write(tmp_path, {"a.cddl": "a = Etime", "a.cborseq": b""})
+    arguments = ["--schema", "a.cddl", "a.cborseq", *flags]
+    assert judged(tmp_path, *arguments) == (status, {"a.cborseq": ["no-time-tag"]})
+    assert judged(tmp_path, *arguments, "--ignore", "no-time-tag") == (0, {"a.cborseq": []})
