@@ -20,8 +20,8 @@ with atheris.instrument_imports(include=["cbortime"]):
     import cbortime.inputs.diag
     import cbortime.strings.abnf_reader
     import cbortime.strings.xsd_reader
-    from cbortime.checking.annotation import Annotation
     from cbortime.api import diagnosis_for
+    from cbortime.checking.annotation import Annotation
     from cbortime.data.sequence import item_end
     from cbortime.generation.scalars import GrammarSampler, Stuck
     from cbortime.inputs.forms import EXTENSIONS

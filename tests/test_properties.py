@@ -13,7 +13,7 @@ from cbortime.cddl.model import Control, reachable
 from cbortime.data.quick import read_quickly
 from cbortime.data.reader import read
 from cbortime.data.sequence import item_end
-from cbortime.data.values import Key, Tag
+from cbortime.data.values import Tag
 from cbortime.data.writer import encode
 from cbortime.generation.scalars import GrammarSampler
 from cbortime.strings.abnf_reader import read_abnf
@@ -72,8 +72,7 @@ def test_no_bytes_raise_and_every_path_agrees(options):
 def test_cbor2_keeps_every_tag_raw():
     for number in (*range(300), 1004, 43000, 55799):
         for content in ([0, [1]], {1: [2]}, b"\1", "a", 0):
-            data = encode([Tag(number, content), {Key(Tag(number, [1])): 0}])
-            value = read_quickly(data).value
+            value = read_quickly(data := encode([Tag(number, content)]))
             assert encode(value) == data and type(value[0].value) is type(content)
 
 

@@ -7,6 +7,8 @@ MAX_DEPTH = 256
 DEEPEST_SETTING = 10_000
 MAX_BYTES = 64 << 20
 EMBEDDED_BYTES = 256 << 20
+MOST_ITEMS = MAX_BYTES // 32  # that are held with their positions at once
+LISTED_BYTES = 400 << 20  # about what the findings of one item may take up
 MOST_ERRORS = 100_000
 SEARCH_STEPS = 1_000_000
 

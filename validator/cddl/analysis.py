@@ -7,6 +7,7 @@ from functools import lru_cache
 from weakref import WeakKeyDictionary
 
 from ..data.values import UNDEFINED, JsonNumber, Simple, Tag
+from ..nesting import deeper, finish
 from ..strings.grammar import Spans, merged, overlap, without
 from .model import (
     INTEGERS,
@@ -68,12 +69,16 @@ def kinds(node: Type) -> frozenset[type]:
 
 def integers(node: Type) -> Spans | None:
     """Exactly the CBOR integers that match without a note; None where that is not plain."""
+    return _spans[node] if node in _spans else finish(_known_integers(node))
+
+
+async def _known_integers(node: Type) -> Spans | None:
     if node not in _spans:
-        _spans[node] = _integers(node)
+        _spans[node] = await deeper(_integers(node))
     return _spans[node]
 
 
-def _integers(node: Type) -> Spans | None:
+async def _integers(node: Type) -> Spans | None:
     match node:
         case Anything():
             return [INTEGERS]
@@ -82,18 +87,18 @@ def _integers(node: Type) -> Spans | None:
         case Range(int(low), high):
             return overlap([(low, high)], [INTEGERS])
         case Choice():
-            each = [integers(option) for option in options(node)]
+            each = [await _known_integers(option) for option in options(node)]
             return None if None in each else merged(s for spans in each for s in spans or ())
         case Mark():
             return None if int in kinds(node) else []
         case Control():
-            target = integers(node.target)
-            allowed = _allowed_by(node) if target else []
+            target = await _known_integers(node.target)
+            allowed = await _allowed_by(node) if target else []
             return None if target is None or allowed is None else overlap(target, allowed)
     return []
 
 
-def _allowed_by(control: Control) -> Spans | None:
+async def _allowed_by(control: Control) -> Spans | None:
     (lowest, highest), operator = INTEGERS, control.operator
     if operator == "default":
         return [INTEGERS]
@@ -103,7 +108,7 @@ def _allowed_by(control: Control) -> Spans | None:
         return [({"gt": floor + 1, "ge": ceiling}.get(operator, lowest), below)]
     if operator not in ("size", "and", "within", "eq", "ne"):
         return None
-    if (spans := integers(control.controller)) is None:
+    if (spans := await _known_integers(control.controller)) is None:
         return None
     if operator == "size":
         return [(0, 256 ** min(spans[-1][1], 8) - 1)] if spans and spans[-1][1] >= 0 else []

@@ -1,7 +1,7 @@
 """What a match returns, and the state that one payload's matches share.
 
-A test returns False, True, or (also true) the notes that the match made. Notes travel in
-return values, so an alternative that is abandoned leaves none behind.
+A test is a coroutine (see nesting.py). It returns False, True, or (also true) the notes that the
+match made. Notes travel in return values, so an alternative that is abandoned leaves none behind.
 """
 
 from __future__ import annotations
@@ -10,12 +10,13 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from ..data.tree import Document
-from ..data.values import Value
+from ..data.values import Tag, Value
 from ..limits import Budget
+from ..nesting import Task
 from .model import Type
 
 Result: TypeAlias = Any
-Test: TypeAlias = Callable[[Value, "MatchState"], Result]
+Test: TypeAlias = Callable[[Value, "MatchState"], Task[Result]]
 
 
 class Compiler(Protocol):
@@ -45,13 +46,31 @@ class Inside(NamedTuple):
     notes: Result
 
 
+class At(NamedTuple):
+    """Notes on a number or string. Having no identity of its own, it is found by its place."""
+
+    container: Value  # or with no step, the very Node
+    step: Value
+    on_key: bool
+    notes: Result
+
+
+def placed(
+    notes: Result, value: Value, container: Value, step: Value, on_key: bool = False
+) -> Result:
+    """The result for `value`, so that a note on it can be traced back."""
+    if type(notes) in (bool, Feature) or type(value) in (list, dict, Tag):
+        return notes
+    return At(container, step, on_key, notes)
+
+
 def both(first: Result, second: Result) -> Result:
     """Joins two successes."""
     return second if first is True else first if second is True else (first, second)
 
 
-def notes_in(result: Result) -> Iterator[Feature | Marked | Inside]:
-    """The notes in order. Those within an Inside are left to the caller."""
+def notes_in(result: Result) -> Iterator[Feature | Marked | Inside | At]:
+    """The notes in order. Those within an Inside or an At are left to the caller."""
     pending = [result]
     seen = set()  # remembered results are shared, so the pairs form a graph
     while pending:
@@ -67,11 +86,11 @@ def notes_in(result: Result) -> Iterator[Feature | Marked | Inside]:
 class MatchState:
     """Subclasses say how embedded data is read; here none can be."""
 
-    def __init__(self) -> None:
+    def __init__(self, reserve: Budget | None = None) -> None:
         # By the identity of the value, which each entry keeps alive.
         self.memo: dict[tuple[object, int], tuple[Value, Any]] = {}
         self.strings_open = 0
-        self.reserve = Budget("matching")
+        self.reserve = reserve or Budget("matching")
 
     def open(self, carrier: str | bytes, form: str) -> Document | None:
         """Reads a string as "cbor", "cborseq" or "json". None if it is not well-formed."""

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from ..cddl.model import Type
-from ..cddl.state import Feature, Inside, Marked, MatchState, Result, notes_in
+from ..cddl.state import At, Feature, Inside, Marked, MatchState, Result, notes_in
 from ..data.tree import Document
 from ..data.values import EMBEDDED_CBOR, Tag, Value
 from ..rules.rule import Fault, Rule, Spot
@@ -56,8 +56,8 @@ class Inspection(MatchState):
         criteria = self.criteria
         self.enter(document)
         if criteria.root is not None:
-            if notes := criteria.matcher.test(criteria.root)(
-                criteria.subject(document.value), self
+            if notes := criteria.matcher.match(
+                criteria.root, criteria.subject(document.value), self
             ):
                 self.absorb(notes)
             else:
@@ -74,7 +74,7 @@ class Inspection(MatchState):
                 self.judge.time_map(value, label)
 
     def survey(self, document: Document) -> None:
-        for tag in document.tags:
+        for tag in [n.value for n in document.root.walk() if type(n.value) is Tag]:
             if tag.number in TAG_RULES:
                 self.time_tags += 1
                 if self.criteria.settings.time_rules:
@@ -94,6 +94,8 @@ class Inspection(MatchState):
                     self.features.add(note.name)
                 elif isinstance(note, Marked):
                     self._marks.append(note)
+                elif isinstance(note, At):
+                    pending.append((note.notes, carriers))
                 elif isinstance(note, Inside) and id(note) not in seen:
                     seen.add(id(note))
                     within = (*carriers[-3:], note.carrier)
@@ -106,7 +108,7 @@ class Inspection(MatchState):
 
     def _match_content(self, tag: Tag) -> None:
         expected = self.criteria.layout.contents[tag.number]
-        if notes := self.criteria.matcher.test(expected)(tag.value, self):
+        if notes := self.criteria.matcher.match(expected, tag.value, self):
             self.absorb(notes)
         else:
             self.mismatch(expected, Spot(tag, 0), TAG_REFERENCES[tag.number], lambda found: "")

@@ -49,7 +49,7 @@ class TimeCheck:
             self.time_map(content, keys.TAG_ROLES[number])
         elif type(content) is list and number == keys.PERIOD:
             self._period(content)
-        elif self._layout.matcher.test(self._layout.contents[number])(content, self._state):
+        elif self._layout.matcher.match(self._layout.contents[number], content, self._state):
             for bounds, check in self._book.on_content.get(number, ()):
                 if not is_within(bounds, content):
                     self._apply(check, tag)
@@ -84,7 +84,7 @@ class TimeCheck:
             if type(value) is dict and slot.nests_duration:
                 self._nested.append(value)
                 continue
-            if not (notes := slot.fits(value, self._state)):
+            if not (notes := layout.matcher.match(slot.type, value, self._state)):
                 self._misfit(time, key, slot)
             elif notes is not True:
                 self._sink.absorb(notes)
@@ -100,7 +100,7 @@ class TimeCheck:
         if (
             joint
             and errors == self._errors
-            and not layout.matcher.test(joint)(members, self._state)
+            and not layout.matcher.match(joint, members, self._state)
         ):
             self._errors += 1
             self._sink.mismatch(joint, Spot(members), "RFC 9581 §3", lambda found: "")
@@ -124,7 +124,7 @@ class TimeCheck:
     def _falls_through(self, time: TimeMap, key: Value) -> bool:
         """Whether one of the schema's wildcards takes the key; a finding if not."""
         plain = from_key(key)
-        if notes := self._layout.matcher.test(self._layout.wildcard_keys)(plain, self._state):
+        if notes := self._layout.matcher.match(self._layout.wildcard_keys, plain, self._state):
             self._sink.absorb(notes)
             return True
         message = f"expected an integer or text as a key, found {described(plain)}"

@@ -1,83 +1,138 @@
-"""Reads JSON into the same values and tree as CBOR, with exact numbers."""
+"""Reads JSON into the same values and tree as CBOR, with exact numbers and places in the text."""
 
 from __future__ import annotations
 
 import json
 import re
-from decimal import Decimal, InvalidOperation
+from decimal import Context, Decimal, InvalidOperation
 
-from .tree import NO_OFFSET, Document, Node, Unreadable, too_deep
+from ..limits import MOST_ITEMS
+from .tree import NO_OFFSET, Document, JsonNode, Node, Unreadable, too_deep, too_many
 from .values import JsonNumber, Value
 
-# The json module recurses in C, where no recursion limit protects the process.
 _DEEPEST_JSON = 512
-_STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', re.DOTALL)
+_BLANKS = re.compile("[ \t\n\r]*")
+_WORD = re.compile(
+    r"(-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?)|true|false|null|NaN|-?Infinity"
+)
+_WORDS = {"true": True, "false": False, "null": None}
 _SURROGATE = re.compile("[\ud800-\udfff]")
+_read_string = json.JSONDecoder().raw_decode
 
 
-def read_json(text: str, max_depth: int) -> Document:
-    depth = _depth(text, min(max_depth, _DEEPEST_JSON))
+def read_json(text: str, max_depth: int, most_items: int = MOST_ITEMS) -> Document:
+    reader = _Reader(text, min(max_depth, _DEEPEST_JSON), most_items)
     try:
-        parsed = json.loads(
-            text,
-            object_pairs_hook=tuple,
-            parse_int=_number,
-            parse_float=_number,
-            parse_constant=_refuse,
-        )
+        root = reader.whole()
     except json.JSONDecodeError as error:
         message = f"not JSON: {error.msg} (line {error.lineno}, column {error.colno})"
-        raise Unreadable(message, NO_OFFSET) from None
-    faults: list[tuple[str, Node, str]] = []
-    root = _node(parsed, None, 0, faults)
-    document = Document(b"", root.value, [])
-    document.root, document.faults, document.depth = root, faults, depth
-    return document
+        raise Unreadable(message, NO_OFFSET, text_index=error.pos) from None
+    return Document(b"", root, reader.faults, reader.depth, reader.items)
 
 
-def _depth(text: str, limit: int) -> int:
-    depth = deepest = 0
-    for token in _STRING_OR_BRACKET.finditer(text):
-        first = text[token.start()]
-        depth += (first in "[{") - (first in "]}")
-        if depth > limit:
-            raise too_deep(limit, NO_OFFSET)
-        deepest = max(deepest, depth)
-    return deepest
+class _Reader:
+    """The json module reads only the strings: it gives no places, and it recurses."""
+
+    def __init__(self, text: str, max_depth: int, most_items: int) -> None:
+        self._text, self._max_depth, self._most_items = text, max_depth, most_items
+        self._at = self.depth = self.items = 0
+        self._context = Context(traps=[InvalidOperation])  # never the host's
+        self.faults: list[tuple[str, Node, str]] = []
+
+    def whole(self) -> Node:
+        unfinished: list[tuple[Node, list[Node]]] = []
+        while True:
+            parent, siblings = unfinished[-1] if unfinished else (None, [])
+            if parent is not None and type(parent.value) is dict:
+                self._key(parent, siblings)
+            node = self._value(parent, siblings)
+            if type(node.value) in (list, dict):
+                self.depth = max(self.depth, len(unfinished) + 1)
+                if self.depth > self._max_depth:
+                    raise too_deep(self._max_depth, NO_OFFSET)
+                if not self._takes(_closer(node)):
+                    children: list[Node] = []
+                    node.children = children
+                    unfinished.append((node, children))
+                    continue
+            while unfinished and not self._takes(","):
+                node = unfinished.pop()[0]
+                self._expect(_closer(node), "Expecting ',' delimiter")
+            if not unfinished:
+                if self._next():
+                    raise self._error("Extra data")
+                return node
+
+    def _key(self, parent: Node, siblings: list[Node]) -> None:
+        if self._next() != '"':
+            raise self._error("Expecting property name enclosed in double quotes")
+        key = self._value(parent, siblings)
+        if key.value in parent.value:
+            key.is_repeat = True
+            self.faults.append(("duplicate-key", key, "the object already has member"))
+        self._expect(":", "Expecting ':' delimiter")
+
+    def _value(self, parent: Node | None, siblings: list[Node]) -> Node:
+        """Reads a whole scalar, or the opening of a container."""
+        self.items += 1
+        if self.items > self._most_items:
+            raise too_many(NO_OFFSET)
+        first = self._next()
+        node = JsonNode(parent, len(siblings), NO_OFFSET)
+        node.text_index = self._at
+        if first == '"':
+            node.value, self._at = _read_string(self._text, self._at)
+            if _SURROGATE.search(node.value):
+                raw = node.value.encode("utf-8", "surrogatepass")
+                node.value = raw.decode("utf-8", "surrogateescape")
+                message = "text has an unpaired surrogate, so it is no Unicode"
+                self.faults.append(("invalid-utf8", node, message))
+        elif first in ("[", "{"):
+            node.value, self._at = [] if first == "[" else {}, self._at + 1
+        else:
+            node.value = self._word()
+        if parent is not None and type(parent.value) is list:
+            parent.value.append(node.value)
+        elif parent is not None and len(siblings) % 2:
+            parent.value.setdefault(siblings[-1].value, node.value)
+        siblings.append(node)
+        return node
+
+    def _word(self) -> Value:
+        if (word := _WORD.match(self._text, self._at)) is None:
+            raise self._error("Expecting value")
+        if not word[1] and word[0] not in _WORDS:
+            raise self._error(f"{word[0]} is no JSON number")
+        self._at = word.end()
+        if not word[1]:
+            return _WORDS[word[0]]
+        try:
+            exact = Decimal(word[0], self._context)
+        except InvalidOperation:
+            message = "a number's exponent is past the limit of 18 digits"
+            raise Unreadable(message, NO_OFFSET, is_limit=True, text_index=word.start()) from None
+        return JsonNumber(exact, exact == exact.to_integral_value(context=self._context))
+
+    def _next(self) -> str:
+        """The next character that is no blank; empty at the end."""
+        found = self._text[self._at : self._at + 1]
+        if found in " \t\n\r" and (blanks := _BLANKS.match(self._text, self._at)):
+            self._at = blanks.end()
+            found = self._text[self._at : self._at + 1]
+        return found
+
+    def _takes(self, character: str) -> bool:
+        is_there = self._next() == character
+        self._at += is_there
+        return is_there
+
+    def _expect(self, character: str, complaint: str) -> None:
+        if not self._takes(character):
+            raise self._error(complaint)
+
+    def _error(self, complaint: str) -> json.JSONDecodeError:
+        return json.JSONDecodeError(complaint, self._text, self._at)
 
 
-def _number(text: str) -> JsonNumber:
-    try:
-        return JsonNumber(Decimal(text))
-    except InvalidOperation:
-        message = "a number's exponent is past the limit of 18 digits"
-        raise Unreadable(message, NO_OFFSET, is_limit=True) from None
-
-
-def _refuse(word: str) -> None:
-    raise Unreadable(f"not JSON: {word} is no JSON number", NO_OFFSET)
-
-
-def _node(
-    parsed: Value, parent: Node | None, index: int, faults: list[tuple[str, Node, str]]
-) -> Node:
-    node = Node(parent, index, NO_OFFSET)
-    node.value = parsed
-    if type(parsed) is list:
-        node.children = [_node(element, node, at, faults) for at, element in enumerate(parsed)]
-        node.value = [child.value for child in node.children]
-    elif type(parsed) is tuple:
-        children: list[Node] = []
-        node.children, node.value = children, {}
-        for name, content in parsed:
-            key = _node(name, node, len(children), faults)
-            children += key, _node(content, node, len(children) + 1, faults)
-            if key.value in node.value:
-                key.is_repeat = True
-                faults.append(("duplicate-key", key, "the object already has member"))
-            else:
-                node.value[key.value] = children[-1].value
-    elif type(parsed) is str and _SURROGATE.search(parsed):
-        node.value = parsed.encode("utf-8", "surrogatepass").decode("utf-8", "surrogateescape")
-        faults.append(("invalid-utf8", node, "text has an unpaired surrogate, so it is no Unicode"))
-    return node
+def _closer(node: Node) -> str:
+    return "]" if type(node.value) is list else "}"

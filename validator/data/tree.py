@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from .values import Tag, Value
+from ..wording import counted
+from .values import Value
 
 INDEFINITE = 31
 EMBEDDED = -1
@@ -39,38 +40,71 @@ class Node:
                 pending.extend(reversed(node.children))
 
 
+class JsonNode(Node):
+    """It has no offset, but an index in its text."""
+
+    __slots__ = ("text_index",)
+    text_index: int
+
+
 class Document:
-    """A payload that has been read. `root` is None when it was read without positions."""
+    """A payload, or a part of one, that has been read."""
 
-    __slots__ = ("data", "depth", "faults", "is_sequence", "root", "tags", "value")
+    __slots__ = ("data", "depth", "faults", "is_sequence", "items", "root", "value")
 
-    def __init__(self, data: bytes, value: Value, tags: list[Tag]) -> None:
-        self.data = data
-        self.value = value
-        self.tags = tags
-        self.root: Node | None = None
-        self.depth = 0
+    def __init__(
+        self, data: bytes, root: Node, faults: list[tuple[str, Node, str]], depth: int, items: int
+    ) -> None:
+        self.data = data  # empty for JSON
+        self.root = root
+        self.value = root.value
+        self.faults = faults  # rule name, place, message
+        self.depth = depth
+        self.items = items
         self.is_sequence = False  # then the root is an array with no head of its own
-        self.faults: Sequence[tuple[str, Node, str]] = ()  # rule name, place, message
 
     @property
     def unread(self) -> int:
         """How many bytes follow the item."""
-        return len(self.data) - self.root.end if self.root and self.data else 0
+        return len(self.data) - self.root.end if self.data else 0
 
 
 class Unreadable(Exception):
     """Data that cannot be read to its end."""
 
     def __init__(
-        self, message: str, offset: int, within: Node | None = None, *, is_limit: bool = False
+        self,
+        message: str,
+        offset: int,
+        within: Node | None = None,
+        *,
+        is_limit: bool = False,
+        hint: str = "",
+        text_index: int | None = None,
     ) -> None:
         super().__init__(message)
         self.offset = offset
         self.within = within
         self.is_limit = is_limit
+        self.hint = hint
+        self.text_index = text_index  # for JSON
 
 
 def too_deep(max_depth: int, offset: int, within: Node | None = None) -> Unreadable:
     message = f"nesting goes past the limit of {max_depth} levels (--max-depth)"
     return Unreadable(message, offset, within, is_limit=True)
+
+
+def too_many(offset: int, within: Node | None = None) -> Unreadable:
+    message = "more data items would have to be held at once than the limit allows"
+    hint = "the limit is one item for each 32 bytes of --max-bytes; raise that, or split the data"
+    return Unreadable(message, offset, within, is_limit=True, hint=hint)
+
+
+def too_few(
+    is_map: bool, declared: int, found: int, offset: int, within: Node | None = None
+) -> Unreadable:
+    kind, unit = ("map", "member") if is_map else ("array", "element")
+    message = f"this {kind} declares {counted(declared, unit)}, but the data ends after {found}"
+    hint = "either the count in its head is too high, or the payload was cut short"
+    return Unreadable(message, offset, within, hint=hint)

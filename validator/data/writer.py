@@ -5,6 +5,7 @@ from __future__ import annotations
 import struct
 from typing import TYPE_CHECKING
 
+from ..nesting import deeper, finish
 from .reader import unpack_float
 from .values import Tag, Value, from_key, simple_number, utf8
 
@@ -46,20 +47,13 @@ def float_encodings(value: float) -> list[bytes]:
 
 def encode(value: Value, vary: Random | None = None) -> bytes:
     """With `vary`, head widths, float widths, indefinite lengths and key order are random."""
+    if type(value) in (list, dict, Tag):
+        return finish(_nested(value, vary))
     kind = type(value)
     if kind is int:
         return _head(0, value, vary) if value >= 0 else _head(1, -1 - value, vary)
     if kind is str or kind is bytes:
         return _string(value, vary)
-    if kind is Tag:
-        return _head(6, value.number, vary) + encode(value.value, vary)
-    if kind is list:
-        return _container(4, [encode(element, vary) for element in value], vary)
-    if kind is dict:
-        members = [encode(from_key(k), vary) + encode(v, vary) for k, v in value.items()]
-        if vary:
-            vary.shuffle(members)
-        return _container(5, members, vary)
     if kind is float:
         encodings = float_encodings(value)
         return vary.choice(encodings) if vary else encodings[0]
@@ -67,6 +61,25 @@ def encode(value: Value, vary: Random | None = None) -> bytes:
     if number is None:
         raise TypeError(f"{kind.__name__} is no CBOR value")
     return head(7, number)
+
+
+async def _nested(value: Value, vary: Random | None) -> bytes:
+    kind = type(value)
+    opening = _head(6, value.number, vary) if kind is Tag else b""
+    inner = [value.value] if kind is Tag else value
+    if kind is dict:
+        inner = [part for key, content in value.items() for part in (from_key(key), content)]
+    parts = [
+        await deeper(_nested(part, vary)) if type(part) in (list, dict, Tag) else encode(part, vary)
+        for part in inner
+    ]
+    if kind is Tag:
+        return opening + parts[0]
+    if kind is dict:
+        parts = [key + content for key, content in zip(parts[::2], parts[1::2], strict=True)]
+        if vary:
+            vary.shuffle(parts)
+    return _container(4 if kind is list else 5, parts, vary)
 
 
 def _head(major: int, argument: int, vary: Random | None) -> bytes:

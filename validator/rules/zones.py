@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from ..cddl.state import MatchState
 from ..data.notation import brief
 from ..data.values import from_key
 from ..times.gregorian import OFFSET
@@ -110,7 +109,7 @@ UNREGISTERED_SUFFIX = Rule(
 def _unregistered_suffix(time: TimeMap, key: int) -> Iterator[Fault]:
     suffixes = time.members[key]
     for name in suffixes if type(suffixes) is dict else ():
-        if name != "u-ca" and time.slots[key].fits({name: "a"}, MatchState()):
+        if name != "u-ca" and time.layout.matcher.match(time.slots[key].type, {name: "a"}):
             message = f"suffix key {brief(name)} is not registered"
             if type(name) is str and name.startswith("_"):
                 message += "; RFC 9557 bars keys that start with _ outside an experiment"

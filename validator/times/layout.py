@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..cddl.analysis import kinds
-from ..cddl.controls.operators import OPERATORS
 from ..cddl.loading.schema import Schema
 from ..cddl.matching.arrays import ArrayWalk
 from ..cddl.matching.matcher import Matcher
@@ -22,12 +21,12 @@ from ..cddl.model import (
     leaves,
     literals,
     options,
-    reachable,
     single_members,
 )
-from ..cddl.state import MatchState, Test
+from ..cddl.state import MatchState
 from ..data.values import Value
 from ..limits import Budget
+from ..nesting import finish
 from .keys import NESTED_DURATIONS, PERIOD, TAG_RULES
 
 _WILDCARD_FEATURES = ("etime-elective-extension", "etime-critical-extension")
@@ -37,7 +36,6 @@ class Slot(NamedTuple):
     """A key that the schema defines."""
 
     type: Type
-    fits: Test
     base_plug: int | None  # which plug of $$ETIME-BASETIME has it, if it is a base time
     nests_duration: bool  # a map here is judged as a duration
 
@@ -67,11 +65,6 @@ class Layout:
                 self.slots[key] = slot
         self.base_keys = [key for key, slot in self.slots.items() if slot.base_plug is not None]
         self.joint = self._joint(group, wildcards)
-        # Whether each member can be matched alone, with no embedded data to open.
-        self.is_context_free = self.joint is None and not any(
-            isinstance(node, Control) and OPERATORS[node.operator].opens_string
-            for node in reachable(group)
-        )
 
     def slot(self, key: Value, state: MatchState) -> Slot | None:
         found = self.slots.get(key)
@@ -83,20 +76,23 @@ class Layout:
         """Whether the schema allows nulls, and other elements, in these places."""
         array = self.contents[PERIOD]
 
-        def probe(expected: Type, at: int) -> bool:
-            takes_null = bool(self.matcher.test(expected)(None, MatchState()))
+        async def probe(expected: Type, at: int) -> bool:
+            takes_null = bool(self.matcher.match(expected, None))
             return at < len(elements) and takes_null == (elements[at] is None)
 
         reached = (
-            ArrayWalk(probe, Budget("reading the period")).group(array.group)
+            finish(ArrayWalk(probe, Budget("reading the period")).group(array.group))
             if isinstance(array, Array)
             else None
         )
         return reached is not None and reached[0] == len(elements)
 
     def _search(self, key: Value, state: MatchState) -> Slot | None:
-        test = self.matcher.test
-        found = [(entry, t) for entry, k, t in self.entries if test(k)(key, state)]
+        found = [
+            (entry, content)
+            for entry, key_type, content in self.entries
+            if key in (literals(key_type) or [key]) and self.matcher.match(key_type, key, state)
+        ]
         if not found:
             return None
         types = tuple(content for _, content in found)
@@ -105,7 +101,7 @@ class Layout:
         is_unsigned = type(key) is int and key >= 0
         plug = self._base_plugs.get(found[0][0]) if is_unsigned else None
         union = self._unions[types]
-        return Slot(union, test(union), plug, key in NESTED_DURATIONS and dict in kinds(union))
+        return Slot(union, plug, key in NESTED_DURATIONS and dict in kinds(union))
 
     def _joint(self, group: Group, wildcards: list[Entry]) -> Type | None:
         """For plugs that tie keys together: the map with wildcards that leave those keys alone.

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from ...data.values import Value, as_text, utf8
 from ...limits import SEARCH_STEPS, Budget
+from ...nesting import Task, deeper
 from ..model import Array, Control, Entry, Group, Literal, Type, literals, options
 from ..state import Compiler, Inside, MatchState, Result, Test, both
 
@@ -32,15 +33,17 @@ class Cutter:
         at = {max(start, 0): notes for start, notes in starts.items()}
         return {n + len(expected): at[n] for n in at if self.content.startswith(expected, n)}
 
-    def variable(
-        self, starts: Reached, fits: Callable[[bytes, bool], Result], followers: Followers
+    async def variable(
+        self, starts: Reached, fits: Callable[[bytes, bool], Task[Result]], followers: Followers
     ) -> Reached:
         reached: Reached = {}
         for start, notes in starts.items():
             begin = max(start, 0)
             for end in self._ends(begin, followers):
                 self._budget.spend(3 + (end - begin) // 32)
-                if end not in reached and (result := fits(self.content[begin:end], start < 0)):
+                if end not in reached and (
+                    result := await fits(self.content[begin:end], start < 0)
+                ):
                     reached[end] = both(notes, result)
         return reached
 
@@ -64,14 +67,14 @@ def groups_of(controller: Type) -> list[Group]:
 
 
 def join_test(node: Control, matcher: Compiler) -> Test:
-    def test(value: Value, state: MatchState) -> Result:
+    async def test(value: Value, state: MatchState) -> Result:
         if type(value) is not str and type(value) is not bytes:
             return False
         join = _Join(value, matcher, state)
         ends: Reached = {}
         state.strings_open += 1
         for group in node.argument:
-            ends = join.group(group, {_NO_PIECE: True}, [None]) | ends
+            ends = await join.group(group, {_NO_PIECE: True}, [None]) | ends
         state.strings_open -= 1
         result = ends.get(len(join.content)) or (not value and ends.get(_NO_PIECE, False))
         return result if type(result) is bool else Inside(value, None, result)
@@ -86,56 +89,56 @@ class _Join(Cutter):
         self._matcher = matcher
         self._state = state
 
-    def group(self, group: Group, starts: Reached, followers: Followers) -> Reached:
+    async def group(self, group: Group, starts: Reached, followers: Followers) -> Reached:
         ends: Reached = {}
         for sequence in group.alternatives if starts else ():
             reached = starts
             for position, entry in enumerate(sequence, 1):
-                after = self._openings(sequence[position:], followers)
-                again = self._openings([entry], []) if entry.most > 1 else []
-                reached = self._entry(entry, reached, after + again)
+                after = await self._openings(sequence[position:], followers)
+                again = await self._openings([entry], []) if entry.most > 1 else []
+                reached = await self._entry(entry, reached, after + again)
             ends = reached | ends
         return ends
 
-    def _entry(self, entry: Entry, starts: Reached, followers: Followers) -> Reached:
+    async def _entry(self, entry: Entry, starts: Reached, followers: Followers) -> Reached:
         ends = {} if entry.least else dict(starts)
         count = 0
         while starts and count < entry.most:
             self._budget.spend()
             count += 1
             if isinstance(entry.value, Group):
-                starts = self.group(entry.value, starts, followers)
+                starts = await deeper(self.group(entry.value, starts, followers))
             else:
-                starts = self._piece(entry.value, starts, followers)
+                starts = await self._piece(entry.value, starts, followers)
             if count >= entry.least:
                 starts = {at: notes for at, notes in starts.items() if at not in ends}
                 ends |= starts
         return ends
 
-    def _piece(self, node: Type, starts: Reached, followers: Followers) -> Reached:
+    async def _piece(self, node: Type, starts: Reached, followers: Followers) -> Reached:
         if isinstance(node, Literal) and isinstance(node.value, str | bytes):
             if type(node.value) is not self._kind:
                 starts = {at: notes for at, notes in starts.items() if at != _NO_PIECE}
             return self.constant(starts, utf8(node.value))
         test = self._matcher.test(node)
 
-        def fits(piece: bytes, is_first: bool) -> Result:
+        async def fits(piece: bytes, is_first: bool) -> Result:
             for form in (as_text(piece), piece):
                 is_allowed = type(form) is self._kind or (form is not None and not is_first)
-                if is_allowed and (result := test(form, self._state)):
+                if is_allowed and (result := await test(form, self._state)):
                     return result
             return False
 
-        return self.variable(starts, fits, followers)
+        return await self.variable(starts, fits, followers)
 
-    def _openings(self, sequence: list[Entry], then: Followers) -> Followers:
+    async def _openings(self, sequence: list[Entry], then: Followers) -> Followers:
         """What a run of entries can start with; `then` too, if it can be empty."""
         found: Followers = []
         for entry in sequence:
             self._budget.spend()
             if isinstance(entry.value, Group):
                 for inner in entry.value.alternatives:
-                    found += self._openings(inner, [b""])
+                    found += await deeper(self._openings(inner, [b""]))
             else:
                 strings = [v for v in literals(entry.value) or [""] if type(v) in (str, bytes)]
                 found += map(utf8, strings)

@@ -30,6 +30,15 @@ class Operator(NamedTuple):
     opens_string: bool = False  # the controller describes what is inside, so it may recurse
 
 
+def _plain(function: Callable[[Value, MatchState], Result]) -> Test:
+    """A test that calls no other."""
+
+    async def test(value: Value, state: MatchState) -> Result:
+        return function(value, state)
+
+    return test
+
+
 def _unsigned(value: Value) -> int | None:
     if type(value) is JsonNumber and value.is_integer and 0 <= value.exact < 2**64:
         return int(value.exact)
@@ -37,31 +46,34 @@ def _unsigned(value: Value) -> int | None:
 
 
 def _size(node: Control, matcher: Compiler) -> Test:
-    fits, spans = matcher.test(node.controller), integers(node.controller)
+    fits, spans = matcher.deferred(node.controller), integers(node.controller)
     widest = spans[-1][1] if spans else -1
 
-    def test(value: Value, state: MatchState) -> Result:
+    async def test(value: Value, state: MatchState) -> Result:
         if type(value) is bytes or type(value) is str:
-            return fits(len(utf8(value)), state)
+            return await fits(len(utf8(value)), state)
         if (number := _unsigned(value)) is None:
             return False
         needed = (number.bit_length() + 7) // 8
-        return needed <= widest or (
-            spans is None and any(fits(n, state) for n in range(needed, 65))
-        )
+        if spans is None:
+            return any([await fits(n, state) for n in range(needed, 65)])
+        return needed <= widest
 
     return test
 
 
 def _bits(node: Control, matcher: Compiler) -> Test:
-    fits, spans = matcher.test(node.controller), integers(node.controller)
+    fits, spans = matcher.deferred(node.controller), integers(node.controller)
 
-    def test(value: Value, state: MatchState) -> Result:
+    async def test(value: Value, state: MatchState) -> Result:
         bits = int.from_bytes(value, "little") if type(value) is bytes else _unsigned(value)
         if bits is None:
             return False
         if spans is None:
-            return all(fits(n, state) for n, bit in enumerate(f"{bits:b}"[::-1]) if bit == "1")
+            for number, bit in enumerate(f"{bits:b}"[::-1]):
+                if bit == "1" and not await fits(number, state):
+                    return False
+            return True
         for low, high in spans:
             low, high = max(low, 0), min(high + 1, bits.bit_length())
             if low < high:
@@ -71,30 +83,34 @@ def _bits(node: Control, matcher: Compiler) -> Test:
     return test
 
 
-def comparable(value: Value, other: float) -> Any:
-    """A number ready to compare with `other`; None if it is no number."""
+def _compared(value: Value, other: float) -> int | None:
+    """-1, 0 or 1; None for NaN, and for what is no number."""
     if type(value) is JsonNumber:
-        return value.exact if type(other) is int or value.is_integer else float(value.exact)
-    return value if type(value) is int or type(value) is float else None
+        return value.compare(other)
+    if type(value) not in (int, float) or value != value:
+        return None
+    return int(value > other) - int(value < other)
 
 
-def _comparison(holds: Callable[[Any, Any], bool]) -> Operator:
+def _comparison(holds: Callable[[int, int], bool]) -> Operator:
     def compile_(node: Control, matcher: Compiler) -> Test:
         bound = node.argument
-        return lambda value, state: (n := comparable(value, bound)) is not None and holds(n, bound)
+        return _plain(
+            lambda value, state: (sign := _compared(value, bound)) is not None and holds(sign, 0)
+        )
 
     return Operator(compile_, lambda node: single_value(node, (int, float), "the controller"))
 
 
 def _equality(wanted: bool) -> Operator:
     def compile_(node: Control, matcher: Compiler) -> Test:
-        fits = matcher.test(node.controller)
+        fits = matcher.deferred(node.controller)
         # Outside containers, numbers are equal by value: 1 equals 1.0.
         values = [value for option in options(node.controller) for value in literals(option) or ()]
         numbers = [value for value in values if type(value) in (int, float)]
 
-        def test(value: Value, state: MatchState) -> Result:
-            is_equal = fits(value, state) or any(comparable(value, n) == n for n in numbers)
+        async def test(value: Value, state: MatchState) -> Result:
+            is_equal = await fits(value, state) or any(_compared(value, n) == 0 for n in numbers)
             return bool(is_equal) is wanted
 
         return test
@@ -121,9 +137,11 @@ def _grammar(read: Callable[[str], Grammar]) -> Operator:
 
     def compile_(node: Control, matcher: Compiler) -> Test:
         misfit = node.argument.misfit
-        return lambda value, state: (
-            (subject := grammar_subject(node, value)) is not None
-            and misfit(subject, state.reserve) is None
+        return _plain(
+            lambda value, state: (
+                (subject := grammar_subject(node, value)) is not None
+                and misfit(subject, state.reserve) is None
+            )
         )
 
     return Operator(compile_, prepare)
@@ -155,19 +173,19 @@ def _feature_name(controller: Type) -> str:
 
 def _feature(node: Control, matcher: Compiler) -> Test:
     result = node.argument not in matcher.denied_features and Feature(node.argument)
-    return lambda value, state: result
+    return _plain(lambda value, state: result)
 
 
 def _embedded(node: Control, matcher: Compiler) -> Test:
     fits, form = matcher.deferred(node.controller), node.operator
     kind = str if form == "json" else bytes
 
-    def test(value: Value, state: MatchState) -> Result:
+    async def test(value: Value, state: MatchState) -> Result:
         document = state.open(value, form) if type(value) is kind else None
         if document is None:
             return False
         state.strings_open += 1
-        result = fits(document.value, state)
+        result = await fits(document.value, state)
         state.strings_open -= 1
         return result and Inside(value, document, result)
 
@@ -182,17 +200,19 @@ def decoded(node: Control, text: str) -> int | bytes | None:
         return None
     if len(text) > _LONGEST_NUMERAL:
         raise LimitExceeded(f"a numeral is past the limit of {_LONGEST_NUMERAL} digits")
-    return int(text)
+    from decimal import Decimal  # a program may have lowered what `int` converts
+
+    return int(Decimal(text))
 
 
 def _encoded(node: Control, matcher: Compiler) -> Test:
     fits = matcher.deferred(node.controller)
 
-    def test(value: Value, state: MatchState) -> Result:
+    async def test(value: Value, state: MatchState) -> Result:
         if type(value) is not str:
             return False
         content = state.once(node.operator, value, lambda: decoded(node, value))
-        result = content is not None and printf.fits_numeral(fits, content, state)
+        result = content is not None and await printf.fits_numeral(fits, content, state)
         return result if type(result) is bool else Inside(value, None, result)
 
     return test
@@ -204,12 +224,12 @@ OPERATORS: dict[str, Operator] = {
     "regexp": _grammar(_read_regexp),
     "abnf": _grammar(_read_abnf),
     "abnfb": _grammar(_read_abnf),
-    "and": Operator(lambda node, matcher: matcher.test(node.controller)),
-    "within": Operator(lambda node, matcher: matcher.test(node.controller)),
+    "and": Operator(lambda node, matcher: matcher.deferred(node.controller)),
+    "within": Operator(lambda node, matcher: matcher.deferred(node.controller)),
     **{name: _comparison(getattr(operator, name)) for name in ("lt", "le", "gt", "ge")},
     "eq": _equality(True),
     "ne": _equality(False),
-    "default": Operator(lambda node, matcher: lambda value, state: True),
+    "default": Operator(lambda node, matcher: _plain(lambda value, state: True)),
     "feature": Operator(_feature, _feature_name),
     **dict.fromkeys(("cbor", "cborseq", "json"), Operator(_embedded, opens_string=True)),
     **dict.fromkeys(("base10", *ENCODINGS), Operator(_encoded, opens_string=True)),

@@ -105,10 +105,10 @@ class Conversion(NamedTuple):
                 yield from (option.low, option.high)
 
 
-def fits_numeral(fits: Test, content: Value, state: MatchState) -> Result:
+async def fits_numeral(fits: Test, content: Value, state: MatchState) -> Result:
     """Tests what was read from text, where an integer may be too large for a CBOR head."""
     is_big = type(content) is int and not NINT_MIN <= content <= UINT_MAX
-    return fits(content, state) or (is_big and fits(bignum(content), state))
+    return await fits(content, state) or (is_big and await fits(bignum(content), state))
 
 
 def pieces_of(controller: Type) -> list[bytes | Conversion]:
@@ -153,14 +153,18 @@ def pieces_of(controller: Type) -> list[bytes | Conversion]:
 def printf_test(node: Control, matcher: Compiler) -> Test:
     pieces: list[bytes | Conversion] = node.argument
 
-    def fits(conversion: Conversion, state: MatchState, piece: bytes, _is_first: bool) -> Result:
+    async def fits(
+        conversion: Conversion, state: MatchState, piece: bytes, _is_first: bool
+    ) -> Result:
         test = matcher.test(conversion.argument)
         for value in conversion.readings(piece):
-            if conversion.format(value) == piece and (result := fits_numeral(test, value, state)):
+            if conversion.format(value) == piece and (
+                result := await fits_numeral(test, value, state)
+            ):
                 return result
         return False
 
-    def test(value: Value, state: MatchState) -> Result:
+    async def test(value: Value, state: MatchState) -> Result:
         if type(value) is not str:
             return False
         cutter = Cutter(utf8(value), state)
@@ -171,7 +175,7 @@ def printf_test(node: Control, matcher: Compiler) -> Test:
                 reached = cutter.constant(reached, piece)
             else:
                 follower = b"" if isinstance(after, Conversion) else after
-                reached = cutter.variable(reached, partial(fits, piece, state), [follower])
+                reached = await cutter.variable(reached, partial(fits, piece, state), [follower])
         state.strings_open -= 1
         result = reached.get(len(cutter.content), False)
         return result if type(result) is bool else Inside(value, None, result)

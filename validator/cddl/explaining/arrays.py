@@ -13,13 +13,15 @@ from .mismatch import Asker, Attempt, Mismatch, closest, picks_variant
 _EFFORT = 200_000
 
 
-def explain_array(explainer: Asker, group: Group, node: Node) -> Attempt:
+async def explain_array(explainer: Asker, group: Group, node: Node) -> Attempt:
     elements = node.children
     types = _types_by_position(group, len(elements))
     misfit = None
     if types is None:
-        types, misfit = _types_by_walking(explainer, group, node)
-    parts = [explainer.attempt(t, element) for t, element in zip(types, elements, strict=False)]
+        types, misfit = await _types_by_walking(explainer, group, node)
+    parts = [
+        await explainer.attempt(t, element) for t, element in zip(types, elements, strict=False)
+    ]
     # Once an element is missing or extra, those after it are out of step: blame only the first.
     shallow = [i for i, part in enumerate(parts) if part.mismatches and not part.credit]
     if misfit is not None and shallow:
@@ -52,7 +54,7 @@ def _types_by_position(group: Group, length: int) -> list[Type] | None:
     return [t for entry, t in leaves for _ in range(min(entry.least + spare, entry.most))]
 
 
-def _types_by_walking(
+async def _types_by_walking(
     explainer: Asker, group: Group, node: Node
 ) -> tuple[list[Type], Mismatch | None]:
     """The type that each element came closest to, and what is wrong with the length."""
@@ -61,9 +63,9 @@ def _types_by_walking(
     forgiven: dict[int, Type] = {}
     tried: dict[int, dict[Type, bool]] = {}
 
-    def probe(expected: Type, at: int) -> bool:
+    async def probe(expected: Type, at: int) -> bool:
         fits = at < len(elements) and (
-            forgiven.get(at) is expected or bool(explainer.fits(expected, elements[at]))
+            forgiven.get(at) is expected or bool(await explainer.fits(expected, elements[at]))
         )
         tried.setdefault(at, {})[expected] = fits
         return fits
@@ -71,7 +73,7 @@ def _types_by_walking(
     misfit = None
     for _ in range(2 + _EFFORT // (len(elements) + 100)):
         tried.clear()
-        reached = ArrayWalk(probe, budget).group(group)
+        reached = await ArrayWalk(probe, budget).group(group)
         if reached is not None and reached[0] == len(elements):
             break
         at = max((index + any(fits.values()) for index, fits in tried.items()), default=0)
@@ -79,7 +81,7 @@ def _types_by_walking(
         if at == len(elements) or not wanted:
             misfit = _wrong_length(node, at, wanted)
             break
-        attempts = [explainer.attempt(expected, elements[at]) for expected in wanted]
+        attempts = [await explainer.attempt(expected, elements[at]) for expected in wanted]
         best = closest(attempts).closeness()
         forgiven[at] = next(
             t for t, a in zip(wanted, attempts, strict=True) if a.closeness() == best

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from copy import copy
+
 from ...data.notation import brief
 from ...data.tree import EMBEDDED, Node
-from ...data.values import Tag, utf8
+from ...data.values import SETTLED, Tag, utf8
 from ...limits import Budget, LimitExceeded
+from ...nesting import deeper
 from ...wording import counted
 from ..analysis import kinds
 from ..controls.operators import grammar_subject
 from ..matching.matcher import Matcher
 from ..model import Anything, Array, Choice, Control, Map, Mark, Tagged, Type, literals, options
-from ..state import Inside, Marked, MatchState, Result, both
+from ..state import Inside, Marked, MatchState, Result, both, placed
 from .arrays import explain_array
 from .maps import MapExplanation
 from .mismatch import Attempt, Mismatch, closest
@@ -25,72 +28,82 @@ class Explainer:
         self._failures: dict[tuple[Type, Node], Attempt] = {}
         self._sizes: dict[Node, int] = {}
 
-    def fits(self, expected: Type, node: Node) -> Result:
-        return self._matcher.test(expected)(node.value, self._state)
+    async def fits(self, expected: Type, node: Node) -> Result:
+        return node.value is SETTLED or await self._matcher.test(expected)(node.value, self._state)
 
-    def attempt(self, expected: Type, node: Node) -> Attempt:
+    async def attempt(self, expected: Type, node: Node) -> Attempt:
         """Has at least one mismatch whenever the matcher refuses the value."""
         if (expected, node) in self._failures:
             return self._failures[expected, node]
-        if notes := self.fits(expected, node):
+        if notes := await self.fits(expected, node):
             # As evidence for an alternative, `any` counts least and a constant most.
             weight = 5 if literals(expected) else 4
-            credit = 1 if isinstance(expected, Anything) else weight * self._size(node)
-            return Attempt(credit=credit, notes=notes)
+            credit = 1 if isinstance(expected, Anything) else weight * await self._size(node)
+            return Attempt(credit=credit, notes=placed(notes, node.value, node, None))
         try:
-            attempt = self._failure(expected, node)
+            attempt = await deeper(self._failure(expected, node))
         except LimitExceeded:  # the verdict stands; only the detail is lost
             attempt = None
         if attempt is None or not attempt.mismatches:
             attempt = Attempt(Mismatch(node, (expected,)), notes=attempt.notes if attempt else True)
+        if expected.complaint:
+            worded = [
+                m._replace(complaint=m.complaint or expected.complaint) for m in attempt.mismatches
+            ]
+            attempt = copy(attempt)
+            attempt.mismatches = worded
         self._failures[expected, node] = attempt
         return attempt
 
-    def _size(self, node: Node) -> int:
+    async def _size(self, node: Node) -> int:
         """At least the number of items in a node, whatever its byte strings may embed."""
         if type(node.value) not in (list, dict, Tag):
             return 1 + (len(node.value) if type(node.value) is bytes else 0)
         if node not in self._sizes:
-            self._sizes[node] = 1 + sum([self._size(child) for child in node.children])
+            self._sizes[node] = 1 + sum(
+                [await deeper(self._size(child)) for child in node.children]
+            )
         return self._sizes[node]
 
-    def _failure(self, expected: Type, node: Node) -> Attempt | None:
+    async def _failure(self, expected: Type, node: Node) -> Attempt | None:
         """None where there is no more to say than what was expected and found."""
         if type(node.value) not in kinds(expected):
             return None
         attempt = Attempt(credit=1)
         match expected:
             case Choice():
-                best = closest([self.attempt(option, node) for option in options(expected)])
+                best = closest([await self.attempt(option, node) for option in options(expected)])
                 return best if best.credit else None
             case Array(group):
-                return explain_array(self, group, node)
+                return await explain_array(self, group, node)
             case Map(group):
-                return MapExplanation(self, group, node).attempt()
+                return await MapExplanation(self, group, node).attempt()
             case Tagged(number, content) if type(node.value) is Tag:
-                if not self._matcher.test(number)(node.value.number, self._state):
+                if not await self._matcher.test(number)(node.value.number, self._state):
                     return None
-                attempt.add(self.attempt(content, node.children[0]))
+                attempt.add(await self.attempt(content, node.children[0]))
+            case Mark(_, target) if type(node.value) is not dict:
+                return await self.attempt(target, node)
             case Mark(label, target):
                 attempt.notes = Marked(label, node.value)
-                attempt.add(self.attempt(target, node))
+                attempt.add(await self.attempt(target, node))
                 attempt.mismatches = [
                     mismatch._replace(marked=(*mismatch.marked, node.value))
                     for mismatch in attempt.mismatches
                 ]
             case Control():
-                return self._control(expected, node)
+                return await self._control(expected, node)
             case _:
                 return None
         return attempt
 
-    def _control(self, control: Control, node: Node) -> Attempt | None:
+    async def _control(self, control: Control, node: Node) -> Attempt | None:
         value, operator = node.value, control.operator
-        target = self.attempt(control.target, node)
+        target = await self.attempt(control.target, node)
         if target.mismatches:
             return target if target.credit else None
         if operator in ("and", "within"):
-            other = self.attempt(control.controller, node)
+            other = await self.attempt(control.controller, node)
             return Attempt(*other.mismatches, credit=target.credit, notes=target.notes)
         if operator == "feature":
             message = f"{brief(value)} needs the feature {brief(control.argument)}, which is denied"
@@ -100,10 +113,10 @@ class Explainer:
             operator in ("cbor", "cborseq", "json")
         ):
             document = self._state.open(value, operator)
-            if document is not None and document.root is not None:
+            if document is not None:
                 document.root.parent, document.root.index = node, EMBEDDED
                 self._state.strings_open += 1
-                inner = self.attempt(control.controller, document.root)
+                inner = await self.attempt(control.controller, document.root)
                 self._state.strings_open -= 1
                 attempt = Attempt(credit=2)
                 attempt.add(inner)

@@ -8,6 +8,7 @@ from ...data.notation import brief
 from ...data.tree import Node
 from ...data.values import Tag
 from ...limits import Budget
+from ...nesting import deeper
 from ...wording import listed, nearest
 from ..model import UNBOUNDED, Entry, Group, Type, leaves, literals, single_members
 from .describe import describe
@@ -34,25 +35,32 @@ class MapExplanation:
         self._open: set[tuple[Group, int]] = set()
         self._named: dict[Entry, list[int]] = {entry: [] for entry in self._types}
         self._fitting: list[set[Entry]] = [set() for _ in self._members]
+
+    async def _find_candidates(self) -> None:
+        explainer = self._explainer
         for entry, content in self._types.items():
+            constants = self._keys.get(entry)
             for index, (key, value) in enumerate(self._members if entry.key else ()):
-                if entry.key and explainer.fits(entry.key, key):
+                if constants is not None and key.value not in constants:
+                    continue
+                if entry.key and await explainer.fits(entry.key, key):
                     self._named[entry].append(index)
-                    if explainer.fits(content, value):
+                    if await explainer.fits(content, value):
                         self._fitting[index].add(entry)
 
-    def attempt(self) -> Attempt:
-        walk = self._choice(self._group, set())
+    async def attempt(self) -> Attempt:
+        await self._find_candidates()
+        walk = await self._choice(self._group, set())
         attempt = Attempt(credit=1)
         attempt.is_other_variant = self._is_other_variant(walk)
         for index, (key, value) in enumerate(self._members):
             entry = walk.taken.get(index)
             if entry is None or entry.key is None:
-                attempt.add(self._left_over(index))
+                attempt.add(await self._left_over(index))
                 continue
-            part = self._explainer.attempt(self._types[entry], value)
+            part = await self._explainer.attempt(self._types[entry], value)
             credit = attempt.credit
-            attempt.add(self._explainer.attempt(entry.key, key))
+            attempt.add(await self._explainer.attempt(entry.key, key))
             attempt.add(part)
             if not self._keys[entry]:  # a wildcard is little evidence for an alternative
                 attempt.credit = credit + part.credit - (not part.mismatches)
@@ -63,12 +71,12 @@ class MapExplanation:
                 attempt.mismatches.append(self._missing(entries, walk))
         return attempt
 
-    def _choice(self, group: Group, gone: set[int]) -> _Walk:
+    async def _choice(self, group: Group, gone: set[int]) -> _Walk:
         # A lenient walk goes on past a missing member, so recursion may have consumed nothing.
         if (group, len(gone)) in self._open:
             return _Walk({}, set(), [])
         self._open.add((group, len(gone)))
-        walks = [self._sequence(sequence, gone) for sequence in group.alternatives]
+        walks = [await self._sequence(sequence, gone) for sequence in group.alternatives]
         self._open.remove((group, len(gone)))
         if not walks:
             return _Walk({}, set(), [[]])
@@ -89,7 +97,7 @@ class MapExplanation:
             for index in walk.wrong
         )
 
-    def _sequence(self, sequence: list[Entry], gone: set[int]) -> _Walk:
+    async def _sequence(self, sequence: list[Entry], gone: set[int]) -> _Walk:
         walk = _Walk({}, set(), [])
         for entry in sequence:
             self._budget.spend()
@@ -98,7 +106,7 @@ class MapExplanation:
             elif entry.most == UNBOUNDED and (pool := single_members(entry.value)):
                 self._take(pool, entry, gone, walk)
             else:
-                self._repeat(entry, entry.value, gone, walk)
+                await self._repeat(entry, entry.value, gone, walk)
         return walk
 
     def _take(self, pool: list[Entry], bounds: Entry, gone: set[int], walk: _Walk) -> None:
@@ -117,12 +125,12 @@ class MapExplanation:
         if count < bounds.least:
             walk.missing.append(pool)
 
-    def _repeat(self, entry: Entry, body: Group, gone: set[int], walk: _Walk) -> None:
+    async def _repeat(self, entry: Entry, body: Group, gone: set[int], walk: _Walk) -> None:
         if not any(self._named[leaf] for leaf, _ in leaves(body)) and not entry.least:
             return
         for count in range(entry.most):
             self._budget.spend(1 + len(walk.taken) // 16)
-            found = self._choice(body, gone | walk.taken.keys())
+            found = await deeper(self._choice(body, gone | walk.taken.keys()))
             if count >= entry.least and (not found.taken or self._has_other_home(found)):
                 return
             walk.taken.update(found.taken)
@@ -137,13 +145,15 @@ class MapExplanation:
             return False
         return all(self._fitting[index] - {entry} for index, entry in walk.taken.items())
 
-    def _left_over(self, index: int) -> Attempt:
+    async def _left_over(self, index: int) -> Attempt:
         key, value = self._members[index]
         naming = [
-            entry for entry in self._types if entry.key and self._explainer.fits(entry.key, key)
+            entry
+            for entry in self._types
+            if entry.key and await self._explainer.fits(entry.key, key)
         ]
         if naming and not self._fitting[index]:
-            return closest([self._explainer.attempt(self._types[e], value) for e in naming])
+            return closest([await self._explainer.attempt(self._types[e], value) for e in naming])
         if naming:
             message = f"key {brief(key.value)} cannot stand together with the map's other keys"
             return Attempt(
@@ -151,7 +161,7 @@ class MapExplanation:
             )
         wide: list[Type] = [e.key for e, keys in self._keys.items() if e.key and keys is None]
         if wide and type(key.value) in (list, dict, Tag):
-            near = closest([self._explainer.attempt(expected, key) for expected in wide])
+            near = closest([await self._explainer.attempt(expected, key) for expected in wide])
             if near.credit:
                 return near
         known = [name for keys in self._keys.values() for name in keys or ()]

@@ -32,9 +32,13 @@ class Mismatch(NamedTuple):
     message: str = ""
     hint: str = ""
     marked: tuple[Value, ...] = ()  # the values around it that stood under a Mark
+    complaint: str = ""  # the schema's own words for it, and after "; " its own hint
 
     def worded(self) -> tuple[str, str]:
         """The message and the hint."""
+        if self.complaint:
+            words, _, hint = self.complaint.partition("; ")
+            return f"{words}; found {described(self.node.value)}", hint
         if not self.expected:
             return self.message, self.hint
         names = list(dict.fromkeys(describe(node) for node in self.expected[:50]))
@@ -83,9 +87,9 @@ class Asker(Protocol):
 
     reserve: Budget
 
-    def fits(self, expected: Type, node: Node) -> Result: ...
+    async def fits(self, expected: Type, node: Node) -> Result: ...
 
-    def attempt(self, expected: Type, node: Node) -> Attempt: ...
+    async def attempt(self, expected: Type, node: Node) -> Attempt: ...
 
 
 def picks_variant(expected: Type, value: Value, is_first_element: bool = False) -> bool:

@@ -10,11 +10,12 @@ from typing import TypeAlias
 
 from ...data.values import Value
 from ...limits import Budget
+from ...nesting import Task, deeper
 from ..model import Entry, Group, Type, entries, flat
-from ..state import Compiler, MatchState, Result, Test, both
+from ..state import Compiler, MatchState, Result, Test, both, placed
 
 # Tries a type on the element at an index, which may be one past the last.
-Probe: TypeAlias = Callable[[Type, int], Result]
+Probe: TypeAlias = Callable[[Type, int], Task[Result]]
 _Reached: TypeAlias = tuple[int, Result] | None
 
 
@@ -24,7 +25,7 @@ class ArrayWalk:
         self._budget = budget
         self._known: dict[tuple[Group, int], _Reached] = {}
 
-    def group(self, group: Group, start: int = 0) -> _Reached:
+    async def group(self, group: Group, start: int = 0) -> _Reached:
         """The index after what the group takes, and its notes; None for no match."""
         key = group, start
         if key in self._known:
@@ -33,24 +34,24 @@ class ArrayWalk:
         for sequence in group.alternatives:
             reached = start, True
             for entry in sequence:
-                if (reached := self._entry(entry, reached[0], reached[1])) is None:
+                if (reached := await self._entry(entry, reached[0], reached[1])) is None:
                     break
             else:
                 break
         self._known[key] = reached
         return reached
 
-    def _entry(self, entry: Entry, at: int, notes: Result) -> _Reached:
+    async def _entry(self, entry: Entry, at: int, notes: Result) -> _Reached:
         count, content = 0, entry.value
         while count < entry.most:
             self._budget.spend()
             if isinstance(content, Group):
-                if (reached := self.group(content, at)) is None:
+                if (reached := await deeper(self.group(content, at))) is None:
                     break
                 if reached[0] == at:
                     return at, notes  # it matches nothing, as often as is asked
                 at, result = reached
-            elif result := self._probe(content, at):
+            elif result := await self._probe(content, at):
                 at += 1
             else:
                 break
@@ -69,14 +70,16 @@ def array_test(group: Group, matcher: Compiler) -> Test:
         return _flat_test(run_of_types, matcher)
     size = len(list(entries(group)))
 
-    def test(value: Value, state: MatchState) -> Result:
+    async def test(value: Value, state: MatchState) -> Result:
         if type(value) is not list:
             return False
 
-        def probe(node: Type, at: int) -> Result:
-            return at < len(value) and matcher.test(node)(value[at], state)
+        async def probe(node: Type, at: int) -> Result:
+            if at >= len(value):
+                return False
+            return placed(await matcher.test(node)(value[at], state), value[at], value, at)
 
-        reached = ArrayWalk(probe, budget_for(size, len(value), state.reserve)).group(group)
+        reached = await ArrayWalk(probe, budget_for(size, len(value), state.reserve)).group(group)
         return reached is not None and reached[0] == len(value) and reached[1]
 
     return test
@@ -88,7 +91,7 @@ def _flat_test(leaves: list[tuple[Entry, Type]], matcher: Compiler) -> Test:
     longest = sum(entry.most for entry, _ in leaves)
     steps: list[tuple[int, int, Test]] | None = None
 
-    def test(value: Value, state: MatchState) -> Result:
+    async def test(value: Value, state: MatchState) -> Result:
         nonlocal steps
         if type(value) is not list or not shortest <= (length := len(value)) <= longest:
             return False
@@ -98,10 +101,10 @@ def _flat_test(leaves: list[tuple[Entry, Type]], matcher: Compiler) -> Test:
         notes: Result = True
         for least, most, fits in steps:
             start = at
-            while at < length and at - start < most and (result := fits(value[at], state)):
-                at += 1
+            while at < length and at - start < most and (result := await fits(value[at], state)):
                 if result is not True:
-                    notes = both(notes, result)
+                    notes = both(notes, placed(result, value[at], value, at))
+                at += 1
             if at - start < least:
                 return False
         return at == length and notes

@@ -14,6 +14,7 @@ from collections import Counter
 from typing import Any, TypeAlias
 
 from ...limits import Budget
+from ...nesting import deeper, finish
 from ..model import UNBOUNDED, Entry, Group, entries, single_members
 
 # The entries whose key a member matches, and those of them whose value it matches too.
@@ -35,7 +36,7 @@ def assign(
     # A fixed order, so that the order of a map's keys cannot change the search.
     signatures = sorted(classes)
     search = _Search(bits, signatures, len(members), reserve)
-    outcomes, _ = search.group(group, tuple(classes[s] for s in signatures), 0, 0)
+    outcomes, _ = finish(search.group(group, tuple(classes[s] for s in signatures), 0, 0))
     nothing_left = (0,) * len(signatures)
     if nothing_left not in outcomes:
         return None
@@ -65,14 +66,14 @@ class _Search:
         self._named: dict[int, list[int]] = {}
         self._known: dict[tuple[Group, _State, int, int], _Step] = {}
 
-    def group(self, group: Group, state: _State, locked: int, future: int) -> _Step:
+    async def group(self, group: Group, state: _State, locked: int, future: int) -> _Step:
         key = group, state, locked, future
         if key in self._known:
             return self._known[key]
         outcomes: _Outcomes = {}
         cut = 0
         for sequence in group.alternatives:
-            reached, failed = self._sequence(sequence, state, locked | cut, future)
+            reached, failed = await self._sequence(sequence, state, locked | cut, future)
             for after, trail in reached.items():
                 if not cut or not any(n and cut >> index & 1 for index, n in enumerate(after)):
                     outcomes.setdefault(after, trail)
@@ -80,7 +81,9 @@ class _Search:
         step = self._known[key] = outcomes, 0 if outcomes else cut
         return step
 
-    def _sequence(self, sequence: list[Entry], state: _State, locked: int, future: int) -> _Step:
+    async def _sequence(
+        self, sequence: list[Entry], state: _State, locked: int, future: int
+    ) -> _Step:
         futures = [future]
         for entry in sequence[:0:-1]:
             futures.append(futures[-1] | self._mask(entry))
@@ -90,7 +93,7 @@ class _Search:
             later = futures.pop()
             following: _Outcomes = {}
             for before, trail in outcomes.items():
-                reached, failed = self._entry(entry, before, locked, later)
+                reached, failed = await self._entry(entry, before, locked, later)
                 cut |= failed
                 for after, more in reached.items():
                     following.setdefault(after, (trail, more))
@@ -99,16 +102,16 @@ class _Search:
             outcomes = self._distinct(following, locked, later)
         return outcomes, 0
 
-    def _entry(self, entry: Entry, state: _State, locked: int, future: int) -> _Step:
+    async def _entry(self, entry: Entry, state: _State, locked: int, future: int) -> _Step:
         self._budget.spend(self._step_cost)
         if not isinstance(entry.value, Group):
             return self._take([entry], entry, state, locked, future)
         if entry.least == entry.most == 1:
-            return self.group(entry.value, state, locked, future)
+            return await deeper(self.group(entry.value, state, locked, future))
         pool = single_members(entry.value)
         if pool and (entry.most == UNBOUNDED or not self._takers(pool, state, locked)[1]):
             return self._take(pool, entry, state, locked, future)
-        return self._repeat(entry, entry.value, state, locked, future)
+        return await self._repeat(entry, entry.value, state, locked, future)
 
     def _takers(self, pool: list[Entry], state: _State, locked: int) -> tuple[dict[int, int], int]:
         """The first entry of the pool that takes each class, and the classes that fail a cut."""
@@ -161,7 +164,9 @@ class _Search:
                 )
         return outcomes, 0
 
-    def _repeat(self, entry: Entry, body: Group, state: _State, locked: int, future: int) -> _Step:
+    async def _repeat(
+        self, entry: Entry, body: Group, state: _State, locked: int, future: int
+    ) -> _Step:
         inner_future = future | self._mask(entry) if entry.most > 1 else future
         takes_all = entry.most >= sum(state)
         finished: _Outcomes = {}
@@ -172,7 +177,7 @@ class _Search:
             following: _Outcomes = {}
             for before, trail in frontier.items():
                 self._budget.spend(self._step_cost)
-                reached, failed = self.group(body, before, locked, inner_future)
+                reached, failed = await deeper(self.group(body, before, locked, inner_future))
                 cut |= failed
                 moved = [after for after in reached if after != before]
                 for after in self._rivals(before, moved) if takes_all else moved:

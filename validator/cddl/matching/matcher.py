@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 
-from ...data.values import UINT_MAX, JsonNumber, Tag, Value, bignum, simple_number, utf8
+from ...data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, bignum, simple_number, utf8
 from ...data.writer import float_encodings
 from ...limits import LimitExceeded
+from ...nesting import deeper, finish
 from ..analysis import ALL_KINDS, integers, is_heavy, kinds
 from ..controls.operators import OPERATORS
 from ..model import (
@@ -23,7 +25,7 @@ from ..model import (
     Type,
     options,
 )
-from ..state import Marked, MatchState, Result, Test, both
+from ..state import Marked, MatchState, Result, Test, both, placed
 from .arrays import array_test
 from .maps import MapTest
 
@@ -36,19 +38,25 @@ class Matcher:
     def __init__(self, denied_features: frozenset[str] = frozenset()) -> None:
         self.denied_features = denied_features
         self._tests: dict[Type, Test] = {}
+        self._maps: dict[Map, MapTest] = {}
 
     def match(self, node: Type, value: Value, state: MatchState | None = None) -> Result:
-        return self.test(node)(value, state or MatchState())
+        return finish(self.test(node)(value, state or MatchState()))
 
     def test(self, node: Type) -> Test:
         test = self._tests.get(node)
         if test is None:
             test = self._compile(node)
-            # Remembering costs time, so it is kept for types that could repeat much work.
-            if isinstance(node, Array | Map | Tagged | Control) and is_heavy(node):
+            # Only these types can repeat much work, or go deep.
+            if isinstance(node, Array | Map | Tagged | Control | SimpleOrFloat) and is_heavy(node):
                 test = _remembered(test)
             self._tests[node] = test
         return test
+
+    def map_test(self, node: Map) -> MapTest:
+        if node not in self._maps:
+            self._maps[node] = MapTest(node.group, self)
+        return self._maps[node]
 
     def deferred(self, node: Type) -> Test:
         """For a type that may lead back to the one being compiled."""
@@ -61,27 +69,28 @@ class Matcher:
         match node:
             case Literal(int() | float() as number):
                 return _between(number, number)
-            case Literal(string):
-                kind = type(string)
-                return lambda value, state: type(value) is kind and value == string
+            case Literal(str() | bytes() as string):
+                return _string(string)
             case Range(low, high):
                 return _between(low, high)
             case Sized(kind, low, high):
                 return _sized(kind, low, high)
             case SimpleOrFloat(number_type):
-                return _simple_or_float(self.test(number_type))
+                return _simple_or_float(self.deferred(number_type))
             case Tagged():
                 return self._tagged(node)
             case Array(group):
                 return array_test(group, self)
-            case Map(group):
-                return MapTest(group, self).test
+            case Map():
+                return self.map_test(node).test
             case Choice():
                 return self._choice(node)
             case Control():
-                return _all(self.test(node.target), OPERATORS[node.operator].compile(node, self))
+                return _all(
+                    self.deferred(node.target), OPERATORS[node.operator].compile(node, self)
+                )
             case Mark(label, target):
-                return _all(lambda value, state: Marked(label, value), self.test(target))
+                return _all(_marking(label), self.test(target))
         return _always
 
     def _choice(self, node: Choice) -> Test:
@@ -92,54 +101,73 @@ class Matcher:
         for option in found:
             for kind in kinds(option):
                 by_kind[kind].append(self.test(option))
-        if (spans := integers(node)) is not None and len(spans) < len(by_kind[int]):
-            by_kind[int] = [_between(low, high) for low, high in spans]
+        spans = integers(node)
 
-        def test(value: Value, state: MatchState) -> Result:
+        async def test(value: Value, state: MatchState) -> Result:
+            # A numeral in text may be larger than any CBOR integer, and so than the spans.
+            if type(value) is int and spans is not None and NINT_MIN <= value <= UINT_MAX:
+                after = bisect_left(spans, (value + 1,))
+                return after > 0 and value <= spans[after - 1][1]
             for option in by_kind[type(value)]:
-                if result := option(value, state):
+                if result := await option(value, state):
                     return result
             return False
 
         return test
 
     def _tagged(self, node: Tagged) -> Test:
-        number_fits, content_fits = self.test(node.number), self.deferred(node.content)
+        number_fits, content_fits = self.deferred(node.number), self.deferred(node.content)
         takes_json = JsonNumber in kinds(node)
 
-        def test(value: Value, state: MatchState) -> Result:
+        async def test(value: Value, state: MatchState) -> Result:
             if type(value) is not Tag:
                 if not (takes_json and type(value) is JsonNumber and value.is_integer):
                     return False
                 value = _json_bignum(value)
-            if not (number := number_fits(value.number, state)):
+            if not (number := await number_fits(value.number, state)):
                 return False
-            content = content_fits(value.value, state)
+            content = placed(await content_fits(value.value, state), value.value, value, 0)
             return content if number is True else content and both(number, content)
 
         return test
 
 
-def _always(value: Value, state: MatchState) -> Result:
+async def _always(value: Value, state: MatchState) -> Result:
     return True
 
 
+def _string(string: str | bytes) -> Test:
+    kind = type(string)
+
+    async def test(value: Value, state: MatchState) -> Result:
+        return type(value) is kind and value == string
+
+    return test
+
+
+def _marking(label: str) -> Test:
+    async def test(value: Value, state: MatchState) -> Result:
+        return Marked(label, value)
+
+    return test
+
+
 def _all(first: Test, second: Test) -> Test:
-    def test(value: Value, state: MatchState) -> Result:
-        if not (one := first(value, state)):
+    async def test(value: Value, state: MatchState) -> Result:
+        if not (one := await first(value, state)):
             return False
-        other = second(value, state)
+        other = await second(value, state)
         return other if one is True else other and both(one, other)
 
     return test
 
 
 def _remembered(inner: Test) -> Test:
-    def test(value: Value, state: MatchState) -> Result:
+    async def test(value: Value, state: MatchState) -> Result:
         key = inner, id(value)
         known = state.memo.get(key)
         if known is None:
-            known = state.memo[key] = value, inner(value, state)
+            known = state.memo[key] = value, await deeper(inner(value, state))
         return known[1]
 
     return test
@@ -148,7 +176,7 @@ def _remembered(inner: Test) -> Test:
 def _between(low: float, high: float) -> Test:
     kind = type(low)
 
-    def test(value: Value, state: MatchState) -> Result:
+    async def test(value: Value, state: MatchState) -> Result:
         if type(value) is kind:
             return low <= value <= high
         if type(value) is not JsonNumber:
@@ -161,18 +189,17 @@ def _between(low: float, high: float) -> Test:
 
 
 def _sized(kind: type, low: int, high: int) -> Test:
-    if (low, high) == (0, UINT_MAX):
-        return lambda value, state: type(value) is kind
+    is_any = (low, high) == (0, UINT_MAX)
 
-    def test(value: Value, state: MatchState) -> Result:
+    async def test(value: Value, state: MatchState) -> Result:
         fits = type(value) is kind
-        return fits and low <= len(utf8(value) if kind is str else value) <= high
+        return fits and (is_any or low <= len(utf8(value) if kind is str else value) <= high)
 
     return test
 
 
 def _simple_or_float(number_fits: Test) -> Test:
-    def test(value: Value, state: MatchState) -> Result:
+    async def test(value: Value, state: MatchState) -> Result:
         if type(value) is JsonNumber:
             value = float(value.exact)
             if math.isinf(value):
@@ -180,13 +207,13 @@ def _simple_or_float(number_fits: Test) -> Test:
         if type(value) is not float:
             number = simple_number(value)
             return number is not None and (
-                number_fits(number, state) or (number > 31 and number_fits(24, state))
+                await number_fits(number, state) or (number > 31 and await number_fits(24, state))
             )
-        if result := number_fits(27, state):
+        if result := await number_fits(27, state):
             return result
         # A float is of each width that can hold its value, however it was encoded.
         for encoding in float_encodings(value)[:-1]:
-            if result := number_fits(encoding[0] & 31, state):
+            if result := await number_fits(encoding[0] & 31, state):
                 return result
         return False
 
