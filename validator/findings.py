@@ -32,15 +32,18 @@ class Finding:
 
     def place(self, with_item: bool = False) -> str:
         details = [f"item {self.item}"] * with_item
-        details += [f"line {self.line}"] * (self.line is not None)
+        if self.position is not None:
+            details.append(f"line {self.position.line}, column {self.position.column}")
+        elif self.line is not None:
+            details.append(f"line {self.line}")
         details += [f"byte {self.offset}"] * (self.offset is not None)
         return f"at {shortened(self.path, 160)}" + f" ({', '.join(details)})" * bool(details)
 
     def sentence(self) -> str:
-        return f"{self.message} ({self.reference}); {self.hint}"
+        return f"{self.message} ({self.reference})" + f"; {self.hint}" * bool(self.hint)
 
     def detail(self) -> str:
-        return f"  {self.message} ({self.reference})\n  hint: {self.hint}"
+        return f"  {self.message} ({self.reference})" + f"\n  hint: {self.hint}" * bool(self.hint)
 
     def __str__(self) -> str:
         return f"{self.severity}[{self.rule}] {self.place(self.item > 0)}\n{self.detail()}"

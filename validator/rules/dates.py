@@ -9,6 +9,13 @@ from ..times import gregorian
 from ..times.keys import DATE_TIME, FULL_DATE
 from .rule import ERROR, Fault, Rule, Spot
 
+# Every real day and time of day, but for 29 February and second 60.
+_SOUND_DAY = (
+    "[0-9]{4}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1[0-9]|2[0-8])"
+    "|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)"
+)
+_HOUR_MINUTE = "(?:[01][0-9]|2[0-3]):[0-5][0-9]"
+_SOUND_CLOCK = rf"{_HOUR_MINUTE}:[0-5][0-9](?:\.[0-9]+)?(?:Z|[+-]{_HOUR_MINUTE})"
 _DAY, _CLOCK = r"\d{4}-\d\d-\d\d", r"\d\d:\d\d:\d\d(\.\d+)?"
 _DATE_TIME_HINTS = (
     (_DAY, "a date alone goes under tag 1004; or add a time, as in T00:00:00Z"),
@@ -33,7 +40,7 @@ DATE_TIME_STRING = Rule(
 )
 
 
-@DATE_TIME_STRING.check("content", [DATE_TIME])
+@DATE_TIME_STRING.check("content", [DATE_TIME], sound_text=f"{_SOUND_DAY}T{_SOUND_CLOCK}")
 def _date_time_string(tag: Tag) -> Iterator[Fault]:
     text = tag.value
     if (match := gregorian.DATE_TIME.fullmatch(text)) is None:
@@ -59,7 +66,7 @@ DATE_STRING = Rule(
 )
 
 
-@DATE_STRING.check("content", [FULL_DATE])
+@DATE_STRING.check("content", [FULL_DATE], sound_text=_SOUND_DAY)
 def _date_string(tag: Tag) -> Iterator[Fault]:
     if (match := gregorian.DATE.fullmatch(tag.value)) is None:
         yield Fault(Spot(tag, 0), f"expected a date as YYYY-MM-DD, found {brief(tag.value)}")

@@ -2,6 +2,8 @@
 
 import re
 
+from ..cddl.explaining.mismatch import Mismatch
+from ..cddl.model import Mark, options
 from ..data.notation import brief
 from ..data.values import UNDEFINED, Tag, Value
 from ..times import keys
@@ -46,6 +48,13 @@ def for_time_map(value: Value) -> str:
     if type(value) in (int, float):
         return f"put the seconds in a map: {{1: {brief(value)}}}"
     return "a part that is left out is null" if value is UNDEFINED else "send a map like {1: 0}"
+
+
+def for_schema(mismatch: Mismatch) -> str:
+    """For a mismatch with a user's schema, where a time was expected; else empty."""
+    labels = [getattr(o, "label", None) for node in mismatch.expected for o in options(node)]
+    is_time_map = mismatch.expects(Mark) and not keys.UNTAGGED_TAGS.keys() & labels
+    return for_time_map(mismatch.node.value) if is_time_map else ""
 
 
 def for_content(tag: Tag) -> str:

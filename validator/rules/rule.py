@@ -48,20 +48,22 @@ class TimeMap(NamedTuple):
 
 
 class Check(NamedTuple):
-    """A function that yields Faults, and when it is called. The stages are:
+    """A function that yields Faults, and when it is called.
 
-    keys      (map): reads which keys there are and the kinds of their values, nothing more
-    unknown   (map, key): for a key that only a wildcard takes
-    misfit    (map, key): for a value that the schema refuses; a fault replaces the `schema` one
-    value     (map, key): for a value that the schema accepts; reads only that value
-    alone     (map, key): for any value; reads only that value
-    members   (map, key): for any value; may read the whole map
-    content   (tag): for a tag whose content the schema accepts
-    nulls     (a period's elements, layout): reads only which elements are null
-    ends      (map, map): for a period's start and end, when neither has an error
+    stage     is given         is called for                          and may read
+    keys      map              each time map                          keys, and kinds of values
+    unknown   map, key         a key that only a wildcard takes       the key
+    misfit    map, key         a value that the schema refuses (a fault replaces the `schema` one)
+    value     map, key         a value that the schema accepts        that value
+    alone     map, key         any value                              that value
+    members   map, key         any value                              the whole map
+    content   tag              content that the schema accepts        the tag
+    nulls     elements, layout each period                            which elements are null
+    ends      map, map         a start and an end with no error       both maps
 
-    `watch` has the keys or tag numbers to call it for. It is never called for a number within
-    their Bounds, which is all that the fast path needs to know of it.
+    `watch` has the keys or tag numbers to call it for. The acceptor is compiled from these
+    promises, so a check must keep them. It must find nothing in a number within its Bounds, in
+    text that matches `sound_text`, or in ends whose whole seconds under key 1 are in rising order.
     """
 
     rule: Rule
@@ -69,6 +71,7 @@ class Check(NamedTuple):
     run: Callable[..., Iterable[Fault]]
     watch: Mapping[int, Bounds | None]
     role: str | None
+    sound_text: str | None
 
 
 _Function = TypeVar("_Function", bound=Callable[..., Iterable[Fault]])
@@ -109,11 +112,16 @@ class Rule:
         return Finding(self.name, self.severity, 0, "/", offset, None, message, hint, reference)
 
     def check(
-        self, stage: str, watch: Mapping[int, Any] | Iterable[int] = (), role: str | None = None
+        self,
+        stage: str,
+        watch: Mapping[int, Any] | Iterable[int] = (),
+        role: str | None = None,
+        *,
+        sound_text: str | None = None,
     ) -> Callable[[_Function], _Function]:
         def register(function: _Function) -> _Function:
             bounds = watch if isinstance(watch, Mapping) else dict.fromkeys(watch)
-            self.checks.append(Check(self, stage, function, bounds, role))
+            self.checks.append(Check(self, stage, function, bounds, role, sound_text))
             return function
 
         return register
