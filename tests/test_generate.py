@@ -1,6 +1,6 @@
 import pytest
 from cbor_diag import diag2cbor
-from support import ROOT, json_lines, needs_shared, rules, run, suites
+from support import ROOT, check, json_lines, needs_shared, rules, run, suites
 from test_cddl_matching import ROWS
 
 from cbortime import SchemaError, Validator, generate
@@ -89,3 +89,61 @@ def test_the_commands_three_outputs_hold_the_same_payloads():
     for line, data in zip(run(*arguments, "diag").out.splitlines(), expected, strict=True):
         assert diag2cbor(line + "\n") == data
         assert f"  # {rules(Validator().check(data), 'error')[0]} at /" in line
+
+
+@needs_shared
+@pytest.mark.parametrize("schema, root, cases", suites())
+def test_realistic_payloads_of_published_roots_pass_strict(schema, root, cases):
+    strict = Validator(schema, root, strict=True)
+    assert all(map(strict.is_valid, generate(20, schema=schema, root=root, realistic=True)))
+
+
+@pytest.mark.parametrize("schema", sorted(SATISFIABLE) + NARROW)
+def test_every_construct_can_be_realistic(schema):
+    strict = Validator(schema, strict=True)
+    assert all(map(strict.is_valid, generate(5, schema=schema, realistic=True)))
+
+
+def test_realistic_payloads_keep_a_forced_note_and_refuse_a_forced_warning():
+    noted = "t = #6.1001({1: uint, -99: tstr})"
+    reports = map(Validator(noted).check, generate(3, schema=noted, realistic=True))
+    assert [rules(report) for report in reports] == [["unknown-elective"]] * 3
+    with pytest.raises(SchemaError, match=r"a realistic payload .* negative-duration"):
+        list(generate(schema="t = #6.1002({1: nint})", realistic=True))
+
+
+@pytest.mark.parametrize("options", [{"strict": True}, {"deterministic": True}])
+def test_a_validator_generates_what_it_accepts(options):
+    validator = Validator(**options)
+    assert all(map(validator.is_valid, validator.generate(100)))
+    assert not any(map(validator.is_valid, validator.generate(20, invalid=True)))
+
+
+def test_out_writes_a_file_for_each_payload_and_replaces_none(tmp_path):
+    arguments = ["generate", "--count", 12, "--realistic", "--out", tmp_path]
+    assert [run(*arguments, *more).returncode for more in ([], [], ["--invalid"])] == [0, 0, 0]
+    files = {path.name: path.read_bytes() for path in sorted(tmp_path.iterdir())}
+    assert list(files.values())[12:] == list(generate(12, realistic=True))
+    for number, (name, data) in enumerate(list(files.items())[:12], 1):
+        assert [name] == [f"invalid-{number:04}-{r}.cbor" for r in rules(check(data), "error")]
+    result = run(*arguments, "--seed", 1)
+    assert result.returncode == 2 and "valid-0001.cbor is there already" in result.err
+    assert files == {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+
+
+def test_the_configuration_counts_only_when_it_is_named(tmp_path):
+    (tmp_path / "seven.cddl").write_text("t = 7")
+    (tmp_path / "cbortime.toml").write_text('schema = ["seven.cddl"]')
+    assert run("generate", "--config", tmp_path / "cbortime.toml").out == "07\n"
+    assert run("generate", cwd=tmp_path).out == f"{next(generate()).hex()}\n"
+
+
+def test_a_group_root_gives_sequences(tmp_path):
+    (tmp_path / "log.cddl").write_text("log = (7, + time)")
+    options = ["--schema", tmp_path / "log.cddl", "--seq"]
+    for manner, status in (("--realistic", 0), ("--invalid", 1)):
+        run("generate", *options, manner, "--count", 5, "--out", tmp_path / manner)
+        files = list((tmp_path / manner).glob("*.cborseq"))
+        assert [run("check", *options, file).returncode for file in files] == [status] * 5
+    assert run("generate", *options, "--to", "diag").out.startswith("7, 1(")
+    assert run("generate", *options, "--to", "cbor", "--count", 2).returncode == 2

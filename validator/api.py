@@ -120,12 +120,25 @@ class Validator:
         return found.report, Annotation(found, self._criteria.layout).lines()
 
     def generate(
-        self, count: int = 1, seed: int = 0, *, invalid: bool = False, vary_encoding: bool = False
+        self,
+        count: int = 1,
+        seed: int = 0,
+        *,
+        invalid: bool = False,
+        vary_encoding: bool = False,
+        realistic: bool = False,
     ) -> Iterator[bytes]:
         """As `cbortime.generate`, with this validator's schema and options."""
         from .generation.payloads import payloads
 
-        return payloads(self._checker, count, seed, invalid, vary_encoding)
+        return payloads(
+            self._checker,
+            count,
+            seed,
+            invalid=invalid,
+            vary_encoding=vary_encoding,
+            realistic=realistic,
+        )
 
     def check_sequence(self, file: Readable) -> Iterator[Report]:
         """Judges each item of a binary CBOR sequence (RFC 8742), reading as it goes.
@@ -193,10 +206,14 @@ def generate(
     time_rules: bool = True,
     invalid: bool = False,
     vary_encoding: bool = False,
+    realistic: bool = False,
 ) -> Iterator[bytes]:
     """Seeded random payloads: time tags, or values of a schema's root.
 
-    With `invalid`, each has exactly one error. A root that cannot be satisfied raises SchemaError.
+    With `invalid`, each has exactly one error. With `realistic`, times are recent, sizes are
+    ordinary and there is no warning. A root that cannot be satisfied raises SchemaError.
     """
     validator = Validator(schema, root, extend, spec, time_rules)
-    return validator.generate(count, seed, invalid=invalid, vary_encoding=vary_encoding)
+    return validator.generate(
+        count, seed, invalid=invalid, vary_encoding=vary_encoding, realistic=realistic
+    )

@@ -6,8 +6,9 @@ import argparse
 from pathlib import Path
 
 from ..vectors import corpus
-from ..wording import counted, printable
-from .status import INVALID, VALID, UsageError, inert
+from ..wording import counted
+from . import folders
+from .status import INVALID, VALID, inert
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,14 +20,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     contents = corpus.files(arguments.binary)
     if arguments.check:
-        names = corpus.outdated(arguments.folder, contents)
+        names = folders.outdated(arguments.folder, contents)
         for name in names[:20]:
             print(inert(f"{arguments.folder / name}: missing or different"))
         print(f"{len(names)} of {counted(len(contents), 'file')} out of date")
         return INVALID if names else VALID
-    try:
-        corpus.write(arguments.folder, contents)
-    except corpus.ForeignFile as error:
-        raise UsageError(printable(str(error))) from None
+    folders.write(arguments.folder, contents, may_replace=corpus.is_topic_file)
     print(inert(f"{arguments.folder}: {counted(len(contents), 'file')} up to date"))
     return VALID

@@ -4,51 +4,90 @@ from __future__ import annotations
 
 import argparse
 import sys
+from collections.abc import Iterator
+from pathlib import Path
 
 from ..api import Validator
 from ..cddl.loading.source import SchemaError
 from ..data.notation import one_line
 from ..data.reader import read
-from ..limits import MAX_DEPTH, StackRoom
-from ..wording import printable
-from .options import add_options, settled, validator_for
-from .status import VALID, UsageError
+from ..findings import Finding
+from ..limits import DEEPEST_SETTING
+from ..wording import counted, printable
+from . import folders
+from .options import validator_for
+from .plan import add_chosen_options, chosen_options
+from .status import VALID, UsageError, inert
+
+_OPTIONS = (
+    *("schema", "root", "profile", "seq", "extend", "include-path"),
+    *("spec", "time-rules", "deny-feature"),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--count", type=int, default=1, metavar="N", help="how many payloads (default: 1)")
     add("--seed", type=int, default=0, metavar="S", help="the same seed gives the same payloads")
+    add("--realistic", action="store_true", help="recent times, ordinary sizes and no warnings")
     add("--invalid", action="store_true", help="near misses, each with one fault")
     add("--vary-encoding", action="store_true", help="use unusual legal encodings")
-    add("--to", choices=("hex", "diag", "cbor"), default="hex", help="one a line, or a sequence")
-    add_options(parser, ["schema", "root", "extend", "spec", "time-rules", "deny-feature"])
+    add("--to", choices=("hex", "diag", "cbor"), help="the form (default: hex; cbor with --out)")
+    add("--out", type=Path, metavar="DIR", help="write one file a payload into this folder")
+    add_chosen_options(parser, _OPTIONS)
 
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.count < 0:
         raise UsageError("count must be 0 or more")
-    if arguments.to == "cbor" and sys.stdout.isatty():
+    form = arguments.to or ("cbor" if arguments.out else "hex")
+    validator = validator_for(chosen_options(arguments))
+    if arguments.out:
+        folders.write(arguments.out, _files(arguments, validator, form))
+        print(inert(f"{arguments.out}: {counted(arguments.count, 'file')}"))
+        return VALID
+    if form == "cbor" and sys.stdout.isatty():
         raise UsageError("--to cbor writes binary data; send it to a file or a pipe")
-    validator = validator_for(settled(arguments, {}))
-    manner = {"invalid": arguments.invalid, "vary_encoding": arguments.vary_encoding}
-    try:
-        for data in validator.generate(arguments.count, arguments.seed, **manner):
-            if arguments.to == "cbor":
-                sys.stdout.buffer.write(data)
-            else:
-                print(data.hex() if arguments.to == "hex" else _notation(data, validator))
-    except SchemaError as error:
-        raise UsageError(error) from None
+    if form == "cbor" and validator.root_is_group and arguments.count > 1:
+        raise UsageError("each payload is a sequence, so they would run together; use --out DIR")
+    for data, fault in _payloads(arguments, validator):
+        if form == "cbor":
+            sys.stdout.buffer.write(data)
+        else:
+            print(_line(data, form, fault))
     return VALID
 
 
-def _notation(data: bytes, validator: Validator) -> str:
-    with StackRoom():
-        root = read(data, 2 * MAX_DEPTH).root
-        assert root is not None
-        text = one_line(root)
-    fault = next((f for f in validator.check(data).findings if f.severity == "error"), None)
+def _payloads(
+    arguments: argparse.Namespace, validator: Validator
+) -> Iterator[tuple[bytes, Finding | None]]:
+    """Each payload, with its error if it is meant to have one."""
+    manner = {name: getattr(arguments, name) for name in ("invalid", "vary_encoding", "realistic")}
+    try:
+        for data in validator.generate(arguments.count, arguments.seed, **manner):
+            findings = validator.check(data).findings if arguments.invalid else []
+            yield data, next(filter(validator.fails, findings), None)
+    except SchemaError as error:
+        raise UsageError(error) from None
+
+
+def _files(arguments: argparse.Namespace, validator: Validator, form: str) -> dict[str, bytes]:
+    extension = "cborseq" if form == "cbor" and validator.root_is_group else form
+    width = max(4, len(str(arguments.count)))
+    contents = {}
+    for number, (data, fault) in enumerate(_payloads(arguments, validator), 1):
+        stem = f"invalid-{number:0{width}}-{fault.rule}" if fault else f"valid-{number:0{width}}"
+        content = data if form == "cbor" else f"{_line(data, form, fault)}\n".encode()
+        contents[f"{stem}.{extension}"] = content
+    return contents
+
+
+def _line(data: bytes, form: str, fault: Finding | None) -> str:
+    if form == "hex":
+        return data.hex()
+    sequence = read(data, DEEPEST_SETTING, as_array=True).root
+    assert sequence is not None
+    text = ", ".join(map(one_line, sequence.children))
     if fault is None:
         return text
     return f"{text}  # {printable(f'{fault.rule} at {fault.path}: {fault.message}')}"

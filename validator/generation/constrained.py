@@ -3,47 +3,58 @@
 from __future__ import annotations
 
 import json
-import math
 import sys
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from ..cddl.analysis import integers, kinds
-from ..cddl.model import Control
+from ..cddl.model import Control, Type
 from ..data.values import JsonNumber, Value, as_text, utf8
 from ..data.writer import encode
+from ..limits import Budget
 from ..strings.encodings import ENCODINGS
-from . import scalars
-from .scalars import GrammarSampler
-
-if TYPE_CHECKING:
-    from .sampler import Sampler
+from ..strings.grammar import Spans
+from .grammars import GrammarSampler
+from .scalars import Scalars
 
 _MISS = object()
 
 
+class Source(Protocol):
+    """What controls need of the sampler."""
+
+    scalars: Scalars
+    budget: Budget
+
+    def fits(self, node: Type, value: Value) -> bool: ...
+
+    async def value(self, node: Type, size: int | None = None) -> Value: ...
+
+    async def number(self, node: Type, allowed: Spans) -> int: ...
+
+
 class Constrained:
-    def __init__(self, sampler: Sampler) -> None:
+    def __init__(self, sampler: Source) -> None:
         self._sampler = sampler
         self._grammars: dict[Control, GrammarSampler] = {}
 
-    def draw(self, node: Control, size: int | None, attempt: int) -> Value:
+    async def draw(self, node: Control, size: int | None, attempt: int) -> Value:
         """The sampler tests the candidate, and comes back with the next `attempt` if it misses."""
-        sampler, random, operator = self._sampler, self._sampler.random, node.operator
+        sampler, random, operator = self._sampler, self._sampler.scalars.random, node.operator
         allowed = kinds(node.target) - {JsonNumber}
         spans = integers(node) if int in allowed and operator != "default" else None
         if spans is not None and (allowed == {int} or (spans and random.random() < 0.5)):
-            return scalars.integer(random, spans)
+            return sampler.scalars.integer(spans)
         if operator == "size":
             lengths = integers(node.controller)
             size = (
-                scalars.length(random, lengths)
+                sampler.scalars.length(lengths)
                 if lengths
-                else sampler.number(node.controller, [(0, 300)])
+                else await sampler.number(node.controller, [(0, 300)])
             )
             # What follows a grammar's repetition overshoots, so later tries aim lower.
-            return sampler.value(node.target, max(0, size - random.randint(0, attempt // 2)))
+            return await sampler.value(node.target, max(0, size - random.randint(0, attempt // 2)))
         if operator == "default":  # RFC 8610 asks writers not to send it
-            candidates = [sampler.value(node.target, size) for _ in range(4)]
+            candidates = [await sampler.value(node.target, size) for _ in range(4)]
             return next(
                 (c for c in candidates if not sampler.fits(node.controller, c)), candidates[0]
             )
@@ -52,21 +63,23 @@ class Constrained:
         if operator in ("lt", "le", "gt", "ge"):
             is_targets_turn = random.random() < 0.5
         if not is_targets_turn and operator not in ("ne", "feature"):
-            candidate = self._from_controller(node, size, allowed)
+            candidate = await self._from_controller(node, size, allowed)
             if candidate is not _MISS:
                 return candidate
-        return sampler.value(node.target, size)
+        return await sampler.value(node.target, size)
 
-    def _from_controller(self, node: Control, size: int | None, allowed: frozenset[type]) -> Value:
-        sampler, random, operator = self._sampler, self._sampler.random, node.operator
+    async def _from_controller(
+        self, node: Control, size: int | None, allowed: frozenset[type]
+    ) -> Value:
+        sampler, random, operator = self._sampler, self._sampler.scalars.random, node.operator
         if operator in ("lt", "le", "gt", "ge"):
             away = -1 if operator[0] == "l" else 1
             bound = float(min(max(node.argument, -sys.float_info.max), sys.float_info.max))
-            near = math.nextafter(bound, away * math.inf)
-            return random.choice((bound, near, bound + away, bound + away * random.random()))
+            return sampler.scalars.float_beyond(bound, away)
         if operator == "bits":
             numbers = [
-                sampler.number(node.controller, [(0, 2047)]) for _ in range(random.randint(0, 4))
+                await sampler.number(node.controller, [(0, 2047)])
+                for _ in range(random.randint(0, 4))
             ]
             as_bytes = bytes in allowed and (int not in allowed or random.random() < 0.5)
             bits = sum({1 << n for n in numbers if n < (8 * (size or 256) if as_bytes else 64)})
@@ -76,20 +89,22 @@ class Constrained:
         if operator in ("regexp", "abnf", "abnfb"):
             if node not in self._grammars:
                 self._grammars[node] = GrammarSampler(node.argument.grammar, operator == "abnfb")
-            codes = self._grammars[node].codes(random, size)
+            codes = self._grammars[node].codes(sampler.scalars, size)
             sampler.budget.spend(len(codes) // 4)
             content = bytes(codes) if operator == "abnfb" else "".join(map(chr, codes)).encode()
             return _string(content, str in allowed)
         if operator == "printf":
             pieces = [
-                piece if isinstance(piece, bytes) else piece.format(sampler.value(piece.argument))
+                piece
+                if isinstance(piece, bytes)
+                else piece.format(await sampler.value(piece.argument))
                 for piece in node.argument
             ]
             return _MISS if None in pieces else _string(b"".join(pieces), True)
         if operator in ENCODINGS:
             digits_per_byte = len(ENCODINGS[operator].encode(bytes(30))) / 30
             size = None if size is None else int(size / digits_per_byte)
-        return _wrapped(operator, sampler.value(node.controller, size))
+        return _wrapped(operator, await sampler.value(node.controller, size))
 
 
 def _string(content: bytes, wants_text: bool) -> Value:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from copy import deepcopy
-
 from ..checking.checker import Examination
 from ..data.tree import EMBEDDED, Node
 from ..data.values import NINT_MIN, UINT_MAX, Tag, Value, as_key, bignum
 from ..data.writer import encode
+from ..nesting import finish
 from ..times import keys
 from ..times.layout import Layout
 from .times import TimeSampler
@@ -28,8 +27,8 @@ class Damage:
     def __init__(self, examination: Examination, layout: Layout, sampler: TimeSampler) -> None:
         self._sampler, self._random = sampler, sampler.random
         self._roles, self._layout = examination.roles, layout
-        documents = [examination.document, *examination.embedded.values()]
-        roots = [d.root for d in documents if d and d.root and d.data and not d.is_sequence]
+        inner = [d for d in examination.embedded.values() if d.data and not d.is_sequence]
+        roots = [d.root for d in (examination.document, *inner) if d and d.root]
         self._nodes = [n for root in roots for n in root.walk() if _can_rebuild(n, roots)]
         self._time_maps = [node for node in self._nodes if id(node.value) in self._roles]
 
@@ -49,9 +48,9 @@ class Damage:
         }
         if mirrored and self._random.random() < 0.5:
             key = self._random.choice(list(mirrored))
-            return {key: deepcopy(mirrored[key])}
+            return {key: mirrored[key]}
         key, slot = self._random.choice(list(self._layout.slots.items()))
-        return {key: self._sampler.member(key, slot, self._roles[id(members)])}
+        return {key: finish(self._sampler.member(key, slot, self._roles[id(members)]))}
 
     def _near(self, value: Value) -> list[Value]:
         random, kind = self._random, type(value)

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 
 from ..cddl.controls.operators import OPERATORS
-from ..cddl.model import Choice, Control, Group, Range, Type, parts, reachable
+from ..cddl.model import Choice, Control, Group, Mark, Range, Type, parts, reachable
 
 
-def heights(roots: list[Type], denied_features: frozenset[str]) -> dict[Type | Group, float]:
+def heights(
+    roots: list[Type], denied_features: frozenset[str], plain_marks: frozenset[str]
+) -> dict[Type | Group, float]:
     nodes = reachable(*roots)[::-1]
     known = dict.fromkeys(nodes, math.inf)
 
@@ -28,6 +30,8 @@ def heights(roots: list[Type], denied_features: frozenset[str]) -> dict[Type | G
                 return 1 + min((max(need, default=0) for need in needs), default=math.inf)
             case Choice(options):
                 return min((known[option] for option in options), default=math.inf)
+            case Mark(label, target) if label in plain_marks:
+                return known[target]
             case Range(low, high) if low > high:
                 return math.inf
             case Control("feature", _, _, name) if name in denied_features:

@@ -6,7 +6,6 @@ Values are built from the model, then tried on the matcher, and drawn again if t
 from __future__ import annotations
 
 import math
-from random import Random
 
 from ..cddl.analysis import integers
 from ..cddl.matching.matcher import Matcher
@@ -35,12 +34,13 @@ from ..data.json_reader import read_json
 from ..data.reader import read
 from ..data.tree import Document, Unreadable
 from ..data.values import UINT_MAX, Tag, Value, as_key, from_key, simple_value
+from ..data.writer import encode
 from ..limits import MAX_DEPTH, Budget
+from ..nesting import deeper
 from ..strings.grammar import overlap
-from . import scalars
 from .constrained import Constrained
 from .heights import heights
-from .scalars import Stuck
+from .scalars import Scalars, Stuck
 
 _TRIES = 8
 _FREE_DEPTH = 40
@@ -62,12 +62,18 @@ class _Reading(MatchState):
 
 
 class Sampler:
-    def __init__(self, matcher: Matcher, roots: list[Type], random: Random) -> None:
-        self.random = random
+    """Its methods call one another to any depth, so they are tasks; see nesting.py."""
+
+    plain_marks: frozenset[str] = frozenset()  # labels that are drawn as if they were not there
+    sorts_keys = False
+
+    def __init__(self, matcher: Matcher, roots: list[Type], scalars: Scalars) -> None:
+        self.scalars = scalars
+        self.random = scalars.random
         self.fuel = 0  # how many more items may be chosen freely; then the smallest are
         self.stuck_in: str | None = None
         self._matcher = matcher
-        self._heights = heights([*roots, _ANY, ANYTHING], matcher.denied_features)
+        self._heights = heights([*roots, _ANY, ANYTHING], matcher.denied_features, self.plain_marks)
         self._constrained = Constrained(self)
         self._options: dict[Type, list[Type]] = {}
         self._named: dict[Group, set[Value]] = {}
@@ -83,8 +89,15 @@ class Sampler:
     def fits(self, node: Type, value: Value) -> bool:
         return bool(self._matcher.match(node, value, self._run))
 
-    def value(self, node: Type, size: int | None = None) -> Value:
+    def fits_afresh(self, node: Type, value: Value) -> bool:
+        """For a value that has been changed in place, since matches are remembered."""
+        self._run = _Reading()
+        return self.fits(node, value)
+
+    async def value(self, node: Type, size: int | None = None) -> Value:
         """`size` is the length in bytes that a string should have."""
+        while isinstance(node, Mark) and node.label in self.plain_marks:
+            node = node.target
         if self._heights[node] == math.inf:
             raise Stuck
         self._depth += 1
@@ -92,7 +105,7 @@ class Sampler:
             for attempt in range(_TRIES * (4 if isinstance(node, Control) else 1)):
                 self.budget.spend()
                 self.fuel = max(self.fuel, attempt) if self._depth < _FREE_DEPTH else self.fuel
-                value = self.draw(node, size, attempt)
+                value = await deeper(self.draw(node, size, attempt))
                 if isinstance(node, Choice | Literal | Mark) or self.fits(node, value):
                     return value
             raise Stuck
@@ -102,87 +115,98 @@ class Sampler:
         finally:
             self._depth -= 1
 
-    def draw(self, node: Type, size: int | None, attempt: int) -> Value:
-        random = self.random
+    async def draw(self, node: Type, size: int | None, attempt: int) -> Value:
         match node:
             case Literal(value):
                 if type(value) is int and not INTEGERS[0] <= value <= INTEGERS[1]:
                     raise Stuck
                 return value
             case Range(int(low), high):
-                return scalars.integer(random, overlap([(low, high)], [INTEGERS]))
+                return self.scalars.integer(overlap([(low, high)], [INTEGERS]))
             case Range(low, high):
-                return scalars.float_between(random, low, high)
+                return self.scalars.float_between(low, high)
             case Choice():
-                return self._one_of(node, size)
+                return await self._one_of(node, size)
             case Sized():
-                return self._sized(node, size)
+                return await self._sized(node, size)
             case SimpleOrFloat(number):
-                info = self.number(number, [(0, 23), (25, 27), (32, 255)])
-                return (
-                    scalars.float_of_width(random, info) if 24 < info < 28 else simple_value(info)
-                )
+                info = await self.number(number, [(0, 23), (25, 27), (32, 255)])
+                return self.scalars.float_of_width(info) if 24 < info < 28 else simple_value(info)
             case Tagged(number, content):
-                return self.tag(self.number(number, [(0, UINT_MAX)]), content, attempt)
+                return await self.tag(await self.number(number, [(0, UINT_MAX)]), content, attempt)
             case Array(group):
-                return [value for _, value in self._group(group, None)]
+                return [value for _, value in await self._group(group, None)]
             case Map(group):
                 members: dict[Value, Value] = {}
-                for key, value in self._group(group, self._named_keys(group)):
+                for key, value in await self._group(group, self._named_keys(group)):
                     members.setdefault(as_key(key), value)
-                return members
+                return self.arranged(members)
             case Control():
-                return self._constrained.draw(node, size, attempt)
+                return await self._constrained.draw(node, size, attempt)
             case Mark(_, target):
-                return self.value(target, size)
-        return self._one_of(_ANY, size)
+                return await self.value(target, size)
+        return await self._one_of(_ANY, size)
 
-    def tag(self, number: int, content: Type, attempt: int) -> Tag:
+    async def tag(self, number: int, content: Type, attempt: int) -> Tag:
         # CDDL allows any text in these tags, but decoders that know them do not.
         if number in _TEXT_TAGS and isinstance(content, Sized) and attempt == 0:
             return Tag(number, _TEXT_TAGS[number].format(self.random.randbytes(4).hex()))
-        return Tag(number, self.value(content))
+        return Tag(number, await self.value(content))
 
-    def number(self, node: Type, allowed: list[tuple[int, int]]) -> int:
+    async def number(self, node: Type, allowed: list[tuple[int, int]]) -> int:
         if (spans := integers(node)) is not None:
-            return scalars.integer(self.random, overlap(spans, allowed))
+            return self.scalars.integer(overlap(spans, allowed))
         for _ in range(4 * _TRIES):
-            number = self.value(node)
+            number = await self.value(node)
             if type(number) is int and overlap([(number, number)], allowed):
                 return number
         raise Stuck
+
+    def arranged(self, members: dict[Value, Value]) -> dict[Value, Value]:
+        if not self.sorts_keys:
+            return members
+        return dict(sorted(members.items(), key=lambda member: encode(from_key(member[0]))))
 
     @property
     def is_free(self) -> bool:
         return self.fuel > 0 and self._depth < _FREE_DEPTH
 
-    def _one_of(self, node: Choice, size: int | None) -> Value:
+    async def _one_of(self, node: Choice, size: int | None) -> Value:
         if node not in self._options:
-            self._options[node] = [o for o in options(node) if self._heights[o] < math.inf]
+            self._options[node] = [
+                o for o in self._alternatives(node) if self._heights[o] < math.inf
+            ]
         left = list(self._options[node])
         self.random.shuffle(left)
         if not self.is_free:
             left.sort(key=lambda option: max(self._heights[option], 2))
         for option in left:
             try:
-                return self.value(option, size)
+                return await self.value(option, size)
             except Stuck:
                 continue
         raise Stuck
 
-    def _sized(self, node: Sized, size: int | None) -> Value:
+    def _alternatives(self, node: Choice) -> list[Type]:
+        found = [
+            option.target
+            if isinstance(option, Mark) and option.label in self.plain_marks
+            else option
+            for option in options(node)
+        ]
+        return options(Choice(found))
+
+    async def _sized(self, node: Sized, size: int | None) -> Value:
         random = self.random
         is_string = node.kind in (str, bytes)
         if size is None or not is_string:
-            usual = (
-                (0, 1, 3, 5, 8, 12, 23, 24) if is_string else (0, 1, 2) if self.is_free else (0,)
-            )
+            usual = self.scalars.string_sizes if is_string else (0, 1, 2) if self.is_free else (0,)
             size = min(max(random.choice(usual), node.low), node.high)
         self.budget.spend(size // 16)
         if is_string:
-            return scalars.text(random, size) if node.kind is str else random.randbytes(size)
+            return self.scalars.text(size) if node.kind is str else random.randbytes(size)
         self.fuel -= 5 * size
-        elements = [self.value(ANYTHING) for _ in range(size)]
+        elements = [await self.value(ANYTHING) for _ in range(size)]
         return elements if node.kind is list else dict(enumerate(elements))
 
     def _named_keys(self, group: Group) -> set[Value]:
@@ -191,7 +215,7 @@ class Sampler:
             self._named[group] = {value for key in keys for value in literals(key) or ()}
         return self._named[group]
 
-    def _group(self, group: Group, named: set[Value] | None) -> list[tuple[Value, Value]]:
+    async def _group(self, group: Group, named: set[Value] | None) -> list[tuple[Value, Value]]:
         """`named` has the keys that a map spells out; it is None for an array."""
 
         def height(sequence: list[Entry]) -> float:
@@ -204,7 +228,7 @@ class Sampler:
         for sequence in left:
             try:
                 if height(sequence) < math.inf:
-                    return [member for e in sequence for member in self._entry(e, named)]
+                    return [member for e in sequence for member in await self._entry(e, named)]
             except Stuck:
                 continue
         raise Stuck
@@ -212,7 +236,7 @@ class Sampler:
     def _entry_height(self, entry: Entry) -> float:
         return max(self._heights[entry.value], self._heights[entry.key] if entry.key else 0)
 
-    def _entry(self, entry: Entry, named: set[Value] | None) -> list[tuple[Value, Value]]:
+    async def _entry(self, entry: Entry, named: set[Value] | None) -> list[tuple[Value, Value]]:
         count = entry.least
         if self.is_free and entry.most > count and self._entry_height(entry) < math.inf:
             extra = (0, 1) if entry.most == count + 1 else (0, 0, 1, 1, 2, 3)
@@ -225,17 +249,19 @@ class Sampler:
             self.fuel -= 1
             try:
                 if isinstance(entry.value, Group):
-                    members += self._group(entry.value, named)
+                    members += await deeper(self._group(entry.value, named))
                 elif named is not None:
-                    members.append((self._new_key(entry, members, named), self.value(entry.value)))
+                    members.append(
+                        (await self._new_key(entry, members, named), await self.value(entry.value))
+                    )
                 else:
-                    members.append((None, self.value(entry.value)))
+                    members.append((None, await self.value(entry.value)))
             except Stuck:
                 if index < entry.least:
                     raise
         return members
 
-    def _new_key(
+    async def _new_key(
         self, entry: Entry, members: list[tuple[Value, Value]], named: set[Value]
     ) -> Value:
         if entry.key is None:
@@ -245,7 +271,7 @@ class Sampler:
         # A wildcard may take a named key with another value, but no real producer sends that.
         avoided = named if literals(entry.key) is None else set()
         for attempt in range(4 * _TRIES):
-            key = as_key(self.value(entry.key))
+            key = as_key(await self.value(entry.key))
             if key not in taken and (key not in avoided or attempt >= 3 * _TRIES):
                 return from_key(key)
         raise Stuck

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from copy import deepcopy
-from random import Random
 
 from ..cddl.model import ANYTHING, Mark, Sized, Type
 from ..checking.criteria import Criteria
 from ..data.values import EMBEDDED_CBOR, Tag, Value
 from ..data.writer import encode
 from ..rules.index import Watchers, quiet_integers
-from ..rules.rule import ERROR, TimeMap
+from ..rules.rule import ERROR, NOTE, TimeMap
 from ..times import exact, gregorian, keys
 from ..times.layout import Slot
-from . import scalars
 from .sampler import Sampler
+from .scalars import Scalars
 
 # A fixed list, so that a seed gives the same payloads whatever the age of tzdata.
 _FAMILIAR: dict[int, list[Value]] = {
@@ -29,66 +28,72 @@ _OFFSETS = [(-1439, 1439)]
 
 
 class TimeSampler(Sampler):
-    def __init__(self, criteria: Criteria, random: Random) -> None:
+    # No rule refuses a number that these take.
+    plain_marks = frozenset(keys.UNTAGGED_LABELS[n] for n in (keys.EPOCH_TIME, keys.EPOCH_DAYS))
+
+    def __init__(self, criteria: Criteria, scalars: Scalars) -> None:
+        self.sorts_keys |= criteria.settings.deterministic
         self._layout, self._book = criteria.layout, criteria.book
         self._follows_rules = criteria.looks_at_tags
         roots = [*self._layout.contents.values(), self._layout.wildcard_keys]
         roots += [slot.type for slot in self._layout.slots.values()]
-        super().__init__(criteria.matcher, [*roots, criteria.root or ANYTHING], random)
+        super().__init__(criteria.matcher, [*roots, criteria.root or ANYTHING], scalars)
 
-    def time_tag(self) -> Tag:
+    async def time_tag(self) -> Tag:
         number = self.random.choice([*keys.TAG_RULES, keys.ETIME, keys.ETIME, keys.DURATION_TAG])
-        return self.tag(number, self._layout.contents[number], 0)
+        return await self.tag(number, self._layout.contents[number], 0)
 
-    def draw(self, node: Type, size: int | None, attempt: int) -> Value:
+    async def draw(self, node: Type, size: int | None, attempt: int) -> Value:
         if isinstance(node, Mark) and self._follows_rules and node.label in keys.UNTAGGED_TAGS:
-            content = self.tag(keys.UNTAGGED_TAGS[node.label], node.target, attempt).value
-            if self.fits(node.target, content):
-                return content
+            tag = await self.tag(keys.UNTAGGED_TAGS[node.label], node.target, attempt)
+            if self.fits(node.target, tag.value):
+                return tag.value
         elif isinstance(node, Mark) and self._follows_rules:
             # A pasted or altered copy of the RFC's CDDL may want less than the built-in one gives.
-            members = self._time_map(node.label)
+            members = await self._time_map(node.label)
             is_ours = node.target is self._layout.time_map
             if is_ours or self.fits(node.target, members):
                 return members
-        return super().draw(node, size, attempt)
+        return await super().draw(node, size, attempt)
 
-    def tag(self, number: int, content: Type, attempt: int) -> Tag:
+    async def tag(self, number: int, content: Type, attempt: int) -> Tag:
         if number == EMBEDDED_CBOR and (isinstance(content, Sized) or content is ANYTHING):
-            return Tag(number, encode(self.value(ANYTHING)))
+            return Tag(number, encode(await self.value(ANYTHING)))
         if number not in keys.TAG_RULES or not self._follows_rules or attempt >= 4:
-            return super().tag(number, content, attempt)
+            return await super().tag(number, content, attempt)
         if number == keys.DATE_TIME:
             return Tag(number, self._date_time())
         if number == keys.FULL_DATE:
             return Tag(number, gregorian.date_text(self._day()))
         own = self._layout.contents[number]
-        value = self._mostly_quiet(own, self._book.on_content.get(number, []))
+        value = await self._mostly_quiet(own, self._book.on_content.get(number, []))
         if number == keys.PERIOD and None not in value[:2] and self.random.random() < 0.9:
             start, end = exact.of_map(value[0]), exact.of_map(value[1])
             if start and end and exact.is_less(end, start):
                 value[:2] = value[1], value[0]
         return Tag(number, value)
 
-    def member(self, key: Value, slot: Slot, role: str) -> Value:
+    async def member(self, key: Value, slot: Slot, role: str) -> Value:
         if key in _FAMILIAR and self.random.random() < 0.75:
             return deepcopy(self.random.choice(_FAMILIAR[key]))
         if slot.nests_duration and self.is_free and self.random.random() < 0.5:
             self.fuel -= 10
-            return self._time_map(keys.DURATION)
-        value = self._mostly_quiet(slot.type, self._book.on_value[role].get(key, []))
+            return await self._time_map(keys.DURATION)
+        value = await self._mostly_quiet(slot.type, self._book.on_value[role].get(key, []))
         return (
-            self._time_map(keys.DURATION) if type(value) is dict and slot.nests_duration else value
+            await self._time_map(keys.DURATION)
+            if type(value) is dict and slot.nests_duration
+            else value
         )
 
-    def _mostly_quiet(self, expected: Type, watchers: Watchers) -> Value:
+    async def _mostly_quiet(self, expected: Type, watchers: Watchers) -> Value:
         """Favours the integers that draw no warning, and so the edges of that range."""
-        spans = quiet_integers(expected, watchers)
+        spans = quiet_integers(expected, [w for w in watchers if w[1].rule.severity != NOTE])
         if spans and self.random.random() < 0.75:
-            return scalars.integer(self.random, spans)
-        return self.value(expected)
+            return self.scalars.integer(spans)
+        return await self.value(expected)
 
-    def _time_map(self, role: str) -> dict[Value, Value]:
+    async def _time_map(self, role: str) -> dict[Value, Value]:
         random, layout = self.random, self._layout
         self.budget.spend(10)
         base = random.choice(layout.base_keys + layout.base_keys[:1] * 3)
@@ -97,20 +102,20 @@ class TimeSampler(Sampler):
         time = TimeMap({}, role, {}, layout)
         for key in (base, *random.sample(others, count)):
             time.slots[key] = layout.slots[key]
-            time.members[key] = self.member(key, layout.slots[key], role)
+            time.members[key] = await self.member(key, layout.slots[key], role)
             if key != base and self._has_error(time):
                 del time.slots[key], time.members[key]
         if self.is_free and random.random() < 0.1 and not self._matcher.denied_features:
             key = random.choice((-99, -(2**64), "vendor", -1000 - random.getrandbits(12)))
-            time.members.setdefault(key, self.value(ANYTHING))
-        return time.members
+            time.members.setdefault(key, await self.value(ANYTHING))
+        return self.arranged(time.members)
 
     def _has_error(self, time: TimeMap) -> bool:
         checks = [c for c in self._book.by_stage["keys"] if c.rule.severity == ERROR]
         return any(True for check in checks for _ in check.run(time))
 
     def _day(self) -> int:
-        day = scalars.integer(self.random, _DAYS)
+        day = self.scalars.integer(_DAYS)
         if self.random.random() < 0.3:  # the last of a month, most often February
             year, month, _ = gregorian.date_of(day)
             day = gregorian.days_from(year, self.random.choice((3, max(month, 2))), 1) - 1
@@ -120,10 +125,10 @@ class TimeSampler(Sampler):
         random = self.random
         digits = "".join(random.choices("0123456789", k=random.choice((0, 0, 1, 3, 9, 20))))
         fraction = digits and f".{digits}"
-        ahead = random.choice((0, 60 * scalars.integer(random, _OFFSETS)))
+        ahead = random.choice((0, 60 * self.scalars.integer(_OFFSETS)))
         offset = gregorian.offset_text(ahead) if ahead or random.random() < 0.1 else "Z"
         if random.random() < 0.05:
             new_year = gregorian.days_from(random.randint(1973, 2017), 1, 1) * gregorian.DAY
             return f"{gregorian.date_time_text(new_year - 1 + ahead)[:-2]}60{fraction}{offset}"
-        seconds = self._day() * gregorian.DAY + scalars.integer(random, [(0, gregorian.DAY - 1)])
+        seconds = self._day() * gregorian.DAY + self.scalars.integer([(0, gregorian.DAY - 1)])
         return gregorian.date_time_text(seconds) + fraction + offset

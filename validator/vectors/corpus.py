@@ -1,9 +1,8 @@
-"""The corpus as files: building, comparing and writing them."""
+"""The corpus, as records and as the contents of its files."""
 
 from __future__ import annotations
 
 import json
-import os
 from pathlib import Path
 from typing import Any
 
@@ -22,10 +21,6 @@ _TOPICS = {
     "periods": periods.periods,
     "encodings": encodings.encodings,
 }
-
-
-class ForeignFile(Exception):
-    """A file is in the way, and it is not one of ours."""
 
 
 def records() -> dict[str, list[dict[str, Any]]]:
@@ -48,38 +43,11 @@ def files(with_binary: bool) -> dict[str, bytes]:
     return contents
 
 
-def outdated(folder: Path, contents: dict[str, bytes]) -> list[str]:
-    return [name for name, content in contents.items() if _read(folder / name) != content]
-
-
-def write(folder: Path, contents: dict[str, bytes]) -> None:
-    """Writes nothing at all if any file that is not ours stands in the way."""
-    changed = outdated(folder, contents)
-    for name in changed:
-        if os.path.lexists(folder / name) and not _is_ours(folder / name):
-            raise ForeignFile(f"{folder / name} was not written by this command; move it away")
-    for parent in {(folder / name).parent for name in changed}:
-        parent.mkdir(parents=True, exist_ok=True)
-    for name in changed:
-        temporary = folder / f"{name}.{os.getpid()}.tmp"
-        with temporary.open("xb") as file:
-            try:
-                file.write(contents[name])
-                file.close()
-                temporary.replace(folder / name)
-            finally:
-                temporary.unlink(missing_ok=True)
-
-
-def _read(path: Path) -> bytes | None:
-    return path.read_bytes() if path.is_file() else None
-
-
-def _is_ours(path: Path) -> bool:
-    """A topic's file, of any version. A vector's bytes never change, so other .cbor is not ours."""
-    content = _read(path) or b""
-    if path.suffix != ".json" or path.is_symlink():
+def is_topic_file(path: Path) -> bool:
+    """Whether some version of `files` wrote it. Only these change: a vector's bytes never do."""
+    if path.suffix != ".json" or path.is_symlink() or not path.is_file():
         return False
+    content = path.read_bytes()
     if content.replace(b"\r", b"").startswith(f'{_HEAD}{{"id": "{path.stem}.'.encode()):
         return True
     try:

@@ -1,0 +1,191 @@
+"""Draws what a real producer might send: recent times, small numbers and readable text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from copy import deepcopy
+from random import Random
+
+from ..cddl.model import ANYTHING, Mark, Type
+from ..checking.criteria import Criteria
+from ..data.values import Tag, Value
+from ..strings.grammar import Spans, overlap
+from ..times import gregorian, keys
+from ..times.layout import Slot
+from .scalars import PRINTABLE, Scalars, Stuck
+from .times import TimeSampler
+
+# The years 2000 to 2036. A period that starts in them still ends within a signed 32-bit count.
+_RECENT = (946684800, 2114380799)
+_LENGTHS = (1, 5, 30, 60, 90, 300, 900, 3600, 7200, 86400, 604800)
+_WORDS = (
+    *("amber", "basil", "cedar", "delta", "ember", "fern", "garnet", "harbor", "iris", "juniper"),
+    *("kelp", "lotus", "maple", "north", "olive", "pine", "quartz", "river", "sage", "tulip"),
+)
+_ALPHANUMERIC = [(0x30, 0x39), (0x41, 0x5A), (0x61, 0x7A)]
+_ZONES: list[Value] = ["UTC", "Europe/Paris", "America/New_York", "Asia/Tokyo", "+05:30"]
+_CALENDARS: list[Value] = [{"u-ca": name} for name in ("gregory", "hebrew", "japanese")]
+_USUAL: dict[int, list[Value]] = {
+    **dict.fromkeys(keys.ZONES, _ZONES),
+    **dict.fromkeys(keys.SUFFIXES, _CALENDARS),
+    **{key: [0, 1] for key in keys.TIMESCALES},
+    **{key: [{1: 0, -3: 1}, {1: 0, -6: 250}, 0.5, 1] for key in keys.NESTED_DURATIONS},
+    -2: [6, 7, 248],
+    keys.ACCURACY: [32, 33, 37, 41, 254],
+    -5: [20061, 65535],
+}
+_SHARES = {-10: 0.3, -11: 0.05, -1: 0.05, -2: 0.05, keys.ACCURACY: 0.05, -7: 0.1}
+_TRIES = 8
+
+
+class Ordinary(Scalars):
+    """Keeps away from boundaries, wherever the type allows."""
+
+    string_sizes = (4, 5, 6, 8, 8, 12, 16)
+
+    def integer(self, spans: Spans) -> int:
+        if not spans:
+            raise Stuck
+        near = min((min(max(0, low), high) for low, high in spans), key=abs)
+        reach = self.random.choice((10, 100, 1000))
+        narrow = [span for span in spans if span[1] - span[0] <= 1000]
+        usual = overlap(spans, [(near, near + reach) if near >= 0 else (near - reach, near)])
+        return self.random.randint(*self.random.choice(usual + narrow))
+
+    def length(self, spans: Spans) -> int:
+        usual = overlap(spans, [(4, 32)]) or overlap(spans, [(1, 64)])
+        return self.random.randint(*self.random.choice(usual)) if usual else super().length(spans)
+
+    def float_of_width(self, info: int) -> float:
+        return self.random.randint(0, 400) / 4
+
+    def float_between(self, low: float, high: float) -> float:
+        near = min(max(0.0, low), high)
+        inside = self.random.uniform(max(low, near - 100), min(high, near + 100))
+        return next((n for n in (round(inside, 2), inside) if low <= n <= high), near)
+
+    def float_beyond(self, bound: float, away: int) -> float:
+        if self.random.random() < 0.25:  # another bound may be close by
+            return super().float_beyond(bound, away)
+        return bound + away * self.random.randint(1, 40) / 4
+
+    def text(self, size: int) -> str:
+        fitting = [word for word in _WORDS if len(word) == size]
+        words = self.random.choices(fitting or _WORDS, k=size // 5 + 1)
+        return "-".join(words).ljust(size, "s")[:size]
+
+    def character(self, spans: Spans, alphabet: Spans) -> int:
+        plain = overlap(spans, _ALPHANUMERIC) if self.random.random() < 0.9 else []
+        if usual := plain or overlap(spans, PRINTABLE):
+            return self.random.randint(*self.random.choice(usual))
+        return super().character(spans, alphabet)
+
+
+class RealisticSampler(TimeSampler):
+    plain_marks = frozenset()
+    sorts_keys = True
+
+    def __init__(self, criteria: Criteria, random: Random) -> None:
+        super().__init__(criteria, Ordinary(random))
+        self._follows_rules = True
+
+    async def draw(self, node: Type, size: int | None, attempt: int) -> Value:
+        if node is ANYTHING:
+            text = self.scalars.text(5)
+            return self.random.choice((text, self.scalars.integer([(0, 2**16)]), True))
+        if not isinstance(node, Mark):
+            return await super().draw(node, size, attempt)
+        if node.label in keys.UNTAGGED_TAGS:
+            return await self._content(keys.UNTAGGED_TAGS[node.label], node.target)
+        number = keys.DURATION_TAG if node.label == keys.DURATION else keys.ETIME
+        return await self._content(number, node.target)
+
+    async def tag(self, number: int, content: Type, attempt: int) -> Tag:
+        if number not in keys.TAG_RULES:
+            return await super().tag(number, content, attempt)
+        return Tag(number, await self._content(number, content))
+
+    async def member(self, key: Value, slot: Slot, role: str) -> Value:
+        usual = self._usual(key, self._seconds(role))
+        return usual[0] if usual else await self.value(slot.type)
+
+    async def _content(self, number: int, expected: Type) -> Value:
+        """A usual time if the type takes one; else a value of the type, mended."""
+        for _ in range(_TRIES):
+            for content in self._candidates(number):
+                if self.fits(expected, content):
+                    return content
+        content = await self.value(expected)
+        start = self._seconds(keys.INSTANT)
+        length = self._seconds(keys.DURATION)
+        if number == keys.PERIOD and type(content) is list:
+            parts = list(zip(content, (start, start + length, length), strict=False))
+        else:
+            parts = [(content, length if number == keys.DURATION_TAG else start)]
+        for part, seconds in parts:
+            if type(part) is dict:
+                self._mend(part, seconds, lambda: self.fits_afresh(expected, content))
+        return content
+
+    def _mend(self, members: dict[Value, Value], seconds: int, fits: Callable[[], bool]) -> None:
+        """Drops the members that the schema can do without, and gives the rest usual values."""
+        for key in list(members):
+            drawn = members.pop(key)
+            is_base = key in self._layout.base_keys
+            if not is_base and key not in _SHARES and key not in (-3, -6, -9) and fits():
+                continue
+            for value in (*self._usual(key, seconds), drawn):
+                members[key] = value
+                if fits():
+                    break
+
+    def _candidates(self, number: int) -> list[Value]:
+        random, seconds = self.random, self._seconds(keys.INSTANT)
+        if number == keys.EPOCH_TIME:
+            return [seconds] * (random.random() < 0.8) + [seconds + random.randrange(8) / 8]
+        if number == keys.EPOCH_DAYS:
+            return [seconds // gregorian.DAY]
+        if number == keys.FULL_DATE:
+            return [gregorian.date_text(seconds // gregorian.DAY)]
+        if number == keys.DATE_TIME:
+            clock = gregorian.date_time_text(seconds)
+            fraction = random.choice(("", "", f".{random.randrange(1000):03}"))
+            return [
+                clock + fraction + random.choice(("Z", "Z", "Z", "+01:00", "-08:00")),
+                f"{clock}Z",
+            ]
+        length = self._seconds(keys.DURATION)
+        duration = self._usual_map(length, {})
+        if number == keys.DURATION_TAG:
+            return [duration]
+        if number == keys.ETIME:
+            return [self._usual_map(seconds, _SHARES)]
+        start = self._usual_map(seconds, {-10: _SHARES[-10]})
+        end = start | {keys.SECONDS: seconds + length}
+        return [random.choice(([start, end], [start, None, duration], [None, end, duration]))]
+
+    def _usual_map(self, seconds: int, shares: dict[int, float]) -> dict[Value, Value]:
+        """`shares` says how often each optional key is there."""
+        chosen = [key for key, share in shares.items() if self.random.random() < share]
+        chosen += self.random.choice(([], [], [-3], [-3], [-6], [-9]))
+        members = {key: self._usual(key, seconds)[0] for key in chosen}
+        return self.arranged({keys.SECONDS: seconds} | members)
+
+    def _usual(self, key: Value, seconds: int) -> list[Value]:
+        """Values for a key of a time map, the likeliest first."""
+        random = self.random
+        if key == keys.SECONDS:
+            return [seconds, seconds + 0.5]
+        if key == keys.DECIMAL:
+            return [[-n, seconds * 10**n + random.randrange(10**n)] for n in (3, 6, 9, 0)]
+        if key == keys.BIGFLOAT:
+            return [[-n, seconds * 2**n + random.randrange(2**n)] for n in (8, 16, 32, 0)]
+        if key in keys.FRACTIONS:
+            return [random.randrange(10**-key)]
+        values = _USUAL.get(key, [])
+        return deepcopy(random.sample(values, len(values)))
+
+    def _seconds(self, role: str) -> int:
+        if role == keys.DURATION:
+            return self.random.choice(_LENGTHS)
+        return self.random.randint(*_RECENT)
