@@ -141,9 +141,10 @@ def test_the_configuration_counts_only_when_it_is_named(tmp_path):
 def test_a_group_root_gives_sequences(tmp_path):
     (tmp_path / "log.cddl").write_text("log = (7, + time)")
     options = ["--schema", tmp_path / "log.cddl", "--seq"]
-    for manner, status in (("--realistic", 0), ("--invalid", 1)):
+    validator = Validator(tmp_path / "log.cddl", sequence=True)
+    for manner, is_valid in (("--realistic", True), ("--invalid", False)):
         run("generate", *options, manner, "--count", 5, "--out", tmp_path / manner)
         files = list((tmp_path / manner).glob("*.cborseq"))
-        assert [run("check", *options, file).returncode for file in files] == [status] * 5
+        assert [validator.is_valid(file.read_bytes()) for file in files] == [is_valid] * 5
     assert run("generate", *options, "--to", "diag").out.startswith("7, 1(")
     assert run("generate", *options, "--to", "cbor", "--count", 2).returncode == 2

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
-from functools import cache
-from typing import TypeAlias
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from . import textfiles
 from .cddl.loading.files import Cddl, read_sources
@@ -16,6 +16,10 @@ from .data.sequence import Readable, split
 from .findings import Finding, Report, moved
 from .limits import MAX_BYTES, MAX_DEPTH
 from .rules.general import MALFORMED_CBOR
+from .times.found import Times
+
+if TYPE_CHECKING:
+    from .checking.time_reading import TimeReader
 
 Bytes: TypeAlias = bytes | bytearray | memoryview
 Folders: TypeAlias = "str | os.PathLike[str] | Iterable[str | os.PathLike[str]]"
@@ -114,10 +118,26 @@ class Validator:
 
     def show(self, payload: Bytes | str) -> tuple[Report, Iterator[str]]:
         """The report, and the lines that `cbortime show` prints. Text is taken as JSON."""
-        from .checking.annotation import Annotation
+        given = payload.removeprefix("\ufeff") if isinstance(payload, str) else _as_bytes(payload)
+        annotation = self._time_reader.annotation(given)
+        return annotation.report, annotation.lines()
 
-        found = self._checker.examine(payload if isinstance(payload, str) else _as_bytes(payload))
-        return found.report, Annotation(found, self._criteria.layout).lines()
+    def read_times(self, data: Bytes) -> Times:
+        """The outermost times that have no error, in byte order. Bad data never raises.
+
+        A payload that cannot be read and checked to its end has none: see the list's `report`.
+        """
+        return self._time_reader.times(_as_bytes(data))
+
+    def read_times_json(self, text: str) -> Times:
+        """The times that the schema names in one JSON text. They have no offset."""
+        return self._time_reader.times(text.removeprefix("\ufeff"))
+
+    @cached_property
+    def _time_reader(self) -> TimeReader:
+        from .checking.time_reading import TimeReader
+
+        return TimeReader(self._checker)
 
     def generate(
         self,
@@ -193,6 +213,27 @@ def assert_valid(data: Bytes) -> None:
     """Raises AssertionError, with the readable report, unless the payload is valid."""
     __tracebackhide__ = True
     _default().assert_valid(data)
+
+
+def read_times(data: Bytes) -> Times:
+    """The outermost times that have no error, in byte order. Bad data never raises.
+
+    A payload that cannot be read and checked to its end has none: see the list's `report`.
+    """
+    return _default().read_times(data)
+
+
+def encode(
+    text: str | Mapping[str, Any], *, tag: int | None = None, timescale: str | None = None
+) -> bytes:
+    """The payload for a time, given as text or as a value, in the core deterministic encoding.
+
+    `timescale` is "utc" or "tai". Raises ValueError, with the reason, if the time is unclear or
+    something would be lost.
+    """
+    from .times import encoding
+
+    return encoding.encode(text, tag, timescale)
 
 
 def generate(

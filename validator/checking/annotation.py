@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ..data.notation import brackets, one_line
 from ..data.tree import INDEFINITE, Node
-from ..data.values import Tag, as_key
+from ..data.values import Tag, Value, as_key
 from ..findings import Finding
 from ..times import keys
-from ..times.layout import Layout
+from ..times.meaning import Interpreter
 from ..times.spelling import Speller
 from ..wording import printable
 from .checker import Examination
@@ -18,21 +18,30 @@ from .checker import Examination
 _DEEPEST_INDENT = 40
 _DEEPEST_EMBEDDING = 6  # other readers of the notation slow down exponentially with more
 _INLINE_BYTES = 40
+_DOUBTFUL = "no value is given, since it may have an error that is not reported here"
 _PLAIN_NAN = bytes.fromhex("7ff8000000000000")
 
 
-def comment(text: str) -> str:
+def _comment(text: str) -> str:
     return f"# {printable(text)}"
 
 
-def finding_text(finding: Finding) -> str:
+def _finding_text(finding: Finding) -> str:
     return f"{finding.severity}[{finding.rule}]: {finding.sentence()}"
 
 
 class Annotation:
-    def __init__(self, examination: Examination, layout: Layout) -> None:
+    def __init__(
+        self,
+        examination: Examination,
+        interpreter: Interpreter,
+        is_doubtful: Callable[[Node], bool],
+    ) -> None:
+        """`is_doubtful` says whether a node may have an error that the findings do not show."""
+        self.report = examination.report
         self._examination = examination
-        self._speller = Speller(layout.slots)
+        self._speller = Speller(interpreter)
+        self._is_doubtful = is_doubtful
         self._findings: dict[Node | None, list[Finding]] = {}
         for node, finding in examination.placed:
             self._findings.setdefault(node, []).append(finding)
@@ -49,7 +58,8 @@ class Annotation:
             if isinstance(node, str):
                 yield indent + node
                 continue
-            if key is None and type(node.value) is int and node not in self._findings:
+            is_remarkable = node in self._findings or node in self._examination.untagged
+            if key is None and type(node.value) is int and not is_remarkable:
                 yield indent + one_line(node) + ending  # most lines of a large payload
                 continue
             noted = [*key.walk()] if key else []
@@ -64,9 +74,9 @@ class Annotation:
             noted += node.walk() if is_inline else [node]
             text += one_line(node) + closing + ending if is_inline else brackets(node)[0].rstrip()
             remarks = [remark for part in noted for remark in self._remarks(part) if remark]
-            yield indent + text + (f"  {comment('; '.join(remarks))}" if remarks else "")
+            yield indent + text + (f"  {_comment('; '.join(remarks))}" if remarks else "")
             for finding in (f for part in noted for f in self._findings.pop(part, ())):
-                yield f"{indent}{'  ' * (not is_inline)}{comment('^ ' + finding_text(finding))}"
+                yield f"{indent}{'  ' * (not is_inline)}{_comment('^ ' + _finding_text(finding))}"
             if not is_inline:
                 jobs.append((None, brackets(node)[1] + closing + ending, "", depth, embedding))
                 step = 2 if type(node.value) is dict else 1
@@ -75,7 +85,7 @@ class Annotation:
                     comma = "," * (at < len(node.children) - 1)
                     jobs.append((key, node.children[at], comma, depth + 1, embedding))
         for finding in (finding for left in self._findings.values() for finding in left):
-            yield comment(f"{finding.place()}: {finding_text(finding)}")
+            yield _comment(f"{finding.place()}: {_finding_text(finding)}")
 
     def _only_content(self, node: Node, embedding: int) -> Node | None:
         """What a tag holds, or a byte string that can be shown opened."""
@@ -101,19 +111,37 @@ class Annotation:
 
     def _remarks(self, node: Node) -> Iterator[str]:
         value, parent, roles = node.value, node.parent, self._examination.roles
+        untagged = self._examination.untagged
         if parent is not None and id(parent.value) in roles and node.index % 2 == 0:
-            role = roles[id(parent.value)]
-            yield self._speller.member(parent.value, role, as_key(value)) * (not node.is_repeat)
-        if type(value) is Tag and value.number in keys.TAG_RULES:
-            yield self._speller.tag(value)
+            yield "" if node.is_repeat else self._member(parent, as_key(value))
+        if _is_time_tag(value):
+            yield self._unless_doubtful(node, self._speller.content(value.number, value.value))
+        elif node in untagged and not (parent and _is_time_tag(parent.value)):
+            yield self._unless_doubtful(node, self._speller.content(untagged[node], value))
         if type(value) is dict and id(value) in roles:
             outer = parent and parent.parent and parent.parent.value
             is_end = type(outer) is Tag and outer.number == keys.PERIOD and node.index < 2
             is_end = is_end and parent is not None and type(parent.value) is list
             label = ("start ", "end ")[node.index] if is_end else ""
-            yield label + self._speller.time_map(value, roles[id(value)])
+            yield label + self._unless_doubtful(
+                node, self._speller.time_map(value, roles[id(value)])
+            )
         if _odd_nan(node):
             yield f"as a double its bits are {struct.pack('>d', value).hex()}, which NaN loses"
+
+    def _member(self, time_map: Node, key: Value) -> str:
+        if self._is_doubtful(time_map):
+            return self._speller.key(key)
+        return self._speller.member(
+            time_map.value, self._examination.roles[id(time_map.value)], key
+        )
+
+    def _unless_doubtful(self, node: Node, spelled: str) -> str:
+        return _DOUBTFUL if spelled and self._is_doubtful(node) else spelled
+
+
+def _is_time_tag(value: Value) -> bool:
+    return type(value) is Tag and value.number in keys.TAG_RULES
 
 
 def _odd_nan(node: Node) -> bool:

@@ -75,6 +75,22 @@ def is_less(first: Exact, second: Exact) -> bool:
     raise LimitExceeded(f"the ends of a period agree in their first {_MOST_BITS} bits")
 
 
+def rounded(number: Exact) -> int | None:
+    """About the nearest integer, however long the number is; None if it is past 2**64."""
+    power = _bounds(Exact(1, 0, abs(number.fives)), 0, 256)[0]
+    size, twos = abs(number.mantissa), number.twos
+    if number.fives < 0:
+        size, twos = (size << 512) // power.mantissa, twos - 512 - power.twos
+    else:
+        size, twos = size * power.mantissa, twos + power.twos
+    if size == 0 or size.bit_length() + twos < 0:
+        return 0
+    if size.bit_length() + twos > 64:
+        return None
+    halves = size << twos + 1 if twos >= 0 else size >> -twos - 1
+    return (halves + 1) // 2 * (-1 if number.mantissa < 0 else 1)
+
+
 def _bounds(number: Exact, common: int, bits: int) -> tuple[Exact, Exact]:
     """Binary bounds on number / 5**common, from a power of five rounded down and up."""
     low = high = 1

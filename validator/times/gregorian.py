@@ -13,18 +13,18 @@ DATE_TIME = re.compile(
 OFFSET = re.compile("([+-])([01][0-9]|2[0-3]):([0-5][0-9])")
 DAY = 86400
 YEAR_0, YEAR_10000 = -62167219200, 253402300800  # in seconds since 1970
-_CYCLE_YEARS, _CYCLE_DAYS = 400, 146097  # after which the calendar repeats
+_CYCLE_YEARS, CYCLE_DAYS = 400, 146097  # after which the calendar repeats
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
 def days_from(year: int, month: int, day: int) -> int:
     """Days since 1970-01-01. Raises ValueError for a day that does not exist."""
     cycles, year = divmod(year - 1, _CYCLE_YEARS)
-    return date(year + 1, month, day).toordinal() - _EPOCH + cycles * _CYCLE_DAYS
+    return date(year + 1, month, day).toordinal() - _EPOCH + cycles * CYCLE_DAYS
 
 
 def date_of(days: int) -> tuple[int, int, int]:
-    cycles, ordinal = divmod(days + _EPOCH - 1, _CYCLE_DAYS)
+    cycles, ordinal = divmod(days + _EPOCH - 1, CYCLE_DAYS)
     day = date.fromordinal(ordinal + 1)
     return day.year + cycles * _CYCLE_YEARS, day.month, day.day
 

@@ -1,0 +1,119 @@
+"""Finds the times of a payload that have no error, and says what each means."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from ..data.places import Places
+from ..data.tree import Node
+from ..data.values import Tag
+from ..findings import Finding
+from ..rules import RULES
+from ..rules.general import LIMIT_EXCEEDED
+from ..rules.rule import ERROR
+from ..times import keys
+from ..times.found import Time, Times
+from ..times.meaning import Interpreter, Meaning, seconds_in
+from ..times.text import caveat_of, text_of
+from ..times.value_form import to_value
+from .annotation import Annotation
+from .checker import Checker, Examination
+
+_TAGS_OF_ROLES = {role: number for number, role in keys.TAG_ROLES.items()}
+
+
+class TimeReader:
+    """Options can hide an error from the report, but cannot give a faulty time a meaning.
+
+    So where they might, a second checker, which hides nothing, says which times are sound.
+    """
+
+    def __init__(self, checker: Checker) -> None:
+        self._checker = self._frank = checker
+        self._interpreter = Interpreter(checker.criteria.layout.slots)
+        settings = checker.criteria.settings
+        if not settings.time_rules or any(RULES[n].severity == ERROR for n in settings.ignore):
+            # Without the time rules COSE stays shut unless it is asked for, and so it does here.
+            embedded = settings.embedded if settings.time_rules else bool(settings.embedded)
+            self._frank = Checker(
+                settings._replace(ignore=frozenset(), time_rules=True, embedded=embedded)
+            )
+
+    def times(self, payload: bytes | str) -> Times:
+        found = self._frank.examine(payload)
+        report = found.report if self._frank is self._checker else self._checker.check(payload)
+        if not _was_checked_whole(found):
+            return Times([], report)
+        faulty, places = _around_errors(found, lambda finding: True), Places()
+        times = [
+            _described(meaning, node, places)
+            for node, tag, content in _outermost(found)
+            if node not in faulty and (meaning := self._interpreter.content(tag, content.value))
+        ]
+        return Times(times, report)
+
+    def annotation(self, payload: bytes | str) -> Annotation:
+        found = self._checker.examine(payload)
+        frank = found if self._frank is self._checker else self._frank.examine(payload)
+        if any(finding.rule == LIMIT_EXCEEDED.name for _, finding in frank.placed):
+            return Annotation(found, self._interpreter, lambda node: True)
+        shown = {(f.rule, f.path, f.offset) for f in found.report.findings}
+        hidden = _around_errors(frank, lambda f: (f.rule, f.path, f.offset) not in shown)
+        places = Places()
+
+        def place(node: Node) -> tuple[object, ...]:
+            """The same for a node and for its twin in the other checker's tree."""
+            return places.path(node), places.offset(node, node.start), type(node.value)
+
+        doubtful = set(map(place, hidden))
+        return Annotation(
+            found, self._interpreter, lambda node: bool(doubtful) and place(node) in doubtful
+        )
+
+
+def _was_checked_whole(found: Examination) -> bool:
+    is_cut_off = any(finding.rule == LIMIT_EXCEEDED.name for _, finding in found.placed)
+    return found.document is not None and not found.document.unread and not is_cut_off
+
+
+def _around_errors(found: Examination, counts: Callable[[Finding], bool]) -> set[Node]:
+    """The nodes that have an error, or hold one that has."""
+    nodes: set[Node] = set()
+    for node, finding in found.placed:
+        if finding.severity == ERROR and counts(finding):
+            while node is not None and node not in nodes:
+                nodes.add(node)
+                node = node.parent
+    return nodes
+
+
+def _outermost(found: Examination) -> Iterator[tuple[Node, int, Node]]:
+    """Each time that is in no other, with the tag that it has or stands for, and its content."""
+    pending = [found.document.root] if found.document and found.document.root else []
+    while pending:
+        node = pending.pop()
+        value = node.value
+        if type(value) is Tag and value.number in keys.TAG_RULES:
+            yield node, value.number, node.children[0]
+        elif node in found.untagged:
+            yield node, found.untagged[node], node
+        elif type(value) is dict and found.roles.get(id(value)) in _TAGS_OF_ROLES:
+            yield node, _TAGS_OF_ROLES[found.roles[id(value)]], node
+        elif type(value) not in (str, bytes):
+            pending += reversed(node.children)
+        elif (inner := found.embedded.get(node)) and inner.root:
+            pending.append(inner.root)
+
+
+def _described(meaning: Meaning, node: Node, places: Places) -> Time:
+    first = next(iter(seconds_in(meaning)), None)
+    return Time(
+        path=places.path(node),
+        offset=places.offset(node, node.start),
+        tag=node.value.number if type(node.value) is Tag else None,
+        value=to_value(meaning),
+        zone=first.zone if first else None,
+        suffixes=first.suffixes if first else {},
+        text=text_of(meaning),
+        caveat=caveat_of(meaning),
+    )

@@ -1,0 +1,70 @@
+"""Converts between TAI and UTC through the leap-second table of the tzdata package.
+
+No verdict depends on it. UTC is counted as POSIX does, so a leap second shares the count of the
+second after it, and a flag tells the two apart.
+"""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from functools import cache
+from typing import NamedTuple
+
+from . import gregorian
+from .zones import tzdata_path
+
+_START = 63072000, 10  # on 1972-01-01 UTC was set 10 s behind TAI; the table has the rest
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_LEAP = r"(?m)^Leap\s+([0-9]+)\s+(\w+)\s+([0-9]+)\s+\S+\s+([+-])"
+_TOO_EARLY = "the leap-second table starts in 1972"
+
+
+class Table(NamedTuple):
+    steps: list[tuple[int, int]]  # a UTC midnight, and how far TAI is ahead from then on
+    expiry: int
+
+
+@cache
+def table() -> Table:
+    try:
+        with open(tzdata_path("zoneinfo", "leapseconds"), encoding="utf-8") as file:
+            text = file.read()
+    except OSError:
+        raise ValueError("this installation of tzdata has no leap-second table") from None
+    steps = [_START]
+    for year, month, day, sign in re.findall(_LEAP, text):
+        days = gregorian.days_from(int(year), _MONTHS.index(month) + 1, int(day)) + 1
+        steps.append((days * gregorian.DAY, steps[-1][1] + int(f"{sign}1")))
+    expiry = re.search(r"(?m)^#expires\s+([0-9]+)", text)
+    return Table(steps, int(expiry[1]) if expiry else steps[-1][0])
+
+
+def to_utc(tai: int) -> tuple[int, bool]:
+    """The UTC second, and whether it is a leap second. Raises ValueError before 1972."""
+    steps = table().steps
+    passed = bisect_right(steps, tai, key=sum)
+    if not passed:
+        raise ValueError(_TOO_EARLY)
+    utc = tai - steps[passed - 1][1]
+    return utc, passed < len(steps) and utc == steps[passed][0]
+
+
+def to_tai(utc: int, is_leap: bool = False) -> int:
+    """Raises ValueError before 1972, and for a second that the table says never was."""
+    steps = table().steps
+    passed = bisect_right(steps, utc - is_leap, key=lambda step: step[0])
+    if not passed:
+        raise ValueError(_TOO_EARLY)
+    tai = utc + steps[passed - 1][1]
+    if to_utc(tai) != (utc, is_leap):
+        day = gregorian.date_text((utc - is_leap) // gregorian.DAY)
+        raise ValueError(f"by the leap-second table, {day} has no second 23:59:{59 + is_leap} UTC")
+    return tai
+
+
+def assumption(utc: int) -> str | None:
+    """What a conversion at this time takes for granted."""
+    expiry = table().expiry
+    day = gregorian.date_text(expiry // gregorian.DAY)
+    return f"assuming no leap second after the table expires on {day}" if utc >= expiry else None

@@ -1,0 +1,176 @@
+"""What a time means, apart from how it is encoded, and how that is read from a tag's content."""
+
+from __future__ import annotations
+
+from collections.abc import Container
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeAlias
+
+from ..data.values import JsonNumber, Value
+from . import decimals, exact, gregorian, keys, leaps
+from .decimals import Scaled
+from .exact import Exact
+
+UTC, TAI = 0, 1
+TIMESCALE_NAMES: dict[Value, str] = {UTC: "UTC", TAI: "TAI"}
+ACCURACIES = {key: keys.MEANINGS[key][0] for key in keys.NESTED_DURATIONS}
+ZONE = ""  # among the names of suffixes, stands for the zone
+
+
+@dataclass(frozen=True, slots=True)
+class Seconds:
+    """An instant or a duration."""
+
+    kind: str
+    number: Exact | float | None  # a float is not finite; None is in a form that only a plug knows
+    timescale: Value = UTC  # an integer or text
+    is_leap: bool = False  # then `number` is that of the second after it
+    zone: str | None = None
+    suffixes: dict[str, str | list[str]] = field(default_factory=dict)
+    critical: frozenset[str] = frozenset()  # the suffixes, and ZONE, that a reader must honour
+    accuracies: dict[int, Seconds] = field(default_factory=dict)  # under keys -7 and -8
+    date_time: str | None = None  # the RFC 3339 text that it was read from, with its offset
+
+    @property
+    def scaled(self) -> Scaled | None:
+        return decimals.scaled(self.number) if isinstance(self.number, Exact) else None
+
+    def on(self, timescale: Value) -> Seconds:
+        """The same instant on another timescale. Raises ValueError, saying why it cannot be."""
+        if timescale == self.timescale:
+            return self
+        if {timescale, self.timescale} != {UTC, TAI}:
+            raise ValueError("only UTC and TAI can be converted")
+        if (number := self.scaled) is None:
+            raise ValueError("the number cannot be written out")
+        whole = number.split()[0]
+        moved, is_leap = (
+            leaps.to_utc(whole) if timescale == UTC else (leaps.to_tai(whole, self.is_leap), False)
+        )
+        count = number.plus(Scaled(moved - whole)).exact()
+        return replace(self, number=count, timescale=timescale, is_leap=is_leap, date_time=None)
+
+
+class Period(NamedTuple):
+    start: Seconds | None
+    end: Seconds | None
+    duration: Seconds | None = None
+
+
+class Day(NamedTuple):
+    days: int  # since 1970-01-01
+
+    @property
+    def date(self) -> str | None:
+        is_on_calendar = gregorian.YEAR_0 <= self.days * gregorian.DAY < gregorian.YEAR_10000
+        return gregorian.date_text(self.days) if is_on_calendar else None
+
+
+Meaning: TypeAlias = Seconds | Period | Day
+
+
+def seconds_in(meaning: Meaning) -> list[Seconds]:
+    parts = meaning if isinstance(meaning, Period) else [meaning]
+    return [part for part in parts if isinstance(part, Seconds)]
+
+
+def of_date_time(text: str) -> Seconds:
+    """Raises ValueError, saying why, unless the text is what tag 0 takes."""
+    if (match := gregorian.DATE_TIME.fullmatch(text)) is None:
+        raise ValueError("it is not an RFC 3339 date-time")
+    whole = Scaled(60 * gregorian.minute_of(match) + int(match[6]))
+    digits = (match[7] or ".")[1:]
+    fraction = Scaled(decimals.read_numeral(digits or "0"), len(digits))
+    return Seconds(
+        keys.INSTANT, whole.plus(fraction).exact(), is_leap=match[6] == "60", date_time=text
+    )
+
+
+def of_date(text: str) -> Day:
+    """Raises ValueError, saying why, unless the text is what tag 1004 takes."""
+    if (match := gregorian.DATE.fullmatch(text)) is None:
+        raise ValueError("it is not an RFC 3339 full-date")
+    return Day(gregorian.day_of(match))
+
+
+class Interpreter:
+    """Reads the content of time tags. It gives None for what has no one clear meaning.
+
+    `defined` has the keys that the schema defines; others mean nothing.
+    """
+
+    def __init__(self, defined: Container[Value]) -> None:
+        self.defined = defined
+
+    def content(self, tag: int, content: Value) -> Meaning | None:
+        kind = type(content)
+        if tag in keys.TAG_ROLES:
+            return self.time_map(content, keys.TAG_ROLES[tag])
+        if tag == keys.PERIOD:
+            return self._period(content) if kind is list else None
+        if tag == keys.EPOCH_TIME:
+            return _of_number(content, keys.INSTANT)
+        if tag == keys.EPOCH_DAYS:
+            days = _of_number(content, keys.INSTANT) if kind is not float else None
+            count = days and days.scaled and days.scaled.trimmed()
+            return Day(count.units) if count and not count.places else None
+        try:
+            read = of_date_time if tag == keys.DATE_TIME else of_date
+            return read(content) if kind is str else None
+        except ValueError:
+            # A real time all the same, if only its fraction is too long to work with.
+            match = tag == keys.DATE_TIME and gregorian.DATE_TIME.fullmatch(content)
+            is_long = match and len(match[7] or "") > decimals.MOST_DIGITS
+            return Seconds(keys.INSTANT, None, date_time=content) if is_long else None
+
+    def time_map(self, members: Value, role: str) -> Seconds | None:
+        if (time := self._plain(members, role)) is None:
+            return None
+        # One level only: RFC 9581 §3.5.4 lets a reader drop the uncertainty of an uncertainty.
+        for key in self._among(members, keys.NESTED_DURATIONS):
+            value = members[key]
+            if inner := self._plain(value, keys.DURATION) or _of_number(value, keys.DURATION):
+                time.accuracies[key] = inner
+        return time
+
+    def _plain(self, members: Value, role: str) -> Seconds | None:
+        if type(members) is not dict:
+            return None
+        scales = [members[key] for key in self._among(members, keys.TIMESCALES)] or [UTC]
+        if len(scales) > 1 or type(scales[0]) not in (int, str):
+            return None
+        number: Exact | float | None = exact.of_map(members)
+        if number is None and not self._among(members, keys.FRACTIONS):
+            base = members.get(keys.SECONDS)
+            number = base if type(base) is float and not exact.of_number(base) else None
+        zones = [key for key in self._among(members, keys.ZONES) if type(members[key]) is str]
+        critical = {ZONE for key in zones if key > 0}
+        suffixes = {}
+        for key in self._among(members, keys.SUFFIXES):
+            for name, value in members[key].items() if type(members[key]) is dict else ():
+                parts = value if type(value) is list else [value]
+                if all(type(text) is str for text in (name, *parts)):
+                    suffixes[name] = value
+                    critical.update([name] * (key > 0))
+        zone = members[zones[0]] if len(zones) == 1 else None
+        return Seconds(role, number, scales[0], False, zone, suffixes, frozenset(critical))
+
+    def _among(self, members: dict[Value, Value], wanted: tuple[int, ...]) -> list[int]:
+        return [key for key in wanted if key in members and key in self.defined]
+
+    def _period(self, elements: list[Value]) -> Period | None:
+        if len(elements) > 3 or sum(element is not None for element in elements) != 2:
+            return None
+        period = Period(*map(self.time_map, elements, keys.PERIOD_ROLES))
+        return period if len(seconds_in(period)) == 2 else None
+
+
+def _of_number(number: Value, kind: str) -> Seconds | None:
+    if type(number) is JsonNumber:
+        try:
+            return Seconds(kind, decimals.read_decimal(str(number.exact)))
+        except ValueError:
+            return Seconds(kind, None)
+    return (
+        Seconds(kind, exact.of_number(number) or number) if type(number) in (int, float) else None
+    )

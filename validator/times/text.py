@@ -1,0 +1,74 @@
+"""Writes a time as text: RFC 9557 for an instant, and what `encode` reads for the rest."""
+
+from __future__ import annotations
+
+from . import gregorian, keys, leaps
+from .meaning import TAI, TIMESCALE_NAMES, UTC, ZONE, Day, Meaning, Period, Seconds, seconds_in
+from .zones import offset_at
+
+
+def text_of(meaning: Meaning) -> str | None:
+    """None where text cannot say it all. Only clock quality and the timescale are left out."""
+    if isinstance(meaning, Day):
+        return meaning.date
+    if isinstance(meaning, Period):
+        one, other = seconds_in(meaning)
+        texts = [text_of(one), text_of(other)]
+        if None in texts or one.timescale != other.timescale:
+            return None
+        return "{}/{}".format(*(texts if meaning.start else reversed(texts)))
+    if meaning.timescale not in TIMESCALE_NAMES:
+        return None
+    if meaning.kind == keys.INSTANT:
+        return _instant(meaning)
+    is_plain = meaning.zone is None and not meaning.suffixes
+    return f"{meaning.scaled.trimmed()}s" if is_plain and meaning.scaled else None
+
+
+def caveat_of(meaning: Meaning) -> str | None:
+    """Why a TAI instant in it has no UTC, or what its UTC takes for granted."""
+    for time in seconds_in(meaning):
+        if time.kind == keys.INSTANT and time.timescale == TAI and time.scaled:
+            try:
+                if assumed := leaps.assumption(leaps.to_utc(time.scaled.split()[0])[0]):
+                    return assumed
+            except ValueError as error:
+                return f"no UTC, since {error}"
+    return None
+
+
+def clock(time: Seconds, ahead: int = 0, *, trim: bool = False) -> str | None:
+    """The date and time of day on a clock that is `ahead`; None outside the years 0000 to 9999."""
+    if (number := time.scaled) is None:
+        return None
+    whole, fraction = (number.trimmed() if trim else number).split()
+    whole += ahead - time.is_leap
+    if not gregorian.YEAR_0 <= whole < gregorian.YEAR_10000:
+        return None
+    text = gregorian.date_time_text(whole)
+    return (f"{text[:-2]}60" if time.is_leap else text) + fraction
+
+
+def zone_offset(utc: Seconds) -> int | None:
+    """How far the time's own zone is ahead, where that is known."""
+    if utc.zone is None or utc.scaled is None:
+        return None
+    return offset_at(utc.zone, utc.scaled.split()[0] - utc.is_leap)
+
+
+def _instant(time: Seconds) -> str | None:
+    try:
+        utc = time.on(UTC)
+    except ValueError:
+        return None
+    text = utc.date_time
+    ahead = zone_offset(utc)
+    # RFC 3339 has no seconds in an offset. Z is always right: it claims no local time.
+    if not text and ahead is not None and ahead % 60 == 0 and utc.zone != "-00:00":
+        text = (local := clock(utc, ahead, trim=True)) and local + gregorian.offset_text(ahead)
+    text = text or ((plain := clock(utc, trim=True)) and f"{plain}Z")
+    brackets = {} if time.zone is None else {ZONE: time.zone}
+    for name, value in time.suffixes.items():
+        brackets[name] = f"{name}={value if isinstance(value, str) else '-'.join(value)}"
+    suffix = "".join(f"[{'!' * (name in time.critical)}{b}]" for name, b in brackets.items())
+    return text and text + suffix

@@ -1,0 +1,144 @@
+"""A time as a value: the JSON object of the corpus, of `read_times` and of `conform`."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from ..data.notation import scalar
+from ..data.values import Value
+from ..wording import listed, shortened
+from . import gregorian, keys
+from .decimals import numeral, read_decimal, read_numeral
+from .exact import Exact
+from .meaning import (
+    ACCURACIES,
+    TIMESCALE_NAMES,
+    UTC,
+    Day,
+    Meaning,
+    Period,
+    Seconds,
+    of_date,
+    seconds_in,
+)
+
+_T = TypeVar("_T")
+_NOT_FINITE = {"NaN": math.nan, "Infinity": math.inf, "-Infinity": -math.inf}
+
+
+def to_value(meaning: Meaning) -> dict[str, Any]:
+    if isinstance(meaning, Day):
+        return {"kind": "date", "days": numeral(meaning.days), "date": meaning.date}
+    if isinstance(meaning, Period):
+        parts = {name: part and to_value(part) for name, part in meaning._asdict().items()}
+        return {"kind": "period", **parts}
+    number, written = meaning.number, meaning.scaled
+    value: dict[str, Any] = {"kind": meaning.kind, "seconds": written and str(written.trimmed())}
+    if isinstance(number, float):
+        value["non_finite"] = scalar(number)
+    elif number and not written:
+        value["mantissa"], value["base"] = numeral(number.mantissa), 10 if number.fives else 2
+        value["exponent"] = numeral(number.twos)
+    value["timescale"] = TIMESCALE_NAMES.get(meaning.timescale) or scalar(meaning.timescale)
+    if meaning.is_leap:
+        value["leap_second"] = True
+    return value | {ACCURACIES[key]: to_value(inner) for key, inner in meaning.accuracies.items()}
+
+
+def from_json(text: str) -> Meaning:
+    """Raises ValueError, saying why, unless the text is a value. Numbers keep their digits."""
+    try:
+        value = json.loads(text, parse_float=str, parse_int=str)
+    except (ValueError, RecursionError):
+        raise ValueError("it is not JSON") from None
+    return from_value(value)
+
+
+def from_value(value: object) -> Meaning:
+    """Raises ValueError, saying why, unless this is a value. Unknown fields are passed over."""
+    fields = _fields(value, (keys.INSTANT, keys.DURATION, "period", "date"))
+    if fields["kind"] == "date":
+        readers: dict[str, Callable[[str], Day]] = {
+            "days": lambda text: Day(read_numeral(text)),
+            "date": of_date,
+        }
+        days = {_field(fields, n, read) for n, read in readers.items() if fields.get(n) is not None}
+        if len(days) != 1:
+            raise ValueError('a date needs "days" or "date", and the two must agree')
+        return days.pop()
+    if fields["kind"] != "period":
+        return _seconds(fields, fields["kind"])
+    parts = [fields.get(name) for name in Period._fields]
+    period = Period(*(p and _seconds(p, k) for p, k in zip(parts, keys.PERIOD_ROLES, strict=True)))
+    if len(seconds_in(period)) != 2 or None not in parts:
+        raise ValueError('a period needs exactly two of "start", "end" and "duration"')
+    return period
+
+
+def _fields(value: object, kinds: tuple[str, ...]) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping) or value.get("kind") not in kinds:
+        raise ValueError(f'expected an object whose "kind" is {listed(kinds, "or")}')
+    return value
+
+
+def _field(fields: Mapping[str, Any], name: str, read: Callable[[str], _T]) -> _T:
+    text = fields.get(name)
+    if type(text) is int:
+        text = numeral(text)
+    if not isinstance(text, str):
+        raise ValueError(f'"{name}" must be a string')
+    try:
+        return read(text)
+    except ValueError as error:
+        raise ValueError(f'"{name}" is {shortened(scalar(text), 60)}: {error}') from None
+
+
+def _seconds(value: object, kind: str, is_accuracy: bool = False) -> Seconds:
+    fields = _fields(value, (kind,))
+    timescale = _field({"timescale": "UTC", **fields}, "timescale", _timescale)
+    time = Seconds(kind, _number(fields), timescale, fields.get("leap_second") is True)
+    if time.is_leap and not _starts_a_month(time):
+        raise ValueError("a leap second is in UTC, and has the seconds of the start of a month")
+    for key, name in ACCURACIES.items():
+        if fields.get(name) is not None and not is_accuracy:
+            time.accuracies[key] = _seconds(fields[name], keys.DURATION, is_accuracy=True)
+    return time
+
+
+def _starts_a_month(time: Seconds) -> bool:
+    if time.kind != keys.INSTANT or time.timescale != UTC or time.scaled is None:
+        return False
+    days, seconds = divmod(time.scaled.split()[0], gregorian.DAY)
+    return seconds == 0 and gregorian.date_of(days)[2] == 1
+
+
+def _number(fields: Mapping[str, Any]) -> Exact | float:
+    if fields.get("seconds") is None and "non_finite" in fields:
+        return _field(fields, "non_finite", _not_finite)
+    if fields.get("seconds") is not None or "mantissa" not in fields:
+        return _field(fields, "seconds", read_decimal)
+    mantissa, base, power = (
+        _field(fields, n, read_numeral) for n in ("mantissa", "base", "exponent")
+    )
+    if base not in (2, 10):
+        raise ValueError('"base" must be 2 or 10')
+    return Exact(mantissa, power, power if base == 10 else 0)
+
+
+def _not_finite(text: str) -> float:
+    if text not in _NOT_FINITE:
+        raise ValueError(f"it must be {listed(_NOT_FINITE, 'or')}")
+    return _NOT_FINITE[text]
+
+
+def _timescale(text: str) -> Value:
+    for number, name in TIMESCALE_NAMES.items():
+        if text == name:
+            return number
+    with suppress(ValueError):
+        return json.loads(text) if text.startswith('"') else read_numeral(text)
+    raise ValueError("it must be UTC, TAI, a number, or a text in quotes")
