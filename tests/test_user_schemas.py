@@ -119,7 +119,6 @@ def test_an_extension_leaves_other_validators_alone():
         (r't = "\d"', 1, 5, "no CDDL escape"),
         ("t = h'0'", 1, 5, "not hex"),
         ("t = [persn]\nperson = int", 1, 6, "did you mean person?"),
-        (";# import rfc9052\nt = COSE_Key", 2, 5, "--schema"),
         ("t = int .sise 1", 1, 9, "did you mean size?"),
         ("t = p\np<A> = [A]", 1, 5, "takes 1 generic argument, not 0"),
         ("t = int<int>", 1, 5, "takes 0 generic arguments"),

@@ -2,6 +2,18 @@
 
 It is a graph, with cycles only through arrays, maps, tags, groups and embedded data. Nodes
 compare by identity and do not change once a schema has loaded.
+
+A `flaw` says why a part of a user's schema cannot mean what it says. It is one clause, to stand
+in a finding as it is: the part's text, its file and line, what is wrong, and the fix.
+
+    Lint             The node that carries it
+    empty-socket     The required Entry whose value or key is the socket. No payload can fill it
+    type-in-map      The Entry with no key. Its value is a Type, so it takes no member
+    socket-typo      The socket's empty Choice; for a group socket, the Entry that holds it
+    regexp-anchor    The Control
+    shadowed-entry   The later Entry, if that can fail a payload: it is then reported as missing,
+                     although the map has its key
+    constant-as-key  The Entry. Its key is the text, so the constant is an unexpected key
 """
 
 from __future__ import annotations
@@ -128,15 +140,16 @@ def options(node: Type) -> list[Type]:
 def literals(node: Type) -> list[Any] | None:
     """The values of a type that is nothing but literals, with or without `.feature`."""
     values = []
-    for option in options(node):
+    pending, seen = options(node)[::-1], set()
+    while pending:
+        option = pending.pop()
         if isinstance(option, Literal):
             values.append(option.value)
-        elif isinstance(option, Control) and option.operator == "feature":
-            if (inner := literals(option.target)) is None:
-                return None
-            values += inner
-        else:
+        elif not isinstance(option, Control) or option.operator != "feature":
             return None
+        elif option not in seen:
+            seen.add(option)
+            pending += reversed(options(option.target))
     return values
 
 

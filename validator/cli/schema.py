@@ -6,7 +6,6 @@ import argparse
 
 from ..cddl.loading.files import read_sources
 from ..cddl.loading.source import SchemaError
-from ..limits import StackRoom
 from ..times.schemas import SPECS, time_schema, user_schema
 from ..wording import counted
 from .options import add_options, files
@@ -21,10 +20,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     try:
         sources = read_sources(files(arguments.paths), "schema")
-        with StackRoom():
-            schema = user_schema(sources, arguments.root, time_schema(arguments.spec or SPECS[0]))
-            if arguments.root:
-                schema.type(arguments.root)
+        schema = user_schema(sources, arguments.root, time_schema(arguments.spec or SPECS[0]))
+        if arguments.root and schema.definition(arguments.root).arity:
+            schema.type(arguments.root)
     except SchemaError as error:
         raise UsageError(error) from None
     for warning in schema.warnings:

@@ -8,9 +8,10 @@ from typing import Any
 from abnf.parser import ABNFGrammarRule, ParseError
 
 from ..wording import shortened, suggestion
-from .grammar import START, Expression, Grammar, GrammarError, chars, combined, walk
+from .grammar import START, Expression, Grammar, GrammarError, chars, combined, parts_of, walk
 
 _COMMENT = re.compile(r'("[^"]*"|<[^>]*>)|;.*')
+_PIECE = re.compile(r'"[^"]*"|<[ -=?-~]*>|[^"<()\[\]]+|.')
 _DEEPEST = 40
 _PROSE = "<prose>"
 
@@ -18,18 +19,25 @@ _PROSE = "<prose>"
 def read_abnf(text: str) -> Grammar:
     """The rules that the opening element reaches, with that element as START."""
     first, *others = _statements(text)
-    rules: Grammar = {START: _lower(_parse("elements", first.strip()))}
-    additions = []
+    opening, brackets = _parse("elements", first.strip())
+    rules: Grammar = {START: _lower(opening, brackets)}
+    additions: dict[str, list[Expression]] = {}
     for statement in others:
-        name, operator, elements = _parse("rule", statement + "\r\n").children[:3]
-        key, definition = name.value.lower(), _lower(elements)
+        rule, brackets = _parse("rule", statement + "\r\n")
+        name, operator, elements = rule.children[:3]
+        key, definition = name.value.lower(), _lower(elements, brackets)
         if "=/" in operator.value:
-            additions.append((key, definition))
-        elif rules.setdefault(key, definition) != definition:
+            additions.setdefault(key, []).append(definition)
+        elif _outline(rules.setdefault(key, definition)) != _outline(definition):
             raise GrammarError(f"rule {name.value} is defined twice")
-    for key, definition in additions:
-        rules[key] = ["any", [rules[key], definition]] if key in rules else definition
+    for key, added in additions.items():
+        rules[key] = combined("any", [rules[key], *added] if key in rules else added)
     return _reachable(rules)
+
+
+def _outline(expression: Expression) -> list[object]:
+    """A form that compares without recursion."""
+    return [[p[0], len(parts_of(p)), *p[2:]] if parts_of(p) else p for p in walk(expression)]
 
 
 def _statements(text: str) -> list[str]:
@@ -47,33 +55,45 @@ def _statements(text: str) -> list[str]:
     return statements
 
 
-def _parse(production: str, text: str) -> Any:
-    depth = 0
-    for bracket in re.findall(r'"[^"]*"|([\[\]()])', text):
-        depth += (bracket in ("(", "[")) - (bracket in (")", "]"))
-        if depth > _DEEPEST:
-            raise GrammarError(f"brackets nest past the limit of {_DEEPEST} levels")
+def _parse(production: str, text: str) -> tuple[Any, list[Expression]]:
+    """The tree, in which <n> stands for the nth of the expressions that come with it.
+
+    The abnf package takes many stack frames for a bracket, so it is given one level at a time.
+    """
+    brackets: list[Expression] = [["rule", _PROSE]]
+    levels: list[list[str]] = [[]]
     try:
-        return ABNFGrammarRule(production).parse_all(text)
+        for piece in _PIECE.findall(text):
+            if piece in ("(", "["):
+                levels.append([])
+                if len(levels) > _DEEPEST + 1:
+                    raise GrammarError(f"brackets nest past the limit of {_DEEPEST} levels")
+            levels[-1].append("<0>" if piece[0] == "<" and piece[-1] == ">" else piece)
+            if piece in (")", "]") and len(levels) > 1:
+                inner = ABNFGrammarRule("element").parse_all("".join(levels.pop()))
+                levels[-1].append(f"<{len(brackets)}>")
+                brackets.append(_lower(inner, brackets))
+        rest = "".join(levels[0]) + "(" * (len(levels) > 1)
+        return ABNFGrammarRule(production).parse_all(rest), brackets
     except ParseError:
         expected = "a rule" if production == "rule" else "an element, on a line of its own"
         raise GrammarError(f"expected {expected}: {shortened(text.strip(), 80)}") from None
 
 
-def _lower(node: Any) -> Expression:
+def _lower(node: Any, brackets: list[Expression]) -> Expression:
     inner = [child for child in node.children if child.name not in ("literal", "c-wsp", "WSP")]
     match node.name:
         case "alternation" | "concatenation":
             kind = "any" if node.name == "alternation" else "all"
-            return combined(kind, [_lower(child) for child in inner])
+            return combined(kind, [_lower(child, brackets) for child in inner])
         case "repetition" if len(inner) == 2:
-            return _repetition(inner[0].value, _lower(inner[1]))
+            return _repetition(inner[0].value, _lower(inner[1], brackets))
         case "option":
-            return ["repeat", _lower(inner[0]), 0, 1]
+            return ["repeat", _lower(inner[0], brackets), 0, 1]
         case "rulename":
             return ["rule", node.value.lower()]
         case "prose-val":
-            return ["rule", _PROSE]
+            return brackets[int(node.value[1:-1])]
         case "char-val":
             exact = node.value[:2].lower() == "%s"
             letters = node.value[node.value.index('"') + 1 : -1]
@@ -81,7 +101,7 @@ def _lower(node: Any) -> Expression:
             return combined("all", [chars((ord(c), ord(c)) for c in case) for case in cases])
         case "num-val":
             return _numeric(node.value)
-    return _lower(inner[0])
+    return _lower(inner[0], brackets)
 
 
 def _repetition(count: str, part: Expression) -> Expression:

@@ -1,187 +1,178 @@
 """Matches a string against a grammar without backtracking.
 
-A position in a grammar is a continuation: (part, progress in it, what follows), or None for
-the end. A regular grammar runs as a DFA whose states are sets of continuations, built as
-they are needed. A recursive one runs the same continuations through Earley's algorithm.
+A regular grammar runs as a DFA whose states are sets of positions, built as they are needed.
+A recursive one runs the same positions through Earley's algorithm.
+
+States are kept between calls, but that saves only time. A string is charged the steps that it
+would take with nothing kept, so what was matched before cannot change a verdict.
 """
 
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterable
-from typing import TypeAlias
+from collections.abc import Iterable, Sequence
 
 from ..limits import SEARCH_STEPS, Budget
-from .grammar import START, Expression, Grammar, parts_of, walk
+from .grammar import START, Grammar, walk
+from .positions import Position, Positions, Rules, Waiting, moved
 
-_CACHED_WEIGHT = 100_000
 _TASK = "matching this string against its grammar"
-_LARGEST_STATE = 100_000
-
-
-class _Part:
-    __slots__ = ("edges", "kind", "least", "most", "name", "parts")
-
-    def __init__(self, expression: Expression, parts: list[_Part]) -> None:
-        self.kind: str = expression[0]
-        self.parts = parts
-        self.name: str = expression[1] if self.kind == "rule" else ""
-        self.least: int = expression[2] if self.kind == "repeat" else 0
-        self.most: int | None = expression[3] if self.kind == "repeat" else None
-        spans = expression[1] if self.kind == "chars" else ()
-        self.edges = [edge for low, high in spans for edge in (low, high + 1)]
-
-
-def _compiled(expression: Expression) -> _Part:
-    return _Part(expression, [_compiled(part) for part in parts_of(expression)])
-
-
-Continuation: TypeAlias = "tuple[_Part, int, Continuation] | None"
-Waiting: TypeAlias = list[tuple[_Part, Continuation]]
+_STEPS_PER_CHARACTER = 64
+_LONGEST_ALLOWANCE = SEARCH_STEPS // 2
+_LARGEST_BASE = 30_000
+_KEPT_WEIGHT = 200_000
+_SHORT = 2048
 
 
 class _State(dict[int, "_State"]):
     """Its items are the transitions found so far, by character class."""
 
-    __slots__ = ("accepts", "readers")
-    accepts: bool
+    __slots__ = ("accepts", "cost", "key", "readers", "refused", "weight")
+    key: frozenset[Position | None]
     readers: Waiting
+    accepts: bool
+    refused: int  # a bit for each class that is known to lead nowhere
+    cost: int  # the steps that building it took
+    weight: int  # no less than the steps that entering and leaving it can be charged
+
+
+class _Visit(dict[int, "_Visit"]):
+    """A state as one string has met it. Its items are the transitions that it has paid for."""
+
+    __slots__ = ("state",)
+    state: _State
+
+
+class _States:
+    """The part of a DFA that has been built. It only grows, so calls may share it at any time."""
+
+    def __init__(self, rules: Rules, earlier: Iterable[Position | None] = ()) -> None:
+        self.positions = Positions(rules, earlier)
+        self.start: _State | None = None
+        self.weight = 0
+        self._by_key: dict[frozenset[Position | None], _State] = {}
+
+    def state(self, key: frozenset[Position | None]) -> _State:
+        state = self._by_key.get(key)
+        if state is None:
+            state, meter = _State(), Budget(_TASK)
+            self.weight += _KEPT_WEIGHT  # stays if this fails, since its positions stay too
+            state.readers, _, state.accepts = self.positions.expand(key, set(), meter)
+            state.key, state.refused, state.cost = key, 0, SEARCH_STEPS - meter.left
+            state.weight = state.cost + len(state.readers) + 4
+            self.weight += state.weight - _KEPT_WEIGHT
+            return self._by_key.setdefault(key, state)
+        return state
 
 
 class Automaton:
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
-        self._rules = {name: _compiled(expression) for name, expression in grammar.items()}
-        self._recursive = _recursive_rules(grammar)
+        self._rules = Rules(grammar)
         sets = [part for rule in grammar.values() for part in walk(rule) if part[0] == "chars"]
-        self._edges = sorted({e for part in sets for low, high in part[1] for e in (low, high + 1)})
-        self._byte_classes = [bisect_right(self._edges, code) for code in range(256)]
-        self._states: dict[frozenset[Continuation], _State] = {}
-        self._start: _State | None = None
-        self._weight = 0
+        edges = {edge for part in sets for low, high in part[1] for edge in (low, high + 1)}
+        self._edges = sorted(edges - {0})
+        self._byte_classes = bytes([bisect_right(self._edges, code) for code in range(256)])
+        # Even the shortest string is charged for its first states, which grow with the grammar.
+        self._base = min(1000 + 4 * self._rules.size, _LARGEST_BASE)
+        self._kept = _States(self._rules)
 
     def misfit(self, text: str | bytes, reserve: Budget | None = None) -> int | None:
         """None for a match; else the index of the first character that fits nothing."""
         if isinstance(text, str) and text.isascii():
             text = text.encode()
-        codes = text if isinstance(text, bytes) else [ord(char) for char in text]
-        budget = Budget(_TASK, min(64 * len(codes), SEARCH_STEPS // 2), reserve or Budget(_TASK))
-        if self._recursive:
-            return self._earley(codes, budget)
-        state = self._start
-        if state is None:
-            state = self._start = self._state([(self._rules[START], 0, None)], budget)
-        byte_classes = self._byte_classes
-        for index, code in enumerate(codes):
-            kind = byte_classes[code] if code < 256 else bisect_right(self._edges, code)
-            following = state.get(kind)
-            if following is None:
-                moved = _moved(state.readers, code, budget)
-                if not moved:
-                    return index
-                following = state[kind] = self._state(moved, budget)
-            state = following
-        return None if state.accepts else len(codes)
-
-    def _state(self, continuations: list[Continuation], budget: Budget) -> _State:
-        key = frozenset(continuations)
-        state = self._states.get(key)
-        if state is None:
-            state = _State()
-            state.readers, _, state.accepts = self._expand(continuations, set(), budget)
-            self._weight += len(state.readers) + len(key) + 4
-            if self._weight > _CACHED_WEIGHT:
-                self._states, self._start, self._weight = {}, None, 0
-            self._states[key] = state
-        return state
-
-    def _expand(
-        self, continuations: Iterable[Continuation], seen: set[Continuation], budget: Budget
-    ) -> tuple[Waiting, Waiting, bool]:
-        """Follows all that reads nothing: what waits for a character, for a rule, and any end."""
-        readers: Waiting = []
-        callers: Waiting = []
-        ends = False
-        pending = list(continuations)
-        while pending:
-            budget.spend(1 if len(seen) < _LARGEST_STATE else SEARCH_STEPS)
-            here = pending.pop()
-            if here in seen:
-                continue
-            seen.add(here)
-            if here is None:
-                ends = True
-                continue
-            part, done, rest = here
-            if part.kind == "chars":
-                readers.append((part, rest))
-            elif part.kind == "any":
-                pending += [(option, 0, rest) for option in part.parts]
-            elif part.kind == "all":
-                after = (part, done + 1, rest) if done + 1 < len(part.parts) else rest
-                pending.append((part.parts[done], 0, after) if part.parts else rest)
-            elif part.kind == "repeat":
-                if done >= part.least:
-                    pending.append(rest)
-                if part.most is None:
-                    pending.append((part.parts[0], 0, (part, min(done + 1, part.least), rest)))
-                elif done < part.most:
-                    after = (part, done + 1, rest) if done + 1 < part.most else rest
-                    pending.append((part.parts[0], 0, after))
-            elif part.name in self._recursive and rest is not None:
-                callers.append((part, rest))
+        classes: Sequence[int]
+        if isinstance(text, bytes):
+            classes = text.translate(self._byte_classes)
+        else:
+            classes = [bisect_right(self._edges, ord(char)) for char in text]
+        steps = _STEPS_PER_CHARACTER * len(classes)
+        state = self._kept.start
+        if state is not None and len(classes) <= _SHORT:
+            # Where the weights along the way fit the allowance, there is no need to count.
+            weight = state.weight
+            for index, kind in enumerate(classes):
+                following = state.get(kind)
+                if following is None:
+                    if state.refused >> kind & 1 and weight <= self._base + steps:
+                        return index
+                    break
+                state = following
+                weight += state.weight
             else:
-                pending.append((self._rules[part.name], 0, rest))
-        return readers, callers, ends
+                if weight <= self._base + steps:
+                    return None if state.accepts else len(classes)
+        steps += 0 if self._rules.recursive else self._base
+        budget = Budget(_TASK, min(steps, _LONGEST_ALLOWANCE), reserve or Budget(_TASK))
+        return (self._earley if self._rules.recursive else self._counted)(classes, budget)
 
-    def _earley(self, codes: bytes | list[int], budget: Budget) -> int | None:
+    def _first_of(self, kind: int) -> int:
+        return self._edges[kind - 1] if kind else 0
+
+    def _counted(self, classes: Sequence[int], budget: Budget) -> int | None:
+        """Charges for each state and transition at this string's first use of it."""
+        states = self._kept
+        if states.weight > _KEPT_WEIGHT:
+            states = self._kept = _States(self._rules)
+        visits: dict[frozenset[Position | None], _Visit] = {}
+        weight = 0
+
+        def enter(state: _State) -> _Visit:
+            nonlocal weight
+            if state.key not in visits:
+                budget.spend(state.cost)
+                weight += state.weight
+                visits[state.key] = _Visit()
+                visits[state.key].state = state
+            return visits[state.key]
+
+        states.start = states.state(frozenset([states.positions.start_of(START)]))
+        visit = enter(states.start)
+        for index, kind in enumerate(classes):
+            following = visit.get(kind)
+            if following is None:
+                if weight > _KEPT_WEIGHT:  # to bound its memory, a long string starts afresh
+                    states, weight = _States(self._rules, visit.state.key), 0
+                    visits.clear()
+                    visit = enter(states.state(visit.state.key))
+                state = visit.state
+                budget.spend(len(state.readers))
+                if kind not in state:
+                    if not (key := frozenset(moved(state.readers, self._first_of(kind)))):
+                        state.refused |= 1 << kind
+                        return index
+                    state[kind] = states.state(key)
+                following = visit[kind] = enter(state[kind])
+            visit = following
+        return None if visit.state.accepts else len(classes)
+
+    def _earley(self, classes: Sequence[int], budget: Budget) -> int | None:
+        positions = Positions(self._rules)
         # A call is a rule and the index where it began.
-        returns: dict[tuple[str, int], list[tuple[tuple[str, int], Continuation]]] = {}
+        returns: dict[tuple[str, int], list[tuple[tuple[str, int], Position | None]]] = {}
         whole = (START, 0)
-        agenda: list[tuple[tuple[str, int], Continuation]] = [
-            (whole, (self._rules[START], 0, None))
-        ]
-        for index in range(len(codes) + 1):
-            seen: dict[tuple[str, int], set[Continuation]] = {}
+        agenda: list[tuple[tuple[str, int], Position | None]] = [(whole, positions.start_of(START))]
+        for index in range(len(classes) + 1):
+            seen: dict[tuple[str, int], set[Position | None]] = {}
             scanned = []
             while agenda:
                 budget.spend()
                 call, here = agenda.pop()
-                readers, callers, ends = self._expand([here], seen.setdefault(call, set()), budget)
+                passed = seen.setdefault(call, set())
+                readers, callers, ends = positions.expand([here], passed, budget)
                 if ends:
                     agenda += returns.get(call, ())
                 for part, rest in callers:
                     callee = (part.name, index)
                     returns.setdefault(callee, []).append((call, rest))
-                    agenda.append((callee, (self._rules[part.name], 0, None)))
+                    agenda.append((callee, positions.start_of(part.name)))
                     if None in seen.get(callee, ()):
                         agenda.append((call, rest))
-                if readers and index < len(codes):
-                    scanned += [(call, rest) for rest in _moved(readers, codes[index], budget)]
+                if readers and index < len(classes):
+                    budget.spend(len(readers))
+                    code = self._first_of(classes[index])
+                    scanned += [(call, rest) for rest in moved(readers, code)]
             if not scanned:
                 break
             agenda = scanned
-        return None if index == len(codes) and None in seen.get(whole, ()) else index
-
-
-def _moved(readers: Waiting, code: int, budget: Budget) -> list[Continuation]:
-    budget.spend(len(readers))
-    return [rest for part, rest in readers if bisect_right(part.edges, code) % 2]
-
-
-def _recursive_rules(grammar: Grammar) -> set[str]:
-    """Rules that between them break every cycle: the targets of a search's back edges."""
-    recursive: set[str] = set()
-    is_open: dict[str, bool] = {}
-
-    def visit(name: str) -> None:
-        is_open[name] = True
-        for part in walk(grammar[name]):
-            if part[0] == "rule" and part[1] not in is_open:
-                visit(part[1])
-            elif part[0] == "rule" and is_open[part[1]]:
-                recursive.add(part[1])
-        is_open[name] = False
-
-    visit(START)
-    return recursive
+        return None if index == len(classes) and None in seen.get(whole, ()) else index

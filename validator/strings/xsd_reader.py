@@ -7,7 +7,8 @@ do come from one, elementpath.
 from __future__ import annotations
 
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import Any
 
 from .grammar import (
     LAST_CODE_POINT,
@@ -28,26 +29,46 @@ _QUANTIFIERS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 _COUNT = re.compile(r"\{([0-9]{1,20})(,([0-9]{0,20}))?\}")
 _PROPERTY = re.compile(r"\{([A-Za-z0-9-]+)\}")
 _DEEPEST = 256
+# Fixed, since Python's own version would make verdicts differ between interpreters.
+UNICODE_VERSION = "16.0.0"
+_ESCAPED_CATEGORIES = {"d": ("Nd",), "w": ("L", "M", "N", "S")}
 
 
 def read_regexp(pattern: str) -> Grammar:
-    parser = _Parser(pattern)
-    expression = parser.branches(0)
-    if parser.at < len(pattern):
-        raise parser.error("this ) closes nothing")
-    return {START: expression}
+    return {START: _Parser(pattern).expression()}
+
+
+@cache
+def _unicode_data() -> Any:
+    from elementpath.regex import UnicodeData
+
+    return UnicodeData(UNICODE_VERSION)
+
+
+def _spans(subset: Any) -> Spans:
+    return merged((p, p) if isinstance(p, int) else (p[0], p[1] - 1) for p in subset.codepoints)
 
 
 @lru_cache(maxsize=256)
-def _unicode_set(name: str) -> Spans:
-    """A category or block by name, or the set of an escape such as \\w."""
-    from elementpath.regex import CharacterClass, RegexError, unicode_subset
-
+def _property(name: str) -> Spans:
+    data = _unicode_data()
     try:
-        subset = CharacterClass(name).positive if name[0] == "\\" else unicode_subset(name)
-    except (RegexError, KeyError):
+        return _spans(data.block(name[2:]) if name.startswith("Is") else data.category(name))
+    except KeyError:
         raise GrammarError(f"{name} is no Unicode category or block") from None
-    return merged((p, p) if isinstance(p, int) else (p[0], p[1] - 1) for p in subset.codepoints)
+
+
+@cache
+def _escaped_set(letter: str) -> Spans:
+    if letter in _ESCAPED_CATEGORIES:
+        return merged(span for name in _ESCAPED_CATEGORIES[letter] for span in _property(name))
+    from elementpath.regex import CharacterClass
+
+    return _spans(CharacterClass("\\" + letter).positive)
+
+
+def _either(branches: list[list[Expression]]) -> Expression:
+    return combined("any", [combined("all", pieces) for pieces in branches])
 
 
 class _Parser:
@@ -58,14 +79,23 @@ class _Parser:
     def error(self, message: str) -> GrammarError:
         return GrammarError(f"{message} (character {min(self.at + 1, len(self.pattern))})")
 
-    def branches(self, depth: int) -> Expression:
-        branches: list[list[Expression]] = [[]]
-        while self._peek() not in ("", ")"):
+    def expression(self) -> Expression:
+        # For the whole and for each open bracket: its branches so far, each a list of pieces.
+        groups: list[list[list[Expression]]] = [[[]]]
+        while self._peek():
             if self._take("|"):
-                branches.append([])
+                groups[-1].append([])
+            elif self._take("("):
+                self._limit(len(groups))
+                groups.append([[]])
+            elif self._peek() == ")" and len(groups) == 1:
+                raise self.error("this ) closes nothing")
             else:
-                branches[-1].append(self._quantified(self._atom(depth)))
-        return combined("any", [combined("all", pieces) for pieces in branches])
+                atom = _either(groups.pop()) if self._take(")") else self._atom(len(groups) - 1)
+                groups[-1][-1].append(self._quantified(atom))
+        if len(groups) > 1:
+            raise self.error("a ( is never closed")
+        return _either(groups[0])
 
     def _peek(self, length: int = 1) -> str:
         return self.pattern[self.at : self.at + length]
@@ -75,17 +105,11 @@ class _Parser:
         self.at += len(text) * found
         return found
 
-    def _deeper(self, depth: int) -> int:
-        if depth >= _DEEPEST:
+    def _limit(self, depth: int) -> None:
+        if depth > _DEEPEST:
             raise self.error(f"brackets nest past the limit of {_DEEPEST} levels")
-        return depth + 1
 
     def _atom(self, depth: int) -> Expression:
-        if self._take("("):
-            inner = self.branches(self._deeper(depth))
-            if not self._take(")"):
-                raise self.error("a ( is never closed")
-            return inner
         if self._take("["):
             return chars(self._class(depth))
         if self._take("."):
@@ -109,6 +133,18 @@ class _Parser:
         return atom
 
     def _class(self, depth: int) -> Spans:
+        sets = [self._members()]
+        while self._take("-["):
+            self._limit(depth + len(sets))
+            sets.append(self._members())
+        spans: Spans = []
+        for outer in reversed(sets):
+            if not self._take("]"):
+                raise self.error("a subtraction must end its character class")
+            spans = without(outer, spans)
+        return spans
+
+    def _members(self) -> Spans:
         negated = self._take("^")
         spans: Spans = []
         start = self.at
@@ -128,12 +164,7 @@ class _Parser:
                 spans.append((low, low))
         if self.at == start:
             raise self.error("a character class is empty")
-        spans = without(_EVERYTHING, merged(spans)) if negated else merged(spans)
-        if self._take("-["):
-            spans = without(spans, self._class(self._deeper(depth)))
-        if not self._take("]"):
-            raise self.error("a subtraction must end its character class")
-        return spans
+        return without(_EVERYTHING, merged(spans)) if negated else merged(spans)
 
     def _character(self) -> int | Spans:
         escaped = self._take("\\")
@@ -143,11 +174,11 @@ class _Parser:
             return ord(_SINGLE_ESCAPES[char] if escaped else char)
         if char in ("p", "P") and (name := _PROPERTY.match(self.pattern, self.at)):
             self.at = name.end()
-            spans = _unicode_set(name[1])
+            spans = _property(name[1])
         elif char in ("s", "S"):
             spans = [(9, 10), (13, 13), (32, 32)]
         elif char and char in "dDwWiIcC":
-            spans = _unicode_set("\\" + char.lower())
+            spans = _escaped_set(char.lower())
         else:
             self.at -= 2
             raise self.error(f"\\{char} is no escape in an XSD expression")

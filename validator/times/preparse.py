@@ -1,13 +1,15 @@
 """Rewrites cddl/parsed.json. Run it after a change to a shipped schema or to a parser."""
 
 import json
+from contextlib import suppress
 
 from ..cddl import shipped
 from ..cddl.loading import builtin
 from ..cddl.loading.parser import parse
 from ..cddl.model import Control, Literal, reachable
 from ..strings.abnf_reader import read_abnf
-from .schemas import SPECS, sources, time_schema
+from .profiles import PROFILES
+from .schemas import SPECS, packaged, sources, time_schema
 
 
 def parse_results() -> str:
@@ -20,6 +22,10 @@ def parse_results() -> str:
             match node:
                 case Control("abnf", _, Literal(str(text))):
                     results[shipped.key("abnf", text)] = read_abnf(text)
+    for name in PROFILES:
+        with suppress(FileNotFoundError):
+            source = packaged(name)
+            results[shipped.key("cddl", source.text)] = parse(source)
     lines = [json.dumps({key: results[key]}, separators=(",", ":"))[1:-1] for key in results]
     return "{\n" + ",\n".join(lines) + "\n}\n"
 

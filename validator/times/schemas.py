@@ -31,6 +31,12 @@ class Loaded(NamedTuple):
     root_is_group: bool
     warnings: list[SchemaError]
 
+    @property
+    def other_roots(self) -> dict[str, Type]:
+        """The user's own types that could be the root in its place, in the order of the text."""
+        types = self.user.types() if self.user else {}
+        return {name: node for name, node in types.items() if name != self.root_name}
+
 
 def load(
     spec: str,
@@ -52,9 +58,12 @@ def load(
     return Loaded(built_in, user, root_type, name, is_group, built_in.warnings + user.warnings)
 
 
+def packaged(name: str) -> Source:
+    return builtin.packaged(import_module("..schemas", __package__).__path__[0], f"{name}.cddl")
+
+
 def sources(spec: str) -> list[Source]:
-    folder = import_module("..schemas", __package__).__path__[0]
-    return [builtin.packaged(folder, name) for name in (f"{spec}.cddl", "dates.cddl")]
+    return [packaged(spec), packaged("dates")]
 
 
 def time_schema(spec: str, extensions: Sequence[Source] = ()) -> Schema:
@@ -71,21 +80,23 @@ def extended(own: Sequence[Source], extensions: Sequence[Source]) -> Schema:
     plugs = Schema(schema.lowering, schema.scope.own.values())
     for source in extensions:
         plugs.add(source)
-    if plugs.scope.first is None:
-        plugs.definition()
+    first = plugs.definition()
     sockets = []
     for name, definition in list(plugs.scope.own.items()):
         if name in SOCKETS:
+            socket = plugs.scope.own[name] = schema.scope.own[name]
             for clause in definition.clauses:
-                schema.scope.own[name].add(clause)
-            sockets.append(schema.scope.own[name])
-            plugs.scope.own[name] = sockets[-1]
+                socket.add(clause)
+            socket.faults += definition.faults
+            sockets.append(socket)
         elif name.lstrip("$").upper().startswith("ETIME-") and name[0] == "$":
             message = f"{name} is no socket of RFC 9581{suggestion(name, SOCKETS)}"
-            raise definition.clauses[0].error(message)
-    if not sockets and plugs.scope.first:
-        raise plugs.scope.first.error(f"an extension must plug {listed(SOCKETS, 'or')}")
+            definition.faults += [clause.fault(message) for clause in definition.clauses[:1]]
+            sockets.append(definition)
     plugs.load(sockets)
+    if not sockets:
+        message = f"an extension must plug {listed(SOCKETS, 'or')}"
+        raise extensions[0].error(first.clauses[0].rule[1] if first.clauses else 0, message)
     schema.warnings = plugs.warnings
     return schema
 
@@ -95,6 +106,7 @@ def user_schema(own: Sequence[Source], root: str | None, built_in: Schema) -> Sc
     schema.scope.unwrap_labels = UNTAGGED_LABELS
     for source in own:
         schema.add(source, _marked)
+    built_in.lowering.lower(schema.scope.outer.values())
     schema.load([schema.definition(root)])
     return schema
 

@@ -1,15 +1,17 @@
 """Lowers syntax to the model: resolves names, expands generics, closes sockets.
 
 What stands inside an array, map, tag or embedded string is lowered later. So a
-name met again while it is still being lowered has consumed nothing, and that is an error.
+name met again while it is still being lowered has consumed nothing, and that is a fault.
+A fault lowers to BROKEN; those in names, operators and literals are the audit's to report.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 from ...data.values import UINT_MAX
+from ...nesting import Task, deeper, finish
 from ..controls.operators import OPERATORS
 from ..model import (
     ANYTHING,
@@ -26,95 +28,101 @@ from ..model import (
     SimpleOrFloat,
     Tagged,
     Type,
-    entries,
     literals,
 )
 from . import builtin, computed
-from .recursion import left_recursive
 from .scope import Clause, Definition
+from .soundness import (
+    BROKEN,
+    LONGEST_CHAIN,
+    TOO_DEEP,
+    Batch,
+    Soundness,
+    consumes_nothing,
+    not_a_type,
+)
 from .syntax import Syntax, bare_type, walk
 
-_T = TypeVar("_T")
 _MOST_GENERIC_NODES = 30_000
 _DEEPEST_GENERIC = 64
+_MOST_OPEN_NODES = 20_000
 
 
-class _Later(Generic[_T]):
+class _Later:
     """Work that is done once, when it is first needed."""
 
-    def __init__(self, work: Callable[[], _T], depth: int = 0) -> None:
-        self._work: Callable[[], _T] | None = work
-        self._results: list[_T] = []
-        self.depth = depth  # how many generic arguments this one is built from, one in another
+    __slots__ = ("depth", "is_socket", "result", "work")
 
-    def get(self, clause: Clause, at: Syntax) -> _T:
-        if not self._results:
-            work, self._work = self._work, None
-            if work is None:
-                raise _consumes_nothing(clause, at)
-            self._results.append(work())
-        return self._results[0]
+    def __init__(self, work: Callable[[], Task[Type | Group]] | None, depth: int = 0) -> None:
+        self.work = work
+        self.result: Type | Group | None = None if work else BROKEN
+        self.depth = depth  # how many generic arguments this one is built from, one in another
+        self.is_socket = False  # one with no plugs
 
 
 class _Context(NamedTuple):
     clause: Clause
-    arguments: dict[str, _Later[Type | Group]]
-
-
-def _consumes_nothing(clause: Clause, at: Syntax) -> Exception:
-    return clause.error(f"{clause.rule[2]} is recursive without consuming any data", at)
+    arguments: dict[str, _Later]
 
 
 class Lowering:
     def __init__(self) -> None:
-        self._instances: dict[tuple[object, ...], _Later[Type | Group]] = {}
-        self._contents: dict[Type | Group, _Later[None]] = {}
-        self._put_off: list[tuple[_Later[None], Clause, Syntax]] = []
-        self._groups: dict[Group, tuple[Clause, Syntax]] = {}
-        self._controls: list[tuple[Control, Clause, Syntax]] = []
-        self._maps: list[Group] = []
-        self._labelled: dict[Entry, Exception] = {}
-        self._generic_nodes = 0
+        self.soundness = Soundness()
+        self._batch = Batch()
+        self._instances: dict[tuple[object, ...], _Later] = {}
+        self._contents: dict[Type | Group, _Later] = {}
+        self._put_off: list[tuple[_Later, Clause, Syntax]] = []
+        self._endless: set[int] = set()  # the ids of rules whose arguments have grown too deep
+        self._generic_nodes = self._open_rules = self._open_nodes = 0
 
-    def lower(self, definitions: list[Definition]) -> list[Type | Group]:
-        """The finished models of definitions that have no generic parameters."""
-        models = []
-        try:
-            for definition in definitions:
-                clause = definition.clauses[0]
-                models.append(self._instance(definition, ()).get(clause, clause.rule))
-                while self._put_off:  # depth first, so that endless generics show early
-                    work, clause, at = self._put_off.pop()
-                    work.get(clause, at)
-            if (group := left_recursive(self._groups)) is not None:
-                raise _consumes_nothing(*self._groups[group])
-            for entry in (e for group in self._maps if self._labelled for e in entries(group)):
-                if entry in self._labelled:
-                    raise self._labelled[entry]
-            for control, clause, at in self._controls:
-                try:
-                    control.argument = OPERATORS[control.operator].prepare(control.controller)
-                except ValueError as error:
-                    raise clause.error(f"bad .{control.operator}: {error}", at) from None
-        except RecursionError:
-            raise clause.error("rules refer to one another too deeply to follow") from None
-        self._groups, self._controls, self._maps = {}, [], []
-        return models
+    def lower(self, definitions: Iterable[Definition]) -> Batch:
+        """Finishes the models of those that have no generic parameters."""
+        self._batch, self._generic_nodes = Batch(), 0
+        finish(self._lower([d for d in definitions if d.clauses and not d.arity]))
+        self.soundness.check(self._batch)
+        return self._batch
 
-    def _instance(
-        self, definition: Definition, arguments: tuple[_Later[Type | Group], ...]
-    ) -> _Later[Type | Group]:
+    def model(self, definition: Definition) -> Type | Group:
+        """What `lower` has made of it; BROKEN if nothing."""
+        return self._instance(definition, ()).result or BROKEN
+
+    async def _lower(self, definitions: list[Definition]) -> None:
+        for definition in definitions:
+            clause = definition.clauses[0]
+            await self._get(self._instance(definition, ()), clause, clause.rule)
+            while self._put_off:  # depth first, so that endless generics show early
+                await self._get(*self._put_off.pop())
+
+    async def _get(self, later: _Later, clause: Clause, at: Syntax) -> Type | Group:
+        if later.result is None:
+            if later.work is None:
+                return self._batch.fail(clause, at, consumes_nothing(clause))
+            if self._open_rules > LONGEST_CHAIN or self._open_nodes > _MOST_OPEN_NODES:
+                return self._batch.fail(clause, at, TOO_DEEP)
+            work, later.work = later.work, None
+            later.result = await deeper(work())
+        return later.result
+
+    def _instance(self, definition: Definition, arguments: tuple[_Later, ...]) -> _Later:
         key = (definition, *arguments)
         if key not in self._instances:
             self._instances[key] = _Later(lambda: self._define(definition, arguments))
+            self._instances[key].is_socket = definition.is_empty_socket
         return self._instances[key]
 
-    def _define(
-        self, definition: Definition, arguments: tuple[_Later[Type | Group], ...]
-    ) -> Type | Group:
-        name, clauses = definition.name, definition.clauses
-        if not clauses:
-            return Group(name=name) if name.startswith("$$") else _named(Choice([]), name)
+    async def _define(self, definition: Definition, arguments: tuple[_Later, ...]) -> Type | Group:
+        name = definition.name
+        if definition.is_empty_socket:
+            return Group(name=name) if "$$" in name else _named(Choice([]), name)
+        if definition.is_unread or not definition.clauses or definition.arity != len(arguments):
+            return BROKEN
+        self._open_rules += 1
+        node = await self._body(definition, arguments)
+        self._open_rules -= 1
+        return BROKEN if definition.faults else node
+
+    async def _body(self, definition: Definition, arguments: tuple[_Later, ...]) -> Type | Group:
+        clauses = definition.clauses
         bodies = [
             (clause.rule[5], _Context(clause, dict(zip(clause.rule[3], arguments, strict=True))))
             for clause in clauses
@@ -122,192 +130,219 @@ class Lowering:
         signs = {clause.rule[4] for clause in clauses}
         node: Type | Group
         if "/=" in signs:
-            node = Choice([self._type(_only_type(entry, c), c) for entry, c in bodies])
+            node = Choice([await self._option(entry, c) for entry, c in bodies])
         elif "//=" in signs or (body := bare_type(bodies[0][0])) is None:
             node = self._group([([entry], c) for entry, c in bodies], clauses[0], clauses[0].rule)
         else:
-            node = self._node(body, bodies[0][1])
-            if body[0] in ("name", "unwrap") or node is ANYTHING:
+            node = await self._node(body, bodies[0][1])
+            if body[0] in ("name", "unwrap") or node is ANYTHING or node is BROKEN:
                 return node
         if node.name is None and not arguments:
-            node.name = name
+            node.name = definition.name
             if isinstance(node, Type):
                 node.is_standard = clauses[-1].source is builtin.prelude()
         return node
 
-    def _node(self, syntax: Syntax, context: _Context) -> Type | Group:
-        clause = context.clause
+    async def _option(self, entry: Syntax, context: _Context) -> Type:
+        if (body := bare_type(entry)) is None:
+            message = "this is a group, so /= cannot add to it; use //="
+            return self._batch.fail(context.clause, context.clause.rule, message)
+        return await self._type(body, context)
+
+    async def _node(self, syntax: Syntax, context: _Context) -> Type | Group:
         if context.arguments:
             self._generic_nodes += 1
             if self._generic_nodes > _MOST_GENERIC_NODES:
-                raise clause.error(f"generics expand past {_MOST_GENERIC_NODES} nodes", syntax)
+                message = f"generics expand past {_MOST_GENERIC_NODES} nodes"
+                is_known = any(fault.message == message for fault in self._batch.faults)
+                return BROKEN if is_known else self._batch.fail(context.clause, syntax, message)
+        if syntax[0] == "name":
+            later = self._reference(syntax[2], syntax[3], context)
+            node = later.result or await self._get(later, context.clause, syntax)
+            if later.is_socket:
+                self._batch.sockets.append((node, context.clause, syntax))
+            return node
+        if syntax[0] == "value":
+            return Literal(syntax[2])
+        self._open_nodes += 1
+        node = await deeper(self._compound(syntax, context))
+        self._open_nodes -= 1
+        return node
+
+    async def _compound(self, syntax: Syntax, context: _Context) -> Type | Group:
+        clause = context.clause
         match syntax:
-            case ["name", _, name, arguments]:
-                return self._reference(name, arguments, context).get(clause, syntax)
-            case ["value", _, value]:
-                return Literal(value)
             case ["bytes", _, digits]:
                 return Literal(bytes.fromhex(digits))
             case ["choice", _, options]:
-                return Choice([self._type(option, context) for option in options])
+                return Choice([await self._type(option, context) for option in options])
             case ["group", _, alternatives]:
                 return self._group([(e, context) for e in alternatives], clause, syntax)
-            case ["map" | "array" as kind, at, [_, _, alternatives]]:
-                group = self._group([(e, context) for e in alternatives], clause, [kind, at])
-                self._maps += [group] * (kind == "map")
-                return Map(group) if kind == "map" else Array(group)
+            case ["map" | "array" as kind, _, [_, _, alternatives]]:
+                group = self._group([(e, context) for e in alternatives], clause, syntax)
+                self._batch.containers.append(Map(group) if kind == "map" else Array(group))
+                return self._batch.containers[-1]
             case ["tag", _, number, content]:
-                tag = Tagged(
-                    self._type(number, context) if number else Range(0, UINT_MAX), ANYTHING
-                )
+                numbers = await self._type(number, context) if number else Range(0, UINT_MAX)
+                tag = Tagged(numbers, ANYTHING)
                 self._fill(tag, "content", lambda: self._type(content, context), clause, syntax)
                 return tag
             case ["simple", _, number]:
-                return SimpleOrFloat(self._type(number, context))
+                return SimpleOrFloat(await self._type(number, context))
             case ["major", _, major, info]:
                 return computed.major_type(major, info)
             case ["unwrap", _, name]:
-                return self._unwrapped(name, context)
+                return await self._unwrapped(name, context)
             case ["enum", _, group]:
-                return self._enumeration(self._node(group, context), clause, syntax)
+                return await self._enumeration(await self._node(group, context), clause, syntax)
             case ["mark", _, name, label, target]:
-                return _named(Mark(label, self._type(target, context)), name)
-            case ["control", _, operator, target, controller] if operator in OPERATORS:
-                return self._control(operator, self._type(target, context), syntax, context)
-            case ["control", _, operator, target, controller]:
-                sides = self._type(target, context), self._type(controller, context)
-                return _at_load(lambda: computed.compute(operator, *sides), clause, syntax)
-        _, _, low, high, exclusive = syntax
-        ends = self._type(low, context), self._type(high, context)
-        return _at_load(lambda: computed.range_between(*ends, exclusive), clause, syntax)
+                return _named(Mark(label, await self._type(target, context)), name)
+            case ["control", _, operator, target, _] if operator in OPERATORS:
+                return await self._control(await self._type(target, context), syntax, context)
+            case ["control", _, _, left, right] | ["range", _, left, right, _]:
+                sides = await self._type(left, context), await self._type(right, context)
+                try:
+                    if syntax[0] == "range":
+                        return computed.range_between(*sides, syntax[4])
+                    if syntax[2] in computed.OPERATORS:
+                        return computed.compute(syntax[2], *sides)
+                except ValueError as error:
+                    self._batch.fail(clause, syntax, str(error), *sides)
+        return BROKEN
 
-    def _type(self, syntax: Syntax, context: _Context) -> Type:
-        node = self._node(syntax, context)
-        found = self._as_type(node, syntax, context.clause)
-        if isinstance(found, Group):
-            raise _not_a_type(found, context.clause, syntax)
-        return found
+    async def _type(self, syntax: Syntax, context: _Context) -> Type:
+        node = await self._node(syntax, context)
+        if isinstance(node, Group):
+            node = await self._as_type(node, syntax, context.clause)
+        if isinstance(node, Group):
+            return self._batch.fail(context.clause, syntax, not_a_type(node))
+        return node
 
-    def _as_type(self, node: Type | Group, at: Syntax, clause: Clause) -> Type | Group:
+    async def _as_type(self, group: Group, at: Syntax, clause: Clause) -> Type | Group:
         """A group of lone types, such as an unwrapped [int], reads as a choice of them."""
-        if isinstance(node, Type):
-            return node
-        self._force(node, clause, at)
+        if not await self._force(group, clause, at):
+            return BROKEN
         lone = [
             entry.value
-            for entry, *others in filter(None, node.alternatives)
+            for entry, *others in filter(None, group.alternatives)
             if not others and entry.least == entry.most == 1 and isinstance(entry.value, Type)
             if entry.key is None
         ]
-        return Choice(lone) if len(lone) == len(node.alternatives) else node
+        return Choice(lone) if len(lone) == len(group.alternatives) else group
 
-    def _reference(
-        self, name: str, arguments: list[Syntax], context: _Context
-    ) -> _Later[Type | Group]:
+    def _reference(self, name: str, arguments: list[Syntax], context: _Context) -> _Later:
         if name in context.arguments:
-            return context.arguments[name]
-        definition = context.clause.scope.find(name)
-        assert definition is not None  # the audit has refused undefined names
-        return self._instance(definition, tuple(self._argument(a, context) for a in arguments))
+            return _Later(None) if arguments else context.arguments[name]
+        if (definition := context.clause.scope.find(name)) is None:
+            return _Later(None)
+        return self._instance(definition, tuple([self._argument(a, context) for a in arguments]))
 
-    def _argument(self, syntax: Syntax, context: _Context) -> _Later[Type | Group]:
+    def _argument(self, syntax: Syntax, context: _Context) -> _Later:
         """The same text with the same bindings is the same argument, so recursion can close."""
+        clause = context.clause
         if syntax[0] == "name" and not syntax[3]:
             return self._reference(syntax[2], [], context)
         names = {node[2] for node in walk(syntax) if node[0] == "name"}
         bound = [later for name, later in context.arguments.items() if name in names]
         depth = 1 + max((later.depth for later in bound), default=0)
         self._generic_nodes += len(names)
-        if depth > _DEEPEST_GENERIC:
+        if depth > _DEEPEST_GENERIC and id(clause.rule) not in self._endless:
+            self._endless.add(id(clause.rule))
             message = f"generics expand without end, or past {_DEEPEST_GENERIC} levels"
-            raise context.clause.error(message, syntax)
+            self._batch.fail(clause, syntax, message)
+        if bound and id(clause.rule) in self._endless:
+            return self._instances.setdefault((BROKEN,), _Later(None, _DEEPEST_GENERIC))
         fresh = _Later(lambda: self._node(syntax, context), depth)
-        return self._instances.setdefault((id(syntax), context.clause.scope, *bound), fresh)
+        return self._instances.setdefault((id(syntax), clause.scope, *bound), fresh)
 
     def _fill(
-        self, node: Type | Group, field: str, work: Callable[[], object], clause: Clause, at: Syntax
+        self,
+        node: Type | Group,
+        field: str,
+        work: Callable[[], Task[object]],
+        clause: Clause,
+        at: Syntax,
     ) -> None:
-        later = self._contents[node] = _Later(lambda: setattr(node, field, work()))
-        self._put_off.append((later, clause, at))
+        async def filled() -> Type | Group:
+            setattr(node, field, await work())
+            return node
 
-    def _force(self, node: Type | Group, clause: Clause, at: Syntax) -> None:
-        if node in self._contents:
-            self._contents[node].get(clause, at)
+        self._contents[node] = _Later(filled)
+        self._put_off.append((self._contents[node], clause, at))
+
+    async def _force(self, node: Type | Group, clause: Clause, at: Syntax) -> bool:
+        """Whether its contents could be lowered now."""
+        later = self._contents.get(node)
+        if later is None or later.result:
+            return True
+        self._open_nodes += 8
+        result = await self._get(later, clause, at)
+        self._open_nodes -= 8
+        return result is not BROKEN
 
     def _group(
         self, sequences: list[tuple[list[Syntax], _Context]], clause: Clause, at: Syntax
     ) -> Group:
-        def alternatives() -> list[list[Entry]]:
-            return [[self._entry(entry, c) for entry in sequence] for sequence, c in sequences]
+        async def alternatives() -> list[list[Entry]]:
+            return [[await self._entry(e, c) for e in sequence] for sequence, c in sequences]
 
         group = Group()
-        self._groups[group] = clause, at
+        self._batch.groups.append(group)
+        self.soundness.origins[group] = clause, at
         self._fill(group, "alternatives", alternatives, clause, at)
         return group
 
-    def _entry(self, syntax: Syntax, context: _Context) -> Entry:
+    async def _entry(self, syntax: Syntax, context: _Context) -> Entry:
         _, _, least, most, key, cut, value = syntax
-        most = UNBOUNDED if most is None else most
-        if key is None:
-            return Entry(least, most, None, False, self._node(value, context))
-        content = self._as_type(self._node(value, context), value, context.clause)
-        entry = Entry(least, most, self._type(key, context), cut, content)
-        if isinstance(content, Group):  # fine in an array, where a key is only a label
-            self._labelled[entry] = _not_a_type(content, context.clause, value)
+        content = await self._node(value, context)
+        entry = Entry(least, UNBOUNDED if most is None else most, None, cut, content)
+        self.soundness.origins[entry] = context.clause, syntax
+        if key is not None:
+            if isinstance(content, Group):
+                entry.value = await self._as_type(content, value, context.clause)
+            if isinstance(entry.value, Group):
+                self.soundness.labelled.add(entry)
+            entry.key = await self._type(key, context)
         return entry
 
-    def _control(self, operator: str, target: Type, syntax: Syntax, context: _Context) -> Control:
-        control = Control(operator, target, ANYTHING)
+    async def _control(self, target: Type, syntax: Syntax, context: _Context) -> Type:
+        control = Control(syntax[2], target, ANYTHING)
         clause = context.clause
         self._fill(control, "controller", lambda: self._type(syntax[4], context), clause, syntax)
-        if not OPERATORS[operator].opens_string:
-            self._force(control, clause, syntax)
-        self._controls.append((control, clause, syntax))
-        return control
+        self._batch.controls.append(control)
+        self.soundness.origins[control] = clause, syntax
+        if OPERATORS[control.operator].opens_string or await self._force(control, clause, syntax):
+            return control
+        return BROKEN
 
-    def _unwrapped(self, name: Syntax, context: _Context) -> Type | Group:
-        node = self._node(name, context)
+    async def _unwrapped(self, name: Syntax, context: _Context) -> Type | Group:
+        node = await self._node(name, context)
         while isinstance(node, Choice) and len(node.options) == 1:
             node = node.options[0]
         if isinstance(node, Array | Map):
             return node.group
-        if not isinstance(node, Tagged):
-            raise context.clause.error(f"~ needs a map, array or tag, and {name[2]} is none", name)
-        self._force(node, context.clause, name)
+        if node is not BROKEN and not isinstance(node, Tagged):
+            message = f"~ needs a map, array or tag, and {name[2]} is none"
+            return self._batch.fail(context.clause, name, message)
+        if not isinstance(node, Tagged) or not await self._force(node, context.clause, name):
+            return BROKEN
         numbers = literals(node.number) or ()
         label = context.clause.scope.unwrap_labels.get(numbers[0]) if len(numbers) == 1 else None
         return _named(Mark(label, node.content), f"~{name[2]}") if label else node.content
 
-    def _enumeration(self, start: Type | Group, clause: Clause, at: Syntax) -> Choice:
+    async def _enumeration(self, start: Type | Group, clause: Clause, at: Syntax) -> Type:
         found: dict[Type | Group, None] = {}
         pending = [start]
         while pending:
             node = pending.pop()
             if isinstance(node, Group) and node not in found:
-                self._force(node, clause, at)
+                if not await self._force(node, clause, at):
+                    return BROKEN
                 pending += [e.value for sequence in node.alternatives for e in sequence][::-1]
             found[node] = None
         return Choice([node for node in found if isinstance(node, Type)])
 
 
-def _not_a_type(group: Group, clause: Clause, at: Syntax) -> Exception:
-    message = f"{group.name or 'this'} is a group, but a type is needed here; put it in [] or {{}}"
-    return clause.error(message, at)
-
-
 def _named(node: Type, name: str) -> Type:
     node.name = name
     return node
-
-
-def _only_type(entry: Syntax, context: _Context) -> Syntax:
-    if (body := bare_type(entry)) is None:
-        raise context.clause.error("this is a group, so /= cannot add to it; use //=")
-    return body
-
-
-def _at_load(work: Callable[[], Type], clause: Clause, at: Syntax) -> Type:
-    try:
-        return work()
-    except ValueError as error:
-        raise clause.error(str(error), at) from None

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken, v_args
 from lark.lark import PostLex
@@ -13,10 +14,9 @@ from lark.lark import PostLex
 from ...limits import MAX_DEPTH
 from ...wording import shortened
 from . import literals
-from .source import Source
-from .syntax import Syntax, bare_type
+from .source import MOST_REPORTS, Source
+from .syntax import NAME, STRING_OR_COMMENT, Syntax, bare_type, walk
 
-_T = TypeVar("_T")
 _OPENERS = {"LPAR", "LBRACE", "LSQB", "LESSTHAN", "TAG_OPEN", "TAG_NUMBER", "SIMPLE_NUMBER"}
 _CLOSERS = {"RPAR": ")", "RBRACE": "}", "RSQB": "]", "MORETHAN": ">"}
 _OCCURRENCES = {"?": (0, 1), "+": (1, None)}
@@ -27,12 +27,38 @@ class _Misread(Exception):
 
 
 def parse(source: Source) -> list[Syntax]:
+    """The rules, with an `unread` node for each that has a syntax error."""
+    text = source.text
     try:
-        rules: Any = _parser().parse(source.text)
-    except _Misread as error:
-        raise source.error(*error.args) from None
+        return _rules(text)
+    except _Misread:
+        pass
+    # A lone = stands only at the head of a rule, so each rule can be read by itself.
+    head = rf"{STRING_OR_COMMENT}|{NAME}(?P<sign>\s*+(?:<[-\w@$.,\s]*+>\s*+)?/{{0,2}}=(?!>))?"
+    starts = [0, *(match.start() for match in re.finditer(head, text) if match["sign"])]
+    rules: list[Syntax] = []
+    errors = 0
+    for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
+        try:
+            found = _rules(text[start:end])
+        except _Misread as error:
+            errors += 1
+            names = re.findall(rf"^[ \t]*({NAME})", text[start:end], re.MULTILINE)
+            found = [["unread", *error.args, names]]
+        for node in walk(found):
+            node[1] += start
+        rules += found
+        if errors > MOST_REPORTS:
+            rules[-1][3] += re.findall(NAME, text[end:])
+            break
+    return rules
+
+
+def _rules(text: str) -> list[Syntax]:
+    try:
+        rules: Any = _parser().parse(text)
     except UnexpectedInput as error:
-        raise source.error(*_complaint(error, source.text)) from None
+        raise _Misread(*_complaint(error, text)) from None
     return list(rules)
 
 
@@ -49,7 +75,7 @@ def _complaint(error: UnexpectedInput, text: str) -> tuple[int, str]:
     else:
         expected = ""
     if error.token.type == "$END":
-        return error.token.end_pos or 0, f"syntax error: the text ends too early{expected}"
+        return error.token.end_pos or 0, f"syntax error: the rule ends too early{expected}"
     return position, f"syntax error: unexpected {shortened(error.token, 30)}{expected}"
 
 
@@ -82,16 +108,32 @@ def _at(token: Token) -> int:
     return token.start_pos or 0
 
 
-def _literal(read: Callable[[str], _T], token: Token, text: str | None = None) -> _T:
+def _fault(token: Token, message: object) -> Syntax:
+    return ["fault", _at(token), str(message)]
+
+
+def _literal(read: Callable[[str], object], token: Token, text: str | None = None) -> Syntax:
     try:
-        return read(str(token) if text is None else text)
+        value = read(str(token) if text is None else text)
     except ValueError as error:
-        raise _Misread(_at(token), str(error)) from None
+        return _fault(token, error)
+    if isinstance(value, bytes):
+        return ["bytes", _at(token), value.hex()]
+    return ["value", _at(token), value]
 
 
 def _head_number(token: Token) -> Syntax | None:
     digits = token[3:].rstrip("(")
-    return ["value", _at(token), _literal(literals.number, token, digits)] if digits else None
+    return _literal(literals.number, token, digits) if digits else None
+
+
+def _bounds(count: str) -> tuple[Any, Any]:
+    if count in _OCCURRENCES:
+        return _OCCURRENCES[count]
+    low, high = (literals.number(n) if n else None for n in count.split("*"))
+    if high is not None and high < (low or 0):
+        raise ValueError(f"the occurrence {count} has its bounds reversed")
+    return low or 0, high
 
 
 @v_args(inline=True)
@@ -110,16 +152,12 @@ class _Builder(Transformer[Token, Any]):
         return ["rule", _at(name), str(name), parameters or [], str(sign), entry]
 
     def entry(self, count: Token | None, key: tuple[Syntax, bool] | None, value: Syntax) -> Syntax:
-        bounds: tuple[Any, Any] = (1, 1)
-        if count in _OCCURRENCES:
-            bounds = _OCCURRENCES[count]
-        elif count:
-            low, high = (
-                _literal(literals.number, count, n) if n else None for n in count.split("*")
-            )
-            bounds = (low or 0, high)
-            if high is not None and high < bounds[0]:
-                raise _Misread(_at(count), f"the occurrence {count} has its bounds reversed")
+        bounds = (1, 1)
+        if count:
+            try:
+                bounds = _bounds(count)
+            except ValueError as error:
+                value = _fault(count, error)
         return ["entry", (key[0] if key else value)[1], *bounds, *(key or (None, False)), value]
 
     def arrow_key(self, key: Syntax, cut: Token | None) -> tuple[Syntax, bool]:
@@ -128,8 +166,8 @@ class _Builder(Transformer[Token, Any]):
     def colon_key(self, key: Syntax, colon: Token) -> tuple[Syntax, bool]:
         if key[0] == "name" and not key[3]:
             return ["value", key[1], key[2]], True
-        if key[0] not in ("value", "bytes"):
-            raise _Misread(_at(colon), "only a word or a literal can stand before ':'; use '=>'")
+        if key[0] not in ("value", "bytes", "fault"):
+            key = _fault(colon, "only a word or a literal can stand before ':'; use '=>'")
         return key, True
 
     def choice(self, *options: Syntax) -> Syntax:
@@ -142,13 +180,13 @@ class _Builder(Transformer[Token, Any]):
         return ["control", _at(operator), operator[1:], target, controller]
 
     def number(self, token: Token) -> Syntax:
-        return ["value", _at(token), _literal(literals.number, token)]
+        return _literal(literals.number, token)
 
     def text(self, token: Token) -> Syntax:
-        return ["value", _at(token), _literal(literals.string, token)]
+        return _literal(literals.string, token)
 
     def bytes(self, token: Token) -> Syntax:
-        return ["bytes", _at(token), _literal(literals.byte_string, token).hex()]
+        return _literal(literals.byte_string, token)
 
     def name(self, name: Token, arguments: list[Syntax] | None) -> Syntax:
         return ["name", _at(name), str(name), arguments or []]
@@ -189,7 +227,7 @@ class _Builder(Transformer[Token, Any]):
         if major == 7:
             return ["simple", at, number or ["major", at, 0, 24]]
         if major is not None and major > 7:
-            raise _Misread(at, "major types run from #0 to #7")
-        if number and number[2] > 31:
-            raise _Misread(at, "additional information runs from 0 to 31")
+            return _fault(token, "major types run from #0 to #7")
+        if number and (number[0] == "fault" or number[2] > 31):
+            return _fault(token, "additional information runs from 0 to 31")
         return ["major", at, major, number and number[2]]

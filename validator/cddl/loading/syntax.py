@@ -13,12 +13,17 @@ Every node is [kind, position in the text, *fields]:
     tag      number type or None, type      simple   number type
     major    0 to 5 or None, additional information or None
     mark     name, label, type (never parsed: callers add it to learn what a rule matched)
+    fault    message (in place of a literal or the like that makes no sense)
+    unread   message, the names that it may define (in place of a rule with a syntax error)
 """
 
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 Syntax: TypeAlias = list[Any]
+# For a scan of the text that must not look inside strings and comments.
+STRING_OR_COMMENT = r""""(?:[^"\\\n]++|\\.)*+"|'(?:[^'\\]++|\\.)*+'|;[^\n]*"""
+NAME = r"[A-Za-z@_$](?:[-.]*+[A-Za-z@_$0-9])*+"
 
 
 def _is_node(item: list[Any]) -> bool:
@@ -34,13 +39,16 @@ def walk(tree: Syntax) -> Iterator[Syntax]:
         pending += [field for field in reversed(item) if type(field) is list]
 
 
-def without_positions(tree: Any) -> Any:
-    """A form in which two trees are equal when they say the same."""
-    if type(tree) is not list:
-        return type(tree), tree
-    return [
-        without_positions(field) for field in ([tree[0], *tree[2:]] if _is_node(tree) else tree)
-    ]
+def without_positions(tree: Syntax) -> list[object]:
+    """A flat form in which two trees are equal when they say the same."""
+    form: list[object] = []
+    pending = [tree]
+    while pending:
+        item = pending.pop()
+        fields = [item[0], *item[2:]] if _is_node(item) else item
+        form.append([list if type(field) is list else (type(field), field) for field in fields])
+        pending += [field for field in fields if type(field) is list]
+    return form
 
 
 def bare_type(entry: Syntax) -> Syntax | None:

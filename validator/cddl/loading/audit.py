@@ -1,0 +1,62 @@
+"""Finds the faults that show without a model: in names, operators and literals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ...wording import counted, suggestion
+from ..controls.operators import OPERATORS
+from . import computed
+from .scope import Clause, Definition
+from .source import MOST_REPORTS, Fault
+from .syntax import Syntax, walk
+
+_OPERATOR_NAMES = [*OPERATORS, *computed.OPERATORS]
+
+
+class Audit:
+    def __init__(self) -> None:
+        self.seen: dict[Definition, None] = {}
+        self._undefined: set[str] = set()
+
+    def faults(self, starts: Iterable[Definition]) -> list[Fault]:
+        """Those in all that `starts` reach and no earlier call has reached."""
+        found: list[Fault] = []
+        pending = list(starts)[::-1]
+        while pending:
+            if (definition := pending.pop()) in self.seen:
+                continue
+            self.seen[definition] = None
+            found += definition.faults
+            for clause in definition.clauses:
+                for node in walk(clause.rule[5]):
+                    message = None
+                    if node[0] == "name":
+                        message = self._use(node, clause, pending, len(found) > MOST_REPORTS)
+                    elif node[0] == "fault":
+                        message = node[2]
+                    elif node[0] == "control" and node[2] not in _OPERATOR_NAMES:
+                        advice = suggestion(node[2], _OPERATOR_NAMES)
+                        message = f"unknown control operator .{node[2]}{advice}"
+                    if message:
+                        found.append(clause.fault(message, node))
+        return found
+
+    def _use(
+        self, use: Syntax, clause: Clause, pending: list[Definition], has_enough: bool
+    ) -> str | None:
+        _, _, name, arguments = use
+        arity = 0
+        if name not in clause.rule[3]:
+            definition = clause.scope.find(name)
+            if definition is None:
+                if has_enough or name in self._undefined:
+                    return None
+                self._undefined.add(name)
+                return clause.scope.undefined(name)
+            pending.append(definition)
+            is_known = definition.clauses and not definition.is_unread
+            arity = definition.arity if is_known else len(arguments)
+        if arity == len(arguments):
+            return None
+        return f"{name} takes {counted(arity, 'generic argument')}, not {len(arguments)}"

@@ -1,0 +1,100 @@
+"""Finds the faults that show only in a finished model. What has one is made to hold BROKEN."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ...nesting import deeper, finish
+from ..controls.operators import OPERATORS
+from ..model import Array, Choice, Control, Entry, Group, Map, Type, entries, reachable
+from .scope import Clause
+from .source import MOST_REPORTS, Fault
+from .syntax import Syntax
+
+# Stands where a fault has been reported, so that loading can go on to the next.
+BROKEN = Choice([])
+LONGEST_CHAIN = 2500
+TOO_DEEP = f"rules refer to one another too deeply to follow (the limit is {LONGEST_CHAIN})"
+
+
+def is_broken(*nodes: Type | Group) -> bool:
+    return BROKEN in reachable(*nodes)
+
+
+def consumes_nothing(clause: Clause) -> str:
+    return f"{clause.rule[2]} is recursive without consuming any data"
+
+
+def not_a_type(group: Group) -> str:
+    return f"{group.name or 'this'} is a group, but a type is needed here; put it in [] or {{}}"
+
+
+class Batch:
+    """What one call of the lowering has made, and what was wrong with it."""
+
+    def __init__(self) -> None:
+        self.groups: list[Group] = []
+        self.containers: list[Array | Map] = []
+        self.controls: list[Control] = []
+        self.sockets: list[tuple[Type | Group, Clause, Syntax]] = []  # uses of those with no plug
+        self.faults: dict[Fault, None] = {}
+
+    def fail(self, clause: Clause, at: Syntax, message: str, *operands: Type | Group) -> Type:
+        """A fault that only follows from a broken operand is not reported again."""
+        if len(self.faults) <= MOST_REPORTS and not is_broken(*operands):
+            self.faults[clause.fault(message, at)] = None
+        return BROKEN
+
+
+class Soundness:
+    def __init__(self) -> None:
+        self.origins: dict[Entry | Group | Control, tuple[Clause, Syntax]] = {}
+        self.labelled: set[Entry] = set()  # `key: group`, which is fine only in an array
+        self._can_be_empty: dict[Group, bool | None] = {}  # None while it is being looked into
+
+    def check(self, batch: Batch) -> None:
+        finish(self._check_recursion(batch.groups, batch))
+        maps = [node for node in batch.containers if self.labelled and isinstance(node, Map)]
+        for node in maps:
+            for entry in [entry for entry in entries(node.group) if entry in self.labelled]:
+                clause, syntax = self.origins[entry]
+                assert isinstance(entry.value, Group)
+                batch.fail(clause, syntax[6], not_a_type(entry.value))
+                node.group = Group(_broken_alternatives())
+        for control in batch.controls:
+            try:
+                control.argument = OPERATORS[control.operator].prepare(control.controller)
+            except ValueError as error:
+                message = f"bad .{control.operator}: {error}"
+                control.target = batch.fail(*self.origins[control], message, control.controller)
+
+    async def _check_recursion(self, groups: Iterable[Group], batch: Batch) -> None:
+        for group in groups:
+            await self._may_take_nothing(group, batch, 0)
+
+    async def _may_take_nothing(self, group: Group, batch: Batch, depth: int) -> bool:
+        """Reports a group that can reach itself before it has taken an element or member."""
+        if (verdict := self._can_be_empty.get(group)) is not None:
+            return verdict
+        if group in self._can_be_empty or (depth > LONGEST_CHAIN and group in self.origins):
+            clause, at = self.origins[group]
+            batch.fail(clause, at, TOO_DEEP if depth > LONGEST_CHAIN else consumes_nothing(clause))
+            group.alternatives = _broken_alternatives()
+            return False
+        self._can_be_empty[group] = None
+        verdict = False
+        for sequence in group.alternatives:
+            for entry in sequence:
+                is_empty = isinstance(entry.value, Group) and await deeper(
+                    self._may_take_nothing(entry.value, batch, depth + 1)
+                )
+                if entry.least and not is_empty:
+                    break
+            else:
+                verdict = True
+        self._can_be_empty[group] = verdict
+        return verdict
+
+
+def _broken_alternatives() -> list[list[Entry]]:
+    return [[Entry(1, 1, None, False, BROKEN)]]
