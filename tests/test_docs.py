@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 from support import ROOT, run, vectors
 
+from cbortime.times.keys import MEANINGS
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -33,7 +35,7 @@ def clone(tmp_path, monkeypatch):
 
 def shell(command):
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
-    return subprocess.run(["sh", "-c", command], **streams)
+    return subprocess.run(["sh", "-c", command], stdin=subprocess.DEVNULL, **streams)
 
 
 @pytest.mark.parametrize("block", blocks("console"))
@@ -53,20 +55,35 @@ def test_python_examples(block, clone):
 
 @pytest.mark.parametrize("block", blocks("toml"))
 def test_configuration_examples(block, clone):
-    (clone / "pyproject.toml").write_text(block)
-    assert run("check", "--diag", '1001({1: 0, -10: "Nowhere"})').returncode == 0
-    assert run("check", "--diag", "0").returncode == 1
+    """Each is the configuration of examples/gate, which must then pass with no warning."""
+    gate = clone / "examples/gate"
+    (gate / "cbortime.toml").unlink()
+    (gate / ("pyproject.toml" if "[tool." in block else "cbortime.toml")).write_text(block)
+    named = [] if re.search("^paths", block, re.M) else ["samples/telemetry"]
+    result = run("check", *named, cwd=gate)
+    assert (result.returncode, result.err) == (0, "")
+    (gate / "samples/telemetry/reading.diag").write_text('{"at": 1001({}), "celsius": 0}')
+    assert run("check", *named, cwd=gate).returncode == 1
+
+
+def test_the_tutorials_table_has_every_key_with_a_valid_example():
+    text = (ROOT / "docs/tutorial.md").read_text("utf-8")
+    rows = re.findall(r"^\| ([-\d, ]+) \|.*\| `(.*)` \|$", text, re.M)
+    assert sorted(int(key) for keys, _ in rows for key in keys.split(",")) == sorted(MEANINGS)
+    maps = [member if keys in ("1", "4", "5") else f"1: 0, {member}" for keys, member in rows]
+    payloads = ", ".join(f"1001({{{members}}})" for members in maps)
+    assert run("check", "--strict", "--diag", payloads).returncode == 0
 
 
 def test_ci_recipes(clone):
     commands = re.findall(
         r"(cbortime check .*samples/.*)", (ROOT / "docs/ci.md").read_text("utf-8")
     )
-    assert len(commands) == 2
+    assert len(commands) == 3
     (clone / "samples").mkdir()
     for example, status in (("event.diag", 0), ("mistakes.hex", 1)):
         shutil.copy(clone / "examples" / example, clone / "samples")
-        assert [shell(command).returncode for command in commands] == [status] * 2
+        assert [shell(command).returncode for command in commands] == [status] * 3
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

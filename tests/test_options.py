@@ -1,11 +1,14 @@
 """Flags, and the same options in configuration files."""
 
+import os
+import re
 from base64 import b64encode
 
 import pytest
-from support import BAD, GOOD, run
+from support import BAD, GOOD, ROOT, run, run_json
 
 import cbortime
+from cbortime.inputs.forms import EXTENSIONS
 
 WARNS = ["--diag", "1(1700000000000)"]
 
@@ -98,3 +101,15 @@ def test_a_bad_configuration_is_an_error(tmp_path, text, words):
     (tmp_path / "cbortime.toml").write_text(text)
     result = run("check", *WARNS, cwd=tmp_path)
     assert result.returncode == 2 and words in result.err
+
+
+def test_the_hook_takes_the_extensions_that_a_walk_takes_with_no_schema(tmp_path):
+    hooks = (ROOT / ".pre-commit-hooks.yaml").read_text()
+    changed_files, everything = re.findall("^  files: (.*)", hooks, re.M)
+    names = {f"a{suffix}" for suffix in EXTENSIONS}
+    for name in names:
+        (tmp_path / name).write_bytes(GOOD)
+    _, report = run_json(tmp_path)
+    walked = {os.path.basename(each["name"]) for each in report["inputs"] + report["problems"]}
+    assert {name for name in names if re.search(changed_files, name)} == walked
+    assert {name for name in names if re.search(everything, name)} == names - walked

@@ -62,16 +62,25 @@ def test_the_readmes_install_command_in_a_fresh_clone(repository, tmp_path):
     assert "valid: 1 input, 1 item, 2 time tags" in call("sh", "-c", command, cwd=tmp_path).stdout
 
 
-def test_the_hook_of_the_docs_under_real_pre_commit(repository, tmp_path):
-    (project := tmp_path / "project").mkdir()
-    recipe = re.search(r"repos:.*?(?=```)", (ROOT / "docs/ci.md").read_text("utf-8"), re.S)[0]
+def test_the_hooks_of_the_docs_under_real_pre_commit(repository, tmp_path):
+    project = shutil.copytree(ROOT / "examples/gate", tmp_path / "project")
+    page = (ROOT / "docs/ci.md").read_text("utf-8").partition("## pre-commit")[2]
+    recipe = "".join(re.findall(r"```yaml\n(.*?)```", page, re.S))
     recipe = recipe.replace("CBORTIME_URL", str(repository[0])).replace("COMMIT", repository[1])
     (project / ".pre-commit-config.yaml").write_text(recipe)
-    (project / "a.CBOR").write_bytes(BAD)
     commit_all(project)
-    command = [sys.executable, "-m", "pre_commit", "run", "--all-files"]
-    home = {"PRE_COMMIT_HOME": str(tmp_path / "home")}
-    result = call(*command, cwd=project, check=False, **home)
-    assert result.returncode == 1 and "a.CBOR: error[fraction-count]" in result.stdout
-    (project / "a.CBOR").write_bytes(GOOD)
-    assert "Passed" in call(*command, cwd=project, **home).stdout
+
+    def hooks(*arguments):
+        command = [sys.executable, "-m", "pre_commit", "run", *arguments]
+        result = call(*command, cwd=project, check=False, PRE_COMMIT_HOME=str(tmp_path / "home"))
+        return re.findall("(Passed|Failed|Skipped)$", result.stdout, re.M), result.stdout
+
+    assert hooks("--all-files")[0] == ["Passed", "Passed"]
+    assert hooks("--files", "samples/scratch/draft.diag")[0] == ["Passed", "Skipped"]
+    (project / "a.CBOR").write_bytes(BAD)
+    verdicts, output = hooks("--files", "a.CBOR")
+    assert verdicts == ["Failed", "Skipped"] and "a.CBOR: error[fraction-count]" in output
+    schema = project / "protocol.cddl"
+    schema.write_text(schema.read_text().replace("celsius", "kelvin"))
+    verdicts, output = hooks("--files", "protocol.cddl")
+    assert verdicts == ["Skipped", "Failed"] and "capture.bin: error[schema]" in output
