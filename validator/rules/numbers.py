@@ -1,29 +1,44 @@
-"""Warnings on numbers that are legal and probably not meant."""
+"""Warnings and notes on times that are legal and probably not meant."""
 
 import math
+import re
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 
 from ..data.notation import brief
 from ..data.values import Tag, Value
-from ..times import exact
-from ..times.gregorian import YEAR_10000, date_time_text
+from ..limits import LimitExceeded
+from ..times import exact, gregorian
+from ..times.gregorian import DAY, YEAR_0, YEAR_10000, date_text, date_time_text, day_of, minute_of
 from ..times.keys import (
     BIGFLOAT,
+    DATE_TIME,
     DECIMAL,
     DURATION,
+    EPOCH_DAYS,
     EPOCH_TIME,
     FRACTIONS,
+    FULL_DATE,
     INSTANT,
     MEANINGS,
     NESTED_DURATIONS,
     SECONDS,
 )
-from .rule import WARNING, Fault, Rule, Spot, TimeMap
+from . import units
+from .rule import NOTE, WARNING, Fault, Rule, Spot, TimeMap
+from .units import YEAR_1
 
 _FINITE = (-sys.float_info.max, math.inf)
 _PLAUSIBLE = (-math.inf, YEAR_10000)
 _NOT_NEGATIVE = (0, math.inf)
+_OUR_ERA = (YEAR_1, math.inf)
+_CALENDAR_DAYS = (YEAR_0 // DAY, YEAR_10000 // DAY)
+_FROM_YEAR_2 = "(?:[1-9]|0[1-9]|00[1-9]|000[2-9])[-+.:0-9TZ]*"
+_LARGEST_EXPANDED = 1100  # enough for any float
+_FAR_OFF = 10**30
+_PLACEHOLDER = 'if this stands for "none" or "never", leave the time out instead'
+_NO_UNIT = "no usual unit makes this a likely time; the count must be seconds since 1970"
 
 FRACTION_OVERFLOW = Rule(
     "fraction-overflow",
@@ -76,35 +91,123 @@ IMPLAUSIBLE_EPOCH = Rule(
     "implausible-epoch",
     WARNING,
     "RFC 8949 §3.4.2",
-    summary="An instant lies in the year 10000 or later",
-    why="Tag 1 and key 1 count seconds. A number this large is usually in milliseconds.",
-    fix="send seconds, not milliseconds",
+    summary="Tag 1, or key 1 of an instant, is in the year 10000 or later",
+    why="Tag 1 and key 1 count seconds. A number this large is usually in milliseconds, or in a "
+    "finer unit. For keys 4 and 5, tag 100 and times before the year 1, see unlikely-time.",
+    fix="send seconds since 1970, not a finer unit",
     bad="1(1700000000000)",
     good="1(1700000000)",
 )
 
 
-def _implausible(spot: Spot, seconds: Value) -> Iterator[Fault]:
-    if type(seconds) not in (int, float) or not math.isfinite(seconds):
-        return
-    hint = ""
-    for key in (-9, -6, -3):
-        whole, rest = divmod(int(seconds), 10**-key)
-        if whole < YEAR_10000:
-            reading = f"as {MEANINGS[key][0]} it is {date_time_text(whole)}Z"
-            hint = f"{reading}: send {whole} seconds, or 1001({{1: {whole}, {key}: {rest}}})"
-    message = f"{brief(seconds)} seconds is past the year 9999; is it in milliseconds?"
-    yield Fault(spot, message, hint)
+def _unit_hint(count: int, key: int | None) -> str:
+    """For a count of seconds under a key of a time map or, with no key, by itself."""
+    if (found := units.finer_reading(count)) is None:
+        return _PLACEHOLDER if units.is_placeholder(count) else _NO_UNIT
+    unit, seconds, fraction = found
+    hint = f"as {unit} it is {date_time_text(seconds)}Z"
+    if key in (DECIMAL, BIGFLOAT):
+        return f"{hint}: divide it down to seconds"
+    hint += f": send {seconds}"
+    for place, rest in fraction.items():
+        if key is None:
+            whole = f"1001({{1: {seconds}, {place}: {rest}}})"
+            return f"{hint}; where tag 1001 is allowed, {whole} keeps the fraction"
+        return f"{hint}, with the fraction as {place}: {rest}"
+    return hint
+
+
+def _implausible(spot: Spot, seconds: Value, key: int | None) -> Iterator[Fault]:
+    if type(seconds) in (int, float) and YEAR_10000 <= seconds < math.inf:
+        message = f"{brief(seconds)} seconds since 1970 is past the year 9999"
+        yield Fault(spot, message, _unit_hint(int(seconds), key))
 
 
 @IMPLAUSIBLE_EPOCH.check("value", {SECONDS: _PLAUSIBLE}, INSTANT)
 def _implausible_member(time: TimeMap, key: int) -> Iterator[Fault]:
-    return _implausible(time.value(key), time.members[key])
+    return _implausible(time.value(key), time.members[key], key)
 
 
 @IMPLAUSIBLE_EPOCH.check("content", {EPOCH_TIME: _PLAUSIBLE})
 def _implausible_tag(tag: Tag) -> Iterator[Fault]:
-    return _implausible(Spot(tag, 0), tag.value)
+    return _implausible(Spot(tag, 0), tag.value, None)
+
+
+UNLIKELY_TIME = Rule(
+    "unlikely-time",
+    NOTE,
+    "RFC 8949 §3.4.2, RFC 8943 §1",
+    summary="A time is before the year 1, or key 4, key 5 or tag 100 is past the year 9999",
+    why="This is legal, but usually means a wrong unit, or a placeholder for a missing time. Tag "
+    "100 counts days, and is noted only outside the years 0 to 9999.",
+    fix="send seconds since 1970, or days under tag 100; leave out a time that is not known",
+    bad="100(1700000000)",
+    good="100(19675)",
+)
+
+
+def _whole_seconds(number: exact.Exact) -> int:
+    """Rounded down. A number with a huge exponent is only placed: before, in or after our era."""
+    mantissa, twos, fives = number
+    if abs(twos) <= _LARGEST_EXPANDED:
+        scaled: int = (mantissa << max(twos, 0)) * 5 ** max(fives, 0)
+        divisor: int = 5 ** max(-fives, 0) << max(-twos, 0)
+        return scaled // divisor
+    try:
+        if exact.is_less(number, exact.Exact(YEAR_1)):
+            return -_FAR_OFF
+        return 0 if exact.is_less(number, exact.Exact(YEAR_10000)) else _FAR_OFF
+    except LimitExceeded:  # too close to call, and a note must not make the payload invalid
+        return 0
+
+
+@UNLIKELY_TIME.check("members", {SECONDS: _OUR_ERA, DECIMAL: None, BIGFLOAT: None}, INSTANT)
+def _unlikely_member(time: TimeMap, key: int) -> Iterator[Fault]:
+    if (number := exact.of_map(time.members)) is None:
+        return
+    seconds, value = _whole_seconds(number), time.members[key]
+    if seconds < YEAR_1 or (seconds >= YEAR_10000 and key != SECONDS):
+        side = "before the year 1" if seconds < 0 else "past the year 9999"
+        message = f"{brief(value)} seconds since 1970 is {side}"
+        yield Fault(time.value(key), message, _unit_hint(seconds, key))
+
+
+@UNLIKELY_TIME.check("content", {EPOCH_TIME: _OUR_ERA})
+def _unlikely_seconds(tag: Tag) -> Iterator[Fault]:
+    if type(seconds := tag.value) in (int, float) and -math.inf < seconds < YEAR_1:
+        message = f"{brief(seconds)} seconds since 1970 is before the year 1"
+        yield Fault(Spot(tag, 0), message, _unit_hint(math.floor(seconds), None))
+
+
+@UNLIKELY_TIME.check("content", {EPOCH_DAYS: _CALENDAR_DAYS})
+def _unlikely_days(tag: Tag) -> Iterator[Fault]:
+    if type(days := tag.value) is not int or _CALENDAR_DAYS[0] <= days < _CALENDAR_DAYS[1]:
+        return
+    hint = _PLACEHOLDER if units.is_placeholder(days) else "send whole days since 1970-01-01"
+    if match := re.fullmatch("((?:19|20)..)(..)(..)", str(days)):
+        with suppress(ValueError):
+            day = day_of(match)
+            hint = f"as YYYYMMDD it is {date_text(day)}; this counts days: send {day}"
+    elif found := units.reading(days):
+        day = found.seconds // DAY
+        hint = f"as {found.unit} it falls on {date_text(day)} in UTC; this counts days: send {day}"
+    side = "before the year 0" if days < 0 else "past the year 9999"
+    yield Fault(Spot(tag, 0), f"{days} days since 1970 is {side}", hint)
+
+
+@UNLIKELY_TIME.check("content", [DATE_TIME, FULL_DATE], sound_text=_FROM_YEAR_2)
+def _unlikely_text(tag: Tag) -> Iterator[Fault]:
+    if not tag.value.startswith(("0000", "0001")):
+        return
+    has_clock = tag.number == DATE_TIME
+    match = (gregorian.DATE_TIME if has_clock else gregorian.DATE).fullmatch(tag.value)
+    try:
+        is_early = match and (minute_of(match) * 60 if has_clock else day_of(match) * DAY) < YEAR_1
+    except ValueError:  # another rule reports it
+        return
+    if is_early:
+        message = f"{brief(tag.value)} is before the year 1{' in UTC' * has_clock}"
+        yield Fault(Spot(tag, 0), message, _PLACEHOLDER)
 
 
 NEGATIVE_DURATION = Rule(
