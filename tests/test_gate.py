@@ -285,3 +285,10 @@ def test_an_empty_sequence_warns_under_a_schema(tmp_path, flags, status):
     arguments = ["--schema", "a.cddl", "a.cborseq", *flags]
     assert judged(tmp_path, *arguments) == (status, {"a.cborseq": ["no-time-tag"]})
     assert judged(tmp_path, *arguments, "--ignore", "no-time-tag") == (0, {"a.cborseq": []})
+
+
+def test_generate_takes_the_configured_schema_only_when_asked(gate):
+    assert "celsius" not in run("generate", "--to", "diag", cwd=gate).out
+    arguments = ["generate", "--to", "diag", "--config", "gate/cbortime.toml"]
+    assert "celsius" in run(*arguments, cwd=gate.parent).out
+    assert '"op"' in run(*arguments, "--root", "command", cwd=gate.parent).out

@@ -57,10 +57,6 @@ def nearest_configuration() -> Configuration:
             return no_configuration()
 
 
-def configuration() -> dict[str, Any]:
-    return nearest_configuration().options
-
-
 def _read(path: str) -> Configuration | None:
     try:
         table = _table(path)

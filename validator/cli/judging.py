@@ -2,34 +2,15 @@
 
 from __future__ import annotations
 
-import argparse
-import os
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from ..findings import Finding, moved
-from ..inputs.sources import STANDARD_INPUT, Origin
+from ..inputs.sources import Origin
 from ..rules.general import LIMIT_EXCEEDED, MALFORMED_CBOR, NO_TIME_TAG
 from ..rules.rule import ERROR, NOTE, WARNING
-from .config import no_configuration
 from .expectation import MISSING_FAULT, is_expected, missing_faults
 from .outcome import Outcome
 from .reading import ItemReader
-from .selection import Selection
-
-
-def add_input_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="*", metavar="PATH", help="a file, a folder, or - for stdin")
-    for form in ("hex", "diag"):
-        parser.add_argument(f"--{form}", action="append", default=[], metavar="TEXT")
-
-
-def origins_of(arguments: argparse.Namespace, options: dict[str, Any]) -> list[Origin]:
-    selection = Selection(no_configuration(), lambda _: bool(options["schema"]))
-    found = list(selection.named(arguments.paths, False))
-    for form in ("hex", "diag"):
-        found += [Origin(f"<{form}>", form, os.fsencode(text)) for text in getattr(arguments, form)]
-    return found or [STANDARD_INPUT]
 
 
 class Judging(ItemReader):

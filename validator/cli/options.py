@@ -116,10 +116,6 @@ def _displaced(options: dict[str, Any], layer: dict[str, Any], keeps_root: bool)
     return changes
 
 
-def settled(arguments: argparse.Namespace, configured: dict[str, Any]) -> dict[str, Any]:
-    return layered(configured, [], flags_of(arguments))
-
-
 class _File(NamedTuple):
     """A path, without the cost of importing pathlib."""
 

@@ -121,6 +121,8 @@ class Folding:
         return is_shown
 
     def rest(self, outcome: Outcome) -> list[str]:
+        if not self._counts:
+            return []
         lines = [
             inert(f"{outcome.name}: {severity}[{rule}] {hidden} more, {n} in all")
             for (severity, rule), n in self._counts.items()
