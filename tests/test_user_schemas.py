@@ -1,9 +1,14 @@
 """Time rules under a user's schema, extensions, and errors at load."""
 
+import re
+
 import pytest
 from support import check, places, rules, run
 
 from cbortime import SchemaError, Validator
+from cbortime.cddl.loading.modules import Modules
+from cbortime.cddl.loading.source import Source
+from cbortime.times import schemas
 
 
 @pytest.mark.parametrize(
@@ -184,3 +189,84 @@ def test_schema_command(tmp_path):
         assert result.returncode == 2
         assert "a.cddl:1:6: b is not defined\n  a = [b]\n       ^" in result.err
     assert run("schema", "absent.cddl", cwd=tmp_path).returncode == 2
+
+
+def headings(text):
+    return re.findall(r"^\S+?:(\d+):\d+: (warning: )?", text, re.MULTILINE)
+
+
+def test_every_error_comes_in_one_run():
+    lines = [
+        "t = [a, b, c, d, e, f, g, h, i]",
+        "a = nope",
+        "b = [int",
+        'c = tstr .regexp "("',
+        "d = 1..2.0",
+        r'e = "\d"',
+        "f = int .sise 1",
+        "g = {x: }",
+        "h = h",
+        "i = [~a, 0..a, tstr .regexp e, int .lt b, 1 .plus d]  ; these only follow from the above",
+        "unused = lost",
+    ]
+    with pytest.raises(SchemaError) as caught:
+        Validator("\n".join(lines))
+    expected = [(str(line), "") for line in range(2, 10)] + [("11", "warning: ")]
+    assert headings(str(caught.value)) == expected
+    assert (caught.value.line, caught.value.column) == (2, 5)
+
+
+def test_errors_of_several_files_come_together(tmp_path):
+    with pytest.raises(SchemaError, match=r"(?s)one is not.*two is not.*three is not"):
+        Validator(["t = [two, u]", "u = three"], extend="$$ETIME-ELECTIVE //= (-99: one)")
+    with pytest.raises(SchemaError, match=r"(?s)a\.cddl.*b\.cddl"):
+        Validator([tmp_path / "a.cddl", tmp_path / "b.cddl"])
+
+
+@pytest.mark.parametrize("fault", ["nope{n}", "[", "1..2.0"])
+def test_a_flood_of_errors_is_cut_short(fault):
+    lines = ["t = $a"] + ["$a /= " + fault.format(n=n) for n in range(500)]
+    with pytest.raises(SchemaError, match="only the first 100 errors") as caught:
+        Validator("\n".join(lines))
+    assert len(headings(str(caught.value))) <= 100
+
+
+@pytest.mark.parametrize(
+    "rules_of_u",
+    [
+        'u = tstr .regexp "(?:a)"',
+        r'u = tstr .regexp "\d"',
+        'u = tstr .abnf "nope"',
+        "u = int .sise 1",
+        "u = int<int>",
+        "u = 1\nu = 2",
+        "u = 1..2.0",
+        "u = [3*2 int]",
+        "u = u",
+        "u = [g]\ng = (? int, g)",
+        "u = {a: g}\ng = (b: 1, c: 2)",
+        "u = l<int>\nl<T> = [l<[T]>]",
+        "u = r<1.0>",
+    ],
+)
+def test_a_fault_is_an_error_only_where_the_root_reaches_it(rules_of_u):
+    text = f"t = r<1> / Etime\nr<T> = 0..T\nv = [u]\nw = int\n{rules_of_u}"
+    validator = Validator(text)
+    assert len(validator.schema_warnings) == 1 and validator.is_valid(b"\x01")
+    with pytest.raises(SchemaError):
+        Validator(text, root="v")
+    loaded = schemas.load("rfc9581", [Source("s", text)], None, (), Modules(), False)
+    assert list(loaded.other_roots) == ["w"]
+
+
+@pytest.mark.parametrize("gap", [" ", " ; c\n", "\n; a\n; b\n  "])
+def test_a_number_after_a_star_may_be_a_key(gap):
+    assert check("{1: 5}", f"t = {{*1{gap}=> int}}").valid
+    assert not check("[5, 5]", f"t = [*1{gap}int]").valid
+
+
+def test_a_group_is_a_root_only_of_a_sequence(tmp_path):
+    (tmp_path / "g.cddl").write_text("t = int\ng = (a: int, b: bstr)\n")
+    assert run("schema", "--root", "g", "g.cddl", cwd=tmp_path).returncode == 0
+    result = run("check", "--schema", "g.cddl", "--root", "g", "--hex", "0140", cwd=tmp_path)
+    assert result.returncode == 2 and "add --seq" in result.err

@@ -5,28 +5,38 @@ from __future__ import annotations
 import argparse
 
 from ..cddl.loading.files import read_sources
+from ..cddl.loading.modules import Modules
 from ..cddl.loading.source import SchemaError
-from ..times.schemas import SPECS, time_schema, user_schema
+from ..times.schemas import time_schema, user_schema
 from ..wording import counted
-from .options import add_options, files
-from .status import VALID, UsageError, complain, inert
+from .options import files
+from .plan import add_chosen_options, chosen_options
+from .status import INVALID, VALID, UsageError, complain, inert
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="+", metavar="FILE")
-    add_options(parser, ["root", "spec"])
+    parser.add_argument("paths", nargs="*", metavar="FILE", help="CDDL, or Markdown that holds it")
+    add_chosen_options(parser, ["root", "include-path", "spec", "strict"])
+    parser.set_defaults(schema=None)  # so that a configuration may name the files
 
 
 def run(arguments: argparse.Namespace) -> int:
+    options = chosen_options(arguments)
+    root = options["root"]
+    if not (paths := arguments.paths or options["schema"]):
+        raise UsageError("no schema: name its files, or with --config a file that sets `schema`")
     try:
-        sources = read_sources(files(arguments.paths), "schema")
-        schema = user_schema(sources, arguments.root, time_schema(arguments.spec or SPECS[0]))
-        if arguments.root and schema.definition(arguments.root).arity:
-            schema.type(arguments.root)
+        sources = read_sources(files(paths), "schema")
+        modules = Modules(tuple(options["include-path"]))
+        schema = user_schema(sources, root, time_schema(options["spec"]), modules)
+        if root and schema.definition(root).arity:
+            schema.type(root)
     except SchemaError as error:
         raise UsageError(error) from None
-    for warning in schema.warnings:
+    warnings = [*schema.warnings, *schema.lints()]
+    for warning in warnings:
         complain(warning)
-    counts = f"{counted(len(schema.scope.own), 'rule')}, {counted(len(schema.warnings), 'warning')}"
-    print(inert(f"ok: {counts}; root {schema.definition(arguments.root).name}"))
-    return VALID
+    fails = options["strict"] and warnings
+    counts = f"{counted(len(schema.rule_names()), 'rule')}, {counted(len(warnings), 'warning')}"
+    print(inert(f"{'failed' if fails else 'ok'}: {counts}; root {root or schema.first_name()}"))
+    return INVALID if fails else VALID

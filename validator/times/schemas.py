@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from typing import NamedTuple
 
 from ..cddl.loading import builtin
-from ..cddl.loading.modules import Modules
+from ..cddl.loading.modules import Fallback, Modules
 from ..cddl.loading.schema import Schema
-from ..cddl.loading.source import SchemaError, Source
+from ..cddl.loading.scope import Definition
+from ..cddl.loading.source import SchemaError, Source, together
 from ..cddl.loading.syntax import Syntax, bare_type, walk
 from ..cddl.model import Array, Group, Type
 from ..wording import listed, suggestion
@@ -17,6 +20,7 @@ from .keys import EITHER, TAG_ROLES, TAG_RULES, UNTAGGED_LABELS
 
 SPECS = ("rfc9581", "draft-05")
 SOCKETS = ("$$ETIME-BASETIME", "$$ETIME-ELECTIVE", "$$ETIME-CRITICAL", "$ETIME-TIMESCALE")
+_MODULE = "rfc9581.cddl"
 _EXPORTED = (
     *("Etime", "Duration", "Period", "etime", "duration", "period"),
     *("etime-detailed", "full-date", "epoch-days"),
@@ -47,11 +51,19 @@ def load(
     allows_group: bool,
 ) -> Loaded:
     """Everything that a validator needs of CDDL."""
-    built_in = time_schema(spec, extend)
+    try:
+        built_in = time_schema(spec, extend, modules)
+    except SchemaError as error:
+        if extend and schema is not None:  # the schema's errors belong in the same run
+            try:
+                user_schema(schema, root, time_schema(spec), modules)
+            except SchemaError as further:
+                raise together([error, further]) from None
+        raise
     if schema is None and root is None:
         return Loaded(built_in, None, None, None, False, built_in.warnings)
-    user = user_schema(schema or (), root, built_in)
-    name = user.definition(root).name
+    user = user_schema(schema or (), root, built_in, modules)
+    name = user.first_name() if root is None else root
     node = user.model(name) if allows_group and not user.definition(name).arity else None
     is_group = isinstance(node, Group)
     root_type = Array(node) if isinstance(node, Group) else user.type(name)
@@ -66,49 +78,84 @@ def sources(spec: str) -> list[Source]:
     return [packaged(spec), packaged("dates")]
 
 
-def time_schema(spec: str, extensions: Sequence[Source] = ()) -> Schema:
-    return extended(sources(spec), extensions)
+def time_schema(
+    spec: str, extensions: Sequence[Source] = (), modules: Modules | None = None
+) -> Schema:
+    return extended(sources(spec), extensions, modules)
 
 
-def extended(own: Sequence[Source], extensions: Sequence[Source]) -> Schema:
+def extended(
+    own: Sequence[Source], extensions: Sequence[Source], modules: Modules | None = None
+) -> Schema:
     """Extensions have a scope of their own, so their rules alter nothing but the sockets."""
-    schema = Schema()
+    schema = Schema(_marked)
     for source in own:
-        schema.add(source, _marked)
+        schema.add(source)
     if not extensions:
         return schema
-    plugs = Schema(schema.lowering, schema.scope.own.values())
+    plugs = Schema(_marked, schema.lowering, schema.scope.own.values())
     for source in extensions:
         plugs.add(source)
-    first = plugs.definition()
-    sockets = []
-    for name, definition in list(plugs.scope.own.items()):
-        if name in SOCKETS:
-            socket = plugs.scope.own[name] = schema.scope.own[name]
-            for clause in definition.clauses:
-                socket.add(clause)
-            socket.faults += definition.faults
-            sockets.append(socket)
-        elif name.lstrip("$").upper().startswith("ETIME-") and name[0] == "$":
-            message = f"{name} is no socket of RFC 9581{suggestion(name, SOCKETS)}"
-            definition.faults += [clause.fault(message) for clause in definition.clauses[:1]]
-            sockets.append(definition)
-    plugs.load(sockets)
-    if not sockets:
+    plugs.link(modules or Modules(), partial(_fallback, schema), SOCKETS)
+    roots = _plugged(schema, plugs, extensions)
+    plugs.load([*roots, schema.definition("etime-detailed")])
+    if not roots:
         message = f"an extension must plug {listed(SOCKETS, 'or')}"
-        raise extensions[0].error(first.clauses[0].rule[1] if first.clauses else 0, message)
+        raise together([extensions[0].error(0, message), *plugs.warnings])
     schema.warnings = plugs.warnings
     return schema
 
 
-def user_schema(own: Sequence[Source], root: str | None, built_in: Schema) -> Schema:
-    schema = Schema(built_in.lowering, [built_in.definition(name) for name in _EXPORTED])
+def _plugged(schema: Schema, plugs: Schema, extensions: Sequence[Source]) -> list[Definition]:
+    """Hands the plugs to the built-in sockets. Gives those sockets, and any that is misspelt."""
+    found = []
+    for name, definition in (plugs.imported | plugs.scope.own).items():
+        bare = name.rpartition(".")[2]
+        # A socket already has the plugs that an import of rfc9581 brings.
+        clauses = [
+            clause
+            for clause in definition.clauses
+            if clause.source in extensions or os.path.basename(clause.source.name) != _MODULE
+        ]
+        if bare in SOCKETS:
+            socket = plugs.scope.own[name] = schema.scope.own[bare]
+            for clause in clauses:
+                socket.add(clause)
+            socket.faults += definition.faults
+            found += [socket] * bool(clauses or definition.faults)
+        elif clauses and bare[0] == "$" and bare.lstrip("$").upper().startswith("ETIME-"):
+            message = f"{name} is no socket of RFC 9581{suggestion(bare, SOCKETS)}"
+            definition.faults.append(clauses[0].fault(message))
+            found.append(definition)
+    return found
+
+
+def user_schema(
+    own: Sequence[Source], root: str | None, built_in: Schema, modules: Modules
+) -> Schema:
+    exported = [built_in.definition(name) for name in _EXPORTED]
+    # These come first, so that a limit which one of the user's rules meets cannot spoil them.
+    built_in.lowering.lower(exported)
+    schema = Schema(_marked, built_in.lowering, exported)
     schema.scope.unwrap_labels = UNTAGGED_LABELS
     for source in own:
-        schema.add(source, _marked)
-    built_in.lowering.lower(schema.scope.outer.values())
+        schema.add(source)
+    schema.link(modules, partial(_fallback, built_in), [root] if root else [])
     schema.load([schema.definition(root)])
     return schema
+
+
+def _fallback(built_in: Schema, file: str) -> Fallback | None:
+    """Our own CDDL for the time tags, with the plugs of any extension."""
+    if file != _MODULE:
+        return None
+    source = built_in.definition("Etime").clauses[0].source
+    plugs = {
+        name: [clause for clause in found.clauses if clause.source is not source]
+        for name, found in built_in.scope.own.items()
+        if name in SOCKETS
+    }
+    return Fallback(source._replace(name=_MODULE), plugs)
 
 
 def _marked(rule: Syntax) -> Syntax:

@@ -16,7 +16,8 @@ _OPERATOR_NAMES = [*OPERATORS, *computed.OPERATORS]
 
 class Audit:
     def __init__(self) -> None:
-        self.seen: dict[Definition, None] = {}
+        self.used: set[Definition] = set()
+        self._seen: set[Definition] = set()
         self._undefined: set[str] = set()
 
     def faults(self, starts: Iterable[Definition]) -> list[Fault]:
@@ -24,9 +25,9 @@ class Audit:
         found: list[Fault] = []
         pending = list(starts)[::-1]
         while pending:
-            if (definition := pending.pop()) in self.seen:
+            if (definition := pending.pop()) in self._seen:
                 continue
-            self.seen[definition] = None
+            self._seen.add(definition)
             found += definition.faults
             for clause in definition.clauses:
                 for node in walk(clause.rule[5]):
@@ -55,6 +56,7 @@ class Audit:
                 self._undefined.add(name)
                 return clause.scope.undefined(name)
             pending.append(definition)
+            self.used.add(definition)
             is_known = definition.clauses and not definition.is_unread
             arity = definition.arity if is_known else len(arguments)
         if arity == len(arguments):

@@ -60,6 +60,9 @@ class _Later:
         self.is_socket = False  # one with no plugs
 
 
+_NOTHING = _Later(None)
+
+
 class _Context(NamedTuple):
     clause: Clause
     arguments: dict[str, _Later]
@@ -232,10 +235,11 @@ class Lowering:
 
     def _reference(self, name: str, arguments: list[Syntax], context: _Context) -> _Later:
         if name in context.arguments:
-            return _Later(None) if arguments else context.arguments[name]
+            return _NOTHING if arguments else context.arguments[name]
         if (definition := context.clause.scope.find(name)) is None:
-            return _Later(None)
-        return self._instance(definition, tuple([self._argument(a, context) for a in arguments]))
+            return _NOTHING
+        given = tuple([self._argument(argument, context) for argument in arguments])
+        return _NOTHING if _NOTHING in given else self._instance(definition, given)
 
     def _argument(self, syntax: Syntax, context: _Context) -> _Later:
         """The same text with the same bindings is the same argument, so recursion can close."""
@@ -251,7 +255,7 @@ class Lowering:
             message = f"generics expand without end, or past {_DEEPEST_GENERIC} levels"
             self._batch.fail(clause, syntax, message)
         if bound and id(clause.rule) in self._endless:
-            return self._instances.setdefault((BROKEN,), _Later(None, _DEEPEST_GENERIC))
+            return _NOTHING
         fresh = _Later(lambda: self._node(syntax, context), depth)
         return self._instances.setdefault((id(syntax), clause.scope, *bound), fresh)
 

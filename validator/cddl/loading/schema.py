@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Sequence
 from ...wording import printable
 from ..model import Group, Type, parts, reachable
 from . import builtin
-from .audit import Audit
 from .lower import Lowering
+from .modules import Fallback, Modules
 from .scope import Definition, Scope
 from .soundness import BROKEN, is_broken
 from .source import MOST_REPORTS, Fault, SchemaError, Source, together
@@ -16,54 +16,93 @@ from .syntax import Syntax
 
 
 class Schema:
-    """Call `load` once every source is in; then the models can be asked for."""
+    """Call `link` once every source is in, and `load`; then the models can be asked for."""
 
-    def __init__(self, lowering: Lowering | None = None, outer: Iterable[Definition] = ()) -> None:
+    def __init__(
+        self,
+        rewrite: Callable[[Syntax], Syntax],
+        lowering: Lowering | None = None,
+        outer: Iterable[Definition] = (),
+    ) -> None:
         self.scope = Scope({definition.name: definition for definition in outer})
         self.lowering = lowering or Lowering()
         self.warnings: list[SchemaError] = []
+        self.imported: dict[str, Definition] = {}  # what its rules draw from modules
+        self._rewrite = rewrite
         self._sources: list[Source] = []
+        self._directive_faults: list[Fault] = []
+        self._lints: dict[Fault, str] = {}
 
-    def add(self, source: Source, rewrite: Callable[[Syntax], Syntax] = lambda rule: rule) -> None:
+    def add(self, source: Source, scope: Scope | None = None) -> None:
         self._sources.append(source)
         for rule in builtin.rules_of(source):
-            self.scope.add(rewrite(rule) if rule[0] == "rule" else rule, source)
+            (scope or self.scope).add(self._rewrite(rule) if rule[0] == "rule" else rule, source)
+
+    def link(
+        self, modules: Modules, fallbacks: Callable[[str], Fallback | None], names: Iterable[str]
+    ) -> None:
+        """Follows the directives. `names` are imported too, whether or not a rule uses them."""
+        if any(";#" in source.text for source in self._sources):
+            from .linking import Linker
+
+            linker = Linker(self.scope, self.add, modules, fallbacks)
+            linker.link(list(self._sources), names)
+            self.imported, self._directive_faults = linker.drawn, linker.warnings
 
     def load(self, roots: Sequence[Definition]) -> None:
         """Raises for every fault that `roots` reach. Any other is a warning."""
-        audit = Audit()
-        errors = [*self.scope.syntax_errors, *audit.faults(roots)]
-        errors += self.lowering.lower(roots).faults
-        own = self.scope.own.values()
-        warnings = [*audit.faults(own), *self.lowering.lower(own).faults]
-        self.warnings = self.reports(warnings, "warning")
-        if errors:
-            raise together(self.reports(errors) + self.warnings)
+        from .audit import Audit
+        from .lints import lints_of
 
-    def reports(self, faults: Iterable[Fault], label: str = "") -> list[SchemaError]:
-        """In the order of the text, and no more than a reader can use."""
+        audit, others = Audit(), [*self.scope.own.values(), *self.imported.values()]
+        errors = [*self.scope.syntax_errors, *audit.faults(roots)]
+        warnings = [*self._directive_faults, *audit.faults(others)]
+        reached, unreached = self.lowering.lower(roots), self.lowering.lower(others)
+        self.warnings = self.reports([*warnings, *unreached.faults], "warning")
+        if errors or reached.faults:
+            raise together(self.reports([*errors, *reached.faults]) + self.warnings)
+        self._lints = lints_of([reached, unreached], self.lowering, audit.used)
+
+    def lints(self) -> list[SchemaError]:
+        return [f.report(f"warning[{self._lints[f]}]") for f in self._ranked(self._lints)]
+
+    def rule_names(self) -> set[str]:
+        """Those that it would have with its modules written out."""
+        chosen = [name for directive, _ in self.scope.links for name in directive.names]
+        found = {name: self.scope.find(name) for name in chosen} | self.imported
+        return {*self.scope.own, *(name for name, one in found.items() if one and one.clauses)}
+
+    def _ranked(self, faults: Iterable[Fault]) -> list[Fault]:
         order = {source.name: number for number, source in enumerate(self._sources)}
-        ranked = sorted(
+        return sorted(
             dict.fromkeys(faults),
             key=lambda f: (order.get(f.source.name, len(order)), f.source.name, f.position),
         )
+
+    def reports(self, faults: Iterable[Fault], label: str = "") -> list[SchemaError]:
+        """In the order of the text, and no more than a reader can use."""
+        ranked = self._ranked(faults)
         found = [fault.report(label) for fault in ranked[:MOST_REPORTS]]
         more = SchemaError(f"only the first {MOST_REPORTS} {label or 'error'}s are shown")
         return found + [more] * (len(ranked) > MOST_REPORTS)
 
-    def definition(self, name: str | None = None) -> Definition:
-        """The rule of that name; by default the first."""
-        if name is None and not self.scope.own:
+    def first_name(self) -> str:
+        if not self.scope.own:
             names = printable(", ".join(source.name for source in self._sources) or "schema")
             raise self._refusal(Source(names, "").error(0, "the schema has no rules"))
-        name = next(iter(self.scope.own)) if name is None else name
+        return next(iter(self.scope.own))
+
+    def definition(self, name: str | None = None) -> Definition:
+        """The rule of that name; by default the first."""
+        name = self.first_name() if name is None else name
         found = self.scope.find(name) if name else None
         if found is None or found.is_empty_socket:
             raise self._refusal(SchemaError(printable(f"the root {self.scope.undefined(name)}")))
         return found
 
     def _refusal(self, error: SchemaError) -> SchemaError:
-        return together([*self.reports(self.scope.syntax_errors), error])
+        warnings = self.reports(self._directive_faults, "warning")
+        return together([*self.reports(self.scope.syntax_errors), error, *warnings])
 
     def model(self, name: str) -> Type | Group:
         definition = self.definition(name)
@@ -102,5 +141,5 @@ class Schema:
             name: model
             for name, model in models.items()
             if isinstance(model, Type) and model not in broken
-            if self.scope.own[name].clauses[-1].source is not builtin.prelude()
+            if not self.scope.is_standard(name) and self.scope.own[name].clauses
         }

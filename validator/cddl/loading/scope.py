@@ -60,18 +60,60 @@ def _body(clause: Clause) -> object:
     return clause.rule[3], without_positions(clause.rule[5])
 
 
+class Directive(NamedTuple):
+    source: Source
+    position: int
+    is_include: bool
+    names: tuple[str, ...]  # those before `from`; none stands for all
+    module: str
+    prefix: str  # with its dot, or empty
+
+    def inner_name(self, name: str) -> str | None:
+        """What the module calls a name of the importing file, if the name may come from it."""
+        inner = name.removeprefix(self.prefix)
+        if self.names:
+            return inner if name in self.names or (inner != name and inner in self.names) else None
+        return inner if name.startswith(self.prefix) else None
+
+    def fault(self, message: str) -> Fault:
+        return Fault(self.source, self.position, message)
+
+
+class Place(NamedTuple):
+    """Where a name may be defined, and what it is called there."""
+
+    scope: Scope
+    name: str
+    is_included: bool  # no `import` lies on the way there
+
+    @property
+    def definition(self) -> Definition:
+        return self.scope.own[self.name]
+
+
 class Scope:
-    """The rules of one schema. `outer` has names that it may use, and may define for itself."""
+    """The rules of one schema or module. It may use the names of `outer`, or define them itself."""
 
     def __init__(self, outer: dict[str, Definition] | None = None) -> None:
         self.own: dict[str, Definition] = {}
         self.outer = outer or {}
         self.unwrap_labels: dict[int, str] = {}  # by tag number: `~` of that tag gives a Mark
         self.syntax_errors: list[Fault] = []
+        self.parent: Scope | None = None  # for a module, the first scope to import it
+        self.prefix = ""  # what its names start with in the top scope
+        self.links: list[tuple[Directive, Scope]] = []
+        self.missing: list[tuple[Directive, str]] = []  # each with the words for what it lacks
+        self.imported: dict[str, Definition] = {}
         self._prelude: dict[str, Definition] = {}
         source = builtin.prelude()
         for rule in builtin.rules_of(source):
             self._prelude[rule[2]] = Definition(rule[2], [Clause(rule, source, self)])
+
+    def child(self, prefix: str) -> Scope:
+        scope = Scope(self.outer)
+        scope.unwrap_labels, scope.syntax_errors = self.unwrap_labels, self.syntax_errors
+        scope.parent, scope.prefix = self, prefix
+        return scope
 
     def add(self, rule: Syntax, source: Source) -> None:
         if rule[0] == "unread":
@@ -83,16 +125,52 @@ class Scope:
 
     def define(self, name: str) -> Definition:
         if name not in self.own:
-            self.own[name] = self._prelude.get(name) or Definition(name)
+            self.own[name] = self._prelude.get(name) or Definition(self.prefix + name)
         return self.own[name]
 
+    def is_standard(self, name: str) -> bool:
+        return name in self._prelude
+
     def find(self, name: str) -> Definition | None:
-        found = self.own.get(name) or self._prelude.get(name) or self.outer.get(name)
-        return found or (Definition(name) if name[0] == "$" else None)
+        for table in (self.own, self._prelude, self.imported, self.outer):
+            if name in table:
+                return table[name]
+        return Definition(name) if name[0] == "$" and not self.is_lost(name) else None
+
+    def is_lost(self, name: str) -> bool:
+        """Whether it is asked for by name from a module that is missing."""
+        return any(wish.names and wish.inner_name(name) for wish, _ in self.missing)
+
+    def places(self, name: str) -> list[Place]:
+        """Here, and in each module that the directives lead to, in their order."""
+        found: dict[tuple[Scope, str], Place] = {}
+        pending = [Place(self, name, True)]
+        while pending:
+            scope, name, is_included = place = pending.pop()
+            if found.setdefault((scope, name), place) is place:
+                for directive, module in reversed(scope.links):
+                    if inner := directive.inner_name(name):
+                        pending.append(Place(module, inner, is_included and directive.is_include))
+        return list(found.values())
+
+    def clauses_of(self, name: str) -> list[Clause]:
+        """Those of a rule that it has or could import, whether or not the rule is used."""
+        homes = (place for place in self.places(name) if place.name in place.scope.own)
+        return next((home.definition.clauses for home in homes), [])
 
     def undefined(self, name: str) -> str:
         """The words for a name that `find` does not know."""
-        advice = suggestion(name, [*self.own, *self._prelude, *self.outer])
         if ".." in name:
-            advice = "; a range after a name needs a space before its dots"
-        return f"{name} is not defined{advice}"
+            return f"{name} is not defined; a range after a name needs a space before its dots"
+        for place in self.places(name):
+            for directive, words in place.scope.missing:
+                if directive.inner_name(place.name):
+                    return f"{name} is not defined, and {words}"
+        offered = [link.prefix + inner for link, module in self.links for inner in module.own]
+        if name in offered:
+            return f"{name} is not defined; add it to the names before `from`"
+        for link, module in self.links:
+            if name in module.own:
+                return f"{name} is not defined; did you mean {link.prefix}{name}?"
+        known = [*self.own, *self._prelude, *self.outer, *offered]
+        return f"{name} is not defined{suggestion(name, known)}"

@@ -1,0 +1,324 @@
+"""`;# import` and `;# include`, and CDDL in Markdown."""
+
+import os
+import pickle
+import re
+from pathlib import Path
+
+import pytest
+from cbor_diag import diag2cbor
+from support import SHARED, check, needs_shared, places, rules, run
+
+from cbortime import SchemaError, Validator
+from cbortime.cddl.loading.files import read_sources
+from cbortime.cddl.loading.modules import Modules
+from cbortime.cddl.loading.source import Source
+from cbortime.times import schemas
+
+MAIN = Path("main.cddl")
+
+
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("CDDL_INCLUDE_PATH", raising=False)
+
+
+def write(**files):
+    """In a name, __ stands for a slash. In a text, | stands for a line break."""
+    for name, text in files.items():
+        path = Path(name.replace("__", "/") + ".cddl")
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text.replace("|", "\n"))
+
+
+def accepted(candidates, schema=MAIN, **options):
+    validator = Validator(schema, **options)
+    return [text for text in candidates if validator.is_valid(diag2cbor(text))]
+
+
+# Each root is a choice of some of the numbers from 1 to 5.
+CASES = {
+    "import": ("12", ";# import m|r = a", {"m": "a = 1 / b|b = 2|c = 3"}),
+    "as": ("13", ";# import m as p|r = p.a / b|b = 3", {"m": "a = b|b = 1"}),
+    "from": ("12", ";# import a, b from m|r = a / b", {"m": "a = 1|b = 2"}),
+    "from, without commas": ("12", ";# import a b from m|r = a / b", {"m": "a = 1|b = 2"}),
+    "from *": ("1", ";# import * from m as p|r = p.a", {"m": "a = 1"}),
+    "what a chosen rule uses": ("1", ";# import p.a from m as p|r = p.b", {"m": "a = [b]|b = 1"}),
+    "alias": ("1", ";# import a from m as p|r = a .and p.a", {"m": "a = 1"}),
+    "generic": ("13", ";# import m as p|r = p.g<b>|b = 3", {"m": "g<T> = T / b|b = 1"}),
+    "own rule wins": ("3", ";# import m|r = b|b = 3", {"m": "b = 1"}),
+    "a module keeps its own": ("1", ";# import m|r = a|b = 3", {"m": "a = b|b = 1"}),
+    "and its own choices": ("1", ";# import m|r = a|b = 3", {"m": "a = b|b /= 1"}),
+    "two private helpers": (
+        "12",
+        ";# import m|;# import n|r = a / b",
+        {"m": "a = x|x = 1", "n": "b = x|x = 2"},
+    ),
+    "first import wins": ("1", ";# import m|;# import n|r = a", {"m": "a = 1", "n": "a = 2"}),
+    "left to the importer": ("3", ";# import m as p|r = p.a|b = 3", {"m": "a = b"}),
+    "left to a sibling": ("2", ";# import m|;# import n|r = a", {"m": "a = b", "n": "b = 2"}),
+    "plugs meet": ("12", ";# import m|r = a|$s /= 2", {"m": "a = $s|$s /= 1"}),
+    "a sibling's plug": ("2", ";# import m|;# import n|r = a", {"m": "a = $s", "n": "$s /= 2"}),
+    "prefixed plug": ("12", ";# import m as p|r = p.a|p.$s /= 2", {"m": "a = $s|$s /= 1"}),
+    "prefixed group socket": ("2", ";# import m as p|r = p.a|p.$$s //= (x: 2)", {"m": "a = &$$s"}),
+    "bare plug": ("2", ";# import m as p|r = p.a|$s /= 2", {"m": "a = $s"}),
+    "own socket": ("1", ";# import m as p|r = p.a|o = $s|$s /= 2", {"m": "a = 1 / $s"}),
+    "plug, not chosen": ("2", ";# import a from m|r = $s|$s /= 2", {"m": "a = 3|$s /= 1"}),
+    "plug of a used socket": ("2", ";# import p.a from m as p|r = p.a|p.$s /= 2", {"m": "a = $s"}),
+    "added choice": ("12", ";# import m|r = a|b /= 2", {"m": "a = b|b = 1"}),
+    "two prefixes": (
+        "1",
+        ";# import m as p|;# import m as q|r = q.a|p.$s /= 2",
+        {"m": "a = $s|$s /= 1"},
+    ),
+    "chain": (
+        "12",
+        ";# import m as p|r = p.a .and p.q.b",
+        {"m": ";# import n as q|a = q.b|q.$s /= 2", "n": "b = 1 / $s"},
+    ),
+    "cycle": ("13", ";# import m|r = a|c = 3", {"m": ";# import main|a = 1 / c"}),
+    "prefixed cycle": (
+        "13",
+        ";# import m as p|r = p.a|c = 3 / [* p.a]",
+        {"m": ";# import main as q|a = 1 / q.c"},
+    ),
+    "include cycle": ("12", ";# include m|r = $s|$s /= 1", {"m": ";# include main|$s /= 2"}),
+    "include itself": ("1", ";# include main as p|r = p.a|a = 1", {}),
+    "include as": ("1", ";# include m as p|r = p.b", {"m": ";# include n|a = 2", "n": "b = 1"}),
+    "include from": ("3", ";# include a from m|r = a|b = 3", {"m": "a = b|b = 1"}),
+    "include from, as": ("1", ";# include p.a, p.b from m as p|r = p.a", {"m": "a = b|b = 1"}),
+    "root from an include": ("1", ";# include m", {"m": "a = 1"}),
+    "loose spelling": ("1", "  ;#\timport  M.cddl ; why|r = a", {"m": "a = 1"}),
+    "a module named from": ("1", ";# import a from from as p|r = a", {"from": "a = 1"}),
+}
+
+
+@pytest.mark.parametrize("numbers, main, others", CASES.values(), ids=CASES)
+def test_directives(numbers, main, others):
+    write(main=main, **others)
+    assert Validator(MAIN).schema_warnings == []
+    assert accepted("12345") == list(numbers)
+
+
+@pytest.mark.parametrize(
+    "main, words",
+    [
+        (";# import m as p|r = a", "did you mean p.a"),
+        (";# import m as p|r = p.nope", "p.nope is not defined"),
+        (";# import b from m|r = c", "add it to the names before `from`"),
+        (";# import aa from m|r = aa", "m.cddl has no rule aa; did you mean a"),
+        (";# include a from m|r = a", "m.cddl:1:6: b is not defined"),
+        (";# include m|r = b|b = 2", "b conflicts with its definition at main.cddl:3"),
+        (";# include m as p|r = p.b|p.b = 2", "p.b conflicts"),
+        (";# import m|r = bad", "m.cddl:4:12: bad .regexp"),
+        (";# import gone as p|r = p.a", "gone.cddl was not found in .; name its folder with --inc"),
+        (";# import p.$s from gone as p|r = p.$s", "gone.cddl was not found"),
+        (";# import $s from gone|r = $s", "gone.cddl was not found"),
+        (";# include gone", "gone.cddl was not found"),
+        (";# import ./m|r = a", "a module's name has only"),
+        (";# import m as|r = a", "write ;# import [NAME"),
+        ("r = a ;# import m", "a is not defined"),
+        ("r = [a, '|;# import m|']", "a is not defined"),
+    ],
+)
+def test_errors(main, words):
+    write(main=main, m='a = [b]|b = 1|c = 2|bad = tstr .regexp "("')
+    with pytest.raises(SchemaError, match=re.escape(words)):
+        Validator(MAIN)
+
+
+def test_a_missing_module_that_nothing_needs_is_a_warning():
+    write(main=";# import gone|r = a", elsewhere__other="a = 1")
+    validator = Validator([MAIN, Path("elsewhere/other.cddl")])
+    assert validator.is_valid(b"\x01")
+    (warning,) = validator.schema_warnings
+    assert warning.startswith("main.cddl:1:1: warning: gone.cddl was not found")
+
+
+@pytest.mark.parametrize("word", ["import", "include"])
+def test_a_module_may_be_passed_by_hand_too(word):
+    write(main=f";# {word} m|r = [$$s]", m="$$s //= (a)|a = 1")
+    assert accepted(["[1]", "[2]"], [MAIN, Path("m.cddl").absolute()]) == ["[1]"]
+
+
+def test_the_order_of_the_search(monkeypatch):
+    write(top__main=";# import m|r = a", top__m="a = 1", flag__m="a = 2", env__m="a = 3", m="a = 4")
+    monkeypatch.setenv("CDDL_INCLUDE_PATH", os.pathsep.join(["nowhere", "", "env"]))
+    for folder, number in (("top", "1"), ("flag", "2"), ("env", "3")):
+        assert accepted("1234", Path("top/main.cddl"), include_path="flag") == [number]
+        Path(folder, "m.cddl").unlink()
+    with pytest.raises(SchemaError, match=r"in top, flag, nowhere \(no such folder\) or env"):
+        Validator(Path("top/main.cddl"), include_path="flag")
+
+
+def test_text_reads_no_file_unless_asked(monkeypatch):
+    write(m="a = 1")
+    monkeypatch.setenv("CDDL_INCLUDE_PATH", ".")
+    with pytest.raises(SchemaError, match=r"m\.cddl was not looked for"):
+        Validator(";# import m\nr = a")
+    assert accepted("12", ";# import m\nr = a", include_path=".") == ["1"]
+
+
+def test_a_pickle_needs_no_file(monkeypatch):
+    write(main=";# import m|;# import later|r = a / $s", lib__m=";# import n|a = b", lib__n="b = 1")
+    monkeypatch.setenv("CDDL_INCLUDE_PATH", "lib")
+    pickled = pickle.dumps(Validator(MAIN))
+    monkeypatch.delenv("CDDL_INCLUDE_PATH")
+    write(lib__n="b = 2", later="$s /= 2")
+    validator = pickle.loads(pickled)
+    assert validator.is_valid(b"\x01") and not validator.is_valid(b"\x02")
+
+
+def test_a_root_may_come_from_a_module():
+    write(main=";# import m as p", m="a = 1")
+    assert check("1", MAIN, root="p.a").root == "p.a"
+    assert accepted("12", root="p.a") == ["1"]
+
+
+def test_modules_cannot_multiply_without_bound():
+    write(
+        **{f"m{n}": f";# include m{n + 1} as a|;# include m{n + 1} as b|x = 1" for n in range(30)}
+    )
+    with pytest.raises(SchemaError, match="past the limit of 1000"):
+        Validator(Path("m0.cddl"))
+
+
+@pytest.mark.parametrize("has_own_copy", [False, True])
+@pytest.mark.parametrize("clause, prefix", [("", ""), (" as t", "t.")])
+def test_rfc9581_keeps_the_time_rules(clause, prefix, has_own_copy):
+    write(main=f";# import rfc9581{clause}|r = [~{prefix}Etime, ~{prefix}Duration]|duration = 1")
+    if has_own_copy:
+        Path("rfc9581.cddl").write_text(schemas.packaged("rfc9581").text)
+    assert places(check("[{1: 1700000000, -7: {1: 1}}, {1: 30}]", MAIN)) == []
+    assert places(check("[{1: 1700000000000}, {1: -1, -3: 1, -6: 1}]", MAIN)) == places(
+        check("[{1: 1700000000000}, {1: -1, -3: 1, -6: 1}]", "r = [~Etime, ~Duration]")
+    )
+    assert rules(check("[{1: 1700000000, 9: 0}, {1: 1}]", MAIN)) == ["unknown-critical"]
+
+
+def test_untagged_times_in_a_module_keep_their_rules():
+    write(main=";# import m as p|r = p.a", m="a = ~tdate")
+    loaded = schemas.load("rfc9581", read_sources(MAIN, "schema"), None, (), Modules(), False)
+    assert loaded.root.label == "~tdate"
+
+
+@pytest.mark.parametrize(
+    "extension",
+    [
+        ";# import m as p|$$ETIME-BASETIME //= (7: p.pair)",
+        ";# import plugs",
+        ";# include plugs",
+        ";# import rfc9581|$$ETIME-BASETIME //= (7: [int, ~Duration / int])",
+        ";# import rfc9581 as t|t.$$ETIME-BASETIME //= (7: [int, ~t.Duration / int])",
+    ],
+)
+def test_modules_in_extensions(extension):
+    write(extra=extension, m="pair = [int, int]", plugs="$$ETIME-BASETIME //= (7: [int, int])")
+    payloads = ["1001({7: [1, 2]})", "1001({1: 0})", "1001({7: 1})", "1001({1: 0, 7: [1, 2]})"]
+    for schema in (None, ";# import rfc9581 as t\nr = t.Etime"):
+        assert accepted(payloads, schema, extend=Path("extra.cddl")) == payloads[:2]
+
+
+@needs_shared
+def test_the_drafts_own_examples():
+    text = (SHARED / "specs/draft-ietf-cbor-cddl-modules.txt").read_text("utf-8")
+    body = text[text.rindex("2.5.  Basic Set") : text.rindex("2.7.  Tool Support")]
+    examples = body.split("$ cddlc -2tcddl -\n")[1:]
+    assert len(examples) == 6
+    examples.append(text[text.rindex("2.7.  Tool Support") : text.rindex("3.  Security Cons")])
+    for example in examples:
+        given, _, result = example.partition("\n\n")
+        root = None
+        if example is examples[-1]:
+            given, root = ";# import rfc9052 as cose", "cose.COSE_Key"
+        if "include cose.label" in given:  # as printed, it leaves `label` and `values` undefined
+            given, root = given + "\n", "cose.label"
+        modules = Modules((str(SHARED / "real/schemas"),))
+        loaded = schemas.load("rfc9581", [Source("-", given)], root, (), modules, False)
+        expected = set(re.findall(r"^   ([\w.]+) = ", result, re.MULTILINE))
+        assert loaded.user.rule_names() == expected
+
+
+@needs_shared
+def test_the_published_module_and_its_examples():
+    folder = SHARED / "real/modules/measured-component"
+    names = "mc component-id digest common-types labels authority profile-flags eat-plug rfc9711"
+    flags = [part for name in names.split() for part in ("--schema", folder / f"{name}.cddl")]
+    result = run("check", *flags, *folder.glob("ex*"))
+    assert (result.returncode, result.err) == (0, "")
+    assert "5 inputs" in result.out
+
+
+@needs_shared
+def test_published_schemas_with_a_directive_load_alone():
+    files = [f for f in SHARED.glob("real/schemas/*.cddl") if ";# i" in f.read_text("utf-8")]
+    assert len(files) == 5
+    for file in files:
+        assert Validator(file).schema_warnings == []
+
+
+DOCUMENT = """\
+# A draft, with `r = 9` in it
+
+````markdown
+```cddl
+r = 8
+```
+````
+
+<!--
+```cddl
+r = 7
+```
+-->
+
+~~~~ CDDL
+r = a / b / c
+~~~~
+{: title="The root"}
+
+1. ```cddl title="x"
+   a = 1 / 'x
+     y'
+   ```
+
+> ``` {.cddl}
+> ;# import m
+> b = 2
+> ```
+
+```cddl-output
+c = 4
+```
+"""
+
+
+def test_markdown():
+    write(m="c = 3")
+    Path("draft.md").write_text(DOCUMENT)
+    candidates = [*"123456789", "h'780a202079'"]
+    assert accepted(candidates, Path("draft.md")) == [*"123", candidates[-1]]
+    Path("draft.md").write_text(DOCUMENT.replace("b = 2", "b = nope"), "utf-16", newline="\r\n")
+    with pytest.raises(SchemaError) as caught:
+        Validator(Path("draft.md"))
+    assert (caught.value.file, caught.value.line, caught.value.column) == ("draft.md", 27, 7)
+
+
+def test_markdown_that_includes_files():
+    write(doc__part="r = 1 / a", outside="a = 3")
+    path, text = Path("doc/draft.md"), "~~~ cddl\n{::include part.cddl}\na = 2\n~~~\n"
+    path.write_text(text)
+    assert accepted("123", path) == ["1", "2"]
+    path.write_text(text.replace("a = 2", "a = ("))
+    with pytest.raises(SchemaError, match=r"draft\.md:3:5: syntax error"):
+        Validator(path)
+    path.write_text(text.replace("part", "../outside"))
+    with pytest.raises(SchemaError, match=r"draft\.md:2:12: .* is no file in or under"):
+        Validator(path)
+
+
+def test_markdown_without_cddl():
+    Path("draft.md").write_text("```\nr = 1\n```\n")
+    with pytest.raises(SchemaError, match="it has no CDDL"):
+        Validator(Path("draft.md"))

@@ -1,0 +1,253 @@
+"""Finds what is valid CDDL but cannot be what its author meant, and sets each `flaw`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from itertools import pairwise
+
+from ...wording import printable
+from ..model import (
+    UNBOUNDED,
+    Array,
+    Choice,
+    Control,
+    Entry,
+    Group,
+    Map,
+    Type,
+    entries,
+    literals,
+    options,
+    reachable,
+)
+from .lower import Lowering
+from .scope import Clause, Definition
+from .shadows import shadowed
+from .soundness import BROKEN, Batch
+from .source import Fault
+from .spelling import is_bareword, spelled, spelled_entry
+from .syntax import Syntax, walk
+
+_MOST_LINTS = 1000
+
+
+def lints_of(
+    batches: Iterable[Batch], lowering: Lowering, used: set[Definition]
+) -> dict[Fault, str]:
+    """Each with the name of its lint. `used` has the definitions that some rule refers to."""
+    linter = _Linter(lowering, used)
+    for batch in batches:
+        for node, clause, use in batch.sockets:
+            linter.check_socket(node, clause, use)
+        for container in batch.containers:
+            linter.check_container(container)
+        for control in batch.controls:
+            if control.operator == "regexp" and control.argument:
+                linter.check_anchors(control)
+    return dict(linter.found.values())
+
+
+class _Linter:
+    def __init__(self, lowering: Lowering, used: set[Definition]) -> None:
+        self.found: dict[tuple[str, str, int], tuple[Fault, str]] = {}
+        self._lowering = lowering
+        self._origins = lowering.soundness.origins
+        self._used = used
+        self._sockets: dict[Type | Group, str | None] = {}  # with no plugs, and the flaw of each
+
+    def _report(self, name: str, clause: Clause, at: Syntax, text: str, words: str) -> str | None:
+        """Gives the same in the form of a flaw."""
+        if len(self.found) >= _MOST_LINTS:
+            return None
+        lint = clause.fault(f"`{text}` {words}", at), name
+        self.found.setdefault((name, clause.source.name, at[1]), lint)
+        return printable(f"`{text}` at {clause.source.place(at[1])} {words}")
+
+    def _report_entry(self, name: str, entry: Entry, words: str, can_fail: bool = True) -> None:
+        if entry in self._origins:
+            flaw = self._report(name, *self._origins[entry], self._text(entry), words)
+            entry.flaw = entry.flaw or (flaw if can_fail else None)
+
+    def _text(self, entry: Entry) -> str:
+        clause, syntax = self._origins[entry]
+        return spelled_entry(syntax, clause.source.text)
+
+    def check_socket(self, node: Type | Group, clause: Clause, use: Syntax) -> None:
+        self._sockets.setdefault(node, None)
+        name = use[2]
+        prefix, dollars, word = re.split(r"(\$*)(?=[^$]*$)", name, maxsplit=1)
+        # `x = {* $$x}` is an idiom, so a group socket is compared only with another socket.
+        for rival in {"$": (word, f"$${word}"), "$$": (f"${word}",)}.get(dollars, ()):
+            rules = [one.rule for one in clause.scope.clauses_of(prefix + rival)]
+            if not rules or any(part[2:3] == [dollars + word] for part in walk(rules)):
+                continue
+            if "$" in rival and {rule[4] for rule in rules} != {"/=" if dollars == "$" else "//="}:
+                continue
+            words = (
+                f"has no plugs and matches nothing, while {prefix + rival} is defined;"
+                f" write {prefix + rival}, or {_plug(name)}"
+            )
+            self._sockets[node] = self._report("socket-typo", clause, use, name, words)
+            if isinstance(node, Type):
+                node.flaw = self._sockets[node]
+
+    def check_container(self, container: Array | Map) -> None:
+        if self._sockets:
+            self._check_required_sockets(container)
+        if isinstance(container, Array):
+            return
+        found = list(entries(container.group))
+        for entry in found:
+            if entry.key is None:
+                self._check_keyless(entry)
+            elif entry.cut and entry in self._origins:
+                self._check_bareword(entry, found)
+        if any(entry.most == UNBOUNDED for entry in found[:-1]):
+            for entry, wildcard in shadowed(container.group):
+                self._report_shadow(entry, wildcard)
+
+    def _empty_socket(self, entry: Entry) -> str | None:
+        """The name of a socket with no plugs that the entry cannot do without."""
+        for node in (entry.value, entry.key) if entry.least else ():
+            if node in self._sockets or (isinstance(node, Choice) and not options(node)):
+                assert node is not None
+                return next((n.name for n in reachable(node) if n in self._sockets), None)
+        return None
+
+    def _check_required_sockets(self, container: Array | Map) -> None:
+        kind = "map" if isinstance(container, Map) else "array"
+        pending, needed = [container.group], {container.group}
+        while pending:
+            sequences = pending.pop().alternatives
+            if len(sequences) > 1 and not all(any(map(self._empty_socket, s)) for s in sequences):
+                continue
+            for entry in (entry for sequence in sequences for entry in sequence):
+                self._report_socket(entry, f"no {kind} can match")
+                is_needed = entry.least and len(sequences) == 1
+                if is_needed and isinstance(entry.value, Group) and entry.value not in needed:
+                    needed.add(entry.value)
+                    pending.append(entry.value)
+        # An alternative that is one socket, or that a type socket tells apart, is there to extend.
+        inner = [e.value for e in entries(container.group) if isinstance(e.value, Group)]
+        for sequence in (s for group in (container.group, *inner) for s in group.alternatives):
+            for entry in sequence:
+                if isinstance(entry.value, Group) and entry.value in self._sockets:
+                    if len(sequence) > 1:
+                        self._report_socket(entry, "the entries beside it can never match")
+                    entry.flaw = entry.flaw or self._sockets[entry.value]
+
+    def _report_socket(self, entry: Entry, outcome: str) -> None:
+        if (name := self._empty_socket(entry)) is None:
+            return
+        loosened = f"write * {name}" if isinstance(entry.value, Group) else "make it optional"
+        subject = "has" if self._text(entry) == name else f"{name} has"
+        words = f"is required but {subject} no plugs, so {outcome}; {loosened}, or {_plug(name)}"
+        self._report_entry("empty-socket", entry, words)
+
+    def _check_keyless(self, entry: Entry) -> None:
+        if isinstance(entry.value, Group) or entry.value is BROKEN:
+            return
+        if not (choices := options(entry.value)):
+            return
+        value = spelled(self._origins[entry][1][6])
+        outcome = "what requires it can never match" if entry.least else "it can take no member"
+        if not all(isinstance(_bare(option), Map) for option in choices):
+            words = f"is a type with no key in a map, so {outcome}; write KEY => {value}"
+        elif isinstance(choices[0], Map) and len(choices) == 1 and value[0] != "{":
+            words = f"is a map used as an entry, so {outcome}; write ~{value} to take its entries"
+        else:
+            words = f"is a map used as an entry, so {outcome}; put a group, in ( ), in its place"
+        self._report_entry("type-in-map", entry, words)
+
+    def _check_bareword(self, entry: Entry, siblings: list[Entry]) -> None:
+        clause, (*_, key, _, value) = self._origins[entry]
+        if not is_bareword(key, clause.source.text):
+            return
+        word = key[2]
+        if word in clause.rule[3]:
+            if _mentions(clause.rule[5], word):
+                return
+            meaning = "the generic parameter"
+        else:
+            constant = self._constant(word, clause)
+            if constant is None or constant == word or _mentions(value, word):
+                return
+            # One schema may have numbers as keys for CBOR, and the same names as text for JSON.
+            definition = clause.scope.find(word)
+            if definition in self._used and not any(map(_has_other_key, siblings)):
+                return
+            meaning = f"the constant {spelled(['value', 0, constant])}"
+        words = f'has the text "{word}" as its key, not {meaning}; write {word} => {spelled(value)}'
+        self._report_entry("constant-as-key", entry, words)
+
+    def _constant(self, name: str, clause: Clause) -> int | float | str | None:
+        match clause.scope.clauses_of(name):
+            case [Clause([*_, ["entry", _, 1, 1, None, _, ["value", _, value]]])]:
+                values = [value]
+            case [_] if definition := clause.scope.find(name):
+                model = self._lowering.model(definition)
+                values = (isinstance(model, Type) and literals(model)) or []
+            case _:
+                return None
+        return values[0] if len(values) == 1 and type(values[0]) is not bytes else None
+
+    def _report_shadow(self, entry: Entry, wildcard: Entry) -> None:
+        clause, syntax = self._origins[wildcard]
+        cut = "" if entry.cut or not literals(entry.key or BROKEN) else ", and write ^ => for =>"
+        words = (
+            f"comes after `{self._text(wildcard)}` ({clause.source.place(syntax[1])}),"
+            f" which takes its members first, so it checks none; put the wildcard last{cut}"
+        )
+        self._report_entry("shadowed-entry", entry, words, bool(entry.least) or wildcard.cut)
+
+    def check_anchors(self, control: Control) -> None:
+        pattern = (literals(control.controller) or [""])[0]
+        pattern = pattern if isinstance(pattern, str) else pattern.decode()
+        shape = re.sub(r"\\.|\[(?:\\.|[^\]\\])*+\]+", "x", pattern)
+        mirrored = shape[::-1].translate(str.maketrans("()", ")("))
+        signs = [sign for sign, text in (("^", shape), ("$", mirrored)) if _opens_with(sign, text)]
+        if signs:
+            clause, syntax = self._origins[control]
+            words = (
+                f"takes {' and '.join(signs)} as literal text, not as an anchor;"
+                f" leave {'them' if len(signs) > 1 else 'it'} out: the whole string must match"
+            )
+            text = f".regexp {spelled(['value', 0, pattern])}"
+            control.flaw = self._report("regexp-anchor", clause, syntax, text, words)
+
+
+def _plug(name: str) -> str:
+    return f"plug it with {name} {'//=' if '$$' in name else '/='} ..."
+
+
+def _bare(node: Type) -> Type:
+    while isinstance(node, Control):
+        node = node.target
+    return node
+
+
+def _mentions(syntax: Syntax, name: str) -> bool:
+    return any(node[0] == "name" and node[2] == name for node in walk(syntax))
+
+
+def _has_other_key(entry: Entry) -> bool:
+    """Whether its key is a constant that is not text."""
+    return entry.key is not None and any(type(key) is not str for key in literals(entry.key) or ())
+
+
+def _opens_with(sign: str, shape: str) -> bool:
+    """Whether a branch that starts the string starts with the sign, and goes on after it."""
+    at_start, starts = True, [True]
+    for char, following in pairwise(shape):
+        if char == sign and at_start and following not in ("|)?*+{" if sign == "^" else "|)"):
+            return True
+        if char == "(":
+            starts.append(at_start)
+        elif char == "|":
+            at_start = starts[-1]
+        else:
+            at_start = False
+            if char == ")" and len(starts) > 1:
+                starts.pop()
+    return False
