@@ -1,5 +1,6 @@
 import json
 import sys
+from collections import Counter
 
 import pytest
 from support import ROOT, run, vectors
@@ -10,6 +11,8 @@ for line in sys.stdin:
     print("accept" if cbortime.is_valid(bytes.fromhex(line)) else "reject", flush=True)
 """
 DAYS = [vector for vector in vectors() if vector["tags"] == [100]]
+VALUES = {vector["id"]: vector.get("value") for vector in vectors()}
+EXAMPLES = ROOT / "examples"
 
 
 def score(*arguments):
@@ -23,50 +26,147 @@ def test_cbortime_itself_gets_full_marks(role):
     assert (status, found["passed"], found["total"]) == (0, len(vectors()), len(vectors()))
 
 
-@pytest.mark.parametrize(
-    "script, role, passes",
-    [
-        ("exit 0", "consumer", lambda vector: vector["consumer"] != "must-reject"),
-        ("exit 1", "consumer", lambda vector: vector["consumer"] != "must-accept"),
-        ("exit 1", "validator", lambda vector: not vector["valid"]),
-    ],
-)
-def test_scoring(script, role, passes):
-    status, found = score("--tags", "100", "--as", role, "--", "sh", "-c", script)
+def test_scores_are_kept_apart_and_either_counts_in_none():
+    status, found = score("--tags", "100", "--", "true")
+    duties = Counter(vector["consumer"] for vector in DAYS)
     assert (status, found["total"], found["crashes"]) == (1, len(DAYS), 0)
-    assert found["passed"] == sum(map(passes, DAYS))
+    assert found["must_accept"] == dict.fromkeys(("passed", "total"), duties["must-accept"])
+    assert found["must_reject"] == {"passed": 0, "total": duties["must-reject"]}
+    assert found["either"] == duties["either"] > 0
+    assert found["passed"] == len(DAYS) - duties["must-reject"]
     sizes = [len(failure["hex"]) for failure in found["topics"]["dates"]["failures"]]
     assert sizes == sorted(sizes)
 
 
 @pytest.mark.parametrize(
-    "flags, script",
+    "flags, script, words",
     [
-        ([], "exit 2"),
-        ([], "kill -9 $$"),
-        ([], "sleep 60"),
-        (["--lines"], "sleep 60"),
-        (["--lines"], "exit 0"),
-        (["--lines"], "yes maybe"),
+        ([], "echo no module >&2; exit 1", "cannot start\n  stderr| no module"),
+        ([], "echo oh >&2; exit 2", "(exit status 2)\n  stderr| oh"),
+        ([], "kill -9 $$", "signal 9"),
+        (["--timeout", "0.05"], "sleep 60", "no answer in 0.05 s"),
+        (["--lines", "--timeout", "0.05"], "sleep 60", "flush"),
+        (["--lines", "--timeout", "0.2"], "cat >/dev/null; echo accept", "input was closed"),
+        (["--lines"], "echo no module >&2", "ended without an answer)\n  stderr| no module"),
+        (["--lines"], "yes maybe", "answered 'maybe'"),
+        (["--lines"], "while read -r line; do echo reject; done", "rejects everything"),
+        (["--as", "decoder"], "echo {}", '"kind"'),
+        (["--as", "encoder"], "echo xyz", "expected hex, or skip"),
     ],
 )
-def test_anything_else_is_a_crash(flags, script):
-    status, found = score("--tags", "100", "--timeout", "0.05", *flags, "--", "sh", "-c", script)
-    assert (status, found["passed"], found["crashes"]) == (1, 0, len(DAYS))
+def test_a_broken_adapter_stops_the_run_with_the_reason(flags, script, words):
+    result = run("conform", "--tags", "100", *flags, "--", "sh", "-c", script)
+    assert (result.returncode, result.out) == (1, "") and words in result.err
 
 
-def test_a_line_decoder_is_restarted_after_a_crash():
-    script = 'while read -r line; do [ "$line" = d86400 ] && exit; echo accept; done'
-    assert score("--tags", "100", "--lines", "--", "sh", "-c", script)[1]["crashes"] == 1
+def test_a_stopped_run_passes_nothing():
+    status, found = score("--", "false")
+    assert (status, found["passed"], found["total"]) == (1, 0, len(vectors()))
+    assert "rejects everything" in found["stopped"]["reason"]
+    assert found["must_accept"]["total"] <= 21
 
 
-def test_the_cbor2_adapter_answers_alike_in_both_modes():
-    adapter = ["--", sys.executable, ROOT / "examples/cbor2_adapter.py"]
-    each = run("conform", "--tags", "100", *adapter)
-    lines = run("conform", "--tags", "100", "--lines", *adapter, "--lines")
-    assert each.out == lines.out and f"/{len(DAYS)}" in each.out
+def test_an_adapter_for_one_tag_is_not_stopped():
+    script = "while read -r l; do case $l in d903eb*) echo accept;; *) echo reject;; esac; done"
+    assert score("--lines", "--", "sh", "-c", script)[1]["stopped"] is None
 
 
-@pytest.mark.parametrize("arguments", [["--", "./absent; true"], ["--tags", "7", "--", "true"], []])
+def test_a_line_adapter_is_restarted_after_a_crash_whose_output_is_shown():
+    crash = '[ "$line" = d864f5 ] && echo "\033oops" >&2 && exit'
+    arguments = ["--tags", "100", "--lines", "--", "sh", "-c"]
+    arguments.append(f"while read -r line; do {crash}; echo accept; done")
+    assert score(*arguments)[1]["crashes"] == 1
+    assert "100(true)\n  stderr| \\u001boops\n" in run("conform", *arguments).out
+
+
+@pytest.mark.parametrize(
+    "role, flags", [("consumer", []), ("decoder", ["--decode"]), ("encoder", ["--encode"])]
+)
+def test_the_cbor2_adapter_answers_alike_in_both_modes(role, flags):
+    adapter = ["--tags", "100", "--as", role, "--", sys.executable, EXAMPLES / "cbor2_adapter.py"]
+    each, lines = score(*adapter, *flags), score("--lines", *adapter, *flags, "--lines")
+    assert each == lines and each[1]["passed"] > 20
+
+
+@pytest.mark.parametrize("role", ["decode", "encode"])
+def test_read_times_and_encode_score_in_full(role):
+    adapter = [sys.executable, EXAMPLES / "cbortime_adapter.py", role]
+    status, found = score("--lines", "--as", f"{role}r", "--", *adapter)
+    assert (status, found["passed"], found["skipped"]) == (0, found["total"], 0)
+    assert found["values"]["passed"] == found["values"]["total"] >= 400
+
+
+def planted(role, fault, *flags):
+    adapter = [sys.executable, ROOT / "tests/faulty_adapter.py", role, fault]
+    status, found = score("--lines", "--as", role, *flags, "--", *adapter)
+    assert found["crashes"] == 0
+    return status, {f["id"]: f for topic in found["topics"].values() for f in topic["failures"]}
+
+
+@pytest.mark.parametrize("role", ["decoder", "encoder"])
+@pytest.mark.parametrize(
+    "fault, name, field, actual",
+    [
+        ("dropped_fraction", "meanings.digits.1700000000-001.etime", "seconds", '"1700000000"'),
+        ("toward_zero", "meanings.before-1970.minus-1-25.etime", "seconds", '"-0.25"'),
+        ("through_a_double", "meanings.digits.1700000000-000001.etime", "seconds", "00000095"),
+        ("tai_as_utc", "meanings.tai.2016.at-the-start.key-minus-1", "timescale", '"UTC"'),
+    ],
+)
+def test_planted_faults_are_caught(role, fault, name, field, actual):
+    status, failures = planted(role, fault)
+    # An encoder is given each value once, under the id of the first vector that has it.
+    failure = next(f for f in failures.values() if f["expected"] == json.dumps(VALUES[name]))
+    assert (status, failure["field"]) == (1, field) and actual in failure["got"]
+
+
+def test_wrapped_period_elements_are_caught():
+    status, failures = planted("encoder", "wrapped")
+    assert status == 1 and all("invalid payload: schema" in f["got"] for f in failures.values())
+    assert "mistakes.a-start-still-in-tag-1001" in planted("decoder", "wrapped")[1]
+
+
+@pytest.mark.parametrize("role", ["decoder", "encoder"])
+@pytest.mark.parametrize(
+    "fault, precision, status",
+    [
+        ("dropped_fraction", "s", 0),
+        ("dropped_fraction", "ms", 1),
+        ("rounded_to_ms", "ms", 0),
+        ("rounded_to_ms", "us", 1),
+        ("toward_zero", "ms", 1),
+        ("through_a_double", "ns", 1),
+    ],
+)
+def test_precision_forgives_only_finer_digits(role, fault, precision, status):
+    assert planted(role, fault, "--precision", precision)[0] == status
+
+
+def test_a_decoder_may_convert_tai_to_utc():
+    assert planted("decoder", "tai_converted", "--tags", "1001") == (0, {})
+
+
+def test_a_decoder_that_gives_no_value_fails():
+    status, found = score("--as", "decoder", "--tags", "100", "--", "true")
+    assert status == 1 and found["values"]["passed"] == 0 < found["must_accept"]["passed"]
+
+
+def test_skipped_values_are_counted_apart_and_skipping_all_is_no_pass():
+    script = 'while read -r l; do case $l in *\\"0\\"*) echo d86400;; *) echo skip;; esac; done'
+    status, found = score("--lines", "--as", "encoder", "--tags", "100", "--", "sh", "-c", script)
+    assert (status, found["passed"], found["skipped"]) == (0, 1, found["total"] - 1)
+    result = run("conform", "--as", "encoder", "--tags", "100", "--", "echo", "skip")
+    assert result.returncode == 1 and "every value was skipped" in result.out
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["--", "./absent; true"],
+        ["--tags", "7", "--", "true"],
+        ["--precision", "s", "--", "true"],
+        [],
+    ],
+)
 def test_usage_errors(arguments):
     assert run("conform", *arguments).returncode == 2

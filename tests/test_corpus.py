@@ -1,16 +1,14 @@
 import json
 import re
-from fractions import Fraction
 
 import pytest
 from cbor_diag import diag2cbor
 from support import ROOT, rules, run, vectors
 
-from cbortime import Validator
+from cbortime import Validator, read_times
 from cbortime.cddl.loading.source import Source
-from cbortime.data.reader import read
 from cbortime.rules import NEVER_IGNORED, RULES
-from cbortime.times import exact, schemas
+from cbortime.times import schemas
 
 VECTORS = vectors()
 OWN_SOURCES = schemas.sources("rfc9581")
@@ -52,7 +50,7 @@ def test_removing_any_plug_fails_a_vector(plug, monkeypatch):
 def test_the_committed_corpus_is_current_and_matches_its_cddl():
     assert run("corpus", "corpus", "--check", cwd=ROOT).returncode == 0
     result = run("check", "corpus", "--schema", "schemas/corpus.cddl", cwd=ROOT)
-    assert result.out.startswith("valid: 9 inputs")
+    assert result.out.startswith("valid: 10 inputs")
     assert sum(file.stat().st_size for file in (ROOT / "corpus").iterdir()) < 2_000_000
 
 
@@ -66,14 +64,30 @@ def test_vectors_are_distinct_and_have_one_fault():
     assert several == ["mistakes.both-ends-still-in-tag-1001"]
 
 
-def test_stated_values_agree_with_the_validators_arithmetic():
-    compared = 0
-    for vector in (v for v in VECTORS if v["valid"] and v["hex"].startswith(("d903e9", "d903ea"))):
-        if (seconds := vector["value"]["seconds"]) is not None:
-            mantissa, twos, fives = exact.of_map(read(bytes.fromhex(vector["hex"]), 9).value.value)
-            assert Fraction(seconds) == mantissa * Fraction(2) ** twos * Fraction(5) ** fives
-            compared += 1
-    assert compared > 700
+def test_read_times_agrees_with_every_vector():
+    for vector in (v for v in VECTORS if v["valid"]):
+        times = read_times(bytes.fromhex(vector["hex"]))
+        assert len(times) == (vector["value"] is not None), vector["id"]
+        for time in times:
+            # These two are stated only on the vectors that are about them.
+            unstated = {"uncertainty", "guarantee"} - vector["value"].keys()
+            value = {name: part for name, part in time.value.items() if name not in unstated}
+            found = {
+                "value": value,
+                "zone": time.zone,
+                "suffixes": time.suffixes,
+                "text": time.text,
+            }
+            assert found == {name: vector[name] for name in found}, vector["id"]
+
+
+@pytest.mark.parametrize("options", [{}, {"ignore": RULES}, {"time_rules": False}])
+def test_no_invalid_vector_has_a_time_whatever_is_hidden(options):
+    validator = Validator(**options)
+    beside_the_fault = [v["id"] for v in VECTORS if v["id"].startswith("encodings.duplicate.")][-3:]
+    invalid = {v["id"]: bytes.fromhex(v["hex"]) for v in VECTORS if not v["valid"]}
+    assert [name for name in invalid if validator.read_times(invalid[name])] == beside_the_fault
+    assert all(list(validator.show(data)[1]) for data in invalid.values())
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import pytest
 from cbor_diag import diag2cbor
 from support import ROOT, check, json_lines, needs_shared, rules, run, suites
@@ -148,3 +150,31 @@ def test_a_group_root_gives_sequences(tmp_path):
         assert [validator.is_valid(file.read_bytes()) for file in files] == [is_valid] * 5
     assert run("generate", *options, "--to", "diag").out.startswith("7, 1(")
     assert run("generate", *options, "--to", "cbor", "--count", 2).returncode == 2
+
+
+def instants_in(value):
+    parts = [value.get("start"), value.get("end"), value]
+    if value["kind"] == "date":
+        return [int(value["days"]) * 86400]
+    return [Fraction(part["seconds"]) for part in parts if part and part["kind"] == "instant"]
+
+
+@pytest.mark.parametrize(
+    "schema",
+    [
+        None,
+        "t = {at: Etime, + tstr => [* Period / tdate / time / full-date / epoch-days]}",
+        "t = [~Etime, ~time, ~tdate, ~full-date, ~epoch-days, etime, period, bstr .cbor time]",
+        't = [#6.1(uint), #6.1(float), #6.0(tstr .regexp ".{19}Z"), #6.100(uint), ~time .ge 0]',
+        "t = #6.1001({1: uint, -12: uint, 13: 1, 10: tstr, ? -7: any, * nint => any})",
+        "t = #6.1003([{4: [-3, uint]}, {1: uint, -15: uint}])",
+    ],
+)
+def test_realistic_times_are_recent_and_draw_no_finding(schema):
+    validator = Validator(schema)
+    payloads = list(generate(200, schema=schema, realistic=True))
+    found = list(map(validator.read_times, payloads))
+    assert [times.report.findings for times in found] == [[]] * 200
+    instants = [n for times in found for time in times for n in instants_in(time.value)]
+    assert len(instants) > 150 and 946684800 <= min(instants) <= max(instants) < 2**31
+    assert len(set(payloads)) > 180 and max(map(len, payloads)) < 1000

@@ -1,3 +1,6 @@
+import json
+from dataclasses import asdict
+
 import pytest
 from cbor_diag import diag2cbor
 from support import BAD, GOOD, SHARED, json_lines, needs_shared, run, vectors
@@ -20,6 +23,19 @@ def shown(data):
         ("1001({1: 1700000000, -18: 1})", "2023-11-14T22:13:20.000000000000000001Z"),
         ("1001({1: -1, -3: 500})", "1969-12-31T23:59:59.500Z"),
         ("1001({1: 37, 13: 1})", "1970-01-01T00:00:37 TAI"),
+        ("1001({1: 63072009, 13: 1})", "no UTC, since the leap-second table starts in 1972"),
+        ("1001({1: 63072010, 13: 1})", "TAI, which is 1972-01-01T00:00:00Z"),
+        ("1001({1: 1483228836, -3: 5, -1: 1})", "which is 2016-12-31T23:59:60.005Z"),
+        ('1001({1: 1483228836, 13: 1, -10: "Asia/Tokyo"})', "2017-01-01T08:59:60+09:00"),
+        ("1001({1: 99999999999, 13: 1})", "assuming no leap second after the table expires on"),
+        ("1001({4: [-1101, 1]})", "1 * 10^-1101 s from 1970 UTC, about 1970-01-01T00:00:00Z"),
+        (f"1001({{4: [-2000, {-86400 * 10**2000 - 1}]}})", "about 1969-12-31T00:00:00Z"),
+        (f"1001({{5: [-5000, {60 * 2**5000 + 1}]}})", "about 1970-01-01T00:01:00Z"),
+        ("1001({4: [1101, 1]})", "beyond the calendar"),
+        ("1003([{1: 0}, null, {1: 60, -1: 7}])", "its third part cannot be worked out"),
+        ("1003([{1: 1483228830, 13: 1}, {1: 1483228800}])", "its duration is 7 s TAI"),
+        ("1003([{1: 1483228799}, null, {1: 1, 13: 1}])", "which is 2016-12-31T23:59:60Z"),
+        ('1001({1: 253402300799, -10: "America/Lima"})', "9999-12-31T18:59:59-05:00"),
         ('1001({1: 5, -1: "UT1"})', '5 s on timescale "UT1"'),
         ("1(0.1)", "00:00:00.1000000000000000055511151231257827021181583404541015625Z"),
         ("1001({5: [-2, 5]})", "1970-01-01T00:00:01.25Z"),
@@ -39,6 +55,7 @@ def shown(data):
         ('0("1990-12-31T15:59:60-08:00")', "# 1990-12-31T23:59:60Z"),
         ("1001({1: 0, -3: 1, -6: 1})", "-6: 1  # microseconds\n  # ^ error[fraction-count]"),
     ],
+    ids=lambda text: text[:50],
 )
 def test_values_are_spelled_out(diag, words):
     assert words in shown(diag2cbor(diag))[0]
@@ -74,3 +91,33 @@ def test_the_command_prints_a_sequence_and_exits_as_check_does():
     assert run("show", "-", stdin=GOOD).returncode == 0
     result = run("show", "--hex", "d903e9a101")
     assert result.returncode == 1 and "malformed-cbor" in result.out
+
+
+@pytest.mark.parametrize("options", [{"ignore": ["unknown-critical"]}, {"time_rules": False}])
+def test_a_time_with_a_hidden_error_is_given_no_value(options):
+    faulty = '1001({1: 5, 99: 0, -10: "UTC"}), 1003([{1: 5, 99: 0}, null, {1: 1}])'
+    report, lines = cbortime.Validator(**options).show(diag2cbor(f"[{faulty}, 1(86400)]"))
+    text = "\n".join(lines)
+    assert report.valid and "1970-01-01" not in text and "1970-01-02T00:00:00Z" in text
+
+
+def test_json_has_the_times_and_findings_of_each_input(tmp_path):
+    (tmp_path / "log.cborseq").write_bytes(GOOD + BAD + GOOD)
+    result = run("show", "--output-format", "json", "log.cborseq", "absent", cwd=tmp_path)
+    report = json.loads(result.out)
+    log, (time,) = report["inputs"][0], cbortime.read_times(GOOD)
+    assert (result.returncode, report["valid"], log["valid"]) == (2, False, False)
+    assert [(t["item"], t["offset"]) for t in log["times"]] == [(0, 0), (2, len(GOOD + BAD))]
+    assert log["times"][0] == {"item": 0, **asdict(time)}
+    assert [(f["item"], f["rule"]) for f in log["findings"]] == [(1, "fraction-count")]
+    assert [problem["name"] for problem in report["problems"]] == ["absent"]
+
+
+@pytest.mark.parametrize("form", ["text", "json"])
+def test_the_configurations_paths_and_overrides_are_followed(tmp_path, form):
+    override = '[[overrides]]\nfiles = ["bad.cbor"]\nexpect = "fraction-count"'
+    (tmp_path / "cbortime.toml").write_text(f'paths = ["bad.cbor"]\n{override}')
+    for data, status, rule in ((BAD, 0, "fraction-count"), (GOOD, 1, "missing-fault")):
+        (tmp_path / "bad.cbor").write_bytes(data)
+        result = run("show", "--output-format", form, cwd=tmp_path)
+        assert result.returncode == status and rule in result.out

@@ -5,55 +5,49 @@ from __future__ import annotations
 import argparse
 import json
 import os
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from collections.abc import Iterator
 
-from ..rules.general import LIMIT_EXCEEDED
+from ..api import read_times
 from ..times.keys import TAG_RULES
 from ..vectors import corpus
-from ..vectors.decoders import ACCEPTED, REJECTED, Decoder, LineDecoder
-from ..vectors.vector import ACCEPT, REJECT
+from ..vectors.adapters import Adapter, LineAdapter
+from ..vectors.comparison import PRECISIONS
+from ..vectors.grading import ROLES, Grader, Record
+from ..vectors.trial import Trial
 from ..wording import listed, printable, shortened
-from .status import INVALID, VALID, UsageError, inert
+from .status import INVALID, VALID, UsageError, complain, inert
 
 _SHOWN_PER_TOPIC = 3
-_Record = dict[str, Any]
+_LINES_OF_STDERR = 12
+_VERDICTS = ("must_accept", "must_reject")
+_COLUMNS = {
+    "consumer": (*_VERDICTS, "either"),
+    "validator": (*_VERDICTS, "either"),
+    "decoder": (*_VERDICTS, "values", "either"),
+    "encoder": ("values", "skipped"),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("decoder", nargs="+", metavar="CMD", help="after --: exits 0 to accept stdin, 1 to reject")
-    add("--lines", action="store_true", help="one process: a hex line in, accept or reject out")
-    add(
-        "--as",
-        dest="role",
-        choices=("consumer", "validator"),
-        default="consumer",
-        help="judge by `consumer` or by `valid`",
-    )
-    add(
-        "--tags",
-        "--tag",
-        action="append",
-        metavar="N,N",
-        help="only vectors with no other time tags",
-    )
-    add(
-        "--timeout", type=float, default=10, metavar="SECONDS", help="for each answer (default: 10)"
-    )
-    add(
-        "--jobs",
-        type=int,
-        default=min(4, os.cpu_count() or 1),
-        metavar="N",
-        help="decoders at once",
-    )
+    add("adapter", nargs="+", metavar="CMD", help="after --: exits 0 to accept stdin, 1 to reject")
+    add("--lines", action="store_true", help="keep one process: a line in, a flushed line out")
+    add("--as", dest="role", choices=ROLES, default=ROLES[0], help="consumer and validator answer accept or reject; a decoder answers a JSON value in the place of accept; an encoder is given such a value, and answers hex or skip")
+    add("--precision", choices=list(PRECISIONS), help="finer digits may be cut or rounded")
+    add("--tags", "--tag", action="append", metavar="N,N", help="only vectors with no other time tags")
+    add("--timeout", type=float, default=10, metavar="SECONDS", help="for each answer (default: 10)")
+    jobs = min(4, os.cpu_count() or 1)
+    add("--jobs", type=int, default=jobs, metavar="N", help="processes at once, without --lines")
     add("--output-format", choices=("text", "json"), default="text")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    role, command = arguments.role, arguments.adapter
+    has_values = "values" in _COLUMNS[role]
     if not 0 < arguments.timeout <= 86400 or arguments.jobs < 1:
         raise UsageError("timeout must be above 0 and at most 86400, and jobs 1 or more")
+    if arguments.precision and not has_values:
+        raise UsageError("--precision is about values; add --as decoder or --as encoder")
     tags = _tags(arguments.tags)
     chosen = [
         (topic, vector)
@@ -61,27 +55,21 @@ def run(arguments: argparse.Namespace) -> int:
         for vector in vectors
         if tags is None or (vector["tags"] and tags.issuperset(vector["tags"]))
     ]
-    answers = _answers(arguments, [bytes.fromhex(vector["hex"]) for _, vector in chosen])
-    topics: dict[str, _Record] = {}
-    for (topic, vector), answer in zip(chosen, answers, strict=True):
-        score = topics.setdefault(topic, {"total": 0, "passed": 0, "crashes": 0, "failures": []})
-        allowed = _allowed(vector, arguments.role)
-        score["total"] += 1
-        score["passed"] += answer in allowed
-        score["crashes"] += answer not in (ACCEPTED, REJECTED)
-        if answer not in allowed:
-            facts = {name: vector[name] for name in ("id", "description", "hex", "diag")}
-            score["failures"].append(facts | {"expected": " or ".join(allowed), "got": answer})
-    for score in topics.values():
-        score["failures"].sort(key=lambda failure: len(failure["hex"]))
-    totals = {n: sum(score[n] for score in topics.values()) for n in ("total", "passed", "crashes")}
+    grader = Grader(role, PRECISIONS.get(arguments.precision), read_times)
+    adapter = (LineAdapter if arguments.lines else Adapter)(command, arguments.timeout, has_values)
+    trial = Trial(adapter, grader, list(grader.cases(chosen)))
+    try:
+        trial.run(arguments.jobs)
+    except OSError as error:
+        raise UsageError(printable(f"cannot run {command[0]}: {error.strerror}")) from None
+    report = {"version": 1, "as": role, "precision": arguments.precision, **trial.report()}
     if arguments.output_format == "json":
-        print(
-            json.dumps({"version": 1, "as": arguments.role, **totals, "topics": topics}, indent=1)
-        )
-    else:
-        _print_scores(topics, totals)
-    return VALID if totals["passed"] == totals["total"] else INVALID
+        print(json.dumps(report, indent=1))
+    elif not trial.stop:
+        print("\n".join(map(inert, _lines(report))))
+    if trial.stop:
+        complain("\n".join([f"stopped: {trial.stop.reason}", *_quoted(trial.stop.stderr)]))
+    return VALID if report["passed"] and not _failed(report) else INVALID
 
 
 def _tags(lists: list[str] | None) -> set[int] | None:
@@ -94,34 +82,48 @@ def _tags(lists: list[str] | None) -> set[int] | None:
     return set(map(int, words))
 
 
-def _answers(arguments: argparse.Namespace, payloads: list[bytes]) -> list[str]:
-    decoder = (LineDecoder if arguments.lines else Decoder)(arguments.decoder, arguments.timeout)
-    pool = ThreadPoolExecutor(arguments.jobs)
-    try:
-        return list((map if arguments.lines else pool.map)(decoder.answer, payloads))
-    except OSError as error:
-        raise UsageError(
-            printable(f"cannot run {arguments.decoder[0]}: {error.strerror}")
-        ) from None
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-        decoder.close()
+def _failed(report: Record) -> int:
+    return int(report["total"] - report["passed"] - report["skipped"])
 
 
-def _allowed(vector: _Record, role: str) -> list[str]:
-    # Another validator is not bound by our limits.
-    if role == "validator" and vector["errors"] != [LIMIT_EXCEEDED.name]:
-        return [ACCEPTED if vector["valid"] else REJECTED]
-    return {ACCEPT: [ACCEPTED], REJECT: [REJECTED]}.get(vector["consumer"], [ACCEPTED, REJECTED])
+def _lines(report: Record) -> Iterator[str]:
+    for score in report["topics"].values():
+        for failure in score["failures"][:_SHOWN_PER_TOPIC]:
+            yield from _failure(failure, report["as"])
+    if _failed(report):
+        yield ""
+    columns = _COLUMNS[report["as"]]
+    yield " " * 10 + "".join(f"{name.replace('_', '-'):>13}" for name in columns)
+    for topic, score in (report["topics"] | {"total": report}).items():
+        cells = "".join(f"{_cell(score[name]):>13}" for name in columns)
+        yield f"{topic:10}{cells}" + f"  {score['crashes']} crashed" * bool(score["crashes"])
+    if _failed(report):
+        yield f"failed on {_failed(report)}/{report['total']}; --output-format json lists each"
+    else:
+        yield "passed" if report["passed"] else "failed: every value was skipped"
 
 
-def _print_scores(topics: dict[str, _Record], totals: _Record) -> None:
-    for topic, score in (topics | {"total": totals}).items():
-        crashes = f"  {score['crashes']} crashed" if score["crashes"] else ""
-        print(f"{topic:10} {score['passed']:5}/{score['total']}{crashes}")
-        for failure in score.get("failures", [])[:_SHOWN_PER_TOPIC]:
-            payload = shortened(failure["diag"] or f"hex {failure['hex']}", 80)
-            print(
-                inert(f"    {failure['id']}: expected {failure['expected']}, got {failure['got']}")
-            )
-            print(f"      {payload}")
+def _cell(score: Record | int) -> str:
+    if isinstance(score, int):
+        return str(score)
+    return f"{score['passed']}/{score['total']}" if score["total"] else "-"
+
+
+def _failure(failure: Record, role: str) -> Iterator[str]:
+    expected, got = (shortened(failure[name], 400) for name in ("expected", "got"))
+    payload = shortened(failure["diag"] or f"hex {failure['hex']}", 80)
+    if "field" not in failure:
+        yield f"{failure['id']}: expected {'a payload' if role == 'encoder' else expected}, got {got}"
+        yield f"  {expected if role == 'encoder' else payload}"
+    else:
+        yield f"{failure['id']}: wrong {failure['field'] or 'payload'}"
+        yield f"  payload  {shortened(failure.get('payload', payload), 80)}"
+        yield f"  expected {expected}"
+        yield f"  got      {got}"
+    yield from _quoted(failure["stderr"])
+
+
+def _quoted(stderr: str) -> list[str]:
+    # Python's heading would make it look as if this program had crashed.
+    lines = [line for line in stderr.splitlines() if line != "Traceback (most recent call last):"]
+    return [f"  stderr| {printable(line)}" for line in lines[-_LINES_OF_STDERR:]]

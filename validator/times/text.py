@@ -68,7 +68,7 @@ def _instant(time: Seconds) -> str | None:
         text = (local := clock(utc, ahead, trim=True)) and local + gregorian.offset_text(ahead)
     text = text or ((plain := clock(utc, trim=True)) and f"{plain}Z")
     brackets = {} if time.zone is None else {ZONE: time.zone}
-    for name, value in time.suffixes.items():
+    for name, value in sorted(time.suffixes.items()):
         brackets[name] = f"{name}={value if isinstance(value, str) else '-'.join(value)}"
     suffix = "".join(f"[{'!' * (name in time.critical)}{b}]" for name, b in brackets.items())
     return text and text + suffix

@@ -6,7 +6,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from . import dates, encodings, maps, periods, published
+from . import dates, encodings, maps, meanings, periods, published
 
 FORMAT = 1
 _HEAD = f'{{"format": {FORMAT}, "vectors": [\n'
@@ -20,6 +20,7 @@ _TOPICS = {
     "places": maps.places,
     "periods": periods.periods,
     "encodings": encodings.encodings,
+    "meanings": meanings.meanings,
 }
 
 

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from datetime import date
 from fractions import Fraction
 
-from .specimens import UINT_MAX, YEAR_1, YEAR_10000, label_of, seconds_under_key_1
+from .specimens import UINT_MAX, UNLIKELY, is_unlikely, label_of, seconds_under_key_1
+from .texts import WRITTEN, YEAR_1, YEAR_10000
 from .vector import ACCEPT, EITHER, REJECT, Meaning, Vector, meaning, slug
 
 _DATES, _TAG_0, _TAG_1 = "RFC 8943 §1", "RFC 8949 §3.4.1", "RFC 8949 §3.4.2"
@@ -46,7 +47,8 @@ def date_time(name: str, description: str, text: str) -> Vector:
         f'0("{text}")',
         _TAG_0,
         ACCEPT if is_ordinary else EITHER,
-        value=value,
+        value=value | {WRITTEN: text},
+        notes=(UNLIKELY,) * is_unlikely(seconds),
     )
 
 
@@ -85,6 +87,7 @@ def dates() -> Iterator[Vector]:
             _DATES,
             EITHER,
             value=_day(days, None),
+            notes=(UNLIKELY,),
         )
     misshapen = {
         "month 00": "2024-00-01",
@@ -180,4 +183,5 @@ def times() -> Iterator[Vector]:
                 consumer=ACCEPT if YEAR_1 <= seconds < YEAR_10000 else EITHER,
                 warnings=("implausible-epoch",) * (seconds >= YEAR_10000),
                 value=meaning("instant", seconds),
+                notes=(UNLIKELY,) * is_unlikely(seconds),
             )

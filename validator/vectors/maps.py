@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import combinations
@@ -69,6 +70,7 @@ def _pairs() -> Iterator[Specimen]:
             error,
             note="unknown-elective" if -99 in pair else None,
             timescale="TAI" if {-1, -13, 13} & set(pair) else "UTC",
+            hints={key: json.loads(_SAMPLES[key]) for key in pair if abs(key) in (10, 11)},
         )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
 
-from .specimens import UINT_MAX
+from .specimens import UINT_MAX, UNLIKELY
 from .vector import ACCEPT, EITHER, REJECT, Meaning, Vector, meaning, period, slug
 
 _REFERENCE = "RFC 9581 §5"
@@ -86,6 +86,7 @@ def _orders() -> Iterator[Vector]:
             _REFERENCE,
             consumer,
             value=period(start[1], end[1]),
+            notes=(UNLIKELY,) * ("exponent" in start[1]),
         )
 
     for label, ends in _ORDERED.items():

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from .dates import date_time, day_vectors
+from .texts import HINTS
 from .vector import EITHER, REJECT, Vector, meaning, slug
 
 
@@ -31,7 +32,7 @@ def examples() -> Iterator[Vector]:
         "A time with a zone and a calendar",
         payload,
         "RFC 9581 §3.7",
-        value=meaning("instant", 851042397),
+        value=meaning("instant", 851042397) | {HINTS: {-10: "America/Los_Angeles", -11: {"u-ca": "hebrew"}}},
     )
     for text in ("1940-10-09", "1980-12-08"):
         for vector in day_vectors(text, text, f"The day {text}"):
@@ -121,7 +122,7 @@ def mistakes() -> Iterator[Vector]:
             "A misspelt zone",
             '1001({1: 0, -10: "America/New_Yrok"})',
             "unknown-zone",
-            meaning("instant", 0),
+            meaning("instant", 0) | {HINTS: {-10: "America/New_Yrok"}},
             "RFC 9581 §3.6",
         ),
     ):

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..times.keys import MEANINGS
+from .texts import HINTS, YEAR_1, YEAR_10000
 from .vector import ACCEPT, EITHER, REJECT, Meaning, Vector, meaning, slug
 
 BASE = 1700000000
-YEAR_1, YEAR_10000 = -62135596800, 253402300800
 UINT_MAX = 2**64 - 1
+UNLIKELY = "unlikely-time"
 _WRONG_KINDS = {"text": '"1"', "bytes": "h'01'", "true": "true", "null": "null", "array": "[1]"}
+
+
+def is_unlikely(seconds: Fraction | int | Meaning, key: int = 1) -> bool:
+    """Whether an instant is before the year 1, or past the year 9999 under key 4 or 5."""
+    if isinstance(seconds, dict):  # each exponent that is left unexpanded is vast
+        return int(seconds.get("exponent", 0)) > 0
+    return seconds < YEAR_1 or (key in (4, 5) and seconds >= YEAR_10000)
 
 
 class Specimen(NamedTuple):
@@ -26,18 +35,22 @@ class Specimen(NamedTuple):
     warning: str | None = None
     note: str | None = None
     timescale: str = "UTC"
+    hints: dict[int, Any] | None = None  # its zone and suffixes, by key
 
     @property
     def diag(self) -> str:
         return f"{{{self.members}}}"
 
     def meaning(self, kind: str) -> Meaning:
-        return meaning(kind, self.seconds, self.timescale)
+        return meaning(kind, self.seconds, self.timescale) | {HINTS: self.hints or {}}
 
     def vector(self, name: str, where: str, template: str, kind: str) -> Vector:
         """The map at the %s of `template`, standing for an instant or a duration."""
         warnings = [self.warning] if self.warning else []
+        notes = [self.note] if self.note else []
         consumer, seconds = self.consumer, self.seconds
+        if not self.error and kind == "instant" and is_unlikely(seconds, self.key):
+            notes.append(UNLIKELY)
         if not self.error and not isinstance(seconds, dict):
             if kind == "duration" and seconds < 0:
                 warnings.append("negative-duration")
@@ -54,7 +67,7 @@ class Specimen(NamedTuple):
             self.error,
             tuple(warnings),
             self.meaning(kind),
-            (self.note,) if self.note else (),
+            tuple(notes),
         )
 
 
@@ -138,6 +151,8 @@ def _base_times() -> Iterator[Specimen]:
         ):
             parts = {"mantissa": "1", "base": radix, "exponent": str(exponent)}
             yield _base(key, label, f"[{exponent}, 1]", parts)
+        for seconds in (YEAR_1 - 1, YEAR_1, YEAR_10000 - 1, YEAR_10000):
+            yield _base(key, f"[0, {seconds}]", f"[0, {seconds}]", seconds)
         for label, value in {
             "a number": "1",
             "no elements": "[]",
@@ -255,9 +270,9 @@ def _zones() -> Iterator[Specimen]:
     }
     for key in (-10, 10):
         for label, zone in (dict(zip(known, known, strict=True)) | offsets).items():
-            yield _beside_base(key, label, f'"{zone}"')
+            yield _beside_base(key, label, f'"{zone}"', hints={key: zone})
         for label, zone in unknown.items():
-            yield _beside_base(key, label, f'"{zone}"', warning="unknown-zone")
+            yield _beside_base(key, label, f'"{zone}"', warning="unknown-zone", hints={key: zone})
         for label, zone in out_of_range.items():
             yield _beside_base(key, label, f'"{zone}"', error="zone-value")
         yield from _wrong(key, {label: f'"{zone}"' for label, zone in misshapen.items()})
@@ -287,10 +302,12 @@ def _suffixes() -> Iterator[Specimen]:
     }
     for key in (-11, 11):
         for label, value in sound.items():
-            yield _beside_base(key, label, value)
+            yield _beside_base(key, label, value, hints={key: json.loads(value)})
         for label, value in unregistered.items():
             # RFC 9557 has readers outside an experiment refuse its keys.
-            specimen = _beside_base(key, label, value, warning="unregistered-suffix")
+            specimen = _beside_base(
+                key, label, value, warning="unregistered-suffix", hints={key: json.loads(value)}
+            )
             yield specimen._replace(consumer=EITHER) if "_" in value else specimen
         yield from _wrong(key, wrong)
     members = f'1: {BASE}, -11: {{"u-ca": "roc"}}, 11: {{"u-ca": "hebrew"}}'

@@ -1,15 +1,17 @@
-"""A test vector. Nothing in this package asks the validator: results come from construction."""
+"""A test vector. Its results come from how it is built, never from asking the validator."""
 
 from __future__ import annotations
 
 import re
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import cbor_diag
 
+from . import texts
+
 ACCEPT, REJECT, EITHER = "must-accept", "must-reject", "either"
-Meaning = dict[str, Any]
+Meaning: TypeAlias = texts.Meaning
 
 
 class Vector(NamedTuple):
@@ -47,7 +49,7 @@ class Vector(NamedTuple):
             "consumer": self.consumer,
         }
         if self.error is None:
-            record["value"] = self.value
+            record |= texts.fields(self.value)
         if self.deterministic is not None:
             record["deterministic"] = self.deterministic
         return record

@@ -1,0 +1,54 @@
+"""An adapter for `conform --lines` with one planted fault: faulty_adapter.py ROLE FAULT."""
+
+import json
+import math
+import sys
+from fractions import Fraction
+
+import cbor2
+
+import cbortime
+from cbortime.vectors.vector import decimal
+
+ROLE, FAULT = sys.argv[1:]
+CHANGES = {
+    "dropped_fraction": math.floor,
+    # The seconds are cut toward zero, while the fraction still counts forward.
+    "toward_zero": lambda seconds: math.trunc(seconds) + seconds % 1,
+    "through_a_double": lambda seconds: Fraction(float(seconds)),
+    "rounded_to_ms": lambda seconds: round(seconds, 3),
+}
+
+
+def spoilt(value):
+    if not isinstance(value, dict):
+        return value
+    value = {name: spoilt(part) for name, part in value.items()}
+    if FAULT in CHANGES and value.get("seconds"):
+        value["seconds"] = decimal(CHANGES[FAULT](Fraction(value["seconds"])))
+    if FAULT == "tai_as_utc" and value.get("timescale") == "TAI":
+        value["timescale"] = "UTC"
+    return value
+
+
+def decode(data):
+    if FAULT == "wrapped" and data.startswith(b"\xd9\x03\xeb"):
+        data = data.replace(b"\xd9\x03\xe9", b"")
+    times = cbortime.read_times(data)
+    if not times.report.valid or not times:
+        return "accept" if times.report.valid else "reject"
+    if FAULT == "tai_converted" and times[0].text and times[0].value["timescale"] == "TAI":
+        times = cbortime.read_times(cbortime.encode(times[0].text.partition("[")[0]))
+    return json.dumps(spoilt(times[0].value))
+
+
+def encode(value):
+    if FAULT == "wrapped" and value["kind"] == "period":
+        parts = [value[name] for name in ("start", "end", "duration")]
+        elements = [part and cbor2.loads(cbortime.encode(part)) for part in parts]
+        return cbor2.dumps(cbor2.CBORTag(1003, elements[: 3 if parts[2] else 2])).hex()
+    return cbortime.encode(spoilt(value)).hex()
+
+
+for line in sys.stdin:
+    print(decode(bytes.fromhex(line)) if ROLE == "decoder" else encode(json.loads(line)), flush=True)

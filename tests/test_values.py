@@ -1,0 +1,279 @@
+"""`read_times` and `encode`."""
+
+import pickle
+import sys
+from datetime import UTC, datetime, timedelta
+from fractions import Fraction
+from random import Random
+
+import pytest
+from cbor_diag import diag2cbor
+from support import GOOD, run, vectors
+
+from cbortime import Validator, encode, generate, read_times
+from cbortime.times import leaps
+
+
+def texts(diag, *schema, **options):
+    return [time.text for time in Validator(*schema, **options).read_times(diag2cbor(diag))]
+
+
+def test_the_outermost_sound_times_come_in_byte_order_with_their_places():
+    diag = '{1(1): [1001({1: 2, -99: 1(9)}), 1001({-99: 1(9)})], "e": 24(<<[100(3)]>>)}'
+    times = read_times(diag2cbor(diag))
+    assert [(t.path, t.offset, t.tag, t.text) for t in times] == [
+        ("/1(1)", 1, 1, "1970-01-01T00:00:01Z"),
+        ("/1(1)/0", 4, 1001, "1970-01-01T00:00:02Z"),
+        ('/"e"/0', 28, 100, "1970-01-04"),
+    ]
+    assert not times.report.valid and pickle.loads(pickle.dumps(times)).report == times.report
+
+
+@pytest.mark.parametrize("data", [b"", GOOD[:-1], GOOD + b"\0", b"\x82" + GOOD + b"\x81" * 300])
+def test_an_unreadable_payload_has_no_times_and_a_report_that_says_why(data):
+    times = read_times(data)
+    assert times == [] and not times.report.valid
+
+
+def test_only_keys_that_the_schema_defines_have_a_meaning():
+    assert texts("1001({1: 5, -13: 1})", spec="draft-05") == ["1970-01-01T00:00:05Z"]
+    plugs = "$$ETIME-BASETIME //= (7: tstr)\n$$ETIME-ELECTIVE //= (-3: tstr // -10: int // -11: 0)"
+    diag = '[1001({7: "noon"}), 1001({1: 5, -3: "x"}), 1001({1: 5, -10: 60, -11: 0})]'
+    times = Validator(extend=plugs).read_times(diag2cbor(diag))
+    assert [time.value["seconds"] for time in times] == [None, None, "5"]
+
+
+@pytest.mark.parametrize(
+    "diag, text",
+    [
+        ('1001({1: -3000000000, -10: "Europe/Paris"})', "1874-12-07T18:40:00Z[Europe/Paris]"),
+        ('1001({1: 1699162200, 10: "EST5EDT"})', "2023-11-05T01:30:00-04:00[!EST5EDT]"),
+        ('1001({1: 1699165800, 10: "EST5EDT"})', "2023-11-05T01:30:00-05:00[!EST5EDT]"),
+        ('1001({1: 253402300799, -10: "+01:00"})', "9999-12-31T23:59:59Z[+01:00]"),
+        ('1001({1: 253386403200, -10: "EST5EDT"})', "9999-06-30T20:00:00-04:00[EST5EDT]"),
+        ('1001({1: 1483228836, 13: 1, -10: "+09:00"})', "2017-01-01T08:59:60+09:00[+09:00]"),
+        ("1003([null, {1: 0}, {1: 1, -3: 500}])", "1.5s/1970-01-01T00:00:00Z"),
+        ("1003([{1: 1700000000, 13: 1}, null, {1: 60}])", None),
+        ("1001({1: 0, -1: 2})", None),
+        ('1002({1: 5, 10: "UTC"})', None),
+    ],
+)
+def test_text(diag, text):
+    assert texts(diag) == [text]
+
+
+def test_a_tai_time_says_what_its_text_rests_on():
+    early, usual, late = (
+        read_times(diag2cbor(f"1001({{1: {n}, 13: 1}})"))[0] for n in (0, 10**9, 10**11)
+    )
+    assert (early.text, usual.caveat) == (None, None) and late.text
+    assert "1972" in early.caveat and "assuming no leap second" in late.caveat
+
+
+def test_a_negative_leap_second_would_be_followed(monkeypatch):
+    steps = [(63072000, 10), (78796800, 9)]
+    monkeypatch.setattr(leaps, "table", lambda: leaps.Table(steps, 10**9))
+    assert [leaps.to_utc(78796808 + n) for n in (0, 1)] == [(78796798, False), (78796800, False)]
+    with pytest.raises(ValueError, match="1972-06-30 has no second 23:59:59"):
+        leaps.to_tai(78796799)
+
+
+def test_long_numbers_need_no_setting_of_the_host():
+    cases = [
+        "1(5e-324)",
+        f"1002({{4: [-1100, {7**1500}]}})",
+        f"1002({{5: [9, 2(h'{'ab' * 9999}')]}})",
+    ]
+    payloads = [*map(diag2cbor, cases), diag2cbor(f'0("2024-01-01T00:00:00.{"1" * 5000}Z")')]
+    before = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(640)
+    try:
+        for data in payloads:
+            value = read_times(data)[0].value
+            assert read_times(encode(value))[0].value == value
+            assert list(Validator().show(data)[1])
+    finally:
+        sys.set_int_max_str_digits(before)
+
+
+def from_deep_down(work, frames=700):
+    return work() if frames <= len(_stack()) else from_deep_down(work, frames)
+
+
+def _stack():
+    frame, frames = sys._getframe(), []
+    while frame := frame.f_back:
+        frames.append(frame)
+    return frames
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        b"\x81" * 9999 + b"\xc1\x05",
+        b"\xa1" * 9999 + b"\xc1\x05" + b"\0" * 9999,
+        b"\xd9\x03\xe9" + b"\xa2\x01\x05\x26" * 9998 + b"\xa1\x01\x05",
+    ],
+    ids=["arrays", "keys", "uncertainties"],
+)
+def test_the_deepest_setting_needs_no_room_on_the_stack(data):
+    validator = Validator(max_depth=10000)
+    assert from_deep_down(lambda: validator.read_times(data))[0].text == "1970-01-01T00:00:05Z"
+    assert "1970-01-01T00:00:05Z" in from_deep_down(lambda: "".join(validator.show(data)[1]))
+
+
+@pytest.mark.parametrize("manner", [{}, {"realistic": True}, {"invalid": True}])
+def test_deep_schemas_are_generated_with_no_room_on_the_stack(manner):
+    chain = "".join(f"t{n} = [t{n + 1}]\n" for n in range(250))
+    validator = Validator(f'{chain}t250 = tstr .regexp "{"(" * 200}a{")+b" * 200}"')
+    data = from_deep_down(lambda: next(validator.generate(**manner)))
+    assert validator.is_valid(data) != ("invalid" in manner)
+
+
+@pytest.mark.parametrize(
+    "text, options, diag",
+    [
+        ("0000-01-01T00:00:00+00:01", {}, "1001({1: -62167219260})"),
+        ("1969-12-31t23:59:59.7500z", {}, "1001({1: -1, -3: 750})"),
+        (" 1970-01-01 00:00:00.0001Z\n", {}, "1001({1: 0, -6: 100})"),
+        ("1970-01-01T00:00:00.000Z", {}, "1001({1: 0})"),
+        ("1970-01-01T00:00:00.0000000000000000001Z", {}, "1001({4: [-19, 1]})"),
+        ("1970-01-01T01:00:00+01:00[Asia/Tokyo]", {}, '1001({1: 0, -10: "Asia/Tokyo"})'),
+        ("1970-01-01T00:00:00-00:00[!+05:00]", {}, '1001({1: 0, 10: "+05:00"})'),
+        (
+            "1970-01-01T00:00:00Z[u-ca=islamic-civil][z=1][!y=2][z=3]",
+            {},
+            '1001({1: 0, 11: {"y": "2"}, -11: {"z": "1", "u-ca": ["islamic", "civil"]}})',
+        ),
+        ("18446744073709551616s", {}, "1002({4: [0, 2(h'010000000000000000')]})"),
+        ("90s/1970-01-01T00:00:00Z[Etc/UTC]", {}, '1003([null, {1: 0, -10: "Etc/UTC"}, {1: 90}])'),
+        ("1970-01-01T00:00:00Z/1970-01-01T00:01:00Z", {}, "1003([{1: 0}, {1: 60}])"),
+        ("2016-12-31T23:59:60Z", {}, '0("2016-12-31T23:59:60Z")'),
+        (
+            "2017-01-01T00:59:60.5+01:00",
+            {"timescale": "tai"},
+            "1001({1: 1483228836, 13: 1, -3: 500})",
+        ),
+        (
+            "1972-01-01T00:00:00Z/1s",
+            {"timescale": "tai"},
+            "1003([{1: 63072010, 13: 1}, null, {1: 1, 13: 1}])",
+        ),
+        ("2024-01-01t00:00:00.50+01:00", {"tag": 0}, '0("2024-01-01T00:00:00.50+01:00")'),
+        ("1970-01-01T01:00:05+01:00", {"tag": 1}, "1(5)"),
+        ("1969-12-31T23:59:58.5Z", {"tag": 1}, "1(-1.5)"),
+        ("0000-01-01", {"tag": 100}, "100(-719528)"),
+        ({"kind": "instant", "seconds": "1.5"}, {"tag": 0}, '0("1970-01-01T00:00:01.5Z")'),
+        ('{"kind": "duration", "seconds": 0.1}', {}, "1002({1: 0, -3: 100})"),
+    ],
+)
+def test_encode(text, options, diag):
+    assert encode(text, **options) == diag2cbor(diag)
+
+
+@pytest.mark.parametrize(
+    "text, options, words",
+    [
+        ("2024-01-01T00:00:00", {}, "no offset"),
+        ("2024-01-01T00:00:00[Europe/Paris]", {}, "no offset"),
+        ("2024-01-01T00:00Z", {}, "no seconds"),
+        ("2023-02-29", {}, "2023-02 has no day 29"),
+        ("2024-01-01T12:00:60Z", {}, "second 60"),
+        ("2022-07-08T00:14:07+00:00[!Europe/London]", {}, "which is at \\+01:00"),
+        ("2022-07-08T00:14:07+01:00[!+02:00]", {}, "contradicts"),
+        ("2022-07-08T00:14:07+01:00[!Mars/Tharsis]", {}, "no known zone"),
+        ("2022-07-08T00:14:07Z[u-ca=chinese][!u-ca=japanese]", {}, "two values"),
+        ("2022-07-08T00:14:07Z[u-ca=roc][UTC]", {}, "before any suffix"),
+        ("2022-07-08T00:14:07Z[Europe/..]", {}, "a zone is"),
+        ("2022-07-08T00:14:07Z[U-CA=roc]", {}, "lower-case key"),
+        ("2022-07-08T00:14:07Z[UTC", {}, "expected only"),
+        ("2016-12-31T23:59:60Z[UTC]", {}, "leap second"),
+        ("2016-12-31T23:59:60Z", {"tag": 1}, "leap second"),
+        ("2016-12-31T23:59:60Z", {"tag": 1001}, "leap second"),
+        ("2016-06-30T23:59:60Z", {"timescale": "tai"}, "2016-06-30 has no second 23:59:60"),
+        ("1971-12-31T23:59:59Z", {"timescale": "tai"}, "starts in 1972"),
+        ("2024-01-01", {"timescale": "tai"}, "no timescale"),
+        ("2024-01-01T00:00:00.1Z", {"tag": 1}, "lose digits"),
+        ("2024-01-01T00:00:00Z[UTC]", {"tag": 0}, "lose the zone"),
+        ("2024-01-01T00:00:00Z", {"tag": 1, "timescale": "tai"}, "lose the timescale"),
+        ("2024-01-01T00:00:00Z", {"tag": 1004}, "needs tag 0, 1 or 1001"),
+        ("2024-01-01", {"tag": 0}, "needs tag 100 or 1004"),
+        ("PT90S", {}, "ISO 8601"),
+        ("1700000000", {}, "bare number"),
+        ("2024-01-01T00:00:00Z/", {}, "open-ended"),
+        ("2024-01-01/90s", {}, "not a date"),
+        ("\uff19s", {}, "expected a time"),
+        ("1" * 7000 + "s", {}, "limit of 6000 digits"),
+        ("1s", {"timescale": "gps"}, "utc or tai"),
+        ({"kind": "instant", "seconds": 1.5}, {}, "must be a string"),
+        ({"kind": "instant", "seconds": "5", "leap_second": True}, {}, "start of a month"),
+        ({"kind": "date", "days": "1", "date": "1970-01-01"}, {}, "must agree"),
+        ({"kind": "period", "start": {}, "end": 0}, {}, "two of"),
+    ],
+    ids=lambda part: str(part)[:50],
+)
+def test_encode_refuses_with_the_reason(text, options, words):
+    with pytest.raises(ValueError, match=words):
+        encode(text, **options)
+
+
+def without_clock_quality(value):
+    if not isinstance(value, dict):
+        return value
+    kept = value.keys() - {"uncertainty", "guarantee"}
+    return {name: without_clock_quality(value[name]) for name in kept}
+
+
+def test_encoding_a_times_text_or_its_value_gives_the_same_time():
+    payloads = [*generate(1500, 7), *generate(300, realistic=True)]
+    payloads += [bytes.fromhex(vector["hex"]) for vector in vectors()]
+    exacting, with_text = Validator(deterministic=True), 0
+    for time in (time for data in payloads for time in read_times(data)):
+        assert exacting.read_times(encode(time.value))[0].value == time.value
+        if time.text is not None:
+            value = without_clock_quality(time.value)
+            is_tai = "'TAI'" in str(value)
+            (again,) = exacting.read_times(encode(time.text, timescale="tai" if is_tai else None))
+            assert (again.value, again.zone, again.suffixes) == (value, time.zone, time.suffixes)
+            assert again.text == time.text or time.tag == 0
+            with_text += 1
+    assert with_text > 2000
+
+
+def test_encode_agrees_with_datetime():
+    random, epoch = Random(1), datetime(1970, 1, 1, tzinfo=UTC)
+    for _ in range(500):
+        microseconds = random.randint(-62135596800 * 10**6, 253402300799 * 10**6)
+        (time,) = read_times(encode((epoch + timedelta(microseconds=microseconds)).isoformat()))
+        assert Fraction(time.value["seconds"]) == Fraction(microseconds, 10**6)
+
+
+def test_damaged_text_is_refused_or_gives_a_valid_payload():
+    random, exacting, encoded = Random(2), Validator(deterministic=True), 0
+    sound = "1996-12-19T16:39:57.25-08:00[!America/Los_Angeles][!u-ca=a-b]/-1.5s"
+    for _ in range(3000):
+        at = random.randrange(len(sound))
+        text = (
+            sound[:at]
+            + random.choice(["", *"069[]/!=.-_ Zs\n\xe9"])
+            + sound[at + random.randrange(3) :]
+        )
+        try:
+            data = encode(text)
+        except ValueError as error:
+            assert str(error).startswith("cannot encode") and str(error).isprintable()
+        else:
+            assert exacting.is_valid(data), text
+            encoded += 1
+    assert encoded > 100
+
+
+def test_the_command_writes_each_form_and_warns_apart():
+    assert run("encode", "-1.25s").out == "d903eaa20121221902ee\n"
+    assert run("encode", "--to", "cbor", "90s").stdout == encode("90s")
+    result = run("encode", "--to", "diag", "1970-01-01T01:00:00+01:00[UTC]")
+    assert (result.returncode, result.out) == (0, '1001({1: 0, -10: "UTC"})\n')
+    assert "contradicts the zone UTC" in result.err
+    assert "assuming" in run("encode", "--timescale", "tai", "2999-01-01T00:00:00Z").err
+    result = run("encode", "noon")
+    assert (result.returncode, result.out) == (2, "")

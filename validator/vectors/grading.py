@@ -1,0 +1,153 @@
+"""What an adapter is asked in each role, and how its answers are marked."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from ..rules.general import LIMIT_EXCEEDED
+from ..rules.rule import ERROR
+from ..times.found import Times
+from ..times.meaning import TAI, Meaning, seconds_in
+from ..times.parsing import parse
+from ..times.value_form import from_json, from_value
+from ..wording import counted, shortened
+from .adapters import ACCEPTED, REJECTED, SKIPPED
+from .comparison import difference
+from .vector import ACCEPT, EITHER, REJECT
+
+ROLES = ("consumer", "validator", "decoder", "encoder")
+VALUES = "values"
+Record = dict[str, Any]
+
+
+class Case(NamedTuple):
+    topic: str
+    vector: Record
+    question: bytes | str
+    duty: str  # ACCEPT, REJECT or EITHER; for an encoder, VALUES
+
+
+class Mark(NamedTuple):
+    """`scores` says which of the scores the answer counts in, and whether it passed there."""
+
+    scores: dict[str, bool]
+    expected: str = ""
+    got: str = ""
+    details: Record = {}  # noqa: RUF012
+
+    @property
+    def has_passed(self) -> bool:
+        return all(self.scores.values())
+
+
+class Nonsense(Exception):
+    """An answer that the protocol does not have."""
+
+    def __init__(self, answer: str, why: object = "") -> None:
+        super().__init__(f"answered {shortened(answer, 60)!r}" + f": {why}" * bool(why))
+
+
+class Grader:
+    def __init__(self, role: str, places: int | None, read_times: Callable[[bytes], Times]) -> None:
+        """`read_times` judges an encoder's payloads. Nothing else here asks the validator."""
+        self.role = role
+        self._places = places
+        self._read_times = read_times
+
+    def cases(self, vectors: list[tuple[str, Record]]) -> Iterator[Case]:
+        asked = {"null"}
+        for topic, vector in vectors:
+            if self.role != "encoder":
+                yield Case(topic, vector, bytes.fromhex(vector["hex"]), self._duty(vector))
+            elif (line := json.dumps(vector.get("value"))) not in asked:
+                asked.add(line)
+                yield Case(topic, vector, line, VALUES)
+
+    def _duty(self, vector: Record) -> str:
+        # Another validator is not bound by our limits.
+        if self.role == "validator" and vector["errors"] != [LIMIT_EXCEEDED.name]:
+            return ACCEPT if vector["valid"] else REJECT
+        return str(vector["consumer"])
+
+    def crashed(self, case: Case, how: str) -> Mark:
+        return Mark({case.duty: False}, _expected(case), f"crash: {how}")
+
+    def mark(self, case: Case, answer: str) -> Mark:
+        """Raises Nonsense for what is no answer in this role."""
+        if self.role == "encoder":
+            return self._encoded(case, answer)
+        has_value = self.role == "decoder" and answer.startswith("{")
+        if answer not in (ACCEPTED, REJECTED) and not has_value:
+            raise Nonsense(answer)
+        verdict = REJECTED if answer == REJECTED else ACCEPTED
+        is_allowed = case.duty != (ACCEPT if verdict == REJECTED else REJECT)
+        mark = Mark({case.duty: is_allowed}, _expected(case), verdict)
+        if self.role != "decoder" or not case.vector["valid"]:
+            return mark
+        if verdict == REJECTED:
+            # A time that had to be read and was not is a value missed, too.
+            is_missed = case.duty == ACCEPT and case.vector["value"] and not _is_shut(case.vector)
+            return mark._replace(scores=mark.scores | {VALUES: False}) if is_missed else mark
+        if not has_value and (case.vector["value"] is None or _is_shut(case.vector)):
+            return mark
+        return self._decoded(case, answer if has_value else None)
+
+    def _decoded(self, case: Case, answer: str | None) -> Mark:
+        value = case.vector["value"]
+        try:
+            actual = None if answer is None else from_json(answer)
+        except ValueError as error:
+            raise Nonsense(answer or "", error) from None
+        wrong: str | None = "value"
+        if value is not None and actual is not None:
+            differences = [difference(one, actual, self._places) for one in _readings(case.vector)]
+            wrong = differences[0] if all(differences) else None
+        expected = ACCEPTED if value is None else json.dumps(value)
+        scores = {case.duty: True, VALUES: wrong is None}
+        return Mark(scores, expected, answer or ACCEPTED, {"field": wrong})
+
+    def _encoded(self, case: Case, answer: str) -> Mark:
+        if answer == SKIPPED:
+            return Mark({SKIPPED: True})
+        try:
+            data = bytes.fromhex(answer or "no hex")
+        except ValueError:
+            raise Nonsense(answer, "expected hex, or skip") from None
+        times, wrong = self._read_times(data), None
+        if not times.report.valid:
+            error = next(f for f in times.report.findings if f.severity == ERROR)
+            got = f"an invalid payload: {error.rule} at {error.path}: {error.message}; {error.hint}"
+        elif len(times) != 1:
+            got = f"a payload with {counted(len(times), 'time')}"
+        else:
+            got = json.dumps(times[0].value)
+            wrong = self._encoders_difference(case.vector["value"], times[0].value)
+            if wrong is None:
+                return Mark({VALUES: True})
+        return Mark({VALUES: False}, _expected(case), got, {"field": wrong, "payload": data.hex()})
+
+    def _encoders_difference(self, expected: Record, actual: Record) -> str | None:
+        try:
+            return difference(from_value(expected), from_value(actual), self._places)
+        except ValueError:  # a fraction too long to read
+            return "seconds"
+
+
+def _expected(case: Case) -> str:
+    if isinstance(case.question, str):
+        return case.question
+    return {ACCEPT: ACCEPTED, REJECT: REJECTED, EITHER: f"{ACCEPTED} or {REJECTED}"}[case.duty]
+
+
+def _is_shut(vector: Record) -> bool:
+    """Whether the time is inside a byte string, which a decoder need not open."""
+    return "<<" in (vector["diag"] or "")
+
+
+def _readings(vector: Record) -> Iterator[Meaning]:
+    """A decoder may give TAI instants as they are, or rightly converted to UTC."""
+    yield (meaning := from_value(vector["value"]))
+    if vector["text"] and all(t.kind == "instant" and t.timescale == TAI for t in seconds_in(meaning)):
+        yield parse(vector["text"])
