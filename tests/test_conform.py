@@ -107,9 +107,14 @@ def planted(role, fault, *flags):
 @pytest.mark.parametrize(
     "fault, name, field, actual",
     [
-        ("dropped_fraction", "meanings.digits.1700000000-001.etime", "seconds", '"1700000000"'),
+        (
+            "dropped_fraction",
+            "meanings.digits.1700000000-123456789.etime",
+            "seconds",
+            '"1700000000"',
+        ),
         ("toward_zero", "meanings.before-1970.minus-1-25.etime", "seconds", '"-0.25"'),
-        ("through_a_double", "meanings.digits.1700000000-000001.etime", "seconds", "00000095"),
+        ("through_a_double", "meanings.digits.1700000000-123456789.etime", "seconds", "1234567165"),
         ("tai_as_utc", "meanings.tai.2016.at-the-start.key-minus-1", "timescale", '"UTC"'),
     ],
 )

@@ -24,6 +24,7 @@ _WORDS = (
 )
 _ALPHANUMERIC = [(0x30, 0x39), (0x41, 0x5A), (0x61, 0x7A)]
 _ZONES: list[Value] = ["UTC", "Europe/Paris", "America/New_York", "Asia/Tokyo", "+05:30"]
+_OFFSETS = ("Z", "+01:00", "-08:00", "+00:00")
 _CALENDARS: list[Value] = [{"u-ca": name} for name in ("gregory", "hebrew", "japanese")]
 _USUAL: dict[int, list[Value]] = {
     **dict.fromkeys(keys.ZONES, _ZONES),
@@ -148,12 +149,7 @@ class RealisticSampler(TimeSampler):
         if number == keys.FULL_DATE:
             return [gregorian.date_text(seconds // gregorian.DAY)]
         if number == keys.DATE_TIME:
-            clock = gregorian.date_time_text(seconds)
-            fraction = random.choice(("", "", f".{random.randrange(1000):03}"))
-            return [
-                clock + fraction + random.choice(("Z", "Z", "Z", "+01:00", "-08:00")),
-                f"{clock}Z",
-            ]
+            return self._date_times(seconds)
         length = self._seconds(keys.DURATION)
         duration = self._usual_map(length, {})
         if number == keys.DURATION_TAG:
@@ -163,6 +159,14 @@ class RealisticSampler(TimeSampler):
         start = self._usual_map(seconds, {-10: _SHARES[-10]})
         end = start | {keys.SECONDS: seconds + length}
         return [random.choice(([start, end], [start, None, duration], [None, end, duration]))]
+
+    def _date_times(self, seconds: int) -> list[Value]:
+        """A usual spelling, then the others that a schema might insist on."""
+        random, clock = self.random, gregorian.date_time_text(seconds)
+        digits = f".{random.randrange(10**9):09}"
+        fractions = ["", *(digits[: 1 + places] for places in (3, 6, 9, 1, 2))]
+        first = random.choice(("", "", fractions[1])) + random.choice(("Z", "Z", *_OFFSETS[:3]))
+        return [clock + end for end in (first, *(f + o for o in _OFFSETS for f in fractions))]
 
     def _usual_map(self, seconds: int, shares: dict[int, float]) -> dict[Value, Value]:
         """`shares` says how often each optional key is there."""

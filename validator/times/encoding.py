@@ -46,7 +46,8 @@ def encode(time: str | Mapping[str, Any], tag: int | None, timescale: str | None
 def read(time: str | Mapping[str, Any]) -> Meaning:
     if not isinstance(time, str):
         return from_value(time)
-    return from_json(time) if time.lstrip().startswith("{") else parse(time)
+    text = time.removeprefix("\ufeff").strip()
+    return from_json(text) if text.startswith("{") else parse(text)
 
 
 def _on(meaning: Meaning, timescale: int) -> Meaning:

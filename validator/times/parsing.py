@@ -30,14 +30,14 @@ _NEAR_MISSES = (
     (r"[+-]?\d{5,}-|-\d{4}-", "text can name only the years 0000 to 9999"),
     (r"-?P[\dT]", "RFC 9581's durations are not ISO 8601's; give seconds, like 90s"),
     (r"-?[\d.]+$", "a bare number could be anything; write a duration like 90s, or a date-time"),
-    (r"[+-]?[\d.,]+ ?[A-ZΜ]+$", "a duration is given in seconds, like 90s or -1.25s"),  # noqa: RUF001
+    (r"[+-]?[\d.,]+ ?[^\d:-]+$", "a duration is given in seconds, like 90s or -1.25s"),
     ("", "expected a time like 2024-02-29T12:30:00Z, 2024-02-29, 90s or START/END"),
 )
 
 
 def parse(text: str) -> Meaning:
     """Raises ValueError, saying why, unless the text names exactly one time."""
-    halves = _halves(text.strip())
+    halves = _halves(text)
     if len(halves) == 1:
         return _single(halves[0])
     if len(halves) > 2 or not any("T" in half.upper() or "-" in half for half in halves):

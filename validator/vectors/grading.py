@@ -35,7 +35,7 @@ class Mark(NamedTuple):
     scores: dict[str, bool]
     expected: str = ""
     got: str = ""
-    details: Record = {}  # noqa: RUF012
+    details: Record | None = None
 
     @property
     def has_passed(self) -> bool:
@@ -149,5 +149,7 @@ def _is_shut(vector: Record) -> bool:
 def _readings(vector: Record) -> Iterator[Meaning]:
     """A decoder may give TAI instants as they are, or rightly converted to UTC."""
     yield (meaning := from_value(vector["value"]))
-    if vector["text"] and all(t.kind == "instant" and t.timescale == TAI for t in seconds_in(meaning)):
+    if vector["text"] and all(
+        t.kind == "instant" and t.timescale == TAI for t in seconds_in(meaning)
+    ):
         yield parse(vector["text"])

@@ -47,7 +47,11 @@ class Trial:
     def _put(self, case: Case) -> Result:
         reply, grader = self._adapter.ask(case.question), self._grader
         try:
-            mark = grader.crashed(case, reply.crash) if reply.crash else grader.mark(case, reply.answer)
+            mark = (
+                grader.crashed(case, reply.crash)
+                if reply.crash
+                else grader.mark(case, reply.answer)
+            )
         except Nonsense as error:
             reply = reply._replace(crash=str(error), stderr=reply.stderr or self._adapter.abandon())
             mark = grader.crashed(case, reply.crash)
@@ -115,7 +119,8 @@ class Trial:
     def _failures(self, cases: list[Case]) -> list[Record]:
         failures = [
             {name: case.vector[name] for name in ("id", "description", "hex", "diag")}
-            | {"expected": mark.expected, "got": mark.got, "stderr": reply.stderr, **mark.details}
+            | {"expected": mark.expected, "got": mark.got, "stderr": reply.stderr}
+            | (mark.details or {})
             for case, reply, mark in self._of(cases)
             if not mark.has_passed
         ]
