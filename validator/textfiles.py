@@ -23,12 +23,15 @@ def encoding_of(head: bytes) -> str:
 
 def decode(content: bytes) -> str:
     """Raises ValueError, naming the line, for bytes that are not text."""
-    encoding = encoding_of(content)
     try:
-        return normalized(content.decode(encoding))
+        return normalized(content.decode(encoding_of(content)))
     except UnicodeDecodeError as error:
-        line = error.object[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise ValueError(f"line {line} is not {error.encoding.upper()}; save it as UTF-8") from None
+        raise ValueError(not_text(error)) from None
+
+
+def not_text(error: UnicodeDecodeError, first_line: int = 1) -> str:
+    line = first_line + error.object[: error.start].decode(error.encoding, "replace").count("\n")
+    return f"line {line} is not {error.encoding.upper()}; save it as UTF-8"
 
 
 def normalized(text: str) -> str:

@@ -2,132 +2,133 @@
 
 from __future__ import annotations
 
-import base64
 import re
-from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator
-from io import BytesIO
-from itertools import accumulate, chain, islice
+from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
-from ..data.sequence import is_one_item, split, starts_container
-from ..wording import shortened
-from .item import InputError, Item
+from ..data.sequence import CUT_SHORT, is_one_item, item_end
+from ..findings import Position
+from .item import InputError, Item, Reading, Unread
+from .places import Places, Run, always, packed, unpacked
+from .spellings import FENCE, Codec, from_hc1, visible
 
 _LOOK_AHEAD = 200
-_HEX = re.compile("[0-9A-Fa-f]*")
-_BASE64_STRANGER = re.compile("[^A-Za-z0-9+/_=-]")
-
-
-class Codec(NamedTuple):
-    """Both functions raise ValueError."""
-
-    digits: Callable[[str], str]  # of one line, without its separators and comment
-    decode: Callable[[str], bytes]
-    bits_per_digit: int
-
-
-def _hex_digits(line: str) -> str:
-    if _HEX.fullmatch(line := line.strip()):
-        return line
-    words = line.partition("#")[0].replace(":", " ").replace(",", " ").split()
-    for index, word in enumerate(words):
-        if word[:2] in ("0x", "0X") and len(word) > 2:
-            words[index] = word[2:].zfill(2).replace("0x", "").replace("0X", "")
-        if not _HEX.fullmatch(words[index]):
-            raise ValueError(f"{shortened(word, 30)!r} is not hex")
-        if len(words[index]) % 2 and len(words) > 1:
-            raise ValueError(f"{shortened(word, 30)!r} has an odd number of hex digits")
-    return "".join(words)
-
-
-def _from_hex(digits: str) -> bytes:
-    if len(digits) % 2:
-        raise ValueError("there is an odd number of hex digits")
-    return bytes.fromhex(digits)
-
-
-def _base64_digits(line: str) -> str:
-    digits = "".join(line.partition("#")[0].split())
-    if stranger := _BASE64_STRANGER.search(digits):
-        raise ValueError(f"{stranger[0]!r} is not base64")
-    return digits
-
-
-def _from_base64(digits: str) -> bytes:
-    digits = digits.rstrip("=")
-    if "=" in digits or len(digits) % 4 == 1:
-        raise ValueError("the base64 is cut short, or has padding in its middle")
-    return base64.b64decode(digits + "=" * (-len(digits) % 4), b"-_")
-
-
-CODECS = {"hex": Codec(_hex_digits, _from_hex, 4), "base64": Codec(_base64_digits, _from_base64, 6)}
+TEXT_PER_BYTE = 4
 
 
 class _Line(NamedTuple):
     number: int
+    text: str
     digits: str
-    item: Item  # the line read by itself
-
-    @property
-    def is_whole(self) -> bool:
-        return is_one_item(self.item.payload)
+    content: bytes | Unread  # of the line read by itself
 
 
-def line_items(text: Iterable[str], codec: Codec, is_sequence: bool, limit: int) -> Iterator[Item]:
-    """`limit` bounds the digits that are held at once."""
+def numbered(text: Iterable[str | None]) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank."""
+    lines = enumerate((line for line in text if line is not None), 1)
+    return ((number, line) for number, line in lines if visible(line).strip())
+
+
+def hc1_items(text: Iterable[str | None], reading: Reading) -> Iterator[Item]:
+    for number, line in numbered(text):
+        if not re.fullmatch(rf"{FENCE}|\s*#.*", line):
+            start = Position(number, 1 + len(line) - len(line.lstrip()))
+            try:
+                yield Item(from_hc1(line, reading.max_bytes), number, "", always(start))
+            except Unread as error:
+                yield error.item(number)
+
+
+def line_items(text: Iterable[str | None], codec: Codec, reading: Reading) -> Iterator[Item]:
+    """None in `text` marks a wait, before which all that is sure is given."""
     lines = _lines(text, codec)
-    seen = list(islice(lines, _LOOK_AHEAD))
-    # No item that goes on in the next line is whole in its first.
-    by_line = bool(seen) and seen[0].is_whole and (not is_sequence or _are_items(seen))
-    if not by_line:
-        held = 0
-        for line in lines:
+    seen: list[_Line] = []
+    held = 0
+    for line in lines:
+        if line:
             seen.append(line)
-            if (held := held + len(line.digits) + 100) > limit:
+            if (held := held + len(line.text) + 100) > reading.held * TEXT_PER_BYTE:
                 raise InputError(f"line {line.number}: the text is past the size limit")
+        # No item that goes on in the next line is whole in its first.
+        is_due = not line or len(seen) == (_LOOK_AHEAD if reading.is_sequence else 1)
+        if not is_due or not seen:
+            continue
+        if is_one_item(seen[0].content) and (not reading.is_sequence or _are_items(seen)):
+            break
+        if not line and len(seen) <= _LOOK_AHEAD:
+            joined = _joined(seen, codec)
+            if reading.is_sequence and _is_at_an_end(joined.payload, seen, codec, reading):
+                yield joined
+                seen, held = [], 0
+            elif _cannot_join(joined.payload) and _are_items(seen):
+                break
+    else:
         joined = _joined(seen, codec)
         if is_one_item(joined.payload) or not _are_items(seen):
-            yield from _split(joined, seen, codec) if is_sequence else [joined]
+            yield joined
             return
-    for line in chain(seen, lines):
-        yield from _split(line.item, [line], codec) if is_sequence else [line.item]
+    yield from (_alone(line, codec) for line in seen)
+    yield from (_alone(line, codec) for line in lines if line)
 
 
-def _lines(text: Iterable[str], codec: Codec) -> Iterator[_Line]:
-    for number, line in enumerate(text, 1):
-        digits = ""
+def _lines(text: Iterable[str | None], codec: Codec) -> Iterator[_Line | None]:
+    number = 0
+    for line in text:
+        if line is None:
+            yield None
+            continue
+        number, digits = number + 1, ""
         try:
             if digits := codec.digits(line):
-                yield _Line(number, digits, Item(codec.decode(digits), number))
-        except ValueError as error:
-            yield _Line(number, digits, Item(None, number, str(error)))
+                yield _Line(number, line, digits, codec.decode(digits))
+        except Unread as error:
+            yield _Line(number, line, digits, error.with_traceback(None))
 
 
 def _are_items(lines: list[_Line]) -> bool:
     """Whether half of the lines or more are each a whole tag, or array or map with content."""
-    whole = [line.item.payload for line in lines if line.is_whole]
-    count = sum(isinstance(p, bytes) and len(p) > 1 and starts_container(p) for p in whole)
+    is_message = Reading().is_message
+    count = sum(is_message(line.content) for line in lines)
     return count > 0 and 2 * count >= len(lines)
+
+
+def _is_at_an_end(payload: object, lines: list[_Line], codec: Codec, reading: Reading) -> bool:
+    """Whether whatever follows starts a new item, at a new byte."""
+    digits = sum(len(line.digits) for line in lines)
+    return not digits * codec.bits % 8 and reading.is_whole(payload)
+
+
+def _cannot_join(payload: object) -> bool:
+    """Whether no further line can make one item of these."""
+    return not isinstance(payload, bytes) or item_end(payload) not in (CUT_SHORT, len(payload))
+
+
+def _alone(line: _Line, codec: Codec) -> Item:
+    if isinstance(line.content, Unread):
+        return line.content.item(line.number)
+    return Item(line.content, line.number, "", Places(partial(_runs, [line], codec), unpacked))
 
 
 def _joined(lines: list[_Line], codec: Codec) -> Item:
     for line in lines:
         if not line.digits:
-            return line.item
+            return _alone(line, codec)
+    if not lines:
+        return Item(b"", 1)
     try:
-        digits = "".join(line.digits for line in lines)
-        return Item(codec.decode(digits), lines[0].number if lines else 1)
-    except ValueError as error:
-        return Item(None, lines[-1].number, str(error))
+        payload = codec.decode("".join(line.digits for line in lines))
+    except Unread as error:
+        return error.item(lines[-1].number)
+    return Item(payload, lines[0].number, "", Places(partial(_runs, lines, codec), unpacked))
 
 
-def _split(joined: Item, lines: list[_Line], codec: Codec) -> Iterator[Item]:
-    if not isinstance(joined.payload, bytes):
-        yield joined
-        return
-    ends = list(accumulate(len(line.digits) * codec.bits_per_digit for line in lines))
-    offset = 0
-    for data in split(BytesIO(joined.payload), len(joined.payload)):
-        yield Item(data, lines[bisect_right(ends, 8 * offset)].number)
-        offset += len(data)
+def _runs(lines: list[_Line], codec: Codec) -> Iterator[Run]:
+    before = 0
+    for line in lines:
+        digit = before
+        for index, count in codec.runs(line.text):
+            if count:
+                yield digit * codec.bits, packed(line.number, index), codec.bits
+            digit += count
+        before += len(line.digits)

@@ -3,117 +3,191 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, BinaryIO
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import BinaryIO
 
-from .. import textfiles
-from ..data.sequence import split
-from ..limits import MAX_BYTES
-from .forms import EXTENSIONS, extension, form_of
-from .item import InputError, Item
-from .lines import CODECS, line_items
-
-if TYPE_CHECKING:
-    from _typeshed import WriteableBuffer
-
-_HEAD = 1 << 16
-_TEXT_PER_BYTE = 4
-
-
-class _Rewound(io.RawIOBase):
-    """A stream with its head put back, since a pipe cannot seek."""
-
-    def __init__(self, head: bytes, rest: BinaryIO) -> None:
-        self._head = io.BytesIO(head)
-        self._rest = rest
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: WriteableBuffer, /) -> int:
-        view = memoryview(buffer)
-        data = self._head.read(len(view)) or self._rest.read(len(view))
-        view[: len(data)] = data
-        return len(data)
+from ..data.sequence import is_one_item, split
+from ..findings import Position
+from .feed import Feed
+from .forms import EXTENSIONS, as_text, contradiction, extension
+from .item import InputError, Item, Reading, Unread
+from .packing import SIGNATURES, inflated, is_compressed, refuse_other_kinds
+from .places import always
 
 
 class Input:
     """`form` is settled on creation. InputError may come from there, or from `items`."""
 
-    def __init__(
-        self,
-        name: str,
-        stream: BinaryIO,
-        form: str,
-        is_sequence: bool,
-        max_bytes: int,
-        has_schema: bool,
-    ) -> None:
-        self._head = head = stream.read(_HEAD)
-        self._is_complete = len(head) < _HEAD
-        self._rest = stream
-        self._max_bytes = max_bytes
-        self._held = max(max_bytes, MAX_BYTES)
-        suffix = extension(name)
-        self.is_sequence = is_sequence or suffix == ".cborseq"
-        self.form = (
-            form
-            if form != "auto"
-            else form_of(suffix, head, self._is_complete, self.is_sequence, has_schema)
+    def __init__(self, name: str, stream: BinaryIO, reading: Reading) -> None:
+        self._name = name[:-3] if extension(name) == ".gz" else name
+        self._suffix = extension(self._name)
+        self._reading = (
+            reading._replace(is_sequence=True) if self._suffix == ".cborseq" else reading
         )
-        self.is_guessed = form == "auto" and suffix not in EXTENSIONS
-        self.text = ""  # of a JSON or diagnostic input, once it has been read
+        self._feed = Feed(stream)
+        self._refusal: Item | None = None
+        self.form = ""
+        self._is_live = False
+        while not self.form and self._feed.extend_head():
+            self.form = self._early_form()
+            self._is_live = bool(self.form)
+        try:
+            self.form = self.form or self._form()
+        except Unread as error:
+            self._refusal = error.item(None)
+        self.is_guessed = reading.form == "auto" and self._suffix not in EXTENSIONS
+
+    @property
+    def is_sequence(self) -> bool:
+        """Whether it is one by the options or its form, however many items it turns out to have."""
+        return self._reading.is_sequence or self.form == "jsonl"
+
+    def may_wait(self) -> bool:
+        """Whether the next item might be long in coming."""
+        return self._is_live or self._feed.is_idle()
 
     def items(self) -> Iterator[Item]:
-        if self.form == "cbor" and not self.is_sequence:
-            more = b"" if self._is_complete else self._read(self._rest, self._max_bytes)
-            yield Item(self._head + more)
-        elif self.form == "cbor":
-            yield from map(Item, split(self._stream(), self._held))
-        elif self.form in CODECS:
-            limit = self._held * _TEXT_PER_BYTE
-            yield from line_items(self._lines(limit), CODECS[self.form], self.is_sequence, limit)
-        else:
-            yield from self._text_items()
-
-    def _stream(self) -> BinaryIO:
-        if self._is_complete:
-            return io.BytesIO(self._head)
-        return io.BufferedReader(_Rewound(self._head, self._rest), _HEAD)
-
-    @staticmethod
-    def _read(stream: BinaryIO, limit: int) -> bytes:
-        """Everything, or somewhat more than `limit`. A single read would allocate all of it."""
-        content = io.BytesIO()
-        while content.tell() <= limit and content.write(stream.read(1 << 20)):
-            pass
-        return content.getvalue()
-
-    def _lines(self, limit: int) -> Iterator[str]:
-        # A comment may be in any code page: a bad byte among the digits is still an error.
-        text = io.TextIOWrapper(self._stream(), textfiles.encoding_of(self._head), "replace")
-        while line := text.readline(limit):
-            if len(line) == limit:
-                raise InputError(f"a line is past the limit of {limit} characters")
-            yield line.lstrip("\ufeff")
+        reading = self._reading
+        if self._refusal:
+            return iter([self._refusal])
+        if self.form != "cbor":
+            return self._text_items()
+        if reading.is_sequence and not reading.is_group:
+            return map(Item, split(self._feed, reading.held))
+        return iter([Item(self._feed.read_all(reading.max_bytes))])
 
     def _text_items(self) -> Iterator[Item]:
-        content = self._read(self._stream(), self._held)
-        if len(content) > self._held:
-            message = f"the text is larger than the limit of {self._held} bytes (--max-bytes)"
-            yield Item(None, 1, message, is_past_limit=True)
-            return
-        try:
-            self.text = textfiles.decode(content)
-        except ValueError as error:
-            raise InputError(f"{error}, or pass --from cbor if it is binary") from None
-        if self.form == "json":
-            blank = len(self.text) - len(self.text.lstrip())
-            yield Item(self.text, 1 + self.text.count("\n", 0, blank))
-            return
-        from .diag import diag_items
+        from .texts import Text
 
-        items = diag_items(self.text)
-        if first := next(items, None if self.is_sequence else Item(b"", 1)):
-            yield first
-        yield from items
+        reading = self._reading
+        if self.form not in ("json", "jsonl"):
+            reading = reading._replace(field=None)
+        if reading.form == "auto" and self.form == "bytes":
+            reading = reading._replace(form=EXTENSIONS.get(self._suffix, "auto"))
+        items = map(self._unpacked, Text(self._feed, self.form, self.is_guessed, reading).items())
+        if reading.is_group and (reading.field is not None or self.form not in ("json", "jsonl")):
+            return _as_one(items, reading.held)
+        return _split(items) if reading.is_sequence else items
+
+    def _early_form(self) -> str:
+        """The form of a pipe that is still being written, if what has come leaves no doubt."""
+        head, reading = self._feed.head, self._reading
+        text = None if reading.form == "cbor" else as_text(head, False)
+        if text is not None and not text.endswith("\n"):
+            head = head[: head.rfind(b"\n") + 1]
+        if head.startswith(SIGNATURES):
+            return ""
+        try:
+            trial = Input(self._name, io.BytesIO(head), reading._replace(is_group=False))
+            is_named = text is None or not trial.is_guessed or trial.form == "jsonl"
+            is_proof = reading.is_whole if is_named else reading.is_message
+            payloads = (item.payload for item in trial.items())
+            is_sure = any(isinstance(payload, str) or is_proof(payload) for payload in payloads)
+        except InputError:
+            return ""
+        return trial.form if is_sure and head.strip() and trial.form != "json" else ""
+
+    def _form(self) -> str:
+        feed, reading = self._feed, self._reading
+        if feed.head.startswith(SIGNATURES):
+            if is_compressed(feed.head):
+                feed = self._feed = Feed(io.BytesIO(inflated(feed, reading.max_bytes)))
+                feed.extend_head()
+            if reading.form != "cbor":
+                refuse_other_kinds(feed.head)
+        named = EXTENSIONS.get(self._suffix)
+        if reading.field is not None and named in (None, "json", "jsonl"):
+            return self._json_form(named)
+        if reading.form not in ("auto", "hex", "base64"):
+            return reading.form
+        text = as_text(feed.head, feed.is_complete)
+        if text is None and reading.form != "auto":
+            return reading.form
+        if text is None:
+            if named not in (None, "cbor") and is_one_item(feed.head):
+                raise contradiction(self._suffix, "cbor")
+            return named or "cbor"
+        from .guessing import Content, refuse_other_texts
+
+        refuse_other_texts(text)
+        content = Content(text, feed.is_complete, reading)
+        if reading.form != "auto":
+            return content.within(reading.form)
+        return content.form(self._suffix, feed.is_complete and is_one_item(feed.head))
+
+    def _json_form(self, named: str | None) -> str:
+        """Under `--field`, JSON Lines shows by a first line that is whole, with more after it."""
+        from .fields import is_json
+
+        if self._reading.form in ("cbor", "dump", "bytes"):
+            raise InputError(
+                f"--field reads JSON, so it does not go with --from {self._reading.form}"
+            )
+        if self._reading.form in ("json", "jsonl"):
+            return self._reading.form
+        text = as_text(self._feed.head, self._feed.is_complete) or ""
+        first, end, rest = text.lstrip().partition("\n")
+        # One line is read the same in both forms, and only as JSON Lines is it read at once.
+        has_lines = is_json(first) if end else not self._feed.is_complete
+        return (
+            "jsonl" if named == "jsonl" or (has_lines and (rest.strip() or not named)) else "json"
+        )
+
+    def _unpacked(self, item: Item) -> Item:
+        """What a text spells may be compressed, or a file of another kind."""
+        payload = item.payload
+        if not isinstance(payload, bytes) or not payload.startswith(SIGNATURES) or item.text:
+            return item
+        try:
+            if is_compressed(payload):
+                content = inflated(io.BytesIO(payload), self._reading.max_bytes)
+                item = item._replace(payload=content, locate=item.locate and always(item.locate(0)))
+                payload = content
+            refuse_other_kinds(payload)
+        except Unread as error:
+            return error.item(item.line)
+        return item
+
+
+def _split(items: Iterator[Item]) -> Iterator[Item]:
+    for item in items:
+        if not isinstance(item.payload, bytes) or is_one_item(item.payload):
+            yield item
+            continue
+        offset = 0
+        for data in split(io.BytesIO(item.payload), len(item.payload)):
+            assert item.locate
+            yield Item(data, item.locate(offset).line, "", partial(_shifted, item.locate, offset))
+            offset += len(data)
+
+
+def _shifted(locate: Callable[[int], Position], by: int, offset: int) -> Position:
+    return locate(by + offset)
+
+
+def _as_one(items: Iterator[Item], limit: int) -> Iterator[Item]:
+    """All the bytes as one payload; or, if any part cannot be read, only the reasons."""
+    parts: list[Item] = []
+    starts = [0]
+    content = io.BytesIO()
+    is_intact = True
+    for item in items:
+        if not isinstance(item.payload, bytes):
+            is_intact = False
+            yield item
+        elif item.payload:
+            parts.append(item)
+            starts.append(starts[-1] + content.write(item.payload))
+            if starts[-1] > limit:
+                break
+
+    def locate(offset: int) -> Position:
+        index = bisect_right(starts, offset) - 1
+        within = parts[index].locate
+        assert within
+        return within(offset - starts[index])
+
+    if is_intact:
+        yield Item(content.getvalue(), parts[0].line if parts else 1, "", locate)

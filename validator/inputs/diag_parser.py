@@ -1,0 +1,316 @@
+"""Turns one item of diagnostic notation into CBOR, in one pass.
+
+The bytes are gathered as pieces, each with the index of its text. A head whose length is not known
+yet is an empty piece until its bracket closes, so nothing is copied twice and nothing recurses.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..data.writer import head
+from ..limits import DEEPEST_SETTING
+from . import diag_scalars as scalars
+from .diag_scalars import BASES, BYTES, COMMENT, TEXT, marked_head
+from .item import Unread
+from .places import ZERO_WIDTH, Run
+
+GAP = rf"(?:[\s{ZERO_WIDTH}]++|{COMMENT})*+"
+QUOTED = r""""(?:[^"\\]++|\\.)*+"|'(?:[^'\\]++|\\.)*+'"""
+_PREFIX = "[A-Za-z][A-Za-z0-9-]*+"
+_TOKEN = re.compile(
+    rf"""{GAP} (?: (?P<separator>[,:]|\+(?!\.?[0-9])) {GAP} )?+
+    (?: (?P<integer> [0-9]{{1,18}}+ (?![\w.+(-]) )
+      | (?P<close> [\]}})] | >> )
+      | (?P<string> (?:{_PREFIX})? (?:{QUOTED}|`++) )
+      | (?P<open> [\[{{] | (?:0|[1-9][0-9]{{0,19}})(?:_\w*+)?\( | << | \(_ )
+      | (?P<applied> {_PREFIX}<< )
+      | (?P<simple> simple\( {GAP} (?P<number>[\w+-]++) {GAP} \) )
+      | (?P<word> [+-]?\.?[A-Za-z0-9][\w.+-]*+ )
+      | (?P<other> . | \Z ) )""",
+    re.VERBOSE | re.DOTALL,
+)
+_FENCED = re.compile(r"[\w-]*+ *+\n.*\n *+", re.DOTALL)
+_MARK = re.compile(r"_\w*")
+_ARRAY, _MAP, _TAG, _EMBEDDED, _CHUNKS, _TOP = 4, 5, 6, BYTES, -1, -2
+_CLOSERS = {_ARRAY: "]", _MAP: "}", _TAG: ")", _EMBEDDED: ">>", _CHUNKS: ")", _TOP: ""}
+_OPENERS = {"[": _ARRAY, "{": _MAP, "<<": _EMBEDDED, "(_": _CHUNKS}
+
+
+class _String(NamedTuple):
+    """A string of definite length that has just been read, and that a + may go on with."""
+
+    piece: int
+    major: int
+    length: int
+    mark: str
+
+
+class _Bracket:
+    __slots__ = ("at", "count", "joins", "kind", "major", "mark", "piece", "size")
+
+    def __init__(self, kind: int, at: int, piece: int, size: int, joins: _String | None) -> None:
+        self.kind = kind
+        self.at = at
+        self.piece = piece  # its head
+        self.size = size  # of all the pieces, when it opened
+        self.joins = joins
+        self.count = 0
+        self.major = 0  # of its chunks
+        self.mark = ""
+
+
+class Parser:
+    def __init__(self, text: str, at: int) -> None:
+        self._text = text
+        self._at = at
+        self.pieces: list[bytes] = []
+        self._starts: list[int] = []
+        self._digits: dict[int, tuple[scalars.Base, int, int]] = {}  # by piece: where they stand
+        self._size = 0
+        self._open = [_Bracket(_TOP, at, 0, 0, None)]
+        self._string: _String | None = None
+
+    def read(self) -> int:
+        """Returns the index after the item."""
+        while True:
+            token = self._token()
+            kind, separator, inner = token.lastgroup or "", token["separator"], self._open[-1]
+            start = token.start(kind)
+            joins, self._string = self._string if separator == "+" else None, None
+            if not joins and (kind != "close" or inner.kind == _TOP):
+                self._check_separator(inner, token, kind)
+                if inner.kind == _TOP and inner.count:
+                    return self._at
+            self._at = token.end()
+            try:
+                if kind == "close":
+                    self._close(inner, token)
+                elif kind == "open":
+                    self._begin(token[kind], start, joins)
+                else:
+                    self._scalar(token, kind, joins)
+            except Unread as error:
+                error.at = error.at or start
+                raise
+
+    def runs(self) -> Iterator[Run]:
+        bit = 0
+        for index, (piece, start) in enumerate(zip(self.pieces, self._starts, strict=True)):
+            if piece and index in self._digits:
+                base, begin, end = self._digits[index]
+                inside = bit
+                for run in base.runs(self._text[begin:end]):
+                    if inside < bit + 8 * len(piece):
+                        yield inside, begin + run.start(), base.bits
+                    inside += len(run[0]) * base.bits
+            elif piece:
+                yield bit, start, 0
+            bit += 8 * len(piece)
+
+    def _token(self) -> re.Match[str]:
+        token = _TOKEN.match(self._text, self._at)
+        assert token
+        return token
+
+    def _mark(self) -> str:
+        if not (mark := _MARK.match(self._text, self._at)):
+            return ""
+        self._at = mark.end()
+        return mark[0]
+
+    def _add(self, piece: bytes, start: int) -> None:
+        self.pieces.append(piece)
+        self._starts.append(start)
+        self._size += len(piece)
+
+    def _replace(self, index: int, piece: bytes) -> None:
+        self._size += len(piece) - len(self.pieces[index])
+        self.pieces[index] = piece
+
+    def _check_separator(self, inner: _Bracket, token: re.Match[str], kind: str) -> None:
+        separator, start = token["separator"], token.start(kind)
+        if not inner.count:
+            fits, expected = not separator, "a data item"
+        elif inner.kind == _MAP and inner.count % 2:
+            fits, expected = separator == ":", "a colon"
+        elif inner.kind == _TAG:
+            fits, expected = False, ")"
+        elif separator:
+            fits, expected = separator == ",", "a comma"
+        else:
+            # A character that has no width must not cut a number in two.
+            is_apart = bool(self._text[self._at : start].strip(ZERO_WIDTH))
+            fits, expected = (is_apart and kind != "close") or not token[kind], "a comma"
+        if not fits:
+            raise self._unexpected(token.start("separator") if separator else start, expected)
+
+    def _unexpected(self, at: int, expected: str) -> Unread:
+        rest = self._text[at : at + 20]
+        if rest.lstrip("+ ").startswith(("...", "\u2026")):
+            return Unread(scalars.ELLIPSIS, at)
+        if rest.startswith("\\\n"):
+            return Unread(scalars.FOLD, at)
+        if not rest:
+            inner = self._open[-1]
+            missing = f": no {_CLOSERS[inner.kind]} closes this" * (inner.kind != _TOP)
+            return Unread(f"the item ends too early{missing}", inner.at, is_syntax=True)
+        if rest[0] in "/\"'" and self._token_at(at) == "other":
+            message = f"a {'comment' if rest[0] == '/' else 'string'} is never closed"
+        elif rest[0] in "\u2018\u2019\u201c\u201d":
+            message = f"{rest[0]} is a typographic quote; use a straight one"
+        elif at and self._text[at - 1] in ZERO_WIDTH:
+            message = f"the invisible character U+{ord(self._text[at - 1]):04X} is in the way"
+        else:
+            message = f"expected {expected}, found {rest.splitlines()[0]!r}"
+        return Unread(message, at, is_syntax=True)
+
+    def _token_at(self, at: int) -> str | None:
+        token = _TOKEN.match(self._text, at)
+        return token and token.lastgroup
+
+    def _begin(self, opener: str, start: int, joins: _String | None) -> None:
+        if len(self._open) > DEEPEST_SETTING:
+            raise Unread(f"nesting goes past the limit of {DEEPEST_SETTING} levels", is_limit=True)
+        bracket = _Bracket(_OPENERS.get(opener, _TAG), start, len(self.pieces), self._size, joins)
+        self._open.append(bracket)
+        self._add(b"", start)
+        if bracket.kind in (_ARRAY, _MAP):
+            bracket.mark = self._mark()
+        elif bracket.kind == _TAG:
+            digits = opener[:-1].partition("_")[0]
+            if int(digits) >> 64:
+                raise Unread(f"the tag number {digits} has more than 64 bits")
+            self._replace(bracket.piece, marked_head(6, int(digits), opener[len(digits) : -1]))
+
+    def _close(self, inner: _Bracket, token: re.Match[str]) -> None:
+        kind, count, separator = inner.kind, inner.count, token["separator"]
+        if kind == _MAP and count % 2:
+            raise self._unexpected(token.start("close"), "a value" if separator else "a colon")
+        if separator and (separator != "," or not count or kind == _TAG):
+            raise self._unexpected(token.start("separator"), _CLOSERS[kind])
+        if not count and kind in (_TAG, _CHUNKS, _TOP):
+            raise self._unexpected(token.start("close"), "a data item")
+        if token["close"] != _CLOSERS[kind]:
+            raise self._unexpected(token.start("close"), _CLOSERS[kind])
+        self._open.pop()
+        if kind == _EMBEDDED:
+            string = _String(inner.piece, BYTES, self._size - inner.size, self._mark())
+            return self._end_string(string, inner.joins)
+        if kind == _CHUNKS or inner.mark == "_":
+            self._replace(inner.piece, bytes([(inner.major or kind) << 5 | 31]))
+            self._add(b"\xff", token.start("close"))
+        elif kind != _TAG:
+            length = count // 2 if kind == _MAP else count
+            self._replace(inner.piece, marked_head(kind, length, inner.mark))
+        self._count(inner.joins)
+
+    def _scalar(self, token: re.Match[str], kind: str, joins: _String | None) -> None:
+        start = token.start(kind)
+        if kind == "integer":
+            self._add(head(0, int(token[kind])), start)
+        elif kind == "word":
+            if self._text.startswith(("'", '"'), self._at) and token[kind][0].isalpha():
+                raise self._unexpected(self._at, "a comma")
+            self._add(scalars.word(token[kind]), start)
+        elif kind == "simple":
+            self._add(scalars.simple(token["number"]), start)
+        elif kind == "other":
+            raise self._unexpected(start, "a data item")
+        else:
+            return self._quoted(token, kind, joins)
+        self._count(joins)
+
+    def _quoted(self, token: re.Match[str], kind: str, joins: _String | None) -> None:
+        start = token.start(kind)
+        if kind == "applied":
+            prefix = token[kind][:-2]
+            content, begin, end = self._only_string(prefix)
+        else:
+            prefix, content, begin, end = self._content(token)
+        mark = self._mark()
+        is_verbatim = len(content) == end - begin
+        try:
+            value = scalars.prefixed(prefix, content, mark) if prefix else content.encode()
+        except Unread as error:
+            error.at = begin + error.at if error.at and is_verbatim else start
+            raise
+        if isinstance(value, tuple):
+            self._add(value[0], start)
+            return self._count(joins)
+        major = BYTES if prefix or self._text[start] == "'" else TEXT
+        string = _String(len(self.pieces), major, len(value), mark)
+        if prefix in BASES and is_verbatim:
+            self._digits[string.piece + 1] = BASES[prefix], begin, end
+        self._add(b"", start)
+        self._add(value, start)
+        self._end_string(string, joins)
+
+    def _only_string(self, prefix: str) -> tuple[str, int, int]:
+        """What is inside `prefix<< >>`."""
+        token = self._token()
+        if token["string"] and not token["separator"]:
+            self._at = token.end()
+            inner_prefix, content, begin, end = self._content(token)
+            closer = self._token()
+            if closer["close"] == ">>" and closer["separator"] in (None, ",") and not inner_prefix:
+                self._at = closer.end()
+                return content, begin, end
+        scalars.check_prefix(prefix)
+        raise Unread(f"{prefix}<< >> takes one plain string")
+
+    def _content(self, token: re.Match[str]) -> tuple[str, str, int, int]:
+        """A string's prefix, its characters, and where they begin and end."""
+        written, start = token["string"], token.start("string")
+        quote = written[-1]
+        prefix = written[: written.index(quote)]
+        if prefix and quote == '"':
+            raise Unread(f"a string after the prefix {prefix[:20]} takes single quotes", start)
+        begin, end = start + len(prefix) + 1, self._at - 1
+        if quote == "`":
+            begin, end = self._raw(written[len(prefix) :])
+        try:
+            content = scalars.unescaped(self._text[begin:end], quote, prefix in BASES)
+        except Unread as error:
+            error.at += begin
+            raise
+        return prefix, content, begin, end
+
+    def _raw(self, delimiter: str) -> tuple[int, int]:
+        begin = self._at
+        for closer in re.compile("`+").finditer(self._text, begin):
+            if len(closer[0]) >= len(delimiter):
+                is_alone = not self.pieces and len(delimiter) > 2
+                if is_alone and _FENCED.fullmatch(self._text, begin, closer.start()):
+                    raise Unread("this looks like a Markdown code fence; take the fence away")
+                self._at = closer.end()
+                return begin + self._text.startswith("\n", begin), self._at - len(delimiter)
+        raise Unread("a string is never closed", is_syntax=True)
+
+    def _end_string(self, string: _String, joins: _String | None) -> None:
+        if joins:
+            if string.mark or joins.mark:
+                raise Unread("strings that are joined by + take no encoding indicator")
+            if string.major > joins.major:
+                raise Unread("+ cannot add text to a byte string")
+            string = joins._replace(length=joins.length + string.length)
+        if string.mark == "_" and not string.length:
+            self._replace(string.piece, bytes([string.major << 5 | 31, 0xFF]))
+            return self._count(None)
+        self._replace(string.piece, marked_head(string.major, string.length, string.mark))
+        self._string = string
+        if not joins:
+            self._count(None)
+
+    def _count(self, joins: _String | None) -> None:
+        """An item has ended."""
+        if joins:
+            raise Unread("+ joins only strings")
+        inner = self._open[-1]
+        inner.count += 1
+        if inner.kind == _CHUNKS:
+            if not self._string or inner.major not in (0, self._string.major):
+                raise Unread("the chunks in (_ ) must be all text or all byte strings")
+            inner.major = self._string.major

@@ -1,0 +1,312 @@
+"""Dumps: rows of an offset, words and perhaps a text column, as xxd, hexdump and od print them.
+
+The tools differ in the radix of the offsets, the notation of the words and their byte order. Each
+combination is tried, and it counts only if the offsets and the text column bear it out.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from .item import InputError, Item, Reading, Unread
+from .lines import TEXT_PER_BYTE, numbered
+from .places import Places, Run, packed, unpacked
+from .spellings import FENCE, visible
+
+_LONGEST_ROW = 4096
+_OFFSET = re.compile(r"\s*+(?:0x)?([0-9A-Fa-f]{1,16}+)h?(?: <[^>]*>)?(:| -)?(?=\s|$)")
+_HEADING = re.compile(
+    rf"{FENCE}|\s*(?:[$#>] |#|//|Path:|Label:|Offset\b|---|\+--).*"
+    r"|\s*0?0 +0?1 +0?2 +0?3 +0?4 +0?5 +0?6 +0?7 +0?8 +0?9 +0?[Aa] +0?[Bb] +0?[Cc] +0?[Dd] +"
+    r"0?[Ee] +0?[Ff](?: +[0-9A-Fa-f]{16}| +Ascii)?\s*"
+)
+_COMMENT = re.compile(r"\s+(?:#|//|--|;)\s")
+_SHOWN = bytes(byte if 0x20 <= byte < 0x7F else 0 for byte in range(256))
+
+
+class _Notation(NamedTuple):
+    word: re.Pattern[str]
+    radix: int
+    size: int  # bytes in a word; 0 where its length tells
+    is_of_od: bool = False
+
+
+def _notation(word: str, radix: int, size: int, is_of_od: bool = False) -> _Notation:
+    return _Notation(re.compile(rf"{word}(?![^\s|>-])"), radix, size, is_of_od)
+
+
+_NOTATIONS = (
+    _notation(r"\s++([01]{8})", 2, 1),
+    _notation(r"\s++([01][0-7]{5})", 8, 2, is_of_od=True),
+    _notation(r"(?:\s++|-)(?:0x)?((?:[0-9A-Fa-f]{2})++)", 16, 0),
+    _notation(r"\s++([0-3][0-7]{2})", 8, 1, is_of_od=True),
+    # Decimal columns are told from hex by their pitch.
+    _notation(r"(?=[ \d]{3}\d(?!\d)) ++(0|[1-9]\d*+)", 10, 1, is_of_od=True),
+    _notation(r"(?:(?=[ \d]{5}\d(?!\d))|(?= {3}\d{5})) ++(\d{1,5}+)", 10, 2, is_of_od=True),
+)
+
+
+class _Row(NamedTuple):
+    number: int
+    text: str
+    offset: str  # empty in a * line, which stands for repeats of the row before it
+    has_colon: bool
+    start: int  # the index after the offset
+
+    @property
+    def is_closing(self) -> bool:
+        return bool(self.offset) and not self.text[self.start :].strip()
+
+    @property
+    def is_of_od(self) -> bool:
+        """Or of plain hexdump. Both print words in the machine's byte order, and pad the last."""
+        return not self.has_colon and len(self.offset) in (6, 7)
+
+
+class _Layout(NamedTuple):
+    notation: _Notation
+    order: Literal["big", "little"]
+    radix: int  # of the offsets
+
+
+class _Word(NamedTuple):
+    content: bytes
+    start: int
+    end: int
+
+
+def _rows(text: Iterable[str | None]) -> Iterator[_Row]:
+    """Raises InputError at a line that is no row."""
+    has_begun = False
+    for number, line in numbered(text):
+        line = visible(line)
+        found = _OFFSET.match(line) if len(line) <= _LONGEST_ROW else None
+        if not (has_begun and found) and _HEADING.fullmatch(line[:_LONGEST_ROW]):
+            continue
+        has_begun = True
+        if found:
+            yield _Row(number, line, found[1], bool(found[2]), found.end())
+        elif line.strip() == "*":
+            yield _Row(number, line, "", False, 0)
+        else:
+            raise InputError(f"line {number}: this line of the dump does not start with an offset")
+
+
+def is_dump(lines: list[str]) -> bool:
+    """By the first rows, which must have more to show for it than a first word in hex."""
+    rows: list[_Row] = []
+    try:
+        for row in _rows(lines):
+            rows.append(row)
+            if len(rows) == 3:
+                break
+    except InputError:
+        pass
+    if not rows or rows[0].is_closing or not rows[0].offset:
+        return False
+    first, rest = rows[0], rows[0].text[rows[0].start :]
+    width = len(rest.split()[0])
+    is_apart = first.has_colon or rest[:2].isspace() or rest[0] == "\t"
+    if first.offset.startswith("00") and len(first.offset) > 3 and is_apart:
+        return True
+    if not int(first.offset, 16):
+        is_wide = len(first.offset) > 3 and len(first.offset) != width
+        return is_wide or (first.has_colon and ":" not in rest[: width + 2])
+    offsets = [row.offset for row in rows if row.offset]
+    is_aligned = len(first.offset) > 3 and len(set(map(len, offsets))) == 1
+    is_marked = len(offsets) > 1 or first.has_colon
+    return is_aligned and is_marked and bool(_readings(rows, 1 << 20, is_excerpt=True)[0])
+
+
+def dump_items(text: Iterable[str | None], reading: Reading) -> Iterator[Item]:
+    """Each dump is an item. A new one starts after a closing offset, or with the offset 0."""
+    rows: list[_Row] = []
+    held = 0
+    for row in _rows(text):
+        if rows and row.offset and (rows[-1].is_closing or not int(row.offset, 16)):
+            yield _item(rows, reading)
+            rows, held = [], 0
+        rows.append(row)
+        if (held := held + len(row.text)) > reading.held * TEXT_PER_BYTE:
+            raise InputError(f"line {row.number}: the text is past the size limit")
+    yield _item(rows, reading) if rows else Item(b"", 1)
+
+
+def _item(rows: list[_Row], reading: Reading) -> Item:
+    line = rows[0].number
+    readings, error = _readings(rows, reading.held)
+    if not readings:
+        return error.item(error.at)
+    usual = next(iter(readings))
+    whole = [payload for payload in readings if reading.is_whole(payload)]
+    # Groups of four bytes are as often those of xxd -e, which swaps them.
+    is_firm = (
+        readings[usual].order == "little" or len(_words(rows[0], readings[usual])[0].content) < 4
+    )
+    if whole and (whole[0] != usual or (len(whole) > 1 and not is_firm)):
+        problem = "this dump does not show its byte order or radix; make it with xxd or hexdump -C"
+        return Item(None, line, problem)
+    return Item(usual, line, "", Places(partial(_runs, rows, readings[usual]), unpacked))
+
+
+def _readings(
+    rows: list[_Row], limit: int, is_excerpt: bool = False
+) -> tuple[dict[bytes, _Layout], Unread]:
+    """What the rows can mean, the usual first; and the fault that comes last, at its line."""
+    found: dict[bytes, _Layout] = {}
+    fault = Unread("this is a dump in a notation that is not read; make it with xxd or hexdump -C")
+    first = rows[0]
+    orders: tuple[Literal["big", "little"], ...] = ("little", "big")
+    is_swapped = first.is_of_od or " 0x" in first.text.replace("\t", " ")[first.start :]
+    for notation in _NOTATIONS:
+        if notation.is_of_od and not first.is_of_od:
+            continue
+        for order in orders[:: 1 if is_swapped else -1]:
+            for radix in (8, 16, 10) if len(first.offset) == 7 else (16, 8, 10):
+                layout = _Layout(notation, order, radix)
+                try:
+                    pieces = _pieces(rows, layout, limit, is_excerpt)
+                    found.setdefault(b"".join([piece for _, piece in pieces]), layout)
+                except Unread as error:
+                    fault = error if error.at > fault.at and not fault.is_limit else fault
+            words = _words(first, layout)
+            if not words or len(words[0].content) == 1:
+                break
+    fault.at = fault.at or first.number
+    return found, fault
+
+
+def _pieces(
+    rows: list[_Row], layout: _Layout, limit: int, is_excerpt: bool = False
+) -> Iterator[tuple[_Row, bytes]]:
+    """The bytes of each row, and of each * line. Raises Unread, with a line number."""
+    if not rows[0].offset or rows[0].is_closing:
+        raise Unread("the dump does not start with a row of bytes", rows[0].number)
+    first = _offset(rows[0], layout)
+    has_text = _content(rows[0], layout, None)[1]
+    at, content = first, b""
+    for row, following in pairwise([*rows, None]):
+        assert row
+        if row.is_closing:
+            return
+        end = _offset(following, layout) if following and following.offset else None
+        if row.offset:
+            content = _content(row, layout, has_text)[0]
+            if following is None or following.is_closing:
+                content = _unpadded(content, row, layout, None if end is None else end - at)
+        elif end is None and is_excerpt:
+            return
+        elif end is None or end < at or (end - at) % len(content):
+            raise Unread("no offset after this * line says how often its row repeats", row.number)
+        elif end - first > limit:
+            message = f"the dump is past the limit of {limit} bytes (--max-bytes)"
+            raise Unread(message, row.number, is_limit=True)
+        piece = content if row.offset else content * (((end or 0) - at) // len(content))
+        at += len(piece)
+        if following and end is not None and end != at:
+            raise Unread(
+                "this offset of the dump does not follow from the rows before it", following.number
+            )
+        yield row, piece
+
+
+def _offset(row: _Row, layout: _Layout) -> int:
+    try:
+        return int(row.offset, layout.radix)
+    except ValueError:
+        raise Unread("") from None
+
+
+def _unpadded(content: bytes, row: _Row, layout: _Layout, length: int | None) -> bytes:
+    """od and hexdump fill their last word with zeros; the closing offset tells how many."""
+    last = _words(row, layout)[-1].content
+    size = len(last)
+    if size == 1 or not row.is_of_od:
+        return content
+    if length is None and not last[-1 if layout.order == "little" else 0]:
+        raise Unread(
+            "the dump lacks its closing offset, so its last byte may be padding", row.number
+        )
+    is_padded = length is not None and len(content) - size < length and not any(content[length:])
+    return content[:length] if is_padded else content
+
+
+def _words(row: _Row, layout: _Layout) -> list[_Word]:
+    """All that could be words. Only the last may be shorter than the first."""
+    notation, words, at = layout.notation, list[_Word](), row.start
+    while found := notation.word.match(row.text, at):
+        size = notation.size or len(found[1]) // 2
+        value = int(found[1], notation.radix)
+        full = len(words[0].content) if words else size
+        if value >> 8 * size or size > full or (words and len(words[-1].content) < full):
+            break
+        words.append(_Word(value.to_bytes(size, layout.order), *found.span(1)))
+        at = found.end()
+    return words
+
+
+def _content(row: _Row, layout: _Layout, has_text: bool | None) -> tuple[bytes, bool]:
+    """A row's bytes, and whether it has a text column. That may look like more words."""
+    words = _words(row, layout)
+    if not words:
+        raise Unread("this row of the dump holds no bytes", row.number * (has_text is not None))
+    content = whole = b"".join([word.content for word in words])
+    for word in reversed(words) if has_text is not False else ():
+        rest = row.text[word.end :]
+        is_apart = has_text or word is words[-1] or rest[:2].isspace()
+        padding = min(len(content) - len(content.rstrip(b"\0")), len(word.content) - 1)
+        unpadded = (content[: len(content) - cut] for cut in range(min(padding, 7) + 1))
+        if is_apart and (has_text or rest.strip()) and any(_is_shown(c, rest) for c in unpadded):
+            return content, True
+        content = content[: -len(word.content)]
+    rest = row.text[words[-1].end :]
+    # Where other rows have a text column, words after a wide gap are a column that does not fit.
+    has_gap = has_text and "   " in row.text[words[0].start :].strip()
+    if (not rest.strip() and not has_gap) or (not has_text and _COMMENT.match(rest)):
+        return whole, False
+    is_sure = has_text is not None or layout.notation.radix == 16
+    message = "the dump has something here that is neither its bytes nor a text column of them"
+    raise Unread(message, row.number * is_sure)
+
+
+def _is_shown(content: bytes, column: str) -> bool:
+    """Whether the text column fits. Tools differ in what they print for a byte that is no ASCII."""
+    column = column.strip()
+    if column.count(" ") > content.count(b" ") + len(content) // 8 + 1:
+        return False
+    shown = content.translate(_SHOWN).decode()
+    written = "".join(column.split())
+    is_framed = len(written) > 1 and written[0] + written[-1] in ("||", "><")
+    for text in (written[1:-1], written) if is_framed else (written,):
+        for expected in (shown.replace(" ", ""), shown.replace(" ", ".")):
+            if text == expected.replace("\0", "."):
+                return True
+            if len(text) == len(expected) and all(map(_stands_for, text, expected)):
+                return True
+    return False
+
+
+def _stands_for(written: str, expected: str) -> bool:
+    return written == expected or (
+        expected == "\0" and not (written.isascii() and written.isalnum())
+    )
+
+
+def _runs(rows: list[_Row], layout: _Layout) -> Iterator[Run]:
+    bit = 0
+    for row, piece in _pieces(rows, layout, 1 << 62):
+        end = bit + 8 * len(piece)
+        if not row.offset:
+            yield bit, packed(row.number, row.text.index("*")), 0
+        for word in _words(row, layout) if row.offset else ():
+            for index in range(len(word.content)):
+                place = len(word.content) - 1 - index if layout.order == "little" else index
+                if bit < end:
+                    start = word.start + 2 * place * (layout.notation.radix == 16)
+                    yield bit, packed(row.number, start), 0
+                    bit += 8
+        bit = end

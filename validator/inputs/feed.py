@@ -1,0 +1,118 @@
+"""The bytes and lines of an input as they arrive, with a mark wherever a pipe makes us wait."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import time
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from .. import textfiles
+from .item import InputError
+
+CHUNK = 1 << 16
+_PATIENCE = 0.1  # seconds; a writer that is done by then has its input read as a file is
+
+
+class Feed:
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream = stream
+        self._is_pipe = not stream.seekable()
+        self._has_ended = self._was_short = False
+        self._given = 0
+        self.head = b""
+        self.is_complete = False  # the head is all there is
+
+    def extend_head(self) -> bool:
+        """Reads on, and says whether it stopped only because the writer is taking its time."""
+        self.head += self._gather(CHUNK - len(self.head))
+        self.is_complete = self._has_ended
+        return not self._has_ended and len(self.head) < CHUNK
+
+    def read(self, size: int, /) -> bytes:
+        """From the start, the head included. Fewer bytes come at the end, or from a slow pipe."""
+        data = self.head[self._given : self._given + size]
+        self._given += len(data)
+        return data or self._gather(size)
+
+    def read_all(self, limit: int) -> bytes:
+        """Everything, or somewhat more than `limit`. A single read would allocate all of it."""
+        if self.is_complete:
+            return self.head
+        content = io.BytesIO()
+        while content.tell() <= limit and content.write(self.read(1 << 20)):
+            pass
+        return content.getvalue()
+
+    def is_idle(self) -> bool:
+        """Whether to read on might mean a long wait."""
+        return self._is_pipe and not self._has_ended and (self._was_short or not self._is_ready())
+
+    def texts(self) -> Iterator[str | None]:
+        """Pieces of the text, and None at each wait. A byte that is no UTF-8 is a surrogate."""
+        encoding = textfiles.encoding_of(self.head)
+        errors = "surrogateescape" if encoding == "utf-8-sig" else "strict"
+        decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
+        line, data = 1, b"to come"
+        while data:
+            data = self.read(CHUNK)
+            try:
+                text = decoder.decode(data, not data)
+            except UnicodeDecodeError as error:
+                raise InputError(textfiles.not_text(error, line)) from None
+            line += text.count("\n")
+            yield text
+            if self.is_idle():
+                yield None
+
+    def lines(self, limit: int) -> Iterator[str | None]:
+        """Without their ends, and None at each wait."""
+        begun: list[str] = []
+        length = 0
+        for text in self.texts():
+            if text is None:
+                yield None
+                continue
+            *ended, rest = text.split("\n")
+            if ended:
+                ended[0] = "".join(begun) + ended[0]
+                begun, length = [], 0
+                yield from ended
+            begun.append(rest)
+            if (length := length + len(rest)) >= limit:
+                raise InputError(f"a line is past the limit of {limit} characters")
+        if length:
+            yield "".join(begun)
+
+    def _gather(self, size: int) -> bytes:
+        if self._has_ended:
+            return b""
+        if not self._is_pipe:
+            data = self._stream.read(size)
+            self._has_ended = len(data) < size
+            return data
+        parts = [self._available(size)]
+        deadline = time.monotonic() + _PATIENCE
+        while (size := size - len(parts[-1])) and parts[-1]:
+            if (left := deadline - time.monotonic()) <= 0 or not self._is_ready(left):
+                break
+            parts.append(self._available(size))
+        self._has_ended, self._was_short = not parts[-1], size > 0
+        return b"".join(parts)
+
+    def _available(self, size: int) -> bytes:
+        read = getattr(self._stream, "read1", self._stream.read)
+        data: bytes = read(size)
+        # A parent may have left the pipe non-blocking: then "nothing yet" looks like the end.
+        if not data and not self._stream.isatty() and self._is_ready(None):
+            data = read(size)
+        return data
+
+    def _is_ready(self, timeout: float | None = _PATIENCE) -> bool:
+        import select
+
+        try:
+            return bool(select.select([self._stream], [], [], timeout)[0])
+        except (OSError, ValueError):  # Windows can ask this only of sockets
+            return False

@@ -1,0 +1,305 @@
+"""Decides which form a text has, and refuses to guess where two are possible."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from enum import IntEnum
+from functools import cached_property
+from itertools import chain
+from typing import TYPE_CHECKING
+
+from ..data.sequence import is_one_item, item_end, starts_container
+from .forms import EXTENSIONS, ambiguous, contradiction
+from .item import InputError, Reading, Unread
+from .lines import line_items
+from .packing import is_compressed
+from .places import Passage
+from .spellings import CODECS, FENCE, is_nearly_hex, visible
+
+if TYPE_CHECKING:
+    from .literals import Literal
+
+_COMMENT = r"#.*|//.*|/\*.*?(?:\*/|$)|(?<!\S)--.*"
+_RECORD = re.compile(r"\s*(?::|S[0-9])((?:[0-9A-Fa-f]{2}){4,260})[^\S\n]*(?:\n|\Z)")
+# A string that is no prose: hex, or base64 of an array, map or tag.
+_ENCODED = re.compile(
+    r"""\s*+["'`](?:(?=[0-9 ]*+[A-Fa-f])(?:[0-9A-Fa-f]{2} ?){3}[0-9A-Fa-f .]*+"""
+    r"""|[g-z0-3](?=(?:[a-z0-9+/_-]*+[A-Z]){2})[\w+/=-]{7,}+\.*+)["'`][\s,;]*+\Z"""
+)
+_NO_PAYLOADS = {
+    r"\s*+eyJ[\w-]++\.[\w-]++\.": "this is a JSON Web Token, not CBOR",
+    r"\s*+\[B@[0-9a-f]": "this is Java's name for an array; print its bytes with Arrays.toString",
+}
+_ECHO = re.compile(r"^0x([0-9a-f]+)$", re.MULTILINE)
+
+
+def unfenced(text: str) -> str:
+    """Without the lines of a Markdown code fence, if it starts with one."""
+    if not re.match(rf"\s*+{FENCE}\n", visible(text[:200])):
+        return text
+    return re.sub(rf"(?m)^\W??{FENCE}$", "", text)
+
+
+def without_echo(text: str) -> str:
+    """Annotated hex from JavaScript's cbor packages gives the whole payload on one line too."""
+    echoes = _ECHO.findall(text)
+    if len(echoes) != 1 or " -- " not in text:
+        return text
+    rest = _ECHO.sub("", text)
+    digits = "".join(re.sub(r"--.*", "", rest).split())
+    # They also spell out embedded items, so the annotated part may have more than the payload.
+    is_same = digits == echoes[0] or (digits[:8] == echoes[0][:8] and "d818" in digits)
+    if not is_same:
+        return text
+    return rest if digits == echoes[0] else re.sub(r"(?m)^(?!0x).*", "", text)
+
+
+class Content:
+    """`text` is the start of the input, or all of it."""
+
+    def __init__(self, text: str, is_complete: bool, reading: Reading) -> None:
+        self._text = text = unfenced(text)
+        # The head of a longer input may end inside a word.
+        last_break = 0 if is_complete else max(map(text.rfind, " \n,:-\\"))
+        self._lines = (text[: last_break + 1] if last_break > 0 else text).split("\n")
+        self._is_complete = is_complete
+        self._reading = reading
+
+    def form(self, suffix: str, is_cbor: bool) -> str:
+        """`is_cbor` says that the text is also one well-formed binary item."""
+        named = EXTENSIONS.get(suffix)
+        # A schema may well ask for a short text such as "a", whose CBOR is the hex digits aa.
+        is_short_text = self._reading.has_schema and is_cbor and named in (None, "cbor")
+        if is_short_text and self._readings == ["hex"] and not self._holds_items("hex"):
+            return "cbor"
+        if named is None:
+            return self._unnamed(is_cbor)
+        if named == "cbor" and len(self._text) > 1:
+            marked = None if is_cbor else self._marked_form()
+            if found := marked or next(iter(self._readings), None):
+                raise contradiction(suffix, found)
+        # Hex is made of base64 digits, and with 0x it is a list of numbers.
+        may_be_hex = named == "diag" and not self._is_commented_number()
+        may_be_hex |= named == "base64" and not self._holds_items("base64")
+        if may_be_hex and not self._is_decimal and self._holds_items("hex"):
+            raise contradiction(suffix, "hex")
+        if named == "hex":
+            self._refuse_swapped_words()
+        return self.within(named)
+
+    def within(self, named: str) -> str:
+        """Text that is called hex or base64 may have those digits in a dump or in quotes."""
+        if named not in CODECS:
+            return named
+        if named == "hex" and self._is_dump():
+            return "dump"
+        if self._digits(named) is not None:
+            return named
+        first = re.sub(_COMMENT, "", self._text).lstrip().partition("\n")[0]
+        if not re.search("""[\\[({<"'`\u2018\u201c]""", first):
+            return named
+        from .literals import Look, literals
+
+        literal = next(literals(Passage(self._text), self._reading), None)
+        is_cut = not self._is_complete and not self._holds_lines(named)
+        is_literal = literal and literal.look != Look.NOTHING and not literal.item.may_be_other_form
+        return "bytes" if is_literal or is_cut else named
+
+    def _unnamed(self, is_cbor: bool) -> str:
+        if not is_cbor and self._is_dump():
+            return "dump"
+        if not is_cbor and self._is_hc1():
+            return "hc1"
+        found = self._readings
+        if "hex" in found and "diag" in found and self._is_commented_number():
+            found = ["diag"]
+        if "hex" in found:  # even if it is malformed: a wrong guess then fails, and never passes
+            self._refuse_swapped_words()
+            found = ["hex", *["diag"] * (self._is_decimal and "diag" in found)]
+        found = found + ["cbor"] * is_cbor
+        if len(found) > 1:
+            raise ambiguous(*found)
+        return found[0] if found else self._likeliest()
+
+    def _marked_form(self) -> str | None:
+        from .literals import Look, literals
+
+        if self._is_dump() or self._is_hc1():
+            return "hc1" if self._is_hc1() else "dump"
+        literal = next(literals(Passage(self._text), self._reading), None)
+        if literal is None:
+            return None
+        is_bytes = literal.look == Look.BYTES and literal.item.payload
+        return "bytes" if is_bytes or self._reading.is_message(literal.item.payload) else None
+
+    @cached_property
+    def _readings(self) -> list[str]:
+        """Which of the three plain forms the content can be read in."""
+        is_hex = len(self._digits("hex") or "") > 1
+        is_base64 = self._holds_items("base64") if self._is_complete else self._digits("base64")
+        if re.fullmatch(r"\s*+-?[0-9]{1,3}(?:\s++-?[0-9]{1,3})++\s*", self._text):
+            is_base64 = False  # these are numbers
+        verdicts = {"hex": is_hex, "base64": is_base64, "diag": self._is_diag()}
+        return [form for form, verdict in verdicts.items() if verdict]
+
+    @property
+    def _is_decimal(self) -> bool:
+        return bool(re.fullmatch(r"[0-9\s,]+", re.sub(_COMMENT, "", visible(self._text))))
+
+    def _is_commented_number(self) -> bool:
+        """Such as `0x10 // sixteen`, which has a comment of diagnostic notation."""
+        has_comment = "/" in re.sub("#.*", "", self._text)
+        return has_comment and (self._is_decimal or (self._digits("hex") or "0")[0] < "8")
+
+    def _is_hc1(self) -> bool:
+        return bool(re.match(r"(?:\s|#.*+)*+HC1:", visible(self._text)))
+
+    def _is_dump(self) -> bool:
+        # An offset is a word by itself, and hex that gives a message has none.
+        if not re.search(r"[0-9A-Fa-f>][:h]*[^\S\n]", self._text) or self._holds_lines("hex"):
+            return False
+        from .dumps import is_dump
+
+        return is_dump(self._lines)
+
+    def _refuse_swapped_words(self) -> None:
+        words = self._text.split()
+        size = len(words[0]) if words else 0
+        if size not in (4, 8) or not re.fullmatch(rf"(?:\s++[0-9a-f]{{{size}}})++\s*", self._text):
+            return
+        swapped = b"".join(bytes.fromhex(word)[::-1] for word in words)
+        cuts = [swapped[: len(swapped) - n] for n in range(size // 2) if swapped.endswith(bytes(n))]
+        if any(map(self._reading.is_message, cuts)) and not self._holds_lines("hex"):
+            raise InputError(
+                "these words have their bytes swapped, as od -An -x prints them; "
+                "use od -An -tx1, or pass --from hex to read them as they stand"
+            )
+
+    def _holds_items(self, form: str) -> bool:
+        """Whether that form reads every line, and gives any well-formed item."""
+        return self._digits(form) is not None and any(map(self._starts_well, self._payloads(form)))
+
+    def _starts_well(self, payload: object) -> bool:
+        if not isinstance(payload, bytes):
+            return False
+        return item_end(payload) > 0 if self._reading.is_sequence else is_one_item(payload)
+
+    def _holds_lines(self, form: str) -> bool:
+        return any(map(self._reading.is_message, self._payloads(form)))
+
+    def _payloads(self, form: str) -> Iterator[object]:
+        return (item.payload for item in line_items(self._lines, CODECS[form], self._reading))
+
+    def _digits(self, form: str) -> str | None:
+        try:
+            return "".join(map(CODECS[form].digits, self._lines))
+        except Unread:
+            return None
+
+    def _is_diag(self) -> bool:
+        # Every letter of the notation is in a string, a comment or one of a few words.
+        if not self._is_complete or re.match(r"\s*+[a-eg-mo-rv-z]\w*+\s", self._text + "\n"):
+            return False
+        return is_diag(Passage(self._text))
+
+    def _likeliest(self) -> str:
+        """For content that no form can read, so that the error is about the right one."""
+        bare = "".join(re.sub("#.*", "", visible(self._text)).split())
+        if not bare or not (bare[0].isascii() or bare[0] in "\u2018\u201c"):
+            return "cbor"
+        if bare.startswith("\\x"):
+            raise InputError("these escaped bytes have no quotes; put them between b' and '")
+        uncommented = re.sub(r"#.*|(?<!\S)(?:--|//|/\*) .*", "", self._text)
+        code = "".join(uncommented.split())
+        if re.search("""[\\[({<"'`\u2018\u201c]""", code):
+            return "diag"
+        if not self._is_complete and re.fullmatch("[0-9,-]+", code):
+            return "diag"
+        if is_nearly_hex(code):
+            return "hex"
+        if re.search("""[\\[({"']""", bare):
+            return "diag"
+        if self._digits("base64") and not re.search(r"\S[^\S\n]++\S", uncommented):
+            return "base64"
+        raise InputError(
+            "this is not hex, base64 or diagnostic notation; name its form with --from"
+        )
+
+
+def refuse_other_texts(text: str) -> None:
+    """Firmware images are hex too. A record's length and checksum tell them."""
+    if found := _RECORD.match(text):
+        record = bytes.fromhex(found[1])
+        is_intel = ":" in found[0]
+        length, checksum = (record[0] + 5, 0) if is_intel else (record[0] + 1, 0xFF)
+        if (len(record), sum(record) % 256) == (length, checksum):
+            kind = "Intel HEX" if is_intel else "Motorola S-record"
+            raise InputError(f"this is a firmware image in {kind} format, not CBOR")
+    for pattern, message in _NO_PAYLOADS.items():
+        if re.match(pattern, text):
+            raise InputError(message)
+
+
+def is_diag(passage: Passage) -> bool:
+    from .diag import diag_items
+
+    items = diag_items(passage)
+    first = next(items, None)
+    return first is not None and bool(first.payload) and all(item.payload for item in items)
+
+
+def diag_or_bytes(passage: Passage, reading: Reading) -> str:
+    """For text with brackets or quotes. `[193, 0]` is an array, and also the bytes of a time."""
+    from .literals import Look, literals
+
+    found = literals(passage, reading)
+    first = next(found, None)
+    if first is None or first.look == Look.BYTES:
+        return "bytes" if first else "diag"
+    is_encoded = _ENCODED.match(passage.text)
+    sign = _Sign.DAMAGED if is_encoded else _Sign.NONE
+    are_all_read = True
+    for literal in chain([first], found):
+        sign = max(sign, _sign(literal, reading))
+        are_all_read &= literal.item.payload is not None
+    if sign == _Sign.NONE:
+        return "diag"
+    if not is_diag(passage):
+        return "bytes"
+    if not are_all_read and not is_encoded:
+        return "diag"
+    if sign == _Sign.MESSAGE and not reading.has_schema:
+        return "bytes"
+    # With no schema, a short item has no time in either reading. With one, an array is likelier
+    # than damaged bytes.
+    if sign == (_Sign.DAMAGED if reading.has_schema else _Sign.SHORT_ITEM):
+        return "diag"
+    raise ambiguous("bytes", "diag")
+
+
+class _Sign(IntEnum):
+    """What speaks for reading a list or string as bytes."""
+
+    NONE = 0
+    SHORT_ITEM = 1
+    DAMAGED = 2
+    MESSAGE = 3
+
+
+def _sign(literal: Literal, reading: Reading) -> _Sign:
+    from .literals import Look
+
+    data, look = literal.item.payload, literal.look
+    if not isinstance(data, bytes):
+        return _Sign.NONE
+    # Small numbers are a sequence of items by chance.
+    is_whole = is_one_item(data) or (reading.is_whole(data) and not data.isascii())
+    is_whole &= look >= Look.LIST
+    is_marked = look == Look.HEX_LIST and (starts_container(data) or is_whole)
+    if is_marked or reading.is_message(data) or is_compressed(data) or (is_whole and len(data) > 4):
+        return _Sign.MESSAGE
+    if is_whole:
+        return _Sign.SHORT_ITEM
+    is_list = look == Look.HEX_LIST or (look >= Look.NUMBERS and starts_container(data))
+    return _Sign.DAMAGED if is_list and len(data) > 2 else _Sign.NONE

@@ -1,0 +1,166 @@
+"""Bytes spelled as hex, base64 or an HC1: string. What cannot be read raises Unread."""
+
+from __future__ import annotations
+
+import base64
+import io
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from ..wording import shortened
+from .item import Reading, Unread
+from .packing import inflated, is_compressed
+from .places import FOLDING_HEADER, ZERO_WIDTH
+
+FENCE = r"[^\S\n]*+(?:```++|~~~++)[\w-]*+[^\S\n]*+"
+LEFT_OUT = "an ellipsis shows that bytes were left out; print the payload in full"
+_INVISIBLE = str.maketrans("", "", ZERO_WIDTH)
+_HEX = re.compile("[0-9A-Fa-f]*")
+_BASE64_STRANGER = re.compile("[^A-Za-z0-9+/_=-]")
+# What a line of any such text may have beside its digits: a fence, or the marks of folding.
+_WRAPPING = rf"^{FENCE}$|^.*{FOLDING_HEADER}.*|\\\s*+$|^\s*+\\(?!x)|#.*"
+_NOT_HEX = re.compile(rf"{_WRAPPING}|(?<!\S)(?:--|//)(?![\w+/=-]++$).*|/\*.*?(\*/|$)")
+_NOT_BASE64 = re.compile(rf"{_WRAPPING}|(?<!\S)(?:--|//)\s++(?=\S).*")
+_DASHED = re.compile(r"-?[0-9A-Fa-f]{2}(?:-[0-9A-Fa-f]{2})++-?|[0-9A-Fa-f]{2}-")
+_PREFIXED = re.compile(r"(?:0[xX][0-9A-Fa-f]{2})++|(?:\\x[0-9A-Fa-f]{2})++")
+_HEX_RUN = re.compile(r"(0[xX]|\\x)?((?:(?!0[xX])[0-9A-Fa-f])++)")
+
+
+class Codec(NamedTuple):
+    digits: Callable[[str], str]  # of one line, without its separators and comment
+    decode: Callable[[str], bytes]
+    bits: int  # in a digit
+    runs: Callable[[str], Iterator[tuple[int, int]]]  # a line's digits: an index, and how many
+
+    def all_digits(self, text: str) -> str:
+        return "".join(map(self.digits, text.split("\n")))
+
+
+def visible(text: str) -> str:
+    return text if text.isascii() else text.translate(_INVISIBLE)
+
+
+def _blanked(pattern: re.Pattern[str], line: str) -> str:
+    return pattern.sub(lambda found: " " * len(found[0]), line)
+
+
+def _hex_digits(line: str) -> str:
+    if _HEX.fullmatch(line := line.strip()):
+        return line
+    words = _hex_part(visible(line)).replace(":", " ").replace(",", " ").split()
+    for index, word in enumerate(words):
+        if not _HEX.fullmatch(word):
+            words[index] = _undecorated(word)
+        if len(words[index]) % 2 and len(words) > 1:
+            raise Unread(f"{shortened(word, 30)!r} has an odd number of hex digits", is_syntax=True)
+    return "".join(words)
+
+
+def _hex_part(line: str) -> str:
+    def blank(found: re.Match[str]) -> str:
+        if found[found.re.groups] == "":
+            raise Unread("a /* comment must end on its line")
+        return " " * len(found[0])
+
+    return _NOT_HEX.sub(blank, line)
+
+
+def _undecorated(word: str) -> str:
+    if _DASHED.fullmatch(word):
+        return word.replace("-", "")
+    if _PREFIXED.fullmatch(word):
+        return re.sub(r"0[xX]|\\x", "", word)
+    if word[:2] in ("0x", "0X", "\\x") and word[2:] and _HEX.fullmatch(word, 2):
+        return word[2:].zfill(2)
+    if "..." in word or "\u2026" in word:
+        raise Unread(LEFT_OUT)
+    raise Unread(f"{shortened(word, 30)!r} is not hex", is_syntax=True)
+
+
+def _hex_runs(line: str) -> Iterator[tuple[int, int]]:
+    for run in _HEX_RUN.finditer(_blanked(_NOT_HEX, line)):
+        if run[1]:
+            yield run.start(), 2  # a byte is pointed at by its prefix
+            yield run.start(2) + 2, max(len(run[2]) - 2, 0)
+        else:
+            yield run.start(), len(run[2])
+
+
+def _from_hex(digits: str) -> bytes:
+    if len(digits) % 2:
+        raise Unread("there is an odd number of hex digits", is_syntax=True)
+    return bytes.fromhex(digits)
+
+
+def _base64_digits(line: str) -> str:
+    if not _BASE64_STRANGER.search(line := line.strip()):
+        return line
+    digits = "".join(_blanked(_NOT_BASE64, visible(line)).split())
+    if stranger := _BASE64_STRANGER.search(digits):
+        if digits.startswith(("...", "\u2026"), stranger.start()):
+            raise Unread(LEFT_OUT)
+        raise Unread(f"{stranger[0]!r} is not base64", is_syntax=True)
+    return digits
+
+
+def _base64_runs(line: str) -> Iterator[tuple[int, int]]:
+    for run in re.finditer("[A-Za-z0-9+/_=-]+", _blanked(_NOT_BASE64, line)):
+        yield run.start(), len(run[0])
+
+
+def _from_base64(digits: str) -> bytes:
+    digits = digits.rstrip("=")
+    if "=" in digits or len(digits) % 4 == 1:
+        raise Unread("the base64 is cut short, or has padding in its middle", is_syntax=True)
+    return base64.b64decode(digits + "=" * (-len(digits) % 4), b"-_")
+
+
+CODECS = {
+    "hex": Codec(_hex_digits, _from_hex, 4, _hex_runs),
+    "base64": Codec(_base64_digits, _from_base64, 6, _base64_runs),
+}
+
+
+def from_hc1(text: str, max_bytes: int) -> bytes:
+    """The text of a health certificate's QR code: base45 (RFC 9285), mostly of zlib data."""
+    from ..strings.encodings import ENCODINGS
+
+    text = visible(text).replace("\u00a0", " ").strip()
+    if not text.startswith("HC1:"):
+        raise Unread("this does not start with HC1:", is_syntax=True)
+    if (content := ENCODINGS["b45"].decode(text[4:])) is None:
+        raise Unread("what follows HC1: is not base45; it may have lost characters or spaces")
+    return inflated(io.BytesIO(content), max_bytes) if content[:1] == b"\x78" else content
+
+
+def spelling_of(text: str, reading: Reading) -> str:
+    """Hex digits are base64 digits too. They are taken as hex, even if that is malformed."""
+    if text.lstrip().startswith("HC1:"):
+        return "hc1"
+    if reading.form in (*CODECS, "hc1"):
+        return reading.form
+    with suppress(Unread):
+        CODECS["hex"].all_digits(text)
+        return "hex"
+    with suppress(Unread):
+        payload = _from_base64(CODECS["base64"].all_digits(text))
+        if reading.is_message(payload) or is_compressed(payload):
+            return "base64"
+    return "hex" if " " in text.strip() or is_nearly_hex(text) else "base64"
+
+
+def is_nearly_hex(text: str) -> bool:
+    """Such text is hex with a slip in it. Base64 comes so near only through its zeros, AAAA."""
+    text = text.replace("AAAA", "")
+    return 5 * len(re.sub(r"[0-9A-Fa-fx:,.\\\s-]+", "", text)) < len(text)
+
+
+def spelled(text: str, reading: Reading) -> bytes:
+    """The payload in a string, such as the value of a JSON member."""
+    spelling = spelling_of(text, reading)
+    if spelling == "hc1":
+        return from_hc1(text, reading.max_bytes)
+    codec = CODECS[spelling]
+    return codec.decode(codec.all_digits(text))

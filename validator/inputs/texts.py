@@ -1,0 +1,122 @@
+"""Reads an input that is text, with the reader that its form needs."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+from .feed import CHUNK, Feed
+from .guessing import diag_or_bytes, unfenced, without_echo
+from .item import InputError, Item, Reading
+from .lines import TEXT_PER_BYTE, hc1_items, line_items, numbered
+from .places import Passage
+from .spellings import CODECS
+
+_UNDECODED = re.compile("[\udc80-\udcff]")
+
+
+class Text:
+    """`form` may turn from "diag" to "bytes" once the text is seen, if `is_guessed`."""
+
+    def __init__(self, feed: Feed, form: str, is_guessed: bool, reading: Reading) -> None:
+        self._feed = feed
+        self._form = form
+        self._is_guessed = is_guessed
+        self._reading = reading
+        self._is_settled = not is_guessed
+
+    def items(self) -> Iterator[Item]:
+        form, reading = self._form, self._reading
+        lines = self._feed.lines(reading.held * TEXT_PER_BYTE)
+        if form == "hex" and self._feed.is_complete and b"--" in self._feed.head:
+            lines = iter(without_echo("\n".join(line or "" for line in lines)).split("\n"))
+        if form in CODECS:
+            return line_items(lines, CODECS[form], reading)
+        if form == "hc1":
+            return hc1_items(lines, reading)
+        if form == "dump":
+            from .dumps import dump_items
+
+            return dump_items(lines, reading)
+        return self._json_lines(lines) if form == "jsonl" else self._whole_items()
+
+    def _json_lines(self, lines: Iterator[str | None]) -> Iterator[Item]:
+        from .fields import field_item, steps_of
+
+        steps = None if self._reading.field is None else steps_of(self._reading.field)
+        for number, line in numbered(lines):
+            if not line.isascii() and _UNDECODED.search(line):
+                yield Item(None, number, "this line is not UTF-8; save it as UTF-8")
+            elif steps is None:
+                yield Item(line, number)
+            else:
+                yield field_item(line, number, steps, self._reading)
+
+    def _whole_items(self) -> Iterator[Item]:
+        """These forms are read whole, except that a wait may come between two items."""
+        held: list[str] = []
+        first_line, size, tried = 1, 0, 0
+        for text in self._feed.texts():
+            if text is not None:
+                held.append(text)
+                if (size := size + len(text)) > self._reading.held:
+                    limit = f"the limit of {self._reading.held} bytes (--max-bytes)"
+                    yield Item(None, 1, f"the text is larger than {limit}", is_past_limit=True)
+                    return
+            elif self._form != "json" and (size < CHUNK or size > 2 * tried):
+                block, tried = "".join(held), size
+                block = block[: block.rfind("\n") + 1]
+                if items := self._finished(block, first_line):
+                    yield from items
+                    first_line += block.count("\n")
+                    held = ["".join(held)[len(block) :]]
+                    size, tried = len(held[0]), 0
+        block = "".join(held)
+        del held
+        rest = self._read(block, first_line)
+        if first := next(rest, Item(b"", 1) if first_line == 1 else None):
+            yield from chain([first], rest)
+
+    def _finished(self, block: str, first_line: int) -> list[Item]:
+        """The items of these lines, unless what follows could still change them."""
+        if Passage(block).is_folded or unfenced(block) != block:
+            return []
+        form, is_settled = self._form, self._is_settled
+        try:
+            items = list(self._read(block, first_line))
+        except InputError:
+            items = []
+        last = items[-1].payload if items else None
+        # A + on the next line would go on with a string.
+        if isinstance(last, bytes) and self._reading.is_whole(last) and not 0x40 <= last[0] < 0x80:
+            return items
+        self._form, self._is_settled = form, is_settled
+        return []
+
+    def _read(self, text: str, first_line: int) -> Iterator[Item]:
+        if not text.isascii() and (undecoded := _UNDECODED.search(text)):
+            line = first_line + text.count("\n", 0, undecoded.start())
+            advice = "save it as UTF-8, or pass --from cbor if it is binary"
+            raise InputError(f"line {line} is not UTF-8; {advice}")
+        if self._form == "json":
+            return iter([self._json(text)])
+        passage = Passage(
+            unfenced(text) if self._is_guessed or self._form == "bytes" else text, first_line
+        )
+        if not self._is_settled:
+            self._form, self._is_settled = diag_or_bytes(passage, self._reading), True
+        if self._form == "diag":
+            from .diag import diag_items
+
+            return diag_items(passage)
+        from .literals import literals
+
+        return (literal.item for literal in literals(passage, self._reading))
+
+    def _json(self, text: str) -> Item:
+        if self._reading.field is None:
+            return Item(text, 1 + text.count("\n", 0, len(text) - len(text.lstrip())))
+        from .fields import field_item, steps_of
+
+        return field_item(text, 1, steps_of(self._reading.field), self._reading)
