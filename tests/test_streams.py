@@ -99,3 +99,21 @@ def piped(*arguments):
 def test_what_is_known_is_printed_before_waiting_for_a_pipe(folder):
     with piped(folder / "1.cbor", "-") as process:
         wait_for(process.stdout, b"fraction-count")
+
+
+@pytest.mark.parametrize("form", ["text", "json", "github", "sarif"])
+def test_findings_from_a_live_pipe_appear_as_the_items_arrive(form):
+    with piped("--seq", "-", "--output-format", form) as process:
+        for _ in range(3):
+            process.stdin.write(GOOD + BAD)
+            wait_for(process.stdout, b"/0/-6")
+        process.communicate()
+        assert process.returncode == 1
+
+
+def test_a_line_that_cannot_be_read_is_named_at_once_and_only_once():
+    with piped("--field", "/cbor", "--from", "jsonl", "-") as process:
+        process.stdin.write(b'{"cbor": "%s"}\n{"other": 1}\n' % GOOD.hex().encode())
+        wait_for(process.stderr, b"line 2")
+        assert b"line 2" not in process.communicate()[1]
+        assert process.returncode == 2

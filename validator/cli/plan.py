@@ -10,7 +10,6 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from ..api import Validator
-from ..inputs.forms import extension
 from ..inputs.sources import STANDARD_INPUT, Origin
 from ..wording import listed, printable
 from .config import Configuration, named_configuration, nearest_configuration, no_configuration
@@ -141,7 +140,7 @@ class _Judgings:
     def judging(self, origin: Origin) -> Judging:
         is_inline = origin.form is not None
         matched = () if is_inline or origin.is_standard_input else self._matched(origin.name)
-        is_sequence = extension(origin.name) == ".cborseq"
+        is_sequence = origin.name.lower().endswith((".cborseq", ".cborseq.gz"))
         if (key := (matched, is_inline, is_sequence)) not in self._judgings:
             options = dict(self.options(matched))
             if is_inline:  # a configured `field` describes the repository's files
