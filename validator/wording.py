@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+_SAME_DIGITS = str.maketrans("123456789", "0" * 9)
+
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
@@ -32,15 +34,56 @@ def _escaped(code: int) -> str:
     return {9: "\\t", 10: "\\n", 13: "\\r"}.get(code) or f"\\u{code:04x}"
 
 
+def slips(word: str, other: str, most: int) -> int:
+    """How many letters are added, dropped, changed or swapped; `most` + 1 for any more."""
+    if word == other:
+        return 0
+    if most == 0 or abs(len(word) - len(other)) > most:
+        return most + 1
+    same = 0
+    for one, two in zip(word, other, strict=False):
+        if one != two:
+            break
+        same += 1
+    word, other = word[same:], other[same:]
+    rests = [(word[1:], other[1:]), (word[1:], other), (word, other[1:])]
+    if word[:2] == other[1::-1]:
+        rests.append((word[2:], other[2:]))
+    for rest, other_rest in rests:
+        if rest == other_rest:
+            return 1
+    return 2 if most == 1 else 1 + min([slips(*pair, most - 1) for pair in rests])
+
+
 def nearest(word: str, known: Iterable[str]) -> str | None:
-    """The known word that `word` is most likely a misspelling of."""
+    """The known word that `word` is most likely a misspelling of; None if that is not clear."""
     if len(word) > 100:
         return None
-    import difflib
+    word, by_folded = word.lower(), {candidate.lower(): candidate for candidate in known}
+    if word in by_folded or len(word) < 3:
+        return by_folded.get(word)
+    letters = set(word)
+    near = [other for other in by_folded if len(letters.difference(other)) <= 3]
+    for most in range(1, min(3, 1 + (len(word) - 3) // 4) + 1):
+        found = [other for other in near if len(other) > 2 and slips(word, other, most) <= most]
+        if found:
+            break
+    else:
+        found = [other for other in by_folded if _is_variant(word, other)]
+    # Words that differ only in their numbers, like sha256 and sha224, are different things.
+    if len(found) != 1 or word.translate(_SAME_DIGITS) == found[0].translate(_SAME_DIGITS):
+        return None
+    return by_folded[found[0]]
 
-    by_folded = {candidate.lower(): candidate for candidate in known}
-    matches = difflib.get_close_matches(word.lower(), by_folded, n=1)
-    return by_folded[matches[0]] if matches else None
+
+def _is_variant(word: str, other: str) -> bool:
+    """Whether one is the other cut short, or has its parts in another order."""
+    short, long = (word, other) if len(word) < len(other) else (other, word)
+    if long.startswith(short):
+        return len(short) > 2 and 5 * len(short) >= 2 * len(long)
+    if long.endswith(short):
+        return long[-len(short) - 1 : -len(short)] in ("-", "_", "$")
+    return len(short) == len(long) and sorted(word.split("-")) == sorted(other.split("-"))
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

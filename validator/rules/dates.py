@@ -7,6 +7,7 @@ from ..data.notation import brief
 from ..data.values import Tag
 from ..times import gregorian
 from ..times.keys import DATE_TIME, FULL_DATE
+from . import date_hints
 from .rule import ERROR, Fault, Rule, Spot
 
 # Every real day and time of day, but for 29 February and second 60.
@@ -16,16 +17,17 @@ _SOUND_DAY = (
 )
 _HOUR_MINUTE = "(?:[01][0-9]|2[0-3]):[0-5][0-9]"
 _SOUND_CLOCK = rf"{_HOUR_MINUTE}:[0-5][0-9](?:\.[0-9]+)?(?:Z|[+-]{_HOUR_MINUTE})"
-_DAY, _CLOCK = r"\d{4}-\d\d-\d\d", r"\d\d:\d\d:\d\d(\.\d+)?"
-_DATE_TIME_HINTS = (
-    (_DAY, "a date alone goes under tag 1004; or add a time, as in T00:00:00Z"),
-    (rf"{_DAY}T{_CLOCK}", "add the offset: Z for UTC, or one like +01:00"),
-    (rf"{_DAY}T{_CLOCK}[+-]\d\d:\d\d:.*", "an offset has no seconds; convert to UTC and use Z"),
-    (rf"{_DAY}T{_CLOCK}[+-]\d\d(\d\d)?", "write the offset with hours, a colon and minutes"),
-    (rf"{_DAY}[ t].*|.*z", "use an upper-case T between date and time, and an upper-case Z"),
-    (r".*\]", "tag 0 takes no [suffix]; use tag 1001 with key -10 or -11"),
-    (r".*,.*", "start the fraction with a full stop, not a comma"),
-)
+
+
+def _bad_form(tag: Tag, expected: str) -> Fault:
+    message = f"expected {expected}, found {brief(tag.value)}"
+    return Fault(Spot(tag, 0), message, lambda: date_hints.for_form(tag.value, tag.number))
+
+
+def _bad_field(tag: Tag, match: re.Match[str], error: ValueError) -> Fault:
+    message = f"in {brief(tag.value)}, {error}"
+    return Fault(Spot(tag, 0), message, lambda: date_hints.for_fields(match, tag.number))
+
 
 DATE_TIME_STRING = Rule(
     "date-time-string",
@@ -42,16 +44,13 @@ DATE_TIME_STRING = Rule(
 
 @DATE_TIME_STRING.check("content", [DATE_TIME], sound_text=f"{_SOUND_DAY}T{_SOUND_CLOCK}")
 def _date_time_string(tag: Tag) -> Iterator[Fault]:
-    text = tag.value
-    if (match := gregorian.DATE_TIME.fullmatch(text)) is None:
-        hints = (hint for form, hint in _DATE_TIME_HINTS if re.fullmatch(form, text[:100]))
-        message = f"expected an RFC 3339 date-time, found {brief(text)}"
-        yield Fault(Spot(tag, 0), message, next(hints, ""))
+    if (match := gregorian.DATE_TIME.fullmatch(tag.value)) is None:
+        yield _bad_form(tag, "an RFC 3339 date-time")
         return
     try:
         gregorian.minute_of(match)
     except ValueError as error:
-        yield Fault(Spot(tag, 0), f"in {brief(text)}, {error}", "send a time that exists")
+        yield _bad_field(tag, match, error)
 
 
 DATE_STRING = Rule(
@@ -69,9 +68,9 @@ DATE_STRING = Rule(
 @DATE_STRING.check("content", [FULL_DATE], sound_text=_SOUND_DAY)
 def _date_string(tag: Tag) -> Iterator[Fault]:
     if (match := gregorian.DATE.fullmatch(tag.value)) is None:
-        yield Fault(Spot(tag, 0), f"expected a date as YYYY-MM-DD, found {brief(tag.value)}")
+        yield _bad_form(tag, "a date as YYYY-MM-DD")
         return
     try:
         gregorian.day_of(match)
     except ValueError as error:
-        yield Fault(Spot(tag, 0), f"in {brief(tag.value)}, {error}", "send a day that exists")
+        yield _bad_field(tag, match, error)

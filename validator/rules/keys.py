@@ -1,12 +1,16 @@
 """Rules on which keys a time map may have, alone and together."""
 
+import math
 from collections.abc import Iterator
 
 from ..data.notation import brief, described
 from ..data.values import Value
-from ..times.keys import FRACTIONS, SECONDS, TIMESCALES, ZONES
+from ..times.keys import FRACTIONS, MEANINGS, NESTED_DURATIONS, SECONDS, TIMESCALES, ZONES
 from ..wording import listed
+from .member_hints import for_timescale
 from .rule import ERROR, NOTE, WARNING, Fault, Rule, Spot, TimeMap
+
+_AS_TEXT = {str(key): key for key in MEANINGS}
 
 
 def _only_one(time: TimeMap, keys: list[int], what: str) -> Iterator[Fault]:
@@ -55,8 +59,24 @@ UNKNOWN_CRITICAL = Rule(
 def _unknown_critical_key(time: TimeMap, key: Value) -> Iterator[Fault]:
     if type(key) is int and key >= 0:
         message = f"key {key} is critical (unsigned) and not defined, so readers must refuse it"
-        hint = f"did you mean key {-key}?" if -key in time.layout.slots else ""
-        yield Fault(time.key(key), message, hint)
+        yield Fault(time.key(key), message, lambda: _lost_sign(time, key))
+
+
+def _lost_sign(time: TimeMap, key: int) -> str:
+    """Proposes the negative key, if the member would be sound under that."""
+    if key == 13 and time.layout.is_draft:
+        return "draft-05 has the timescale under key -1 alone; key 13 came with RFC 9581"
+    slot, value = time.layout.slots.get(-key), time.members[key]
+    if slot is None or -key in time.members or type(value) not in (int, float):
+        return ""
+    if -key in FRACTIONS:
+        has_room = type(time.members.get(SECONDS)) is int and not time.among(FRACTIONS)
+        is_sound = has_room and value < 10**key
+    else:
+        is_sound = -key not in NESTED_DURATIONS or 0 <= value < math.inf
+    if not is_sound or not time.layout.matcher.match(slot.type, value):
+        return ""
+    return f"did you mean key {-key}{f' ({MEANINGS[-key][0]})' if -key in MEANINGS else ''}?"
 
 
 def _is_timescale(time: TimeMap, value: Value) -> bool:
@@ -70,7 +90,7 @@ _TIMESCALE_FIX = "use 0 (UTC) or 1 (TAI), or plug $ETIME-TIMESCALE with --extend
 def _unknown_critical_timescale(time: TimeMap, key: int) -> Iterator[Fault]:
     if _is_timescale(time, value := time.members[key]):
         message = f"timescale {brief(value)} is critical and not defined, so readers must refuse it"
-        yield Fault(time.value(key), message, _TIMESCALE_FIX)
+        yield Fault(time.value(key), message, for_timescale(value) or _TIMESCALE_FIX)
 
 
 FRACTION_COUNT = Rule(
@@ -111,7 +131,9 @@ def _fraction_base(time: TimeMap) -> Iterator[Fault]:
     if fractions and bases and (SECONDS not in bases or type(seconds) is float):
         found = described(seconds) if SECONDS in bases else f"the base time under key {bases[0]}"
         message = f"key {fractions[0]} needs an integer under key 1, found {found}"
-        yield Fault(time.key(fractions[0]), message)
+        is_whole = SECONDS in bases and type(seconds) is float and seconds.is_integer()
+        hint = "encode the seconds under key 1 as an integer, not as a float" * is_whole
+        yield Fault(time.key(fractions[0]), message, hint)
 
 
 TIMESCALE_COUNT = Rule(
@@ -165,7 +187,7 @@ UNREGISTERED_TIMESCALE = Rule(
 def _unregistered_timescale(time: TimeMap, key: int) -> Iterator[Fault]:
     if _is_timescale(time, value := time.members[key]):
         message = f"timescale {brief(value)} is not registered, so readers may assume UTC"
-        yield Fault(time.value(key), message)
+        yield Fault(time.value(key), message, for_timescale(value))
 
 
 UNKNOWN_ELECTIVE = Rule(
@@ -183,4 +205,8 @@ UNKNOWN_ELECTIVE = Rule(
 @UNKNOWN_ELECTIVE.check("unknown")
 def _unknown_elective(time: TimeMap, key: Value) -> Iterator[Fault]:
     if type(key) is str or key < 0:
-        yield Fault(time.key(key), f"key {brief(key)} is not defined, so readers will ignore it")
+        message = f"key {brief(key)} is not defined, so readers will ignore it"
+        hint = ""
+        if key in _AS_TEXT and _AS_TEXT[key] in time.layout.slots:
+            hint = f"this key is text; the key for the {MEANINGS[int(key)][0]} is the integer {key}"
+        yield Fault(time.key(key), message, hint)

@@ -18,14 +18,17 @@ from ..times.keys import (
     DURATION,
     EPOCH_DAYS,
     EPOCH_TIME,
+    ETIME,
     FRACTIONS,
     FULL_DATE,
     INSTANT,
     MEANINGS,
     NESTED_DURATIONS,
     SECONDS,
+    TIMESCALES,
 )
 from . import units
+from .member_hints import changed, for_overflow
 from .rule import NOTE, WARNING, Fault, Rule, Spot, TimeMap
 from .units import YEAR_1
 
@@ -55,9 +58,8 @@ FRACTION_OVERFLOW = Rule(
 @FRACTION_OVERFLOW.check("value", {key: (0, 10**-key) for key in FRACTIONS})
 def _fraction_overflow(time: TimeMap, key: int) -> Iterator[Fault]:
     if type(count := time.members[key]) is int and count > 0:
-        whole, rest = divmod(count, 10**-key)
         message = f"{count} {MEANINGS[key][0]} is a second or more; expected at most {10**-key - 1}"
-        yield Fault(time.value(key), message, f"add {whole} to key 1, and send {key}: {rest}")
+        yield Fault(time.value(key), message, lambda: for_overflow(time.members, key))
 
 
 NON_FINITE_TIME = Rule(
@@ -100,37 +102,39 @@ IMPLAUSIBLE_EPOCH = Rule(
 )
 
 
-def _unit_hint(count: int, key: int | None) -> str:
-    """For a count of seconds under a key of a time map or, with no key, by itself."""
+def _unit_hint(count: int, members: dict[Value, Value] | None = None) -> str:
+    """For a count of seconds that is the base time of a map, or stands by itself."""
     if (found := units.finer_reading(count)) is None:
         return _PLACEHOLDER if units.is_placeholder(count) else _NO_UNIT
     unit, seconds, fraction = found
-    hint = f"as {unit} it is {date_time_text(seconds)}Z"
-    if key in (DECIMAL, BIGFLOAT):
-        return f"{hint}: divide it down to seconds"
-    hint += f": send {seconds}"
-    for place, rest in fraction.items():
-        if key is None:
-            whole = f"1001({{1: {seconds}, {place}: {rest}}})"
-            return f"{hint}; where tag 1001 is allowed, {whole} keeps the fraction"
-        return f"{hint}, with the fraction as {place}: {rest}"
-    return hint
+    hint = f"as {unit} it is {date_time_text(seconds)}"
+    if members is None:
+        whole = brief(Tag(ETIME, {SECONDS: seconds, **fraction}), 100)
+        exact_form = f"; where tag 1001 is allowed, {whole} keeps the fraction"
+        return f"{hint}Z: send {seconds}{exact_form * bool(fraction)}"
+    hint += "Z" * all(members.get(key, 0) == 0 for key in TIMESCALES)
+    if any(key in members for key in FRACTIONS):
+        return f"{hint}: put whole seconds under key 1, and all the rest under one fraction key"
+    base = next((key for key in (DECIMAL, BIGFLOAT) if key in members), None)
+    return f"{hint}: {changed(members, {SECONDS: seconds, **fraction}, base)}"
 
 
-def _implausible(spot: Spot, seconds: Value, key: int | None) -> Iterator[Fault]:
+def _implausible(
+    spot: Spot, seconds: Value, members: dict[Value, Value] | None = None
+) -> Iterator[Fault]:
     if type(seconds) in (int, float) and YEAR_10000 <= seconds < math.inf:
         message = f"{brief(seconds)} seconds since 1970 is past the year 9999"
-        yield Fault(spot, message, _unit_hint(int(seconds), key))
+        yield Fault(spot, message, _unit_hint(int(seconds), members))
 
 
 @IMPLAUSIBLE_EPOCH.check("value", {SECONDS: _PLAUSIBLE}, INSTANT)
 def _implausible_member(time: TimeMap, key: int) -> Iterator[Fault]:
-    return _implausible(time.value(key), time.members[key], key)
+    return _implausible(time.value(key), time.members[key], time.members)
 
 
 @IMPLAUSIBLE_EPOCH.check("content", {EPOCH_TIME: _PLAUSIBLE})
 def _implausible_tag(tag: Tag) -> Iterator[Fault]:
-    return _implausible(Spot(tag, 0), tag.value, None)
+    return _implausible(Spot(tag, 0), tag.value)
 
 
 UNLIKELY_TIME = Rule(
@@ -169,14 +173,14 @@ def _unlikely_member(time: TimeMap, key: int) -> Iterator[Fault]:
     if seconds < YEAR_1 or (seconds >= YEAR_10000 and key != SECONDS):
         side = "before the year 1" if seconds < 0 else "past the year 9999"
         message = f"{brief(value)} seconds since 1970 is {side}"
-        yield Fault(time.value(key), message, _unit_hint(seconds, key))
+        yield Fault(time.value(key), message, _unit_hint(seconds, time.members))
 
 
 @UNLIKELY_TIME.check("content", {EPOCH_TIME: _OUR_ERA})
 def _unlikely_seconds(tag: Tag) -> Iterator[Fault]:
     if type(seconds := tag.value) in (int, float) and -math.inf < seconds < YEAR_1:
         message = f"{brief(seconds)} seconds since 1970 is before the year 1"
-        yield Fault(Spot(tag, 0), message, _unit_hint(math.floor(seconds), None))
+        yield Fault(Spot(tag, 0), message, _unit_hint(math.floor(seconds)))
 
 
 @UNLIKELY_TIME.check("content", {EPOCH_DAYS: _CALENDAR_DAYS})

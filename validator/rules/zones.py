@@ -7,7 +7,6 @@ from ..data.values import from_key
 from ..times.gregorian import OFFSET
 from ..times.keys import SUFFIXES, ZONES
 from ..times.zones import zone_names
-from ..wording import nearest
 from .rule import ERROR, WARNING, Fault, Rule, Spot, TimeMap
 
 ZONE_VALUE = Rule(
@@ -55,11 +54,10 @@ UNKNOWN_ZONE = Rule(
 )
 
 
-def zone_hint(name: str) -> str:
-    name = name.strip().replace(" ", "_")
-    cities = {zone.rpartition("/")[2].lower(): zone for zone in sorted(zone_names())}
-    match = cities.get(name.lower()) or nearest(name, sorted(zone_names()))
-    return f'did you mean "{match}"?' if match else ""
+def _zone_hint(zone: str) -> str:
+    from .zone_hints import for_zone
+
+    return for_zone(zone)
 
 
 @UNKNOWN_ZONE.check("value", ZONES)
@@ -67,7 +65,7 @@ def _unknown_zone(time: TimeMap, key: int) -> Iterator[Fault]:
     zone = time.members[key]
     if type(zone) is str and not (_is_offset(zone) or zone in zone_names() or _has_dot_part(zone)):
         message = f"{brief(zone)} is not in the time zone database"
-        yield Fault(time.value(key), message, lambda: zone_hint(zone))
+        yield Fault(time.value(key), message, lambda: _zone_hint(zone))
 
 
 SUFFIX_OVERLAP = Rule(
@@ -113,4 +111,6 @@ def _unregistered_suffix(time: TimeMap, key: int) -> Iterator[Fault]:
             message = f"suffix key {brief(name)} is not registered"
             if type(name) is str and name.startswith("_"):
                 message += "; RFC 9557 bars keys that start with _ outside an experiment"
-            yield Fault(Spot(suffixes, name, on_key=True), message)
+            is_calendar = name in ("ca", "uca", "u_ca", "calendar") and "u-ca" not in suffixes
+            hint = 'the key for a calendar is "u-ca"' * is_calendar
+            yield Fault(Spot(suffixes, name, on_key=True), message, hint)

@@ -7,7 +7,9 @@ from ...wording import counted
 from ..matching.arrays import ArrayWalk, budget_for
 from ..model import Group, Type, entries, flat
 from .describe import describe
+from .flaws import blamed, unfillable
 from .mismatch import Asker, Attempt, Mismatch, closest, picks_variant
+from .plain_words import in_words
 
 # Each round walks the array again; this bounds rounds times elements.
 _EFFORT = 200_000
@@ -37,9 +39,12 @@ async def explain_array(explainer: Asker, group: Group, node: Node) -> Attempt:
         attempt.mismatches.append(misfit)
     elif misfit is not None:
         attempt.credit = max(1, attempt.credit - 1)
-        short_or_long = "missing before" if misfit.node is node else "extra at"
-        hint = f"the array's length is wrong too: is an element {short_or_long} this place?"
-        attempt.mismatches[-1] = attempt.mismatches[-1]._replace(hint=hint)
+        if not misfit.expected:
+            short_or_long = "missing before" if misfit.node is node else "extra at"
+            hint = f"the array's length is wrong too: is an element {short_or_long} this place?"
+            attempt.mismatches[-1] = attempt.mismatches[-1]._replace(hint=hint)
+    for entry in unfillable(group):
+        attempt.mismatches = [blamed(entry, m) for m in attempt.mismatches]
     return attempt
 
 
@@ -79,7 +84,7 @@ async def _types_by_walking(
         at = max((index + any(fits.values()) for index, fits in tried.items()), default=0)
         wanted = list(tried.get(at, ()))
         if at == len(elements) or not wanted:
-            misfit = _wrong_length(node, at, wanted)
+            misfit = _wrong_length(group, node, at, wanted)
             break
         attempts = [await explainer.attempt(expected, elements[at]) for expected in wanted]
         best = closest(attempts).closeness()
@@ -89,7 +94,7 @@ async def _types_by_walking(
         if len(wanted) > 1 and not best[0]:  # nothing is close, so what follows is a guess
             expected = tuple(wanted)
             del forgiven[at]
-            misfit = Mismatch(elements[at], expected)
+            misfit = Mismatch(elements[at], expected, trial=explainer.trial)
             break
     types = []
     for at in range(len(elements)):
@@ -100,10 +105,17 @@ async def _types_by_walking(
     return types, misfit
 
 
-def _wrong_length(node: Node, at: int, wanted: list[Type]) -> Mismatch:
+def _wrong_length(group: Group, node: Node, at: int, wanted: list[Type]) -> Mismatch:
     length = counted(len(node.children), "element")
+    # An empty group socket stops the walk without asking for any type.
+    stops = [e for e in unfillable(group) if e.value in wanted[-1:] or not wanted]
+    flaw = next((e.flaw or "" for e in stops if wanted or isinstance(e.value, Group)), "")
     if at < len(node.children):
         message = f"the array has {length}, but nothing may follow the first {at}"
-        return Mismatch(node.children[at], message=message, hint="remove this and what follows")
+        hint = "remove this element" + " and those after it" * (at + 1 < len(node.children))
+        return Mismatch(node.children[at], message=message, hint=hint, flaw=flaw)
     expected = describe(wanted[-1]) if wanted else "another element"
-    return Mismatch(node, message=f"the array ends after {length}; expected {expected} next")
+    words = in_words(*wanted[-1:])
+    hint = f"add {words} at the end" if words else "the schema lets no element follow; correct it"
+    message = f"the array ends after {length}; expected {expected} next"
+    return Mismatch(node, message=message, hint=hint, flaw=flaw)

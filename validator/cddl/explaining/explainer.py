@@ -6,18 +6,19 @@ from copy import copy
 
 from ...data.notation import brief
 from ...data.tree import EMBEDDED, Node
-from ...data.values import SETTLED, Tag, utf8
+from ...data.values import SETTLED, Tag, Value, utf8
 from ...limits import Budget, LimitExceeded
 from ...nesting import deeper
 from ...wording import counted
 from ..analysis import kinds
 from ..controls.operators import grammar_subject
 from ..matching.matcher import Matcher
-from ..model import Anything, Array, Choice, Control, Map, Mark, Tagged, Type, literals, options
+from ..model import Anything, Array, Choice, Control, Map, Mark, Tagged, Type, options
 from ..state import Inside, Marked, MatchState, Result, both, placed
 from .arrays import explain_array
-from .maps import MapExplanation
-from .mismatch import Attempt, Mismatch, closest
+from .flaws import anchor_flaw, socket_flaw
+from .maps import explain_map
+from .mismatch import Attempt, Mismatch, closest, is_constant
 
 
 class Explainer:
@@ -27,6 +28,18 @@ class Explainer:
         self.reserve = Budget("explaining")
         self._failures: dict[tuple[Type, Node], Attempt] = {}
         self._sizes: dict[Node, int] = {}
+        self._trials: MatchState | None = None
+
+    def trial(self, expected: Type, value: Value) -> Result:
+        """Tries a value for a hint, with a budget of its own, so that no verdict can change."""
+        self._trials = self._trials or MatchState()
+        try:
+            return self._trials.reserve.left > 0 and self._matcher.match(
+                expected, value, self._trials
+            )
+        except LimitExceeded:
+            self._trials.reserve.left = 0
+            return False
 
     async def fits(self, expected: Type, node: Node) -> Result:
         return node.value is SETTLED or await self._matcher.test(expected)(node.value, self._state)
@@ -37,7 +50,7 @@ class Explainer:
             return self._failures[expected, node]
         if notes := await self.fits(expected, node):
             # As evidence for an alternative, `any` counts least and a constant most.
-            weight = 5 if literals(expected) else 4
+            weight = 5 if is_constant(expected) else 4
             credit = 1 if isinstance(expected, Anything) else weight * await self._size(node)
             return Attempt(credit=credit, notes=placed(notes, node.value, node, None))
         try:
@@ -45,7 +58,9 @@ class Explainer:
         except LimitExceeded:  # the verdict stands; only the detail is lost
             attempt = None
         if attempt is None or not attempt.mismatches:
-            attempt = Attempt(Mismatch(node, (expected,)), notes=attempt.notes if attempt else True)
+            flaw = socket_flaw(expected)
+            mismatch = Mismatch(node, (expected,), flaw=flaw, trial=self.trial)
+            attempt = Attempt(mismatch, notes=attempt.notes if attempt else True)
         if expected.complaint:
             worded = [
                 m._replace(complaint=m.complaint or expected.complaint) for m in attempt.mismatches
@@ -77,7 +92,7 @@ class Explainer:
             case Array(group):
                 return await explain_array(self, group, node)
             case Map(group):
-                return await MapExplanation(self, group, node).attempt()
+                return await explain_map(self, group, node)
             case Tagged(number, content) if type(node.value) is Tag:
                 if not await self._matcher.test(number)(node.value.number, self._state):
                     return None
@@ -101,14 +116,16 @@ class Explainer:
         value, operator = node.value, control.operator
         target = await self.attempt(control.target, node)
         if target.mismatches:
-            return target if target.credit else None
+            return _under(control, node, target) if target.credit else None
         if operator in ("and", "within"):
             other = await self.attempt(control.controller, node)
-            return Attempt(*other.mismatches, credit=target.credit, notes=target.notes)
+            joint = Attempt(*other.mismatches, credit=target.credit, notes=target.notes)
+            return _under(control, node, joint)
         if operator == "feature":
             message = f"{brief(value)} needs the feature {brief(control.argument)}, which is denied"
-            return Attempt(Mismatch(node, message=message, hint="see --deny-feature"), credit=1)
-        detail = ""
+            hint = "do without this extension, or take the feature out of --deny-feature"
+            return Attempt(Mismatch(node, message=message, hint=hint), credit=1)
+        detail = flaw = ""
         if type(value) is (str if operator == "json" else bytes) and (
             operator in ("cbor", "cborseq", "json")
         ):
@@ -130,4 +147,15 @@ class Explainer:
             detail = f", where {brief(text[at : at + 1])} at position {at} does not fit"
             if at == len(text):
                 detail = ", which ends too early"
-        return Attempt(Mismatch(node, (control,), detail), credit=1)
+            flaw = anchor_flaw(control, value, self.trial)
+        return Attempt(Mismatch(node, (control,), detail, flaw=flaw, trial=self.trial), credit=1)
+
+
+def _under(control: Control, node: Node, attempt: Attempt) -> Attempt:
+    """The attempt, noting that whatever replaces the node must pass the whole control."""
+    attempt = copy(attempt)
+    attempt.mismatches = [
+        m._replace(within=(*m.within[-3:], control)) if m.node is node else m
+        for m in attempt.mismatches
+    ]
+    return attempt

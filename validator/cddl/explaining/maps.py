@@ -2,17 +2,67 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from copy import copy
+from typing import Any, NamedTuple
 
 from ...data.notation import brief
 from ...data.tree import Node
-from ...data.values import Tag
+from ...data.values import Tag, Value
 from ...limits import Budget
 from ...nesting import deeper
-from ...wording import listed, nearest
-from ..model import UNBOUNDED, Entry, Group, Type, leaves, literals, single_members
-from .describe import describe
+from ..model import UNBOUNDED, Entry, Group, leaves, single_members
+from .flaws import blamed, unfillable
+from .map_keys import MapKeys, keys_of
 from .mismatch import Asker, Attempt, Mismatch, closest, picks_variant
+
+_CONSTANT_KEY_CREDIT = 5  # as the explainer gives for any constant
+
+
+async def explain_map(explainer: Asker, group: Group, node: Node) -> Attempt:
+    keys = keys_of(group)
+    if keys.plain is None:
+        attempt = await _MapExplanation(explainer, group, keys, node).attempt()
+    else:
+        attempt = await _explain_plain(explainer, keys, keys.plain, node)
+    for entry in unfillable(group) if keys.flawed else ():
+        attempt.mismatches = [blamed(entry, mismatch) for mismatch in attempt.mismatches]
+    return attempt
+
+
+async def _explain_plain(
+    explainer: Asker, keys: MapKeys, by_key: dict[Value, Entry], node: Node
+) -> Attempt:
+    """Each member has one entry or none, so there is nothing to search for."""
+    attempt = Attempt(credit=1)
+    for key, value in node.members():
+        entry = by_key.get(key.value) if type(key.value) in (int, str) else None
+        if entry is None:
+            attempt.mismatches.append(keys.stray(key, node, explainer))
+            continue
+        part = await explainer.attempt(keys.types[entry], value)
+        if part.mismatches:
+            attempt.is_other_variant |= picks_variant(keys.types[entry], value.value)
+            part = _of_member(entry, value, part)
+        attempt.credit += _CONSTANT_KEY_CREDIT
+        attempt.add(part)
+    for name, entry in by_key.items():
+        if entry.least and name not in node.value:
+            attempt.mismatches.append(keys.missing([entry], node))
+    return attempt
+
+
+def _of_member(entry: Entry, value: Node, part: Attempt) -> Attempt:
+    if entry.least or value.value is not None:
+        return part
+    return _amended(part, value, hint="the key is optional: leave it out, rather than send null")
+
+
+def _amended(part: Attempt, value: Node, **fields: Any) -> Attempt:
+    part = copy(part)
+    part.mismatches = [
+        m._replace(**fields) if m.node is value and m.expected else m for m in part.mismatches
+    ]
+    return part
 
 
 class _Walk(NamedTuple):
@@ -21,20 +71,21 @@ class _Walk(NamedTuple):
     missing: list[list[Entry]]  # each a choice of entries, of which one is needed
 
 
-class MapExplanation:
-    def __init__(self, explainer: Asker, group: Group, node: Node) -> None:
+class _MapExplanation:
+    def __init__(self, explainer: Asker, group: Group, keys: MapKeys, node: Node) -> None:
         self._explainer = explainer
         self._group = group
         self._node = node
         self._members = node.members()
-        self._types = dict(leaves(group))
-        self._keys = {entry: literals(entry.key) for entry in self._types if entry.key}
+        self._words, self._types, self._keys = keys, keys.types, keys.constants
         self._budget = Budget(
             "explaining", 20 * (len(self._members) + len(self._types)), explainer.reserve
         )
         self._open: set[tuple[Group, int]] = set()
         self._named: dict[Entry, list[int]] = {entry: [] for entry in self._types}
         self._fitting: list[set[Entry]] = [set() for _ in self._members]
+        # For an entry that took a wrong value: those that would have done as well in its place.
+        self._rivals: dict[tuple[int, Entry], dict[Entry, None]] = {}
 
     async def _find_candidates(self) -> None:
         explainer = self._explainer
@@ -59,17 +110,37 @@ class MapExplanation:
                 attempt.add(await self._left_over(index))
                 continue
             part = await self._explainer.attempt(self._types[entry], value)
+            if part.mismatches:
+                part = self._of_wrong_member(index, entry, part)
             credit = attempt.credit
             attempt.add(await self._explainer.attempt(entry.key, key))
             attempt.add(part)
             if not self._keys[entry]:  # a wildcard is little evidence for an alternative
                 attempt.credit = credit + part.credit - (not part.mismatches)
         has_stray = len(walk.taken) < len(self._members)
-        for entries in walk.missing:
+        for choice in walk.missing:
+            first = next((entry for entry in choice if entry in self._types), None)
             # A table that is short of members, because one has a bad key, has one fault.
-            if not (has_stray and entries and self._keys.get(entries[0], ()) is None):
-                attempt.mismatches.append(self._missing(entries, walk))
+            if not (has_stray and first and self._keys.get(first, ()) is None):
+                named = self._named[first] if first else ()
+                is_taken = any(walk.taken.get(index, first) is not first for index in named)
+                attempt.mismatches.append(self._words.missing(choice, self._node, is_taken))
         return attempt
+
+    def _of_wrong_member(self, index: int, entry: Entry, part: Attempt) -> Attempt:
+        value = self._members[index][1]
+        for shadowed in self._words.flawed:
+            if shadowed in self._fitting[index]:
+                return _amended(part, value, flaw=shadowed.flaw)
+        if (rivals := self._rivals.get((index, entry))) and part.mismatches[0].node is value:
+            types = dict.fromkeys(self._types[rival] for rival in (entry, *rivals))
+            part = _amended(part, value, expected=tuple(types), within=())
+        return _of_member(entry, value, part)
+
+    def _note_rival(self, index: int, entry: Entry, rival: Entry) -> None:
+        if rival is not entry and not self._fitting[index]:
+            known = self._rivals.setdefault((index, entry), {})
+            known |= {rival: None, **self._rivals.get((index, rival), {})}
 
     async def _choice(self, group: Group, gone: set[int]) -> _Walk:
         # A lenient walk goes on past a missing member, so recursion may have consumed nothing.
@@ -85,6 +156,11 @@ class MapExplanation:
             return _Walk(
                 {}, set(), [[e for walk in walks for e in walk.missing[0]], *best.missing[1:]]
             )
+        for walk in walks if len(best.wrong) == 1 else ():
+            is_like = walk.wrong == best.wrong and walk.taken.keys() == best.taken.keys()
+            if is_like and len(walk.missing) == len(best.missing):
+                (index,) = best.wrong
+                self._note_rival(index, best.taken[index], walk.taken[index])
         return best
 
     def _closeness(self, walk: _Walk) -> tuple[bool, bool, int]:
@@ -114,6 +190,8 @@ class MapExplanation:
         self._budget.spend(len(named))
         count = 0
         for index, entry in sorted(named, key=lambda pair: pair[1] not in self._fitting[pair[0]]):
+            if index in walk.wrong and len(pool) > 1:
+                self._note_rival(index, walk.taken[index], entry)
             if count == bounds.most or index in walk.taken:
                 continue
             if entry not in self._fitting[index]:
@@ -135,7 +213,7 @@ class MapExplanation:
                 return
             walk.taken.update(found.taken)
             walk.wrong.update(found.wrong)
-            walk.missing.extend(found.missing)
+            walk.missing.extend(choice or [entry] for choice in found.missing)
             if not found.taken:
                 return
 
@@ -156,35 +234,12 @@ class MapExplanation:
             return closest([await self._explainer.attempt(self._types[e], value) for e in naming])
         if naming:
             message = f"key {brief(key.value)} cannot stand together with the map's other keys"
-            return Attempt(
-                Mismatch(key, message=message, hint="the schema allows only some of them")
-            )
-        wide: list[Type] = [e.key for e, keys in self._keys.items() if e.key and keys is None]
-        if wide and type(key.value) in (list, dict, Tag):
+            hint = "remove it, or the keys that it is an alternative to"
+            if any(self._keys[entry] is None for entry in naming):
+                hint = "remove it: the map has more such members than the schema allows"
+            return Attempt(Mismatch(key, message=message, hint=hint))
+        if (wide := self._words.wide) and type(key.value) in (list, dict, Tag):
             near = closest([await self._explainer.attempt(expected, key) for expected in wide])
             if near.credit:
                 return near
-        known = [name for keys in self._keys.values() for name in keys or ()]
-        match = type(key.value) is str and nearest(key.value, (k for k in known if type(k) is str))
-        allowed = [*dict.fromkeys(map(brief, known)), *map(describe, wide)]
-        hint = f"allowed keys: {', '.join(allowed[:12])}{', ...' * (len(allowed) > 12)}"
-        if match or not allowed:
-            hint = f"did you mean {brief(match)}?" if match else "this map must be empty"
-        return Attempt(
-            Mismatch(key, message=f"key {brief(key.value)} is not allowed here", hint=hint)
-        )
-
-    def _missing(self, entries: list[Entry], walk: _Walk) -> Mismatch:
-        keys = [describe(entry.key) for entry in entries[:8] if entry.key]
-        if not keys:
-            message = (
-                "no map can match: the schema needs a socket with no plugs, or a keyless entry"
-            )
-            return Mismatch(self._node, message=message)
-        first = entries[0]
-        lacking = "lacks key" if self._keys.get(first) else "has too few members with key"
-        message = f"the map {lacking} {listed(dict.fromkeys(keys), 'or')}"
-        hint = f"add it, with a value of type {describe(self._types[first])}" * (len(keys) == 1)
-        if any(walk.taken.get(index, first) is not first for index in self._named[first]):
-            hint = "an earlier entry of the schema took that member; put specific entries first"
-        return Mismatch(self._node, message=message, hint=hint)
+        return Attempt(self._words.stray(key, self._node, self._explainer))

@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 from ...data.notation import described
 from ...data.tree import Node
-from ...data.values import Tag, Value
+from ...data.values import Value
 from ...limits import Budget
 from ...wording import listed
 from ..analysis import kinds
-from ..model import Tagged, Type, literals, options
-from ..state import Result, both
+from ..model import Type, literals
+from ..state import At, Marked, Result, both, notes_in
 from .describe import describe
-
-# By the kind that was found, and a kind that was expected.
-_MIX_UPS: dict[tuple[type, type], str] = {
-    (float, int): "encode it as an integer; 1.0 is not 1",
-    (int, float): "encode it as a float; 1 is not 1.0",
-    (str, int): "send a number, not text",
-    (str, bytes): "send a byte string, not text",
-    (bytes, str): "send text, not a byte string",
-}
+from .remedies import guidance, proposal
 
 
 class Mismatch(NamedTuple):
@@ -30,36 +24,61 @@ class Mismatch(NamedTuple):
     node: Node
     expected: tuple[Type, ...] = ()
     message: str = ""
-    hint: str = ""
+    hint: str | Callable[[], str] = ""  # a callable where it is costly to work out
     marked: tuple[Value, ...] = ()  # the values around it that stood under a Mark
     complaint: str = ""  # the schema's own words for it, and after "; " its own hint
+    flaw: str = ""  # the fault in the schema that causes it
+    within: tuple[Type, ...] = ()  # controls that the node must pass too, innermost first
+    trial: Callable[[Type, Value], Result] = lambda expected, value: False
 
     def worded(self) -> tuple[str, str]:
         """The message and the hint."""
+        return self.statement(), self.advice()
+
+    def statement(self) -> str:
+        message = self.message
         if self.complaint:
-            words, _, hint = self.complaint.partition("; ")
-            return f"{words}; found {described(self.node.value)}", hint
+            message = f"{self.complaint.partition('; ')[0]}; found {described(self.node.value)}"
+        elif self.expected:
+            wanted = _named(*self.expected[:50])
+            message = f"expected {wanted}, found {described(self.node.value)}{message}"
+        return f"{message}; {self.flaw}" if self.flaw else message
+
+    def advice(self) -> str:
+        if self.flaw:
+            return "the fault is in the schema: correct it there, and check the payload again"
+        if hint := self.complaint.partition("; ")[2] or self.hint:
+            return hint if isinstance(hint, str) else hint()
         if not self.expected:
-            return self.message, self.hint
-        names = list(dict.fromkeys(describe(node) for node in self.expected[:50]))
-        wanted = listed(names[:6] + ["others"] * (len(names) > 6), "or")
-        message = f"expected {wanted}, found {described(self.node.value)}{self.message}"
-        return message, self.hint or self._kind_hint()
-
-    def expects(self, kind: type[Type]) -> bool:
-        """Whether every alternative that was expected is a node of this kind."""
-        found = [option for node in self.expected for option in options(node)]
-        return bool(found) and all(isinstance(option, kind) for option in found)
-
-    def _kind_hint(self) -> str:
-        found, wanted = type(self.node.value), frozenset().union(*map(kinds, self.expected))
-        if found in wanted:
             return ""
-        if self.expects(Tagged):
-            return "the value needs its tag"
-        if found is Tag and type(self.node.value.value) in wanted:
-            return f"drop tag {self.node.value.number}; only its content goes here"
-        return next((hint for (a, b), hint in _MIX_UPS.items() if a is found and b in wanted), "")
+        return self.proposal() or guidance(self.node, self.expected, self.within)
+
+    def proposal(self) -> str:
+        """A hint with a value to send, if the schema alone can vouch for one."""
+        parent = self.node.parent
+        if parent is not None and type(parent.value) is dict and self.node.index % 2 == 0:
+            return ""  # the map might have that key already
+        return proposal(self.node, self.expected, self._accepts_unmarked)
+
+    def accepts(self, value: Value) -> Result:
+        """Whether another value would match in this place."""
+        for control in self.within:
+            if not self.trial(control, value):
+                return False
+        for expected in self.expected[:50]:
+            if type(value) in kinds(expected) and (notes := self.trial(expected, value)):
+                return notes
+        return False
+
+    def _accepts_unmarked(self, value: Value) -> bool:
+        notes = self.accepts(value)
+        return bool(notes) and not any(isinstance(n, Marked | At) for n in notes_in(notes))
+
+
+@lru_cache(maxsize=256)
+def _named(*types: Type) -> str:
+    names = list(dict.fromkeys(map(describe, types)))
+    return listed(names[:6] + ["others"] * (len(names) > 6), "or")
 
 
 class Attempt:
@@ -87,14 +106,21 @@ class Asker(Protocol):
 
     reserve: Budget
 
+    def trial(self, expected: Type, value: Value) -> Result: ...
+
     async def fits(self, expected: Type, node: Node) -> Result: ...
 
     async def attempt(self, expected: Type, node: Node) -> Attempt: ...
 
 
+@lru_cache(maxsize=1024)
+def is_constant(expected: Type) -> bool:
+    return bool(literals(expected))
+
+
 def picks_variant(expected: Type, value: Value, is_first_element: bool = False) -> bool:
     """Whether a value that misses `expected` looks like the constant of another alternative."""
-    is_selector = bool(literals(expected)) or (is_first_element and type(value) is int)
+    is_selector = is_constant(expected) or (is_first_element and type(value) is int)
     return is_selector and type(value) in kinds(expected)
 
 

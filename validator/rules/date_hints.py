@@ -1,0 +1,65 @@
+"""Hints for text that is no RFC 3339 date or date-time. They hold with or without the tag."""
+
+import re
+
+from ..data.notation import brief
+from ..times import gregorian
+from ..times.keys import DATE_TIME, FULL_DATE
+from . import moments
+
+_DAY, _CLOCK = r"\d{4}-\d\d-\d\d", r"\d\d:\d\d:\d\d(\.\d+)?"
+_DATE_TIME_SLIPS = (
+    (_DAY, "add a time and an offset (a date alone belongs under tag 1004)"),
+    (rf"{_DAY}[Tt ]\d\d:\d\d(:\d\d(\.\d+)?)?", "add the offset, which is Z for UTC"),
+    (rf"{_DAY}T{_CLOCK}[+-]\d\d:\d\d:.*", "an offset has no seconds, so convert the time to UTC"),
+    (rf"{_DAY}T{_CLOCK}[+-]\d\d(\d\d)?", "write the offset with hours, a colon and minutes"),
+    (rf"{_DAY}[ t].*|{_DAY}T.*z", "use an upper-case T between date and time, and Z for UTC"),
+    (rf"{_DAY}T.*\]", "no [suffix] is allowed (tag 1001 has keys -10 and -11 for them)"),
+    (rf"{_DAY}T\d\d:\d\d:\d\d,.*", "start the fraction with a full stop, not a comma"),
+    (rf"{_DAY}T\d\d:\d\d[Z+-].*", "the seconds cannot be left out"),
+    (r"[+-]\d{4,}-.*|\d{5,}-.*", "the year has exactly four digits, and no sign"),
+    (r"\s.*|.*\s", "drop the white space around it"),
+    (r"-?\d{9,}(\.\d+)?", "a count since 1970 must be written out as a date and a time"),
+)
+_FORMS = {
+    DATE_TIME: 'write the year first, with a time and an offset, as in "2024-02-29T12:30:00Z"',
+    FULL_DATE: 'write the year, the month and the day, as in "2024-02-29"',
+}
+_NO_TIME = "leave out a time that is not known"
+
+
+def for_form(text: str, tag: int) -> str:
+    """For text that is not even written like a date or date-time."""
+    if not text.strip():
+        return f"{_NO_TIME}; otherwise {_FORMS[tag]}"
+    slips = _DATE_TIME_SLIPS if tag == DATE_TIME else ()
+    slip = next((hint for form, hint in slips if re.fullmatch(form, text[:100], re.S)), "")
+    if (moment := moments.instant_in(text, as_days=tag == FULL_DATE)) is None:
+        return f"{slip}; {_FORMS[tag]}" if slip else _FORMS[tag]
+    content, premise = moments.contents(moment, tag)[0]
+    if tag == FULL_DATE and not moment.is_day:
+        slip = "a full-date has no time of day (a date with a time belongs under tag 0)"
+    return moments.offer(slip, premise, brief(content))
+
+
+def for_fields(match: re.Match[str], tag: int) -> str:
+    """For text in the right form, whose day or time does not exist."""
+    text, (year, month, day) = match.string, map(int, match.groups()[:3])
+    if not month and not day:
+        return f"{_NO_TIME}, rather than fill it with zeros"
+    if month > 12 and moments.from_text(swapped := f"{match[1]}-{match[3]}-{match[2]}{text[10:]}"):
+        return f"the month comes before the day; if they were swapped, send {brief(swapped, 200)}"
+    if not 1 <= month <= 12:
+        return "months run from 01 to 12"
+    next_month = gregorian.days_from(year + month // 12, month % 12 + 1, 1)
+    if not 1 <= day <= (last := next_month - gregorian.days_from(year, month, 1)):
+        leap = f", since {match[1]} is no leap year" * (day == 29)
+        return f"the days of that month run from 01 to {last}{leap}"
+    if match[4] == "24" and (moment := moments.from_text(text)):
+        content = moments.contents(moment, tag)[0][0]
+        return f"midnight belongs to the next day: send {brief(content)}"
+    if (match[9] or "") > "23" or (match[10] or "") > "59":
+        return "an offset runs from -23:59 to +23:59"
+    if match[6] == "60" and match[4] < "24" and match[5] < "60":
+        return "if the seconds were rounded up to 60, carry them over into the minute"
+    return "hours run from 00 to 23, and minutes and seconds from 00 to 59"
