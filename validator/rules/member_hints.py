@@ -41,7 +41,7 @@ def for_member(members: dict[Value, Value], key: Value, found: Value) -> str:
         return ""
     value = members[key]
     if value is None and key not in (keys.SECONDS, keys.DECIMAL, keys.BIGFLOAT):
-        return f"leave key {key} out, rather than send null"
+        return f"leave key {key} out instead of sending null"
     if key in keys.ZONES:
         return _zone(value)
     if key in keys.SUFFIXES:

@@ -116,6 +116,6 @@ def _wrong_length(group: Group, node: Node, at: int, wanted: list[Type]) -> Mism
         return Mismatch(node.children[at], message=message, hint=hint, flaw=flaw)
     expected = describe(wanted[-1]) if wanted else "another element"
     words = in_words(*wanted[-1:])
-    hint = f"add {words} at the end" if words else "the schema lets no element follow; correct it"
+    hint = f"append {words}" if words else "the schema lets no element follow; correct it"
     message = f"the array ends after {length}; expected {expected} next"
     return Mismatch(node, message=message, hint=hint, flaw=flaw)

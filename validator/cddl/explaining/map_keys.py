@@ -96,8 +96,8 @@ class MapKeys:
         if not (words := in_words(*[self.types[entry] for entry, _ in keyed])):
             return "the schema lets no value stand under that key, so the schema has to change"
         if constants:
-            return f"add it, with {words} as its value"
-        return f"add a member with {in_words(key_type)} as its key, and {words} as its value"
+            return f"add it; its value must be {words}"
+        return f"add a member; its key must be {in_words(key_type)}, and its value {words}"
 
 
 keys_of = lru_cache(maxsize=256)(MapKeys)

@@ -54,7 +54,7 @@ async def _explain_plain(
 def _of_member(entry: Entry, value: Node, part: Attempt) -> Attempt:
     if entry.least or value.value is not None:
         return part
-    return _amended(part, value, hint="the key is optional: leave it out, rather than send null")
+    return _amended(part, value, hint="the key is optional: leave it out instead of sending null")
 
 
 def _amended(part: Attempt, value: Node, **fields: Any) -> Attempt:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 from ...data.notation import brief
-from ...data.values import NINT_MIN, UINT_MAX, JsonNumber
+from ...data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag
 from ...strings.grammar import Spans
 from ...wording import counted, listed
 from ..analysis import integers, kinds
@@ -85,11 +85,12 @@ def _phrase(node: Type, depth: int) -> str:
             return _NOUNS[kind] + (f" of length {_count([(low, high)])}" * (high < UINT_MAX))
         case SimpleOrFloat(Literal(int(number))):
             return _SIMPLES.get(number) or _NARROW_FLOATS.get(number) or f"simple({number})"
-        case Mark(_, target) if depth:
-            return _any_of((target,), depth - 1)
-        case Tagged(Literal(number), content):
+        case Mark(_, target):
+            return _any_of((target,), depth)
+        case Tagged(number, content):
             inner = _any_of((content,), depth - 1) if depth else ""
-            return f"tag {brief(number)}{f' around {inner}' * bool(inner)}"
+            head = _count(spans) if (spans := integers(number)) else describe(number)
+            return f"tag {head}{f' around {inner}' * bool(inner)}"
         case Array(group):
             return f"an array{_elements(group) * (depth == _DEEPEST)}"
         case Map(group):
@@ -155,9 +156,7 @@ def _controlled(node: Control, depth: int) -> str:
     if operator == "default":
         return target
     if operator == "feature":
-        return f"with the feature {brief(node.argument)}, {target}"
-    if literals(node.target) or isinstance(node.target, SimpleOrFloat):
-        target = f"a value among ({target})" if " " not in target or " or " in target else target
+        return f"{target} (feature {brief(node.argument)})"
     if operator == "size" and (spans := integers(controller)) and len(spans) <= _LISTED:
         return f"{target} of {_count(spans)} byte{'s' * (spans[-1][1] != 1)}"
     if operator == "regexp" and isinstance(controller, Literal):
@@ -167,7 +166,7 @@ def _controlled(node: Control, depth: int) -> str:
     if operator in _CARRIERS:
         inner = _any_of((controller,), depth - 1)
         return f"{target} that holds {inner}, encoded as {_CARRIERS[operator]}"
-    if operator in _RELATIONS:
+    if operator in _RELATIONS and kinds(controller).isdisjoint((list, dict, Tag)):
         return f"{target} {_RELATIONS[operator]} {_any_of((controller,), depth - 1)}"
     if operator == "bits" and (spans := integers(controller)) and len(spans) <= _LISTED:
         numbers = [str(low) if low == high else f"{low} to {high}" for low, high in spans]

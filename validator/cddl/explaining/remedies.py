@@ -18,6 +18,7 @@ from .plain_words import in_words
 _LONGEST = 120
 _NUMERAL = r"-?(?:0|[1-9][0-9]{0,19})(\.[0-9]{1,20})?"
 _HEX = "(?:[0-9a-fA-F]{2}[-:]?){2,}"
+_GRAMMARS = ("regexp", "abnf", "abnfb")
 _WORDS = {"true": True, "false": False, "null": None}
 # Standards say more about the content of these tags than their CDDL does.
 _PARTICULAR_TAGS = frozenset({0, 1, 2, 3, 24, 100, 1001, 1002, 1003, 1004})
@@ -31,6 +32,7 @@ class Wanted(NamedTuple):
     tags: list[int]
     texts: list[str]
     by_name: dict[str, Value]  # constants that the schema has named
+    has_pattern: bool
 
 
 @lru_cache(maxsize=256)
@@ -47,6 +49,7 @@ def wanted_by(*types: Type) -> Wanted:
         ],
         [option.value for option in constants if isinstance(option.value, str)],
         {option.name.lower(): option.value for option in constants if option.name},
+        any(isinstance(o, Control) and o.operator in _GRAMMARS for t in types for o in options(t)),
     )
 
 
@@ -135,7 +138,7 @@ def _from_text(text: str, wanted: Wanted) -> Iterator[tuple[str, Value]]:
         if abs(number) < 2**53 and number == int(number):
             other = float(number) if type(number) is int else int(number)
             yield "it must be a number, not text: send {}", other
-    if str in wanted.kinds and not wanted.texts:
+    if wanted.has_pattern:
         for wording, other_text in (
             ("drop the white space around it: send {}", text.strip()),
             ("write it in lower case: send {}", text.lower()),
