@@ -107,7 +107,7 @@ def test_directives(numbers, main, others):
         (";# import m as p|r = a", "did you mean p.a"),
         (";# import m as p|r = p.nope", "p.nope is not defined"),
         (";# import b from m|r = c", "add it to the names before `from`"),
-        (";# import aa from m|r = aa", "m.cddl has no rule aa; did you mean a"),
+        (";# import badd from m|r = badd", "m.cddl has no rule badd; did you mean bad"),
         (";# include a from m|r = a", "m.cddl:1:6: b is not defined"),
         (";# include m|r = b|b = 2", "b conflicts with its definition at main.cddl:3"),
         (";# include m as p|r = p.b|p.b = 2", "p.b conflicts"),
@@ -180,7 +180,7 @@ def test_modules_cannot_multiply_without_bound():
     write(
         **{f"m{n}": f";# include m{n + 1} as a|;# include m{n + 1} as b|x = 1" for n in range(30)}
     )
-    with pytest.raises(SchemaError, match="past the limit of 1000"):
+    with pytest.raises(SchemaError, match="past the limit of 2000"):
         Validator(Path("m0.cddl"))
 
 

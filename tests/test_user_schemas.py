@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from support import check, places, rules, run
+from support import SHARED, check, needs_shared, places, rules, run
 
 from cbortime import SchemaError, Validator
 from cbortime.cddl.loading.modules import Modules
@@ -124,6 +124,7 @@ def test_an_extension_leaves_other_validators_alone():
         (r't = "\d"', 1, 5, "no CDDL escape"),
         ("t = h'0'", 1, 5, "not hex"),
         ("t = [persn]\nperson = int", 1, 6, "did you mean person?"),
+        (";# import rfc9052\nt = COSE_Key", 2, 5, "--schema"),
         ("t = int .sise 1", 1, 9, "did you mean size?"),
         ("t = p\np<A> = [A]", 1, 5, "takes 1 generic argument, not 0"),
         ("t = int<int>", 1, 5, "takes 0 generic arguments"),
@@ -270,3 +271,22 @@ def test_a_group_is_a_root_only_of_a_sequence(tmp_path):
     assert run("schema", "--root", "g", "g.cddl", cwd=tmp_path).returncode == 0
     result = run("check", "--schema", "g.cddl", "--root", "g", "--hex", "0140", cwd=tmp_path)
     assert result.returncode == 2 and "add --seq" in result.err
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    "root, sequence, status",
+    [
+        ("message_1", "03 820602 42aabb 37", 0),
+        ("message_1", "03 02 42aabb 37 01 4100 20", 0),
+        ("message_1", "03 02 42aabb", 1),
+        ("message_1", "03 02 42aabb 1818", 1),
+        ("message_2", "42aabb", 0),
+        ("message_2", "42aabb 42aabb", 1),
+        ("error", "02 820602", 0),
+    ],
+)
+def test_edhocs_messages_are_sequences(root, sequence, status):
+    schema = SHARED / "real/schemas/rfc9528.cddl"
+    result = run("check", "--seq", "--schema", schema, "--root", root, "--hex", sequence)
+    assert result.returncode == status, result.out

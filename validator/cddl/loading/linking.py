@@ -17,7 +17,7 @@ from .scope import Clause, Definition, Directive, Place, Scope
 from .source import Fault, Source
 from .syntax import walk
 
-_MOST_MODULES = 1000
+_MOST_DIRECTIVES = 2000
 
 
 class Linker:
@@ -33,7 +33,6 @@ class Linker:
         self._top, self._read, self._modules, self._fallbacks = top, read, modules, fallbacks
         self._files: dict[Scope, set[str]] = {}
         self._instances: dict[tuple[str, str], Scope] = {}
-        self._module_count = 0
         self._selections: list[tuple[Scope, Directive, Scope]] = []
         self._wanted: dict[tuple[Scope, str], None] = {}
         self._referred: set[tuple[Scope, str]] = set()
@@ -45,11 +44,15 @@ class Linker:
         """Binds all that the top scope's rules and these further names lead to."""
         self._files[self._top] = {_identity(source) for source in sources}
         unread = deque((source, self._top) for source in sources)
+        room = _MOST_DIRECTIVES
         while unread:
             source, scope = unread.popleft()
             directives, faults = directives_of(source)
             self.warnings += faults
             for directive in directives:
+                if (room := room - 1) < 0:
+                    message = f"modules lead past the limit of {_MOST_DIRECTIVES} directives"
+                    raise directive.fault(message).report()
                 unread += self._follow(directive, scope)
         for selection in reversed(self._selections):
             self._select(*selection)
@@ -72,7 +75,8 @@ class Linker:
         if isinstance(found, str):
             fallback = self._fallbacks(file_name(directive.module).lower())
             if fallback is None:
-                scope.missing.append((directive, found))
+                by_hand = "" if directive.prefix else ", or pass the file with --schema too"
+                scope.missing.append((directive, found + by_hand))
                 self.warnings.append(directive.fault(found))
                 return []
             found = fallback.source
@@ -86,9 +90,6 @@ class Linker:
         if _identity(found) in (files := self._files.setdefault(home, set())):
             return []
         files.add(_identity(found))
-        self._module_count += 1
-        if self._module_count > _MOST_MODULES:
-            raise directive.fault(f"modules are read past the limit of {_MOST_MODULES}").report()
         self._read(found, home)
         for name, plugs in fallback.plugs.items() if fallback else ():
             self._adopt(home.define(name), plugs)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
 
 from ...wording import printable
@@ -23,38 +24,50 @@ from ..model import (
 )
 from .lower import Lowering
 from .scope import Clause, Definition
-from .shadows import shadowed
+from .shadows import Shadows
 from .soundness import BROKEN, Batch
 from .source import Fault
 from .spelling import is_bareword, spelled, spelled_entry
 from .syntax import Syntax, walk
 
 _MOST_LINTS = 1000
+_MOST_ENTRIES = 300_000  # a group counts again for each map or array that it stands in
 
 
 def lints_of(
-    batches: Iterable[Batch], lowering: Lowering, used: set[Definition]
+    reached: Batch, unreached: Batch, lowering: Lowering, used: set[Definition]
 ) -> dict[Fault, str]:
     """Each with the name of its lint. `used` has the definitions that some rule refers to."""
     linter = _Linter(lowering, used)
-    for batch in batches:
-        for node, clause, use in batch.sockets:
-            linter.check_socket(node, clause, use)
-        for container in batch.containers:
-            linter.check_container(container)
-        for control in batch.controls:
-            if control.operator == "regexp" and control.argument:
-                linter.check_anchors(control)
+    linter.check(reached)
+    # An entry that the root shares with an unreached map has no flaw on that map's account.
+    linter.marks_entries = False
+    linter.check(unreached)
     return dict(linter.found.values())
 
 
 class _Linter:
     def __init__(self, lowering: Lowering, used: set[Definition]) -> None:
         self.found: dict[tuple[str, str, int], tuple[Fault, str]] = {}
+        self.marks_entries = True
+        self._room = _MOST_ENTRIES
         self._lowering = lowering
         self._origins = lowering.soundness.origins
         self._used = used
+        self._shadows = Shadows()
+        self._names: dict[int, set[str]] = {}
+        self._options = cache(options)
         self._sockets: dict[Type | Group, str | None] = {}  # with no plugs, and the flaw of each
+
+    def check(self, batch: Batch) -> None:
+        for node, clause, use in batch.sockets:
+            self._check_socket(node, clause, use)
+        for container in batch.containers:
+            if self._room > 0 and (self._sockets or isinstance(container, Map)):
+                self._check_container(container)
+        for control in batch.controls:
+            if control.operator == "regexp" and control.argument:
+                self._check_anchors(control)
 
     def _report(self, name: str, clause: Clause, at: Syntax, text: str, words: str) -> str | None:
         """Gives the same in the form of a flaw."""
@@ -67,20 +80,25 @@ class _Linter:
     def _report_entry(self, name: str, entry: Entry, words: str, can_fail: bool = True) -> None:
         if entry in self._origins:
             flaw = self._report(name, *self._origins[entry], self._text(entry), words)
-            entry.flaw = entry.flaw or (flaw if can_fail else None)
+            entry.flaw = entry.flaw or (flaw if can_fail and self.marks_entries else None)
 
     def _text(self, entry: Entry) -> str:
         clause, syntax = self._origins[entry]
         return spelled_entry(syntax, clause.source.text)
 
-    def check_socket(self, node: Type | Group, clause: Clause, use: Syntax) -> None:
+    def _names_in(self, syntax: Syntax) -> set[str]:
+        if id(syntax) not in self._names:
+            self._names[id(syntax)] = {node[2] for node in walk(syntax) if node[0] == "name"}
+        return self._names[id(syntax)]
+
+    def _check_socket(self, node: Type | Group, clause: Clause, use: Syntax) -> None:
         self._sockets.setdefault(node, None)
         name = use[2]
         prefix, dollars, word = re.split(r"(\$*)(?=[^$]*$)", name, maxsplit=1)
         # `x = {* $$x}` is an idiom, so a group socket is compared only with another socket.
         for rival in {"$": (word, f"$${word}"), "$$": (f"${word}",)}.get(dollars, ()):
             rules = [one.rule for one in clause.scope.clauses_of(prefix + rival)]
-            if not rules or any(part[2:3] == [dollars + word] for part in walk(rules)):
+            if not rules or any(dollars + word in self._names_in(rule) for rule in rules):
                 continue
             if "$" in rival and {rule[4] for rule in rules} != {"/=" if dollars == "$" else "//="}:
                 continue
@@ -92,30 +110,32 @@ class _Linter:
             if isinstance(node, Type):
                 node.flaw = self._sockets[node]
 
-    def check_container(self, container: Array | Map) -> None:
+    def _check_container(self, container: Array | Map) -> None:
+        found = list(entries(container.group))
+        self._room -= len(found)
         if self._sockets:
-            self._check_required_sockets(container)
+            self._check_required_sockets(container, found)
         if isinstance(container, Array):
             return
-        found = list(entries(container.group))
+        has_only_text_keys = cache(lambda: not any(map(_has_other_key, found)))
         for entry in found:
             if entry.key is None:
                 self._check_keyless(entry)
             elif entry.cut and entry in self._origins:
-                self._check_bareword(entry, found)
+                self._check_bareword(entry, has_only_text_keys)
         if any(entry.most == UNBOUNDED for entry in found[:-1]):
-            for entry, wildcard in shadowed(container.group):
+            for entry, wildcard in self._shadows.within(container.group):
                 self._report_shadow(entry, wildcard)
 
     def _empty_socket(self, entry: Entry) -> str | None:
         """The name of a socket with no plugs that the entry cannot do without."""
         for node in (entry.value, entry.key) if entry.least else ():
-            if node in self._sockets or (isinstance(node, Choice) and not options(node)):
+            if node in self._sockets or (isinstance(node, Choice) and not self._options(node)):
                 assert node is not None
                 return next((n.name for n in reachable(node) if n in self._sockets), None)
         return None
 
-    def _check_required_sockets(self, container: Array | Map) -> None:
+    def _check_required_sockets(self, container: Array | Map, found: list[Entry]) -> None:
         kind = "map" if isinstance(container, Map) else "array"
         pending, needed = [container.group], {container.group}
         while pending:
@@ -129,7 +149,7 @@ class _Linter:
                     needed.add(entry.value)
                     pending.append(entry.value)
         # An alternative that is one socket, or that a type socket tells apart, is there to extend.
-        inner = [e.value for e in entries(container.group) if isinstance(e.value, Group)]
+        inner = {entry.value: None for entry in found if isinstance(entry.value, Group)}
         for sequence in (s for group in (container.group, *inner) for s in group.alternatives):
             for entry in sequence:
                 if isinstance(entry.value, Group) and entry.value in self._sockets:
@@ -148,7 +168,7 @@ class _Linter:
     def _check_keyless(self, entry: Entry) -> None:
         if isinstance(entry.value, Group) or entry.value is BROKEN:
             return
-        if not (choices := options(entry.value)):
+        if not (choices := self._options(entry.value)):
             return
         value = spelled(self._origins[entry][1][6])
         outcome = "what requires it can never match" if entry.least else "it can take no member"
@@ -160,22 +180,22 @@ class _Linter:
             words = f"is a map used as an entry, so {outcome}; put a group, in ( ), in its place"
         self._report_entry("type-in-map", entry, words)
 
-    def _check_bareword(self, entry: Entry, siblings: list[Entry]) -> None:
+    def _check_bareword(self, entry: Entry, has_only_text_keys: Callable[[], bool]) -> None:
         clause, (*_, key, _, value) = self._origins[entry]
         if not is_bareword(key, clause.source.text):
             return
         word = key[2]
         if word in clause.rule[3]:
-            if _mentions(clause.rule[5], word):
+            if word in self._names_in(clause.rule):
                 return
             meaning = "the generic parameter"
         else:
             constant = self._constant(word, clause)
-            if constant is None or constant == word or _mentions(value, word):
+            if constant is None or constant == word or word in self._names_in(value):
                 return
             # One schema may have numbers as keys for CBOR, and the same names as text for JSON.
             definition = clause.scope.find(word)
-            if definition in self._used and not any(map(_has_other_key, siblings)):
+            if definition in self._used and has_only_text_keys():
                 return
             meaning = f"the constant {spelled(['value', 0, constant])}"
         words = f'has the text "{word}" as its key, not {meaning}; write {word} => {spelled(value)}'
@@ -201,7 +221,7 @@ class _Linter:
         )
         self._report_entry("shadowed-entry", entry, words, bool(entry.least) or wildcard.cut)
 
-    def check_anchors(self, control: Control) -> None:
+    def _check_anchors(self, control: Control) -> None:
         pattern = (literals(control.controller) or [""])[0]
         pattern = pattern if isinstance(pattern, str) else pattern.decode()
         shape = re.sub(r"\\.|\[(?:\\.|[^\]\\])*+\]+", "x", pattern)
@@ -225,10 +245,6 @@ def _bare(node: Type) -> Type:
     while isinstance(node, Control):
         node = node.target
     return node
-
-
-def _mentions(syntax: Syntax, name: str) -> bool:
-    return any(node[0] == "name" and node[2] == name for node in walk(syntax))
 
 
 def _has_other_key(entry: Entry) -> bool:

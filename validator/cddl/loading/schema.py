@@ -29,13 +29,15 @@ class Schema:
         self.warnings: list[SchemaError] = []
         self.imported: dict[str, Definition] = {}  # what its rules draw from modules
         self._rewrite = rewrite
-        self._sources: list[Source] = []
+        self._types: dict[str, Type] | None = None
+        self._sources: dict[Source, list[Syntax]] = {}
         self._directive_faults: list[Fault] = []
         self._lints: dict[Fault, str] = {}
 
     def add(self, source: Source, scope: Scope | None = None) -> None:
-        self._sources.append(source)
-        for rule in builtin.rules_of(source):
+        if source not in self._sources:  # a module is added once for each of its prefixes
+            self._sources[source] = builtin.rules_of(source)
+        for rule in self._sources[source]:
             (scope or self.scope).add(self._rewrite(rule) if rule[0] == "rule" else rule, source)
 
     def link(
@@ -61,7 +63,7 @@ class Schema:
         self.warnings = self.reports([*warnings, *unreached.faults], "warning")
         if errors or reached.faults:
             raise together(self.reports([*errors, *reached.faults]) + self.warnings)
-        self._lints = lints_of([reached, unreached], self.lowering, audit.used)
+        self._lints = lints_of(reached, unreached, self.lowering, audit.used)
 
     def lints(self) -> list[SchemaError]:
         return [f.report(f"warning[{self._lints[f]}]") for f in self._ranked(self._lints)]
@@ -127,6 +129,11 @@ class Schema:
 
     def types(self) -> dict[str, Type]:
         """Those of its own rules that could be the root, in the order of the text."""
+        if self._types is None:
+            self._types = self._whole_types()
+        return self._types
+
+    def _whole_types(self) -> dict[str, Type]:
         models = {name: self.lowering.model(found) for name, found in self.scope.own.items()}
         users: dict[Type | Group, list[Type | Group]] = {}
         for node in reachable(*models.values()):

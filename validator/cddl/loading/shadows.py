@@ -21,22 +21,24 @@ from ..model import (
 )
 
 _MOST_WILDCARDS = 16
-_MOST_COMPARISONS = 10_000
+_MOST_COMPARISONS = 1_000_000
 
 
-def shadowed(group: Group) -> list[tuple[Entry, Entry]]:
-    """Each such entry, with the wildcard."""
-    search = _Search()
-    finish(search.group(group, [], is_pool=False))
-    return search.found
+class Shadows:
+    """One serves a whole schema, so that its comparisons have one bound."""
 
-
-class _Search:
     def __init__(self) -> None:
-        self.found: list[tuple[Entry, Entry]] = []
+        self._found: list[tuple[Entry, Entry]] = []
         self._seen: set[Group] = set()
+        self._room = _MOST_COMPARISONS
 
-    async def group(self, group: Group, before: list[Entry], is_pool: bool) -> list[Entry]:
+    def within(self, group: Group) -> list[tuple[Entry, Entry]]:
+        """Each shadowed entry of a map's group, with the wildcard."""
+        self._found, self._seen = [], set()
+        finish(self._group(group, [], is_pool=False))
+        return self._found
+
+    async def _group(self, group: Group, before: list[Entry], is_pool: bool) -> list[Entry]:
         """The wildcards that have surely had their turn once the group has.
 
         A pool is an endlessly repeated choice of single members, so each of them is repeated.
@@ -50,39 +52,36 @@ class _Search:
             for entry in sequence:
                 if isinstance(entry.value, Group):
                     repeats = entry.most == UNBOUNDED and single_members(entry.value) is not None
-                    after = await deeper(self.group(entry.value, wildcards, is_pool or repeats))
+                    after = await deeper(self._group(entry.value, wildcards, is_pool or repeats))
                     wildcards = after if repeats or entry.least else wildcards
                 elif entry.key is not None:
-                    self.found += [(entry, w) for w in wildcards if _hides(w, entry)][:1]
+                    self._found += [(entry, w) for w in wildcards if self._hides(w, entry)][:1]
                     takes_all = is_pool or entry.most == UNBOUNDED
                     if takes_all and literals(entry.key) is None:
                         wildcards = [*wildcards, entry][:_MOST_WILDCARDS]
         return wildcards if is_pool or len(group.alternatives) == 1 else before
 
+    def _hides(self, wildcard: Entry, entry: Entry) -> bool:
+        return self._covers(wildcard.key, entry.key) and (
+            wildcard.cut or self._covers(wildcard.value, entry.value)
+        )
 
-def _hides(wildcard: Entry, entry: Entry) -> bool:
-    return _covers(wildcard.key, entry.key) and (
-        wildcard.cut or _covers(wildcard.value, entry.value)
-    )
-
-
-def _covers(wide: Type | Group | None, narrow: Type | Group | None) -> bool:
-    """Whether `wide` surely matches all that `narrow` does, and that is something."""
-    if not isinstance(wide, Type) or not isinstance(narrow, Type):
+    def _covers(self, wide: Type | Group | None, narrow: Type | Group | None) -> bool:
+        """Whether `wide` surely matches all that `narrow` does, and that is something."""
+        if self._room <= 0 or not isinstance(wide, Type) or not isinstance(narrow, Type):
+            return False
+        takers, pending = _opened(wide), options(narrow)
+        self._room -= len(takers) + len(pending)
+        while pending and self._room > 0:
+            option = pending.pop()
+            self._room -= len(takers) + 1
+            if not any(_holds(taker, option) for taker in takers):
+                if not isinstance(option, Control | Mark):
+                    return False
+                pending += options(option.target)
+            if not pending:
+                return True
         return False
-    takers = _opened(wide)
-    pending = options(narrow)
-    if not pending:
-        return False
-    for _ in range(_MOST_COMPARISONS // (len(takers) + 1)):
-        option = pending.pop()
-        if not any(_holds(taker, option) for taker in takers):
-            if not isinstance(option, Control | Mark):
-                return False
-            pending += options(option.target)
-        if not pending:
-            return True
-    return False
 
 
 def _opened(node: Type) -> list[Type]:

@@ -22,7 +22,7 @@ from typing import Any, TypeAlias
 
 Syntax: TypeAlias = list[Any]
 # For a scan of the text that must not look inside strings and comments.
-STRING_OR_COMMENT = r""""(?:[^"\\\n]++|\\.)*+"|'(?:[^'\\]++|\\.)*+'|;[^\n]*"""
+STRING_OR_COMMENT = r""""(?:[^"\\\n]++|\\.)*+"?|'(?:[^'\\]++|\\.)*+'?|;[^\n]*"""
 NAME = r"[A-Za-z@_$](?:[-.]*+[A-Za-z@_$0-9])*+"
 
 
