@@ -14,7 +14,7 @@ from cbortime.data.reader import read
 from cbortime.data.values import Tag, bignum
 from cbortime.data.writer import encode
 from cbortime.generation.damage import rebuilt
-from cbortime.wording import nearest, slips
+from cbortime.wording import nearest, slips, suggestion
 
 SPECS = ["rfc9581", "draft-05"]
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -316,6 +316,7 @@ def test_a_flaw_in_the_schema_is_named_by_the_findings_that_it_causes(schema, ca
         ("unknown-zones", "unknown-zone"),
         ("implausible", "implausible-epoch"),
         ("regex", "regexp"),
+        ("unknown-timezone", "unknown-zone"),
         ("unlock", None),
         ("sha224", None),
         ("bar", None),
@@ -325,6 +326,10 @@ def test_a_flaw_in_the_schema_is_named_by_the_findings_that_it_causes(schema, ca
 def test_nearest(word, meant):
     known = "strict zone-count unknown-zone implausible-epoch regexp lock sha256 car far nz"
     assert nearest(word, known.split()) == meant
+
+
+def test_a_suggestion_lists_words_that_are_equally_near():
+    assert suggestion("str", ["tstr", "bstr", "int"]) == "; did you mean tstr or bstr?"
 
 
 def test_slips_agrees_with_the_full_table():
@@ -339,3 +344,10 @@ def test_slips_agrees_with_the_full_table():
                 ways.append(table[i - 2, j - 2] + 1)
             table[i, j] = min(ways)
         assert slips(a, b, 3) == min(4, table[len(a), len(b)])
+
+
+def test_a_large_recursive_choice_gets_a_short_hint():
+    schema = "t = 0 / " + " / ".join(f"#6.{number}(t)" for number in range(200, 400))
+    (finding,) = check("null", schema).findings
+    assert finding.hint.startswith("send one of the 201 choices")
+    assert len(finding.hint) < 320

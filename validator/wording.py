@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-_SAME_DIGITS = str.maketrans("123456789", "0" * 9)
+_ZEROED = str.maketrans("123456789", "0" * 9)
 
 
 def counted(count: int, noun: str) -> str:
@@ -55,38 +55,48 @@ def slips(word: str, other: str, most: int) -> int:
     return 2 if most == 1 else 1 + min([slips(*pair, most - 1) for pair in rests])
 
 
-def nearest(word: str, known: Iterable[str]) -> str | None:
-    """The known word that `word` is most likely a misspelling of; None if that is not clear."""
+def _likeliest(word: str, known: Iterable[str]) -> list[str]:
+    """The known words that are near to `word`, and equally so."""
     if len(word) > 100:
-        return None
+        return []
     word, by_folded = word.lower(), {candidate.lower(): candidate for candidate in known}
     if word in by_folded or len(word) < 3:
-        return by_folded.get(word)
+        return [by_folded[word]] if word in by_folded else []
     letters = set(word)
-    near = [other for other in by_folded if len(letters.difference(other)) <= 3]
     for most in range(1, min(3, 1 + (len(word) - 3) // 4) + 1):
-        found = [other for other in near if len(other) > 2 and slips(word, other, most) <= most]
-        if found:
+        near = [o for o in by_folded if len(o) > 2 and len(letters.difference(o)) <= most]
+        if found := [other for other in near if slips(word, other, most) <= most]:
             break
     else:
         found = [other for other in by_folded if _is_variant(word, other)]
     # Words that differ only in their numbers, like sha256 and sha224, are different things.
-    if len(found) != 1 or word.translate(_SAME_DIGITS) == found[0].translate(_SAME_DIGITS):
-        return None
-    return by_folded[found[0]]
+    return [by_folded[o] for o in found if o.translate(_ZEROED) != word.translate(_ZEROED)]
 
 
 def _is_variant(word: str, other: str) -> bool:
-    """Whether one is the other cut short, or has its parts in another order."""
+    """Whether one is the other cut short or jumbled, as a whole or in the parts between hyphens."""
     short, long = (word, other) if len(word) < len(other) else (other, word)
     if long.startswith(short):
         return len(short) > 2 and 5 * len(short) >= 2 * len(long)
-    if long.endswith(short):
-        return long[-len(short) - 1 : -len(short)] in ("-", "_", "$")
-    return len(short) == len(long) and sorted(word.split("-")) == sorted(other.split("-"))
+    if other.endswith(word):
+        return other[-len(word) - 1] in "-_$"
+    if "-" not in word:
+        is_short = len(word) == len(other) < 6
+        return is_short and word[0] == other[0] and sorted(word) == sorted(other)
+    parts, others = word.split("-"), other.split("-")
+    if len(parts) != len(others) or sorted(parts) == sorted(others):
+        return len(parts) == len(others)
+    pairs = [sorted(pair, key=len) for pair in zip(parts, others, strict=True)]
+    return all(a == b or (len(a) > 2 and a in b and b != f"un{a}") for a, b in pairs)
+
+
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that `word` is most likely a misspelling of; None if that is not clear."""
+    found = _likeliest(word, known)
+    return found[0] if len(found) == 1 else None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A clause to append to a message about an unknown word; empty if nothing is near."""
-    match = nearest(word, known)
-    return f"; did you mean {match}?" if match else ""
+    found = _likeliest(word, known)
+    return f"; did you mean {listed(found, 'or')}?" if 0 < len(found) <= 3 else ""

@@ -7,7 +7,6 @@ from ..data.notation import brief
 from ..data.values import Tag
 from ..times import gregorian
 from ..times.keys import DATE_TIME, FULL_DATE
-from . import date_hints
 from .rule import ERROR, Fault, Rule, Spot
 
 # Every real day and time of day, but for 29 February and second 60.
@@ -20,13 +19,17 @@ _SOUND_CLOCK = rf"{_HOUR_MINUTE}:[0-5][0-9](?:\.[0-9]+)?(?:Z|[+-]{_HOUR_MINUTE})
 
 
 def _bad_form(tag: Tag, expected: str) -> Fault:
+    from .date_hints import for_form
+
     message = f"expected {expected}, found {brief(tag.value)}"
-    return Fault(Spot(tag, 0), message, lambda: date_hints.for_form(tag.value, tag.number))
+    return Fault(Spot(tag, 0), message, lambda: for_form(tag.value, tag.number))
 
 
 def _bad_field(tag: Tag, match: re.Match[str], error: ValueError) -> Fault:
+    from .date_hints import for_fields
+
     message = f"in {brief(tag.value)}, {error}"
-    return Fault(Spot(tag, 0), message, lambda: date_hints.for_fields(match, tag.number))
+    return Fault(Spot(tag, 0), message, lambda: for_fields(match, tag.number))
 
 
 DATE_TIME_STRING = Rule(

@@ -7,7 +7,6 @@ from ..data.notation import brief, described
 from ..data.values import Value
 from ..times.keys import FRACTIONS, MEANINGS, NESTED_DURATIONS, SECONDS, TIMESCALES, ZONES
 from ..wording import listed
-from .member_hints import for_timescale
 from .rule import ERROR, NOTE, WARNING, Fault, Rule, Spot, TimeMap
 
 _AS_TEXT = {str(key): key for key in MEANINGS}
@@ -86,11 +85,17 @@ def _is_timescale(time: TimeMap, value: Value) -> bool:
 _TIMESCALE_FIX = "use 0 (UTC) or 1 (TAI), or plug $ETIME-TIMESCALE with --extend"
 
 
+def _timescale_hint(value: Value) -> str:
+    from .member_hints import for_timescale
+
+    return for_timescale(value) or _TIMESCALE_FIX
+
+
 @UNKNOWN_CRITICAL.check("misfit", [13])
 def _unknown_critical_timescale(time: TimeMap, key: int) -> Iterator[Fault]:
     if _is_timescale(time, value := time.members[key]):
         message = f"timescale {brief(value)} is critical and not defined, so readers must refuse it"
-        yield Fault(time.value(key), message, for_timescale(value) or _TIMESCALE_FIX)
+        yield Fault(time.value(key), message, _timescale_hint(value))
 
 
 FRACTION_COUNT = Rule(
@@ -187,7 +192,7 @@ UNREGISTERED_TIMESCALE = Rule(
 def _unregistered_timescale(time: TimeMap, key: int) -> Iterator[Fault]:
     if _is_timescale(time, value := time.members[key]):
         message = f"timescale {brief(value)} is not registered, so readers may assume UTC"
-        yield Fault(time.value(key), message, for_timescale(value))
+        yield Fault(time.value(key), message, _timescale_hint(value))
 
 
 UNKNOWN_ELECTIVE = Rule(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from copy import copy
+from functools import lru_cache
 
 from ...data.notation import brief
 from ...data.tree import EMBEDDED, Node
@@ -86,7 +87,7 @@ class Explainer:
             return None
         attempt = Attempt(credit=1)
         match expected:
-            case Choice():
+            case Choice() if not _has_no_parts(expected):
                 best = closest([await self.attempt(option, node) for option in options(expected)])
                 return best if best.credit else None
             case Array(group):
@@ -149,6 +150,12 @@ class Explainer:
                 detail = ", which ends too early"
             flaw = anchor_flaw(control, value, self.trial)
         return Attempt(Mismatch(node, (control,), detail, flaw=flaw, trial=self.trial), credit=1)
+
+
+@lru_cache(maxsize=256)
+def _has_no_parts(choice: Choice) -> bool:
+    """Whether no alternative can come closer to a value than another."""
+    return not any(isinstance(o, Array | Map | Tagged | Mark | Control) for o in options(choice))
 
 
 def _under(control: Control, node: Node, attempt: Attempt) -> Attempt:

@@ -29,6 +29,7 @@ from .describe import describe
 
 _LISTED = 12
 _DEEPEST = 3
+_LONGEST = 300
 _NOUNS: dict[type, str] = {bytes: "a byte string", str: "text", list: "an array", dict: "a map"}
 _SIMPLES = {20: "false", 21: "true", 22: "null", 23: "undefined", 27: "a float"}
 _NARROW_FLOATS = {25: "a float that is exact in 16 bits", 26: "a float that is exact in 32 bits"}
@@ -57,9 +58,13 @@ _ENCODINGS = {
 @lru_cache(maxsize=256)
 def in_words(*types: Type) -> str:
     """A phrase to follow the word "send". Empty if the types take nothing."""
-    return _any_of(types, _DEEPEST)
+    for depth in range(_DEEPEST, 0, -1):
+        if len(words := _any_of(types, depth)) <= _LONGEST:
+            break
+    return words
 
 
+@lru_cache(maxsize=1024)
 def _any_of(types: tuple[Type, ...], depth: int) -> str:
     found = [option for node in types for option in options(node)]
     phrases = dict.fromkeys(_phrase(option, depth) for option in found[:200])
