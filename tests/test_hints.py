@@ -190,6 +190,54 @@ def test_every_finding_has_a_hint_and_every_proposal_passes(schema, spec):
     assert follow_hints(validator, faults(validator, 300, 0)) > 60
 
 
+def hostile(count, seed):
+    """Damaged text and extreme values, in every place of a time."""
+    random = Random(seed)
+    texts = ["2024-02-29T23:59:60.5+01:00", "0001-01-01T00:00:00Z", "9999-12-31 24:00", "UTC+1"]
+    texts += [
+        "2023-10-01",
+        "20231001",
+        "P1DT2H0.5S",
+        "2020-01-01/2020-01-02",
+        "Europe/Paris",
+        "0.5",
+    ]
+    numbers = [0, 1, -1, 0.5, -0.25, 1e-30, 1e19, 1e300, 2**64 - 1, -(2**64), 20231399, 20231001.5]
+    numbers += [float("nan"), float("inf"), 253402300799, 253402300799.9, -62135596800, 17 * 10**11]
+
+    def value(depth=2):
+        match random.randrange(7 if depth else 4):
+            case 0:
+                return random.choice([*numbers, None, True, b"", b"\xff", bignum(5), bignum(9**99)])
+            case 1:
+                return random.choice(numbers)
+            case 2 | 3:
+                text = list(random.choice(texts))
+                for _ in range(random.randrange(3)):
+                    at = random.randrange(len(text))
+                    text[at] = random.choice(["", *"00001239-+:./ TZ[\n\u0663\u00b2"])
+                return "".join(text)
+            case 4:
+                return Tag(random.choice([0, 1, 2, 4, 100, 1001, 1002, 1004]), value(depth - 1))
+            case 5:
+                return [value(depth - 1) for _ in range(random.randrange(3))]
+        return {1: value(0), random.choice([1, -3, -9]): value(0)}
+
+    for _ in range(count):
+        key = random.choice([1, 4, 5, -3, -18, -1, 13, -2, -5, -7, -10, 10, -11, 3])
+        members = {key: value()} if key in (1, 4, 5) else {1: random.choice(numbers), key: value()}
+        tag = random.choice([0, 0, 1, 100, 1001, 1002, 1003, 1004])
+        in_map = Tag(random.choice([1001, 1002]), members)
+        yield encode(random.choice([value(), Tag(tag, value()), in_map]))
+
+
+@pytest.mark.parametrize(
+    "wanted", ["any", "Etime", "Duration", "Period", "tdate", "~time", "full-date", "epoch-days"]
+)
+def test_hostile_values_get_sound_hints(wanted):
+    assert follow_hints(Validator(f"t = {wanted}"), hostile(1200, wanted)) > 20
+
+
 @needs_shared
 def test_proposals_pass_under_published_schemas():
     followed = 0
@@ -273,6 +321,7 @@ def test_json_is_offered_only_what_it_can_hold(wanted, text, hint):
         ('0("2013-21-03T20:04:00Z")', 'swapped, send "2013-03-21T20:04:00Z"'),
         ('0("2023-02-28T24:00:00Z")', 'send "2023-03-01T00:00:00Z"'),
         ('1004("2023-02-29")', "01 to 28, since 2023 is no leap year"),
+        ('1004("2023-01-00")', "01 to 31"),
         ('1004("03/04/2023")', 'as in "2024-02-29"'),
     ],
 )

@@ -60,9 +60,11 @@ def _likeliest(word: str, known: Iterable[str]) -> list[str]:
     if len(word) > 100:
         return []
     word, by_folded = word.lower(), {candidate.lower(): candidate for candidate in known}
-    if word in by_folded or len(word) < 3:
-        return [by_folded[word]] if word in by_folded else []
+    if word in by_folded:
+        return [by_folded[word]]
     letters = set(word)
+    if len(word) < 3:  # any two such words are near, so only swapped or doubled letters count
+        return [by_folded[o] for o in by_folded if len(o) <= 3 and set(o) == letters]
     for most in range(1, min(3, 1 + (len(word) - 3) // 4) + 1):
         near = [o for o in by_folded if len(o) > 2 and len(letters.difference(o)) <= most]
         if found := [other for other in near if slips(word, other, most) <= most]:

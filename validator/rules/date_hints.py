@@ -52,7 +52,8 @@ def for_fields(match: re.Match[str], tag: int) -> str:
     if not 1 <= month <= 12:
         return "months run from 01 to 12"
     next_month = gregorian.days_from(year + month // 12, month % 12 + 1, 1)
-    if not 1 <= day <= (last := next_month - gregorian.days_from(year, month, 1)):
+    last = next_month - gregorian.days_from(year, month, 1)
+    if not 1 <= day <= last:
         leap = f", since {match[1]} is no leap year" * (day == 29)
         return f"the days of that month run from 01 to {last}{leap}"
     if match[4] == "24" and (moment := moments.from_text(text)):
