@@ -121,3 +121,15 @@ def test_the_configurations_paths_and_overrides_are_followed(tmp_path, form):
         (tmp_path / "bad.cbor").write_bytes(data)
         result = run("show", "--output-format", form, cwd=tmp_path)
         assert result.returncode == status and rule in result.out
+
+
+def test_a_sequence_under_a_group_root_is_shown_as_a_sequence():
+    validator = cbortime.Validator("log = (1, + Etime)", sequence=True)
+    data = b"\x01" + GOOD + GOOD
+    assert diag2cbor("\n".join(validator.show(data)[1]) + "\n", seq=True) == data
+    assert [time.path for time in validator.read_times(data)] == ["/1", "/2"]
+
+
+def test_json_findings_have_their_position_in_a_text():
+    result = run("show", "--output-format", "json", "--diag", "[\n 1(true)]")
+    assert json.loads(result.out)["inputs"][0]["findings"][0]["position"]["line"] == 2

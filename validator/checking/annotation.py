@@ -51,7 +51,8 @@ class Annotation:
         # Each job is a node or a closing line, with its depth and how often it is embedded.
         jobs: list[tuple[Node | None, Node | str, str, int, int]] = []
         if document is not None and document.root is not None:
-            jobs.append((None, document.root, "", 0, 0))
+            items = document.root.children if document.is_sequence else [document.root]
+            jobs += [(None, item, "," * (item is not items[-1]), 0, 0) for item in reversed(items)]
         while jobs:
             key, node, ending, depth, embedding = jobs.pop()
             indent = "  " * min(depth, _DEEPEST_INDENT)

@@ -87,17 +87,21 @@ def _as_json(plan: Plan) -> list[Outcome]:
                 record["offset"] = None if time.offset is None else start + time.offset
                 write(f"{comma}\n  {json.dumps(record)}")
                 comma = ","
-            findings += moved(times.report, index, start, item.line).findings
+            findings += moved(judging.placed(times.report, item), index, start, item.line).findings
             start += len(item.payload or b"")
         _weigh(findings, judging, outcome)
         findings += _unmet(judging, outcome)
-        listed = ",".join(f"\n  {json.dumps(asdict(finding))}" for finding in findings)
+        listed = ",".join(f"\n  {json.dumps(_record(finding))}" for finding in findings)
         write(f'],\n  "findings": [{listed}], "valid": {json.dumps(outcome.valid)}}}')
         outcome.complain()
     problems = [{"name": o.name, "message": text} for o in outcomes for text in o.problems]
     valid = json.dumps(all(outcome.valid for outcome in outcomes))
     write(f'],\n "problems": {json.dumps(problems)}, "valid": {valid}}}\n')
     return outcomes
+
+
+def _record(finding: Finding) -> dict[str, object]:
+    return asdict(finding) | {"position": finding.position and finding.position._asdict()}
 
 
 def _times(judging: Judging, item: Item) -> Times:

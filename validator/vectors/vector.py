@@ -6,8 +6,7 @@ import re
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
-import cbor_diag
-
+from ..inputs.diag import diag_to_cbor
 from . import texts
 
 ACCEPT, REJECT, EITHER = "must-accept", "must-reject", "either"
@@ -31,9 +30,7 @@ class Vector(NamedTuple):
 
     def record(self, topic: str) -> dict[str, Any]:
         diag = self.payload if isinstance(self.payload, str) else None
-        data = (
-            self.payload if isinstance(self.payload, bytes) else cbor_diag.diag2cbor(self.payload)
-        )
+        data = self.payload if isinstance(self.payload, bytes) else diag_to_cbor(self.payload)
         shown = re.findall(r"(?<![\w.])(0|1|100|100[1-4])(?:_\d)?\(", diag or "")
         record: dict[str, Any] = {
             "id": f"{topic}.{self.name}",
