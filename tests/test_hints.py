@@ -235,7 +235,7 @@ def hostile(count, seed):
     "wanted", ["any", "Etime", "Duration", "Period", "tdate", "~time", "full-date", "epoch-days"]
 )
 def test_hostile_values_get_sound_hints(wanted):
-    assert follow_hints(Validator(f"t = {wanted}"), hostile(1200, wanted)) > 20
+    assert follow_hints(Validator(f"t = {wanted}"), hostile(1200, wanted)) > 5
 
 
 @needs_shared

@@ -60,8 +60,15 @@ def in_words(*types: Type) -> str:
     """A phrase to follow the word "send". Empty if the types take nothing."""
     for depth in range(_DEEPEST, 0, -1):
         if len(words := _any_of(types, depth)) <= _LONGEST:
-            break
-    return words
+            return words
+    nouns = [noun for kind, noun in _NOUNS.items() if all(kinds(t) == {kind} for t in types)]
+    names = [node.name for node in types if node.name]
+    of_type = (
+        f"of type {listed(names[:3], 'or')}"
+        if len(names) == len(types)
+        else "in one of the schema's forms"
+    )
+    return f"{nouns[0] if nouns else 'a value'} {of_type}"
 
 
 @lru_cache(maxsize=1024)
@@ -102,7 +109,9 @@ def _phrase(node: Type, depth: int) -> str:
             return f"a map{_required_keys(group) * (depth == _DEEPEST)}"
         case Control() if depth:
             return _controlled(node, depth)
-    return "any value" if describe(node) == "any" else f"a value of type {describe(node)}"
+    return (
+        "any value" if describe(node) == "any" else f"a value of type {node.name or describe(node)}"
+    )
 
 
 def constant(value: int | float | str | bytes) -> str:
