@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import shutil
 import subprocess
 import zipfile
@@ -10,7 +11,7 @@ from random import Random
 
 import pytest
 from input_support import WRITERS, b64, hc1, items, payloads, random_payloads, refusal
-from support import BAD, GOOD, run, run_json
+from support import BAD, GOOD, ROOT, run, run_json
 
 PAYLOADS = [GOOD, BAD, *random_payloads(Random(11), 60)]
 TOOLS = [
@@ -95,6 +96,8 @@ def test_real_tools_that_cannot_always_be_read(command):
         ("Buffer(2) [Uint8Array] [\n  193,\n  0\n]", "c100"),
         ("<d903e9a1 0100>", "d903e9a10100"),
         ("[0xd9, 0x03, 0xe9]", "d903e9"),
+        ("------\nc1 --tag\n0x00,//zero", "c100"),
+        ('/* Frame */\n"\\xc1" \\\n"\\x00"', "c100"),
     ],
 )  # fmt: skip
 def test_awkward_pastes(text, expected):
@@ -194,7 +197,16 @@ def test_a_list_that_is_also_an_array():
 @pytest.mark.parametrize("has_schema", [False, True])
 @pytest.mark.parametrize(
     "text",
-    ["[1, 2, 3]", "[200, 300]", '"sensor1234"', "[]", "[193, 0]\n1(0)", "10 // ten", "<<1>>"],
+    [
+        "[1, 2, 3]",
+        "[200, 300]",
+        '"sensor1234"',
+        "[]",
+        "[193, 0]\n1(0)",
+        "10 // ten",
+        '"web"',
+        "<<1>>",
+    ],
 )
 def test_notation_stays_notation(text, has_schema):
     assert payloads(text, has_schema=has_schema) == payloads(text, "a.diag")
@@ -251,3 +263,31 @@ def test_under_a_group_the_whole_sequence_is_one_payload(name, content):
 def test_a_group_gets_no_verdict_on_a_part_of_its_sequence():
     text = f"{GOOD.hex()}\nzz\n{BAD.hex()}"
     assert payloads(text, "a.hex", is_sequence=True, is_group=True) == ["'zz' is not hex"]
+
+
+@pytest.mark.parametrize("form, text", [("hex", "01\nc100\nc1f5"), ("diag", "1, 1(0)\n\n1(true)")])
+def test_a_group_as_the_root_through_the_command(tmp_path, form, text):
+    (tmp_path / "t.cddl").write_text("t = (uint, * time)")
+    flags = ["--seq", "--schema", tmp_path / "t.cddl", f"--{form}"]
+    status, report = run_json(*flags, text)
+    assert (status, report["summary"]["items"]) == (1, 1)
+    assert {(f["offset"], f["position"]["line"]) for f in report["inputs"][0]["findings"]} == {
+        (4, 3)
+    }
+    assert [run_json(*flags, other)[0] for other in (text.rpartition("\n")[0], "")] == [0, 1]
+
+
+@pytest.mark.parametrize("name", ["a", "a.hex"])
+def test_hex_that_is_not_plain_unicode_is_not_taken_for_binary(name):
+    for text in ("00000000  D9 03 E9 A0  \u00d9.\u00e9.\n", "d9 03 e9 a0  # caf\u00e9 au lait\n"):
+        assert payloads(text.encode("cp1252"), name) == [b"\xd9\x03\xe9\xa0"]
+    assert "not hex" in refusal(BAD.hex(" ").replace(" ", "\u00a0").encode("cp1252"), name)
+    assert "dump" in refusal("00000000: \x1b[1;31md9\x1b[0m\x1b[1;31m03\x1b[0m e9a0\n", name)
+
+
+def test_the_literals_in_the_manual():
+    page = (ROOT / "docs/inputs.md").read_text("utf-8")
+    table = page[page.index("| Language |") :].partition("\n\n")[0]
+    examples = re.findall("`(.+?)`", table)
+    assert len(examples) > 15
+    assert [text for text in examples if payloads(text) != [b"\xc1\0"]] == []

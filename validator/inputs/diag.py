@@ -24,26 +24,33 @@ def diag_to_cbor(text: str) -> bytes:
     raise ValueError(f"expected one item of diagnostic notation, found {len(items)}")
 
 
+def is_diag(passage: Passage) -> bool:
+    items = diag_items(passage)
+    first = next(items, None)
+    return first is not None and bool(first.payload) and all(item.payload for item in items)
+
+
 def diag_items(passage: Passage) -> Iterator[Item]:
     """An item that cannot be read does not stop those after it."""
     text = passage.text
     end, start = 0, _next_item(text, 0)
     while start < len(text):
-        parser, before = Parser(text, start), end
+        parser, before, first = Parser(text, start), end, start
         try:
             end = parser.read()
-            places = Places(parser.runs, passage.position)
-            item = Item(b"".join(parser.pieces), passage.position(start).line, "", places)
         except Unread as error:
             line, column = passage.position(error.at)
             if error.is_limit:
                 yield Item(None, line, f"{error} for diagnostic notation", is_past_limit=True)
                 return
-            lead = "not diagnostic notation: " * error.is_syntax
-            item = error.item(line)._replace(problem=f"{lead}{error} (column {column})")
             end = _end_of_broken_item(text, start, error.at)
-        start = _next_item(text, end)
-        yield item._replace(text=text[before:start])
+            start = _next_item(text, end)
+            problem = "not diagnostic notation: " * error.is_syntax + f"{error} (column {column})"
+            yield error.item(line)._replace(problem=problem, text=text[before:start])
+        else:
+            start = _next_item(text, end)
+            line, places = passage.position(first).line, Places(parser.runs, passage.position)
+            yield Item(parser.content(), line, "", places, text=text[before:start])
 
 
 def _next_item(text: str, at: int) -> int:

@@ -7,6 +7,7 @@ yet is an empty piece until its bracket closes, so nothing is copied twice and n
 from __future__ import annotations
 
 import re
+from array import array
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ QUOTED = r""""(?:[^"\\]++|\\.)*+"|'(?:[^'\\]++|\\.)*+'"""
 _PREFIX = "[A-Za-z][A-Za-z0-9-]*+"
 _TOKEN = re.compile(
     rf"""{GAP} (?: (?P<separator>[,:]|\+(?!\.?[0-9])) {GAP} )?+
-    (?: (?P<integer> [0-9]{{1,18}}+ (?![\w.+(-]) )
+    (?: (?P<integer> -?[0-9]{{1,18}}+ (?![\w.+(-]) )
       | (?P<close> [\]}})] | >> )
       | (?P<string> (?:{_PREFIX})? (?:{QUOTED}|`++) )
       | (?P<open> [\[{{] | (?:0|[1-9][0-9]{{0,19}})(?:_\w*+)?\( | << | \(_ )
@@ -37,6 +38,11 @@ _MARK = re.compile(r"_\w*")
 _ARRAY, _MAP, _TAG, _EMBEDDED, _CHUNKS, _TOP = 4, 5, 6, BYTES, -1, -2
 _CLOSERS = {_ARRAY: "]", _MAP: "}", _TAG: ")", _EMBEDDED: ">>", _CHUNKS: ")", _TOP: ""}
 _OPENERS = {"[": _ARRAY, "{": _MAP, "<<": _EMBEDDED, "(_": _CHUNKS}
+
+
+def _integer(digits: str) -> bytes:
+    value = int(digits)
+    return head(0, value) if value >= 0 else head(1, -1 - value)
 
 
 class _String(NamedTuple):
@@ -66,8 +72,8 @@ class Parser:
     def __init__(self, text: str, at: int) -> None:
         self._text = text
         self._at = at
-        self.pieces: list[bytes] = []
-        self._starts: list[int] = []
+        self._pieces: list[bytes] = []
+        self._starts = array("Q")
         self._digits: dict[int, tuple[scalars.Base, int, int]] = {}  # by piece: where they stand
         self._size = 0
         self._open = [_Bracket(_TOP, at, 0, 0, None)]
@@ -86,7 +92,10 @@ class Parser:
                     return self._at
             self._at = token.end()
             try:
-                if kind == "close":
+                if kind == "integer":
+                    self._add(_integer(token[kind]), start)
+                    self._count(joins)
+                elif kind == "close":
                     self._close(inner, token)
                 elif kind == "open":
                     self._begin(token[kind], start, joins)
@@ -96,9 +105,14 @@ class Parser:
                 error.at = error.at or start
                 raise
 
+    def content(self) -> bytes:
+        # To join all at once would take 80 bytes a piece.
+        batches = range(0, len(self._pieces), 1 << 16)
+        return b"".join([b"".join(self._pieces[at : at + (1 << 16)]) for at in batches])
+
     def runs(self) -> Iterator[Run]:
         bit = 0
-        for index, (piece, start) in enumerate(zip(self.pieces, self._starts, strict=True)):
+        for index, (piece, start) in enumerate(zip(self._pieces, self._starts, strict=True)):
             if piece and index in self._digits:
                 base, begin, end = self._digits[index]
                 inside = bit
@@ -122,13 +136,13 @@ class Parser:
         return mark[0]
 
     def _add(self, piece: bytes, start: int) -> None:
-        self.pieces.append(piece)
+        self._pieces.append(piece)
         self._starts.append(start)
         self._size += len(piece)
 
     def _replace(self, index: int, piece: bytes) -> None:
-        self._size += len(piece) - len(self.pieces[index])
-        self.pieces[index] = piece
+        self._size += len(piece) - len(self._pieces[index])
+        self._pieces[index] = piece
 
     def _check_separator(self, inner: _Bracket, token: re.Match[str], kind: str) -> None:
         separator, start = token["separator"], token.start(kind)
@@ -174,7 +188,7 @@ class Parser:
     def _begin(self, opener: str, start: int, joins: _String | None) -> None:
         if len(self._open) > DEEPEST_SETTING:
             raise Unread(f"nesting goes past the limit of {DEEPEST_SETTING} levels", is_limit=True)
-        bracket = _Bracket(_OPENERS.get(opener, _TAG), start, len(self.pieces), self._size, joins)
+        bracket = _Bracket(_OPENERS.get(opener, _TAG), start, len(self._pieces), self._size, joins)
         self._open.append(bracket)
         self._add(b"", start)
         if bracket.kind in (_ARRAY, _MAP):
@@ -209,9 +223,7 @@ class Parser:
 
     def _scalar(self, token: re.Match[str], kind: str, joins: _String | None) -> None:
         start = token.start(kind)
-        if kind == "integer":
-            self._add(head(0, int(token[kind])), start)
-        elif kind == "word":
+        if kind == "word":
             if self._text.startswith(("'", '"'), self._at) and token[kind][0].isalpha():
                 raise self._unexpected(self._at, "a comma")
             self._add(scalars.word(token[kind]), start)
@@ -241,7 +253,7 @@ class Parser:
             self._add(value[0], start)
             return self._count(joins)
         major = BYTES if prefix or self._text[start] == "'" else TEXT
-        string = _String(len(self.pieces), major, len(value), mark)
+        string = _String(len(self._pieces), major, len(value), mark)
         if prefix in BASES and is_verbatim:
             self._digits[string.piece + 1] = BASES[prefix], begin, end
         self._add(b"", start)
@@ -282,7 +294,7 @@ class Parser:
         begin = self._at
         for closer in re.compile("`+").finditer(self._text, begin):
             if len(closer[0]) >= len(delimiter):
-                is_alone = not self.pieces and len(delimiter) > 2
+                is_alone = not self._pieces and len(delimiter) > 2
                 if is_alone and _FENCED.fullmatch(self._text, begin, closer.start()):
                     raise Unread("this looks like a Markdown code fence; take the fence away")
                 self._at = closer.end()

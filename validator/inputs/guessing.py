@@ -4,33 +4,23 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from enum import IntEnum
+from contextlib import suppress
 from functools import cached_property
-from itertools import chain
-from typing import TYPE_CHECKING
 
-from ..data.sequence import is_one_item, item_end, starts_container
-from .forms import EXTENSIONS, ambiguous, contradiction
+from ..data.sequence import is_one_item, item_end
+from .forms import EXTENSIONS, ambiguous, as_text, contradiction
 from .item import InputError, Reading, Unread
 from .lines import line_items
-from .packing import is_compressed
 from .places import Passage
 from .spellings import CODECS, FENCE, is_nearly_hex, visible
 
-if TYPE_CHECKING:
-    from .literals import Literal
-
 _COMMENT = r"#.*|//.*|/\*.*?(?:\*/|$)|(?<!\S)--.*"
 _RECORD = re.compile(r"\s*(?::|S[0-9])((?:[0-9A-Fa-f]{2}){4,260})[^\S\n]*(?:\n|\Z)")
-# A string that is no prose: hex, or base64 of an array, map or tag.
-_ENCODED = re.compile(
-    r"""\s*+["'`](?:(?=[0-9 ]*+[A-Fa-f])(?:[0-9A-Fa-f]{2} ?){3}[0-9A-Fa-f .]*+"""
-    r"""|[g-z0-3](?=(?:[a-z0-9+/_-]*+[A-Z]){2})[\w+/=-]{7,}+\.*+)["'`][\s,;]*+\Z"""
-)
 _NO_PAYLOADS = {
     r"\s*+eyJ[\w-]++\.[\w-]++\.": "this is a JSON Web Token, not CBOR",
     r"\s*+\[B@[0-9a-f]": "this is Java's name for an array; print its bytes with Arrays.toString",
 }
+_DOTTED = bytes(range(128)) + b"." * 128
 _ECHO = re.compile(r"^0x([0-9a-f]+)$", re.MULTILINE)
 
 
@@ -48,11 +38,12 @@ def without_echo(text: str) -> str:
         return text
     rest = _ECHO.sub("", text)
     digits = "".join(re.sub(r"--.*", "", rest).split())
-    # They also spell out embedded items, so the annotated part may have more than the payload.
-    is_same = digits == echoes[0] or (digits[:8] == echoes[0][:8] and "d818" in digits)
-    if not is_same:
-        return text
-    return rest if digits == echoes[0] else re.sub(r"(?m)^(?!0x).*", "", text)
+    if digits == echoes[0]:
+        return rest
+    # An embedded item is spelled out a second time, so then only the one line can be read.
+    remaining = iter(digits)
+    is_within = "d818" in echoes[0] and all(digit in remaining for digit in echoes[0])
+    return re.sub(r"(?m)^(?!0x).*", "", text) if is_within else text
 
 
 class Content:
@@ -198,9 +189,11 @@ class Content:
             return None
 
     def _is_diag(self) -> bool:
-        # Every letter of the notation is in a string, a comment or one of a few words.
-        if not self._is_complete or re.match(r"\s*+[a-eg-mo-rv-z]\w*+\s", self._text + "\n"):
+        # No item is a word that starts with these letters, so most hex is spared the import.
+        if not self._is_complete or re.match(r"\s*+[a-eA-F]\w*+\s", self._text + "\n"):
             return False
+        from .diag import is_diag
+
         return is_diag(Passage(self._text))
 
     def _likeliest(self) -> str:
@@ -227,6 +220,15 @@ class Content:
         )
 
 
+def hex_in_a_code_page(head: bytes, is_complete: bool, reading: Reading) -> str | None:
+    """The form of hex or a dump whose comments or text column are not in UTF-8, or are coloured."""
+    text = as_text(re.sub(rb"\x1b\[[0-9;]*+m", b"", head).translate(_DOTTED), is_complete)
+    with suppress(InputError):
+        form = text and Content(text, is_complete, reading).form("", is_cbor=False)
+        return form if form in ("hex", "dump") else None
+    return None
+
+
 def refuse_other_texts(text: str) -> None:
     """Firmware images are hex too. A record's length and checksum tell them."""
     if found := _RECORD.match(text):
@@ -239,67 +241,3 @@ def refuse_other_texts(text: str) -> None:
     for pattern, message in _NO_PAYLOADS.items():
         if re.match(pattern, text):
             raise InputError(message)
-
-
-def is_diag(passage: Passage) -> bool:
-    from .diag import diag_items
-
-    items = diag_items(passage)
-    first = next(items, None)
-    return first is not None and bool(first.payload) and all(item.payload for item in items)
-
-
-def diag_or_bytes(passage: Passage, reading: Reading) -> str:
-    """For text with brackets or quotes. `[193, 0]` is an array, and also the bytes of a time."""
-    from .literals import Look, literals
-
-    found = literals(passage, reading)
-    first = next(found, None)
-    if first is None or first.look == Look.BYTES:
-        return "bytes" if first else "diag"
-    is_encoded = _ENCODED.match(passage.text)
-    sign = _Sign.DAMAGED if is_encoded else _Sign.NONE
-    are_all_read = True
-    for literal in chain([first], found):
-        sign = max(sign, _sign(literal, reading))
-        are_all_read &= literal.item.payload is not None
-    if sign == _Sign.NONE:
-        return "diag"
-    if not is_diag(passage):
-        return "bytes"
-    if not are_all_read and not is_encoded:
-        return "diag"
-    if sign == _Sign.MESSAGE and not reading.has_schema:
-        return "bytes"
-    # With no schema, a short item has no time in either reading. With one, an array is likelier
-    # than damaged bytes.
-    if sign == (_Sign.DAMAGED if reading.has_schema else _Sign.SHORT_ITEM):
-        return "diag"
-    raise ambiguous("bytes", "diag")
-
-
-class _Sign(IntEnum):
-    """What speaks for reading a list or string as bytes."""
-
-    NONE = 0
-    SHORT_ITEM = 1
-    DAMAGED = 2
-    MESSAGE = 3
-
-
-def _sign(literal: Literal, reading: Reading) -> _Sign:
-    from .literals import Look
-
-    data, look = literal.item.payload, literal.look
-    if not isinstance(data, bytes):
-        return _Sign.NONE
-    # Small numbers are a sequence of items by chance.
-    is_whole = is_one_item(data) or (reading.is_whole(data) and not data.isascii())
-    is_whole &= look >= Look.LIST
-    is_marked = look == Look.HEX_LIST and (starts_container(data) or is_whole)
-    if is_marked or reading.is_message(data) or is_compressed(data) or (is_whole and len(data) > 4):
-        return _Sign.MESSAGE
-    if is_whole:
-        return _Sign.SHORT_ITEM
-    is_list = look == Look.HEX_LIST or (look >= Look.NUMBERS and starts_container(data))
-    return _Sign.DAMAGED if is_list and len(data) > 2 else _Sign.NONE

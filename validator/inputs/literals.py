@@ -61,6 +61,7 @@ _JOINT = re.compile(rf"{_GAP}(?:(\+){_GAP})?")
 _SKIP = re.compile(_GAP)
 _ESCAPE = re.compile(r"\\(?:x([0-9A-Fa-f]{1,2})|([0-7]{1,3})|(\n *|.))|[^\\]+", re.DOTALL)
 _ESCAPED = dict(zip("abefnrtv\\'\"?#/", "\a\b\x1b\f\n\r\t\v\\'\"?#/", strict=True)) | {"\n": ""}
+_WORD = re.compile("[a-z][a-z_-]*")  # "web" is the base64 of a tag, by chance
 _NUMERIC_ESCAPE = re.compile(r"(?<!\\)(?:\\\\)*+\\[x0-7]")
 
 
@@ -205,7 +206,10 @@ class _Statement:
             self._reading = self._reading._replace(form="hex" if "hex" in named else "base64")
         content, opening = pieces[0].content, pieces[0].opening
         is_marked = opening[0] == "b" or _NUMERIC_ESCAPE.search(content) or content[:4] == "HC1:"
-        self.look = Look.BYTES if is_marked or _BYTE_WORD.search(lead[0]) else Look.STRING
+        if is_marked or _BYTE_WORD.search(lead[0]):
+            self.look = Look.BYTES
+        elif not _WORD.fullmatch(content):
+            self.look = Look.STRING
         joined = self._string(pieces)
         if is_one or len(pieces) == 1 or is_one_item(joined.payload):
             return [joined]

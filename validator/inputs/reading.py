@@ -42,7 +42,8 @@ class Input:
     @property
     def is_sequence(self) -> bool:
         """Whether it is one by the options or its form, however many items it turns out to have."""
-        return self._reading.is_sequence or self.form == "jsonl"
+        is_named = self._suffix == ".jsonl" or self._reading.form == "jsonl"
+        return self._reading.is_sequence or (is_named and self.form == "jsonl")
 
     def may_wait(self) -> bool:
         """Whether the next item might be long in coming."""
@@ -103,6 +104,11 @@ class Input:
         if reading.form not in ("auto", "hex", "base64"):
             return reading.form
         text = as_text(feed.head, feed.is_complete)
+        if text is None and self._may_be_hex():
+            from .guessing import hex_in_a_code_page
+
+            if form := hex_in_a_code_page(feed.head, feed.is_complete, reading):
+                return form
         if text is None and reading.form != "auto":
             return reading.form
         if text is None:
@@ -116,6 +122,13 @@ class Input:
         if reading.form != "auto":
             return content.within(reading.form)
         return content.form(self._suffix, feed.is_complete and is_one_item(feed.head))
+
+    def _may_be_hex(self) -> bool:
+        """Whether an input that is no Unicode text is worth a second look."""
+        head, form = self._feed.head, self._reading.form
+        form = EXTENSIONS.get(self._suffix, "hex") if form == "auto" else form
+        is_likely = form == "hex" and len(head) >= 16 and head[:2].isascii()
+        return is_likely and not self._reading.is_whole(head)
 
     def _json_form(self, named: str | None) -> str:
         """Under `--field`, JSON Lines shows by a first line that is whole, with more after it."""

@@ -21,7 +21,10 @@ _HEX = re.compile("[0-9A-Fa-f]*")
 _BASE64_STRANGER = re.compile("[^A-Za-z0-9+/_=-]")
 # What a line of any such text may have beside its digits: a fence, or the marks of folding.
 _WRAPPING = rf"^{FENCE}$|^.*{FOLDING_HEADER}.*|\\\s*+$|^\s*+\\(?!x)|#.*"
-_NOT_HEX = re.compile(rf"{_WRAPPING}|(?<!\S)(?:--|//)(?![\w+/=-]++$).*|/\*.*?(\*/|$)")
+_NOT_HEX = re.compile(
+    rf"{_WRAPPING}|(?<=[\s,])(?:--|//).*|/\*.*?(\*/|$)"
+    r"|^(?:--|//)(?![/-]*+\w[\w+/=-]*+$).*"  # a line of base64 may start so too
+)
 _NOT_BASE64 = re.compile(rf"{_WRAPPING}|(?<!\S)(?:--|//)\s++(?=\S).*")
 _DASHED = re.compile(r"-?[0-9A-Fa-f]{2}(?:-[0-9A-Fa-f]{2})++-?|[0-9A-Fa-f]{2}-")
 _PREFIXED = re.compile(r"(?:0[xX][0-9A-Fa-f]{2})++|(?:\\x[0-9A-Fa-f]{2})++")

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from .feed import CHUNK, Feed
-from .guessing import diag_or_bytes, unfenced, without_echo
+from .guessing import unfenced, without_echo
 from .item import InputError, Item, Reading
 from .lines import TEXT_PER_BYTE, hc1_items, line_items, numbered
 from .places import Passage
@@ -17,7 +17,7 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
 class Text:
-    """`form` may turn from "diag" to "bytes" once the text is seen, if `is_guessed`."""
+    """Text that was guessed to be diagnostic notation may yet turn out to be byte literals."""
 
     def __init__(self, feed: Feed, form: str, is_guessed: bool, reading: Reading) -> None:
         self._feed = feed
@@ -105,6 +105,8 @@ class Text:
             unfenced(text) if self._is_guessed or self._form == "bytes" else text, first_line
         )
         if not self._is_settled:
+            from .lookalikes import diag_or_bytes
+
             self._form, self._is_settled = diag_or_bytes(passage, self._reading), True
         if self._form == "diag":
             from .diag import diag_items
