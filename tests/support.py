@@ -10,6 +10,7 @@ import pytest
 from cbor_diag import diag2cbor
 
 import cbortime
+from cbortime.checking.ledger import Tally
 
 ROOT = Path(__file__).parents[1]
 SHARED = Path(os.environ.get("CBORTIME_SHARED") or ROOT.parent / "shared")
@@ -44,12 +45,26 @@ def vectors():
 
 
 def check(diag, schema=None, **options):
-    """Also holds `is_valid` to the same verdict."""
+    """Also holds both paths, and `is_valid`, to the same verdict."""
     validator = cbortime.Validator(schema, **options)
     data = diag if isinstance(diag, bytes) else diag2cbor(diag)
     report = validator.check(data)
     assert validator.is_valid(data) == report.valid
+    assert compiled(validator).check(data) == report
+    assert validator.is_valid(data) == report.valid
     return report
+
+
+def compiled(validator):
+    """The validator, once it has seen enough payloads to use its acceptor."""
+    for _ in range(3):
+        validator.is_valid(b"")
+    return validator
+
+
+def accepted(validator, data):
+    """Whether the acceptor takes the payload whole."""
+    return compiled(validator)._checker._acceptor.accepts(data, Tally())
 
 
 def full_check(validator, data):

@@ -6,6 +6,7 @@ from random import Random
 
 import abnf
 import pytest
+from damaging import mutated
 from support import ROOT, full_check, json_lines, rules, vectors
 
 from cbortime import Validator
@@ -15,19 +16,13 @@ from cbortime.data.reader import read
 from cbortime.data.sequence import item_end
 from cbortime.data.values import Tag
 from cbortime.data.writer import encode
-from cbortime.generation.scalars import GrammarSampler
+from cbortime.generation.grammars import GrammarSampler
 from cbortime.strings.abnf_reader import read_abnf
 from cbortime.strings.automaton import Automaton
 from cbortime.strings.xsd_reader import read_regexp
 from cbortime.times.schemas import time_schema
 
 UNREPRESENTABLE = {"malformed-cbor", "duplicate-key", "invalid-utf8", "limit-exceeded"}
-
-
-def mutated(data, random):
-    at = random.randrange(len(data))
-    byte = random.choice([random.randrange(256), data[at] + 1, data[at] - 1, 0, 255]) % 256
-    return data[:at] + bytes([byte] * random.choice([1, 1, 1, 0, 2])) + data[at + 1 :]
 
 
 def test_reencoding_never_changes_the_verdict():

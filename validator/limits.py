@@ -1,18 +1,14 @@
-"""The stated limits (docs/limits.md), and room on Python's stack for data within them."""
-
-import sys
-from _thread import allocate_lock
+"""The stated limits (docs/limits.md)."""
 
 MAX_DEPTH = 256
 DEEPEST_SETTING = 10_000
 MAX_BYTES = 64 << 20
 EMBEDDED_BYTES = 256 << 20
-MOST_ITEMS = MAX_BYTES // 32  # that are held with their positions at once
+BYTES_PER_ITEM = 32  # of the largest size, for each data item that is held with its position
+MOST_ITEMS = MAX_BYTES // BYTES_PER_ITEM
 LISTED_BYTES = 400 << 20  # about what the findings of one item may take up
 MOST_ERRORS = 100_000
 SEARCH_STEPS = 1_000_000
-
-_FRAMES_PER_LEVEL = 32
 
 
 class LimitExceeded(Exception):
@@ -45,32 +41,3 @@ class Budget:
                 raise LimitExceeded(f"{self.task} takes more steps than the limit allows")
             self.reserve.left += self.left
             self.left = 0
-
-
-class StackRoom:
-    """Raises the recursion limit, and restores it when the last thread has left.
-
-    Recursive code under it must call Python from Python: a level that passes through C
-    (a generator, `all`, `map`, `f(*x)`) uses the C stack, which this does not enlarge.
-    """
-
-    _lock = allocate_lock()
-    _users = 0
-    _original = 0
-
-    def __init__(self, depth: int = MAX_DEPTH) -> None:
-        self._frames = max(depth, MAX_DEPTH) * _FRAMES_PER_LEVEL
-
-    def __enter__(self) -> None:
-        with StackRoom._lock:
-            current = sys.getrecursionlimit()
-            if not StackRoom._users:
-                StackRoom._original = current
-            StackRoom._users += 1
-            sys.setrecursionlimit(max(current, StackRoom._original + self._frames))
-
-    def __exit__(self, *_: object) -> None:
-        with StackRoom._lock:
-            StackRoom._users -= 1
-            if not StackRoom._users:
-                sys.setrecursionlimit(StackRoom._original)

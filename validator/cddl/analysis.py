@@ -6,7 +6,7 @@ import math
 from functools import lru_cache
 from weakref import WeakKeyDictionary
 
-from ..data.values import UNDEFINED, JsonNumber, Simple, Tag
+from ..data.values import UINT_MAX, UNDEFINED, JsonNumber, Simple, Tag
 from ..nesting import deeper, finish
 from ..strings.grammar import Spans, merged, overlap, without
 from .model import (
@@ -115,6 +115,27 @@ async def _allowed_by(control: Control) -> Spans | None:
     if operator in ("eq", "ne") and float in kinds(control.controller):
         return None
     return without([INTEGERS], spans) if operator == "ne" else spans
+
+
+def lengths(node: Type, kind: type, depth: int = 8) -> Spans | None:
+    """The sizes in bytes of the strings that match, where nothing else decides; else None."""
+    found: Spans = []
+    for option in options(node):
+        match option:
+            case _ if kind not in kinds(option):
+                pass
+            case Anything():
+                found.append((0, UINT_MAX))
+            case Sized(_, low, high):
+                found.append((low, high))
+            case Control("size", target, controller) if depth:
+                spans, allowed = lengths(target, kind, depth - 1), integers(controller)
+                if spans is None or allowed is None:
+                    return None
+                found += overlap(spans, allowed)
+            case _:
+                return None
+    return merged(found)
 
 
 def is_heavy(node: Type) -> bool:

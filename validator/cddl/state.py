@@ -89,7 +89,7 @@ class MatchState:
     def __init__(self, reserve: Budget | None = None) -> None:
         # By the identity of the value, which each entry keeps alive.
         self.memo: dict[tuple[object, int], tuple[Value, Any]] = {}
-        self.strings_open = 0
+        self.strings_open = self.level = 0
         self.reserve = reserve or Budget("matching")
 
     def open(self, carrier: str | bytes, form: str) -> Document | None:

@@ -1,4 +1,4 @@
-"""A validator's options, checked once and frozen, and the schemas that they lead to."""
+"""What payloads are judged by: a validator's options, checked once, and the schemas they name."""
 
 from __future__ import annotations
 
@@ -8,13 +8,14 @@ from ..cddl.loading.modules import Modules
 from ..cddl.loading.source import Source
 from ..cddl.matching.matcher import Matcher
 from ..cddl.model import Control, Mark, Tagged, Type, literals, options
-from ..data.values import SELF_DESCRIBED, Tag, Value
-from ..limits import DEEPEST_SETTING, MAX_BYTES, MAX_DEPTH, StackRoom
+from ..data.values import SELF_DESCRIBED
+from ..limits import BYTES_PER_ITEM, DEEPEST_SETTING, MAX_BYTES, MAX_DEPTH
 from ..rules import NEVER_IGNORED, RULES
 from ..rules.index import RuleIndex
 from ..rules.rule import ERROR, WARNING
-from ..times import schemas
-from ..times.layout import Layout
+from ..times import profiles, schemas
+from ..times.keys import TAG_RULES
+from ..times.layout import WILDCARD_FEATURES, Layout
 from ..wording import listed, printable, suggestion
 
 
@@ -42,37 +43,51 @@ class Criteria:
         _refuse_nonsense(settings)
         self.settings = settings
         self.matcher = Matcher(settings.deny_features)
-        with StackRoom():
-            loaded = schemas.load(
-                settings.spec,
-                settings.schema,
-                settings.root,
-                settings.extend,
-                settings.modules,
-                settings.sequence,
-            )
-            self.layout = Layout(loaded.built_in, self.matcher, settings.spec)
-            self.book = RuleIndex(RULES.values(), self.layout)
-            self.root, self.root_name, self.warnings = (
-                loaded.root,
-                loaded.root_name,
-                loaded.warnings,
-            )
-            self.root_is_group = loaded.root_is_group
-            self._wants_magic = self.root is not None and _names_self_described(self.root)
-        # With a schema and no time rules, the verdict is the CDDL's alone.
-        self.looks_at_tags = settings.time_rules or self.root is None
+        self.loaded = loaded = schemas.load(
+            settings.spec,
+            [schemas.packaged(settings.profile)] if settings.profile else settings.schema,
+            settings.root,
+            settings.extend,
+            settings.modules,
+            settings.sequence,
+        )
+        if settings.profile and loaded.user:
+            profiles.add_complaints(loaded.user, settings.profile)
+        self.layout = Layout(loaded.built_in, self.matcher, settings.spec)
+        self.book = RuleIndex(RULES.values(), self.layout)
+        self.root, self.root_name, self.warnings = loaded.root, loaded.root_name, loaded.warnings
+        self.root_is_group = loaded.root_is_group
+        self.reference = profiles.REFERENCES.get(settings.profile or "", "RFC 8610 Appendix C")
+        self.most_items = max(MAX_BYTES, settings.max_bytes) // BYTES_PER_ITEM
+
         self.reported = frozenset(RULES) - (settings.ignore - NEVER_IGNORED)
         severities = (ERROR, WARNING) if settings.strict else (ERROR,)
         self.failing = frozenset(
             n for n in self.reported if RULES[n].severity in severities or n in settings.fail_on
         )
 
-    def subject(self, value: Value) -> Value:
-        """What the root is matched against: a leading tag 55799 is passed over."""
-        while type(value) is Tag and value.number == SELF_DESCRIBED and not self._wants_magic:
-            value = value.value
-        return value
+        # How far a check reaches. Both paths read these, and never the options behind them.
+        has_schema, by_default = self.root is not None, settings.embedded is None
+        self.skips_self_described = self.root is not None and not _names_self_described(self.root)
+        self.looks_at_tags = settings.time_rules or not has_schema  # else the CDDL alone judges
+        self.opens_all = bool(settings.embedded)
+        self.opens_signed = self.opens_all or (by_default and settings.time_rules)
+        self.notes_untagged = settings.time_rules and not has_schema
+        self.warns_of_shut = self.notes_untagged and by_default
+        self.checks_tokens = self.notes_untagged and self.opens_signed
+        # The time rules report these for every time map, whatever a schema's copy of it says.
+        self.features_of_times = WILDCARD_FEATURES if settings.time_rules else frozenset()
+        self.has_every_error = all(RULES[name].severity != ERROR for name in settings.ignore)
+
+    def is_time_type(self, node: Type, number: int) -> bool:
+        """Whether it is the standard type of this time tag, so that the time rules ask for more."""
+        return (
+            isinstance(node, Tagged)
+            and self.settings.time_rules
+            and number in TAG_RULES
+            and (node.is_standard or node.content is self.layout.contents[number])
+            and literals(node.number) == [number]
+        )
 
 
 def _names_self_described(root: Type) -> bool:
@@ -90,10 +105,15 @@ def _names_self_described(root: Type) -> bool:
 def _refuse_nonsense(settings: Settings) -> None:
     if settings.spec not in schemas.SPECS:
         raise ValueError(f"spec must be {listed(schemas.SPECS, 'or')}, not {settings.spec!r}")
-    for name in sorted(settings.ignore - RULES.keys()):
-        raise ValueError(printable(f"there is no rule {name} to ignore{suggestion(name, RULES)}"))
-    for name in sorted(settings.fail_on - RULES.keys()):
-        raise ValueError(printable(f"there is no rule {name} to fail on{suggestion(name, RULES)}"))
+    if settings.profile not in (None, *profiles.PROFILES):
+        known = listed(profiles.PROFILES, "or")
+        raise ValueError(f"profile must be {known}, not {settings.profile!r}")
+    if settings.profile and settings.schema is not None:
+        raise ValueError("a profile is a schema: give --profile or --schema, not both")
+    for verb, names in (("ignore", settings.ignore), ("fail on", settings.fail_on)):
+        for name in sorted(names - RULES.keys()):
+            message = f"there is no rule {name} to {verb}{suggestion(name, RULES)}"
+            raise ValueError(printable(message))
     if not 1 <= settings.max_depth <= DEEPEST_SETTING:
         raise ValueError(f"max-depth must be from 1 to {DEEPEST_SETTING}")
     if settings.max_bytes < 1:

@@ -10,7 +10,7 @@ from ..cddl.explaining.describe import describe
 from ..cddl.model import Type
 from ..cddl.state import MatchState, Result
 from ..data.notation import brief, described
-from ..data.values import Tag, Value, from_key
+from ..data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, from_key
 from ..rules import hints
 from ..rules.general import SCHEMA
 from ..rules.index import RuleIndex, is_within
@@ -23,7 +23,9 @@ _LONGEST_SHAPE = 16
 _CONTAINER_WORDS = {**dict.fromkeys(keys.TAG_ROLES, "a map"), keys.PERIOD: "an array"}
 
 
-class Sink(Protocol):
+class FaultTaker(Protocol):
+    """Where a TimeCheck sends what it finds."""
+
     def report(self, rule: Rule, fault: Fault, reference: str = "") -> None: ...
 
     def mismatch(
@@ -34,11 +36,13 @@ class Sink(Protocol):
 
 
 class TimeCheck:
-    def __init__(self, layout: Layout, book: RuleIndex, state: MatchState, sink: Sink) -> None:
+    def __init__(
+        self, layout: Layout, book: RuleIndex, state: MatchState, taker: FaultTaker
+    ) -> None:
         self._layout = layout
         self._book = book
         self._state = state
-        self._sink = sink
+        self._taker = taker
         self._errors = 0
         self._nested: list[dict[Value, Value]] = []
         self.roles: dict[int, str] = {}  # of each time map that was judged, by its identity
@@ -57,7 +61,17 @@ class TimeCheck:
             wanted = _CONTAINER_WORDS.get(number) or describe(self._layout.contents[number])
             message = f"expected {wanted} in tag {number}, found {described(content)}"
             fault = Fault(Spot(tag, 0), message, hints.for_content(tag))
-            self._sink.report(SCHEMA, fault, keys.TAG_REFERENCES[number])
+            self._taker.report(SCHEMA, fault, keys.TAG_REFERENCES[number])
+
+    def untagged(self, number: int, value: Value, spot: Spot) -> None:
+        """Judges a value that a schema has matched with `~tdate` or the like."""
+        if type(value) is JsonNumber:
+            is_integer = value.is_integer and NINT_MIN <= value.exact <= UINT_MAX
+            value = int(value.exact) if is_integer else float(value.exact)
+        if self._layout.matcher.match(self._layout.contents[number], value, self._state):
+            for bounds, check in self._book.on_content.get(number, ()):
+                for fault in () if is_within(bounds, value) else check.run(Tag(number, value)):
+                    self._taker.report(check.rule, fault._replace(spot=spot))
 
     def time_map(self, members: dict[Value, Value], role: str) -> TimeMap | None:
         """Judges the map and the durations in it. Returns it if it has no error of its own."""
@@ -87,7 +101,7 @@ class TimeCheck:
             if not (notes := layout.matcher.match(slot.type, value, self._state)):
                 self._misfit(time, key, slot)
             elif notes is not True:
-                self._sink.absorb(notes)
+                self._taker.absorb(notes)
             for bounds, check in watchers(key, ()):
                 if not is_within(bounds, value) and (notes or check.stage != "value"):
                     self._apply(check, time, key)
@@ -103,7 +117,7 @@ class TimeCheck:
             and not layout.matcher.match(joint, members, self._state)
         ):
             self._errors += 1
-            self._sink.mismatch(joint, Spot(members), "RFC 9581 §3", lambda found: "")
+            self._taker.mismatch(joint, Spot(members), "RFC 9581 §3", lambda found: "")
         return time if errors == self._errors else None
 
     def _misfit(self, time: TimeMap, key: Value, slot: Slot) -> None:
@@ -114,7 +128,7 @@ class TimeCheck:
         self._errors += 1
         section = keys.MEANINGS[key][1] if key in keys.MEANINGS else "3"
         hint = partial(hints.for_member, time.members, key)
-        self._sink.mismatch(slot.type, time.value(key), f"RFC 9581 §{section}", hint)
+        self._taker.mismatch(slot.type, time.value(key), f"RFC 9581 §{section}", hint)
 
     def _unknown(self, time: TimeMap, key: Value) -> None:
         if self._falls_through(time, key):
@@ -125,7 +139,7 @@ class TimeCheck:
         """Whether one of the schema's wildcards takes the key; a finding if not."""
         plain = from_key(key)
         if notes := self._layout.matcher.match(self._layout.wildcard_keys, plain, self._state):
-            self._sink.absorb(notes)
+            self._taker.absorb(notes)
             return True
         message = f"expected an integer or text as a key, found {described(plain)}"
         hint = '1.0, true and "1" are all different from the integer 1'
@@ -133,7 +147,7 @@ class TimeCheck:
             message = f"this use of key {brief(plain)} is an extension, and that feature is denied"
             hint = "see --deny-feature"
         self._errors += 1
-        self._sink.report(SCHEMA, Fault(time.key(key), message, hint), "RFC 9581 §3")
+        self._taker.report(SCHEMA, Fault(time.key(key), message, hint), "RFC 9581 §3")
         return False
 
     def _period(self, elements: list[Value]) -> None:
@@ -145,7 +159,7 @@ class TimeCheck:
             if element is not None and type(element) is not dict:
                 message = f"expected a time map or null, found {described(element)}"
                 fault = Fault(Spot(elements, index), message, hints.for_time_map(element))
-                self._sink.report(SCHEMA, fault, keys.TAG_REFERENCES[keys.PERIOD])
+                self._taker.report(SCHEMA, fault, keys.TAG_REFERENCES[keys.PERIOD])
         if len(times) > 1 and times[0] and times[1]:
             for check in self._book.by_stage["ends"]:
                 self._apply(check, times[0], times[1])
@@ -165,5 +179,26 @@ class TimeCheck:
         for fault in check.run(*arguments):
             found = True
             self._errors += check.rule.severity == ERROR
-            self._sink.report(check.rule, fault)
+            self._taker.report(check.rule, fault)
         return found
+
+
+class _Errors(list[str]):
+    def report(self, rule: Rule, fault: Fault, reference: str = "") -> None:
+        self += [fault.message] * (rule.severity == ERROR)
+
+    def mismatch(
+        self, expected: Type, spot: Spot, reference: str, hint: Callable[[Value], str]
+    ) -> None:
+        self.append(f"expected {describe(expected)} under key {brief(from_key(spot.step))}")
+
+    def absorb(self, notes: Result) -> None:
+        pass
+
+
+def errors_as_instant(
+    layout: Layout, book: RuleIndex, state: MatchState, members: dict[Value, Value]
+) -> list[str]:
+    """What would be wrong with a map under tag 1001."""
+    TimeCheck(layout, book, state, errors := _Errors()).time_map(members, keys.INSTANT)
+    return errors

@@ -27,7 +27,7 @@ def read_json(text: str, max_depth: int, most_items: int = MOST_ITEMS) -> Docume
     except json.JSONDecodeError as error:
         message = f"not JSON: {error.msg} (line {error.lineno}, column {error.colno})"
         raise Unreadable(message, NO_OFFSET, text_index=error.pos) from None
-    return Document(b"", root, reader.faults, reader.depth, reader.items)
+    return Document(b"", root, reader.faults, reader.depth, reader.nodes)
 
 
 class _Reader:
@@ -35,7 +35,8 @@ class _Reader:
 
     def __init__(self, text: str, max_depth: int, most_items: int) -> None:
         self._text, self._max_depth, self._most_items = text, max_depth, most_items
-        self._at = self.depth = self.items = 0
+        self._at = self.depth = 0
+        self.nodes: list[Node] = []
         self._context = Context(traps=[InvalidOperation])  # never the host's
         self.faults: list[tuple[str, Node, str]] = []
 
@@ -74,11 +75,10 @@ class _Reader:
 
     def _value(self, parent: Node | None, siblings: list[Node]) -> Node:
         """Reads a whole scalar, or the opening of a container."""
-        self.items += 1
-        if self.items > self._most_items:
+        if len(self.nodes) >= self._most_items:
             raise too_many(NO_OFFSET)
         first = self._next()
-        node = JsonNode(parent, len(siblings), NO_OFFSET)
+        self.nodes.append(node := JsonNode(parent, len(siblings), NO_OFFSET))
         node.text_index = self._at
         if first == '"':
             node.value, self._at = _read_string(self._text, self._at)

@@ -14,6 +14,16 @@ class Readable(Protocol):
     def read(self, size: int, /) -> bytes: ...
 
 
+def head_at(data: bytes, at: int) -> tuple[int, int, int]:
+    """The major type, the argument (-1 if there is none), and the offset after the head."""
+    head = data[at]
+    info = head & 31
+    if info < 24 or info > 27:
+        return head >> 5, info if info < 24 else -1, at + 1
+    end = at + 1 + (1 << info - 24)
+    return head >> 5, int.from_bytes(data[at + 1 : end]), end
+
+
 def item_end(data: bytes, at: int = 0) -> int:
     """The offset after the item at `at`, else CUT_SHORT or MALFORMED.
 

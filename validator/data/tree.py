@@ -10,6 +10,7 @@ from .values import Value
 INDEFINITE = 31
 EMBEDDED = -1
 NO_OFFSET = -1
+TOO_HIGH = "either the count in its head is too high, or the payload was cut short"
 
 
 class Node:
@@ -25,6 +26,10 @@ class Node:
         self.value: Value = None
         self.children: Sequence[Node] = ()
         self.is_repeat = False  # a duplicate key, whose member the map's value leaves out
+
+    @property
+    def is_key(self) -> bool:
+        return self.parent is not None and type(self.parent.value) is dict and self.index % 2 == 0
 
     def members(self) -> list[tuple[Node, Node]]:
         pairs = zip(self.children[::2], self.children[1::2], strict=True)
@@ -50,17 +55,22 @@ class JsonNode(Node):
 class Document:
     """A payload, or a part of one, that has been read."""
 
-    __slots__ = ("data", "depth", "faults", "is_sequence", "items", "root", "value")
+    __slots__ = ("data", "depth", "faults", "is_sequence", "nodes", "root", "value")
 
     def __init__(
-        self, data: bytes, root: Node, faults: list[tuple[str, Node, str]], depth: int, items: int
+        self,
+        data: bytes,
+        root: Node,
+        faults: list[tuple[str, Node, str]],
+        depth: int,
+        nodes: list[Node],
     ) -> None:
         self.data = data  # empty for JSON
         self.root = root
         self.value = root.value
         self.faults = faults  # rule name, place, message
         self.depth = depth
-        self.items = items
+        self.nodes = nodes  # all of them, in the order of their bytes
         self.is_sequence = False  # then the root is an array with no head of its own
 
     @property
@@ -106,5 +116,8 @@ def too_few(
 ) -> Unreadable:
     kind, unit = ("map", "member") if is_map else ("array", "element")
     message = f"this {kind} declares {counted(declared, unit)}, but the data ends after {found}"
-    hint = "either the count in its head is too high, or the payload was cut short"
-    return Unreadable(message, offset, within, hint=hint)
+    return Unreadable(message, offset, within, hint=TOO_HIGH)
+
+
+def no_break(kind: str, offset: int, within: Node | None) -> Unreadable:
+    return Unreadable(f"the data ends before this {kind}'s break (0xff)", offset, within)

@@ -1,11 +1,11 @@
 """The catalogue: every rule, with its text, its examples and its checks."""
 
-from . import dates, general, keys, numbers, periods, zones
+from . import dates, general, keys, numbers, periods, reach, zones
 from .rule import ERROR, NOTE, WARNING, Rule
 
 _FOUND = [
     rule
-    for module in (general, keys, zones, periods, dates, numbers)
+    for module in (general, keys, zones, periods, dates, numbers, reach)
     for rule in vars(module).values()
     if isinstance(rule, Rule)
 ]

@@ -44,7 +44,7 @@ LIMIT_EXCEEDED = Rule(
     summary="The payload could not be checked within a limit",
     why="What was not checked is never called valid. Nesting and size can be raised with "
     "--max-depth and --max-bytes; the limits on search effort are fixed.",
-    fix="see docs/limits.md for each limit and how to raise it",
+    fix="raise --max-depth or --max-bytes if the message names one; else send smaller items",
     bad="[[1(0)]]",
     good="[1(0)]",
     flags="--max-depth 2",
@@ -70,7 +70,7 @@ SCHEMA = Rule(
     summary="A value does not match the CDDL",
     why="This covers every mismatch that no other rule names better. A wrong value under a key "
     "that the schema defines counts, even where the CDDL's wildcard would let it through.",
-    fix="send what the schema expects here",
+    fix="change the value as the message says, or correct the schema",
     bad="1001({1: 0, -2: 256})",
     good="1001({1: 0, -2: 255})",
 )
@@ -80,8 +80,9 @@ NO_TIME_TAG = Rule(
     WARNING,
     "RFC 9581 §3",
     summary="An input has no time tag, and no schema was given",
-    why="Nothing about time was checked, so a pass would mean little.",
-    fix="tag the times (0, 1, 100, 1001-1004), pass --schema, or try --embedded for byte strings",
+    why="Nothing about time was checked, so a pass would mean little. An empty sequence draws "
+    "it under a schema too.",
+    fix="tag the times (0, 1, 100, 1001-1004), pass --schema or --profile, or try --embedded",
     bad='{"at": 1700000000}',
     good='{"at": 1(1700000000)}',
 )

@@ -29,7 +29,7 @@ from ..limits import Budget
 from ..nesting import finish
 from .keys import NESTED_DURATIONS, PERIOD, TAG_RULES
 
-_WILDCARD_FEATURES = ("etime-elective-extension", "etime-critical-extension")
+WILDCARD_FEATURES = frozenset({"etime-elective-extension", "etime-critical-extension"})
 
 
 class Slot(NamedTuple):
@@ -137,6 +137,8 @@ def _map_of(node: Type) -> Map:
 
 def _is_wildcard(entry: Entry) -> bool:
     return entry.key is not None and any(
-        isinstance(option, Control) and option.argument in _WILDCARD_FEATURES
+        isinstance(option, Control)
+        and option.operator == "feature"
+        and option.argument in WILDCARD_FEATURES
         for option in options(entry.key)
     )

@@ -86,12 +86,14 @@ class Matcher:
             case Choice():
                 return self._choice(node)
             case Control():
-                return _all(
-                    self.deferred(node.target), OPERATORS[node.operator].compile(node, self)
-                )
+                return _all(self._target(node), OPERATORS[node.operator].compile(node, self))
             case Mark(label, target):
-                return _all(_marking(label), self.test(target))
+                return _marking(label, self.test(target))
         return _always
+
+    def _target(self, node: Control) -> Test:
+        is_chain = isinstance(node.target, Control | Choice | Mark)
+        return self.deferred(node.target) if is_chain else self.test(node.target)
 
     def _choice(self, node: Choice) -> Test:
         found = options(node)
@@ -145,9 +147,10 @@ def _string(string: str | bytes) -> Test:
     return test
 
 
-def _marking(label: str) -> Test:
+def _marking(label: str, target: Test) -> Test:
     async def test(value: Value, state: MatchState) -> Result:
-        return Marked(label, value)
+        notes = await target(value, state)
+        return notes and both(Marked(label, value), notes)
 
     return test
 
@@ -167,7 +170,10 @@ def _remembered(inner: Test) -> Test:
         key = inner, id(value)
         known = state.memo.get(key)
         if known is None:
-            known = state.memo[key] = value, await deeper(inner(value, state))
+            state.level += 1
+            task = inner(value, state)  # a few levels at a time fit on the stack, which is faster
+            known = state.memo[key] = value, await (task if state.level % 4 else deeper(task))
+            state.level -= 1
         return known[1]
 
     return test

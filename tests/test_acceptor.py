@@ -1,0 +1,145 @@
+"""Holds the acceptor, and the splitting of payloads, to the full check of the whole."""
+
+from random import Random
+
+import messages
+import pytest
+import workload
+from damaging import damaged
+from support import (
+    ROOT,
+    SHARED,
+    accepted,
+    compiled,
+    full_check,
+    json_lines,
+    needs_shared,
+    suites,
+    vectors,
+)
+
+import cbortime
+from cbortime import Validator
+from cbortime.checking import full_check as full_check_module
+from cbortime.data.values import Tag
+from cbortime.data.writer import encode
+
+OPTIONS = [
+    {},
+    {"strict": True, "ignore": ["schema", "duplicate-key", "unknown-zone"]},
+    {"time_rules": False},
+    {"embedded": True},
+    {"embedded": False, "spec": "draft-05"},
+    {"max_depth": 4},
+    {"extend": "$$ETIME-ELECTIVE //= (-20: 3..300 / tstr .size 2 / [* any])"},
+]
+# Each is a way to reach a part: plainly, through a choice, a group, a socket or a string.
+SCHEMAS = [
+    messages.CDDL,
+    "m = {kind: 1} / event / [* any]\n" + messages.CDDL,
+    "m = {(id: bstr // id: int), ? at => Etime .feature 'a', * $$more, * tstr => any}\n"
+    "at = 'at' / \"at\"\n$$more //= (readings: [* (reading // int, int)])\n" + messages.CDDL,
+    'm = {? "at" => #6.1001(~Etime), ? born: #6.1004(~full-date),'
+    " ? note: (~tdate) .size 20 / tstr,"
+    " readings: [? {* tstr => ~time / any}, * any], * (tstr .feature 'x') => any}",
+]
+
+
+def agreements(validator, payloads, random, each):
+    """How many of the payloads and their damaged forms were accepted whole, and how many not."""
+    counts = [0, 0]
+    for data in payloads:
+        for changed in (data, *(damaged(data, random) for _ in range(each))):
+            expected = full_check(validator, changed)
+            assert compiled(validator).check(changed) == expected, changed.hex()
+            assert validator.is_valid(changed) == expected.valid, changed.hex()
+            counts[not accepted(validator, changed)] += 1
+    return counts
+
+
+@needs_shared
+@pytest.mark.parametrize("time_rules", [False, True])
+def test_on_damaged_payloads_of_every_suite(time_rules):
+    random, whole, others, published = Random(0), 0, 0, []
+    for schema, root, cases in (suite.values for suite in suites()):
+        validator = Validator(schema, root, time_rules=time_rules)
+        payloads = [bytes.fromhex(case["hex"]) for case in cases if "hex" in case]
+        published += [accepted(validator, data) for data in payloads if validator.check(data)]
+        counts = agreements(validator, payloads, random, 8)
+        whole, others = whole + counts[0], others + counts[1]
+    assert whole > 500 and others > 500
+    assert sum(published) > 0.9 * len(published)
+
+
+def test_on_damaged_cddl_cases():
+    random, whole = Random(1), 0
+    for case in json_lines(ROOT / "tests/cases/cddl.jsonl"):
+        if "hex" in case:
+            payloads = [bytes.fromhex(case["hex"])]
+            whole += agreements(Validator(case["schema"]), payloads, random, 12)[0]
+    assert whole > 400
+
+
+@pytest.mark.parametrize("options", OPTIONS, ids=str)
+def test_on_damaged_times(options):
+    random = Random(2)
+    payloads = [bytes.fromhex(vector["hex"]) for vector in random.sample(vectors(), 300)]
+    payloads += workload.items(100) + messages.events(30)
+    whole, others = agreements(Validator(**options), filter(None, payloads), random, 4)
+    assert whole > 200 and others > 200
+
+
+@pytest.mark.parametrize("schema", SCHEMAS, ids=range(len(SCHEMAS)))
+def test_on_damaged_messages(schema):
+    payloads = messages.events(60) + messages.events(20, private_key=True)
+    whole, others = agreements(Validator(schema), payloads, Random(3), 10)
+    assert whole > 50 and others > 100
+
+
+@needs_shared
+@pytest.mark.parametrize("options", [{}, {"embedded": True}, {"profile": "mdoc"}], ids=str)
+def test_on_damaged_mdocs(options):
+    payloads = [bytes.fromhex(doc["hex"]) for doc in json_lines(SHARED / "real/signed/mdocs.jsonl")]
+    whole, others = agreements(Validator(**options), payloads, Random(4), 15)
+    assert whole > 3 and others > 20
+
+
+@pytest.mark.parametrize("schema", [None, messages.CDDL])
+def test_ordinary_messages_are_accepted_whole(schema):
+    validator = Validator(schema)
+    assert all(accepted(validator, data) for data in messages.events(300))
+    assert all(accepted(Validator(), data) for data in workload.items(100))
+
+
+@pytest.mark.parametrize(
+    "schema",
+    [
+        None,
+        "log = {events: [* event], ? more: int}\nevent = {n: uint, at: Etime}",
+        "log = [int] / {(events: [+ (event // int)] // a: 1)}\nevent = {n: uint, at: Etime}",
+    ],
+)
+def test_no_tree_is_built_of_what_is_clean(schema, monkeypatch):
+    events = [{"n": n, "at": Tag(1001, {1: n})} for n in range(2000)]
+    events[-1]["at"].value[-99] = 0
+    sizes = []
+    original = full_check_module.Trees.__init__
+
+    def counting(trees, *arguments):
+        original(trees, *arguments)
+        sizes.append(len(trees.document.nodes))
+
+    monkeypatch.setattr(full_check_module.Trees, "__init__", counting)
+    report = Validator(schema).check(encode({"events": events}))
+    assert [(f.rule, f.path) for f in report.findings] == [
+        ("unknown-elective", '/"events"/1999/"at"/-99')
+    ]
+    assert (report.valid, report.time_tags, sizes) == (True, 2000, [6])
+
+
+def test_a_large_signed_payload_is_split_too():
+    claims = encode([b"\0" * (1 << 20), Tag(1, 1700000000), Tag(0, "noon")])
+    data = encode({"m": Tag(18, [b"", {}, encode(Tag(24, claims)), b""])})
+    report = cbortime.check(data)
+    assert report == full_check(Validator(), data)
+    assert [(f.rule, f.path) for f in report.findings] == [("date-time-string", '/"m"/2/2')]

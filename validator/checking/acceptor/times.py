@@ -1,0 +1,259 @@
+"""Accepts the content of time tags, by the schema's slots and the promises of the rules' checks."""
+
+from __future__ import annotations
+
+import math
+import re
+import struct
+from collections.abc import Callable
+from functools import cached_property
+from itertools import product
+
+from ...cddl.analysis import ALL_KINDS, integers
+from ...cddl.model import ANYTHING, Type, options
+from ...cddl.state import Feature, notes_in
+from ...data.quick import Doubtful, read_quickly
+from ...data.sequence import head_at, item_end
+from ...data.values import Tag, Value
+from ...data.writer import encode
+from ...rules.index import Watchers, is_within, quiet_integers
+from ...rules.rule import TimeMap
+from ...times import keys
+from ...times.layout import Slot
+from ..ledger import Tally
+from .base import (
+    HEAD_SIZES,
+    Accept,
+    Compiler,
+    ShutState,
+    count_at,
+    covers,
+    doubt,
+    integer_at,
+    key_end,
+)
+
+_REMEMBERED = 1024
+_LONGEST_REMEMBERED = 64
+_VALUE_DEPTH = 3
+_KINDS = [int, *ALL_KINDS - {int}]
+# For a value's first byte: the value's size, and the highest that its other bytes may be.
+_Quiet = dict[int, tuple[int, bytes | None]]
+_NOT_QUIET: tuple[int, int, bytes | None] = (0, 0, None)
+
+
+def _quiet_numbers(expected: Type, watchers: Watchers) -> _Quiet:
+    """The numbers that the schema takes, and that no check is called for."""
+    quiet: _Quiet = {}
+    for (low, high), head in product(quiet_integers(expected, watchers), range(0x3C)):
+        first, last = (low, high) if head < 0x20 else (-1 - high, -1 - low)
+        info, width = head & 31, HEAD_SIZES[head] - 1
+        if info < 24 and first <= info <= last:
+            quiet[head] = 1, None
+        elif 24 <= info < 28 and first <= 0 <= last:
+            quiet[head] = 1 + width, last.to_bytes(width) if last < 256**width - 1 else None
+    bounds = [bounds or (0, 0) for bounds, _ in watchers]
+    takes_floats = any(o.is_standard and o.name == "float64" for o in options(expected))
+    if takes_floats and all(low <= 0 < high for low, high in bounds):
+        # Doubles that are not negative sort as their bytes do.
+        limit = min([high for _, high in bounds], default=math.inf)
+        quiet[0xFB] = 9, struct.pack(">d", math.nextafter(limit, 0))
+    return quiet
+
+
+class Times:
+    def __init__(self, compiler: Compiler) -> None:
+        self._compiler = compiler
+        self._layout, self._book = compiler.criteria.layout, compiler.criteria.book
+        self._maps: dict[tuple[str, int], Accept] = {}
+
+    def content(self, number: int, tags: int) -> Accept:
+        """For what stands in that tag. It counts as `tags` time tags."""
+        if number in keys.TAG_ROLES:
+            return self.time_map(keys.TAG_ROLES[number], tags)
+        return self._period if number == keys.PERIOD else self._scalar(number, tags)
+
+    def time_map(self, role: str, tags: int = 0) -> Accept:
+        if (role, tags) not in self._maps:
+            self._maps[role, tags] = doubt if self._layout.joint else self._time_map(role, tags)
+        return self._maps[role, tags]
+
+    def _time_map(self, role: str, tags: int) -> Accept:
+        """Each key and kind of value has a bit. The rules on keys run once for each set of bits."""
+        slots, watched = self._layout.slots, self._book.on_value[role]
+        members: dict[bytes, Callable[[bytes, int, Tally, int], tuple[int, int]]] = {}
+        rows = [[_NOT_QUIET] * 256] * 256  # by a one-byte key, then by the value's first byte
+        for index, (key, slot) in enumerate(slots.items()):
+            bits = {kind: 1 << index + n * len(slots) for n, kind in enumerate(_KINDS)}
+            members[encoded := encode(key)] = self._member(role, key, slot, bits)
+            if len(encoded) == 1:
+                rows[encoded[0]] = row = [_NOT_QUIET] * 256
+                for head, (size, top) in _quiet_numbers(slot.type, watched.get(key, [])).items():
+                    row[head] = 1 + size, bits[float if head == 0xFB else int], top
+        counts: dict[int, int] = {}  # by bits: how many members they stand for, or -1 for a fault
+
+        def accept(data: bytes, at: int, tally: Tally, room: int) -> int:
+            start, count = at, data[at] - 0xA0
+            if 0 <= count < 24 and room > 0:
+                at += 1
+            elif count >> 5 or count in (28, 29, 30) or room <= 0:
+                raise Doubtful
+            else:
+                count, at = count_at(data, at)
+            left, seen = count, 0
+            while left:
+                size, bit, top = rows[data[at]][data[at + 1]]
+                if size and (top is None or data[at + 2 : at + size] <= top):
+                    at += size
+                else:
+                    end = at + 1 if data[at] & 0xDF < 24 else key_end(data, at)
+                    if (member := members.get(data[at:end])) is None:
+                        raise Doubtful
+                    at, bit = member(data, end, tally, room - 1)
+                seen |= bit
+                left -= 1
+            if data[start] == 0xBF:
+                at += 1
+            if counts.get(seen) != count:
+                if seen in counts:
+                    raise Doubtful
+                is_sound = self._has_sound_keys(role, read_quickly(data[start:at]))
+                if len(counts) < _REMEMBERED:
+                    counts[seen] = count if is_sound else -1
+                if not is_sound:
+                    raise Doubtful
+            tally.tags += tags
+            return at
+
+        return accept
+
+    def _has_sound_keys(self, role: str, members: dict[Value, Value]) -> bool:
+        layout = self._layout
+        time = TimeMap(members, role, {key: layout.slots[key] for key in members}, layout)
+        if any(True for check in self._book.by_stage["keys"] for _ in check.run(time)):
+            return False
+        notes = layout.matcher.match(layout.time_map, members, ShutState())
+        return bool(notes) and not any(isinstance(note, Feature) for note in notes_in(notes))
+
+    def _member(
+        self, role: str, key: Value, slot: Slot, bits: dict[type, int]
+    ) -> Callable[[bytes, int, Tally, int], tuple[int, int]]:
+        watchers = self._book.on_value[role].get(key, [])
+        spans = integers(slot.type)
+        sound: dict[bytes, int] = {}  # zone names and the like, with their bits
+
+        def accept(data: bytes, at: int, tally: Tally, room: int) -> tuple[int, int]:
+            head = data[at]
+            if head >> 5 == 5 and slot.nests_duration:
+                return self.time_map(keys.DURATION)(data, at, tally, room), bits[dict]
+            end = at + head - 0x5F if 0x60 <= head < 0x78 else item_end(data, at)
+            if end < 0 or room < _VALUE_DEPTH:
+                raise Doubtful
+            if head < 0x40 and spans is not None and not covers(spans, integer_at(data, at)):
+                raise Doubtful
+            if (bit := sound.get(encoded := data[at:end])) is None:
+                value = self._fitting(slot.type, encoded)
+                time = TimeMap({key: value}, role, {key: slot}, self._layout)
+                for bounds, check in watchers:
+                    if not is_within(bounds, value) and (
+                        check.stage == "members" or any(True for _ in check.run(time, key))
+                    ):
+                        raise Doubtful
+                bit, is_name = bits[type(value)], type(value) in (str, dict)
+                if is_name and len(encoded) <= _LONGEST_REMEMBERED and len(sound) < _REMEMBERED:
+                    sound[encoded] = bit
+            return end, bit
+
+        return accept
+
+    def _fitting(self, expected: Type, encoded: bytes) -> Value:
+        """The value, if it is of the type and nothing in it needs a check of its own."""
+        value = read_quickly(encoded)
+        if type(value) is not str:
+            tally = Tally()
+            self._compiler.table(ANYTHING).accept[encoded[0]](encoded, 0, tally, _VALUE_DEPTH)
+            if tally.tags or tally.opens:
+                raise Doubtful
+        if self._layout.matcher.match(expected, value, ShutState()) is not True:
+            raise Doubtful
+        return value
+
+    def _scalar(self, number: int, tags: int) -> Accept:
+        expected, watchers = self._layout.contents[number], self._book.on_content.get(number, [])
+        quiet = _quiet_numbers(expected, watchers)
+        patterns = [check.sound_text or "(?!)" for _, check in watchers]
+        takes_text = expected.is_standard and expected.name == "tstr" and patterns
+        sound = "".join(f"(?=(?:{pattern})\\Z)" for pattern in patterns) if takes_text else "(?!)"
+        is_sound_text = re.compile(sound.encode()).match
+
+        def accept(data: bytes, at: int, tally: Tally, room: int) -> int:
+            head = data[at]
+            tally.tags += tags
+            if 0x60 <= head <= 0x78:
+                start = at + 1 + (head == 0x78)
+                end = start + (data[at + 1] if head == 0x78 else head - 0x60)
+                if is_sound_text(data, start, end):
+                    return end
+            elif head in quiet:
+                size, top = quiet[head]
+                if top is None or data[at + 1 : at + size] <= top:
+                    return at + size
+            if 0x80 <= head < 0xE0 or (end := item_end(data, at)) < 0:
+                raise Doubtful
+            tag = Tag(number, self._fitting(expected, data[at:end]))
+            for bounds, check in watchers:
+                if not is_within(bounds, tag.value) and any(True for _ in check.run(tag)):
+                    raise Doubtful
+            return end
+
+        return accept
+
+    @cached_property
+    def _period(self) -> Accept:
+        elements = [self.time_map(role) for role in keys.PERIOD_ROLES]
+        sound_nulls = {
+            nulls
+            for length in range(len(elements) + 1)
+            for nulls in product((False, True), repeat=length)
+            if not any(
+                True
+                for check in self._book.by_stage["nulls"]
+                for _ in check.run([None if is_null else {} for is_null in nulls], self._layout)
+            )
+        }
+
+        def accept(data: bytes, at: int, tally: Tally, room: int) -> int:
+            head = data[at]
+            if head not in (0x82, 0x83, 0x9F) or room <= 0:
+                raise Doubtful
+            count, at = count_at(data, at) if head == 0x9F else (head - 0x80, at + 1)
+            nulls: tuple[bool, ...] = ()
+            starts = []
+            for element in elements[:count]:
+                starts.append(at)
+                nulls += (data[at] == 0xF6,)
+                at = at + 1 if nulls[-1] else element(data, at, tally, room - 1)
+            if nulls not in sound_nulls or count > len(elements):
+                raise Doubtful
+            if not (nulls[0] or nulls[1] or _seconds(data, starts[0]) < _seconds(data, starts[1])):
+                self._compare(data[starts[0] : starts[1]], data[starts[1] : [*starts, at][2]])
+            tally.tags += 1
+            return at + (head == 0x9F)
+
+        return accept
+
+    def _compare(self, *ends: bytes) -> None:
+        layout = self._layout
+        start, end = (
+            TimeMap(members, keys.INSTANT, {key: layout.slots[key] for key in members}, layout)
+            for members in map(read_quickly, ends)
+        )
+        if any(True for check in self._book.by_stage["ends"] for _ in check.run(start, end)):
+            raise Doubtful
+
+
+def _seconds(data: bytes, at: int) -> float:
+    """Of a time map that starts with key 1 and an unsigned integer; else NaN, never in order."""
+    if data[at] < 0xB8 and data[at + 1] == keys.SECONDS and data[at + 2] < 0x1C:
+        return head_at(data, at + 2)[1]
+    return math.nan

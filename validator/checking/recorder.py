@@ -1,0 +1,136 @@
+"""Turns the faults of one part into findings: placed, worded, and one for each fault."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from ..cddl.model import Type
+from ..cddl.state import Result
+from ..data.places import Places
+from ..data.tree import NO_OFFSET, JsonNode, Node, Unreadable
+from ..data.values import Value
+from ..findings import Finding, Position
+from ..nesting import finish
+from ..rules import general, hints
+from ..rules.periods import PERIOD_TWO_OF_THREE
+from ..rules.rule import ERROR, Rule
+from .ledger import Ledger, Part
+from .trees import Trees
+
+if TYPE_CHECKING:
+    from ..cddl.explaining.explainer import Explainer
+    from ..cddl.explaining.mismatch import Mismatch
+
+_HintFor = Callable[[Value], str]
+
+
+class Recorder:
+    def __init__(self, part: Part, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._text = part.data if isinstance(part.data, str) else ""
+        self._line_starts: list[int] = []
+        self._explainer: Explainer | None = None
+        self._with_error: dict[Node | None, set[Rule]] = {}
+        self._around_error: set[Node] = set()
+        self._held_back: list[tuple[Mismatch, str]] = []  # until the time rules have spoken
+        self.places = Places(part.anchor)
+        self.placed: list[tuple[Node | None, Finding]] = []
+
+    def add(
+        self, rule: Rule, node: Node | None, message: str, hint: str = "", reference: str = ""
+    ) -> None:
+        # Whatever else is wrong with text that is not UTF-8 follows from that.
+        is_moot = general.INVALID_UTF8 in self._with_error.get(node, ())
+        if rule.name in self._ledger.criteria.reported and not is_moot:
+            if rule.severity == ERROR and rule is not general.NOT_DETERMINISTIC:
+                self.note_error(rule, node)
+            self._record(rule, node, node.start if node else NO_OFFSET, message, hint, reference)
+
+    def add_unreadable(self, error: Unreadable) -> None:
+        rule = general.LIMIT_EXCEEDED if error.is_limit else general.MALFORMED_CBOR
+        reference = "RFC 8259" if error.offset == NO_OFFSET and not error.is_limit else ""
+        texts = str(error), error.hint, reference
+        self._record(rule, error.within, error.offset, *texts, error.text_index)
+
+    def add_mismatch(
+        self, trees: Trees, expected: Type, node: Node, reference: str, hint: _HintFor | None = None
+    ) -> Result:
+        """Returns the notes of what did match. `hint` is given for a value inside a time."""
+        if self._explainer is None:
+            from ..cddl.explaining.explainer import Explainer
+
+            self._explainer = Explainer(self._ledger.criteria.matcher, trees)
+            self._explainer.reserve = self._ledger.explaining
+        attempt = finish(self._explainer.attempt(expected, node))
+        for mismatch in attempt.mismatches:
+            if hint is None or (mismatch.marked and self._ledger.criteria.settings.time_rules):
+                self._held_back.append((mismatch, reference))
+                continue
+            message, plain_hint = mismatch.worded()
+            better = "" if mismatch.node.is_key else self._ledger.costly(hint, mismatch.node.value)
+            self.add(general.SCHEMA, mismatch.node, message, better or plain_hint, reference)
+        return attempt.notes
+
+    def release_mismatches(self, trees: Trees) -> None:
+        """Records those that no time rule has named better."""
+        for mismatch, reference in [h for h in self._held_back if not self._is_named(trees, h[0])]:
+            self._ledger.has_mismatch |= reference == self._ledger.criteria.reference
+            message, hint = mismatch.worded()
+            hint = hint if mismatch.complaint else hints.for_schema(mismatch) or hint
+            self.add(general.SCHEMA, mismatch.node, message, hint, reference)
+
+    def note_error(self, rule: Rule, node: Node | None) -> None:
+        if node not in self._with_error:
+            self._ledger.count_error()
+        self._with_error.setdefault(node, set()).add(rule)
+        while node is not None and node not in self._around_error:
+            self._around_error.add(node)
+            node = node.parent
+
+    def _is_named(self, trees: Trees, mismatch: Mismatch) -> bool:
+        node = mismatch.node
+        return (
+            node in self._with_error
+            or PERIOD_TWO_OF_THREE in self._with_error.get(node.parent, ())
+            or any(trees.node_of(value) in self._around_error for value in mismatch.marked)
+        )
+
+    def _record(
+        self,
+        rule: Rule,
+        node: Node | None,
+        offset: int,
+        message: str,
+        hint: str,
+        reference: str,
+        text_index: int | None = None,
+    ) -> None:
+        finding = Finding(
+            rule.name,
+            rule.severity,
+            0,
+            self.places.path(node),
+            self.places.offset(node, offset),
+            None,
+            message,
+            hint or ("" if rule is general.SCHEMA else rule.fix),
+            reference or rule.reference,
+            self._position(node, text_index) if self._text else None,
+        )
+        self._ledger.add(finding)
+        self.placed.append((node, finding))
+
+    def _position(self, node: Node | None, index: int | None) -> Position | None:
+        while (host := self.places.host(node)) is not None:
+            node, index = host, None
+        if index is None and isinstance(node, JsonNode):
+            index = node.text_index
+        if index is None:
+            return None
+        if not self._line_starts:
+            self._line_starts = [0, *(end.end() for end in re.finditer("\r\n?|\n", self._text))]
+        line = bisect_right(self._line_starts, index)
+        return Position(line, index - self._line_starts[line - 1] + 1)

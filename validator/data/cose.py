@@ -1,0 +1,47 @@
+"""Which byte strings of a COSE message (RFC 9052) hold CBOR, and which hold ciphertext."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from .tree import Node
+from .values import Tag
+
+SIGNED_TAGS = frozenset({17, 18, 97, 98})
+ENCRYPTED_TAGS = frozenset({16, 96})
+CWT_TAG = 61
+PAYLOAD = 2
+
+
+def signed_strings(array: Node) -> list[Node]:
+    """The protected headers and the payload, if this is a signed or MACed message."""
+    tag, elements = _tag_around(array), array.value
+    if tag not in SIGNED_TAGS and (tag in ENCRYPTED_TAGS or not _has_signed_shape(elements)):
+        return []
+    found = [*array.children[: PAYLOAD + 1 : PAYLOAD], *(p.children[0] for p in _parties(array))]
+    return [node for node in found if type(node.value) is bytes]
+
+
+def ciphertexts(array: Node) -> list[Node]:
+    if _tag_around(array) not in ENCRYPTED_TAGS:
+        return []
+    return [node for layer in (array, *_parties(array)) for node in layer.children[2:3]]
+
+
+def _tag_around(node: Node) -> int | None:
+    outer = node.parent and node.parent.value
+    return outer.number if type(outer) is Tag else None
+
+
+def _has_signed_shape(elements: list[object]) -> bool:
+    match elements:
+        case [bytes(protected), dict(), bytes() | None, *rest]:
+            is_header = not protected or 0xA0 <= protected[0] < 0xC0
+            return is_header and list(map(type, rest)) in ([bytes], [list], [bytes, list])
+    return False
+
+
+def _parties(array: Node) -> Iterator[Node]:
+    """The signers or recipients, who have headers of their own."""
+    if len(array.children) > PAYLOAD + 1 and type(array.value[-1]) is list:
+        yield from (n for n in array.children[-1].children if type(n.value) is list and n.value)

@@ -1,0 +1,105 @@
+"""Rules on times that were not checked: shut in a byte string, or sent with no tag."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from ..data.notation import brief
+from ..data.reader import unpack_float
+from ..data.sequence import head_at, item_end
+from ..data.values import Tag, Value
+from ..times import keys
+from .dates import DATE_STRING, DATE_TIME_STRING
+from .rule import NOTE, WARNING, Rule
+
+DRAFT_ETIME = 1000
+# Compiled on first use, by `re`.
+DATE_LIKE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}([Tt ][0-9]{2}:[0-9]{2}[\x21-\x7e]{0,200}(?: \S{1,9})?)?"
+_SHORT = 128  # bytes; random ids and hashes are no longer
+_DEEPEST_STRING = 8
+
+UNCHECKED_TIME = Rule(
+    "unchecked-time",
+    WARNING,
+    "RFC 8949 §3.4.5.1",
+    summary="A byte string that was not opened holds a time tag",
+    why="Only tag 24, .cbor in a schema, and the signed parts of COSE say that a byte string holds "
+    "CBOR. This one seems to hold a time too, and that time was not checked.",
+    fix="pass --embedded to check it, or describe the string with .cbor in a schema",
+    bad='[1(1700000000), <<{"at": 1(1700000000)}>>]',
+    good='[1(1700000000), 24(<<{"at": 1(1700000000)}>>)]',
+)
+
+UNTAGGED_TIME = Rule(
+    "untagged-time",
+    NOTE,
+    "RFC 8949 §3.4.1, RFC 8943 §1",
+    summary="A date or a time is sent without its tag, and no schema was given",
+    why="Decoders give it to their callers as plain text, and no time rule applies to it. A time "
+    "map under tag 1000 counts too. Use --fail-on untagged-time if your protocol wants tags.",
+    fix="put it under its tag; if the protocol has none here, say so in a schema with ~tdate",
+    bad='[1(1700000000), "2024-02-29"]',
+    good='[1(1700000000), 1004("2024-02-29")]',
+)
+
+
+def untagged_text(text: str) -> tuple[str, str] | None:
+    """The message and hint for text that is written as a date or a date and time."""
+    if text[4:5] != "-" or (match := re.fullmatch(DATE_LIKE, text, re.ASCII)) is None:
+        return None
+    number, rule = (keys.DATE_TIME, DATE_TIME_STRING) if match[1] else (keys.FULL_DATE, DATE_STRING)
+    message = (
+        f"{brief(text)} is written as a {'time' if match[1] else 'date'}, but lacks tag {number}"
+    )
+    for check in rule.checks:
+        for fault in check.run(Tag(number, text)):
+            advice = (fault.hint if isinstance(fault.hint, str) else fault.hint()) or rule.fix
+            return f"{message}; under it, this would be wrong too: {fault.message}", advice
+    return message, f"send {number}({brief(text, 300)}), unless the protocol has no tag here"
+
+
+def untagged_map(members: dict[Value, Value], errors: list[str]) -> tuple[str, str]:
+    """The message and hint for a time map under tag 1000, with what tag 1001 would say of it."""
+    message = f"the time map {brief(members)} is under tag 1000, but an extended time is tag 1001"
+    message += "".join(f"; under it, this would be wrong too: {error}" for error in errors[:1])
+    return message, "change the tag to 1001"
+
+
+def hides_time(content: bytes) -> bool:
+    """Whether a byte string is one array, map or tag 24, with a time tag that is no accident."""
+    if not (b"\x80" <= content < b"\xc0" or content.startswith(b"\xd8\x18")):
+        return False
+    return item_end(content) == len(content) and has_time(content, len(content))
+
+
+def has_time(data: bytes, end: int) -> bool:
+    """For the well-formed item that ends at `end`."""
+    return any(end > _SHORT or _is_plausible(*tag) for tag in _time_tags(data[:end], 0))
+
+
+def _time_tags(data: bytes, depth: int) -> Iterator[tuple[int, bytes]]:
+    """Each time tag's number, and the first bytes of its content."""
+    at = 0
+    while at < len(data):
+        major, argument, at = head_at(data, at)
+        if major == 6 and argument in keys.TAG_RULES:
+            yield argument, data[at : at + 16]
+        elif major in (2, 3) and argument > 0:
+            content, at = data[at : at + argument], at + argument
+            is_cbor = major == 2 and b"\x80" <= content < b"\xe0" and depth < _DEEPEST_STRING
+            if is_cbor and item_end(content) == argument:
+                yield from _time_tags(content, depth + 1)
+
+
+def _is_plausible(number: int, content: bytes) -> bool:
+    major, argument, at = head_at(content, 0)
+    if number == keys.DATE_TIME:
+        return major == 3 and argument >= 8 and re.match(b"[ -~]{8}", content[at:]) is not None
+    if number == keys.EPOCH_DAYS:
+        return (major < 2 and argument < 100_000) or _is_plausible(keys.EPOCH_TIME, content)
+    if number != keys.EPOCH_TIME:
+        return True  # three bytes of tag are evidence enough
+    seconds = unpack_float(content[1:at]) if content[0] == 0xFB else argument * (major == 0)
+    # From 1995 to 2058, in seconds or a finer unit.
+    return any(8e8 <= seconds / unit < 2.8e9 for unit in (1, 1e3, 1e6))
