@@ -17,6 +17,7 @@ from cbortime.data.sequence import item_end
 from cbortime.data.values import Tag
 from cbortime.data.writer import encode
 from cbortime.generation.grammars import GrammarSampler
+from cbortime.generation.scalars import Scalars
 from cbortime.strings.abnf_reader import read_abnf
 from cbortime.strings.automaton import Automaton
 from cbortime.strings.xsd_reader import read_regexp
@@ -121,7 +122,7 @@ def test_the_rfcs_abnf_agrees_with_the_abnf_package():
             GrammarSampler(control.argument.grammar, False),
         )
         for _ in range(60):
-            sound = bytes(sampler.codes(random, None))
+            sound = bytes(sampler.codes(Scalars(random), None))
             for string in (sound.decode(), mutated(sound, random).decode("latin-1")):
                 assert (control.argument.misfit(string) is None) == theirs(string), string
 

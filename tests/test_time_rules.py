@@ -155,7 +155,7 @@ def test_strict_and_ignore():
 
 def test_embedded_is_opt_in():
     diag = "[<<[<<1001({})>>]>>, h'8100ff', <<1>>, 2(h'c1f5')]"
-    assert rules(check(diag)) == ["no-time-tag"]
+    assert rules(check(diag)) == ["no-time-tag", "unchecked-time"]
     assert places(check(diag, embedded=True)) == [("base-time-count", "/0/0")]
 
 

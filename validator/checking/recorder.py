@@ -14,7 +14,7 @@ from ..data.tree import NO_OFFSET, JsonNode, Node, Unreadable
 from ..data.values import Value
 from ..findings import Finding, Position
 from ..nesting import finish
-from ..rules import general, hints
+from ..rules import general
 from ..rules.periods import PERIOD_TWO_OF_THREE
 from ..rules.rule import ERROR, Rule
 from .ledger import Ledger, Part
@@ -69,18 +69,28 @@ class Recorder:
             if hint is None or (mismatch.marked and self._ledger.criteria.settings.time_rules):
                 self._held_back.append((mismatch, reference))
                 continue
-            message, plain_hint = mismatch.worded()
             better = "" if mismatch.node.is_key else self._ledger.costly(hint, mismatch.node.value)
-            self.add(general.SCHEMA, mismatch.node, message, better or plain_hint, reference)
+            self.add(
+                general.SCHEMA,
+                mismatch.node,
+                mismatch.statement(),
+                better or mismatch.advice(),
+                reference,
+            )
         return attempt.notes
 
     def release_mismatches(self, trees: Trees) -> None:
         """Records those that no time rule has named better."""
+        if not self._held_back:
+            return
+        from ..rules import hints
+
         for mismatch, reference in [h for h in self._held_back if not self._is_named(trees, h[0])]:
             self._ledger.has_mismatch |= reference == self._ledger.criteria.reference
-            message, hint = mismatch.worded()
-            hint = hint if mismatch.complaint else hints.for_schema(mismatch) or hint
-            self.add(general.SCHEMA, mismatch.node, message, hint, reference)
+            hint = (
+                "" if self._ledger.verdict_only else hints.for_schema(mismatch) or mismatch.advice()
+            )
+            self.add(general.SCHEMA, mismatch.node, mismatch.statement(), hint, reference)
 
     def note_error(self, rule: Rule, node: Node | None) -> None:
         if node not in self._with_error:
