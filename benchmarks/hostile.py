@@ -168,14 +168,17 @@ def measure(command: str, case: Case, folder: Path) -> tuple[float, float]:
     """Seconds and megabytes, taken in a small process: a child starts with its parent's peak."""
     script = (
         "import resource, subprocess as s, sys, time; start = time.perf_counter();"
-        "status = s.run(sys.argv[1:], stdout=s.DEVNULL, stderr=s.DEVNULL).returncode;"
+        "status = s.run(sys.argv[2:], stdout=open(sys.argv[1], 'w'), stderr=s.STDOUT).returncode;"
         "print(status, time.perf_counter() - start,"
         " resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    line = [sys.executable, "-c", script, COMMAND, command, *arguments(case, folder)]
+    output = folder / "output"
+    line = [sys.executable, "-c", script, output, COMMAND, command, *arguments(case, folder)]
     status, seconds, kilobytes = subprocess.check_output(line, preexec_fn=cap_memory).split()
     if int(status) != case.status:
         print(f"{command} gave status {int(status)}, not {case.status}", file=sys.stderr)
+    if command == "check" and case.words not in output.read_text("utf-8"):
+        print(f"check did not say {case.words!r}", file=sys.stderr)
     return float(seconds), int(kilobytes) / 1000
 
 

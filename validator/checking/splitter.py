@@ -7,11 +7,11 @@ Where a schema leaves a choice, it guesses; if the guess fails, the whole contai
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain, repeat
 from typing import NoReturn
 
-from ..cddl.model import ANYTHING, Array, Control, Map, Tagged, Type
+from ..cddl.model import ANYTHING, Array, Control, Group, Map, Tagged, Type, entries
 from ..data.places import Anchor
 from ..data.quick import Doubtful, read_quickly
 from ..data.sequence import head_at
@@ -148,6 +148,8 @@ class Splitter:
         kind = KINDS[data[at]]
         group: GroupArray | GroupMap
         match expected:
+            case Array(inner) | Map(inner) if _is_flawed(inner):
+                raise Doubtful  # the flaw is named only when the container is explained
             case _ if expected is ANYTHING and kind is not Tag:
                 is_array = kind is list
                 return (
@@ -226,17 +228,23 @@ class Splitter:
         count, at = count_at(data, start, 2 * self._ledger.criteria.most_items)
         settled: dict[int, int] = {}
         keys: set[bytes] = set()
-        required, has_stray, has_others = layout.required, False, False
+        required, needs_check, has_others = layout.required, False, False
         for _ in range(count):
             end = at + KEY_SIZES[data[at]]
-            if (member := layout.members.get(key := data[at:end])) is None:
+            member = layout.members.get(key := data[at:end])
+            if layout is _ANY_MAP and key >= b"\x60" and key.isascii():
+                member = layout.wildcard
+            elif member is None:
                 key = data[at : (end := key_end(data, at))]
                 member = layout.members.get(key) or self._wildcard_for(layout, at)
             if key in keys or key[0] >= 0x80 or end > len(data):
                 raise Doubtful
             keys.add(key)
             if member is None:
-                has_stray, at = True, self._item(ANYTHING, end, anchor, key)
+                needs_check, at = True, self._item(ANYTHING, end, anchor, key)
+            elif data[end] == 0xF6 and not self._acceptor.size(member.value, 0xF6):
+                needs_check, at = True, end + 1  # what to say of a null depends on its entry
+                continue
             elif member is layout.wildcard:
                 required -= member.is_required and not has_others
                 has_others, at = True, self._item(member.value, end, anchor, key)
@@ -248,7 +256,7 @@ class Splitter:
             settled[end] = at
         if at > len(data):
             raise Doubtful
-        if required or has_stray:
+        if required or needs_check:
             return self._hand_over(expected, start, anchor, settled)
         return at + (data[start] == 0xBF)
 
@@ -265,6 +273,11 @@ class Splitter:
             ledger.restore(before)
             return None
         return layout.wildcard
+
+
+@lru_cache(maxsize=1024)
+def _is_flawed(group: Group) -> bool:
+    return any(entry.flaw for entry in entries(group))
 
 
 def _inside(outer: Anchor, step: int | bytes | None) -> Anchor:

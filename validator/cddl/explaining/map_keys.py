@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from ...data.notation import brief
 from ...data.tree import Node
@@ -16,6 +16,7 @@ from .plain_words import constant, in_words
 from .remedies import number_in
 
 _LISTED = 12
+_LONGEST_KEY = 100
 
 
 class MapKeys:
@@ -26,6 +27,9 @@ class MapKeys:
         self.flawed = [entry for entry in entries(group) if entry.flaw]
         self.plain = _plain_entries(group)
         self._known = list(dict.fromkeys(k for ks in self.constants.values() for k in ks or ()))
+        texts = [known for known in self._known if type(known) is str]
+        # A producer makes the same slip in every message.
+        self._nearest = lru_cache(maxsize=64)(lambda key: nearest(key, texts))
         self._by_name = {
             entry.key.name: entry.key.value
             for entry in self.types
@@ -43,9 +47,13 @@ class MapKeys:
     def _stray_hint(self, key: Value, members: dict[Value, Value], explainer: Asker) -> str:
         if (meant := self._meant(key)) is not None and meant not in members:
             return f"did you mean {constant(meant)}?"
-        is_new = type(key) is str and len(key) < 100 and key.lower() not in members
+        is_new = type(key) is str and len(key) < _LONGEST_KEY and key.lower() not in members
         if is_new and any(explainer.trial(wide, key.lower()) for wide in self.wide):
             return "write the key in lower case"
+        return self._removal
+
+    @cached_property
+    def _removal(self) -> str:
         allowed = [*map(brief, self._known[: _LISTED + 1]), *filter(None, map(in_words, self.wide))]
         if not allowed:
             return "remove it: this map must be empty"
@@ -59,8 +67,9 @@ class MapKeys:
         if type(key) is str:
             if (number := number_in(key)) is not None:
                 return next((known for known in self._known if known == number), None)
-            texts = [known for known in self._known if type(known) is str]
-            return self._by_name[key] if key in self._by_name else nearest(key, texts)
+            if key in self._by_name:
+                return self._by_name[key]
+            return self._nearest(key) if len(key) <= _LONGEST_KEY else None
         if type(key) in (int, float):
             return next((known for known in self._known if known in (key, str(key))), None)
         return None

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ...data.notation import brief
 from ...data.tree import Node
-from ...data.values import Tag, Value
+from ...data.values import SETTLED, Tag, Value
 from ...limits import Budget
 from ...nesting import deeper
 from ..model import UNBOUNDED, Entry, Group, leaves, single_members
@@ -38,6 +38,8 @@ async def _explain_plain(
         entry = by_key.get(key.value) if type(key.value) in (int, str) else None
         if entry is None:
             attempt.mismatches.append(keys.stray(key, node, explainer))
+            continue
+        if value.value is SETTLED:
             continue
         part = await explainer.attempt(keys.types[entry], value)
         if part.mismatches:

@@ -31,10 +31,6 @@ class Mismatch(NamedTuple):
     within: tuple[Type, ...] = ()  # controls that the node must pass too, innermost first
     trial: Callable[[Type, Value], Result] = lambda expected, value: False
 
-    def worded(self) -> tuple[str, str]:
-        """The message and the hint."""
-        return self.statement(), self.advice()
-
     def statement(self) -> str:
         message = self.message
         if self.complaint:

@@ -93,6 +93,8 @@ class Anything:
                 self.table.sizes[head] = HEAD_SIZES[head]
             elif kind is bytes and head < 0x58 and not self.reads_bytes:
                 self.table.sizes[head] = head - 0x3F
+        if criteria.settings.time_rules:
+            self.table.accept[0xD9] = times.instant_or(self.table.accept[0xD9])
 
     def _text(self) -> Accept:
         is_date_like = self._is_date_like if self._criteria.notes_untagged else None
@@ -239,8 +241,13 @@ class Anything:
                         keys.add(data[at:end])
                         functions[head](data, at, tally, room)
                     head = data[end]
-                    size = sizes[head]
-                    at = end + size if size else functions[head](data, end, tally, room)
+                    if size := sizes[head]:
+                        at = end + size
+                    elif 0x60 <= head < 0x6A:  # too short for a date
+                        at = end + head - 0x5F
+                        data[end:at].decode()
+                    else:
+                        at = functions[head](data, end, tally, room)
                     left -= 1
                 if len(keys) != count:
                     raise Doubtful

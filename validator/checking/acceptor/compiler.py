@@ -24,7 +24,7 @@ from ...data.writer import encode
 from ...strings.grammar import Spans
 from ...times import keys
 from ..criteria import Criteria
-from ..ledger import Tally, patience_for
+from ..ledger import PATIENCE, PATIENCE_PER_BYTE, Tally, patience_for
 from . import plain
 from .anything import DEEPEST, Anything, opened
 from .base import (
@@ -70,7 +70,7 @@ class Acceptor:
     def accepts(self, data: bytes, tally: Tally) -> bool:
         """Whether the full check would find nothing, `no-time-tag` aside."""
         size = len(data)
-        tally.patience = patience_for(data)
+        tally.patience = PATIENCE + PATIENCE_PER_BYTE * size
         try:
             at, room = 0, self._room
             if self._skips_tags and 0xD9 <= data[0] <= 0xDB and data[1] != 3:
@@ -116,7 +116,7 @@ class Acceptor:
             def compile_and_accept(data: bytes, at: int, tally: Tally, room: int) -> int:
                 head = data[at]
                 functions[head] = function = self.function(node, head)
-                sizes[head] = self._size(node, head)
+                sizes[head] = self.size(node, head)
                 return function(data, at, tally, room)
 
             sizes = [0] * 256
@@ -124,7 +124,7 @@ class Acceptor:
             table = self._tables[node] = Table(sizes, functions)
         return table
 
-    def _size(self, node: Type, head: int) -> int:
+    def size(self, node: Type, head: int) -> int:
         """Of any item with this first byte, if all of them match with no note; else 0."""
         size, kind, info = self.anything.table.sizes[head], KINDS[head], head & 31
         if not size or kind is None:
@@ -147,7 +147,7 @@ class Acceptor:
     def function(self, node: Type, head: int) -> Accept:
         if (kind := KINDS[head]) is None or head in (0x5F, 0x7F):
             return doubt
-        if size := self._size(node, head):
+        if size := self.size(node, head):
             return lambda data, at, tally, room: at + size
         # For a container or a text, one function serves every length.
         key = node, kind if kind in (list, dict, Tag, str) else head
@@ -244,7 +244,13 @@ class Acceptor:
                 functions.append(self.anything.tag_content(number, typed))
             return first_of(functions)
 
-        return by_tag_number(content_for)
+        accept = by_tag_number(content_for)
+        has_instants = [
+            criteria.is_time_type(o, keys.ETIME)
+            for o in found
+            if keys.ETIME in (literals(o.number) or [keys.ETIME])
+        ]
+        return self._times.instant_or(accept) if has_instants[:1] == [True] else accept
 
     def _by_value(self, node: Type) -> Accept:
         """For all else, cbor2 builds the value and the matcher is asked."""

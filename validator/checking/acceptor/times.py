@@ -8,6 +8,7 @@ import struct
 from collections.abc import Callable
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 from ...cddl.analysis import ALL_KINDS, integers
 from ...cddl.model import ANYTHING, Type, options
@@ -36,10 +37,23 @@ from .base import (
 _REMEMBERED = 1024
 _LONGEST_REMEMBERED = 64
 _VALUE_DEPTH = 3
+_INSTANT_HEAD = encode(Tag(keys.ETIME, 0))[:-1]
 _KINDS = [int, *ALL_KINDS - {int}]
 # For a value's first byte: the value's size, and the highest that its other bytes may be.
 _Quiet = dict[int, tuple[int, bytes | None]]
 _NOT_QUIET: tuple[int, int, bytes | None] = (0, 0, None)
+
+
+_AcceptMember = Callable[[bytes, int, Tally, int], tuple[int, int]]  # gives the end and the bit
+
+
+class _Tables(NamedTuple):
+    """Each key and kind of value has a bit. The rules on keys run once for each set of bits."""
+
+    # By a one-byte key, then by a number's first byte: the member's size, its bit, and its top.
+    rows: list[list[tuple[int, int, bytes | None]]]
+    members: dict[bytes, _AcceptMember]  # by the encoded key, for all other values
+    counts: dict[int, int]  # by bits: how many members they stand for, or -1 for a fault
 
 
 def _quiet_numbers(expected: Type, watchers: Watchers) -> _Quiet:
@@ -66,6 +80,7 @@ class Times:
         self._compiler = compiler
         self._layout, self._book = compiler.criteria.layout, compiler.criteria.book
         self._maps: dict[tuple[str, int], Accept] = {}
+        self._by_role: dict[str, _Tables] = {}
 
     def content(self, number: int, tags: int) -> Accept:
         """For what stands in that tag. It counts as `tags` time tags."""
@@ -78,21 +93,19 @@ class Times:
             self._maps[role, tags] = doubt if self._layout.joint else self._time_map(role, tags)
         return self._maps[role, tags]
 
-    def _time_map(self, role: str, tags: int) -> Accept:
-        """Each key and kind of value has a bit. The rules on keys run once for each set of bits."""
-        slots, watched = self._layout.slots, self._book.on_value[role]
-        members: dict[bytes, Callable[[bytes, int, Tally, int], tuple[int, int]]] = {}
-        rows = [[_NOT_QUIET] * 256] * 256  # by a one-byte key, then by the value's first byte
-        for index, (key, slot) in enumerate(slots.items()):
-            bits = {kind: 1 << index + n * len(slots) for n, kind in enumerate(_KINDS)}
-            members[encoded := encode(key)] = self._member(role, key, slot, bits)
-            if len(encoded) == 1:
-                rows[encoded[0]] = row = [_NOT_QUIET] * 256
-                for head, (size, top) in _quiet_numbers(slot.type, watched.get(key, [])).items():
-                    row[head] = 1 + size, bits[float if head == 0xFB else int], top
-        counts: dict[int, int] = {}  # by bits: how many members they stand for, or -1 for a fault
+    def instant_or(self, other_tag: Accept) -> Accept:
+        """For a tag. The commonest one is accepted with its map, in a single call."""
+        return other_tag if self._layout.joint else self._time_map(keys.INSTANT, 1, other_tag)
+
+    def _time_map(self, role: str, tags: int, other_tag: Accept | None = None) -> Accept:
+        rows, members, counts = self._tables(role)
 
         def accept(data: bytes, at: int, tally: Tally, room: int) -> int:
+            if other_tag:
+                if data[at : at + 3] != _INSTANT_HEAD:
+                    return other_tag(data, at, tally, room)
+                at += 3
+                room -= 1
             start, count = at, data[at] - 0xA0
             if 0 <= count < 24 and room > 0:
                 at += 1
@@ -127,6 +140,21 @@ class Times:
 
         return accept
 
+    def _tables(self, role: str) -> _Tables:
+        if role in self._by_role:
+            return self._by_role[role]
+        slots, watched = self._layout.slots, self._book.on_value[role]
+        members: dict[bytes, _AcceptMember] = {}
+        rows = [[_NOT_QUIET] * 256] * 256
+        for index, (key, slot) in enumerate(slots.items()):
+            bits = {kind: 1 << index + n * len(slots) for n, kind in enumerate(_KINDS)}
+            members[encoded := encode(key)] = self._member(role, key, slot, bits)
+            if len(encoded) == 1:
+                rows[encoded[0]] = row = [_NOT_QUIET] * 256
+                for head, (size, top) in _quiet_numbers(slot.type, watched.get(key, [])).items():
+                    row[head] = 1 + size, bits[float if head == 0xFB else int], top
+        return self._by_role.setdefault(role, _Tables(rows, members, {}))
+
     def _has_sound_keys(self, role: str, members: dict[Value, Value]) -> bool:
         layout = self._layout
         time = TimeMap(members, role, {key: layout.slots[key] for key in members}, layout)
@@ -135,12 +163,24 @@ class Times:
         notes = layout.matcher.match(layout.time_map, members, ShutState())
         return bool(notes) and not any(isinstance(note, Feature) for note in notes_in(notes))
 
-    def _member(
-        self, role: str, key: Value, slot: Slot, bits: dict[type, int]
-    ) -> Callable[[bytes, int, Tally, int], tuple[int, int]]:
+    def _member(self, role: str, key: Value, slot: Slot, bits: dict[type, int]) -> _AcceptMember:
         watchers = self._book.on_value[role].get(key, [])
         spans = integers(slot.type)
-        sound: dict[bytes, int] = {}  # zone names and the like, with their bits
+        known: dict[bytes, int] = {}  # zone names and the like, with their bits
+
+        def bit_for(encoded: bytes) -> int:
+            """0 for a value that is doubted."""
+            try:
+                value = self._fitting(slot.type, encoded)
+            except Doubtful:
+                return 0
+            time = TimeMap({key: value}, role, {key: slot}, self._layout)
+            for bounds, check in watchers:
+                if not is_within(bounds, value) and (
+                    check.stage == "members" or any(True for _ in check.run(time, key))
+                ):
+                    return 0
+            return bits[type(value)]
 
         def accept(data: bytes, at: int, tally: Tally, room: int) -> tuple[int, int]:
             head = data[at]
@@ -151,17 +191,12 @@ class Times:
                 raise Doubtful
             if head < 0x40 and spans is not None and not covers(spans, integer_at(data, at)):
                 raise Doubtful
-            if (bit := sound.get(encoded := data[at:end])) is None:
-                value = self._fitting(slot.type, encoded)
-                time = TimeMap({key: value}, role, {key: slot}, self._layout)
-                for bounds, check in watchers:
-                    if not is_within(bounds, value) and (
-                        check.stage == "members" or any(True for _ in check.run(time, key))
-                    ):
-                        raise Doubtful
-                bit, is_name = bits[type(value)], type(value) in (str, dict)
-                if is_name and len(encoded) <= _LONGEST_REMEMBERED and len(sound) < _REMEMBERED:
-                    sound[encoded] = bit
+            if (bit := known.get(encoded := data[at:end])) is None:
+                bit, is_name = bit_for(encoded), head >> 5 in (3, 5)
+                if is_name and len(encoded) <= _LONGEST_REMEMBERED and len(known) < _REMEMBERED:
+                    known[encoded] = bit
+            if not bit:
+                raise Doubtful
             return end, bit
 
         return accept
