@@ -292,3 +292,69 @@ def test_generate_takes_the_configured_schema_only_when_asked(gate):
     arguments = ["generate", "--to", "diag", "--config", "gate/cbortime.toml"]
     assert "celsius" in run(*arguments, cwd=gate.parent).out
     assert '"op"' in run(*arguments, "--root", "command", cwd=gate.parent).out
+
+
+def test_an_override_finds_payloads_in_json(tmp_path):
+    config = 'paths = "."' + override("logs/", 'field = "/cbor"')
+    lines = "".join(json.dumps({"cbor": payload.hex()}) + "\n" for payload in (GOOD, BAD))
+    files = {"logs/a.jsonl": lines, "logs/b.cbor": GOOD, "other.jsonl": lines, "package.json": "{}"}
+    write(tmp_path, files | {"cbortime.toml": config})
+    assert judged(tmp_path) == (1, {"./logs/a.jsonl": ["fraction-count"], "./logs/b.cbor": []})
+
+
+def test_a_configured_field_leaves_a_payload_on_the_command_line_alone(tmp_path):
+    write(tmp_path, {"cbortime.toml": 'field = "/cbor"'})
+    assert judged(tmp_path, "--hex", GOOD.hex()) == (0, {"<hex>": []})
+
+
+def test_the_include_path_leads_from_the_configuration_and_comes_before_the_variable(tmp_path):
+    files = {"p/cbortime.toml": 'schema = "a.cddl"\ninclude-path = "lib"'}
+    files |= {"p/a.cddl": "a = [part, other]\n;# import parts\n;# import others\n"}
+    files |= {"p/lib/parts.cddl": "part = 1", "v/parts.cddl": "part = 2"}
+    write(tmp_path, files | {"v/others.cddl": "other = 3"})
+    options = {"cwd": tmp_path, "env": os.environ | {"CDDL_INCLUDE_PATH": str(tmp_path / "v")}}
+    arguments = ["check", "--config", "p/cbortime.toml", "--diag"]
+    assert run(*arguments, "[1, 3]", **options).returncode == 0
+    assert run(*arguments, "[2, 3]", **options).returncode == 1
+    assert run(*arguments, "[2, 3]", "--include-path", "v", **options).returncode == 0
+
+
+def test_a_cborseq_file_may_have_a_group_for_its_root(tmp_path):
+    write(tmp_path, {"a.cddl": "log = (* Etime)", "none.cborseq": b"", "two.cborseq": GOOD * 2})
+    write(tmp_path, {"other.cborseq": GOOD + b"\0"})
+    found = {"./none.cborseq": [], "./other.cborseq": ["schema"], "./two.cborseq": []}
+    assert judged(tmp_path, "--schema", "a.cddl", ".") == (1, found)
+
+
+def test_schema_and_profile_replace_each_other(gate):
+    write(
+        gate, {"samples/tokens/claims.diag": "{4: 1700000000}", "samples/tokens/own.diag": READING}
+    )
+    append(
+        gate,
+        override("samples/**", 'root = "telemetry"') + override("command/", 'root = "command"'),
+    )
+    append(gate, override("tokens/", 'profile = "cwt"'))
+    append(gate, override("own.diag", 'schema = "protocol.cddl"'))
+    assert run("check", cwd=gate).returncode == 0
+    assert run("check", "samples/tokens", "--schema", "protocol.cddl", cwd=gate).returncode == 1
+    write(gate, {"samples/command/claims.diag": "{4: 1(1700000000)}"})
+    assert run("check", "samples/command/claims.diag", "--profile", "cwt", cwd=gate).returncode == 1
+
+
+def test_embedded_has_three_states(tmp_path):
+    config = "embedded = false" + override("auto/", 'embedded = "auto"')
+    write(tmp_path, {"cbortime.toml": config + override("all/", "embedded = true")})
+    signed, plain = "18([h'', {}, <<{6: 1001({})}>>, h'00'])", "[1(0), <<1001({})>>]"
+    for folder in ("all", "auto", "none"):
+        write(tmp_path / folder, {"signed.diag": signed, "plain.diag": plain})
+    opened = [
+        name for name, rules in judged(tmp_path, ".")[1].items() if "base-time-count" in rules
+    ]
+    assert opened == ["./all/plain.diag", "./all/signed.diag", "./auto/signed.diag"]
+
+
+def test_no_time_tag_needs_every_item_to_draw_it(tmp_path):
+    token = "61(18([h'', {}, <<{4: 1700000000}>>, h'00']))"
+    assert judged(tmp_path, "--diag", "[0], [1]") == (0, {"<diag>": ["no-time-tag"]})
+    assert judged(tmp_path, "--diag", f"[0], {token}") == (0, {"<diag>": []})

@@ -203,3 +203,27 @@ def test_a_closed_pipe_ends_quietly_and_not_with_zero(tmp_path):
     with subprocess.Popen([COMMAND, "show", tmp_path], **streams) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+@pytest.mark.parametrize(
+    "name, text, line, column",
+    [
+        ("a.diag", "# sample\n1001({\n  1: 0, -3: 1,\n  -6: 1\n})", 4, 3),
+        ("a.hex", "# sample\nd9 03 e9 a3\n01 00 22 01\n   25 01", 4, 4),
+        ("a.json", '\n{\n  "é": 1,\n  "é": 2}', 4, 3),
+    ],
+)
+def test_every_format_points_at_the_fault(tmp_path, name, text, line, column):
+    (tmp_path / name).write_text(text, "utf-8")
+
+    def written(form):
+        return run(
+            "check", name, "--ignore", "no-time-tag", "--output-format", form, cwd=tmp_path
+        ).out
+
+    (finding,) = json.loads(written("json"))["inputs"][0]["findings"]
+    assert (finding["line"], finding["position"]) == (2, {"line": line, "column": column})
+    assert f"file={name},line={line},col={column}," in written("github")
+    (location,) = json.loads(written("sarif"))["runs"][0]["results"][0]["locations"]
+    assert location["physicalLocation"]["region"] == {"startLine": line, "startColumn": column}
+    assert all(f"line {line}, column {column}" in written(form) for form in ("text", "junit"))
