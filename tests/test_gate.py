@@ -228,6 +228,7 @@ def test_a_broken_override_is_named(gate):
     result = run("check", cwd=gate)
     assert (result.returncode, result.out) == (2, "")
     assert "under override 4 of cbortime.toml" in result.err and "comand" in result.err
+    assert "override" not in run("check", "--root", "comand", cwd=gate).err
 
 
 def test_configured_paths_never_wait_for_standard_input_but_say_that_it_went_unread(gate):

@@ -168,8 +168,8 @@ class _Judgings:
             try:
                 self._validators[key] = built_validator(options)
             except UsageError as error:
-                if not matched:
-                    raise
+                if not matched or key == repr(validator_arguments(self.options(()))):
+                    raise  # no override is to blame
                 numbers = listed([index + 1 for index in matched])
                 place = f"override{'s' * (len(matched) > 1)} {numbers} of "
                 name = printable(self._configuration.name)
