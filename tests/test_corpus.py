@@ -50,7 +50,7 @@ def test_removing_any_plug_fails_a_vector(plug, monkeypatch):
 def test_the_committed_corpus_is_current_and_matches_its_cddl():
     assert run("corpus", "corpus", "--check", cwd=ROOT).returncode == 0
     result = run("check", "corpus", "--schema", "schemas/corpus.cddl", cwd=ROOT)
-    assert result.out.startswith("valid: 10 inputs")
+    assert result.out.startswith("valid: 11 inputs")
     assert sum(file.stat().st_size for file in (ROOT / "corpus").iterdir()) < 2_000_000
 
 

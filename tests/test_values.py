@@ -1,5 +1,6 @@
 """`read_times` and `encode`."""
 
+import decimal
 import pickle
 import sys
 from datetime import UTC, datetime, timedelta
@@ -33,6 +34,31 @@ def test_the_outermost_sound_times_come_in_byte_order_with_their_places():
 def test_an_unreadable_payload_has_no_times_and_a_report_that_says_why(data):
     times = read_times(data)
     assert times == [] and not times.report.valid
+
+
+def test_times_that_a_schema_names_without_a_tag():
+    schema = "t = [~Etime, ~Duration, ~time, ~tdate, ~full-date, ~epoch-days, int, etime-detailed]"
+    diag = '[{1: 1}, {1: 2}, 3.5, "2024-01-01T00:00:00+01:00", "2024-02-29", 4, 5, {1: 6}]'
+    assert texts(diag, schema) == [
+        *("1970-01-01T00:00:01Z", "2s", "1970-01-01T00:00:03.5Z", "2024-01-01T00:00:00+01:00"),
+        *("2024-02-29", "1970-01-05"),
+    ]
+    validator = Validator("t = [~time, ~epoch-days, ~full-date]")
+    with decimal.localcontext(prec=2):
+        times = validator.read_times_json('[1700000000.1, 1e1, "2024-02-30"]')
+    assert [(t.tag, t.offset, t.text) for t in times] == [
+        (None, None, "2023-11-14T22:13:20.1Z"),
+        (None, None, "1970-01-11"),
+    ]
+    assert "# 1970-01-02T00:00:00Z" in "".join(
+        validator.show(diag2cbor('[86400, 0, "2024-02-29"]'))[1]
+    )
+
+
+def test_times_inside_cose_are_read_where_they_are_checked():
+    diag = "18([<<{1: -7}>>, {}, <<{6: 1(5)}>>, h'00'])"
+    assert texts(diag) == texts(diag, ignore=["schema"]) == ["1970-01-01T00:00:05Z"]
+    assert texts(diag, embedded=False) == texts(diag, time_rules=False) == []
 
 
 def test_only_keys_that_the_schema_defines_have_a_meaning():

@@ -6,7 +6,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from . import dates, encodings, maps, meanings, periods, published
+from . import dates, encodings, maps, meanings, messages, periods, published
 
 FORMAT = 1
 _HEAD = f'{{"format": {FORMAT}, "vectors": [\n'
@@ -21,6 +21,7 @@ _TOPICS = {
     "periods": periods.periods,
     "encodings": encodings.encodings,
     "meanings": meanings.meanings,
+    "messages": messages.messages,
 }
 
 
