@@ -167,6 +167,7 @@ def instants_in(value):
         "t = [~Etime, ~time, ~tdate, ~full-date, ~epoch-days, etime, period, bstr .cbor time]",
         't = [#6.1(uint), #6.1(float), #6.0(tstr .regexp ".{19}Z"), #6.100(uint), ~time .ge 0]',
         't = #6.0(tstr .regexp ".{19}[.][0-9]{6}[+]00:00")',
+        "t = [uint .and ~time, #6.1(uint) .within time]",
         "t = #6.1001({1: uint, -12: uint, 13: 1, 10: tstr, ? -7: any, * nint => any})",
         "t = #6.1003([{4: [-3, uint]}, {1: uint, -15: uint}])",
     ],
@@ -179,3 +180,8 @@ def test_realistic_times_are_recent_and_draw_no_finding(schema):
     instants = [n for times in found for time in times for n in instants_in(time.value)]
     assert len(instants) > 150 and 946684800 <= min(instants) <= max(instants) < 2**31
     assert len(set(payloads)) > 180 and max(map(len, payloads)) < 1000
+
+
+def test_a_profile_is_refused_with_the_reason():
+    result = run("generate", "--profile", "cwt")
+    assert (result.returncode, result.out) == (2, "") and "describes only the times" in result.err

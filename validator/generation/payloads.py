@@ -29,6 +29,9 @@ _FUEL = (3, 10, 30, 30, 100, 200)
 def payloads(
     checker: Checker, count: int, seed: int, *, invalid: bool, vary_encoding: bool, realistic: bool
 ) -> Iterator[bytes]:
+    if profile := checker.criteria.settings.profile:
+        reason = "it describes only the times, so the rest would be no real message"
+        raise SchemaError(f"cannot generate from the profile {profile}: {reason}; give a schema")
     maker = _Maker(checker, seed, vary_encoding, realistic)
     for _ in range(count):
         yield maker.near_miss() if invalid else maker.valid()

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from copy import deepcopy
 from random import Random
 
-from ..cddl.model import ANYTHING, Mark, Type
+from ..cddl.model import ANYTHING, Control, Mark, Tagged, Type, literals
 from ..checking.criteria import Criteria
 from ..data.values import Tag, Value
 from ..strings.grammar import Spans, overlap
@@ -94,6 +94,8 @@ class RealisticSampler(TimeSampler):
         if node is ANYTHING:
             text = self.scalars.text(5)
             return self.random.choice((text, self.scalars.integer([(0, 2**16)]), True))
+        if isinstance(node, Control) and attempt < _TRIES and (time := _time_under(node)):
+            return await self.value(time)
         if not isinstance(node, Mark):
             return await super().draw(node, size, attempt)
         if node.label in keys.UNTAGGED_TAGS:
@@ -193,3 +195,16 @@ class RealisticSampler(TimeSampler):
         if role == keys.DURATION:
             return self.random.choice(_LENGTHS)
         return self.random.randint(*_RECENT)
+
+
+def _time_under(control: Control) -> Type | None:
+    """The time that a control narrows. Drawing from its other side would give no recent one."""
+    pending: list[Type] = [control]
+    while pending:
+        node = pending.pop()
+        numbers = literals(node.number) if isinstance(node, Tagged) else None
+        if isinstance(node, Mark) or keys.TAG_RULES.keys() & (numbers or ()):
+            return node
+        if isinstance(node, Control):
+            pending += [node.controller] * (node.operator in ("and", "within")) + [node.target]
+    return None
