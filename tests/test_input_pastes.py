@@ -96,6 +96,7 @@ def test_real_tools_that_cannot_always_be_read(command):
         ("Buffer(2) [Uint8Array] [\n  193,\n  0\n]", "c100"),
         ("<d903e9a1 0100>", "d903e9a10100"),
         ("[0xd9, 0x03, 0xe9]", "d903e9"),
+        ("b'='", "3d"),
         ("------\nc1 --tag\n0x00,//zero", "c100"),
         ('/* Frame */\n"\\xc1" \\\n"\\x00"', "c100"),
     ],

@@ -242,6 +242,8 @@ class _Statement:
             if is_raw or (may_be_raw and error.is_syntax):
                 return as_written
             raise
+        if may_be_raw and not payload:  # such as b'#', which as digits is a comment
+            return as_written
         if is_raw and self._reading.is_whole(payload):
             raise Unread("these could be the bytes or their digits; for digits, take the b away")
         spelling = spelling_of(text, self._reading)
