@@ -51,4 +51,6 @@ def encode(value):
 
 
 for line in sys.stdin:
-    print(decode(bytes.fromhex(line)) if ROLE == "decoder" else encode(json.loads(line)), flush=True)
+    print(
+        decode(bytes.fromhex(line)) if ROLE == "decoder" else encode(json.loads(line)), flush=True
+    )

@@ -32,10 +32,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("adapter", nargs="+", metavar="CMD", help="after --: exits 0 to accept stdin, 1 to reject")
     add("--lines", action="store_true", help="keep one process: a line in, a flushed line out")
-    add("--as", dest="role", choices=ROLES, default=ROLES[0], help="consumer and validator answer accept or reject; a decoder answers a JSON value in the place of accept; an encoder is given such a value, and answers hex or skip")
+    add(
+        "--as",
+        dest="role",
+        choices=ROLES,
+        default=ROLES[0],
+        help="consumer and validator answer accept or reject; a decoder answers a JSON value "
+        "in the place of accept; an encoder is given such a value, and answers hex or skip",
+    )
     add("--precision", choices=list(PRECISIONS), help="finer digits may be cut or rounded")
-    add("--tags", "--tag", action="append", metavar="N,N", help="only vectors with no other time tags")
-    add("--timeout", type=float, default=10, metavar="SECONDS", help="for each answer (default: 10)")
+    add(
+        "--tags",
+        "--tag",
+        action="append",
+        metavar="N,N",
+        help="only vectors with no other time tags",
+    )
+    add(
+        "--timeout", type=float, default=10, metavar="SECONDS", help="for each answer (default: 10)"
+    )
     jobs = min(4, os.cpu_count() or 1)
     add("--jobs", type=int, default=jobs, metavar="N", help="processes at once, without --lines")
     add("--output-format", choices=("text", "json"), default="text")

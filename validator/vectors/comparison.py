@@ -19,7 +19,9 @@ def difference(expected: Meaning, actual: Meaning, places: int | None) -> str | 
         return "days" if expected != actual else None
     if isinstance(expected, Period) and isinstance(actual, Period):
         for name, one, other in zip(Period._fields, expected, actual, strict=True):
-            if (one is None) != (other is None) or (one and other and difference(one, other, places)):
+            if (one is None) != (other is None) or (
+                one and other and difference(one, other, places)
+            ):
                 return name
         return None
     if isinstance(expected, Seconds) and isinstance(actual, Seconds):

@@ -20,10 +20,17 @@ def encodings() -> Iterator[Vector]:
         yield from family()
 
 
-def _legal(label: str, payload: str, is_deterministic: bool = False, hints: dict[int, Any] | None = None) -> Vector:
+def _legal(
+    label: str, payload: str, is_deterministic: bool = False, hints: dict[int, Any] | None = None
+) -> Vector:
     description = f"A legal encoding with {label}"
     return Vector(
-        slug(label), description, payload, _LEGAL, value=_FIVE | {HINTS: hints or {}}, deterministic=is_deterministic
+        slug(label),
+        description,
+        payload,
+        _LEGAL,
+        value=_FIVE | {HINTS: hints or {}},
+        deterministic=is_deterministic,
     )
 
 
@@ -43,7 +50,9 @@ def _head_widths() -> Iterator[Vector]:
         # Tag 1001 needs two bytes, so only the wider heads are unusual for it.
         for width in range(2 if position == 0 else 0, 4):
             marks = [f"_{width}" if index == position else "" for index in range(7)]
-            yield _legal(f"the {head} in {2**width} bytes", template.format(*marks), hints={-10: "UTC"})
+            yield _legal(
+                f"the {head} in {2**width} bytes", template.format(*marks), hints={-10: "UTC"}
+            )
     for width in range(1, 4):
         for tag, payload in ((1, f"1(1.5_{width})"), (1001, f"1001({{1: 1.5_{width}}})")):
             vector = _legal(f"a float of {2**width} bytes under tag {tag}", payload, width == 1)
@@ -53,9 +62,15 @@ def _head_widths() -> Iterator[Vector]:
 
 def _lengths_and_order() -> Iterator[Vector]:
     yield _legal("an indefinite map", "1001({_ 1: 5, -3: 7})")
-    yield _legal("a zone in chunks", '1001({1: 5, -3: 7, -10: (_ "Europe/", "", "Paris")})', hints={-10: "Europe/Paris"})
     yield _legal(
-        "indefinite suffixes", '1001({1: 5, -3: 7, -11: {_ (_ "u-", "ca"): [_ "a", "b"]}})', hints={-11: {"u-ca": ["a", "b"]}}
+        "a zone in chunks",
+        '1001({1: 5, -3: 7, -10: (_ "Europe/", "", "Paris")})',
+        hints={-10: "Europe/Paris"},
+    )
+    yield _legal(
+        "indefinite suffixes",
+        '1001({1: 5, -3: 7, -11: {_ (_ "u-", "ca"): [_ "a", "b"]}})',
+        hints={-11: {"u-ca": ["a", "b"]}},
     )
     yield _legal("a date-time in chunks", '0((_ "1970-01-01T", "00:00:05.007Z"))')
     vector = _legal("an indefinite period", "1003([_ {_ 1: 5, -3: 7}, null, {1: 1}])")

@@ -93,10 +93,14 @@ def _texts_and_floats() -> Iterator[Vector]:
     }.items():
         value = meaning("instant", Fraction(float(number)))
         description = f"Tag 1 with a float {label}"
-        yield Vector(f"epoch.{slug(label)}", description, f"1({number})", "RFC 8949 §3.4.2", value=value)
+        yield Vector(
+            f"epoch.{slug(label)}", description, f"1({number})", "RFC 8949 §3.4.2", value=value
+        )
     odd, description = 2**53 + 1, "A count of seconds that a double cannot hold"
     value = meaning("duration", odd)
-    yield Vector("digits.2-53-plus-1", description, f"1002({{1: {odd}}})", "RFC 9581 §4", EITHER, value=value)
+    yield Vector(
+        "digits.2-53-plus-1", description, f"1002({{1: {odd}}})", "RFC 9581 §4", EITHER, value=value
+    )
 
 
 def _around_leap_seconds() -> Iterator[Vector]:

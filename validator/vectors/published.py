@@ -32,7 +32,8 @@ def examples() -> Iterator[Vector]:
         "A time with a zone and a calendar",
         payload,
         "RFC 9581 §3.7",
-        value=meaning("instant", 851042397) | {HINTS: {-10: "America/Los_Angeles", -11: {"u-ca": "hebrew"}}},
+        value=meaning("instant", 851042397)
+        | {HINTS: {-10: "America/Los_Angeles", -11: {"u-ca": "hebrew"}}},
     )
     for text in ("1940-10-09", "1980-12-08"):
         for vector in day_vectors(text, text, f"The day {text}"):
