@@ -128,7 +128,8 @@ def _failure(failure: Record, role: str) -> Iterator[str]:
     expected, got = (shortened(failure[name], 400) for name in ("expected", "got"))
     payload = shortened(failure["diag"] or f"hex {failure['hex']}", 80)
     if "field" not in failure:
-        yield f"{failure['id']}: expected {'a payload' if role == 'encoder' else expected}, got {got}"
+        wanted = "a payload" if role == "encoder" else expected
+        yield f"{failure['id']}: expected {wanted}, got {got}"
         yield f"  {expected if role == 'encoder' else payload}"
     else:
         yield f"{failure['id']}: wrong {failure['field'] or 'payload'}"
