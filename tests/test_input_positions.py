@@ -39,6 +39,8 @@ def marked(text):
         ("a", "0000000 0082 ▶f5c1\n0000004\n", []),
         ("a.json", '{"a": [1, "x"],\n "p": [0, ▶"c1f5"]}', ["--field", "/p/1"]),
         ("a.jsonl", '{"p": "c100"}\n\n  {"q": {"p": 1}, "p" : ▶"c1f5"}', ["--field", "/p"]),
+        ("a.json", '\n{"a": 1,\n ▶"a": 2}', ["--ignore", "no-time-tag"]),
+        ("a.jsonl", '{}\n\n {"a": 1, ▶"a": 2}\n', ["--ignore", "no-time-tag"]),
     ],
 )
 def test_positions(tmp_path, name, text, flags):
