@@ -203,5 +203,5 @@ def test_folders_are_walked_in_order_and_a_missing_file_stops_nothing(tmp_path):
 
 def test_embedded_finds_times_in_a_cose_payload():
     arguments = ["check", "--diag", "18([h'', {}, <<{6: 1001({})}>>, h'00'])"]
-    assert run(*arguments).returncode == 0
-    assert "error[base-time-count] at /2/6" in run(*arguments, "--embedded").out
+    assert run(*arguments, "--no-embedded").returncode == 0
+    assert "error[base-time-count] at /2/6" in run(*arguments).out

@@ -12,9 +12,10 @@ from enum import IntEnum
 from functools import partial
 from typing import NamedTuple
 
-from ..data.sequence import is_one_item
+from ..data.sequence import is_one_item, starts_container
 from ..wording import shortened
 from .item import Item, Reading, Unread
+from .packing import is_compressed
 from .places import ZERO_WIDTH, Passage, Places, Run
 from .spellings import CODECS, LEFT_OUT, spelled, spelling_of
 
@@ -242,9 +243,10 @@ class _Statement:
             if is_raw or (may_be_raw and error.is_syntax):
                 return as_written
             raise
-        if may_be_raw and not payload:  # such as b'#', which as digits is a comment
+        is_whole = self._reading.is_whole(payload)
+        if may_be_raw and not (is_whole or starts_container(payload) or is_compressed(payload)):
             return as_written
-        if is_raw and self._reading.is_whole(payload):
+        if is_raw and is_whole:
             raise Unread("these could be the bytes or their digits; for digits, take the b away")
         spelling = spelling_of(text, self._reading)
         return (
