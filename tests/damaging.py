@@ -11,6 +11,7 @@ from cbortime.data.writer import encode
 _HIDDEN = encode({"at": Tag(0, "2024-13-01T00:00:00Z")})
 _SOUND = encode({4: Tag(1, 1700000000)})
 _STRANGERS = [
+    *(Tag(2, bytes(9)), Tag(3, b"\1" * 9), encode(Tag(0, "2024-13-01T00:00:00Z")), {2: 0, 1: 0}),
     *(0, -1, 300, 2**40, -(2**40), 1.5, float("nan"), True, None, "", "x", "2024-02-30", [], {}),
     *(
         b"",

@@ -64,7 +64,7 @@ def compiled(validator):
 
 def accepted(validator, data):
     """Whether the acceptor takes the payload whole."""
-    return compiled(validator)._checker._acceptor.accepts(data, Tally())
+    return compiled(validator)._checker._fast.accepts(data, Tally())
 
 
 def full_check(validator, data):

@@ -1,11 +1,13 @@
 """Holds the acceptor, and the splitting of payloads, to the full check of the whole."""
 
+from contextlib import suppress
 from random import Random
 
 import messages
 import pytest
 import workload
 from damaging import damaged
+from random_schemas import random_schema
 from support import (
     ROOT,
     SHARED,
@@ -31,6 +33,7 @@ OPTIONS = [
     {"embedded": True},
     {"embedded": False, "spec": "draft-05"},
     {"max_depth": 4},
+    {"deterministic": True, "embedded": True},
     {"extend": "$$ETIME-ELECTIVE //= (-20: 3..300 / tstr .size 2 / [* any])"},
 ]
 # Each is a way to reach a part: plainly, through a choice, a group, a socket or a string.
@@ -69,6 +72,22 @@ def test_on_damaged_payloads_of_every_suite(time_rules):
         whole, others = whole + counts[0], others + counts[1]
     assert whole > 500 and others > 500
     assert sum(published) > 0.9 * len(published)
+
+
+def random_case(random):
+    """A validator, and payloads that are valid or nearly so."""
+    options = random.choice([{}, {}, {"deny_features": ["f"]}, *OPTIONS])
+    while True:
+        schema = random_schema(random) if random.random() < 0.9 else None
+        with suppress(cbortime.SchemaError):
+            manner = {"realistic": random.random() < 0.6, "vary_encoding": random.random() < 0.1}
+            payloads = list(Validator(schema).generate(5, random.getrandbits(32), **manner))
+            return Validator(schema, **options), [data for data in payloads if len(data) < 3000]
+
+
+def test_on_random_schemas():
+    counts = [agreements(*random_case(random := Random(seed)), random, 6) for seed in range(150)]
+    assert min(map(sum, zip(*counts, strict=True))) > 500
 
 
 def test_on_damaged_cddl_cases():

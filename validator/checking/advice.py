@@ -78,7 +78,7 @@ class OtherRoots:
                     self._rules.setdefault(kind, []).append((name, node))
 
     def hint(self, payload: bytes | str, could_match: Callable[[Type, bytes | str], bool]) -> str:
-        if len(payload) > _LONGEST:
+        if not (self._rules and 0 < len(payload) <= _LONGEST):
             return ""
         # The first byte of an array or map tells its kind, and those are the usual roots.
         kind = {4: list, 5: dict}.get(payload[0] >> 5) if isinstance(payload, bytes) else None

@@ -5,9 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import pairwise
 
+from .reader import unpack_float
+from .sequence import head_at
 from .tree import INDEFINITE, Node
 from .values import Tag, utf8
 from .writer import float_encodings, shortest_info
+
+_DEEPEST = 256
 
 
 def has_preferred_head(node: Node) -> bool:
@@ -47,3 +51,42 @@ def departures(root: Node, data: bytes) -> Iterator[tuple[Node, str]]:
                 if data[earlier.start : earlier.end] > data[later.start : later.end]:
                     yield later, "this key must come earlier: keys are sorted by their bytes"
                     break
+
+
+def is_deterministic(data: bytes) -> bool:
+    """True only if the first item has no departure. It builds no tree."""
+    # Of the container in hand: the items to come; for a map, its last key and where one starts.
+    owed, key, key_start = 1, None, 0
+    waiting: list[tuple[int, bytes | None, int]] = []
+    at = 0
+    while at < len(data) and len(waiting) <= _DEEPEST:
+        if key is not None and not owed % 2:
+            key_start = at
+        elif key is not None and key > (key := data[key_start:at]):
+            return False
+        start, owed = at, owed - 1
+        major, argument, at = head_at(data, at)
+        if argument < 0 or at > len(data):
+            return False
+        if data[start] > 0xF8:
+            if data[start:at] != float_encodings(unpack_float(data[start + 1 : at]))[0]:
+                return False
+        elif data[start] & 31 != shortest_info(argument):
+            return False
+        if major in (2, 3):
+            at += argument
+        elif major == 6 and argument in (2, 3) and not _is_long_bignum(data, at):
+            return False
+        elif 4 <= major <= 6:
+            waiting.append((owed, key, key_start))
+            owed, key = (argument, 2 * argument, 1)[major - 4], b"" if major == 5 else None
+        while not owed:
+            if not waiting:
+                return True
+            owed, key, key_start = waiting.pop()
+    return False
+
+
+def _is_long_bignum(data: bytes, at: int) -> bool:
+    major, size, start = head_at(data, at) if at < len(data) else (0, 0, 0)
+    return major == 2 and size > 8 and data[start : start + 1] != b"\0"

@@ -27,14 +27,16 @@ def read_json(text: str, max_depth: int, most_items: int = MOST_ITEMS) -> Docume
     except json.JSONDecodeError as error:
         message = f"not JSON: {error.msg} (line {error.lineno}, column {error.colno})"
         raise Unreadable(message, NO_OFFSET, text_index=error.pos) from None
-    return Document(b"", root, reader.faults, reader.depth, reader.nodes)
+    document = Document(b"", root, reader.faults, reader.depth, reader.nodes)
+    document.weight += most_items - reader.most_items
+    return document
 
 
 class _Reader:
     """The json module reads only the strings: it gives no places, and it recurses."""
 
     def __init__(self, text: str, max_depth: int, most_items: int) -> None:
-        self._text, self._max_depth, self._most_items = text, max_depth, most_items
+        self._text, self._max_depth, self.most_items = text, max_depth, most_items
         self._at = self.depth = 0
         self.nodes: list[Node] = []
         self._context = Context(traps=[InvalidOperation])  # never the host's
@@ -75,7 +77,7 @@ class _Reader:
 
     def _value(self, parent: Node | None, siblings: list[Node]) -> Node:
         """Reads a whole scalar, or the opening of a container."""
-        if len(self.nodes) >= self._most_items:
+        if len(self.nodes) >= self.most_items:
             raise too_many(NO_OFFSET)
         first = self._next()
         self.nodes.append(node := JsonNode(parent, len(siblings), NO_OFFSET))
@@ -91,6 +93,7 @@ class _Reader:
             node.value, self._at = [] if first == "[" else {}, self._at + 1
         else:
             node.value = self._word()
+        self.most_items -= type(node.value) in (list, dict, JsonNumber)  # these count twice
         if parent is not None and type(parent.value) is list:
             parent.value.append(node.value)
         elif parent is not None and len(siblings) % 2:

@@ -55,7 +55,7 @@ class JsonNode(Node):
 class Document:
     """A payload, or a part of one, that has been read."""
 
-    __slots__ = ("data", "depth", "faults", "is_sequence", "nodes", "root", "value")
+    __slots__ = ("data", "depth", "faults", "is_sequence", "nodes", "root", "value", "weight")
 
     def __init__(
         self,
@@ -71,6 +71,7 @@ class Document:
         self.faults = faults  # rule name, place, message
         self.depth = depth
         self.nodes = nodes  # all of them, in the order of their bytes
+        self.weight = len(nodes)  # as it counts toward the limit on items
         self.is_sequence = False  # then the root is an array with no head of its own
 
     @property

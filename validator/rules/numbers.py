@@ -20,7 +20,6 @@ from ..times.keys import (
     EPOCH_TIME,
     ETIME,
     FRACTIONS,
-    FULL_DATE,
     INSTANT,
     MEANINGS,
     NESTED_DURATIONS,
@@ -202,19 +201,17 @@ def _unlikely_days(tag: Tag) -> Iterator[Fault]:
     yield Fault(Spot(tag, 0), f"{days} days since 1970 is {side}", hint)
 
 
-@UNLIKELY_TIME.check("content", [DATE_TIME, FULL_DATE], sound_text=_FROM_YEAR_2)
+@UNLIKELY_TIME.check("content", [DATE_TIME], sound_text=_FROM_YEAR_2)
 def _unlikely_text(tag: Tag) -> Iterator[Fault]:
     if not tag.value.startswith(("0000", "0001")):
         return
-    has_clock = tag.number == DATE_TIME
-    match = (gregorian.DATE_TIME if has_clock else gregorian.DATE).fullmatch(tag.value)
+    match = gregorian.DATE_TIME.fullmatch(tag.value)
     try:
-        is_early = match and (minute_of(match) * 60 if has_clock else day_of(match) * DAY) < YEAR_1
+        is_early = match and minute_of(match) * 60 < YEAR_1
     except ValueError:  # another rule reports it
         return
     if is_early:
-        message = f"{brief(tag.value)} is before the year 1{' in UTC' * has_clock}"
-        yield Fault(Spot(tag, 0), message, _PLACEHOLDER)
+        yield Fault(Spot(tag, 0), f"{brief(tag.value)} is before the year 1 in UTC", _PLACEHOLDER)
 
 
 NEGATIVE_DURATION = Rule(

@@ -73,6 +73,13 @@ def hides_time(content: bytes) -> bool:
     return item_end(content) == len(content) and has_time(content, len(content))
 
 
+def is_bare_time(content: bytes) -> bool:
+    """Whether a byte string is one time tag, and no accident."""
+    if not b"\xc0" <= content < b"\xdc" or head_at(content, 0)[1] not in keys.TAG_RULES:
+        return False
+    return item_end(content) == len(content) and _is_plausible(*next(_time_tags(content, 0)))
+
+
 def has_time(data: bytes, end: int) -> bool:
     """For the well-formed item that ends at `end`."""
     return any(end > _SHORT or _is_plausible(*tag) for tag in _time_tags(data[:end], 0))

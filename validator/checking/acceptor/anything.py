@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from ...data import cose
+from ...data.determinism import is_deterministic
 from ...data.quick import Doubtful
 from ...data.sequence import head_at, item_end
 from ...data.values import EMBEDDED_CBOR
@@ -39,22 +40,6 @@ SPECIAL_TAGS = frozenset(
     | cose.SIGNED_TAGS
     | cose.ENCRYPTED_TAGS
 )
-
-
-def opened(data: bytes, at: int, tally: Tally, room: int, accept: Accept) -> int:
-    """Accepts the one item in the byte string at `at`."""
-    _, size, start = head_at(data, at)
-    # The content is copied, so a large one uses up more room.
-    room -= 2 + size * DEEPEST // EMBEDDED_BYTES
-    if size <= 0 or room < 0:
-        raise Doubtful
-    try:
-        if accept(data[start : start + size], 0, tally, room) != size:
-            raise Doubtful
-    except NoMatch:
-        raise NoMatch(start + size) from None
-    tally.opens += 1
-    return start + size
 
 
 def could_be_signed(data: bytes, at: int, count: int) -> bool:
@@ -125,8 +110,28 @@ class Anything:
         if size and self.reads_bytes and 0x80 <= data[start] < 0xE0:
             if self._criteria.opens_all:
                 return self.signed_string(data, at, tally, room)
-            if reach.hides_time(data[start : start + size]):
+            if reach.hides_time(content := data[start : start + size]) or reach.is_bare_time(
+                content
+            ):
                 raise Doubtful
+        return start + size
+
+    def opened(self, data: bytes, at: int, tally: Tally, room: int, accept: Accept) -> int:
+        """Accepts the one item in the byte string at `at`."""
+        _, size, start = head_at(data, at)
+        # The content is copied, so a large one uses up more room.
+        room -= 2 + size * DEEPEST // EMBEDDED_BYTES
+        if size <= 0 or room < 0:
+            raise Doubtful
+        content = data[start : start + size]
+        if self._criteria.settings.deterministic and not is_deterministic(content):
+            raise Doubtful
+        try:
+            if accept(content, 0, tally, room) != size:
+                raise Doubtful
+        except NoMatch:
+            raise NoMatch(start + size) from None
+        tally.opens += 1
         return start + size
 
     def signed_string(self, data: bytes, at: int, tally: Tally, room: int) -> int:
@@ -139,7 +144,7 @@ class Anything:
         if size and 0x80 <= data[start] < 0xE0:
             saved = tally.saved()
             try:
-                return opened(data, at, tally, room, self.accept)
+                return self.opened(data, at, tally, room, self.accept)
             except DOUBTS:
                 if item_end(data[start : start + size]) >= 0:
                     raise
@@ -299,7 +304,7 @@ class Anything:
                 end = (typed or self.accept)(data, at, tally, room)
                 if tally.opens != opens or KINDS[data[at]] is not bytes:
                     return end
-            return opened(data, at, tally, room, self.accept)
+            return self.opened(data, at, tally, room, self.accept)
 
         return accept
 

@@ -26,7 +26,7 @@ from ...times import keys
 from ..criteria import Criteria
 from ..ledger import PATIENCE, PATIENCE_PER_BYTE, Tally, patience_for
 from . import plain
-from .anything import DEEPEST, Anything, opened
+from .anything import DEEPEST, Anything
 from .base import (
     DOUBTS,
     HEAD_SIZES,
@@ -199,7 +199,7 @@ class Acceptor:
                 return _unless_short(first, both) if self._takes_any_member(controller) else both
             case Control("cbor", target, controller) if KINDS[head] is bytes:
                 if (spans := lengths(target, bytes)) is not None:
-                    return _string(spans, _embedding(any_head(self.table(controller))))
+                    return _string(spans, self._embedding(any_head(self.table(controller))))
         return self._by_value(node)
 
     def _takes_any_member(self, node: Type) -> bool:
@@ -207,6 +207,20 @@ class Acceptor:
         layout = self.plain_map(node) if isinstance(node, Map) else None
         wildcard = layout.wildcard if layout and not layout.members else None
         return wildcard is not None and wildcard.key is wildcard.value is ANYTHING
+
+    def _embedding(self, content: Accept) -> Accept:
+        def accept(data: bytes, at: int, tally: Tally, room: int) -> int:
+            if data[at] == 0x40:
+                raise NoMatch(at)
+            try:
+                return self.anything.opened(data, at, tally, room, content)
+            except (Doubtful, IndexError):
+                _, size, start = head_at(data, at)
+                if not is_one_item(data[start : start + size]):
+                    raise NoMatch(start + size) from None
+                raise
+
+        return accept
 
     def _marked(self, node: Mark, target: Accept) -> Accept:
         if not self.criteria.settings.time_rules:
@@ -303,21 +317,6 @@ def _string(spans: Spans, content: Accept) -> Accept:
         if not by_info[data[at] & 31] and not covers(spans, head_at(data, at)[1]):
             raise NoMatch(at)
         return content(data, at, tally, room)
-
-    return accept
-
-
-def _embedding(content: Accept) -> Accept:
-    def accept(data: bytes, at: int, tally: Tally, room: int) -> int:
-        if data[at] == 0x40:
-            raise NoMatch(at)
-        try:
-            return opened(data, at, tally, room, content)
-        except (Doubtful, IndexError):
-            _, size, start = head_at(data, at)
-            if not is_one_item(data[start : start + size]):
-                raise NoMatch(start + size) from None
-            raise
 
     return accept
 
