@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
+from ..cddl.explaining.explainer import Explainer
+from ..cddl.explaining.mismatch import Mismatch
 from ..cddl.model import Type
 from ..cddl.state import Result
 from ..data.places import Places
@@ -14,15 +15,11 @@ from ..data.tree import NO_OFFSET, JsonNode, Node, Unreadable
 from ..data.values import Value
 from ..findings import Finding, Position
 from ..nesting import finish
-from ..rules import general
+from ..rules import general, hints
 from ..rules.periods import PERIOD_TWO_OF_THREE
 from ..rules.rule import ERROR, Rule
 from .ledger import Ledger, Part
 from .trees import Trees
-
-if TYPE_CHECKING:
-    from ..cddl.explaining.explainer import Explainer
-    from ..cddl.explaining.mismatch import Mismatch
 
 _HintFor = Callable[[Value], str]
 
@@ -60,8 +57,6 @@ class Recorder:
     ) -> Result:
         """Returns the notes of what did match. `hint` is given for a value inside a time."""
         if self._explainer is None:
-            from ..cddl.explaining.explainer import Explainer
-
             self._explainer = Explainer(self._ledger.criteria.matcher, trees)
             self._explainer.reserve = self._ledger.explaining
         attempt = finish(self._explainer.attempt(expected, node))
@@ -81,10 +76,6 @@ class Recorder:
 
     def release_mismatches(self, trees: Trees) -> None:
         """Records those that no time rule has named better."""
-        if not self._held_back:
-            return
-        from ..rules import hints
-
         for mismatch, reference in [h for h in self._held_back if not self._is_named(trees, h[0])]:
             self._ledger.has_mismatch |= reference == self._ledger.criteria.reference
             hint = (

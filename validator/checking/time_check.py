@@ -11,6 +11,7 @@ from ..cddl.model import Type
 from ..cddl.state import MatchState, Result
 from ..data.notation import brief, described
 from ..data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, from_key
+from ..rules import hints
 from ..rules.general import SCHEMA
 from ..rules.index import RuleIndex, is_within
 from ..rules.rule import ERROR, Check, Fault, Rule, Spot, TimeMap
@@ -57,8 +58,6 @@ class TimeCheck:
                 if not is_within(bounds, content):
                     self._apply(check, tag)
         else:
-            from ..rules import hints
-
             wanted = _CONTAINER_WORDS.get(number) or describe(self._layout.contents[number])
             message = f"expected {wanted} in tag {number}, found {described(content)}"
             fault = Fault(Spot(tag, 0), message, hints.for_content(tag))
@@ -128,8 +127,6 @@ class TimeCheck:
             return
         self._errors += 1
         section = keys.MEANINGS[key][1] if key in keys.MEANINGS else "3"
-        from ..rules import hints
-
         hint = partial(hints.for_member, time.members, key)
         self._taker.mismatch(slot.type, time.value(key), f"RFC 9581 §{section}", hint)
 
@@ -160,8 +157,6 @@ class TimeCheck:
         for index, (element, role) in enumerate(zip(elements, keys.PERIOD_ROLES, strict=False)):
             times.append(self.time_map(element, role) if type(element) is dict else None)
             if element is not None and type(element) is not dict:
-                from ..rules import hints
-
                 message = f"expected a time map or null, found {described(element)}"
                 fault = Fault(Spot(elements, index), message, hints.for_time_map(element, role))
                 self._taker.report(SCHEMA, fault, keys.TAG_REFERENCES[keys.PERIOD])

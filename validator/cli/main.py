@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import gc
 import io
 import sys
+from functools import partial
 from importlib import import_module
 
 from ..version import __version__
@@ -59,8 +61,10 @@ _COMMANDS = {
 _STATUSES = "exit status: 0 all valid, 1 something invalid, 2 could not check"
 
 
-def _parser(wanted: str | None) -> argparse.ArgumentParser:
-    layout = argparse.RawDescriptionHelpFormatter
+def _parser(wanted: str | None, has_help: bool) -> argparse.ArgumentParser:
+    # Left to find the width itself, argparse imports shutil, which slows every start.
+    is_for_reading = wanted not in _COMMANDS or has_help
+    layout = partial(argparse.RawDescriptionHelpFormatter, width=None if is_for_reading else 98)
     examples = "\n  ".join(lines[1] for lines in _COMMANDS.values())
     parser = argparse.ArgumentParser(
         prog="cbortime",
@@ -71,6 +75,8 @@ def _parser(wanted: str | None) -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"cbortime {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, (summary, *lines) in _COMMANDS.items():
+        if wanted in _COMMANDS and name != wanted:
+            continue
         command = commands.add_parser(
             name,
             help=summary,
@@ -85,7 +91,9 @@ def _parser(wanted: str | None) -> argparse.ArgumentParser:
 
 
 def main(argv: list[str] | None = None) -> int:
-    argv = sys.argv[1:] if argv is None else argv
+    if argv is None:
+        argv = sys.argv[1:]
+        atexit.register(gc.freeze)  # the last collection would only delay the exit
     reopen_closed_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
@@ -124,7 +132,7 @@ def _run(argv: list[str]) -> int:
 
 
 def _parse(argv: list[str]) -> argparse.Namespace:
-    parser = _parser(argv[0] if argv else None)
+    parser = _parser(argv[0] if argv else None, "-h" in argv or "--help" in argv)
     arguments, rest = parser.parse_known_args(argv)
     # argparse takes paths in one run only; these stood after a later flag.
     if hasattr(arguments, "paths") and not any(

@@ -7,6 +7,7 @@ from ..data.notation import brief
 from ..data.values import Tag
 from ..times import gregorian
 from ..times.keys import DATE_TIME, FULL_DATE
+from .date_hints import for_fields, for_form
 from .rule import ERROR, Fault, Rule, Spot
 
 # Every real day and time of day, but for 29 February and second 60.
@@ -19,15 +20,11 @@ _SOUND_CLOCK = rf"{_HOUR_MINUTE}:[0-5][0-9](?:\.[0-9]+)?(?:Z|[+-]{_HOUR_MINUTE})
 
 
 def _bad_form(tag: Tag, expected: str) -> Fault:
-    from .date_hints import for_form
-
     message = f"expected {expected}, found {brief(tag.value)}"
     return Fault(Spot(tag, 0), message, lambda: for_form(tag.value, tag.number))
 
 
 def _bad_field(tag: Tag, match: re.Match[str], error: ValueError) -> Fault:
-    from .date_hints import for_fields
-
     message = f"in {brief(tag.value)}, {error}"
     return Fault(Spot(tag, 0), message, lambda: for_fields(match, tag.number))
 

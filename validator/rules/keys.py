@@ -7,6 +7,7 @@ from ..data.notation import brief, described
 from ..data.values import Value
 from ..times.keys import FRACTIONS, MEANINGS, NESTED_DURATIONS, SECONDS, TIMESCALES, ZONES
 from ..wording import listed
+from .member_hints import for_timescale
 from .rule import ERROR, NOTE, WARNING, Fault, Rule, Spot, TimeMap
 
 _AS_TEXT = {str(key): key for key in MEANINGS}
@@ -86,8 +87,6 @@ _TIMESCALE_FIX = "use 0 (UTC) or 1 (TAI), or plug $ETIME-TIMESCALE with --extend
 
 
 def _timescale_hint(value: Value) -> str:
-    from .member_hints import for_timescale
-
     return for_timescale(value) or _TIMESCALE_FIX
 
 

@@ -10,6 +10,7 @@ from ..data.values import NINT_MIN, UINT_MAX, Tag, Value, as_text, bignum
 from ..times import keys
 from ..times.gregorian import YEAR_10000, offset_text
 from . import moments
+from .zone_hints import ZONE_FORMS, for_zone
 
 _TIMESCALES = {"UTC": 0, "TAI": 1, "0": 0, "1": 1}
 _OFFSET_TIMESCALES = {
@@ -177,8 +178,6 @@ def for_timescale(value: Value) -> str:
 
 
 def _zone(value: Value) -> str:
-    from .zone_hints import ZONE_FORMS, for_zone
-
     if type(value) is Tag and type(value.value) is str:
         return f"drop tag {value.number}; only its content goes here"
     if type(value) is str:

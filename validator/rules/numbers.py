@@ -27,6 +27,7 @@ from ..times.keys import (
     TIMESCALES,
 )
 from . import units
+from .member_hints import changed, for_overflow
 from .rule import NOTE, WARNING, Fault, Rule, Spot, TimeMap
 from .units import YEAR_1
 
@@ -56,8 +57,6 @@ FRACTION_OVERFLOW = Rule(
 @FRACTION_OVERFLOW.check("value", {key: (0, 10**-key) for key in FRACTIONS})
 def _fraction_overflow(time: TimeMap, key: int) -> Iterator[Fault]:
     if type(count := time.members[key]) is int and count > 0:
-        from .member_hints import for_overflow
-
         message = f"{count} {MEANINGS[key][0]} is a second or more; expected at most {10**-key - 1}"
         yield Fault(time.value(key), message, lambda: for_overflow(time.members, key))
 
@@ -115,8 +114,6 @@ def _unit_hint(count: int, members: dict[Value, Value] | None = None) -> str:
     hint += "Z" * all(members.get(key, 0) == 0 for key in TIMESCALES)
     if any(key in members for key in FRACTIONS):
         return f"{hint}: put whole seconds under key 1, and all the rest under one fraction key"
-    from .member_hints import changed
-
     base = next((key for key in (DECIMAL, BIGFLOAT) if key in members), None)
     return f"{hint}: {changed(members, {SECONDS: seconds, **fraction}, base)}"
 

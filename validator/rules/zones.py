@@ -8,6 +8,7 @@ from ..times.gregorian import OFFSET
 from ..times.keys import SUFFIXES, ZONES
 from ..times.zones import zone_names
 from .rule import ERROR, WARNING, Fault, Rule, Spot, TimeMap
+from .zone_hints import for_zone
 
 ZONE_VALUE = Rule(
     "zone-value",
@@ -55,8 +56,6 @@ UNKNOWN_ZONE = Rule(
 
 
 def _zone_hint(zone: str) -> str:
-    from .zone_hints import for_zone
-
     return for_zone(zone)
 
 
