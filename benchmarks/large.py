@@ -13,7 +13,7 @@ SCHEMA = "log = [* event]\nevent = {id: uint, at: Etime, level: tstr, note: tstr
 
 def _event(number: int, **changes: object) -> bytes:
     at = CBORTag(1001, {1: 1_700_000_000 + number, -3: number % 1000})
-    return dumps({"id": number, "at": at, "level": "info", "note": "pump ok"} | changes)
+    return dumps({"id": number, "at": at, "level": "info", "note": "pump is ok"} | changes)
 
 
 def _array(elements: bytes, count: int) -> bytes:

@@ -16,8 +16,11 @@ from pathlib import Path
 
 import cbor2
 import cddl_verifier
+import large
+import messages
 import pycddl
 import workload
+from hostile import measure
 
 import cbortime
 
@@ -56,26 +59,103 @@ def process(*command: object) -> Work:
     return lambda: subprocess.run(list(map(str, command)), check=True, capture_output=True)
 
 
-def items(_: Path) -> None:
-    mix = workload.items(20_000)
-    assert all(cbortime.check(item) == cbortime.Report(True, [], 1) for item in mix)
-    # A root makes the validator take the way that every payload takes under a schema.
-    general = cbortime.Validator("item = any")
+def _changed(events: list[bytes], change: Callable[[dict], object]) -> list[bytes]:
+    raw_dates = {1004: lambda text, _: cbor2.CBORTag(1004, text)}
+    values = [cbor2.loads(event, semantic_decoders=raw_dates) for event in events]
+    for value in values:
+        change(value)
+    return list(map(cbor2.dumps, values))
+
+
+def whole_messages(_: Path) -> None:
+    clean = messages.events(5000)
+    two_fractions = cbor2.CBORTag(1001, {1: 1700000000, -3: 1, -6: 1})
+    bad_class = cbor2.CBORTag(1001, {1: 1700000000, -2: 256})
+    # Each kind of message, with the one rule that it draws under the schema.
+    kinds = {
+        "a message": (clean, None),
+        "with a note": (messages.events(2000, private_key=True), "unknown-elective"),
+        "with two fractions": (lambda event: event.update(at=two_fractions), "fraction-count"),
+        "with a bad value in a time": (lambda event: event.update(at=bad_class), "schema"),
+        "with a bad level": (lambda event: event.update(level="fatal"), "schema"),
+        "with a key missing": (lambda event: event.pop("note"), "schema"),
+        "with a key too many": (lambda event: event.update(extra=1), "schema"),
+    }
+    validators = {"schema": cbortime.Validator(messages.CDDL), "no schema": cbortime.Validator()}
+    for kind, (source, rule) in kinds.items():
+        events = _changed(clean[:2000], source) if callable(source) else source
+        for name, validator in validators.items():
+            drawn = {tuple(f.rule for f in validator.check(event).findings) for event in events}
+            if rule and drawn == {()} and name == "no schema":
+                continue  # only the schema minds
+            assert drawn == {(rule,) if rule else ()}
+            found = medians(9, ours=each(validator.check, events), cbor2=each(cbor2.loads, events))
+            ours, theirs = (seconds / len(events) for seconds in found.values())
+            row(f"`check`, {kind}, {name}", ours, "`cbor2.loads`", theirs, "µs")
     found = medians(
         9,
-        is_valid=each(cbortime.is_valid, mix),
-        check=each(cbortime.check, mix),
-        cold=lambda: each(cbortime.Validator().is_valid, mix)(),
-        general=each(general.is_valid, mix),
+        ours=each(validators["schema"].check, clean),
+        pycddl=each(pycddl.Schema(messages.REDUCED_CDDL).validate_cbor, clean),
+    )
+    ours, theirs = (seconds / len(clean) for seconds in found.values())
+    row("`check`, a message, schema", ours, "pycddl", theirs, "µs")
+
+
+def items(_: Path) -> None:
+    mix = workload.items(20_000)
+    under_schema = cbortime.Validator("item = Etime / Duration / Period / full-date")
+    assert all(cbortime.check(item) == cbortime.Report(True, [], 1) for item in mix)
+    assert all(map(under_schema.is_valid, mix))
+    found = medians(
+        9,
+        schema=each(under_schema.is_valid, mix),
+        none=each(cbortime.is_valid, mix),
         pycddl=each(pycddl.Schema(workload.REDUCED_CDDL).validate_cbor, mix),
-        cbor2=each(cbor2.loads, mix),
     )
     per = {name: seconds / len(mix) for name, seconds in found.items()}
-    row("`is_valid`, an item", per["is_valid"], "pycddl", per["pycddl"], "µs")
-    row("`is_valid`, an item", per["is_valid"], "`cbor2.loads`", per["cbor2"], "µs")
-    row("`check`, an item", per["check"], "pycddl", per["pycddl"], "µs")
-    row("`is_valid`, set-up and learning included", per["cold"], "pycddl", per["pycddl"], "µs")
-    row("`is_valid` without templates", per["general"], "pycddl", per["pycddl"], "µs")
+    row("`is_valid`, a time item, schema", per["schema"], "pycddl", per["pycddl"], "µs")
+    row("`is_valid`, a time item, no schema", per["none"], "pycddl", per["pycddl"], "µs")
+
+
+def mdocs(shared: Path) -> None:
+    if not (file := shared / "real" / "signed" / "mdocs.jsonl").is_file():
+        print(f"(no published mdocs in {file})", file=sys.stderr)
+        return
+    lines = map(json.loads, file.read_text("utf-8").splitlines())
+    documents = [(bytes.fromhex(line["hex"]), line["untagged_dates"]) for line in lines]
+    for kind, has_findings in (("a clean mdoc", False), ("an mdoc with untagged dates", True)):
+        chosen = [data for data, untagged in documents if bool(untagged) == has_findings] * 20
+        found = medians(
+            9,
+            plain=each(cbortime.check, chosen),
+            profile=each(cbortime.Validator(profile="mdoc").check, chosen),
+            cbor2=each(_load_every_level, chosen),
+        )
+        per = {name: seconds / len(chosen) for name, seconds in found.items()}
+        rival = "`cbor2.loads`, every level"
+        row(f"`check`, {kind}, no schema", per["plain"], rival, per["cbor2"], "µs")
+        row(f"`check`, {kind}, profile", per["profile"], rival, per["cbor2"], "µs")
+
+
+def _load_every_level(data: bytes) -> object:
+    """Opens tag 24 and the issuer's signed payload, as a reader of mdocs must."""
+    value = cbor2.loads(data, semantic_decoders=_OPENING)
+    for document in value.get("documents", [{"issuerSigned": value}]):
+        cbor2.loads(document["issuerSigned"]["issuerAuth"][2], semantic_decoders=_OPENING)
+    return value
+
+
+_OPENING = {24: lambda content, _: cbor2.loads(content)}
+
+
+def large_array(_: Path) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        cases = large.events(large.EVENTS)
+        runs = [{k: measure("check", c, Path(name)) for k, c in cases.items()} for _ in range(3)]
+    seconds = {kind: statistics.median(run[kind][0] for run in runs) for kind in cases}
+    for kind, case in cases.items():
+        work = f"{len(case.content) / 1e6:.0f} MB array, {kind}, in {runs[0][kind][1]:.0f} MB"
+        row(work, seconds[kind], "the valid one", seconds["valid"], "s")
 
 
 def suites(shared: Path) -> None:
@@ -133,13 +213,9 @@ def commands(_: Path) -> None:
         )
         work = f"1,000,000 items, in {peak_megabytes(folder / 'long.cborseq')} MB"
         row(work, found["long"], "100,000 items", found["short"], "s")
-        for work, flags in (
-            ("10,000 files", []),
-            ("The same, read with positions", ["--deterministic"]),
-        ):
-            command = COMMAND, "check", *flags, "--ignore", "not-deterministic", folder / "files"
-            found = medians(31, two=process(*command, "--jobs", 2), one=process(*command))
-            row(f"{work}, `--jobs 2`", found["two"], "`--jobs 1`", found["one"], "ms")
+        command = COMMAND, "check", folder / "files"
+        found = medians(31, two=process(*command, "--jobs", 2), one=process(*command))
+        row("10,000 files, `--jobs 2`", found["two"], "`--jobs 1`", found["one"], "ms")
 
 
 def peak_megabytes(path: Path) -> int:
@@ -152,13 +228,11 @@ def peak_megabytes(path: Path) -> int:
     return round(peak / (1e6 if sys.platform == "darwin" else 1e3))
 
 
-def generation(_: Path) -> None:
-    seconds = medians(5, ours=lambda: list(cbortime.generate(5000)))["ours"]
-    row(f"`generate`, {5000 / seconds:,.0f} a second", seconds / 5000, "2,000 a second", 5e-4, "µs")
-
-
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (items, suites, commands, generation)}
+    parts = {
+        part.__name__: part
+        for part in (whole_messages, items, mdocs, suites, large_array, commands)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
     arguments = parser.parse_args()

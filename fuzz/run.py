@@ -1,11 +1,10 @@
 """Coverage-guided fuzzing, outside CI. Needs `pip install ".[fuzz]"`.
 
-    python fuzz/run.py cbor|text|cddl|abnf WORK_FOLDER -max_total_time=600
+    python fuzz/run.py cbor|cddl|abnf WORK_FOLDER -max_total_time=600
 
 The folder is seeded on first use. Other arguments go to libFuzzer.
 """
 
-import io
 import json
 import sys
 from contextlib import suppress
@@ -16,18 +15,14 @@ import atheris
 
 with atheris.instrument_imports(include=["cbortime"]):
     import cbortime
-    import cbortime.cddl.parser
-    import cbortime.inputs.diag
+    import cbortime.cddl.loading.parser
+    import cbortime.checking.fast_path
     import cbortime.strings.abnf_reader
     import cbortime.strings.xsd_reader
-    from cbortime.api import diagnosis_for
-    from cbortime.checking.annotation import Annotation
     from cbortime.data.sequence import item_end
-    from cbortime.generation.scalars import GrammarSampler, Stuck
-    from cbortime.inputs.forms import EXTENSIONS
-    from cbortime.inputs.item import InputError
-    from cbortime.inputs.reading import Input
-    from cbortime.limits import MAX_BYTES, LimitExceeded, StackRoom
+    from cbortime.generation.grammars import GrammarSampler
+    from cbortime.generation.scalars import Scalars, Stuck
+    from cbortime.limits import LimitExceeded
     from cbortime.strings.automaton import Automaton
     from cbortime.strings.grammar import GrammarError
 
@@ -38,7 +33,6 @@ VALIDATORS = [
     cbortime.Validator(SCHEMA),
     cbortime.Validator(embedded=True, deterministic=True, spec="draft-05"),
 ]
-SUFFIXES = ["", *EXTENSIONS]
 
 
 def cases(name: str) -> list[dict]:
@@ -49,14 +43,12 @@ PROBES = sorted({bytes.fromhex(case.get("hex", "00")) for case in cases("cddl.js
 
 
 def agree(validator: cbortime.Validator, data: bytes) -> cbortime.Report:
-    """The fast paths give what the full check gives, and `show` can print it."""
-    diagnosis = diagnosis_for(validator)
-    report = diagnosis.of(data)
-    assert validator.is_valid(data) == report.valid
+    """The acceptor and the splitter give what the full check gives, and `show` can print it."""
+    report, lines = validator.show(data)
+    assert all(line.isprintable() for line in lines)
     if all(finding.rule != "limit-exceeded" for finding in report.findings):
         assert validator.check(data) == report
-    with StackRoom():
-        assert all(line.isprintable() for line in Annotation(diagnosis).lines())
+    assert validator.is_valid(data) == validator.check(data).valid
     return report
 
 
@@ -65,18 +57,6 @@ def cbor(data: bytes) -> None:
         report = agree(validator, data)
         assert all(0 <= finding.offset <= len(data) for finding in report.findings)
         assert not report.valid or item_end(data) == len(data)
-
-
-def text(data: bytes) -> None:
-    mode = data[0] if data else 0
-    name, is_sequence = "a" + SUFFIXES[mode % 16 % len(SUFFIXES)], bool(mode & 16)
-    with suppress(InputError):
-        for item in Input(
-            name, io.BytesIO(data[1:]), "auto", is_sequence, MAX_BYTES, mode > 127
-        ).items():
-            if isinstance(item.payload, str):
-                VALIDATORS[1].check_json(item.payload)
-            assert item.payload is not None or item.problem
 
 
 def cddl(data: bytes) -> None:
@@ -94,10 +74,10 @@ def abnf(data: bytes) -> None:
     """Whatever a grammar produces, its automaton must accept."""
     strings = cbortime.strings
     for read in (strings.abnf_reader.read_abnf, strings.xsd_reader.read_regexp):
-        with suppress(GrammarError, Stuck, LimitExceeded), StackRoom():
+        with suppress(GrammarError, Stuck, LimitExceeded):
             automaton = Automaton(grammar := read(data.decode(errors="replace")))
             automaton.misfit(data)
-            codes = GrammarSampler(grammar, is_bytes=False).codes(Random(0), None)
+            codes = GrammarSampler(grammar, is_bytes=False).codes(Scalars(Random(0)), None)
             assert automaton.misfit("".join(map(chr, codes))) is None
 
 
@@ -105,9 +85,6 @@ def seeds(target: str) -> list[bytes]:
     times = cases("time.jsonl")
     if target == "cbor":
         return [bytes.fromhex(case["hex"]) for case in times]
-    if target == "text":
-        texts = [case[form] or "" for case in times for form in ("hex", "diag")]
-        return [bytes([index % 32]) + text.encode() for index, text in enumerate(texts)]
     if target == "cddl":
         sys.path.append(str(ROOT / "tests"))
         from test_cddl_matching import ROWS
@@ -128,6 +105,6 @@ if __name__ == "__main__":
         for index, seed in enumerate(seeds(target)):
             (folder / str(index)).write_bytes(seed)
     options = [f"-artifact_prefix={folder}-", "-timeout=60", "-max_len=600", *sys.argv[3:]]
-    harness = {"cbor": cbor, "text": text, "cddl": cddl, "abnf": abnf}[target]
+    harness = {"cbor": cbor, "cddl": cddl, "abnf": abnf}[target]
     atheris.Setup([sys.argv[0], str(folder), *options], harness)
     atheris.Fuzz()

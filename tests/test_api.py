@@ -39,6 +39,12 @@ def test_a_sequence_goes_on_after_an_invalid_item(stream):
     assert (reports[1].findings[0].item, reports[1].findings[0].offset) == (1, len(GOOD) + 14)
 
 
+def test_a_group_is_matched_against_the_whole_sequence():
+    validator = cbortime.Validator("log = (1, + Etime)", sequence=True)
+    for data, valid in ((b"\1" + GOOD * 2, True), (b"\1", False), (b"", False), (GOOD, False)):
+        assert [report.valid for report in validator.check_sequence(Trickle(data))] == [valid]
+
+
 def test_a_sequence_is_streamed():
     stream = io.BytesIO(GOOD * 100_000)
     assert next(cbortime.Validator().check_sequence(stream)).valid

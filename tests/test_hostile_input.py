@@ -11,6 +11,8 @@ import workload
 from support import BAD, GOOD, check, rules, run
 
 import cbortime
+from cbortime.data.values import Tag
+from cbortime.data.writer import encode
 
 CASES = hostile.cases(2)
 
@@ -90,3 +92,29 @@ def test_a_validator_pickles_into_a_process_pool(tmp_path):
         assert list(pool.map(validator.check, payloads)) == list(map(validator.check, payloads))
     error = pickle.loads(pickle.dumps(cbortime.SchemaError("bad", "t.cddl", 1, 2)))
     assert (str(error), error.line) == ("bad", 1)
+
+
+def test_the_limit_on_items_held_at_once(monkeypatch):
+    monkeypatch.setattr("cbortime.checking.criteria.BYTES_PER_ITEM", (64 << 20) // 1000)
+    inside_a_time = encode(Tag(1001, {1: 0, -99: [0] * 1500}))
+    assert rules(check(inside_a_time)) == ["limit-exceeded"]
+    assert rules(check(inside_a_time, max_bytes=128 << 20)) == ["unknown-elective"]
+    beside_a_time = encode([*[0] * 20_000, Tag(1001, {1: 0, -99: 0})])
+    assert rules(check(beside_a_time)) == ["unknown-elective"]
+    assert rules(check(beside_a_time, deterministic=True)) == ["unknown-elective"]
+    assert rules(check(beside_a_time[:-9])) == ["malformed-cbor"]
+
+
+def test_findings_past_the_room_of_a_report_are_counted_and_still_decide(monkeypatch):
+    monkeypatch.setattr("cbortime.checking.ledger.Ledger._room", 2000)
+    noted = [Tag(1001, {1: 0, -99: 0})] * 50
+    report = check(encode(noted))
+    listed = len(report.findings) - 1
+    assert report.valid and report.findings[-1].message.startswith(f"{50 - listed} more findings")
+    assert not check(encode([*noted, Tag(1001, {})])).valid
+
+
+def test_a_numeral_past_64_bits_finds_its_range():
+    schema = f"t = text .base10 (0..{2**64 - 1} / {2**64}..{2**65} / {2**65 + 1}..{2**66})"
+    verdicts = [check(encode(str(n)), schema).valid for n in (5, 2**64, 2**66, 2**66 + 1, -1)]
+    assert verdicts == [True, True, True, False, False]

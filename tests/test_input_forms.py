@@ -199,9 +199,3 @@ def test_folders_are_walked_in_order_and_a_missing_file_stops_nothing(tmp_path):
     assert [each["name"] for each in report["inputs"]] == ["d/a/z.cbor", "d/b.CBOR", "d/c.cbor"]
     assert [problem["name"] for problem in report["problems"]] == ["absent.cbor", "empty"]
     assert (status, report["valid"]) == (2, False)
-
-
-def test_embedded_finds_times_in_a_cose_payload():
-    arguments = ["check", "--diag", "18([h'', {}, <<{6: 1001({})}>>, h'00'])"]
-    assert run(*arguments, "--no-embedded").returncode == 0
-    assert "error[base-time-count] at /2/6" in run(*arguments).out

@@ -164,11 +164,17 @@ class Validator:
         """Judges each item of a binary CBOR sequence (RFC 8742), reading as it goes.
 
         Offsets count from the start of the file. Reports end at the first item whose own end
-        cannot be found.
+        cannot be found. If the root is a group, the whole sequence is one payload.
         """
         offset = 0
         give_up_after = max(MAX_BYTES, self._criteria.settings.max_bytes)
-        for item, data in enumerate(split(file, give_up_after)):
+        items = split(file, give_up_after)
+        if self.root_is_group:
+            whole = bytearray()
+            while len(whole) <= give_up_after and (data := next(items, None)):
+                whole += data
+            items = iter([bytes(whole)])
+        for item, data in enumerate(items):
             yield moved(self.check(data), item, offset, None)
             offset += len(data)
 

@@ -27,12 +27,13 @@ class Budget:
     payload shares, so that many searches that each just fit cannot add up to a hang.
     """
 
-    __slots__ = ("left", "reserve", "task")
+    __slots__ = ("left", "paid_for", "reserve", "task")
 
     def __init__(self, task: str, steps: int = SEARCH_STEPS, reserve: "Budget | None" = None):
         self.task = task
         self.left = steps
         self.reserve = reserve
+        self.paid_for: dict[object, list[int] | None] = {}  # results that need not be paid twice
 
     def spend(self, steps: int = 1) -> None:
         self.left -= steps

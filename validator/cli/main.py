@@ -7,6 +7,7 @@ import atexit
 import gc
 import io
 import sys
+import warnings
 from functools import partial
 from importlib import import_module
 
@@ -94,6 +95,8 @@ def main(argv: list[str] | None = None) -> int:
     if argv is None:
         argv = sys.argv[1:]
         atexit.register(gc.freeze)  # the last collection would only delay the exit
+        # Ctrl-C can fall between the making of a coroutine and its start, which Python warns of.
+        warnings.simplefilter("ignore", RuntimeWarning)
     reopen_closed_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")

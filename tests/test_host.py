@@ -1,0 +1,162 @@
+"""The library leaves its host alone, and nothing in the host sways a verdict."""
+
+import decimal
+import gc
+import itertools
+import signal
+import subprocess
+import sys
+import threading
+from random import Random
+
+import messages
+import pytest
+from support import BAD, GOOD, check, compiled, rules
+
+from cbortime import Validator
+from cbortime.data import quick
+from cbortime.data.values import Tag
+from cbortime.data.writer import encode
+
+LATE_FAULT = encode([*[[Tag(1, n)] for n in range(300)], Tag(1001, {})])
+
+
+@pytest.mark.parametrize("schema", [None, "t = [* t] / any"])
+def test_a_check_that_re_enters_loses_nothing(schema):
+    validator, inner = Validator(schema), []
+
+    def re_enter(phase, info):
+        inner.append(validator.is_valid(GOOD) and not validator.is_valid(BAD))
+
+    threshold = gc.get_threshold()
+    gc.callbacks.append(re_enter)
+    gc.set_threshold(5)
+    try:
+        reports = [validator.check(LATE_FAULT) for _ in range(4)]
+    finally:
+        gc.set_threshold(*threshold)
+        gc.callbacks.remove(re_enter)
+    assert {(*rules(report), report.time_tags) for report in reports} == {("base-time-count", 301)}
+    assert len(inner) > 10 and all(inner)
+
+
+def test_re_entry_while_the_acceptor_is_first_imported():
+    script = f"""if True:
+        import gc, cbortime
+        validator, inner = cbortime.Validator(), []
+        gc.callbacks.append(lambda *_: inner.append(validator.check({BAD!r}).valid))
+        gc.disable()
+        outer = [validator.is_valid({GOOD!r}) for _ in range(2)]
+        gc.set_threshold(5), gc.enable()
+        assert validator.is_valid({GOOD!r}) and inner and not any(inner)
+        gc.callbacks.clear()
+    """
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, SystemExit, TimeoutError, ValueError])
+def test_what_is_raised_while_cbor2_decodes_comes_through(error, monkeypatch):
+    def interrupted(*_):
+        raise error
+
+    monkeypatch.setattr(quick, "Tag", interrupted)
+    with pytest.raises(error):
+        quick.read_quickly(encode([{1: [GOOD, Tag(1, 0)]}]))
+
+
+@pytest.mark.filterwarnings("ignore:coroutine .* was never awaited")
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
+@pytest.mark.parametrize("schema", [None, messages.CDDL, "t = {* any => any} .ne 0"])
+def test_ctrl_c_is_never_swallowed(schema):
+    validator, raised = compiled(Validator(schema)), []
+    payloads = messages.events(20) + messages.events(20, private_key=True)
+    expected = list(map(validator.check, payloads))
+
+    def interrupt(*_):
+        raised.append(True)
+        raise KeyboardInterrupt
+
+    before = signal.signal(signal.SIGALRM, interrupt)
+    try:
+        for turn in range(100):
+            raised.clear()
+            with pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_REAL, 0.001 + turn / 50_000)
+                for data in itertools.cycle(payloads):
+                    validator.check(data)
+                    assert not raised
+    finally:
+        signal.signal(signal.SIGALRM, before)
+    assert list(map(validator.check, payloads)) == expected
+
+
+def _from_depth(frames, work):
+    return _from_depth(frames - 1, work) if frames else work()
+
+
+@pytest.mark.parametrize(
+    "opening, closing, schema",
+    [
+        ("81", "", None),
+        ("81", "", "t = [t] / time"),
+        ("a100", "", "t = {(0: t // 1: 1)} / time"),
+        ("82", "01", "t = [t, 2] / [(t, 1 // 0)] / time"),
+        ("d9d9f7", "", "t = #6.55799(t) / time"),
+    ],
+)
+def test_the_deepest_setting_needs_no_stack(opening, closing, schema, monkeypatch):
+    monkeypatch.delattr(sys, "setrecursionlimit")
+    reports = []
+
+    def work():
+        for core in ("c100", "c1f5"):
+            data = bytes.fromhex(opening * 9999 + core + closing * 9999)
+            reports.append(Validator(schema, max_depth=10_000).check(data))
+
+    before = threading.stack_size(512 << 10)
+    try:
+        (thread := threading.Thread(target=_from_depth, args=(700, work))).start()
+    finally:
+        threading.stack_size(before)
+    thread.join()
+    assert [rules(report) for report in reports] == [[], ["schema"]]
+
+
+def test_history_does_not_change_a_verdict(monkeypatch):
+    monkeypatch.setattr("cbortime.limits.Budget.__init__.__defaults__", (20_000, None))
+    entries = "".join(f"*2 ({n}..{n + 12}) => int, " for n in range(8))
+    validator, random = Validator(f"t = [* {{{entries} * int => int}}]"), Random(0)
+    maps = [dict.fromkeys(random.sample(range(20), 20), 0) for _ in range(30)]
+    assert all(validator.is_valid(encode([members] * 40)) for members in maps[:3])
+    assert [rules(validator.check(encode(maps))) for _ in range(12)] == [["limit-exceeded"]] * 12
+
+
+def test_keys_whose_hashes_collide_never_reach_cbor2(monkeypatch):
+    keys = [b"\x8e" + bytes(key) + b"\0" for key in itertools.product((0x20, 0x21), repeat=14)]
+    data = b"\xb9\x40\x00" + b"".join(keys)
+    monkeypatch.delattr(quick.cbor2, "CBORDecoder")
+    assert rules(check(data)) == ["no-time-tag"]
+    assert rules(check(data[:-16] + keys[0], "t = {* [* int] => 0}")) == ["duplicate-key"]
+
+
+@pytest.mark.parametrize("traps", [[], list(decimal.getcontext().traps)], ids=["no traps", "all"])
+def test_the_hosts_decimal_context_is_neither_read_nor_touched(traps):
+    validator = Validator("t = [* (number .lt 100.5) / 1234567 / ~time]")
+    texts = ["[100, 100.25, 1234567.0, 1e3]", "[1e" + "9" * 30 + "]", '[1e400, "a"]']
+    expected = list(map(validator.check_json, texts))
+    assert list(map(rules, expected)) == [[], ["limit-exceeded"], ["schema"] * 2]
+    context = decimal.Context(prec=1, Emax=1, Emin=-1, capitals=0, traps=traps)
+    with decimal.localcontext(context) as current:
+        assert list(map(validator.check_json, texts)) == expected
+        assert not any(current.flags.values())
+
+
+def test_the_hosts_limit_on_digits_changes_nothing():
+    before = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(640)
+    try:
+        assert check(encode("9" * 3000), "t = text .base10 integer").valid
+        assert rules(check(encode("9" * 1000), "t = text .base10 int")) == ["schema"]
+    finally:
+        sys.set_int_max_str_digits(before)

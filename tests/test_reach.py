@@ -1,0 +1,312 @@
+"""Times in signed messages, in other byte strings, and with no tag."""
+
+import json
+from random import Random
+
+import pytest
+from support import SHARED, check, json_lines, needs_shared, places, rules
+
+import cbortime
+from cbortime.data.writer import encode
+
+BAD, GOOD = '<<{"t": 0("2026-13-01T00:00:00Z")}>>', '<<{"t": 0("2026-01-01T00:00:00Z")}>>'
+FAULT = "date-time-string"
+
+
+@pytest.mark.parametrize("schema", [None, "t = any", "t = #6([* any]) / [* any]"])
+@pytest.mark.parametrize(
+    "diag, path",
+    [
+        (f"18([h'', {{}}, {BAD}, h''])", '/2/"t"'),
+        (f"17([{BAD}, {{}}, null, h''])", '/0/"t"'),
+        (f"[h'a0', {{4: h''}}, {BAD}, h'']", '/2/"t"'),
+        (f"[_ (_ h'a0'), {{_ }}, {BAD}, h'']", '/2/"t"'),
+        (f"98([h'', {{}}, h'', [[{BAD}, {{}}, h'']]])", '/3/0/0/"t"'),
+        (f"97([h'', {{}}, {BAD}, h'', [[h'', {{}}, h'']]])", '/2/"t"'),
+        (f"18([{{}}, {{}}, {BAD}])", '/2/"t"'),
+        (f"18([h'', {{}}, <<[h'', {{}}, <<24({BAD})>>, h'']>>, h''])", '/2/2/"t"'),
+    ],
+)
+def test_signed_strings_are_opened(diag, path, schema):
+    assert places(check(diag, schema)) == [(FAULT, path)]
+    assert check(diag, schema, embedded=False).valid
+    assert check(diag, schema, time_rules=False).valid
+
+
+def test_an_offset_in_a_signed_payload_counts_from_the_start_of_the_message():
+    assert check("18([h'', {}, <<[1(true)]>>, h''])").findings[0].offset == 7
+
+
+def test_only_times_are_judged_in_a_signed_payload():
+    diag = "18([h'', {}, <<{2: 1(5_1), 1: 0_1, 1: 0}>>, h''])"
+    assert check(diag).findings == []
+    assert places(check(diag, deterministic=True)) == [("not-deterministic", "/2/2")]
+    assert "duplicate-key" in rules(check(diag, embedded=True))
+    assert rules(check("18([h'', {}, <<1001({1: 0, 1: 1})>>, h''])")) == ["duplicate-key"]
+    assert rules(check("18([h'', {}, <<[1(0), 24(h'81')]>>, h''])")) == ["malformed-cbor"]
+
+
+def test_a_payload_that_a_schema_opens_counts_once():
+    report = check(f"18([h'', {{}}, {GOOD}, h''])", "t = #6.18([bstr, any, bstr .cbor any, bstr])")
+    assert (report.findings, report.time_tags) == ([], 1)
+
+
+@pytest.mark.parametrize(
+    "string, warns",
+    [
+        (BAD, True),
+        (f"<<24({GOOD})>>", True),
+        (f"<<[{GOOD}]>>", True),
+        ("<<[1(1700000000)]>>", True),
+        ("<<[1(1700000000000)]>>", True),
+        ("<<[1001({})]>>", True),
+        (f'<<["{"x" * 200}", 1(0)]>>', True),
+        ("<<[1(0)]>>", False),
+        ("<<1(1700000000)>>", False),
+        ("<<[1(1700000000)], 0>>", False),
+        (f"2({BAD})", False),
+        (f"16([h'', {{}}, {BAD}])", False),
+        (f"96([h'', {{}}, {BAD}, [[h'', {{}}, {BAD}]]])", False),
+    ],
+)
+def test_a_time_in_a_shut_string_draws_a_warning(string, warns):
+    diag = f"[1(1700000000), {string}]"
+    assert places(check(diag)) == [("unchecked-time", "/1")] * warns
+    assert check(diag, "t = any").findings == check(diag, embedded=False).findings == []
+
+
+@pytest.mark.parametrize("options", [{}, {"embedded": True}, {"schema": "t = any"}])
+def test_stray_bytes_in_a_signed_payload(options):
+    report = check(f"18([{GOOD}, {{}}, {BAD[:-2]}, 0>>, h''])", **options)
+    assert places(report) == [("unchecked-time", "/2")]
+    assert "--embedded" not in report.findings[0].hint
+
+
+def test_random_strings_draw_nothing():
+    random = Random(0)
+    strings = [random.randbytes(size) for size in (16, 32) for _ in range(50_000)]
+    assert rules(cbortime.check(encode(strings))) == ["no-time-tag"]
+
+
+@pytest.mark.parametrize(
+    "value, words",
+    [
+        ('"2024-02-29"', "lacks tag 1004"),
+        ('"2024-02-30"', "has no day 30"),
+        ('"2024-02-29T12:30:00.5+01:00"', 'send 0("2024-02-29T12:30:00.5+01:00")'),
+        ('"2024-02-29T12:30:00"', "offset"),
+        ('"2024-02-29 12:30:00 UTC"', "would be wrong too"),
+        ("1000({1: 0, -3: 1, -6: 1})", "both give a fraction"),
+    ],
+)
+def test_untagged_times_are_noted(value, words):
+    diag = f'{{"at": 1(1700000000), "x": [{value}]}}'
+    (finding,) = check(diag, strict=True).findings
+    assert (finding.rule, finding.path) == ("untagged-time", '/"x"/0')
+    assert words in finding.message + finding.hint
+    assert check(diag, strict=True).valid and not check(diag, fail_on=["untagged-time"]).valid
+    assert check(diag, "t = any").findings == []
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        '{"2024-02-29": 0}',
+        '"2024-02-29 was a Thursday"',
+        '"1234-56-78-90"',
+        '1000("x")',
+        "1000({})",
+    ],
+)
+def test_what_is_no_untagged_time(value):
+    assert check(f"[1(1700000000), {value}]").findings == []
+
+
+@pytest.mark.parametrize(
+    "name, value, rule",
+    [
+        ("tdate", '"2024-02-29"', "date-time-string"),
+        ("full-date", '"2023-02-29"', "date-string"),
+        ("time", "1700000000000", "implausible-epoch"),
+        ("time", "NaN", "non-finite-time"),
+        ("epoch-days", "1700000000", "unlikely-time"),
+    ],
+)
+@pytest.mark.parametrize(
+    "schema, diag, path",
+    [
+        ("t = ~{}", "{}", "/"),
+        ("t = [* (bool / ~{})]", "[true, {}]", "/1"),
+        ("t = {{(a: ~{} // b: 1)}}", '{{"a": {}}}', '/"a"'),
+        ("t = [bstr .cbor #6.7(~{})]", "[<<7({})>>]", "/0"),
+    ],
+)
+def test_unwrapped_times_get_their_rules(name, value, rule, schema, diag, path):
+    schema, diag = schema.format(name), diag.format(value)
+    assert places(check(diag, schema)) == [(rule, path)]
+    assert check(diag, schema, time_rules=False).findings == []
+
+
+def test_each_of_two_equal_unwrapped_times_is_found_in_its_place():
+    assert places(check('["x", "x", 0]', "t = [tstr, ~tdate, any]")) == [(FAULT, "/1")]
+    assert places(check('["x", 0]', "t = [~tdate, 1] / [tstr, 0]")) == []
+    assert places(check('["x", 2]', "t = [~tdate, 1]")) == [(FAULT, "/0"), ("schema", "/1")]
+
+
+def test_unwrapped_times_in_json():
+    validator = cbortime.Validator("t = {a: ~tdate, b: ~time}")
+    report = validator.check_json('{"a": "noon",\n "b": 1.7e12}')
+    assert [(f.rule, f.position) for f in report.findings] == [
+        (FAULT, (1, 7)),
+        ("implausible-epoch", (2, 7)),
+    ]
+
+
+@pytest.mark.parametrize(
+    "wrapping",
+    [
+        "{}",
+        "[h'', {{}}, <<{}>>, h'']",
+        "17([<<{{1: 4}}>>, {{}}, <<{}>>, h''])",
+        "61(98([h'', {{}}, <<{}>>, [[h'', {{}}, h'']]]))",
+        "61(18([h'', {{}}, <<17([h'', {{}}, <<{}>>, h''])>>, h'']))",
+        "61(18([<<{{15: {}}}>>, {{}}, <<{{}}>>, h'']))",
+    ],
+)
+def test_the_cwt_profile(wrapping):
+    for options in [{"profile": "cwt"}] + [{}] * wrapping.startswith("61"):
+        assert check(wrapping.format('{1: "a", 4: 1700000000, 6: 1.5e9}'), **options).findings == []
+        assert rules(check(wrapping.format("{4: 1700000000000}"), **options)) == [
+            "implausible-epoch"
+        ]
+        (finding,) = check(wrapping.format("{5: 1(1700000000)}"), **options).findings
+        assert finding.path.endswith("/5") and finding.reference == "RFC 8392 §2"
+        assert "no tag 1" in finding.message and "1700000000" in finding.hint
+
+
+@pytest.mark.parametrize("diag", ["61(16([h'', {}, h'00']))", "61(18([h'', {}, null, h'']))"])
+def test_a_token_whose_claims_cannot_be_read_is_never_passed_in_silence(diag):
+    assert rules(check(diag)) == ["no-time-tag"]
+    assert rules(check(diag, profile="cwt")) == ["schema"]
+
+
+def mdoc(name="age", value="30", signed='0("2026-01-05T10:00:00Z")', wrapping="{}"):
+    stamp = '0("2026-01-05T10:00:00Z")'
+    item = f'24(<<{{"digestID": 0, "elementIdentifier": "{name}", "elementValue": {value}}}>>)'
+    validity = f'{{"signed": {signed}, "validFrom": {stamp}, "validUntil": {stamp}}}'
+    auth = f"[h'a0', {{}}, <<24(<<{{\"validityInfo\": {validity}}}>>)>>, h'']"
+    other = '24(<<{"elementIdentifier": "sex", "elementValue": 1}>>)'
+    spaces = f'{{"org.iso.18013.5.1": [{other}, {item}]}}'
+    return wrapping.format(f'{{"nameSpaces": {spaces}, "issuerAuth": {auth}}}')
+
+
+@pytest.mark.parametrize(
+    "wrapping",
+    [
+        "{}",
+        '{{"issuerSigned": {}}}',
+        '{{"version": "1.0", "documents": [{{"issuerSigned": {}}}], "status": 0}}',
+    ],
+)
+@pytest.mark.parametrize(
+    "changes, end, words",
+    [
+        ({"signed": '0("2026-01-05T10:00:00.5Z")'}, '"signed"', "fraction of a second"),
+        ({"signed": '0("2026-01-05T10:00:00+00:00")'}, '"signed"', "offset is not allowed"),
+        ({"signed": '"2026-01-05T10:00:00Z"'}, '"signed"', "tag 0"),
+        ({"signed": '<<0("2026-01-05T10:00:00Z")>>'}, '"signed"', "tag 0"),
+        ({"signed": "1(1700000000)"}, '"signed"', "tag 0"),
+        ({"signed": '0("2026-13-05T10:00:00Z")'}, '"signed"', "no month 13"),
+        ({"name": "birth_date", "value": '0("1990-01-02T00:00:00Z")'}, '"elementValue"', "1004"),
+        ({"name": "birth_date", "value": "null"}, '"elementValue"', "1004"),
+        ({"name": "issue_date", "value": '"2020-01-02"'}, '"elementValue"', "1004"),
+        (
+            {"name": "expiry_date", "value": '0("2030-01-02T00:00:00.0Z")'},
+            '"elementValue"',
+            "fraction",
+        ),
+        (
+            {"name": "portrait_capture_date", "value": '1004("2020-01-02")'},
+            '"elementValue"',
+            "tag 0",
+        ),
+        (
+            {"name": "driving_privileges", "value": '[{"expiry_date": 0("2030-01-02T00:00:00Z")}]'},
+            '0/"expiry_date"',
+            "1004",
+        ),
+    ],
+)
+def test_the_mdoc_profile(wrapping, changes, end, words):
+    assert check(mdoc(wrapping=wrapping), profile="mdoc").findings == []
+    (finding,) = check(mdoc(**changes, wrapping=wrapping), profile="mdoc").findings
+    assert finding.path.endswith(end) and words in finding.message
+
+
+def test_a_profile_is_no_addition_to_a_schema():
+    with pytest.raises(ValueError, match="not both"):
+        cbortime.Validator("t = any", profile="cwt")
+    assert not check("{1: 2}", profile="mdoc").valid
+
+
+@pytest.mark.parametrize(
+    "diag, options, words, unwanted",
+    [
+        ("18([h'', {}, <<{4: 1700000000}>>, h''])", {}, "--profile cwt", "tag the times"),
+        ('{1: "issuer", 6: 1700000000}', {}, "--profile cwt", "tag the times"),
+        ("{\"issuerAuth\": [h'', {}, h'', h'']}", {}, "--profile mdoc", "tag the times"),
+        ("61(16([h'', {}, h'00']))", {}, "encrypted", "--profile"),
+        ("{4: 2}", {}, "--embedded", "--profile"),
+        ("[1]", {"embedded": True}, "--schema", "--embedded"),
+    ],
+)
+def test_the_hint_for_a_payload_with_no_time(diag, options, words, unwanted):
+    (finding,) = check(diag, **options).findings
+    assert finding.rule == "no-time-tag" and words in finding.hint and unwanted not in finding.hint
+
+
+@pytest.mark.parametrize(
+    "digits, words",
+    [
+        ("c100" + "00" * 5, "zero padding"),
+        ("c100" + "ff" * 5, "0xff padding"),
+        ("c1000d0a", "trailing newline"),
+        ("c100c101c102", "--seq"),
+        ("c100c101c1", "no CBOR item"),
+        ("81c10001", "too low"),
+        ("83c100c101", "too high"),
+        ("98c8c100", "too high"),
+    ],
+)
+def test_hints_for_bytes_that_are_no_single_item(digits, words):
+    (finding,) = check(bytes.fromhex(digits)).findings
+    assert words in finding.hint and ("--seq" in finding.hint) == (words == "--seq")
+
+
+def test_another_rule_that_matches_is_named():
+    schema = "telemetry = {v: int}\nrest = {* any => any}\ncommand = {op: tstr}"
+    assert "--root command" in check('{"op": "x"}', schema).findings[0].hint
+    assert "--root" not in str(check('{"op": 1}', schema))
+    assert "--root command" in str(cbortime.Validator(schema).check_json('{"op": "x"}'))
+
+
+@needs_shared
+def test_published_mdocs():
+    for document in json_lines(SHARED / "real/signed/mdocs.jsonl"):
+        data = bytes.fromhex(document["hex"])
+        plain, profiled = check(data, strict=True), check(data, profile="mdoc", strict=True)
+        assert plain.valid and plain.time_tags == profiled.time_tags == document["time_tags"]
+        assert rules(plain) == ["untagged-time"] * document["untagged_dates"]
+        assert places(profiled) == [("schema", finding.path) for finding in plain.findings]
+        denied = check(data, profile="mdoc", deny_features=profiled.features)
+        assert denied.valid == (profiled.valid and not profiled.features)
+
+
+@needs_shared
+def test_published_tokens():
+    files = sorted(SHARED.glob("real/signed/cwt-*.json"))
+    tokens = [json.loads(file.read_bytes())["output"]["cbor"] for file in files]
+    tokens += [json.loads(f.read_bytes())["COSE"] for f in SHARED.glob("real/signed/dcc-*.json")]
+    assert len(tokens) == 5
+    for digits in tokens:
+        assert check(bytes.fromhex(digits), profile="cwt", strict=True).findings == []
