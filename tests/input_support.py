@@ -37,7 +37,9 @@ def random_payloads(random, count):
     alphabets = [range(256), b"0123456789abcdef", b"ab 12|<>.*#'\"\\-", b"\0", b" ", b"\0\1\xff"]
     for time in times:
         alphabet = random.choice(alphabets)
-        filler = bytes(random.choices(alphabet, k=random.choice([3, 20, 90]) + random.randrange(16)))
+        filler = bytes(
+            random.choices(alphabet, k=random.choice([3, 20, 90]) + random.randrange(16))
+        )
         yield b"\x82" + time + b"\x58" + bytes([len(filler)]) + filler
 
 
@@ -96,7 +98,7 @@ WRITERS = {
     "0x hex": lambda d: textwrap.fill(each(d, "0x{:x}")),
     "escaped hex": escaped,
     "PostgreSQL": lambda d: "\\x" + d.hex(),
-    "dash comments": lambda d: each(d, "{:02x} -- a byte (it's \"one\")", "\n"),
+    "dash comments": lambda d: each(d, '{:02x} -- a byte (it\'s "one")', "\n"),
     "slash comments": lambda d: each(d, "0x{:02x}, /* a */ // byte", "\n"),
     "quoted hex": lambda d: f'"{d.hex()}"',
     "single-quoted hex": lambda d: f"'{d.hex()}',",
@@ -129,14 +131,18 @@ WRITERS = {
     ),
     "tcpdump": dump(lambda at, row: f"\t0x{at + 32:04x}:  {row.hex(' ', -2):39}  {shown(row)}"),
     "OpenSSL": dump(
-        lambda at, row: f"{at:04x} - {row[:8].hex(' ') + '-' * (len(row) > 8) + row[8:].hex(' '):47}"
-        f"   {shown(row)}"
+        lambda at, row: (
+            f"{at:04x} - {row[:8].hex(' ') + '-' * (len(row) > 8) + row[8:].hex(' '):47}"
+            f"   {shown(row)}"
+        )
     ),
     "gdb": dump(lambda at, row: f"0x{at + 0x4010:x} <buf+{at}>:\t" + each(row, "0x{:02x}", "\t")),
     "Python bytes": repr,
     "Python bytearray": lambda d: repr(bytearray(d)),
     "Python list": lambda d: repr(list(d)),
-    "Python call": lambda d: f"payload = bytes.fromhex(\n{wrapped(d.hex(), 30, '  ' + chr(34), chr(34))}\n)",
+    "Python call": lambda d: (
+        f"payload = bytes.fromhex(\n{wrapped(d.hex(), 30, '  ' + chr(34), chr(34))}\n)"
+    ),
     "Python hexlify": lambda d: repr(d.hex().encode()),
     "Python b64encode": lambda d: repr(base64.encodebytes(d)),
     "Python hex()": lambda d: repr([hex(byte) for byte in d]),
