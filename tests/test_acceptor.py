@@ -120,7 +120,7 @@ def test_on_damaged_messages(schema):
 def test_on_damaged_mdocs(options):
     payloads = [bytes.fromhex(doc["hex"]) for doc in json_lines(SHARED / "real/signed/mdocs.jsonl")]
     whole, others = agreements(Validator(**options), payloads, Random(4), 15)
-    assert whole > 3 and others > 20
+    assert whole > 10 and others > 20
 
 
 @pytest.mark.parametrize("schema", [None, messages.CDDL])

@@ -159,7 +159,7 @@ def for_schema(mismatch: Mismatch) -> str:
     for content, premise, tag, is_tagged in offers:
         other = Tag(tag, content) if is_tagged else content
         if mismatch.accepts(other):
-            return moments.offer(own or _lead(value, tag, is_tagged), premise, in_full(other))
+            return moments.offer(_lead(value, tag, is_tagged), premise, in_full(other))
     if hint := own or mismatch.proposal():
         return hint
     has_others = not all(_times_in(option) for t in mismatch.expected for option in options(t))

@@ -146,7 +146,8 @@ class Anything:
             try:
                 return self.opened(data, at, tally, room, self.accept)
             except DOUBTS:
-                if item_end(data[start : start + size]) >= 0:
+                end = item_end(content := data[start : start + size])
+                if end == size or (end > 0 and reach.has_time(content, end)):
                     raise
                 tally.restore(saved)
                 waste(tally, size)
