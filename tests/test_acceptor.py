@@ -6,6 +6,7 @@ from random import Random
 import messages
 import pytest
 import workload
+from cbor_diag import diag2cbor
 from damaging import damaged
 from random_schemas import random_schema
 from support import (
@@ -154,6 +155,20 @@ def test_no_tree_is_built_of_what_is_clean(schema, monkeypatch):
         ("unknown-elective", '/"events"/1999/"at"/-99')
     ]
     assert (report.valid, report.time_tags, sizes) == (True, 2000, [6])
+
+
+@pytest.mark.parametrize(
+    "diag",
+    [
+        '1001({1: 0, 11: {"u-ca": "roc"}})',
+        "1002({4: [-3, 1500]})",
+        "1003([{1: 1.5}, {5: [1, 2(h'01')]}])",
+        '[_ 1(1.5_1), {_ 0: 0("2024-02-29T23:59:60Z")}, {[1, 2]: simple(99)}]',
+        "98([h'a0', {}, <<[1(1700000000)]>>, [[h'a0', {}, h'']]])",
+    ],
+)
+def test_less_usual_times_are_accepted_whole(diag):
+    assert accepted(Validator(), diag2cbor(diag))
 
 
 def test_a_large_signed_payload_is_split_too():

@@ -21,6 +21,7 @@ from .criteria import Criteria
 
 _LONGEST = 1 << 18  # a hint is not worth reading more for
 _UNKNOWN = object()
+Filter = Callable[[Type, bytes | str], bool]  # False where a payload surely is not of a type
 _PROFILE_NAMES = {"cwt": "a CWT, whose times have no tag", "mdoc": "an mdoc"}
 # A rule that takes one of these takes too much to be the root that was meant.
 _NONSENSE: tuple[Value, ...] = (
@@ -48,13 +49,13 @@ def for_excess(data: bytes, end: int) -> str:
     return "they are whole values, so the count in an array's or map's head may be too low"
 
 
-def for_timeless(criteria: Criteria, payload: bytes | str) -> str:
+def for_timeless(criteria: Criteria, payload: bytes | str, could_match: Filter) -> str:
     if isinstance(payload, str):
         return "JSON can hold no tag; pass --schema to check it"
-    if (major := payload[0] >> 5) in (4, 5, 6):
-        value = _value(payload)
+    if (major := payload[0] >> 5) in (4, 5, 6) and len(payload) <= _LONGEST:
         for name, words in _PROFILE_NAMES.items():
-            if _matches(criteria, profiles.profile(name)["lookalike"], value):
+            lookalike = profiles.profile(name)["lookalike"]
+            if could_match(lookalike, payload) and _matches(criteria, lookalike, _value(payload)):
                 return f"this looks like {words}: pass --profile {name}"
     if major == 6:
         _, number, at = head_at(payload, 0)
@@ -77,7 +78,7 @@ class OtherRoots:
                 for kind in kinds(node):
                     self._rules.setdefault(kind, []).append((name, node))
 
-    def hint(self, payload: bytes | str, could_match: Callable[[Type, bytes | str], bool]) -> str:
+    def hint(self, payload: bytes | str, could_match: Filter) -> str:
         if not (self._rules and 0 < len(payload) <= _LONGEST):
             return ""
         # The first byte of an array or map tells its kind, and those are the usual roots.

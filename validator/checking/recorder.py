@@ -34,7 +34,7 @@ class Recorder:
         self._around_error: set[Node] = set()
         self._held_back: list[tuple[Mismatch, str]] = []  # until the time rules have spoken
         self.places = Places(part.anchor)
-        self.placed: list[tuple[Node | None, Finding]] = []
+        self.nodes: list[Node | None] = []  # of each finding
 
     def add(
         self, rule: Rule, node: Node | None, message: str, hint: str = "", reference: str = ""
@@ -122,7 +122,7 @@ class Recorder:
             self._position(node, text_index) if self._text else None,
         )
         self._ledger.add(finding)
-        self.placed.append((node, finding))
+        self.nodes.append(node)
 
     def _position(self, node: Node | None, index: int | None) -> Position | None:
         while (host := self.places.host(node)) is not None:

@@ -17,9 +17,10 @@ from ..data.quick import Doubtful, read_quickly
 from ..data.sequence import head_at
 from ..data.tree import Node, no_break, too_few
 from ..data.values import Tag
+from ..data.writer import encode
 from .acceptor import plain
 from .acceptor.anything import DEEPEST, SPECIAL_TAGS, could_be_signed
-from .acceptor.base import DOUBTS, KEY_SIZES, KINDS, NoMatch, ShutState, count_at, key_end
+from .acceptor.base import DOUBTS, KEY_SIZES, KINDS, NoMatch, ShutState, count_at, end_of
 from .acceptor.compiler import Acceptor, candidates
 from .acceptor.groups import GroupArray, GroupMap
 from .full_check import check_part, stop
@@ -235,9 +236,9 @@ class Splitter:
             if layout is _ANY_MAP and key >= b"\x60" and key.isascii():
                 member = layout.wildcard
             elif member is None:
-                key = data[at : (end := key_end(data, at))]
+                key, end = _shortest_key(data, at)
                 member = layout.members.get(key) or self._wildcard_for(layout, at)
-            if key in keys or key[0] >= 0x80 or end > len(data):
+            if key in keys or end > len(data):
                 raise Doubtful
             keys.add(key)
             if member is None:
@@ -278,6 +279,14 @@ class Splitter:
 @lru_cache(maxsize=1024)
 def _is_flawed(group: Group) -> bool:
     return any(entry.flaw for entry in entries(group))
+
+
+def _shortest_key(data: bytes, at: int) -> tuple[bytes, int]:
+    """An integer or string key in its shortest form, however it was written, and where it ends."""
+    if data[at] >= 0x80:
+        raise Doubtful
+    end = end_of(data, at)
+    return encode(read_quickly(data[at:end])), end
 
 
 def _inside(outer: Anchor, step: int | bytes | None) -> Anchor:

@@ -8,10 +8,11 @@ from io import BytesIO
 import cbor2
 
 from ..limits import is_panic
+from .sequence import item_end, starts_container
 from .values import PLAIN_KEYS, Tag, Value
 
 # cbor2 hashes array keys before any hook runs. Many that collide take quadratic time.
-LONGEST_QUICK = 4096
+_LONGEST = 4096
 _DEEPEST = 31
 
 
@@ -37,12 +38,14 @@ _RAW_TAGS = _RawTags()
 
 def read_quickly(data: bytes) -> Value:
     """The one item in `data`, if it is certainly well-formed, valid and shallow."""
-    if len(data) > LONGEST_QUICK and b"\x80" <= data < b"\xe0":
+    is_container = starts_container(data)
+    if len(data) > _LONGEST if is_container else item_end(data) != len(data):
         raise Doubtful
-    stream = BytesIO(data)
     try:
+        if not is_container:
+            return cbor2.loads(data)
         value = cbor2.CBORDecoder(
-            stream,
+            stream := BytesIO(data),
             semantic_decoders=_RAW_TAGS,
             object_hook=_with_plain_keys,
             allow_duplicate_keys=False,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from ...data.sequence import head_at, item_end
 from ...data.values import Tag, Value
 from ...data.writer import encode
 from ...rules.index import Watchers, is_within, quiet_integers
-from ...rules.rule import TimeMap
+from ...rules.rule import Check, TimeMap
 from ...times import keys
 from ...times.layout import Slot
 from ..ledger import Tally
@@ -37,6 +37,7 @@ from .base import (
 _REMEMBERED = 1024
 _LONGEST_REMEMBERED = 64
 _VALUE_DEPTH = 3
+_READ_WHOLE = 1  # a bit for a member whose check reads the whole map
 _INSTANT_HEAD = encode(Tag(keys.ETIME, 0))[:-1]
 _KINDS = [int, *ALL_KINDS - {int}]
 # For a value's first byte: the value's size, and the highest that its other bytes may be.
@@ -128,13 +129,7 @@ class Times:
             if data[start] == 0xBF:
                 at += 1
             if counts.get(seen) != count:
-                if seen in counts:
-                    raise Doubtful
-                is_sound = self._has_sound_keys(role, read_quickly(data[start:at]))
-                if len(counts) < _REMEMBERED:
-                    counts[seen] = count if is_sound else -1
-                if not is_sound:
-                    raise Doubtful
+                self._judge_whole(role, data[start:at], seen, count)
             tally.tags += tags
             return at
 
@@ -147,7 +142,7 @@ class Times:
         members: dict[bytes, _AcceptMember] = {}
         rows = [[_NOT_QUIET] * 256] * 256
         for index, (key, slot) in enumerate(slots.items()):
-            bits = {kind: 1 << index + n * len(slots) for n, kind in enumerate(_KINDS)}
+            bits = {kind: 2 << index + n * len(slots) for n, kind in enumerate(_KINDS)}
             members[encoded := encode(key)] = self._member(role, key, slot, bits)
             if len(encoded) == 1:
                 rows[encoded[0]] = row = [_NOT_QUIET] * 256
@@ -155,12 +150,32 @@ class Times:
                     row[head] = 1 + size, bits[float if head == 0xFB else int], top
         return self._by_role.setdefault(role, _Tables(rows, members, {}))
 
-    def _has_sound_keys(self, role: str, members: dict[Value, Value]) -> bool:
-        layout = self._layout
-        time = TimeMap(members, role, {key: layout.slots[key] for key in members}, layout)
-        if any(True for check in self._book.by_stage["keys"] for _ in check.run(time)):
+    def _judge_whole(self, role: str, encoded: bytes, seen: int, count: int) -> None:
+        """For a set of bits that is new or faulty, or a map that a check must read whole."""
+        counts, kinds = self._tables(role).counts, seen & ~_READ_WHOLE
+        if counts.get(kinds, count) != count:
+            raise Doubtful
+        time = self._time(read_quickly(encoded), role)
+        if kinds not in counts:
+            is_sound = self._has_sound_keys(time)
+            if len(counts) < _REMEMBERED:
+                counts[kinds] = count if is_sound else -1
+            if not is_sound:
+                raise Doubtful
+        for key, value in time.members.items() if seen & _READ_WHOLE else ():
+            watchers = self._book.on_value[role].get(key, [])
+            if _finds_fault([c for b, c in watchers if not is_within(b, value)], time, key):
+                raise Doubtful
+
+    def _time(self, members: dict[Value, Value], role: str) -> TimeMap:
+        return TimeMap(
+            members, role, {key: self._layout.slots[key] for key in members}, self._layout
+        )
+
+    def _has_sound_keys(self, time: TimeMap) -> bool:
+        if _finds_fault(self._book.by_stage["keys"], time):
             return False
-        notes = layout.matcher.match(layout.time_map, members, ShutState())
+        notes = self._layout.matcher.match(self._layout.time_map, time.members, ShutState())
         return bool(notes) and not any(isinstance(note, Feature) for note in notes_in(notes))
 
     def _member(self, role: str, key: Value, slot: Slot, bits: dict[type, int]) -> _AcceptMember:
@@ -174,13 +189,11 @@ class Times:
                 value = self._fitting(slot.type, encoded)
             except Doubtful:
                 return 0
-            time = TimeMap({key: value}, role, {key: slot}, self._layout)
-            for bounds, check in watchers:
-                if not is_within(bounds, value) and (
-                    check.stage == "members" or any(True for _ in check.run(time, key))
-                ):
-                    return 0
-            return bits[type(value)]
+            time = self._time({key: value}, role)
+            called = [check for bounds, check in watchers if not is_within(bounds, value)]
+            if _finds_fault([check for check in called if check.stage != "members"], time, key):
+                return 0
+            return bits[type(value)] | _READ_WHOLE * any(c.stage == "members" for c in called)
 
         def accept(data: bytes, at: int, tally: Tally, room: int) -> tuple[int, int]:
             head = data[at]
@@ -236,9 +249,8 @@ class Times:
             if 0x80 <= head < 0xE0 or (end := item_end(data, at)) < 0:
                 raise Doubtful
             tag = Tag(number, self._fitting(expected, data[at:end]))
-            for bounds, check in watchers:
-                if not is_within(bounds, tag.value) and any(True for _ in check.run(tag)):
-                    raise Doubtful
+            if _finds_fault([c for b, c in watchers if not is_within(b, tag.value)], tag):
+                raise Doubtful
             return end
 
         return accept
@@ -250,10 +262,8 @@ class Times:
             nulls
             for length in range(len(elements) + 1)
             for nulls in product((False, True), repeat=length)
-            if not any(
-                True
-                for check in self._book.by_stage["nulls"]
-                for _ in check.run([None if is_null else {} for is_null in nulls], self._layout)
+            if not _finds_fault(
+                self._book.by_stage["nulls"], [None if null else {} for null in nulls], self._layout
             )
         }
 
@@ -278,13 +288,13 @@ class Times:
         return accept
 
     def _compare(self, *ends: bytes) -> None:
-        layout = self._layout
-        start, end = (
-            TimeMap(members, keys.INSTANT, {key: layout.slots[key] for key in members}, layout)
-            for members in map(read_quickly, ends)
-        )
-        if any(True for check in self._book.by_stage["ends"] for _ in check.run(start, end)):
+        start, end = (self._time(read_quickly(encoded), keys.INSTANT) for encoded in ends)
+        if _finds_fault(self._book.by_stage["ends"], start, end):
             raise Doubtful
+
+
+def _finds_fault(checks: Iterable[Check], *arguments: object) -> bool:
+    return any(True for check in checks for _ in check.run(*arguments))
 
 
 def _seconds(data: bytes, at: int) -> float:
