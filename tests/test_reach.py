@@ -153,6 +153,13 @@ def test_each_of_two_equal_unwrapped_times_is_found_in_its_place():
     assert places(check('["x", 2]', "t = [~tdate, 1]")) == [(FAULT, "/0"), ("schema", "/1")]
 
 
+def test_unwrapped_times_inside_a_time():
+    schema = "t = #6.1001({1: ~time, -99: ~tdate}) / #6.1(~time)"
+    found = places(check('1001({1: 1700000000000, -99: "noon"})', schema))
+    assert found == [("implausible-epoch", "/1"), ("unknown-elective", "/-99"), (FAULT, "/-99")]
+    assert rules(check("1(1700000000000)", schema)) == ["implausible-epoch"]
+
+
 def test_unwrapped_times_in_json():
     validator = cbortime.Validator("t = {a: ~tdate, b: ~time}")
     report = validator.check_json('{"a": "noon",\n "b": 1.7e12}')
