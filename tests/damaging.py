@@ -49,7 +49,9 @@ def damaged(data, random):
     node = random.choice(list(root.walk()))
     if type(node.value) is bytes and starts_container(node.value) and is_one_item(node.value):
         part = encode(damaged(node.value, random))
-    elif pick < 0.4:
+    elif pick < 0.3 and type(node.value) in (list, dict) and node.info < 24:
+        part = bytes([data[node.start] | 31]) + data[node.start + 1 : node.end] + b"\xff"
+    elif pick < 0.42:
         part = encode(node.value, random)
     else:
         part = encode(_changed(node.value, random))

@@ -20,14 +20,24 @@ from ..data.values import Tag
 from ..data.writer import encode
 from .acceptor import plain
 from .acceptor.anything import DEEPEST, SPECIAL_TAGS, could_be_signed
-from .acceptor.base import DOUBTS, KEY_SIZES, KINDS, NoMatch, ShutState, count_at, end_of
+from .acceptor.base import (
+    DOUBTS,
+    FAILURES,
+    KEY_SIZES,
+    KINDS,
+    NoMatch,
+    ShutState,
+    count_at,
+    end_of,
+    is_open_list,
+    members_at,
+)
 from .acceptor.compiler import Acceptor, candidates
 from .acceptor.groups import GroupArray, GroupMap
 from .full_check import check_part, stop
 from .ledger import Ledger, Part, Retreat
 
 _DEEPEST = 24  # levels that are split; each takes a few frames of the caller's stack
-_FAILURES = (NoMatch, *DOUBTS)
 _ANY_ARRAY = plain.PlainArray([], ANYTHING, 0, 1 << 64)
 _ANY_MAP = plain.PlainMap({}, plain.Member(ANYTHING, ANYTHING, False, True), False, 0)
 
@@ -67,7 +77,7 @@ class Splitter:
                 end = accept(data, at, ledger, room if room < DEEPEST else DEEPEST)
                 if end <= len(data):
                     return end
-            except _FAILURES:
+            except FAILURES:
                 self._note_doubts()
             ledger.restore(saved)
         return self._doubted_item(expected, at, _inside(outer, step))
@@ -188,16 +198,12 @@ class Splitter:
 
     def _array(self, layout: plain.PlainArray, start: int, anchor: Anchor) -> int:
         data = self._data
-        _, count, at = head_at(data, start)
-        if count < 0 and (layout.first or layout.shortest > 1 or layout.longest < len(data)):
-            count, at = count_at(data, start)
         # An open list is not counted first, so that one that is cut short is still read in parts.
-        is_open = count < 0
-        if is_open and (data[at] == 0xFF or data[at] >> 5 == 2):
-            count, is_open = count_at(data, start)[0], False
-        if not is_open and not layout.shortest <= count <= min(layout.longest, len(data) - at):
+        is_open = layout.is_list and is_open_list(data, start) and data[start + 1] != 0xFF
+        count, at = (-1, start + 1) if is_open else count_at(data, start)
+        if not (is_open or layout.shortest <= count <= layout.longest):
             raise Doubtful
-        if at > len(data) or could_be_signed(data, at, count):
+        if could_be_signed(data, at, count):
             raise Doubtful
         types = chain(layout.first, repeat(layout.rest or ANYTHING))
         sizes = self._acceptor.table(layout.rest).sizes if layout.rest and not layout.first else ()
@@ -226,11 +232,14 @@ class Splitter:
 
     def _map(self, expected: Type, layout: plain.PlainMap, start: int, anchor: Anchor) -> int:
         data = self._data
-        count, at = count_at(data, start, 2 * self._ledger.criteria.most_items)
+        most_items = self._ledger.criteria.most_items
+        count, at = members_at(data, start, 2 * most_items)
         settled: dict[int, int] = {}
         keys: set[bytes] = set()
         required, needs_check, has_others = layout.required, False, False
-        for _ in range(count):
+        for index in range(count):
+            if data[at] == 0xFF and data[start] == 0xBF:
+                break
             end = at + KEY_SIZES[data[at]]
             member = layout.members.get(key := data[at:end])
             if layout is _ANY_MAP and key >= b"\x60" and key.isascii():
@@ -254,8 +263,9 @@ class Splitter:
                 at = self._item(member.value, end, anchor, key)
             else:
                 at = self._guessing(partial(self._item, member.value, end, anchor, key))
-            settled[end] = at
-        if at > len(data):
+            if 2 * index < most_items:  # a longer map could not be handed over anyway
+                settled[end] = at
+        if at > len(data) or len(keys) > 2 * most_items:
             raise Doubtful
         if required or needs_check:
             return self._hand_over(expected, start, anchor, settled)

@@ -27,8 +27,11 @@ from .base import (
     count_at,
     doubt,
     end_of,
+    is_open_list,
     key_end,
+    members_at,
     surely,
+    until_break,
     waste,
 )
 from .times import Times
@@ -193,6 +196,8 @@ class Anything:
             start, count = at, data[at] - 0x80
             if count < 24:
                 at += 1
+            elif room > 0 and is_open_list(data, at):
+                return until_break(data, at, tally, room, self.table)
             else:
                 count, at = count_at(data, at)
             if room <= 0:
@@ -228,7 +233,7 @@ class Anything:
             if count < 24:
                 at += 1
             else:
-                count, at = count_at(data, at, most_members)
+                count, at = members_at(data, at, most_members)
             if room <= 0:
                 raise Doubtful
             room -= 1
@@ -242,6 +247,9 @@ class Anything:
                     elif head & 0xDF < 24:
                         end = at + 1
                         keys.add(head)
+                    elif head == 0xFF and data[start] == 0xBF:
+                        count, at = count - left, at + 1
+                        break
                     else:
                         end = key_end(data, at)
                         keys.add(data[at:end])
@@ -255,12 +263,12 @@ class Anything:
                     else:
                         at = functions[head](data, end, tally, room)
                     left -= 1
-                if len(keys) != count:
+                if len(keys) != count or count > most_members:
                     raise Doubtful
             except DOUBTS:
                 tally.trail = start, tally.trail
                 raise
-            return at + 1 if data[start] == 0xBF else at
+            return at
 
         return accept
 

@@ -53,6 +53,9 @@ class NoMatch(Exception):
     """Its argument is the offset that was reached."""
 
 
+FAILURES = (NoMatch, *DOUBTS)
+
+
 class Table(NamedTuple):
     """A compiled type. Both lists are indexed by the first byte of the item."""
 
@@ -116,6 +119,29 @@ def count_at(data: bytes, at: int, most_members: int = 1 << 64) -> tuple[int, in
     if count > len(data) - start or count > most_members:
         raise Doubtful
     return count, start
+
+
+def members_at(data: bytes, at: int, most: int) -> tuple[int, int]:
+    """As `count_at`, but an open map is not read through first: it counts as too long."""
+    return (most + 1, at + 1) if data[at] == 0xBF else count_at(data, at, most)
+
+
+def is_open_list(data: bytes, at: int) -> bool:
+    """Whether an array has no count, and needs none: only COSE starts with a byte string."""
+    return data[at] == 0x9F and data[at + 1] >> 5 != 2
+
+
+def until_break(data: bytes, at: int, tally: Tally, room: int, table: Table) -> int:
+    """Accepts the elements of the open array at `at`."""
+    start, (sizes, functions) = at, table
+    at += 1
+    try:
+        while (head := data[at]) != 0xFF:
+            at = at + sizes[head] if sizes[head] else functions[head](data, at, tally, room - 1)
+    except FAILURES:
+        tally.trail = start, tally.trail
+        raise
+    return at + 1
 
 
 def key_end(data: bytes, at: int) -> int:

@@ -29,6 +29,7 @@ from . import plain
 from .anything import DEEPEST, Anything
 from .base import (
     DOUBTS,
+    FAILURES,
     HEAD_SIZES,
     KEY_SIZES,
     KINDS,
@@ -48,8 +49,6 @@ from .base import (
 )
 from .groups import GroupArray, GroupMap
 from .times import Times
-
-_FAILURES = (NoMatch, *DOUBTS)
 
 
 class Acceptor:
@@ -77,7 +76,7 @@ class Acceptor:
                 at, depth = self.subject(data)
                 room -= depth
             return size <= self._max_bytes and self._root[data[at]](data, at, tally, room) == size
-        except _FAILURES:
+        except FAILURES:
             return False
 
     def refuses(self, node: Type, data: bytes) -> bool:

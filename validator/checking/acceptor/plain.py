@@ -11,9 +11,20 @@ from ...data.values import NINT_MIN, UINT_MAX
 from ...data.writer import encode
 from ..ledger import Tally
 from .anything import could_be_signed
-from .base import DOUBTS, KEY_SIZES, Accept, Compiler, NoMatch, ShutState, count_at, key_end
+from .base import (
+    FAILURES,
+    KEY_SIZES,
+    Accept,
+    Compiler,
+    NoMatch,
+    ShutState,
+    count_at,
+    is_open_list,
+    key_end,
+    members_at,
+    until_break,
+)
 
-_FAILURES = (NoMatch, *DOUBTS)
 _LONGEST_RECORD = 256
 
 
@@ -24,6 +35,10 @@ class PlainArray(NamedTuple):
     rest: Type | None
     shortest: int
     longest: int
+
+    @property
+    def is_list(self) -> bool:
+        return not self.first and self.shortest <= 1 and self.longest >= UNBOUNDED
 
 
 class Member(NamedTuple):
@@ -117,6 +132,10 @@ def accept_array(layout: PlainArray, compiler: Compiler, if_signed: Accept) -> A
         start, count = at, data[at] - 0x80
         if count < 24:
             at += 1
+        elif rest and layout.is_list and room > 0 and is_open_list(data, at):
+            if shortest and data[at + 1] == 0xFF:
+                raise NoMatch(at)
+            return until_break(data, at, tally, room, rest)
         else:
             count, at = count_at(data, at)
         if not shortest <= count <= longest:
@@ -137,7 +156,7 @@ def accept_array(layout: PlainArray, compiler: Compiler, if_signed: Accept) -> A
                     head = data[at]
                     at = at + sizes[head] if sizes[head] else functions[head](data, at, tally, room)
                     count -= 1
-        except _FAILURES:
+        except FAILURES:
             tally.trail = start, tally.trail
             raise
         return at + 1 if data[start] == 0x9F else at
@@ -163,7 +182,7 @@ def accept_map(layout: PlainMap, compiler: Compiler) -> Accept:
         if count < 24:
             at += 1
         else:
-            count, at = count_at(data, at, most_members)
+            count, at = members_at(data, at, most_members)
         if room <= 0:
             raise Doubtful
         room -= 1
@@ -173,6 +192,9 @@ def accept_map(layout: PlainMap, compiler: Compiler) -> Accept:
             while left:
                 end = at + KEY_SIZES[data[at]]
                 if (found := known.get(data[at:end])) is None:
+                    if data[at] == 0xFF and data[start] == 0xBF:
+                        count, at = count - left, at + 1
+                        break
                     end = end if 0x60 <= data[at] < 0x78 else key_end(data, at)
                     if (found := known.get(key := data[at:end])) is None:
                         if wildcard is None:
@@ -188,11 +210,13 @@ def accept_map(layout: PlainMap, compiler: Compiler) -> Accept:
                 left -= 1
             if seen.bit_count() + (len(others) - 1 if others else 0) != count:
                 raise Doubtful  # a key came twice
+            if count > most_members:
+                raise Doubtful
             if seen & required != required:
                 raise NoMatch(at)
-        except _FAILURES:
+        except FAILURES:
             tally.trail = start, tally.trail
             raise
-        return at + 1 if data[start] == 0xBF else at
+        return at
 
     return accept
