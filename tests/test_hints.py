@@ -346,6 +346,10 @@ def test_hints_in_a_time(diag, words):
         ("t = {* tstr => any,\na: int}", '{"a": 1}', "{}"),
         ("t = {2: int,\nID: int}\nID = 1", "{2: 0, 1: 0}", "{2: 0}"),
         ("t = {2: int,\n? ID: int}\nID = 1", "{2: 0, 1: 0}", "{2: 0, 3: 0}"),
+        ("t = {2: int,\n? ID: int}\nID = 1", "{2: 0, 1: 0}", "{2: 0, 1.0: 0}"),
+        (f't = {{\n? ID: int}}\nID = "{"long " * 20}"', f'{{"{"long " * 20}": 0}}', '{"long": 0}'),
+        ("t = {a: int,\n* $$more}\n$more //= (b: int)", '{"a": 1, "b": 1}', '{"a": 1, "c": 1}'),
+        ("t = {a: int,\n* $key => int}\nkey = 1 / 2", '{"a": 1, 2: 1}', '{"a": 1, 3: 1}'),
     ],
 )
 def test_a_flaw_in_the_schema_is_named_by_the_findings_that_it_causes(schema, caused, not_caused):
@@ -353,6 +357,26 @@ def test_a_flaw_in_the_schema_is_named_by_the_findings_that_it_causes(schema, ca
         findings = check(diag, schema).findings
         assert findings
         assert all(bool(re.search(r"` at \S*2\b", f.message)) == is_named for f in findings)
+
+
+def test_a_stray_key_is_not_blamed_on_an_empty_socket_beside_it():
+    whole, stray = check('{"a": 1, "z": 1}', "t = {a: int, $$more}").findings
+    assert "$$more" in whole.message and whole.message.count("no map can match") == 1
+    assert stray.message == 'key "z" is not allowed here'
+
+
+@pytest.mark.parametrize(
+    "data, words",
+    [
+        ("", "sequence ends"),
+        ("01", "sequence ends"),
+        ("01810102", "sequence has"),
+        ("0180", "array"),
+    ],
+)
+def test_a_sequence_is_not_called_an_array(data, words):
+    report = Validator("t = (int, [int])", sequence=True).check(bytes.fromhex(data))
+    assert [f.message.startswith(f"the {words}") for f in report.findings] == [True]
 
 
 @pytest.mark.parametrize(

@@ -40,6 +40,9 @@ def named(report):
         ('r = {? "a": $entry}|entry = {use: tstr}', "socket-typo", 1, "write entry"),
         ("r = int / $kind|$$kind //= (1)|o = 1", None, 0, ""),
         ("r = {* $$more}|$more //= (a: 1)", "socket-typo", 1, "write $more"),
+        ("r = {* $$more}|more = (a: 1)", "socket-typo", 1, "write more"),
+        ("r = {more, * $$more}|more = (a: 1)", None, 0, ""),
+        ("r = {* $$more}|more = {a: 1}", None, 0, ""),
         ('r = tstr .regexp "^[a-z]+$"', "regexp-anchor", 1, "^ and $"),
         ('r = tstr .regexp p|p = "a¦(^b)"', "regexp-anchor", 1, "takes ^ as"),
         ('r = tstr .regexp "(a¦[b]+$)"', "regexp-anchor", 1, "takes $ as"),
@@ -101,7 +104,7 @@ def test_every_load_sets_the_flaw(text, carrier, start):
     groups = [node for node in nodes if isinstance(node, model.Group)]
     entries = [entry for group in groups for sequence in group.alternatives for entry in sequence]
     (flawed,) = [node for node in [*nodes, *entries] if getattr(node, "flaw", None)]
-    assert type(flawed) is carrier and flawed.flaw.startswith(start)
+    assert type(flawed) is carrier and flawed.flaw.words.startswith(start)
 
 
 def test_only_strict_fails_and_only_the_schema_command_lints(tmp_path):

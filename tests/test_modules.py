@@ -115,6 +115,9 @@ def test_directives(numbers, main, others):
         (";# import gone as p|r = p.a", "gone.cddl was not found in .; name its folder with --inc"),
         (";# import p.$s from gone as p|r = p.$s", "gone.cddl was not found"),
         (";# import $s from gone|r = $s", "gone.cddl was not found"),
+        (";# import gone as p|r = {* p.$$s}", "gone.cddl was not found"),
+        (";# import gone|r = [$s]", "$s is required but has no plugs, and gone.cddl was not"),
+        (";# include gone|r = #6.7({a: 1, g})|g = (+ $$s)", "$$s is required but has no plugs"),
         (";# include gone", "gone.cddl was not found"),
         (";# import ./m|r = a", "a module's name has only"),
         (";# import m as|r = a", "write ;# import [NAME"),
@@ -134,6 +137,29 @@ def test_a_missing_module_that_nothing_needs_is_a_warning():
     assert validator.is_valid(b"\x01")
     (warning,) = validator.schema_warnings
     assert warning.startswith("main.cddl:1:1: warning: gone.cddl was not found")
+
+
+@pytest.mark.parametrize("root", ["1 / $s", "1 / [$s]", "1 / {* $$s}", "$s|$s /= 1"])
+def test_a_missing_module_is_a_warning_where_its_plugs_are_optional(root):
+    write(main=f";# import gone|r = {root}")
+    assert accepted("12") == ["1"] and len(Validator(MAIN).schema_warnings) == 1
+
+
+@pytest.mark.parametrize(
+    "main, count",
+    [
+        (";# import m|r = a|b = 3", 1),
+        (";# import m as p|r = p.a|p.b = 3", 1),
+        (";# import m|r = a|b = 1", 0),
+        (";# import m|r = a|b /= 3", 0),
+        (";# import m|r = b|b = 3", 0),
+        (";# import m as p|r = p.a|b = 3", 0),
+    ],
+)
+def test_a_rule_that_seems_to_replace_a_modules_own_draws_a_lint(main, count):
+    write(main=main, m="a = [b]|b = 1")
+    result = run("schema", "--strict", MAIN.absolute())
+    assert result.returncode == result.err.count("main.cddl:3:1: warning[name-clash]") == count
 
 
 @pytest.mark.parametrize("word", ["import", "include"])

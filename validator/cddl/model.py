@@ -2,36 +2,38 @@
 
 It is a graph, with cycles only through arrays, maps, tags, groups and embedded data. Nodes
 compare by identity and do not change once a schema has loaded.
-
-A `flaw` says why a part of a user's schema cannot mean what it says. It is one clause, to stand
-in a finding as it is: the part's text, its file and line, what is wrong, and the fix.
-
-    Lint             The node that carries it
-    empty-socket     The required Entry whose value or key is the socket. No payload can fill it
-    type-in-map      The Entry with no key. Its value is a Type, so it takes no member
-    socket-typo      The socket's empty Choice; for a group socket, the Entry that holds it
-    regexp-anchor    The Control
-    shadowed-entry   The later Entry, if that can fail a payload: it is then reported as missing,
-                     although the map has its key
-    constant-as-key  The Entry. Its key is the text, so the constant is an unexpected key
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..data.values import NINT_MIN, UINT_MAX
 
 UNBOUNDED = 2**64
 
 
+class Flaw(NamedTuple):
+    """Why a part of a user's schema cannot mean what it says. The lints set it at load.
+
+    It is on the Control for an anchor, on the empty Choice for a mistyped type socket, and
+    otherwise on the Entry.
+    """
+
+    words: str  # to stand in a finding: the part's text, its place, what is wrong, and the fix
+    meant: tuple[Any, ...] | None = ()  # the keys that the entry was meant to take; None for any
+
+    def was_meant_for(self, key: object) -> bool:
+        return self.meant is None or any(type(k) is type(key) and k == key for k in self.meant)
+
+
 class Type:
     name: str | None = None
     is_standard = False  # named by the prelude, so its name says it all
     complaint: str | None = None  # the words for a value that does not match
-    flaw: str | None = None  # why it cannot mean what it says, with its place and a fix
+    flaw: Flaw | None = None
 
 
 class Anything(Type):
@@ -109,7 +111,7 @@ class Entry:
     key: Type | None
     cut: bool
     value: Type | Group
-    flaw: str | None = None  # as for a type
+    flaw: Flaw | None = None
 
 
 @dataclass(eq=False, repr=False)

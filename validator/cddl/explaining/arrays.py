@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...data.tree import Node
+from ...data.tree import JsonNode, Node
 from ...wording import counted
 from ..matching.arrays import ArrayWalk, budget_for
 from ..model import Group, Type, entries, flat
@@ -41,7 +41,7 @@ async def explain_array(explainer: Asker, group: Group, node: Node) -> Attempt:
         attempt.credit = max(1, attempt.credit - 1)
         if not misfit.expected:
             short_or_long = "missing before" if misfit.node is node else "extra at"
-            hint = f"the array's length is wrong too: is an element {short_or_long} this place?"
+            hint = f"the length is wrong too: is an element {short_or_long} this place?"
             attempt.mismatches[-1] = attempt.mismatches[-1]._replace(hint=hint)
     for entry in unfillable(group):
         attempt.mismatches = [blamed(entry, m) for m in attempt.mismatches]
@@ -105,17 +105,23 @@ async def _types_by_walking(
     return types, misfit
 
 
+def _noun(node: Node) -> str:
+    """A CBOR sequence is matched as an array that has no head."""
+    after_head = node.children[0].start if node.children else node.end
+    return "sequence" if after_head == node.start and not isinstance(node, JsonNode) else "array"
+
+
 def _wrong_length(group: Group, node: Node, at: int, wanted: list[Type]) -> Mismatch:
     length = counted(len(node.children), "element")
     # An empty group socket stops the walk without asking for any type.
     stops = [e for e in unfillable(group) if e.value in wanted[-1:] or not wanted]
-    flaw = next((e.flaw or "" for e in stops if wanted or isinstance(e.value, Group)), "")
+    flaw = next((e.flaw for e in stops if wanted or isinstance(e.value, Group)), None)
     if at < len(node.children):
-        message = f"the array has {length}, but nothing may follow the first {at}"
+        message = f"the {_noun(node)} has {length}, but nothing may follow the first {at}"
         hint = "remove this element" + " and those after it" * (at + 1 < len(node.children))
         return Mismatch(node.children[at], message=message, hint=hint, flaw=flaw)
     expected = describe(wanted[-1]) if wanted else "another element"
     words = in_words(*wanted[-1:])
     hint = f"append {words}" if words else "the schema lets no element follow; correct it"
-    message = f"the array ends after {length}; expected {expected} next"
+    message = f"the {_noun(node)} ends after {length}; expected {expected} next"
     return Mismatch(node, message=message, hint=hint, flaw=flaw)

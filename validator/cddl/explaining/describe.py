@@ -34,6 +34,8 @@ def describe(node: Type) -> str:
     if isinstance(node, Mark) or (node.is_standard and not isinstance(node, Tagged)):
         return str(node.name)
     text = shortened(_written(node, 3), 100)
+    if node.name and isinstance(node, Tagged) and "..." in text:  # half a definition only hides it
+        text = _written(node, 0)
     return f"{node.name} ({text})" if node.name and node.name != text else text
 
 

@@ -126,7 +126,7 @@ class Explainer:
             message = f"{brief(value)} needs the feature {brief(control.argument)}, which is denied"
             hint = "do without this extension, or take the feature out of --deny-feature"
             return Attempt(Mismatch(node, message=message, hint=hint), credit=1)
-        detail = flaw = ""
+        detail, flaw = "", None
         if type(value) is (str if operator == "json" else bytes) and (
             operator in ("cbor", "cborseq", "json")
         ):

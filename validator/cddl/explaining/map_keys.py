@@ -76,14 +76,16 @@ class MapKeys:
 
     def missing(self, choice: list[Entry], node: Node, is_taken: bool = False) -> Mismatch:
         """One of the entries is needed. With `is_taken`, another entry took the first's member."""
-        flaw = ""
+        flaw = None
         if choice and all(entry.flaw for entry in choice):
             flaw = missing_flaw(choice[0], [key.value for key, _ in node.members()], is_taken)
         keyed = [(entry, entry.key) for entry in choice if entry.key][:8]
         if not keyed:
-            cause = "" if flaw else ": the schema needs a socket with no plugs, or a keyless entry"
+            cause = ": it requires a socket with no plugs, or an entry with no key" * (not flaw)
             hint = "in the schema, plug the socket or make it optional; an entry needs a key"
-            return Mismatch(node, message=f"no map can match{cause}", hint=hint, flaw=flaw)
+            return Mismatch(
+                node, message=f"the schema refuses this map{cause}", hint=hint, flaw=flaw
+            )
         first = keyed[0][0]
         names = dict.fromkeys([describe(key) for _, key in keyed])
         lacking = "lacks key" if self.constants[first] else "has too few members with key"

@@ -12,7 +12,7 @@ from ...data.values import Value
 from ...limits import Budget
 from ...wording import listed
 from ..analysis import kinds
-from ..model import Type, literals
+from ..model import Flaw, Type, literals
 from ..state import At, Marked, Result, both, notes_in
 from .describe import describe
 from .remedies import guidance, proposal
@@ -27,7 +27,7 @@ class Mismatch(NamedTuple):
     hint: str | Callable[[], str] = ""  # a callable where it is costly to work out
     marked: tuple[Value, ...] = ()  # the values around it that stood under a Mark
     complaint: str = ""  # the schema's own words for it, and after "; " its own hint
-    flaw: str = ""  # the fault in the schema that causes it
+    flaw: Flaw | None = None  # the fault in the schema that causes it
     within: tuple[Type, ...] = ()  # controls that the node must pass too, innermost first
     trial: Callable[[Type, Value], Result] = lambda expected, value: False
 
@@ -38,7 +38,7 @@ class Mismatch(NamedTuple):
         elif self.expected:
             wanted = _named(*self.expected[:50])
             message = f"expected {wanted}, found {described(self.node.value)}{message}"
-        return f"{message}; {self.flaw}" if self.flaw else message
+        return f"{message}; {self.flaw.words}" if self.flaw else message
 
     def advice(self) -> str:
         if self.flaw:

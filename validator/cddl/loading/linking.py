@@ -137,12 +137,12 @@ class Linker:
         if (parent := scope.parent) is not None:
             outside = scope.prefix.removeprefix(parent.prefix) + name
             plugs = parent.own.get(outside)
-            if is_socket or (plugs and not _is_whole(plugs)):
+            if is_socket or (plugs and not plugs.is_whole):
                 self._pending.append((parent, outside))
         if not homes and not is_socket:
             self._bind_from_importers(scope, name)
             return
-        base = next((home for home in homes if _is_whole(home.definition)), None)
+        base = next((home for home in homes if home.definition.is_whole), None)
         if base and not is_socket:
             definition = base.definition
             if base.scope is not self._top:
@@ -157,7 +157,7 @@ class Linker:
         else:
             return
         for home in homes:
-            if home is base or home.is_included or not _is_whole(home.definition):
+            if home is base or home.is_included or not home.definition.is_whole:
                 self._adopt(definition, home.definition.clauses, home.definition)
                 home.scope.own[home.name] = definition
         scope.imported[name] = definition
@@ -216,11 +216,6 @@ def _identity(source: Source) -> str:
 
 def _homes(places: list[Place]) -> list[Place]:
     return [place for place in places if place.name in place.scope.own]
-
-
-def _is_whole(definition: Definition) -> bool:
-    """Whether it has a `=`, and is not only plugs."""
-    return definition.is_unread or any(clause.rule[4] == "=" for clause in definition.clauses)
 
 
 def _plug_key(clause: Clause) -> tuple[str, str, int]:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
+from typing import Any
 
 from ...wording import printable
 from ..model import (
@@ -14,22 +15,25 @@ from ..model import (
     Choice,
     Control,
     Entry,
+    Flaw,
     Group,
     Map,
     Type,
     entries,
+    leaves,
     literals,
     options,
     reachable,
 )
 from .lower import Lowering
-from .scope import Clause, Definition
+from .scope import Clause, Definition, Scope
 from .shadows import Shadows
 from .soundness import BROKEN, Batch
 from .source import Fault
 from .spelling import is_bareword, spelled, spelled_entry
 from .syntax import Syntax, walk
 
+_Keys = tuple[Any, ...] | None  # None stands for any key
 _MOST_LINTS = 1000
 _MOST_ENTRIES = 300_000  # a group counts again for each map or array that it stands in
 
@@ -46,6 +50,23 @@ def lints_of(
     return dict(linter.found.values())
 
 
+def clashes(scope: Scope, imported: dict[str, Definition]) -> dict[Fault, str]:
+    """The schema's own rules that look as if they replaced a rule that its modules use."""
+    found = {}
+    for name, theirs in imported.items():
+        own = scope.own.get(name)
+        if not (own and own.is_whole and theirs.is_whole) or name in scope.outer:
+            continue
+        if own.clauses and theirs.clauses and not own.says_the_same(theirs):
+            rule, source, _ = theirs.clauses[0]
+            words = (
+                f"`{name}` does not replace the rule at {source.place(rule[1])}, which imported"
+                " rules still use; rename it, or take those rules with ;# include NAME from MODULE"
+            )
+            found[own.clauses[0].fault(words)] = "name-clash"
+    return found
+
+
 class _Linter:
     def __init__(self, lowering: Lowering, used: set[Definition]) -> None:
         self.found: dict[tuple[str, str, int], tuple[Fault, str]] = {}
@@ -57,7 +78,7 @@ class _Linter:
         self._shadows = Shadows()
         self._names: dict[int, set[str]] = {}
         self._options = cache(options)
-        self._sockets: dict[Type | Group, str | None] = {}  # with no plugs, and the flaw of each
+        self._sockets: dict[Type | Group, Flaw | None] = {}  # those with no plugs
 
     def check(self, batch: Batch) -> None:
         for node, clause, use in batch.sockets:
@@ -69,17 +90,20 @@ class _Linter:
             if control.operator == "regexp" and control.argument:
                 self._check_anchors(control)
 
-    def _report(self, name: str, clause: Clause, at: Syntax, text: str, words: str) -> str | None:
-        """Gives the same in the form of a flaw."""
+    def _report(
+        self, name: str, clause: Clause, at: Syntax, text: str, words: str, meant: _Keys = ()
+    ) -> Flaw | None:
         if len(self.found) >= _MOST_LINTS:
             return None
         lint = clause.fault(f"`{text}` {words}", at), name
         self.found.setdefault((name, clause.source.name, at[1]), lint)
-        return printable(f"`{text}` at {clause.source.place(at[1])} {words}")
+        return Flaw(printable(f"`{text}` at {clause.source.place(at[1])} {words}"), meant)
 
-    def _report_entry(self, name: str, entry: Entry, words: str, can_fail: bool = True) -> None:
+    def _report_entry(
+        self, name: str, entry: Entry, words: str, meant: _Keys = (), can_fail: bool = True
+    ) -> None:
         if entry in self._origins:
-            flaw = self._report(name, *self._origins[entry], self._text(entry), words)
+            flaw = self._report(name, *self._origins[entry], self._text(entry), words, meant)
             entry.flaw = entry.flaw or (flaw if can_fail and self.marks_entries else None)
 
     def _text(self, entry: Entry) -> str:
@@ -95,18 +119,24 @@ class _Linter:
         self._sockets.setdefault(node, None)
         name = use[2]
         prefix, dollars, word = re.split(r"(\$*)(?=[^$]*$)", name, maxsplit=1)
-        # `x = {* $$x}` is an idiom, so a group socket is compared only with another socket.
-        for rival in {"$": (word, f"$${word}"), "$$": (f"${word}",)}.get(dollars, ()):
+        for rival in {"$": (word, f"$${word}"), "$$": (f"${word}", word)}.get(dollars, ()):
             rules = [one.rule for one in clause.scope.clauses_of(prefix + rival)]
             if not rules or any(dollars + word in self._names_in(rule) for rule in rules):
                 continue
             if "$" in rival and {rule[4] for rule in rules} != {"/=" if dollars == "$" else "//="}:
                 continue
+            definition = clause.scope.find(prefix + rival)
+            model = definition and self._lowering.model(definition)
+            # `x = {* $$x}` is an idiom, so the rival of a group socket is a group that lies idle.
+            is_idle_group = isinstance(model, Group) and definition not in self._used
+            if dollars == "$$" and rival == word and not is_idle_group:
+                continue
             words = (
                 f"has no plugs and matches nothing, while {prefix + rival} is defined;"
                 f" write {prefix + rival}, or {_plug(name)}"
             )
-            self._sockets[node] = self._report("socket-typo", clause, use, name, words)
+            meant = _keys_of(model) if model else ()
+            self._sockets[node] = self._report("socket-typo", clause, use, name, words, meant)
             if isinstance(node, Type):
                 node.flaw = self._sockets[node]
 
@@ -155,7 +185,9 @@ class _Linter:
                 if isinstance(entry.value, Group) and entry.value in self._sockets:
                     if len(sequence) > 1:
                         self._report_socket(entry, "the entries beside it can never match")
-                    entry.flaw = entry.flaw or self._sockets[entry.value]
+                    entry.flaw = self._sockets[entry.value] or entry.flaw
+                elif entry.key in self._sockets:
+                    entry.flaw = self._sockets[entry.key] or entry.flaw
 
     def _report_socket(self, entry: Entry, outcome: str) -> None:
         if (name := self._empty_socket(entry)) is None:
@@ -178,7 +210,9 @@ class _Linter:
             words = f"is a map used as an entry, so {outcome}; write ~{value} to take its entries"
         else:
             words = f"is a map used as an entry, so {outcome}; put a group, in ( ), in its place"
-        self._report_entry("type-in-map", entry, words)
+        maps = [bare.group for bare in map(_bare, choices) if isinstance(bare, Map)]
+        inner = Group([[Entry(1, 1, None, False, group)] for group in maps])
+        self._report_entry("type-in-map", entry, words, _keys_of(inner))
 
     def _check_bareword(self, entry: Entry, has_only_text_keys: Callable[[], bool]) -> None:
         clause, (*_, key, _, value) = self._origins[entry]
@@ -188,7 +222,7 @@ class _Linter:
         if word in clause.rule[3]:
             if word in self._names_in(clause.rule):
                 return
-            meaning = "the generic parameter"
+            meaning, meant = "the generic parameter", None
         else:
             constant = self._constant(word, clause)
             if constant is None or constant == word or word in self._names_in(value):
@@ -197,9 +231,9 @@ class _Linter:
             definition = clause.scope.find(word)
             if definition in self._used and has_only_text_keys():
                 return
-            meaning = f"the constant {spelled(['value', 0, constant])}"
+            meaning, meant = f"the constant {spelled(['value', 0, constant])}", (constant,)
         words = f'has the text "{word}" as its key, not {meaning}; write {word} => {spelled(value)}'
-        self._report_entry("constant-as-key", entry, words)
+        self._report_entry("constant-as-key", entry, words, meant)
 
     def _constant(self, name: str, clause: Clause) -> int | float | str | None:
         match clause.scope.clauses_of(name):
@@ -219,7 +253,8 @@ class _Linter:
             f"comes after `{self._text(wildcard)}` ({clause.source.place(syntax[1])}),"
             f" which takes its members first, so it checks none; put the wildcard last{cut}"
         )
-        self._report_entry("shadowed-entry", entry, words, bool(entry.least) or wildcard.cut)
+        can_fail = bool(entry.least) or wildcard.cut
+        self._report_entry("shadowed-entry", entry, words, can_fail=can_fail)
 
     def _check_anchors(self, control: Control) -> None:
         pattern = (literals(control.controller) or [""])[0]
@@ -235,6 +270,13 @@ class _Linter:
             )
             text = f".regexp {spelled(['value', 0, pattern])}"
             control.flaw = self._report("regexp-anchor", clause, syntax, text, words)
+
+
+def _keys_of(node: Type | Group) -> _Keys:
+    """Those that a type is, or that the entries of a group have."""
+    keys = [node] if isinstance(node, Type) else [e.key for e, _ in leaves(node) if e.key]
+    found = [literals(key) for key in keys]
+    return None if None in found else tuple(key for some in found for key in some or ())
 
 
 def _plug(name: str) -> str:

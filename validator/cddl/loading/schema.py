@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 
 from ...wording import printable
-from ..model import Group, Type, parts, reachable
+from ..model import Choice, Control, Group, Type, parts, reachable
 from . import builtin
 from .lower import Lowering
 from .modules import Fallback, Modules
 from .scope import Definition, Scope
-from .soundness import BROKEN, is_broken
+from .soundness import BROKEN, Batch, is_broken
 from .source import MOST_REPORTS, Fault, SchemaError, Source, together
 from .syntax import Syntax
 
@@ -54,16 +54,29 @@ class Schema:
     def load(self, roots: Sequence[Definition]) -> None:
         """Raises for every fault that `roots` reach. Any other is a warning."""
         from .audit import Audit
-        from .lints import lints_of
+        from .lints import clashes, lints_of
 
         audit, others = Audit(), [*self.scope.own.values(), *self.imported.values()]
         errors = [*self.scope.syntax_errors, *audit.faults(roots)]
         warnings = [*self._directive_faults, *audit.faults(others)]
         reached, unreached = self.lowering.lower(roots), self.lowering.lower(others)
         self.warnings = self.reports([*warnings, *unreached.faults], "warning")
+        errors += self._missing_plugs(roots, reached)
         if errors or reached.faults:
             raise together(self.reports([*errors, *reached.faults]) + self.warnings)
         self._lints = lints_of(reached, unreached, self.lowering, audit.used)
+        self._lints |= clashes(self.scope, self.imported)
+
+    def _missing_plugs(self, roots: Sequence[Definition], reached: Batch) -> list[Fault]:
+        """The root needs a missing module if, without its plugs, no payload can match."""
+        if not self._directive_faults:
+            return []
+        needed = _indispensable([self.lowering.model(root) for root in roots])
+        return [
+            clause.fault(f"{use[2]} is required but has no plugs, and {words}", use)
+            for node, clause, use in reached.sockets
+            if node in needed and (words := clause.scope.missing_home(use[2]))
+        ]
 
     def lints(self) -> list[SchemaError]:
         return [f.report(f"warning[{self._lints[f]}]") for f in self._ranked(self._lints)]
@@ -150,3 +163,20 @@ class Schema:
             if isinstance(model, Type) and model not in broken
             if not self.scope.is_standard(name) and self.scope.own[name].clauses
         }
+
+
+def _indispensable(pending: list[Type | Group]) -> set[Type | Group]:
+    """These nodes, and the parts that every value of theirs has to match."""
+    found = set()
+    while pending:
+        if (node := pending.pop()) in found:
+            continue
+        found.add(node)
+        if isinstance(node, Group):
+            only = node.alternatives[0] if len(node.alternatives) == 1 else []
+            pending += [part for e in only if e.least for part in (e.key, e.value) if part]
+        elif isinstance(node, Control):
+            pending.append(node.target)
+        elif not isinstance(node, Choice) or len(node.options) == 1:
+            pending += parts(node)
+    return found

@@ -37,6 +37,14 @@ class Definition:
     def is_empty_socket(self) -> bool:
         return not (self.clauses or self.faults or self.is_unread)
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether it has a `=`, and is not only plugs."""
+        return self.is_unread or any(clause.rule[4] == "=" for clause in self.clauses)
+
+    def says_the_same(self, other: Definition) -> bool:
+        return list(map(_body, self.clauses)) == list(map(_body, other.clauses))
+
     def add(self, clause: Clause) -> None:
         _, _, _, parameters, sign, entry = clause.rule
         if sign == "/=" and bare_type(entry) is None:
@@ -158,14 +166,20 @@ class Scope:
         homes = (place for place in self.places(name) if place.name in place.scope.own)
         return next((home.definition.clauses for home in homes), [])
 
+    def missing_home(self, name: str) -> str | None:
+        """The words for a module that is missing, and from which the name might have come."""
+        for place in self.places(name):
+            for directive, words in place.scope.missing:
+                if directive.inner_name(place.name):
+                    return words
+        return None
+
     def undefined(self, name: str) -> str:
         """The words for a name that `find` does not know."""
         if ".." in name:
             return f"{name} is not defined; a range after a name needs a space before its dots"
-        for place in self.places(name):
-            for directive, words in place.scope.missing:
-                if directive.inner_name(place.name):
-                    return f"{name} is not defined, and {words}"
+        if words := self.missing_home(name):
+            return f"{name} is not defined, and {words}"
         offered = [link.prefix + inner for link, module in self.links for inner in module.own]
         if name in offered:
             return f"{name} is not defined; add it to the names before `from`"
