@@ -38,7 +38,8 @@ def decode(data):
     if not times.report.valid or not times:
         return "accept" if times.report.valid else "reject"
     if FAULT == "tai_converted" and times[0].text and times[0].value["timescale"] == "TAI":
-        times = cbortime.read_times(cbortime.encode(times[0].text.partition("[")[0]))
+        text = times[0].text.partition("[")[0]
+        times = cbortime.read_times(cbortime.encode(text, tag=0 if ":60" in text else None))
     return json.dumps(spoilt(times[0].value))
 
 

@@ -1,9 +1,13 @@
 import json
+import shutil
+import subprocess
 import sys
 from collections import Counter
 
 import pytest
 from support import ROOT, run, vectors
+
+from cbortime import encode, read_times
 
 OURS = """
 import sys, cbortime
@@ -145,6 +149,45 @@ def test_wrapped_period_elements_are_caught():
 )
 def test_precision_forgives_only_finer_digits(role, fault, precision, status):
     assert planted(role, fault, "--precision", precision)[0] == status
+
+
+@pytest.mark.parametrize("before, passed", [("", 1), ("d9d9f7", 1), ("81", 0), ("d81843", 0)])
+def test_an_encoders_payload_is_the_time_itself(before, passed):
+    answer = f'case $l in *\\"0\\"*) echo {before}d86400;; *) echo skip;; esac'
+    script = f"while read -r l; do {answer}; done"
+    _, found = score("--lines", "--as", "encoder", "--tags", "100", "--", "sh", "-c", script)
+    assert found["values"] == {"passed": passed, "total": 1}
+
+
+# Stands in for a library from npm. It knows only tag 1 around a 32-bit count.
+NODE_LIBRARY = """
+exports.decode = (data) => {
+  if (data.length !== 6 || data.readUInt16BE() !== 0xc11a) throw new Error("unknown");
+  return new Date(1000 * data.readUInt32BE(2));
+};
+exports.encode = (date) => {
+  const data = Buffer.from("c1fb0000000000000000", "hex");
+  data.writeDoubleBE(date / 1000, 2);
+  return data;
+};
+"""
+
+
+@pytest.mark.skipif(not shutil.which("node"), reason="needs Node")
+def test_the_node_adapter(tmp_path):
+    (tmp_path / "node_modules").mkdir()
+    (tmp_path / "node_modules/tiny.js").write_text(NODE_LIBRARY)
+
+    def answers(role, *lines):
+        command = ["node", EXAMPLES / "node_adapter.mjs", "tiny", role]
+        given = "".join(f"{line}\n" for line in lines)
+        return subprocess.check_output(command, input=given, text=True, cwd=tmp_path).splitlines()
+
+    value, refusal = answers("decode", "c11a6553f100", "")
+    assert (encode(value, tag=1).hex(), refusal) == ("c11a6553f100", "reject")
+    early = {"kind": "instant", "seconds": "-1.25", "timescale": "UTC"}
+    payload, skipped = answers("encode", json.dumps(early), '{"kind": "date", "days": "0"}')
+    assert (read_times(bytes.fromhex(payload))[0].value, skipped) == (early, "skip")
 
 
 def test_a_decoder_may_convert_tai_to_utc():

@@ -167,7 +167,7 @@ def instants_in(value):
         "t = [~Etime, ~time, ~tdate, ~full-date, ~epoch-days, etime, period, bstr .cbor time]",
         't = [#6.1(uint), #6.1(float), #6.0(tstr .regexp ".{19}Z"), #6.100(uint), ~time .ge 0]',
         't = #6.0(tstr .regexp ".{19}[.][0-9]{6}[+]00:00")',
-        "t = [uint .and ~time, #6.1(uint) .within time]",
+        "t = [uint .and ~time, #6.1(uint) .within time, #6.1(float32)]",
         "t = #6.1001({1: uint, -12: uint, 13: 1, 10: tstr, ? -7: any, * nint => any})",
         "t = #6.1003([{4: [-3, uint]}, {1: uint, -15: uint}])",
     ],

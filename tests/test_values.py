@@ -38,11 +38,15 @@ def test_an_unreadable_payload_has_no_times_and_a_report_that_says_why(data):
 
 def test_times_that_a_schema_names_without_a_tag():
     schema = "t = [~Etime, ~Duration, ~time, ~tdate, ~full-date, ~epoch-days, int, etime-detailed]"
-    diag = '[{1: 1}, {1: 2}, 3.5, "2024-01-01T00:00:00+01:00", "2024-02-29", 4, 5, {1: 6}]'
+    diag = (
+        '[{1: 1}, {1: 2}, 3.5, "2024-01-01T00:00:00+01:00", "2024-02-29", 4, 5, {1: 6, -7: {1: 1}}]'
+    )
     assert texts(diag, schema) == [
         *("1970-01-01T00:00:01Z", "2s", "1970-01-01T00:00:03.5Z", "2024-01-01T00:00:00+01:00"),
-        *("2024-02-29", "1970-01-05"),
+        *("2024-02-29", "1970-01-05", "1970-01-01T00:00:06Z"),
     ]
+    (either,) = Validator("t = etime-detailed").read_times(bytes.fromhex("a10106"))
+    assert "may also be a duration" in either.caveat
     validator = Validator("t = [~time, ~epoch-days, ~full-date]")
     with decimal.localcontext(prec=2):
         times = validator.read_times_json('[1700000000.1, 1e1, "2024-02-30"]')
@@ -174,7 +178,7 @@ def test_deep_schemas_are_generated_with_no_room_on_the_stack(manner):
         ("18446744073709551616s", {}, "1002({4: [0, 2(h'010000000000000000')]})"),
         ("90s/1970-01-01T00:00:00Z[Etc/UTC]", {}, '1003([null, {1: 0, -10: "Etc/UTC"}, {1: 90}])'),
         ("1970-01-01T00:00:00Z/1970-01-01T00:01:00Z", {}, "1003([{1: 0}, {1: 60}])"),
-        ("2016-12-31T23:59:60Z", {}, '0("2016-12-31T23:59:60Z")'),
+        ("2016-12-31T23:59:60Z", {"tag": 0}, '0("2016-12-31T23:59:60Z")'),
         (
             "2017-01-01T00:59:60.5+01:00",
             {"timescale": "tai"},
@@ -213,6 +217,7 @@ def test_encode(text, options, diag):
         ("2022-07-08T00:14:07Z[Europe/..]", {}, "a zone is"),
         ("2022-07-08T00:14:07Z[U-CA=roc]", {}, "lower-case key"),
         ("2022-07-08T00:14:07Z[UTC", {}, "expected only"),
+        ("2016-12-31T23:59:60Z", {}, "--timescale tai.*--tag 0"),
         ("2016-12-31T23:59:60Z[UTC]", {}, "leap second"),
         ("2016-12-31T23:59:60Z", {"tag": 1}, "leap second"),
         ("2016-12-31T23:59:60Z", {"tag": 1001}, "leap second"),
@@ -258,8 +263,9 @@ def test_encoding_a_times_text_or_its_value_gives_the_same_time():
         assert exacting.read_times(encode(time.value))[0].value == time.value
         if time.text is not None:
             value = without_clock_quality(time.value)
-            is_tai = "'TAI'" in str(value)
-            (again,) = exacting.read_times(encode(time.text, timescale="tai" if is_tai else None))
+            timescale = "tai" if "'TAI'" in str(value) else None
+            tag = 0 if "leap_second" in value else None
+            (again,) = exacting.read_times(encode(time.text, tag=tag, timescale=timescale))
             assert (again.value, again.zone, again.suffixes) == (value, time.zone, time.suffixes)
             assert again.text == time.text or time.tag == 0
             with_text += 1

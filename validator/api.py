@@ -87,7 +87,7 @@ class Validator:
 
     @property
     def schema_warnings(self) -> list[str]:
-        """Undefined names that the root does not reach."""
+        """What is doubtful in the schema but does not stop it loading, as a missing module."""
         return [str(warning) for warning in self._criteria.warnings]
 
     @property

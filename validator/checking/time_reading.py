@@ -19,7 +19,10 @@ from ..times.value_form import to_value
 from .annotation import Annotation
 from .checker import Checker, Examination
 
-_TAGS_OF_ROLES = {role: number for number, role in keys.TAG_ROLES.items()}
+_TAGS_OF_ROLES = {role: number for number, role in keys.TAG_ROLES.items()} | {
+    keys.EITHER: keys.ETIME
+}
+_UNSAID = "read as an instant, although etime-detailed may also be a duration"
 
 
 class TimeReader:
@@ -46,7 +49,7 @@ class TimeReader:
             return Times([], report)
         faulty, places = _around_errors(found, lambda finding: True), Places()
         times = [
-            _described(meaning, node, places)
+            _described(meaning, node, places, found.roles.get(id(node.value)))
             for node, tag, content in _outermost(found)
             if node not in faulty and (meaning := self._interpreter.content(tag, content.value))
         ]
@@ -105,8 +108,9 @@ def _outermost(found: Examination) -> Iterator[tuple[Node, int, Node]]:
             pending.append(inner.root)
 
 
-def _described(meaning: Meaning, node: Node, places: Places) -> Time:
+def _described(meaning: Meaning, node: Node, places: Places, role: str | None) -> Time:
     first = next(iter(seconds_in(meaning)), None)
+    caveats = [_UNSAID if role == keys.EITHER else None, caveat_of(meaning)]
     return Time(
         path=places.path(node),
         offset=places.offset(node, node.start),
@@ -115,5 +119,5 @@ def _described(meaning: Meaning, node: Node, places: Places) -> Time:
         zone=first.zone if first else None,
         suffixes=first.suffixes if first else {},
         text=text_of(meaning),
-        caveat=caveat_of(meaning),
+        caveat="; ".join(filter(None, caveats)) or None,
     )

@@ -66,5 +66,3 @@ def _remarks(arguments: argparse.Namespace, data: bytes) -> Iterator[str]:
     for time in times:
         if time.caveat and arguments.timescale:
             yield f"note: {time.caveat}"
-        if time.tag == keys.DATE_TIME and arguments.tag is None:
-            yield "note: tag 0 was used, since tag 1001 can name a leap second only in TAI"

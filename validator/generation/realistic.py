@@ -145,7 +145,8 @@ class RealisticSampler(TimeSampler):
     def _candidates(self, number: int) -> list[Value]:
         random, seconds = self.random, self._seconds(keys.INSTANT)
         if number == keys.EPOCH_TIME:
-            return [seconds] * (random.random() < 0.8) + [seconds + random.randrange(8) / 8]
+            usual = [seconds] * (random.random() < 0.8) + [seconds + random.randrange(8) / 8]
+            return [*usual, float(seconds - seconds % 128)]  # the last is exact as a float32
         if number == keys.EPOCH_DAYS:
             return [seconds // gregorian.DAY]
         if number == keys.FULL_DATE:

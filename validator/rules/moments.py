@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..cddl.explaining.remedies import number_in
 from ..data.values import JsonNumber, Tag, Value
-from ..times import gregorian, keys
+from ..times import decimals, gregorian, keys
 from ..times.gregorian import DAY, YEAR_10000
 from . import units
 from .units import YEAR_1
@@ -68,13 +68,11 @@ def decimal_parts(number: int | float) -> tuple[int, str] | None:
         return number, ""
     if not math.isfinite(number):
         return None
-    mantissa, _, exponent = repr(number).partition("e")
-    whole, _, digits = mantissa.partition(".")
-    places = len(digits) - int(exponent or 0)
-    if not 0 <= places <= 18:
-        return (int(number), "") if places < 0 else None
-    seconds, rest = divmod(int(whole + digits), 10**places)
-    return seconds, f"{rest:0{places}}".rstrip("0")
+    written = decimals.scaled(decimals.read_decimal(repr(number)))
+    if written is None or written.places > 18:
+        return None
+    whole, fraction = written.trimmed().split()
+    return whole if written.places else int(number), fraction[1:]
 
 
 def _from_count(number: int | float) -> Moment | None:

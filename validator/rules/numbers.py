@@ -9,7 +9,7 @@ from contextlib import suppress
 from ..data.notation import brief
 from ..data.values import Tag, Value
 from ..limits import LimitExceeded
-from ..times import exact, gregorian
+from ..times import decimals, exact, gregorian
 from ..times.gregorian import DAY, YEAR_0, YEAR_10000, date_text, date_time_text, day_of, minute_of
 from ..times.keys import (
     BIGFLOAT,
@@ -37,7 +37,6 @@ _NOT_NEGATIVE = (0, math.inf)
 _OUR_ERA = (YEAR_1, math.inf)
 _CALENDAR_DAYS = (YEAR_0 // DAY, YEAR_10000 // DAY)
 _FROM_YEAR_2 = "(?:[1-9]|0[1-9]|00[1-9]|000[2-9])[-+.:0-9TZ]*"
-_LARGEST_EXPANDED = 1100  # enough for any float
 _FAR_OFF = 10**30
 _PLACEHOLDER = 'if this stands for "none" or "never", leave the time out instead'
 _NO_UNIT = "no usual unit makes this a likely time; the count must be seconds since 1970"
@@ -151,11 +150,8 @@ UNLIKELY_TIME = Rule(
 
 def _whole_seconds(number: exact.Exact) -> int:
     """Rounded down. A number with a huge exponent is only placed: before, in or after our era."""
-    mantissa, twos, fives = number
-    if abs(twos) <= _LARGEST_EXPANDED:
-        scaled: int = (mantissa << max(twos, 0)) * 5 ** max(fives, 0)
-        divisor: int = 5 ** max(-fives, 0) << max(-twos, 0)
-        return scaled // divisor
+    if written := decimals.scaled(number):
+        return written.floor
     try:
         if exact.is_less(number, exact.Exact(YEAR_1)):
             return -_FAR_OFF

@@ -103,7 +103,7 @@ def _offset(match: re.Match[str]) -> str:
         return f"{_OFFSET_FORM}, and is at most 23:59"
     sign = match[1] if hours or minutes else "+"
     side = "ahead of" if sign == "+" else "behind"
-    return f'for a clock that is so far {side} UTC, send "{sign}{hours:02}:{minutes:02}"'
+    return f'if local time is that much {side} UTC, send "{sign}{hours:02}:{minutes:02}"'
 
 
 def _place(folded: str, atlas: _Atlas) -> str:

@@ -25,6 +25,10 @@ class Scaled(NamedTuple):
             units, places = units // 10, places - 1
         return Scaled(units, places)
 
+    @property
+    def floor(self) -> int:
+        return self.units // int(10**self.places)
+
     def split(self) -> tuple[int, str]:
         """The floor, and the rest as a point and digits."""
         whole, rest = divmod(self.units, 10**self.places)

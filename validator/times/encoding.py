@@ -64,13 +64,7 @@ def _on(meaning: Meaning, timescale: int) -> Meaning:
 
 
 def _tagged(meaning: Meaning, tag: int | None) -> Tag:
-    kind = (
-        meaning.kind
-        if isinstance(meaning, Seconds)
-        else "date"
-        if isinstance(meaning, Day)
-        else "period"
-    )
+    kind = meaning.kind
     if tag is not None and (type(tag) is not int or tag not in _TAGS[kind]):
         raise ValueError(f"this {kind} needs tag {listed(sorted(_TAGS[kind]), 'or')}, not {tag!r}")
     if isinstance(meaning, Day):
@@ -78,8 +72,9 @@ def _tagged(meaning: Meaning, tag: int | None) -> Tag:
     if isinstance(meaning, Period):
         parts = meaning if meaning.duration else seconds_in(meaning)
         return Tag(keys.PERIOD, [part and _time_map(part) for part in parts])
-    if tag is None and meaning.is_leap and not _beyond_seconds(meaning):
-        tag = keys.DATE_TIME  # no count of UTC seconds can name it
+    # Text always gives tag 1001 unasked. A value names no tag, and only tag 0 has this one.
+    if tag is None and meaning.is_leap and not (meaning.date_time or _beyond_seconds(meaning)):
+        tag = keys.DATE_TIME
     if tag not in (keys.DATE_TIME, keys.EPOCH_TIME):
         return Tag(_TAGS[kind][0], _time_map(meaning))
     if lost := _beyond_seconds(meaning):
@@ -130,7 +125,7 @@ def _epoch_time(time: Seconds) -> int | float:
 
 def _refuse_leap(time: Seconds) -> None:
     if time.is_leap:
-        ways = "count it in TAI (--timescale tai), or send it alone under tag 0"
+        ways = "count it in TAI (--timescale tai), or send it alone as text (--tag 0)"
         raise ValueError(f"a count of UTC seconds cannot name a leap second; {ways}")
 
 

@@ -20,7 +20,7 @@ class Time:
     zone: str | None
     suffixes: dict[str, str | list[str]]
     text: str | None
-    caveat: str | None  # why a TAI time has no text, or what its text takes for granted
+    caveat: str | None  # what this reading takes for granted, or why a TAI time has no text
 
 
 class Times(list[Time]):

@@ -43,7 +43,7 @@ class Seconds:
             raise ValueError("only UTC and TAI can be converted")
         if (number := self.scaled) is None:
             raise ValueError("the number cannot be written out")
-        whole = number.split()[0]
+        whole = number.floor
         moved, is_leap = (
             leaps.to_utc(whole) if timescale == UTC else (leaps.to_tai(whole, self.is_leap), False)
         )
@@ -56,9 +56,17 @@ class Period(NamedTuple):
     end: Seconds | None
     duration: Seconds | None = None
 
+    @property
+    def kind(self) -> str:
+        return "period"
+
 
 class Day(NamedTuple):
     days: int  # since 1970-01-01
+
+    @property
+    def kind(self) -> str:
+        return "date"
 
     @property
     def date(self) -> str | None:

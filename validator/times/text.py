@@ -30,7 +30,7 @@ def caveat_of(meaning: Meaning) -> str | None:
     for time in seconds_in(meaning):
         if time.kind == keys.INSTANT and time.timescale == TAI and time.scaled:
             try:
-                if assumed := leaps.assumption(leaps.to_utc(time.scaled.split()[0])[0]):
+                if assumed := leaps.assumption(leaps.to_utc(time.scaled.floor)[0]):
                     return assumed
             except ValueError as error:
                 return f"no UTC, since {error}"
@@ -53,7 +53,7 @@ def zone_offset(utc: Seconds) -> int | None:
     """How far the time's own zone is ahead, where that is known."""
     if utc.zone is None or utc.scaled is None:
         return None
-    return offset_at(utc.zone, utc.scaled.split()[0] - utc.is_leap)
+    return offset_at(utc.zone, utc.scaled.floor - utc.is_leap)
 
 
 def _instant(time: Seconds) -> str | None:

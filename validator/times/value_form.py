@@ -112,7 +112,7 @@ def _seconds(value: object, kind: str, is_accuracy: bool = False) -> Seconds:
 def _starts_a_month(time: Seconds) -> bool:
     if time.kind != keys.INSTANT or time.timescale != UTC or time.scaled is None:
         return False
-    days, seconds = divmod(time.scaled.split()[0], gregorian.DAY)
+    days, seconds = divmod(time.scaled.floor, gregorian.DAY)
     return seconds == 0 and gregorian.date_of(days)[2] == 1
 
 

@@ -19,6 +19,7 @@ from .vector import ACCEPT, EITHER, REJECT
 
 ROLES = ("consumer", "validator", "decoder", "encoder")
 VALUES = "values"
+_SELF_DESCRIBED = b"\xd9\xd9\xf7"
 Record = dict[str, Any]
 
 
@@ -121,6 +122,8 @@ class Grader:
             got = f"an invalid payload: {error.rule} at {error.path}: {error.message}; {error.hint}"
         elif len(times) != 1:
             got = f"a payload with {counted(len(times), 'time')}"
+        elif data[: times[0].offset] not in (b"", _SELF_DESCRIBED):
+            got = "a payload that holds a time, but is not that time itself"
         else:
             got = json.dumps(times[0].value)
             wrong = self._encoders_difference(case.vector["value"], times[0].value)
