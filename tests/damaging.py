@@ -25,7 +25,10 @@ _STRANGERS = [
     ),
     *(Tag(1, 5), Tag(100, 2**31), Tag(1001, {1: 0, -99: 0}), Tag(1000, {1: 0}), Tag(1002, {1: -1})),
     *(Tag(1003, [{1: 9}, {1: 9, -3: 1}]), Tag(1003, [{1: 9, -3: 1}, {1: 9}])),
-    *([b"", {}, payload, b""] for payload in (_HIDDEN, _SOUND, _SOUND + b"\0", None)),
+    *(
+        [b"", {}, payload, b""]
+        for payload in (_HIDDEN, _SOUND, _SOUND + b"\0", b"\x82" + _SOUND, None)
+    ),
     *(Tag(number, [b"\xa0", {}, _SOUND, [[_SOUND, {}, b""]]]) for number in (96, 98)),
     *(Tag(61, Tag(18, [b"", {}, claims, b""])) for claims in (_SOUND, encode({4: 1700000000}))),
 ]

@@ -82,6 +82,14 @@ def test_stray_bytes_in_a_signed_payload(options):
     assert "--embedded" not in report.findings[0].hint
 
 
+@pytest.mark.parametrize(
+    "payload, warns", [("82c11a6553f100", True), ("82c1", False), ("82", False)]
+)
+def test_a_signed_payload_that_is_cut_short(payload, warns):
+    report = check(f"[1(0), 18([h'', {{}}, h'{payload}', h''])]")
+    assert places(report) == [("unchecked-time", "/1/2")] * warns
+
+
 def test_random_strings_draw_nothing():
     random = Random(0)
     strings = [random.randbytes(size) for size in (16, 32) for _ in range(50_000)]
@@ -263,6 +271,8 @@ def test_a_profile_is_no_addition_to_a_schema():
         ('{1: "issuer", 6: 1700000000}', {}, "--profile cwt", "tag the times"),
         ("{\"issuerAuth\": [h'', {}, h'', h'']}", {}, "--profile mdoc", "tag the times"),
         ("61(16([h'', {}, h'00']))", {}, "encrypted", "--profile"),
+        ("61(18([h'', {}, null, h'']))", {}, "detached", "tag the times"),
+        ("18([h'', {}, <<[1(0)]>>, h''])", {"embedded": False}, "not opened", "tag the times"),
         ("{4: 2}", {}, "--embedded", "--profile"),
         ("[1]", {"embedded": True}, "--schema", "--embedded"),
     ],

@@ -58,9 +58,16 @@ def for_timeless(criteria: Criteria, payload: bytes | str, could_match: Filter) 
             if could_match(lookalike, payload) and _matches(criteria, lookalike, _value(payload)):
                 return f"this looks like {words}: pass --profile {name}"
     if major == 6:
-        _, number, at = head_at(payload, 0)
-        if (head_at(payload, at)[1] if number == cose.CWT_TAG else number) in cose.ENCRYPTED_TAGS:
+        _, outer, at = head_at(payload, 0)
+        number = head_at(payload, at)[1] if outer == cose.CWT_TAG else outer
+        if number in cose.ENCRYPTED_TAGS:
             return "this COSE message is encrypted: decrypt it, and check what it holds"
+        if number in cose.SIGNED_TAGS and not criteria.opens_signed:
+            return "the signed payload was not opened; pass --embedded"
+        if number in cose.SIGNED_TAGS:
+            return (
+                "check a detached or non-CBOR payload by itself; for untagged times, pass --schema"
+            )
     ways = ["tag the times (0, 1, 100, 1001-1004)", "pass --schema"]
     return listed(ways + ["try --embedded for byte strings"] * (not criteria.opens_all), "or")
 

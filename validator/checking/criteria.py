@@ -54,7 +54,7 @@ class Criteria:
         if settings.profile and loaded.user:
             profiles.add_complaints(loaded.user, settings.profile)
         self.layout = Layout(loaded.built_in, self.matcher, settings.spec)
-        self.book = RuleIndex(RULES.values(), self.layout)
+        self.checks = RuleIndex(RULES.values(), self.layout)
         self.root, self.root_name, self.warnings = loaded.root, loaded.root_name, loaded.warnings
         self.root_is_group = loaded.root_is_group
         self.reference = profiles.REFERENCES.get(settings.profile or "", "RFC 8610 Appendix C")

@@ -37,10 +37,10 @@ class FaultTaker(Protocol):
 
 class TimeCheck:
     def __init__(
-        self, layout: Layout, book: RuleIndex, state: MatchState, taker: FaultTaker
+        self, layout: Layout, checks: RuleIndex, state: MatchState, taker: FaultTaker
     ) -> None:
         self._layout = layout
-        self._book = book
+        self._checks = checks
         self._state = state
         self._taker = taker
         self._errors = 0
@@ -54,7 +54,7 @@ class TimeCheck:
         elif type(content) is list and number == keys.PERIOD:
             self._period(content)
         elif self._layout.matcher.match(self._layout.contents[number], content, self._state):
-            for bounds, check in self._book.on_content.get(number, ()):
+            for bounds, check in self._checks.on_content.get(number, ()):
                 if not is_within(bounds, content):
                     self._apply(check, tag)
         else:
@@ -69,7 +69,7 @@ class TimeCheck:
             is_integer = value.is_integer and NINT_MIN <= value.exact <= UINT_MAX
             value = int(value.exact) if is_integer else float(value.exact)
         if self._layout.matcher.match(self._layout.contents[number], value, self._state):
-            for bounds, check in self._book.on_content.get(number, ()):
+            for bounds, check in self._checks.on_content.get(number, ()):
                 for fault in () if is_within(bounds, value) else check.run(Tag(number, value)):
                     self._taker.report(check.rule, fault._replace(spot=spot))
 
@@ -90,7 +90,7 @@ class TimeCheck:
             key: slot for key in members if (slot := known(key) or layout.slot(key, self._state))
         }
         time = TimeMap(members, role, slots, layout)
-        watchers, quiet = self._book.on_value[role].get, self._book.quiet[role].get
+        watchers, quiet = self._checks.on_value[role].get, self._checks.quiet[role].get
         for key, slot in slots.items():
             value = members[key]
             if type(value) is int and (span := quiet(key)) and span[0] <= value <= span[1]:
@@ -121,7 +121,7 @@ class TimeCheck:
         return time if errors == self._errors else None
 
     def _misfit(self, time: TimeMap, key: Value, slot: Slot) -> None:
-        claims = [self._apply(check, time, key) for _, check in self._book.on_misfit.get(key, ())]
+        claims = [self._apply(check, time, key) for _, check in self._checks.on_misfit.get(key, ())]
         if any(claims):
             self._falls_through(time, key)
             return
@@ -132,7 +132,7 @@ class TimeCheck:
 
     def _unknown(self, time: TimeMap, key: Value) -> None:
         if self._falls_through(time, key):
-            for check in self._book.by_stage["unknown"]:
+            for check in self._checks.by_stage["unknown"]:
                 self._apply(check, time, key)
 
     def _falls_through(self, time: TimeMap, key: Value) -> bool:
@@ -161,15 +161,15 @@ class TimeCheck:
                 fault = Fault(Spot(elements, index), message, hints.for_time_map(element, role))
                 self._taker.report(SCHEMA, fault, keys.TAG_REFERENCES[keys.PERIOD])
         if len(times) > 1 and times[0] and times[1]:
-            for check in self._book.by_stage["ends"]:
+            for check in self._checks.by_stage["ends"]:
                 self._apply(check, times[0], times[1])
 
     def _shape(self, stage: str, shape: tuple[object, ...], *arguments: object) -> None:
         """Runs checks that read nothing but `shape`, unless it is known to pass them."""
-        clean = self._book.clean_shapes
+        clean = self._checks.clean_shapes
         if shape in clean:
             return
-        faults = [self._apply(check, *arguments) for check in self._book.by_stage[stage]]
+        faults = [self._apply(check, *arguments) for check in self._checks.by_stage[stage]]
         is_small = len(shape) <= 2 * _LONGEST_SHAPE and len(repr(shape)) < 1000
         if not any(faults) and is_small and len(clean) < _REMEMBERED_SHAPES:
             clean.add(shape)
@@ -197,8 +197,8 @@ class _Errors(list[str]):
 
 
 def errors_as_instant(
-    layout: Layout, book: RuleIndex, state: MatchState, members: dict[Value, Value]
+    layout: Layout, checks: RuleIndex, state: MatchState, members: dict[Value, Value]
 ) -> list[str]:
     """What would be wrong with a map under tag 1001."""
-    TimeCheck(layout, book, state, errors := _Errors()).time_map(members, keys.INSTANT)
+    TimeCheck(layout, checks, state, errors := _Errors()).time_map(members, keys.INSTANT)
     return errors

@@ -33,7 +33,7 @@ class TimeSampler(Sampler):
 
     def __init__(self, criteria: Criteria, scalars: Scalars) -> None:
         self.sorts_keys |= criteria.settings.deterministic
-        self._layout, self._book = criteria.layout, criteria.book
+        self._layout, self._checks = criteria.layout, criteria.checks
         self._follows_rules = criteria.looks_at_tags
         roots = [*self._layout.contents.values(), self._layout.wildcard_keys]
         roots += [slot.type for slot in self._layout.slots.values()]
@@ -66,7 +66,7 @@ class TimeSampler(Sampler):
         if number == keys.FULL_DATE:
             return Tag(number, gregorian.date_text(self._day()))
         own = self._layout.contents[number]
-        value = await self._mostly_quiet(own, self._book.on_content.get(number, []))
+        value = await self._mostly_quiet(own, self._checks.on_content.get(number, []))
         if number == keys.PERIOD and None not in value[:2] and self.random.random() < 0.9:
             start, end = exact.of_map(value[0]), exact.of_map(value[1])
             if start and end and exact.is_less(end, start):
@@ -79,7 +79,7 @@ class TimeSampler(Sampler):
         if slot.nests_duration and self.is_free and self.random.random() < 0.5:
             self.fuel -= 10
             return await self._time_map(keys.DURATION)
-        value = await self._mostly_quiet(slot.type, self._book.on_value[role].get(key, []))
+        value = await self._mostly_quiet(slot.type, self._checks.on_value[role].get(key, []))
         return (
             await self._time_map(keys.DURATION)
             if type(value) is dict and slot.nests_duration
@@ -111,7 +111,7 @@ class TimeSampler(Sampler):
         return self.arranged(time.members)
 
     def _has_error(self, time: TimeMap) -> bool:
-        checks = [c for c in self._book.by_stage["keys"] if c.rule.severity == ERROR]
+        checks = [c for c in self._checks.by_stage["keys"] if c.rule.severity == ERROR]
         return any(True for check in checks for _ in check.run(time))
 
     def _day(self) -> int:

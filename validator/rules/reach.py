@@ -70,7 +70,7 @@ def hides_time(content: bytes) -> bool:
     """Whether a byte string is one array, map or tag 24, with a time tag that is no accident."""
     if not (b"\x80" <= content < b"\xc0" or content.startswith(b"\xd8\x18")):
         return False
-    return item_end(content) == len(content) and has_time(content, len(content))
+    return item_end(content) == len(content) and _has_time(content)
 
 
 def is_bare_time(content: bytes) -> bool:
@@ -80,9 +80,18 @@ def is_bare_time(content: bytes) -> bool:
     return item_end(content) == len(content) and _is_plausible(*next(_time_tags(content, 0)))
 
 
-def has_time(data: bytes, end: int) -> bool:
-    """For the well-formed item that ends at `end`."""
-    return any(end > _SHORT or _is_plausible(*tag) for tag in _time_tags(data[:end], 0))
+def unopened_time(content: bytes) -> str:
+    """Why a signed string that is not one item leaves a time unchecked; empty if it does not."""
+    end = item_end(content)
+    if end < 0 and any(_is_plausible(*tag) for tag in _time_tags(content, 0)):
+        return "it is cut short or broken"
+    if 0 < end < len(content) and _has_time(content[:end]):
+        return "stray bytes follow its first item"
+    return ""
+
+
+def _has_time(item: bytes) -> bool:
+    return any(len(item) > _SHORT or _is_plausible(*tag) for tag in _time_tags(item, 0))
 
 
 def _time_tags(data: bytes, depth: int) -> Iterator[tuple[int, bytes]]:
@@ -91,11 +100,11 @@ def _time_tags(data: bytes, depth: int) -> Iterator[tuple[int, bytes]]:
     while at < len(data):
         major, argument, at = head_at(data, at)
         if major == 6 and argument in keys.TAG_RULES:
-            yield argument, data[at : at + 16]
+            yield argument, data[at : at + 16].ljust(16, b"\0")
         elif major in (2, 3) and argument > 0:
             content, at = data[at : at + argument], at + argument
             is_cbor = major == 2 and b"\x80" <= content < b"\xe0" and depth < _DEEPEST_STRING
-            if is_cbor and item_end(content) == argument:
+            if is_cbor and item_end(content) == argument == len(content):
                 yield from _time_tags(content, depth + 1)
 
 

@@ -7,7 +7,7 @@ import re
 from ...data import cose
 from ...data.determinism import is_deterministic
 from ...data.quick import Doubtful
-from ...data.sequence import head_at, item_end
+from ...data.sequence import head_at, is_one_item
 from ...data.values import EMBEDDED_CBOR
 from ...limits import EMBEDDED_BYTES
 from ...rules import reach
@@ -149,8 +149,8 @@ class Anything:
             try:
                 return self.opened(data, at, tally, room, self.accept)
             except DOUBTS:
-                end = item_end(content := data[start : start + size])
-                if end == size or (end > 0 and reach.has_time(content, end)):
+                content = data[start : start + size]
+                if is_one_item(content) or reach.unopened_time(content):
                     raise
                 tally.restore(saved)
                 waste(tally, size)

@@ -79,7 +79,7 @@ def _quiet_numbers(expected: Type, watchers: Watchers) -> _Quiet:
 class Times:
     def __init__(self, compiler: Compiler) -> None:
         self._compiler = compiler
-        self._layout, self._book = compiler.criteria.layout, compiler.criteria.book
+        self._layout, self._checks = compiler.criteria.layout, compiler.criteria.checks
         self._maps: dict[tuple[str, int], Accept] = {}
         self._by_role: dict[str, _Tables] = {}
 
@@ -138,7 +138,7 @@ class Times:
     def _tables(self, role: str) -> _Tables:
         if role in self._by_role:
             return self._by_role[role]
-        slots, watched = self._layout.slots, self._book.on_value[role]
+        slots, watched = self._layout.slots, self._checks.on_value[role]
         members: dict[bytes, _AcceptMember] = {}
         rows = [[_NOT_QUIET] * 256] * 256
         for index, (key, slot) in enumerate(slots.items()):
@@ -163,7 +163,7 @@ class Times:
             if not is_sound:
                 raise Doubtful
         for key, value in time.members.items() if seen & _READ_WHOLE else ():
-            watchers = self._book.on_value[role].get(key, [])
+            watchers = self._checks.on_value[role].get(key, [])
             if _finds_fault([c for b, c in watchers if not is_within(b, value)], time, key):
                 raise Doubtful
 
@@ -173,13 +173,13 @@ class Times:
         )
 
     def _has_sound_keys(self, time: TimeMap) -> bool:
-        if _finds_fault(self._book.by_stage["keys"], time):
+        if _finds_fault(self._checks.by_stage["keys"], time):
             return False
         notes = self._layout.matcher.match(self._layout.time_map, time.members, ShutState())
         return bool(notes) and not any(isinstance(note, Feature) for note in notes_in(notes))
 
     def _member(self, role: str, key: Value, slot: Slot, bits: dict[type, int]) -> _AcceptMember:
-        watchers = self._book.on_value[role].get(key, [])
+        watchers = self._checks.on_value[role].get(key, [])
         spans = integers(slot.type)
         known: dict[bytes, int] = {}  # zone names and the like, with their bits
 
@@ -227,7 +227,7 @@ class Times:
         return value
 
     def _scalar(self, number: int, tags: int) -> Accept:
-        expected, watchers = self._layout.contents[number], self._book.on_content.get(number, [])
+        expected, watchers = self._layout.contents[number], self._checks.on_content.get(number, [])
         quiet = _quiet_numbers(expected, watchers)
         patterns = [check.sound_text or "(?!)" for _, check in watchers]
         takes_text = expected.is_standard and expected.name == "tstr" and patterns
@@ -263,7 +263,9 @@ class Times:
             for length in range(len(elements) + 1)
             for nulls in product((False, True), repeat=length)
             if not _finds_fault(
-                self._book.by_stage["nulls"], [None if null else {} for null in nulls], self._layout
+                self._checks.by_stage["nulls"],
+                [None if null else {} for null in nulls],
+                self._layout,
             )
         }
 
@@ -289,7 +291,7 @@ class Times:
 
     def _compare(self, *ends: bytes) -> None:
         start, end = (self._time(read_quickly(encoded), keys.INSTANT) for encoded in ends)
-        if _finds_fault(self._book.by_stage["ends"], start, end):
+        if _finds_fault(self._checks.by_stage["ends"], start, end):
             raise Doubtful
 
 
