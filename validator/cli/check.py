@@ -5,16 +5,15 @@ from __future__ import annotations
 import argparse
 import os
 import sys
-import time
 from collections.abc import Iterable, Iterator
 
 from ..findings import Finding
 from ..inputs.sources import Origin
-from ..wording import counted
 from .judging import Judging
 from .options import RUN_OPTIONS, add_options
 from .outcome import Outcome
 from .plan import Plan, add_plan_arguments, planned
+from .progress import Progress
 from .reporters import Reporter, TextReporter
 from .status import VALID, UsageError, complain
 
@@ -32,7 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
     reporter = _reporter(plan)
     # A report in a machine's format has no line breaks of its own to draw between.
     has_room = options["output-format"] == "text" or not sys.stdout.isatty()
-    progress = _Progress(len(inputs), sys.stderr.isatty() and has_room and not options["quiet"])
+    progress = Progress(len(inputs), sys.stderr.isatty() and has_room and not options["quiet"])
     done: Iterable[tuple[Outcome, list[Finding]] | None] = [None] * len(inputs)
     if options["jobs"] > 1 and len(inputs) > 1:
         from .parallel import judged_in_parallel
@@ -56,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _judged_here(
-    judging: Judging, origin: Origin, progress: _Progress
+    judging: Judging, origin: Origin, progress: Progress
 ) -> tuple[Outcome, Iterable[Finding]]:
     outcome = Outcome(origin.name)
     findings = judging.findings(origin, outcome, progress.tick)
@@ -96,41 +95,3 @@ def _reporter(plan: Plan) -> Reporter:
     from .machine_reporters import REPORTERS
 
     return REPORTERS[plan.options["output-format"]](plan)
-
-
-class _Progress:
-    """One line on a terminal, drawn only once a run has proved long."""
-
-    def __init__(self, inputs: int, is_wanted: bool) -> None:
-        self._inputs = inputs
-        self._inputs_done = self._items_done = 0
-        self._current = Outcome("")
-        self._next_drawing = time.monotonic() + 0.5 if is_wanted else float("inf")
-        self._is_drawn = False
-
-    def around(self, outcome: Outcome, findings: Iterable[Finding]) -> Iterator[Finding]:
-        """Keeps the line out of the way of whatever is printed."""
-        self._items_done += self._current.items
-        self._current = outcome
-        self._inputs_done += 1
-        self.tick()
-        for finding in findings:
-            self.clear()
-            yield finding
-        if outcome.problems or outcome.errors or outcome.warnings:
-            self.clear()
-
-    def tick(self) -> None:
-        if (now := time.monotonic()) >= self._next_drawing:
-            self._next_drawing, self._is_drawn = now + 0.1, True
-            items = counted(self._items_done + self._current.items, "item")
-            sys.stderr.write(
-                f"\rchecking input {self._inputs_done} of {self._inputs}, {items}\x1b[K"
-            )
-            sys.stderr.flush()
-
-    def clear(self) -> None:
-        if self._is_drawn:
-            self._is_drawn = False
-            sys.stderr.write("\r\x1b[K")
-            sys.stderr.flush()

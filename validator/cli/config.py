@@ -11,7 +11,8 @@ from ..rules import RULES
 from ..wording import listed, printable, suggestion
 from .expectation import ANY_FAULT
 from .options import FILE_OPTIONS, OPTIONS, RULE_LISTS, RUN_OPTIONS, rule_names
-from .patterns import Patterns, relative
+from .paths import folders_upwards, relative
+from .patterns import Patterns
 from .status import UsageError, complain
 
 _KINDS = {bool: "true or false", int: "an integer", str: "a string", list: "a list of strings"}
@@ -47,14 +48,12 @@ def named_configuration(path: str) -> Configuration:
 
 def nearest_configuration() -> Configuration:
     """That of the first file that has one, from the working folder upwards."""
-    folder = os.getcwd()
-    while True:
+    for folder in folders_upwards():
         for name in ("cbortime.toml", "pyproject.toml"):
             path = os.path.join(folder, name)
             if os.path.isfile(path) and (found := _read(relative(path))):
                 return found
-        if folder == (folder := os.path.dirname(folder)):
-            return no_configuration()
+    return no_configuration()
 
 
 def _read(path: str) -> Configuration | None:

@@ -15,7 +15,7 @@ from ..version import __version__
 from ..wording import printable
 from .expectation import MISSING_FAULT
 from .outcome import Outcome
-from .patterns import relative
+from .paths import folders_upwards, relative
 from .plan import Plan
 from .reporters import Folding, Reporter, finding_lines, heading
 
@@ -44,13 +44,8 @@ class _Checkout:
     """GitHub finds a file by its path from the top of the repository, wherever a step runs."""
 
     def __init__(self) -> None:
-        self._top = None
-        folder = os.getcwd()
-        while os.environ.get("GITHUB_ACTIONS") and not self._top:
-            if os.path.exists(os.path.join(folder, ".git")):
-                self._top = folder
-            elif folder == (folder := os.path.dirname(folder)):
-                break
+        folders = folders_upwards() if os.environ.get("GITHUB_ACTIONS") else ()
+        self._top = next((f for f in folders if os.path.exists(os.path.join(f, ".git"))), None)
 
     def path(self, name: str) -> str:
         if self._top and os.path.lexists(name):

@@ -13,7 +13,7 @@ _MOST_PROBLEMS = 20
 
 @dataclass(slots=True)
 class Outcome:
-    """What is known of one input. It is complete once its findings have all been taken."""
+    """It is complete once the input's findings have all been taken."""
 
     name: str
     valid: bool = True

@@ -6,6 +6,8 @@ import os
 import re
 from functools import lru_cache
 
+from .paths import relative
+
 
 class Patterns:
     """Raises ValueError for a broken pattern. `folder` is what the patterns are relative to."""
@@ -41,10 +43,3 @@ def _prefix(parent: str, folder: str, working_folder: str) -> str:
         resolved = relative(os.path.realpath(parent), os.path.realpath(folder))
         way = way if resolved.startswith(os.pardir) else resolved
     return "" if way == os.curdir else way + "/"
-
-
-def relative(path: str, start: str = os.curdir) -> str:
-    try:
-        return os.path.relpath(path, start)
-    except ValueError:  # another drive, on Windows
-        return path

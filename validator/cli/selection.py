@@ -6,7 +6,8 @@ import os
 from collections.abc import Callable, Iterator
 
 from ..inputs.forms import EXTENSIONS, extension
-from ..inputs.sources import STANDARD_INPUT, Entry, Origin, walk
+from ..inputs.sources import STANDARD_INPUT, Origin
+from ..inputs.walking import Entry, walk
 from .config import Configuration
 
 _EXCLUDED = "excluded"

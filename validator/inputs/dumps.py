@@ -12,10 +12,10 @@ from functools import partial
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from .clutter import FENCE, visible
 from .item import InputError, Item, Reading, Unread
 from .lines import TEXT_PER_BYTE, numbered
 from .places import Places, Run, packed, unpacked
-from .spellings import FENCE, visible
 
 _LONGEST_ROW = 4096
 _OFFSET = re.compile(r"\s*+(?:0x)?([0-9A-Fa-f]{1,16}+)h?(?: <[^>]*>)?(:| -)?(?=\s|$)")

@@ -8,42 +8,15 @@ from contextlib import suppress
 from functools import cached_property
 
 from ..data.sequence import is_one_item, item_end
+from .clutter import unfenced, visible
 from .forms import EXTENSIONS, ambiguous, as_text, contradiction
 from .item import InputError, Reading, Unread
 from .lines import line_items
 from .places import Passage
-from .spellings import CODECS, FENCE, is_nearly_hex, visible
+from .spellings import CODECS, is_nearly_hex
 
 _COMMENT = r"#.*|//.*|/\*.*?(?:\*/|$)|(?<!\S)--.*"
-_RECORD = re.compile(r"\s*(?::|S[0-9])((?:[0-9A-Fa-f]{2}){4,260})[^\S\n]*(?:\n|\Z)")
-_NO_PAYLOADS = {
-    r"\s*+eyJ[\w-]++\.[\w-]++\.": "this is a JSON Web Token, not CBOR",
-    r"\s*+\[B@[0-9a-f]": "this is Java's name for an array; print its bytes with Arrays.toString",
-}
 _DOTTED = bytes(range(128)) + b"." * 128
-_ECHO = re.compile(r"^0x([0-9a-f]+)$", re.MULTILINE)
-
-
-def unfenced(text: str) -> str:
-    """Without the lines of a Markdown code fence, if it starts with one."""
-    if not re.match(rf"\s*+{FENCE}\n", visible(text[:200])):
-        return text
-    return re.sub(rf"(?m)^\W??{FENCE}$", "", text)
-
-
-def without_echo(text: str) -> str:
-    """Annotated hex from JavaScript's cbor packages gives the whole payload on one line too."""
-    echoes = _ECHO.findall(text)
-    if len(echoes) != 1 or " -- " not in text:
-        return text
-    rest = _ECHO.sub("", text)
-    digits = "".join(re.sub(r"--.*", "", rest).split())
-    if digits == echoes[0]:
-        return rest
-    # An embedded item is spelled out a second time, so then only the one line can be read.
-    remaining = iter(digits)
-    is_within = "d818" in echoes[0] and all(digit in remaining for digit in echoes[0])
-    return re.sub(r"(?m)^(?!0x).*", "", text) if is_within else text
 
 
 class Content:
@@ -227,17 +200,3 @@ def hex_in_a_code_page(head: bytes, is_complete: bool, reading: Reading) -> str 
         form = text and Content(text, is_complete, reading).form("", is_cbor=False)
         return form if form in ("hex", "dump") else None
     return None
-
-
-def refuse_other_texts(text: str) -> None:
-    """Firmware images are hex too. A record's length and checksum tell them."""
-    if found := _RECORD.match(text):
-        record = bytes.fromhex(found[1])
-        is_intel = ":" in found[0]
-        length, checksum = (record[0] + 5, 0) if is_intel else (record[0] + 1, 0xFF)
-        if (len(record), sum(record) % 256) == (length, checksum):
-            kind = "Intel HEX" if is_intel else "Motorola S-record"
-            raise InputError(f"this is a firmware image in {kind} format, not CBOR")
-    for pattern, message in _NO_PAYLOADS.items():
-        if re.match(pattern, text):
-            raise InputError(message)

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from ..data.sequence import CUT_SHORT, is_one_item, item_end
 from ..findings import Position
+from .clutter import FENCE, visible
 from .item import InputError, Item, Reading, Unread
 from .places import Places, Run, always, packed, unpacked
-from .spellings import FENCE, Codec, from_hc1, visible
+from .spellings import Codec, from_hc1
 
 _LOOK_AHEAD = 200
 TEXT_PER_BYTE = 4

@@ -13,6 +13,7 @@ from ..findings import Position
 # Characters that stand for the payload from a bit on: that bit, the index of the first character,
 # and the bits that each one holds. With 0 bits, the first character stands for the whole run.
 Run: TypeAlias = tuple[int, int, int]
+Runs: TypeAlias = Callable[[], Iterable[Run]]
 
 ZERO_WIDTH = "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
 FOLDING_HEADER = r"NOTE: '(\\\\?)' line wrapping per RFC 8792"
@@ -23,9 +24,7 @@ class Places:
 
     __slots__ = ("_position", "_runs", "_table")
 
-    def __init__(
-        self, runs: Callable[[], Iterable[Run]], position: Callable[[int], Position]
-    ) -> None:
+    def __init__(self, runs: Runs, position: Callable[[int], Position]) -> None:
         self._runs = runs
         self._position = position
         self._table: list[Run] = []

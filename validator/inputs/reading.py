@@ -13,8 +13,11 @@ from ..findings import Position
 from .feed import Feed
 from .forms import EXTENSIONS, as_text, contradiction, extension
 from .item import InputError, Item, Reading, Unread
-from .packing import SIGNATURES, inflated, is_compressed, refuse_other_kinds
+from .other_kinds import SIGNATURES, refuse_other_kinds, refuse_other_texts
+from .packing import COMPRESSED, inflated, is_compressed
 from .places import always
+
+_SUSPECT = COMPRESSED + SIGNATURES  # how bytes start that may not be CBOR as they stand
 
 
 class Input:
@@ -78,7 +81,7 @@ class Input:
         text = None if reading.form == "cbor" else as_text(head, False)
         if text is not None and not text.endswith("\n"):
             head = head[: head.rfind(b"\n") + 1]
-        if head.startswith(SIGNATURES):
+        if head.startswith(_SUSPECT):
             return ""
         try:
             trial = Input(self._name, io.BytesIO(head), reading._replace(is_group=False))
@@ -92,12 +95,11 @@ class Input:
 
     def _form(self) -> str:
         feed, reading = self._feed, self._reading
-        if feed.head.startswith(SIGNATURES):
-            if is_compressed(feed.head):
-                feed = self._feed = Feed(io.BytesIO(inflated(feed, reading.max_bytes)))
-                feed.extend_head()
-            if reading.form != "cbor":
-                refuse_other_kinds(feed.head)
+        if is_compressed(feed.head):
+            feed = self._feed = Feed(io.BytesIO(inflated(feed, reading.max_bytes)))
+            feed.extend_head()
+        if reading.form != "cbor":
+            refuse_other_kinds(feed.head)
         named = EXTENSIONS.get(self._suffix)
         if reading.field is not None and named in (None, "json", "jsonl"):
             return self._json_form(named)
@@ -115,7 +117,7 @@ class Input:
             if named not in (None, "cbor") and is_one_item(feed.head):
                 raise contradiction(self._suffix, "cbor")
             return named or "cbor"
-        from .guessing import Content, refuse_other_texts
+        from .guessing import Content
 
         refuse_other_texts(text)
         content = Content(text, feed.is_complete, reading)
@@ -151,7 +153,7 @@ class Input:
     def _unpacked(self, item: Item) -> Item:
         """What a text spells may be compressed, or a file of another kind."""
         payload = item.payload
-        if not isinstance(payload, bytes) or not payload.startswith(SIGNATURES) or item.text:
+        if not isinstance(payload, bytes) or not payload.startswith(_SUSPECT) or item.text:
             return item
         try:
             if is_compressed(payload):

@@ -1,12 +1,10 @@
-"""Where an input comes from, and the walk that lists the files in a folder."""
+"""Where an input comes from: a file, standard input or the command line."""
 
 from __future__ import annotations
 
 import io
 import os
 import sys
-from collections import deque
-from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from typing import BinaryIO, NamedTuple
 
@@ -37,54 +35,3 @@ class Origin(NamedTuple):
 
 
 STANDARD_INPUT = Origin("<stdin>", is_standard_input=True)
-
-
-class Entry(NamedTuple):
-    """A file in a folder, a link that is not followed, or a folder that cannot be listed."""
-
-    path: str
-    is_excluded: bool = False
-    is_special: bool = False  # a pipe or device, which could block
-    problem: str = ""
-
-
-def walk(top: str, is_excluded: Callable[[str], bool]) -> list[Entry]:
-    """Everything under a folder, sorted. `is_excluded` sees a folder with a final separator."""
-    entries = []
-    visited: set[tuple[int, int]] = set()  # links may lead in a circle
-    # Links wait at the far end, so that a folder with two names is listed under its own.
-    pending = deque([top])
-    while pending:
-        folder = pending.pop()
-        # An excluded folder is listed too: its files are counted, and `!` may take some back.
-        is_unwanted = is_excluded(os.path.join(folder, ""))
-        try:
-            status = os.stat(folder)
-            if (status.st_dev, status.st_ino) in visited:
-                continue
-            if not is_unwanted or os.path.islink(folder):
-                visited.add((status.st_dev, status.st_ino))
-            with os.scandir(folder) as listing:
-                found = sorted(listing, key=lambda entry: entry.name)
-        except OSError as error:
-            entries.append(Entry(folder, is_unwanted, problem=error.strerror or str(error)))
-            continue
-        for entry in found:
-            is_folder, is_special = _kind(entry)
-            if not is_folder:
-                entries.append(Entry(entry.path, is_excluded(entry.path), is_special))
-            elif not entry.is_symlink():
-                pending.append(entry.path)
-            elif is_excluded(entry.path):
-                entries.append(Entry(entry.path, is_excluded=True))
-            else:
-                pending.appendleft(entry.path)
-    return sorted(entries, key=lambda entry: entry.path.split(os.sep))
-
-
-def _kind(entry: os.DirEntry[str]) -> tuple[bool, bool]:
-    """Whether it is a folder, and whether a special file. A broken link passes for a file."""
-    try:
-        return entry.is_dir(), not entry.is_file() and os.path.exists(entry.path)
-    except OSError:  # a link to itself, or into a folder that is closed to us
-        return False, False

@@ -10,19 +10,18 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..wording import shortened
+from .clutter import FENCE, visible
 from .item import Reading, Unread
 from .packing import inflated, is_compressed
-from .places import FOLDING_HEADER, ZERO_WIDTH
+from .places import FOLDING_HEADER
 
-FENCE = r"[^\S\n]*+(?:```++|~~~++)[\w-]*+[^\S\n]*+"
 LEFT_OUT = "an ellipsis shows that bytes were left out; print the payload in full"
-_INVISIBLE = str.maketrans("", "", ZERO_WIDTH)
 _HEX = re.compile("[0-9A-Fa-f]*")
 _BASE64_STRANGER = re.compile("[^A-Za-z0-9+/_=-]")
 # What a line of any such text may have beside its digits: a fence, or the marks of folding.
 _WRAPPING = rf"^{FENCE}$|^.*{FOLDING_HEADER}.*|\\\s*+$|^\s*+\\(?!x)|#.*"
 _NOT_HEX = re.compile(
-    rf"{_WRAPPING}|(?<=[\s,])(?:--|//).*|/\*.*?(\*/|$)"
+    rf"{_WRAPPING}|(?<=[\s,])(?:--|//).*|/\*.*?(?:\*/|(?P<unclosed>$))"
     r"|^(?:--|//)(?![/-]*+\w[\w+/=-]*+$).*"  # a line of base64 may start so too
 )
 _NOT_BASE64 = re.compile(rf"{_WRAPPING}|(?<!\S)(?:--|//)\s++(?=\S).*")
@@ -41,33 +40,25 @@ class Codec(NamedTuple):
         return "".join(map(self.digits, text.split("\n")))
 
 
-def visible(text: str) -> str:
-    return text if text.isascii() else text.translate(_INVISIBLE)
-
-
 def _blanked(pattern: re.Pattern[str], line: str) -> str:
-    return pattern.sub(lambda found: " " * len(found[0]), line)
+    def blank(found: re.Match[str]) -> str:
+        if found.lastgroup == "unclosed":
+            raise Unread("a /* comment must end on its line")
+        return " " * len(found[0])
+
+    return pattern.sub(blank, line)
 
 
 def _hex_digits(line: str) -> str:
     if _HEX.fullmatch(line := line.strip()):
         return line
-    words = _hex_part(visible(line)).replace(":", " ").replace(",", " ").split()
+    words = _blanked(_NOT_HEX, visible(line)).replace(":", " ").replace(",", " ").split()
     for index, word in enumerate(words):
         if not _HEX.fullmatch(word):
             words[index] = _undecorated(word)
         if len(words[index]) % 2 and len(words) > 1:
             raise Unread(f"{shortened(word, 30)!r} has an odd number of hex digits", is_syntax=True)
     return "".join(words)
-
-
-def _hex_part(line: str) -> str:
-    def blank(found: re.Match[str]) -> str:
-        if found[found.re.groups] == "":
-            raise Unread("a /* comment must end on its line")
-        return " " * len(found[0])
-
-    return _NOT_HEX.sub(blank, line)
 
 
 def _undecorated(word: str) -> str:

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
+from .clutter import unfenced, without_echo
 from .feed import CHUNK, Feed
-from .guessing import unfenced, without_echo
 from .item import InputError, Item, Reading
 from .lines import TEXT_PER_BYTE, hc1_items, line_items, numbered
 from .places import Passage

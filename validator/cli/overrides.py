@@ -1,0 +1,84 @@
+"""Applies the overrides of a configuration, to settle how each input is judged."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..api import Validator
+from ..inputs.sources import Origin
+from ..wording import listed, printable
+from .config import Configuration
+from .judging import Judging
+from .options import built_validator, layered, validator_arguments, warnings_about
+from .status import UsageError, complain
+
+
+class Overrides:
+    """Inputs with the same options share a Judging. A schema is loaded only once."""
+
+    def __init__(
+        self, configuration: Configuration, flags: dict[str, Any], also_ignore: list[str]
+    ) -> None:
+        self._configuration = configuration
+        self._flags = flags
+        self._also_ignore = also_ignore
+        self._options: dict[tuple[int, ...], dict[str, Any]] = {}
+        self._judgings: dict[tuple[tuple[int, ...], bool, bool], Judging] = {}
+        self._validators: dict[str, Validator] = {}
+        self._warned: set[str] = set()
+
+    def options(self, matched: tuple[int, ...]) -> dict[str, Any]:
+        """For a file that the overrides with these indexes match."""
+        if matched not in self._options:
+            overrides = [self._configuration.overrides[index].options for index in matched]
+            options = layered(self._configuration.options, overrides, self._flags)
+            options["ignore"] = [*options["ignore"], *self._also_ignore]
+            self._options[matched] = options
+        return self._options[matched]
+
+    def takes_json(self, path: str) -> bool:
+        options = self.options(self._matched(path))
+        return bool(options["schema"]) or options["field"] is not None
+
+    def judging(self, origin: Origin) -> Judging:
+        is_inline = origin.form is not None
+        matched = () if is_inline or origin.is_standard_input else self._matched(origin.name)
+        is_sequence = origin.name.lower().endswith((".cborseq", ".cborseq.gz"))
+        if (key := (matched, is_inline, is_sequence)) not in self._judgings:
+            options = dict(self.options(matched))
+            if is_inline:  # a configured `field` describes the repository's files
+                options["field"] = self._flags.get("field")
+            if is_sequence and options["schema"]:  # so that the root may be a group
+                options["seq"] = True
+            self._judgings[key] = Judging(self._validator(options, matched), options)
+        return self._judgings[key]
+
+    def warn_of_unused(self) -> None:
+        used = {index for matched, _, _ in self._judgings for index in matched}
+        for index, override in enumerate(self._configuration.overrides):
+            if index not in used:
+                place = f"{self._configuration.name}: override {index + 1}"
+                patterns = ", ".join(override.files.lines)
+                complain(printable(f"warning: {place} ({patterns}) matches no checked file"))
+
+    def _matched(self, path: str) -> tuple[int, ...]:
+        overrides = self._configuration.overrides
+        return tuple(index for index, one in enumerate(overrides) if one.files.match(path))
+
+    def _validator(self, options: dict[str, Any], matched: tuple[int, ...]) -> Validator:
+        key = repr(validator_arguments(options))
+        if key not in self._validators:
+            try:
+                self._validators[key] = built_validator(options)
+            except UsageError as error:
+                if not matched or key == repr(validator_arguments(self.options(()))):
+                    raise  # no override is to blame
+                numbers = listed([index + 1 for index in matched])
+                place = f"override{'s' * (len(matched) > 1)} {numbers} of "
+                name = printable(self._configuration.name)
+                raise UsageError(f"under {place}{name}: {error}") from None
+            for warning in warnings_about(self._validators[key], options):
+                if warning not in self._warned:
+                    self._warned.add(warning)
+                    complain(warning)
+        return self._validators[key]
