@@ -4,7 +4,7 @@
   description: Check the time tags in the CBOR payloads that changed
   entry: cbortime check --force-exclude
   language: python
-  files: (?i)\.(cbor|cborseq|hex|cborhex|b64|diag|edn)$
+  files: (?i)\.(cbor|cborseq|hex|cborhex|b64|diag|edn)(\.gz)?$
   require_serial: true
 
 # Only the configuration can tell whether a JSON file is a payload, so those start this hook.
@@ -13,6 +13,6 @@
   description: Check the configured paths when the CDDL, the configuration or a JSON file changes
   entry: cbortime check
   language: python
-  files: (?i)(\.(cddl|json|jsonl)|(^|/)(cbortime|pyproject)\.toml)$
+  files: (?i)(\.cddl|\.jsonl?(\.gz)?|(^|/)(cbortime|pyproject)\.toml)$
   pass_filenames: false
   require_serial: true

@@ -164,6 +164,17 @@ WRITERS = {
     "Node Uint8Array": lambda d: f"Uint8Array({len(d)}) [\n  {each(d, '{:3}')}\n]",
     "Node call": lambda d: f"const msg = Buffer.from('{b64(d)}', 'base64');",
     "Node toString": lambda d: each(d, "{}", ","),
+    "Node JSON": lambda d: json.dumps({"type": "Buffer", "data": list(d)}),
+    "Node toJSON": lambda d: f"{{\n  type: 'Buffer',\n  data: {list(d)}\n}}",
+    "Node ArrayBuffer": lambda d: (
+        f"ArrayBuffer {{\n  [Uint8Contents]: <{d.hex(' ')}>,\n  byteLength: {len(d)}\n}}"
+    ),
+    "Rust Result": lambda d: f"Ok({list(d)})",
+    "C with sizeof": lambda d: f"char m[] = {{{each(d, '{}')}}};\nsize_t m_len = sizeof(m);",
+    "Gson": lambda d: json.dumps(b64(d)).replace("=", "\\u003d").replace("/", "\\/"),
+    "quoted dashed hex": lambda d: f'"{d.hex("-")}"',
+    "a fence on one line": lambda d: f"```{d.hex()}```",
+    "direction marks": lambda d: f"\u2068{d.hex()}\u2069",
     "Erlang": lambda d: f"<<{each(d, '{}', ',')}>>",
     "gzip": gzip.compress,
     "gzip in two members": lambda d: gzip.compress(d[:3]) + gzip.compress(d[3:]),

@@ -1,5 +1,6 @@
 """A whole repository, checked from one configuration. Most tests alter examples/gate."""
 
+import gzip
 import json
 import os
 import shutil
@@ -228,7 +229,8 @@ def test_a_broken_override_is_named(gate):
     result = run("check", cwd=gate)
     assert (result.returncode, result.out) == (2, "")
     assert "under override 4 of cbortime.toml" in result.err and "comand" in result.err
-    assert "override" not in run("check", "--root", "comand", cwd=gate).err
+    for flags in (["--root", "comand"], ["--fail-on", "nonsense"]):
+        assert "override" not in run("check", *flags, cwd=gate).err
 
 
 def test_configured_paths_never_wait_for_standard_input_but_say_that_it_went_unread(gate):
@@ -359,3 +361,18 @@ def test_no_time_tag_needs_every_item_to_draw_it(tmp_path):
     token = "61(18([h'', {}, <<{4: 1700000000}>>, h'00']))"
     assert judged(tmp_path, "--diag", "[0], [1]") == (0, {"<diag>": ["no-time-tag"]})
     assert judged(tmp_path, "--diag", f"[0], {token}") == (0, {"<diag>": []})
+
+
+def test_a_rule_that_is_to_fail_is_not_ignored_in_silence(tmp_path):
+    flags = ["check", "--diag", MILLISECONDS, "--ignore", "implausible-epoch"]
+    assert "both ignore and fail-on" in run(*flags, "--fail-on", "implausible-epoch").err
+    write(tmp_path, {"cbortime.toml": 'fail-on = "implausible-epoch"'})
+    result = run(*flags, cwd=tmp_path)
+    assert (result.returncode, result.err) == (0, "")
+
+
+def test_a_walk_takes_compressed_files_by_their_inner_extension(tmp_path):
+    names = ["a.cbor.gz", "b.json.gz", "c.tar.gz"]
+    write(tmp_path, dict.fromkeys(names, gzip.compress(BAD)))
+    assert judged(tmp_path, ".") == (1, {"./a.cbor.gz": ["fraction-count"]})
+    assert "2 files skipped" in run("check", tmp_path).out

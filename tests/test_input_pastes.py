@@ -97,6 +97,9 @@ def test_real_tools_that_cannot_always_be_read(command):
         ("<d903e9a1 0100>", "d903e9a10100"),
         ("[0xd9, 0x03, 0xe9]", "d903e9"),
         ("b'='", "3d"),
+        ("0130   d9 03 e9 a0    ....", "d903e9a0"),
+        ("20001000  d9 03 e9 a0", "d903e9a0"),
+        ("83d903e0  a1 01 00", "83d903e0a10100"),
         ("------\nc1 --tag\n0x00,//zero", "c100"),
         ('/* Frame */\n"\\xc1" \\\n"\\x00"', "c100"),
     ],
@@ -141,6 +144,21 @@ def test_one_paste_after_another(form):
         ('\\xc1\\x1a"eS', "quotes"),
         ('"d903e9a"', "--from bytes or --from diag"),
         ("[217, 3, 233, 161]", "--from bytes or --from diag"),
+        ("[217, 3]", "--from bytes or --from diag"),
+        ('"d903e9" +\n"a101"', "--from bytes or --from diag"),
+        ("vec![0xd9, 3, 233, 160]", "--from bytes or --from cbor"),
+        ("ffffffd9 03 ffffffe9 ffffffa0", "unsigned"),
+        ("3EB6TIA=", "base32"),
+        ("YENGLYDYZA======", "base32"),
+        ("password", "--from"),
+        ("d9_03_e9_a0", "--from"),
+        ("\u2022 d903e9a0", "hex"),
+        (" d9 03 e9 a0   >....<", "no offsets"),
+        (" 58 30 00 00\n 00 00 00 00\n*\n 00 00", "no offsets"),
+        ("d903e9a0\0", "not hex"),
+        ("2QPpoQEA\0", "not base64"),
+        ("Uint8Array(2) [ \x1b[33m193\x1b[39m, \x1b[33m0\x1b[39m ]", "no part"),
+        (b"char m[] = {0xc1, 0}; // caf\xe9", "UTF-8"),
         ("[B@1b6d3586", "Java"),
         ("d9 03 e9 a1 01 00 /* e9\na0 */", "comment"),
         ("2024-02-29", "not hex"),
@@ -189,7 +207,8 @@ def test_a_list_that_is_also_an_array():
     array = bytes.fromhex("8218c100")
     assert payloads("[193, 0]") == payloads("[193, 0]", form="bytes") == [b"\xc1\0"]
     assert payloads("[193, 0]", "a.diag") == payloads("[193, 0]", form="diag") == [array]
-    for text in ("[193, 0]", "[0xc1, 0x00]", '"d903e9a0"', "[1]"):
+    buffer = '{"type": "Buffer", "data": [193, 0]}'
+    for text in ("[193, 0]", "[0xc1, 0x00]", '"d903e9a0"', "[1]", buffer):
         assert "--from bytes or --from diag" in refusal(text, has_schema=True)
     for text in ("bytes([193, 0])", "{0xc1, 0x00}", "[c1, 0]"):
         assert payloads(text, has_schema=True) == [b"\xc1\0"]

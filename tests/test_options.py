@@ -106,7 +106,7 @@ def test_a_bad_configuration_is_an_error(tmp_path, text, words):
 def test_the_hook_takes_the_extensions_that_a_walk_takes_with_no_schema(tmp_path):
     hooks = (ROOT / ".pre-commit-hooks.yaml").read_text()
     changed_files, everything = re.findall("^  files: (.*)", hooks, re.M)
-    names = {f"a{suffix}" for suffix in EXTENSIONS}
+    names = {f"a{suffix}{more}" for suffix in EXTENSIONS for more in ("", ".gz")}
     for name in names:
         (tmp_path / name).write_bytes(GOOD)
     _, report = run_json(tmp_path)

@@ -109,6 +109,7 @@ def test_sarif_always_has_a_line_and_doubles_braces(folder):
     entries = [*log["results"], *log["invocations"][0]["toolExecutionNotifications"]]
     regions = [entry["locations"][0]["physicalLocation"]["region"] for entry in entries]
     assert [region["startLine"] for region in regions] == [1, 1, 1]
+    assert all(region.keys() >= {"startColumn", "endLine", "endColumn"} for region in regions)
     assert regions[0]["byteOffset"] == 14
     assert '"{{0}}[a]\\(b)"' in entries[1]["message"]["text"]
     rules = log["tool"]["driver"]["rules"]
@@ -225,5 +226,10 @@ def test_every_format_points_at_the_fault(tmp_path, name, text, line, column):
     assert (finding["line"], finding["position"]) == (2, {"line": line, "column": column})
     assert f"file={name},line={line},col={column}," in written("github")
     (location,) = json.loads(written("sarif"))["runs"][0]["results"][0]["locations"]
-    assert location["physicalLocation"]["region"] == {"startLine": line, "startColumn": column}
+    assert location["physicalLocation"]["region"] == {
+        "startLine": line,
+        "startColumn": column,
+        "endLine": line,
+        "endColumn": column + 1,
+    }
     assert all(f"line {line}, column {column}" in written(form) for form in ("text", "junit"))

@@ -196,8 +196,9 @@ class SarifReporter(Reporter):
 
     def finding(self, outcome: Outcome, finding: Finding) -> None:
         line, column = _place(finding)
-        offset = None if line else finding.offset
-        location = self._location(outcome.name, line, startColumn=column, byteOffset=offset)
+        location = self._location(outcome.name, line, column)
+        if not line and finding.offset is not None:
+            location["physicalLocation"]["region"]["byteOffset"] = finding.offset
         location["logicalLocations"] = [{"fullyQualifiedName": finding.path}]
         text = f"{finding.place(outcome.is_sequence)}: {finding.sentence()}"
         result = {
@@ -226,12 +227,14 @@ class SarifReporter(Reporter):
         }
         self.write(f"],\n {_members(invocations=[run])}}}]}}\n")
 
-    def _location(self, name: str, line: int | None, **more: int | None) -> dict[str, Any]:
-        """Code scanning requires `startLine`, even in a binary file."""
+    def _location(self, name: str, line: int | None, column: int | None = None) -> dict[str, Any]:
+        """Code scanning requires all four ends of a region, even in a binary file."""
         path = self._checkout.path(name)
         uri = quote(os.fsencode(path))
         uri = f"file:///{uri.lstrip('/')}" if os.path.isabs(path) else uri
-        region = {"startLine": line or 1} | {key: n for key, n in more.items() if n is not None}
+        line, column = line or 1, column or 1
+        region = {"startLine": line, "startColumn": column}
+        region |= {"endLine": line, "endColumn": column + 1}
         return {"physicalLocation": {"artifactLocation": {"uri": uri}, "region": region}}
 
 

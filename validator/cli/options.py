@@ -112,7 +112,8 @@ def _displaced(options: dict[str, Any], layer: dict[str, Any], keeps_root: bool)
     has_new_profile = after["profile"] != options["profile"]
     if (has_new_schema or has_new_profile) and (options["schema"] or options["profile"]):
         changes["root"] = None
-    changes["ignore"] = [name for name in options["ignore"] if name not in layer.get("fail-on", ())]
+    for one, other in (RULE_LISTS, RULE_LISTS[::-1]):
+        changes[one] = [name for name in options[one] if name not in layer.get(other, ())]
     return changes
 
 
@@ -161,6 +162,10 @@ def warnings_about(validator: Validator, options: dict[str, Any]) -> list[str]:
     warnings = [
         f"warning: {name} cannot be ignored, since such data goes unchecked"
         for name in sorted(NEVER_IGNORED.intersection(options["ignore"]))
+    ]
+    warnings += [
+        f"warning: {name} is under both ignore and fail-on, so it is ignored and cannot fail"
+        for name in sorted(set(options["ignore"]).intersection(options["fail-on"]) - NEVER_IGNORED)
     ]
     return warnings if options["quiet"] else warnings + validator.schema_warnings
 

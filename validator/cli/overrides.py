@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..api import Validator
+from ..inputs.forms import extension
 from ..inputs.sources import Origin
 from ..wording import listed, printable
 from .config import Configuration
@@ -43,7 +44,7 @@ class Overrides:
     def judging(self, origin: Origin) -> Judging:
         is_inline = origin.form is not None
         matched = () if is_inline or origin.is_standard_input else self._matched(origin.name)
-        is_sequence = origin.name.lower().endswith((".cborseq", ".cborseq.gz"))
+        is_sequence = extension(origin.name) == ".cborseq"
         if (key := (matched, is_inline, is_sequence)) not in self._judgings:
             options = dict(self.options(matched))
             if is_inline:  # a configured `field` describes the repository's files
@@ -71,8 +72,8 @@ class Overrides:
             try:
                 self._validators[key] = built_validator(options)
             except UsageError as error:
-                if not matched or key == repr(validator_arguments(self.options(()))):
-                    raise  # no override is to blame
+                if not matched or str(error) == self._error_without_overrides():
+                    raise
                 numbers = listed([index + 1 for index in matched])
                 place = f"override{'s' * (len(matched) > 1)} {numbers} of "
                 name = printable(self._configuration.name)
@@ -82,3 +83,10 @@ class Overrides:
                     self._warned.add(warning)
                     complain(warning)
         return self._validators[key]
+
+    def _error_without_overrides(self) -> str | None:
+        try:
+            built_validator(self.options(()))
+        except UsageError as error:
+            return str(error)
+        return None

@@ -96,7 +96,7 @@ def _rows(text: Iterable[str | None]) -> Iterator[_Row]:
             raise InputError(f"line {number}: this line of the dump does not start with an offset")
 
 
-def is_dump(lines: list[str]) -> bool:
+def is_dump(lines: list[str], reading: Reading) -> bool:
     """By the first rows, which must have more to show for it than a first word in hex."""
     rows: list[_Row] = []
     try:
@@ -118,8 +118,13 @@ def is_dump(lines: list[str]) -> bool:
         return is_wide or (first.has_colon and ":" not in rest[: width + 2])
     offsets = [row.offset for row in rows if row.offset]
     is_aligned = len(first.offset) > 3 and len(set(map(len, offsets))) == 1
-    is_marked = len(offsets) > 1 or first.has_colon
-    return is_aligned and is_marked and bool(_readings(rows, 1 << 20, is_excerpt=True)[0])
+    if len(offsets) > 1 or first.has_colon:
+        return is_aligned and bool(_readings(rows, 1 << 20, is_excerpt=True)[0])
+    # One row from the middle of a capture. As hex it would be a number or a string, and then more.
+    is_round = len(first.offset) != width and re.fullmatch("[0-7](..|.{6})0", first.offset)
+    if not is_round or reading.is_sequence or len(rows) > 1:
+        return False
+    return any(map(reading.is_message, _readings(rows, 1 << 20)[0]))
 
 
 def dump_items(text: Iterable[str | None], reading: Reading) -> Iterator[Item]:

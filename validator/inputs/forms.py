@@ -33,7 +33,9 @@ _NOT_TEXT = dict.fromkeys([*range(9), *range(0x0E, 0x20), *range(0x7F, 0xA0)])
 
 
 def extension(name: str) -> str:
-    return name[name.rfind(".") :].lower()
+    """A final .gz says nothing of the form, so the one before it counts."""
+    name = name.lower().removesuffix(".gz")
+    return name[name.rfind(".") :]
 
 
 def ambiguous(*forms: str) -> InputError:

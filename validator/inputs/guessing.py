@@ -12,10 +12,12 @@ from .clutter import unfenced, visible
 from .forms import EXTENSIONS, ambiguous, as_text, contradiction
 from .item import InputError, Reading, Unread
 from .lines import line_items
+from .other_kinds import false_hex, refuse_unread_text
 from .places import Passage
 from .spellings import CODECS, is_nearly_hex
 
 _COMMENT = r"#.*|//.*|/\*.*?(?:\*/|$)|(?<!\S)--.*"
+_BRACKET = """[\\[({<"'`\u2018\u201c]"""  # or quote
 _DOTTED = bytes(range(128)) + b"." * 128
 
 
@@ -40,7 +42,7 @@ class Content:
         if named is None:
             return self._unnamed(is_cbor)
         if named == "cbor" and len(self._text) > 1:
-            marked = None if is_cbor else self._marked_form()
+            marked = None if is_cbor else self.marked_form()
             if found := marked or next(iter(self._readings), None):
                 raise contradiction(suffix, found)
         # Hex is made of base64 digits, and with 0x it is a list of numbers.
@@ -49,7 +51,7 @@ class Content:
         if may_be_hex and not self._is_decimal and self._holds_items("hex"):
             raise contradiction(suffix, "hex")
         if named == "hex":
-            self._refuse_swapped_words()
+            self._refuse_false_hex()
         return self.within(named)
 
     def within(self, named: str) -> str:
@@ -61,32 +63,36 @@ class Content:
         if self._digits(named) is not None:
             return named
         first = re.sub(_COMMENT, "", self._text).lstrip().partition("\n")[0]
-        if not re.search("""[\\[({<"'`\u2018\u201c]""", first):
+        if not re.search(_BRACKET, first):
             return named
         from .literals import Look, literals
 
         literal = next(literals(Passage(self._text), self._reading), None)
-        is_cut = not self._is_complete and not self._holds_lines(named)
+        is_cut = not self._is_complete and not self.holds_a_message(named)
         is_literal = literal and literal.look != Look.NOTHING and not literal.item.may_be_other_form
         return "bytes" if is_literal or is_cut else named
 
     def _unnamed(self, is_cbor: bool) -> str:
-        if not is_cbor and self._is_dump():
+        # A text's first letter is also the head of a string, whose length may fit by chance.
+        if is_cbor and (marked := self.marked_form()):
+            raise ambiguous(marked, "cbor")
+        if self._is_dump():
             return "dump"
-        if not is_cbor and self._is_hc1():
+        if self._is_hc1():
             return "hc1"
         found = self._readings
         if "hex" in found and "diag" in found and self._is_commented_number():
             found = ["diag"]
         if "hex" in found:  # even if it is malformed: a wrong guess then fails, and never passes
-            self._refuse_swapped_words()
+            self._refuse_false_hex()
             found = ["hex", *["diag"] * (self._is_decimal and "diag" in found)]
         found = found + ["cbor"] * is_cbor
         if len(found) > 1:
             raise ambiguous(*found)
         return found[0] if found else self._likeliest()
 
-    def _marked_form(self) -> str | None:
+    def marked_form(self) -> str | None:
+        """The form of a text that could hardly be anything else."""
         from .literals import Look, literals
 
         if self._is_dump() or self._is_hc1():
@@ -121,24 +127,15 @@ class Content:
 
     def _is_dump(self) -> bool:
         # An offset is a word by itself, and hex that gives a message has none.
-        if not re.search(r"[0-9A-Fa-f>][:h]*[^\S\n]", self._text) or self._holds_lines("hex"):
+        if not re.search(r"[0-9A-Fa-f>][:h]*[^\S\n]", self._text) or self.holds_a_message("hex"):
             return False
         from .dumps import is_dump
 
-        return is_dump(self._lines)
+        return is_dump(self._lines, self._reading)
 
-    def _refuse_swapped_words(self) -> None:
-        words = self._text.split()
-        size = len(words[0]) if words else 0
-        if size not in (4, 8) or not re.fullmatch(rf"(?:\s++[0-9a-f]{{{size}}})++\s*", self._text):
-            return
-        swapped = b"".join(bytes.fromhex(word)[::-1] for word in words)
-        cuts = [swapped[: len(swapped) - n] for n in range(size // 2) if swapped.endswith(bytes(n))]
-        if any(map(self._reading.is_message, cuts)) and not self._holds_lines("hex"):
-            raise InputError(
-                "these words have their bytes swapped, as od -An -x prints them; "
-                "use od -An -tx1, or pass --from hex to read them as they stand"
-            )
+    def _refuse_false_hex(self) -> None:
+        if (problem := false_hex(self._text, self._reading)) and not self.holds_a_message("hex"):
+            raise InputError(f"{problem}, or pass --from hex to read them as they stand")
 
     def _holds_items(self, form: str) -> bool:
         """Whether that form reads every line, and gives any well-formed item."""
@@ -149,7 +146,8 @@ class Content:
             return False
         return item_end(payload) > 0 if self._reading.is_sequence else is_one_item(payload)
 
-    def _holds_lines(self, form: str) -> bool:
+    def holds_a_message(self, form: str) -> bool:
+        """Whether that form gives any whole array, map or tag."""
         return any(map(self._reading.is_message, self._payloads(form)))
 
     def _payloads(self, form: str) -> Iterator[object]:
@@ -172,13 +170,13 @@ class Content:
     def _likeliest(self) -> str:
         """For content that no form can read, so that the error is about the right one."""
         bare = "".join(re.sub("#.*", "", visible(self._text)).split())
-        if not bare or not (bare[0].isascii() or bare[0] in "\u2018\u201c"):
+        # The head of a tag, and a few bytes after it, may be UTF-8 by chance.
+        if not bare or (len(bare) < 6 and not bare[0].isascii()):
             return "cbor"
-        if bare.startswith("\\x"):
-            raise InputError("these escaped bytes have no quotes; put them between b' and '")
+        refuse_unread_text(self._text)
         uncommented = re.sub(r"#.*|(?<!\S)(?:--|//|/\*) .*", "", self._text)
         code = "".join(uncommented.split())
-        if re.search("""[\\[({<"'`\u2018\u201c]""", code):
+        if re.search(_BRACKET, code):
             return "diag"
         if not self._is_complete and re.fullmatch("[0-9,-]+", code):
             return "diag"
@@ -186,17 +184,25 @@ class Content:
             return "hex"
         if re.search("""[\\[({"']""", bare):
             return "diag"
-        if self._digits("base64") and not re.search(r"\S[^\S\n]++\S", uncommented):
+        # Any word is made of base64 digits, so they must look like a payload's.
+        is_likely = code.endswith("=") or re.search("[a-z0-9+/][A-Z]", code)
+        if is_likely and self._digits("base64") and not re.search(r"\S[^\S\n]++\S", uncommented):
             return "base64"
         raise InputError(
             "this is not hex, base64 or diagnostic notation; name its form with --from"
         )
 
 
-def hex_in_a_code_page(head: bytes, is_complete: bool, reading: Reading) -> str | None:
-    """The form of hex or a dump whose comments or text column are not in UTF-8, or are coloured."""
-    text = as_text(re.sub(rb"\x1b\[[0-9;]*+m", b"", head).translate(_DOTTED), is_complete)
+def form_of_spoilt_text(head: bytes, is_complete: bool, reading: Reading) -> str | None:
+    """For a paste that is no plain Unicode: it is in a code page, is coloured, or ends in a null.
+
+    The reader of that form then passes over the stray bytes, or names them.
+    """
+    cleaned = re.sub(rb"\x1b\[[0-9;]*+m|[\0\x1a]\Z", b"", head).translate(_DOTTED)
+    if not (text := as_text(cleaned, is_complete)):
+        return None
+    content = Content(text, is_complete, reading)
     with suppress(InputError):
-        form = text and Content(text, is_complete, reading).form("", is_cbor=False)
-        return form if form in ("hex", "dump") else None
-    return None
+        if (form := content.form("", is_cbor=False)) in ("hex", "dump"):
+            return form
+    return content.marked_form() or ("base64" if content.holds_a_message("base64") else None)

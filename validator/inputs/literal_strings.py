@@ -18,7 +18,11 @@ STRING = re.compile(
     | (\u201c)([^\u201d]*+)\u201d | (\u2018)([^\u2019]*+)\u2019 )""",
     re.VERBOSE | re.DOTALL,
 )
-_ESCAPE = re.compile(r"\\(?:x([0-9A-Fa-f]{1,2})|([0-7]{1,3})|(\n *|.))|[^\\]+", re.DOTALL)
+_ESCAPE = re.compile(
+    r"""\\ (?: (?:x|u00(?=[2-7][0-9A-Fa-f])) ([0-9A-Fa-f]{1,2}) | ([0-7]{1,3}) | (\n[ ]*|.) )
+    | [^\\]+""",
+    re.VERBOSE | re.DOTALL,
+)
 _ESCAPED = dict(zip("abefnrtv\\'\"?#/", "\a\b\x1b\f\n\r\t\v\\'\"?#/", strict=True)) | {"\n": ""}
 _NUMERIC_ESCAPE = re.compile(r"(?<!\\)(?:\\\\)*+\\[x0-7]")
 

@@ -19,7 +19,8 @@ from .places import ZERO_WIDTH, Passage, Places, Runs
 from .spellings import LEFT_OUT
 
 _BYTE_WORD = re.compile(
-    r"byte|[ui]8|int8|char|buffer|hex|base64|b64|atob|data|vec|cbor.*(?:loads|decode|from_slice)",
+    r"byte|[ui]8|int8|char|buffer|hex|base64|b64|atob|data|vec|cbor.*(?:loads|decode|from_slice)"
+    r"|\b(?:Ok|Some)\b(?!\s*[=:])",
     re.IGNORECASE,
 )
 _LEAD = re.compile(
@@ -31,6 +32,11 @@ _LEAD = re.compile(
     ){{0,12}}+ )""",
     re.VERBOSE,
 )
+# Objects that hold nothing but bytes, in Node's JSON and console: what opens and closes each.
+_BOXES = {
+    re.compile(r"""\{\s*+"?type"?:\s*+['"]Buffer['"],\s*+"?data"?:\s*+(?=\[)"""): r"\s*+\}",
+    re.compile(r"ArrayBuffer \{\s*+\[Uint8Contents\]: (?=<)"): r",\s*+\[?byteLength\]?: \d++\s*+\}",
+}
 _CALL = re.compile(r"([\w.:!]+) *\(")
 _ANGLED = re.compile(r"<(?:Buffer |(?=[0-9A-Fa-f]{2}))([^<>]*+)>")
 _CLOSERS = {"[": "]", "{": "}", "(": ")", "<<": ">>"}
@@ -39,7 +45,8 @@ _TAIL = re.compile(
     rf"""(?:\s*+,\s*+['"](?P<spelling>hex|base64)(?:url)?['"])?
     (?P<closers>(?:,?{GAP}\)|\.(?:to_vec|into|unwrap)\(\))*+)
     [ \t{ZERO_WIDTH}]*+ (?:[;,]|(?=\n|\#|//|/\*|\Z)) {GAP}
-    (?:[A-Za-z_][\w ]{{0,200}}?(?i:_len)[ ]=[ ](?P<length>[0-9]{{1,18}});{GAP})?""",
+    (?:[A-Za-z_][\w ]{{0,200}}?(?i:_len|_size)[ ]=[ ]
+        (?:(?P<length>[0-9]{{1,18}})|sizeof\(\w++\));{GAP})?""",
     re.VERBOSE,
 )
 _JOINT = re.compile(rf"{GAP}(?:(\+){GAP})?")
@@ -54,7 +61,7 @@ class Look(IntEnum):
     STRING = 1
     NUMBERS = 2  # bare, or between << and >>
     LIST = 3
-    HEX_LIST = 4
+    MARKED_LIST = 4  # in hex, or in an object that says so
     BYTES = 5
 
 
@@ -91,6 +98,7 @@ class _Statement:
         self.look = Look.NOTHING
 
     def read(self) -> list[Item]:
+        box_end = self._open_box()
         lead = _LEAD.match(self._text, self.at)
         assert lead
         self.at = lead.end()
@@ -110,6 +118,10 @@ class _Statement:
             items = [self._list(opener)]
         else:
             raise self._unexpected(self._start)
+        if box_end:
+            if not (closed := re.compile(box_end).match(self._text, self.at)):
+                raise self._unexpected(self.at)
+            self.at, self.look = closed.end(), max(self.look, Look.MARKED_LIST)
         if not (tail := _TAIL.match(self._text, self.at)):
             raise self._unexpected(self.at)
         around = re.sub(COMMENT, "", lead["calls"] + tail["closers"])
@@ -120,6 +132,13 @@ class _Statement:
         if tail["length"] and payload is not None and int(tail["length"]) != len(payload):
             raise Unread(f"there are {len(payload)} bytes, but their length says {tail['length']}")
         return items
+
+    def _open_box(self) -> str | None:
+        for start, end in _BOXES.items():
+            if found := start.match(self._text, self.at):
+                self.at = found.end()
+                return end
+        return None
 
     def _unexpected(self, at: int) -> Unread:
         rest = self._text[at : at + 30].partition("\n")[0]
@@ -140,7 +159,7 @@ class _Statement:
             raise self._unexpected(self.at)
         self.at += len(closer)
         if self.look == Look.LIST and numbers.are_prefixed:
-            self.look = Look.HEX_LIST
+            self.look = Look.MARKED_LIST
         payload = numbers.payload(self._reading.form == "hex", is_bare=not closer)
         return self._item(self._start, payload, numbers.runs)
 

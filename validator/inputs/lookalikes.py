@@ -16,8 +16,11 @@ from .places import Passage
 
 # A string that is no prose: hex, or base64 of an array, map or tag.
 _ENCODED = re.compile(
-    r"""\s*+["'`](?:(?=[0-9 ]*+[A-Fa-f])(?:[0-9A-Fa-f]{2} ?){3}[0-9A-Fa-f .]*+"""
-    r"""|[g-z0-3](?=(?:[a-z0-9+/_-]*+[A-Z]){2})[\w+/=-]{7,}+\.*+)["'`][\s,;]*+\Z"""
+    r"""\s*+(?:["']|`++) (?: (?=[0-9 ]*+[A-Fa-f]) (?:[0-9A-Fa-f]{2}[ ]?){3} [0-9A-Fa-f .]*+
+    | [89A-Da-d][0-9A-Fa-f] (?:[:-][0-9A-Fa-f]{2}){2,}+
+    | [g-z0-3] (?=(?:[a-z0-9+/_\\-]*+[A-Z]){2}) [\w+/=\\-]{7,}+ \.*+
+    ) (?:["']|`++) [\s,;]*+ (?:\+|\Z)""",
+    re.VERBOSE,
 )
 
 
@@ -64,10 +67,10 @@ def _sign(literal: Literal, reading: Reading) -> _Sign:
     # Small numbers are a sequence of items by chance.
     is_whole = is_one_item(data) or (reading.is_whole(data) and not data.isascii())
     is_whole &= look >= Look.LIST
-    is_marked = look == Look.HEX_LIST and (starts_container(data) or is_whole)
+    is_marked = look == Look.MARKED_LIST and (starts_container(data) or is_whole)
     if is_marked or reading.is_message(data) or is_compressed(data) or (is_whole and len(data) > 4):
         return _Sign.MESSAGE
     if is_whole:
         return _Sign.SHORT_ITEM
-    is_list = look == Look.HEX_LIST or (look >= Look.NUMBERS and starts_container(data))
-    return _Sign.DAMAGED if is_list and len(data) > 2 else _Sign.NONE
+    is_begun = look >= Look.NUMBERS and starts_container(data) and len(data) > 1
+    return _Sign.DAMAGED if is_begun or (look == Look.MARKED_LIST and len(data) > 2) else _Sign.NONE

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from ..data.sequence import is_one_item
-from .item import InputError, Unread
+from .item import InputError, Reading, Unread
 
 _FILES = {
     b"\xff\xd8\xff": "a JPEG image",
@@ -37,6 +37,16 @@ _TEXTS = {
     r"\s*+eyJ[\w-]++\.[\w-]++\.": "this is a JSON Web Token, not CBOR",
     r"\s*+\[B@[0-9a-f]": "this is Java's name for an array; print its bytes with Arrays.toString",
 }
+# These are looked for only in a text that no form could read.
+_UNREAD_TEXTS = {
+    r"\s*+\\x": "these escaped bytes have no quotes; put them between b' and '",
+    r"(?=[^G-Z]*+[G-Z])(?:[A-Z2-7]{4}[A-Z2-7\n]{12,}+=*+|[A-Z2-7]++=++)\s*+\Z": (
+        "this looks like base32; convert it to hex or base64"
+    ),
+    r"(?:\s++[0-9a-f]{2})++(?: ++[|>]|\n(?:[ 0-9a-f]++\n)*+\*\n)": (
+        "this dump has no offsets; make it with xxd or hexdump -C"
+    ),
+}
 _RECORD = r"\s*(?::|S[0-9])((?:[0-9A-Fa-f]{2}){4,260})[^\S\n]*(?:\n|\Z)"
 
 
@@ -56,6 +66,29 @@ def refuse_other_texts(text: str) -> None:
         if (len(record), sum(record) % 256) == (length, checksum):
             kind = "Intel HEX" if is_intel else "Motorola S-record"
             raise InputError(f"this is a firmware image in {kind} format, not CBOR")
-    for pattern, message in _TEXTS.items():
+    _refuse(text, _TEXTS)
+
+
+def refuse_unread_text(text: str) -> None:
+    _refuse(text, _UNREAD_TEXTS)
+
+
+def _refuse(text: str, kinds: dict[str, str]) -> None:
+    for pattern, message in kinds.items():
         if re.match(pattern, text):
             raise InputError(message)
+
+
+def false_hex(text: str, reading: Reading) -> str | None:
+    """Why hex digits do not seem to stand for the bytes that they spell."""
+    if re.match(r"\s*+(?:0x)?(?:ffffff|FFFFFF)[89A-Da-d]", text):
+        return "these bytes were printed as negative integers; print them as unsigned char"
+    words = text.split()
+    size = len(words[0]) if words else 0
+    if size not in (4, 8) or not re.fullmatch(rf"(?:\s++[0-9a-f]{{{size}}})++\s*", text):
+        return None
+    swapped = b"".join(bytes.fromhex(word)[::-1] for word in words)
+    cuts = [swapped[: len(swapped) - n] for n in range(size // 2) if swapped.endswith(bytes(n))]
+    if any(map(reading.is_message, cuts)):
+        return "these words have their bytes swapped, as od -An -x prints them; use od -An -tx1"
+    return None

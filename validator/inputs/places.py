@@ -15,7 +15,10 @@ from ..findings import Position
 Run: TypeAlias = tuple[int, int, int]
 Runs: TypeAlias = Callable[[], Iterable[Run]]
 
-ZERO_WIDTH = "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
+ZERO_WIDTH = (
+    "\u00ad\u034f\u061c\u180e\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e"
+    "\u2060\u2061\u2062\u2063\u2064\u2066\u2067\u2068\u2069\ufe0e\ufe0f\ufeff"
+)
 FOLDING_HEADER = r"NOTE: '(\\\\?)' line wrapping per RFC 8792"
 
 

@@ -24,8 +24,7 @@ class Input:
     """`form` is settled on creation. InputError may come from there, or from `items`."""
 
     def __init__(self, name: str, stream: BinaryIO, reading: Reading) -> None:
-        self._name = name[:-3] if extension(name) == ".gz" else name
-        self._suffix = extension(self._name)
+        self._suffix = extension(name)
         self._reading = (
             reading._replace(is_sequence=True) if self._suffix == ".cborseq" else reading
         )
@@ -84,7 +83,7 @@ class Input:
         if head.startswith(_SUSPECT):
             return ""
         try:
-            trial = Input(self._name, io.BytesIO(head), reading._replace(is_group=False))
+            trial = Input(self._suffix, io.BytesIO(head), reading._replace(is_group=False))
             is_named = text is None or not trial.is_guessed or trial.form == "jsonl"
             is_proof = reading.is_whole if is_named else reading.is_message
             payloads = (item.payload for item in trial.items())
@@ -106,10 +105,10 @@ class Input:
         if reading.form not in ("auto", "hex", "base64"):
             return reading.form
         text = as_text(feed.head, feed.is_complete)
-        if text is None and self._may_be_hex():
-            from .guessing import hex_in_a_code_page
+        if text is None and self._may_be_spoilt_text():
+            from .guessing import form_of_spoilt_text
 
-            if form := hex_in_a_code_page(feed.head, feed.is_complete, reading):
+            if form := form_of_spoilt_text(feed.head, feed.is_complete, reading):
                 return form
         if text is None and reading.form != "auto":
             return reading.form
@@ -125,11 +124,11 @@ class Input:
             return content.within(reading.form)
         return content.form(self._suffix, feed.is_complete and is_one_item(feed.head))
 
-    def _may_be_hex(self) -> bool:
+    def _may_be_spoilt_text(self) -> bool:
         """Whether an input that is no Unicode text is worth a second look."""
         head, form = self._feed.head, self._reading.form
         form = EXTENSIONS.get(self._suffix, "hex") if form == "auto" else form
-        is_likely = form == "hex" and len(head) >= 16 and head[:2].isascii()
+        is_likely = form == "hex" and len(head) > 8 and head[:2].isascii()
         return is_likely and not self._reading.is_whole(head)
 
     def _json_form(self, named: str | None) -> str:

@@ -80,7 +80,8 @@ class Text:
 
     def _finished(self, block: str, first_line: int) -> list[Item]:
         """The items of these lines, unless what follows could still change them."""
-        if Passage(block).is_folded or unfenced(block) != block:
+        # In C, the length of an array may follow it.
+        if Passage(block).is_folded or unfenced(block) != block or block.endswith("};\n"):
             return []
         form, is_settled = self._form, self._is_settled
         try:
