@@ -20,7 +20,7 @@ sys.path.append(str(ROOT / "tests"))
 
 with atheris.instrument_imports(include=["cbortime.inputs"]):
     from cbortime.data.sequence import is_one_item
-    from cbortime.inputs import dumps, fields, literals, texts  # noqa: F401 (loaded late otherwise)
+    from cbortime.inputs import dumps, fields, guessing, lookalikes, texts  # noqa: F401 (late)
     from cbortime.inputs.diag import diag_to_cbor
     from cbortime.inputs.forms import EXTENSIONS, FORMS
     from cbortime.inputs.item import InputError, Reading

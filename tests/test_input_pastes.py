@@ -239,6 +239,19 @@ def test_what_is_called_hex_may_be_a_dump_or_a_literal(form):
     assert "--from" in refusal(text, "a.cbor")
 
 
+@pytest.mark.parametrize(
+    "name, text, form",
+    [
+        ("a.b64", WRITERS["Wireshark, no text"](GOOD), "dump"),
+        ("a.b64", gzip.compress(GOOD).hex(), "hex"),
+        ("a.cbor", WRITERS["base64 of gzip"](GOOD), "base64"),
+        ("a.cbor", WRITERS["C braces"](GOOD[:-1]), "bytes"),
+    ],
+)
+def test_content_that_contradicts_its_name_gets_no_verdict(name, text, form):
+    assert f"--from {form}" in refusal(text, name)
+
+
 def test_a_compressed_file_goes_by_its_inner_name():
     assert payloads(gzip.compress(GOOD + BAD), "log.cborseq.gz") == [GOOD, BAD]
     assert payloads(gzip.compress(b"[193, 0]"), "a.diag.GZ") == [bytes.fromhex("8218c100")]

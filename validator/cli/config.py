@@ -129,7 +129,9 @@ def _override(table: dict[str, Any], folder: str) -> Override:
 def _refuse_unknown_rules(key: str, names: list[str], known: Iterable[str]) -> None:
     for name in names:
         if name not in known:
-            raise ValueError(f"{key}: there is no rule {name}{suggestion(name, known)}")
+            raise ValueError(
+                f"{key}: there is no rule {name or repr(name)}{suggestion(name, known)}"
+            )
 
 
 def _patterns(table: dict[str, Any], key: str, folder: str) -> Patterns:

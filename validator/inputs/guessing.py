@@ -13,6 +13,7 @@ from .forms import EXTENSIONS, ambiguous, as_text, contradiction
 from .item import InputError, Reading, Unread
 from .lines import line_items
 from .other_kinds import false_hex, refuse_unread_text
+from .packing import is_compressed
 from .places import Passage
 from .spellings import CODECS, is_nearly_hex
 
@@ -50,6 +51,8 @@ class Content:
         may_be_hex |= named == "base64" and not self._holds_items("base64")
         if may_be_hex and not self._is_decimal and self._holds_items("hex"):
             raise contradiction(suffix, "hex")
+        if named == "base64" and may_be_hex and self._is_dump():
+            raise contradiction(suffix, "dump")
         if named == "hex":
             self._refuse_false_hex()
         return self.within(named)
@@ -95,20 +98,23 @@ class Content:
         """The form of a text that could hardly be anything else."""
         from .literals import Look, literals
 
-        if self._is_dump() or self._is_hc1():
-            return "hc1" if self._is_hc1() else "dump"
+        if self._is_hc1():
+            return "hc1"
+        if self._is_dump():
+            return "dump"
         literal = next(literals(Passage(self._text), self._reading), None)
         if literal is None:
             return None
-        is_bytes = literal.look == Look.BYTES and literal.item.payload
-        return "bytes" if is_bytes or self._reading.is_message(literal.item.payload) else None
+        payload = literal.item.payload
+        is_bytes = literal.look >= Look.MARKED_LIST and payload
+        return "bytes" if is_bytes or self._reading.is_message(payload) else None
 
     @cached_property
     def _readings(self) -> list[str]:
         """Which of the three plain forms the content can be read in."""
         is_hex = len(self._digits("hex") or "") > 1
         is_base64 = self._holds_items("base64") if self._is_complete else self._digits("base64")
-        if re.fullmatch(r"\s*+-?[0-9]{1,3}(?:\s++-?[0-9]{1,3})++\s*", self._text):
+        if re.fullmatch(r"\s*+-?[0-9A-Fa-f]{1,3}(?:\s++-?[0-9A-Fa-f]{1,3})++\s*", self._text):
             is_base64 = False  # these are numbers
         verdicts = {"hex": is_hex, "base64": is_base64, "diag": self._is_diag()}
         return [form for form, verdict in verdicts.items() if verdict]
@@ -138,13 +144,14 @@ class Content:
             raise InputError(f"{problem}, or pass --from hex to read them as they stand")
 
     def _holds_items(self, form: str) -> bool:
-        """Whether that form reads every line, and gives any well-formed item."""
+        """Whether that form reads every line, and gives any well-formed or compressed item."""
         return self._digits(form) is not None and any(map(self._starts_well, self._payloads(form)))
 
     def _starts_well(self, payload: object) -> bool:
         if not isinstance(payload, bytes):
             return False
-        return item_end(payload) > 0 if self._reading.is_sequence else is_one_item(payload)
+        is_item = item_end(payload) > 0 if self._reading.is_sequence else is_one_item(payload)
+        return is_item or is_compressed(payload)
 
     def holds_a_message(self, form: str) -> bool:
         """Whether that form gives any whole array, map or tag."""
