@@ -191,9 +191,9 @@ class Content:
             return "hex"
         if re.search("""[\\[({"']""", bare):
             return "diag"
-        # Any word is made of base64 digits, so they must look like a payload's.
-        is_likely = code.endswith("=") or re.search("[a-z0-9+/][A-Z]", code)
-        if is_likely and self._digits("base64") and not re.search(r"\S[^\S\n]++\S", uncommented):
+        # Plain words are made of base64 digits too, and so is hex with underscores.
+        is_other = re.fullmatch("[A-Za-z][a-z_-]{4,}+|(?:[0-9A-Fa-f]{2}_)++[0-9A-Fa-f]{2}", code)
+        if self._digits("base64") and not is_other and not re.search(r"\S[^\S\n]++\S", uncommented):
             return "base64"
         raise InputError(
             "this is not hex, base64 or diagnostic notation; name its form with --from"

@@ -40,7 +40,7 @@ _TEXTS = {
 # These are looked for only in a text that no form could read.
 _UNREAD_TEXTS = {
     r"\s*+\\x": "these escaped bytes have no quotes; put them between b' and '",
-    r"(?=[^G-Z]*+[G-Z])(?:[A-Z2-7]{4}[A-Z2-7\n]{12,}+=*+|[A-Z2-7]++=++)\s*+\Z": (
+    r"(?=[^G-Z]*+[G-Z])(?!.*AAAA)(?:[A-Z2-7\n]{16,}+=*+|(?=.{8})[A-Z2-7]++(?:={3,6}|=))\s*+\Z": (
         "this looks like base32; convert it to hex or base64"
     ),
     r"(?:\s++[0-9a-f]{2})++(?: ++[|>]|\n(?:[ 0-9a-f]++\n)*+\*\n)": (
