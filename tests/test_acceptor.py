@@ -1,5 +1,7 @@
 """Holds the acceptor, and the splitting of payloads, to the full check of the whole."""
 
+import calendar
+import itertools
 from contextlib import suppress
 from random import Random
 
@@ -163,12 +165,23 @@ def test_no_tree_is_built_of_what_is_clean(schema, monkeypatch):
         '1001({1: 0, 11: {"u-ca": "roc"}})',
         "1002({4: [-3, 1500]})",
         "1003([{1: 1.5}, {5: [1, 2(h'01')]}])",
-        '[_ 1(1.5_1), {_ 0: 0("2024-02-29T23:59:60Z")}, {[1, 2]: simple(99)}]',
+        '[_ 1(1.5_1), {_ 0: 0("2024-02-29T23:59:59.5+01:00")}, {[1, 2]: simple(99)}]',
         "98([h'a0', {}, <<[1(1700000000)]>>, [[h'a0', {}, h'']]])",
     ],
 )
 def test_less_usual_times_are_accepted_whole(diag):
     assert accepted(Validator(), diag2cbor(diag))
+
+
+def test_the_acceptor_knows_the_calendar():
+    validator = Validator()
+    years = (0, 4, 100, 400, 1900, 1996, 2000, 2023, 2024, 2100, 2400, 9996, 9999)
+    for year, month, day in itertools.product(years, range(14), (0, 1, 28, 29, 30, 31, 32)):
+        is_real = 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year or 400, month)[1]
+        text = f"{year:04}-{month:02}-{day:02}"
+        assert accepted(validator, encode(Tag(1004, text))) == is_real, text
+        stamp = encode(Tag(0, f"{text}T12:00:00Z"))
+        assert accepted(validator, stamp) == (is_real and year > 0), text
 
 
 def test_a_large_signed_payload_is_split_too():

@@ -138,7 +138,7 @@ class TimeCheck:
     def _falls_through(self, time: TimeMap, key: Value) -> bool:
         """Whether one of the schema's wildcards takes the key; a finding if not."""
         plain = from_key(key)
-        if notes := self._layout.matcher.match(self._layout.wildcard_keys, plain, self._state):
+        if notes := self._layout.wildcard_notes(plain):
             self._taker.absorb(notes)
             return True
         message = f"expected an integer or text as a key, found {described(plain)}"

@@ -10,10 +10,11 @@ from ..times.keys import DATE_TIME, FULL_DATE
 from .date_hints import for_fields, for_form
 from .rule import ERROR, Fault, Rule, Spot
 
-# Every real day and time of day, but for 29 February and second 60.
+# Every real day and time of day, but for second 60.
 _SOUND_DAY = (
     "[0-9]{4}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1[0-9]|2[0-8])"
     "|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)"
+    "|(?:[0-9]{2}(?:0[48]|[2468][048]|[13579][26])|(?:[02468][048]|[13579][26])00)-02-29"
 )
 _HOUR_MINUTE = "(?:[01][0-9]|2[0-3]):[0-5][0-9]"
 _SOUND_CLOCK = rf"{_HOUR_MINUTE}:[0-5][0-9](?:\.[0-9]+)?(?:Z|[+-]{_HOUR_MINUTE})"
@@ -42,7 +43,7 @@ DATE_TIME_STRING = Rule(
 )
 
 
-@DATE_TIME_STRING.check("content", [DATE_TIME], sound_text=f"{_SOUND_DAY}T{_SOUND_CLOCK}")
+@DATE_TIME_STRING.check("content", [DATE_TIME], sound_text=f"(?:{_SOUND_DAY})T{_SOUND_CLOCK}")
 def _date_time_string(tag: Tag) -> Iterator[Fault]:
     if (match := gregorian.DATE_TIME.fullmatch(tag.value)) is None:
         yield _bad_form(tag, "an RFC 3339 date-time")

@@ -23,11 +23,11 @@ from ..cddl.model import (
     options,
     single_members,
 )
-from ..cddl.state import MatchState
+from ..cddl.state import MatchState, Result
 from ..data.values import Value
 from ..limits import Budget
 from ..nesting import finish
-from .keys import NESTED_DURATIONS, PERIOD, TAG_RULES
+from .keys import NESTED_DURATIONS, PERIOD, PERIOD_ROLES, TAG_RULES
 
 WILDCARD_FEATURES = frozenset({"etime-elective-extension", "etime-critical-extension"})
 
@@ -59,6 +59,8 @@ class Layout:
         }
         self.slots: dict[Value, Slot] = {}
         self._has_wide_keys = any(literals(key) is None for _, key, _ in self.entries)
+        self._period_shapes: dict[tuple[bool, ...], bool] = {}
+        self._wildcard_notes: dict[tuple[type, bool], Result] = {}
         self._unions: dict[tuple[Type, ...], Type] = {}
         for key in (key for _, key_type, _ in self.entries for key in literals(key_type) or ()):
             if type(key) in (int, str) and (slot := self._search(key, MatchState())):
@@ -72,20 +74,33 @@ class Layout:
             return self._search(key, state)
         return found
 
+    def wildcard_notes(self, key: Value) -> Result:
+        """How the wildcards match a key. They ask only for its kind and its sign."""
+        kind = type(key), type(key) is int and key < 0
+        if kind not in self._wildcard_notes:
+            self._wildcard_notes[kind] = self.matcher.match(self.wildcard_keys, key)
+        return self._wildcard_notes[kind]
+
     def is_period_shape(self, elements: list[Value]) -> bool:
         """Whether the schema allows nulls, and other elements, in these places."""
+        nulls = tuple([element is None for element in elements[: len(PERIOD_ROLES) + 1]])
+        if nulls not in self._period_shapes:
+            self._period_shapes[nulls] = self._allows_nulls(nulls)
+        return self._period_shapes[nulls]
+
+    def _allows_nulls(self, nulls: tuple[bool, ...]) -> bool:
         array = self.contents[PERIOD]
 
         async def probe(expected: Type, at: int) -> bool:
             takes_null = bool(self.matcher.match(expected, None))
-            return at < len(elements) and takes_null == (elements[at] is None)
+            return at < len(nulls) and takes_null == nulls[at]
 
         reached = (
             finish(ArrayWalk(probe, Budget("reading the period")).group(array.group))
             if isinstance(array, Array)
             else None
         )
-        return reached is not None and reached[0] == len(elements)
+        return reached is not None and reached[0] == len(nulls)
 
     def _search(self, key: Value, state: MatchState) -> Slot | None:
         found = [

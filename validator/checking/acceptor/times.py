@@ -191,6 +191,8 @@ class Times:
                 return 0
             time = self._time({key: value}, role)
             called = [check for bounds, check in watchers if not is_within(bounds, value)]
+            if called and type(value) in (int, float):
+                return 0  # past its bounds, a number is all but sure to draw a finding
             if _finds_fault([check for check in called if check.stage != "members"], time, key):
                 return 0
             return bits[type(value)] | _READ_WHOLE * any(c.stage == "members" for c in called)
@@ -246,10 +248,10 @@ class Times:
                 size, top = quiet[head]
                 if top is None or data[at + 1 : at + size] <= top:
                     return at + size
-            if 0x80 <= head < 0xE0 or (end := item_end(data, at)) < 0:
+            if 0x40 <= head < 0xE0 or (end := item_end(data, at)) < 0:
                 raise Doubtful
-            tag = Tag(number, self._fitting(expected, data[at:end]))
-            if _finds_fault([c for b, c in watchers if not is_within(b, tag.value)], tag):
+            value = self._fitting(expected, data[at:end])
+            if not all(is_within(bounds, value) for bounds, _ in watchers):
                 raise Doubtful
             return end
 
