@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 from collections import Counter
 from pathlib import Path
 
@@ -9,6 +10,18 @@ import cddl_verifier
 
 import cbortime
 
+PATIENCE = 10  # seconds for one payload: its ABNF matcher can take very long
+
+
+class GaveUp(BaseException):
+    pass
+
+
+def give_up(*_: object) -> None:
+    raise GaveUp
+
+
+signal.signal(signal.SIGALRM, give_up)
 shared = Path(os.environ.get("CBORTIME_SHARED") or Path(__file__).parents[2] / "shared")
 totals: Counter[str] = Counter()
 for suite in sorted((shared / "real" / "suites").iterdir()):
@@ -21,7 +34,14 @@ for suite in sorted((shared / "real" / "suites").iterdir()):
     lines = (suite / "cases.jsonl").read_text("utf-8").splitlines()
     for root in sorted({json.loads(line)["root"] for line in lines}):
         for data in cbortime.generate(100, schema=schema, root=root):
-            result = theirs.validate(data, root_type=root)
+            signal.alarm(PATIENCE)
+            try:
+                result = theirs.validate(data, root_type=root)
+            except GaveUp:
+                totals["no answer"] += 1
+                continue
+            finally:
+                signal.alarm(0)
             totals["agreed" if result.valid else "refused"] += 1
             if not result.valid:
                 first = result.diagnostics[0]

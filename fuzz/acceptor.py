@@ -13,7 +13,7 @@ from random import Random
 
 sys.path += [str(Path(__file__).parents[1] / folder) for folder in ("tests", "benchmarks")]
 
-from test_acceptor import agreements, random_case
+from test_acceptor import agreements, crowded_case, random_case
 
 if __name__ == "__main__":
     end = time.monotonic() + float(sys.argv[1])
@@ -22,8 +22,9 @@ if __name__ == "__main__":
         if time.monotonic() > end:
             break
         random = Random(seed)
+        draw, changes = (crowded_case, 0) if seed % 4 else (random_case, 12)
         try:
-            counts = agreements(*random_case(random), random, 12)
+            counts = agreements(*draw(random), random, changes)
         except AssertionError as error:
             print(f"seed {seed}: {error}", flush=True)
             failures += 1

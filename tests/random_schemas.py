@@ -18,7 +18,7 @@ def random_schema(random):
     rules += [
         f"$s /= ({_type(random, 0).replace('$s', 'int')})" for _ in range(random.randrange(3))
     ]
-    rules += [f"$$g //= ({_entry(random, 0, True, False)})" for _ in range(random.randrange(3))]
+    rules += [f"$$g //= ({_entry(random, 0, True, False)})" for _ in range(random.randrange(5))]
     return "\n".join(rules)
 
 
@@ -64,3 +64,28 @@ def _entry(random, depth, is_map, may_nest=True):
     if may_nest and is_map and pick < 0.2:
         return "* $$g"
     return f"{occurrence} {random.choice(_KEYS) * is_map} ({_type(random, depth - 1)})"
+
+
+_FEW_TYPES = ["int", "1", "tstr", "any", "~time", "time", '(int .feature "f")', "(int / null)"]
+_FEW_KEYS = ["1:", "2:", "1 =>", "2 =>", "int =>", "int ^=>", "any =>", '(1 .feature "k") =>']
+
+
+def crowded_schema(random, is_map):
+    """One container whose entries compete for the same few keys and values."""
+
+    def entry(depth):
+        occurrence = random.choice(_OCCURRENCES)
+        if depth and random.random() < 0.35:
+            return f"{random.choice(['', '?', '*', '*'])} ({group(depth - 1)})"
+        if not depth and random.random() < 0.7:
+            occurrence = ""
+        return f"{occurrence} {random.choice(_FEW_KEYS) * is_map} {random.choice(_FEW_TYPES)}"
+
+    def group(depth):
+        return " // ".join(
+            ", ".join(entry(depth) for _ in range(random.choice([1, 1, 1 + depth, 1 + 2 * depth])))
+            for _ in range(random.choice([1, 1, 2 if depth else 3, 2 - depth]))
+        )
+
+    container = f"{{{group(1)}}}" if is_map else f"[{group(1)}]"
+    return f"t = {container}" + random.choice(["", "", ' / (any .feature "other")'])

@@ -10,7 +10,7 @@ import pytest
 import workload
 from cbor_diag import diag2cbor
 from damaging import damaged
-from random_schemas import random_schema
+from random_schemas import crowded_schema, random_schema
 from support import (
     ROOT,
     SHARED,
@@ -86,6 +86,20 @@ def random_case(random):
             manner = {"realistic": random.random() < 0.6, "vary_encoding": random.random() < 0.1}
             payloads = list(Validator(schema).generate(5, random.getrandbits(32), **manner))
             return Validator(schema, **options), [data for data in payloads if len(data) < 3000]
+
+
+def crowded_case(random):
+    is_map = random.random() < 0.7
+    values = [1, 2, "a", None, 2**50, Tag(1, 5), Tag(1, 2**50)]
+    rows = [random.choices(values, k=random.randrange(4)) for _ in range(40)]
+    if is_map:
+        rows = [dict(zip(random.sample([1, 2, 3, "a"], 3), row, strict=False)) for row in rows]
+    return Validator(crowded_schema(random, is_map)), list(map(encode, rows))
+
+
+def test_on_entries_that_compete():
+    counts = [agreements(*crowded_case(random := Random(seed)), random, 0) for seed in range(300)]
+    assert min(map(sum, zip(*counts, strict=True))) > 1000
 
 
 def test_on_random_schemas():
@@ -171,6 +185,13 @@ def test_no_tree_is_built_of_what_is_clean(schema, monkeypatch):
 )
 def test_less_usual_times_are_accepted_whole(diag):
     assert accepted(Validator(), diag2cbor(diag))
+
+
+@pytest.mark.parametrize("plug", ["a: tstr", '"a" => tstr', "tstr ^=> tstr", "tstr => tstr"])
+def test_a_key_that_two_plugs_take(plug):
+    validator = Validator(f"t = {{* $$more}}\n$$more //= (a: int)\n$$more //= ({plug})")
+    payloads = [encode({"a": value}) for value in (1, "x", 1.5)]
+    assert min(agreements(validator, payloads, Random(5), 0)) > 0
 
 
 def test_the_acceptor_knows_the_calendar():

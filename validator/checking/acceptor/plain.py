@@ -71,6 +71,7 @@ def plain_array(group: Group) -> PlainArray | None:
 def plain_map(group: Group, compiler: Compiler) -> PlainMap | None:
     members: dict[bytes, Member] = {}
     wildcard, constants = None, []
+    is_rival = False  # the wildcard is one alternative of a repeated choice, as in a socket
     if (leaves := _leaves(group)) is None:
         return None
     for entry, least, most in leaves:
@@ -82,7 +83,7 @@ def plain_map(group: Group, compiler: Compiler) -> PlainMap | None:
                 members[encode(value)] = member
                 constants.append((value, member, wildcard is not None))
             case _ if wildcard is None and most == UNBOUNDED:
-                wildcard = member
+                wildcard, is_rival = member, entry.most != most
             case _:
                 return None
     required = sum(least for _, least, _ in leaves)
@@ -90,7 +91,7 @@ def plain_map(group: Group, compiler: Compiler) -> PlainMap | None:
         return PlainMap(members, None, False, required)
     matches = compiler.criteria.matcher.match
     taken = [c for c in constants if matches(wildcard.key, c[0], ShutState())]
-    if any(is_shadowed for _, _, is_shadowed in taken):
+    if any(is_shadowed or is_rival for _, _, is_shadowed in taken):
         return None
     return PlainMap(
         members, wildcard, any(not (m.is_cut or m.is_required) for _, m, _ in taken), required
