@@ -77,6 +77,7 @@ def test_ctrl_c_is_never_swallowed(schema):
         raised.append(True)
         raise KeyboardInterrupt
 
+    gc.collect()  # Python drops what is raised in the finalizers of other tests' garbage
     before = signal.signal(signal.SIGALRM, interrupt)
     try:
         for turn in range(100):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
-from weakref import WeakKeyDictionary
 
 from ..data.values import UINT_MAX, UNDEFINED, JsonNumber, Simple, Tag
 from ..nesting import deeper, finish
@@ -32,7 +31,6 @@ from .model import (
 SIMPLE_KINDS: frozenset[type] = frozenset({bool, type(None), type(UNDEFINED), Simple})
 ALL_KINDS: frozenset[type] = SIMPLE_KINDS | {int, float, str, bytes, list, dict, Tag, JsonNumber}
 _LIGHT = 48
-_spans: WeakKeyDictionary[Type, Spans | None] = WeakKeyDictionary()
 
 
 @lru_cache(maxsize=1024)
@@ -69,13 +67,13 @@ def kinds(node: Type) -> frozenset[type]:
 
 def integers(node: Type) -> Spans | None:
     """Exactly the CBOR integers that match without a note; None where that is not plain."""
-    return _spans[node] if node in _spans else finish(_known_integers(node))
+    return node.integers[0] if node.integers else finish(_known_integers(node))
 
 
 async def _known_integers(node: Type) -> Spans | None:
-    if node not in _spans:
-        _spans[node] = await deeper(_integers(node))
-    return _spans[node]
+    if not node.integers:
+        node.integers = (await deeper(_integers(node)),)
+    return node.integers[0]
 
 
 async def _integers(node: Type) -> Spans | None:

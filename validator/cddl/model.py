@@ -34,6 +34,8 @@ class Type:
     is_standard = False  # named by the prelude, so its name says it all
     complaint: str | None = None  # the words for a value that does not match
     flaw: Flaw | None = None
+    # What `analysis.integers` has worked out. In a weak dictionary, a Ctrl-C could be lost.
+    integers: tuple[list[tuple[int, int]] | None] | None = None
 
 
 class Anything(Type):
