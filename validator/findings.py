@@ -46,7 +46,7 @@ class Finding:
         return f"  {self.message} ({self.reference})" + f"\n  hint: {self.hint}" * bool(self.hint)
 
     def __str__(self) -> str:
-        return f"{self.severity}[{self.rule}] {self.place(self.item > 0)}\n{self.detail()}"
+        return f"{label_of(self)} {self.place(self.item > 0)}\n{self.detail()}"
 
 
 @dataclass(slots=True)
@@ -69,6 +69,22 @@ class Report:
         hidden = len(self.findings) - 50
         more = [f"and {counted(hidden, 'more finding')}"] * (hidden > 0)
         return "\n".join([verdict, *map(str, self.findings[:50]), *more])
+
+
+def label_of(finding: Finding) -> str:
+    return f"{finding.severity}[{finding.rule}]"
+
+
+def remark_of(finding: Finding) -> str:
+    """One line, for where the place is plain to see."""
+    return f"{label_of(finding)}: {finding.sentence()}"
+
+
+def record_of(finding: Finding) -> dict[str, object]:
+    """The finding as the JSON reports have it."""
+    record: dict[str, object] = {name: getattr(finding, name) for name in Finding.__match_args__}
+    record["position"] = finding.position and finding.position._asdict()
+    return record
 
 
 def moved(report: Report, item: int, offset: int, line: int | None) -> Report:

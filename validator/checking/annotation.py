@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from ..data.notation import brackets, one_line
 from ..data.tree import INDEFINITE, Node
 from ..data.values import Tag, Value, as_key
-from ..findings import Finding
+from ..findings import Finding, remark_of
 from ..times import keys
 from ..times.meaning import Interpreter
 from ..times.spelling import Speller
@@ -24,10 +24,6 @@ _PLAIN_NAN = bytes.fromhex("7ff8000000000000")
 
 def _comment(text: str) -> str:
     return f"# {printable(text)}"
-
-
-def _finding_text(finding: Finding) -> str:
-    return f"{finding.severity}[{finding.rule}]: {finding.sentence()}"
 
 
 class Annotation:
@@ -77,7 +73,7 @@ class Annotation:
             remarks = [remark for part in noted for remark in self._remarks(part) if remark]
             yield indent + text + (f"  {_comment('; '.join(remarks))}" if remarks else "")
             for finding in (f for part in noted for f in self._findings.pop(part, ())):
-                yield f"{indent}{'  ' * (not is_inline)}{_comment('^ ' + _finding_text(finding))}"
+                yield f"{indent}{'  ' * (not is_inline)}{_comment('^ ' + remark_of(finding))}"
             if not is_inline:
                 jobs.append((None, brackets(node)[1] + closing + ending, "", depth, embedding))
                 step = 2 if type(node.value) is dict else 1
@@ -86,7 +82,7 @@ class Annotation:
                     comma = "," * (at < len(node.children) - 1)
                     jobs.append((key, node.children[at], comma, depth + 1, embedding))
         for finding in (finding for left in self._findings.values() for finding in left):
-            yield _comment(f"{finding.place()}: {_finding_text(finding)}")
+            yield _comment(f"{finding.place()}: {remark_of(finding)}")
 
     def _only_content(self, node: Node, embedding: int) -> Node | None:
         """What a tag holds, or a byte string that can be shown opened."""
@@ -115,9 +111,9 @@ class Annotation:
         untagged = self._examination.untagged
         if parent is not None and id(parent.value) in roles and node.index % 2 == 0:
             yield "" if node.is_repeat else self._member(parent, as_key(value))
-        if _is_time_tag(value):
+        if keys.is_time_tag(value):
             yield self._unless_doubtful(node, self._speller.content(value.number, value.value))
-        elif node in untagged and not (parent and _is_time_tag(parent.value)):
+        elif node in untagged and not (parent and keys.is_time_tag(parent.value)):
             yield self._unless_doubtful(node, self._speller.content(untagged[node], value))
         if type(value) is dict and id(value) in roles:
             outer = parent and parent.parent and parent.parent.value
@@ -139,10 +135,6 @@ class Annotation:
 
     def _unless_doubtful(self, node: Node, spelled: str) -> str:
         return _DOUBTFUL if spelled and self._is_doubtful(node) else spelled
-
-
-def _is_time_tag(value: Value) -> bool:
-    return type(value) is Tag and value.number in keys.TAG_RULES
 
 
 def _odd_nan(node: Node) -> bool:

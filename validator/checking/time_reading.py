@@ -8,7 +8,6 @@ from ..data.places import Places
 from ..data.tree import Node
 from ..data.values import Tag
 from ..findings import Finding
-from ..rules import RULES
 from ..rules.general import LIMIT_EXCEEDED
 from ..rules.rule import ERROR
 from ..times import keys
@@ -35,7 +34,7 @@ class TimeReader:
         self._checker = self._frank = checker
         self._interpreter = Interpreter(checker.criteria.layout.slots)
         settings = checker.criteria.settings
-        if not settings.time_rules or any(RULES[n].severity == ERROR for n in settings.ignore):
+        if not settings.time_rules or not checker.criteria.has_every_error:
             # Without the time rules COSE stays shut unless it is asked for, and so it does here.
             embedded = settings.embedded if settings.time_rules else bool(settings.embedded)
             self._frank = Checker(
@@ -96,7 +95,7 @@ def _outermost(found: Examination) -> Iterator[tuple[Node, int, Node]]:
     while pending:
         node = pending.pop()
         value = node.value
-        if type(value) is Tag and value.number in keys.TAG_RULES:
+        if keys.is_time_tag(value):
             yield node, value.number, node.children[0]
         elif node in found.untagged:
             yield node, found.untagged[node], node

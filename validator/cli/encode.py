@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from ..api import encode, read_times
 from ..data.notation import one_line
 from ..data.reader import read
+from ..findings import remark_of
 from ..limits import MAX_DEPTH
 from ..times import encoding, keys
 from ..times.meaning import seconds_in
@@ -62,7 +63,7 @@ def _remarks(arguments: argparse.Namespace, data: bytes) -> Iterator[str]:
             yield f"warning: {reason}; the offset was used"
     times = read_times(data)
     for finding in times.report.findings:
-        yield f"{finding.severity}[{finding.rule}]: {finding.sentence()}"
+        yield remark_of(finding)
     for time in times:
         if time.caveat and arguments.timescale:
             yield f"note: {time.caveat}"

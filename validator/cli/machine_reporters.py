@@ -9,7 +9,7 @@ from html import escape
 from typing import Any
 from urllib.parse import quote
 
-from ..findings import Finding
+from ..findings import Finding, record_of
 from ..rules import RULES
 from ..version import __version__
 from ..wording import printable
@@ -66,9 +66,7 @@ class JsonReporter(Reporter):
 
     def finding(self, outcome: Outcome, finding: Finding) -> None:
         self.write(",\n  " if self._is_open else self._opening(outcome) + "\n  ")
-        fields = {name: getattr(finding, name) for name in Finding.__match_args__}
-        fields["position"] = finding.position and finding.position._asdict()
-        self.write(json.dumps(fields))
+        self.write(json.dumps(record_of(finding)))
 
     def end_input(self, outcome: Outcome) -> None:
         if outcome.was_read:

@@ -8,7 +8,7 @@ import time
 from collections import Counter
 from collections.abc import Iterable
 
-from ..findings import Finding
+from ..findings import Finding, label_of
 from ..wording import counted, shortened
 from .judging import Judging
 from .outcome import Outcome
@@ -91,8 +91,7 @@ class Reporter:
 
 
 def heading(outcome: Outcome, finding: Finding) -> str:
-    label = f"{finding.severity}[{finding.rule}]"
-    return f"{outcome.name}: {label} {finding.place(outcome.is_sequence)}"
+    return f"{outcome.name}: {label_of(finding)} {finding.place(outcome.is_sequence)}"
 
 
 def finding_lines(outcome: Outcome, finding: Finding) -> list[str]:
@@ -144,7 +143,7 @@ class TextReporter(Reporter):
     def finding(self, outcome: Outcome, finding: Finding) -> None:
         is_wanted = not self._is_quiet or self.judging.fails(finding)
         if is_wanted and self._folding.shows(finding, outcome.is_live):
-            label = f"{finding.severity}[{finding.rule}]"
+            label = label_of(finding)
             text = "\n".join(finding_lines(outcome, finding))
             self.write(text.replace(label, self._coloured(label, finding.severity), 1) + "\n")
 

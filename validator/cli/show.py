@@ -5,10 +5,10 @@ from __future__ import annotations
 import argparse
 import json
 import sys
-from dataclasses import asdict, fields
+from dataclasses import fields
 from itertools import islice
 
-from ..findings import Finding, moved
+from ..findings import Finding, moved, record_of, remark_of
 from ..inputs.item import Item
 from ..rules.general import NO_TIME_TAG
 from ..times.found import Time, Times
@@ -67,7 +67,7 @@ def _as_text(plan: Plan) -> list[Outcome]:
 
 def _print_as_comments(findings: list[Finding]) -> None:
     for finding in findings:
-        print(printable(f"# {finding.severity}[{finding.rule}]: {finding.sentence()}"))
+        print(printable(f"# {remark_of(finding)}"))
 
 
 def _as_json(plan: Plan) -> list[Outcome]:
@@ -91,17 +91,13 @@ def _as_json(plan: Plan) -> list[Outcome]:
             start += len(item.payload or b"")
         _weigh(findings, judging, outcome)
         findings += _unmet(judging, outcome)
-        listed = ",".join(f"\n  {json.dumps(_record(finding))}" for finding in findings)
+        listed = ",".join(f"\n  {json.dumps(record_of(finding))}" for finding in findings)
         write(f'],\n  "findings": [{listed}], "valid": {json.dumps(outcome.valid)}}}')
         outcome.complain()
     problems = [{"name": o.name, "message": text} for o in outcomes for text in o.problems]
     valid = json.dumps(all(outcome.valid for outcome in outcomes))
     write(f'],\n "problems": {json.dumps(problems)}, "valid": {valid}}}\n')
     return outcomes
-
-
-def _record(finding: Finding) -> dict[str, object]:
-    return asdict(finding) | {"position": finding.position and finding.position._asdict()}
 
 
 def _times(judging: Judging, item: Item) -> Times:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 
-from ..cddl.explaining.remedies import in_full, number_in
+from ..cddl.explaining.remedies import in_full
 from ..data.values import NINT_MIN, UINT_MAX, Tag, Value, as_text, bignum
 from ..times import keys
 from ..times.gregorian import YEAR_10000, offset_text
@@ -56,15 +56,11 @@ def for_member(members: dict[Value, Value], key: Value, found: Value) -> str:
     if key in _CLOCK_CODES:
         most, scale = _CLOCK_CODES[key]
         meaning = f"key {key} is the {keys.MEANINGS[key][0]}, an integer from 0 to {most}"
-        number = _plain(value)
+        number = moments.numeric(value)
         if number is not None and 0 <= number <= most and number == int(number):
             return f"{meaning}: send {int(number)}"
         return f"{meaning}{scale}"
     return _seconds(members, value) if key == keys.SECONDS else _accuracy(key, value)
-
-
-def _plain(value: Value) -> int | float | None:
-    return value if type(value) in (int, float) else number_in(value)
 
 
 def _untagged(value: Value, otherwise: str) -> str:
@@ -80,7 +76,7 @@ def _seconds(members: dict[Value, Value], value: Value) -> str:
     # Whether this is an instant or a duration is not known here, so it must suit both.
     if moment is None or moment.seconds < 0:
         return meaning
-    if not is_plain and (moment.digits or _plain(value) != moment.seconds):
+    if not is_plain and (moment.digits or moments.numeric(value) != moment.seconds):
         return meaning
     content, premise = moments.contents(moment, keys.EPOCH_TIME)[0]
     return moments.offer(meaning, premise, in_full(content))
@@ -100,7 +96,7 @@ def _accuracy(key: int, value: Value) -> str:
 def _fraction(members: dict[Value, Value], key: int, value: Value) -> str:
     unit, places = keys.MEANINGS[key][0], -key
     meaning = _untagged(value, f"key {key} counts {unit}, as an integer from 0 to {'9' * places}")
-    number, seconds = _plain(value), members.get(keys.SECONDS)
+    number, seconds = moments.numeric(value), members.get(keys.SECONDS)
     if number is None or (parts := moments.decimal_parts(number)) is None:
         return meaning
     count, digits = parts

@@ -7,7 +7,7 @@ import re
 from typing import NamedTuple
 
 from ..cddl.explaining.remedies import number_in
-from ..data.values import JsonNumber, Tag, Value
+from ..data.values import Tag, Value
 from ..times import decimals, gregorian, keys
 from ..times.gregorian import DAY, YEAR_10000
 from . import units
@@ -104,11 +104,8 @@ def _from_map(members: dict[Value, Value]) -> Moment | None:
     return _from_count(seconds)
 
 
-def _number(value: Value) -> int | float | None:
-    if type(value) in (int, float):
-        number: int | float = value
-        return number
-    return number_in(value) if type(value) in (str, Tag, JsonNumber) else None
+def numeric(value: Value) -> int | float | None:
+    return value if type(value) in (int, float) else number_in(value)
 
 
 def instant_in(value: Value, as_days: bool = False) -> Moment | None:
@@ -119,7 +116,7 @@ def instant_in(value: Value, as_days: bool = False) -> Moment | None:
         return _from_map(value)
     if type(value) is bytes and len(value) < 100 and value.isascii():
         value = value.decode()
-    if (number := _number(value)) is None:
+    if (number := numeric(value)) is None:
         return from_text(value) if type(value) is str else None
     if 19000000 < number < 21000000 and (as_days or type(value) is str):
         packed = from_text(str(number))
@@ -145,7 +142,7 @@ def length_in(value: Value) -> Moment | None:
     elif type(value) is dict:
         moment = _from_map(value) or Moment(-1)
     else:
-        number = _number(value)
+        number = numeric(value)
         moment = Moment(*((number is not None and decimal_parts(number)) or (-1, "")))
     return moment if 0 <= moment.seconds < YEAR_10000 else None
 

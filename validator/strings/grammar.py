@@ -4,6 +4,7 @@ An expression is ["chars", [[low, high], ...]], ["all", parts], ["any", parts],
 ["repeat", part, least, most or None] or ["rule", name].
 """
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
@@ -27,6 +28,11 @@ def merged(spans: Iterable[Sequence[int]]) -> Spans:
         else:
             result.append((low, high))
     return result
+
+
+def covers(spans: Spans, low: int, high: int | None = None) -> bool:
+    after = bisect_left(spans, (low + 1,))
+    return after > 0 and (low if high is None else high) <= spans[after - 1][1]
 
 
 def overlap(first: Spans, second: Spans) -> Spans:

@@ -1,5 +1,7 @@
 """The tags, and the keys that RFC 9581's prose gives a meaning. The schema says which exist."""
 
+from ..data.values import Tag, Value
+
 DATE_TIME, EPOCH_TIME, EPOCH_DAYS, FULL_DATE = 0, 1, 100, 1004
 ETIME, DURATION_TAG, PERIOD = 1001, 1002, 1003
 TAG_RULES = {
@@ -61,3 +63,7 @@ TAG_REFERENCES = {
     PERIOD: "RFC 9581 §5",
     FULL_DATE: "RFC 8943 §1",
 }
+
+
+def is_time_tag(value: Value) -> bool:
+    return type(value) is Tag and value.number in TAG_RULES

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
 
 from ...data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, bignum, simple_number, utf8
 from ...data.writer import float_encodings
 from ...limits import LimitExceeded
 from ...nesting import deeper, finish
+from ...strings.grammar import covers
 from ..analysis import ALL_KINDS, integers, is_heavy, kinds
 from ..controls.operators import OPERATORS
 from ..model import (
@@ -108,8 +108,7 @@ class Matcher:
         async def test(value: Value, state: MatchState) -> Result:
             # A numeral in text may be larger than any CBOR integer, and so than the spans.
             if type(value) is int and spans is not None and NINT_MIN <= value <= UINT_MAX:
-                after = bisect_left(spans, (value + 1,))
-                return after > 0 and value <= spans[after - 1][1]
+                return covers(spans, value)
             for option in by_kind[type(value)]:
                 if result := await option(value, state):
                     return result

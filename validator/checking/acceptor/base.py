@@ -8,7 +8,6 @@ return an offset past the end: only the outermost caller checks that.
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, NoReturn, Protocol, TypeAlias
 
@@ -20,7 +19,6 @@ from ...data.tree import Document
 from ...data.values import UNDEFINED, Simple, Tag
 from ...data.writer import shortest_info
 from ...limits import Budget, LimitExceeded
-from ...strings.grammar import Spans
 from ..criteria import Criteria
 from ..ledger import Tally
 
@@ -155,11 +153,6 @@ def key_end(data: bytes, at: int) -> int:
         at += argument if 2 <= major <= 3 else 0
         owed += (argument if major == 4 else major == 6) - 1
     return at
-
-
-def covers(spans: Spans, low: int, high: int | None = None) -> bool:
-    after = bisect_left(spans, (low + 1,))
-    return after > 0 and (low if high is None else high) <= spans[after - 1][1]
 
 
 def waste(tally: Tally, size: int) -> None:

@@ -21,7 +21,7 @@ from ...data.quick import Doubtful, read_quickly
 from ...data.sequence import head_at, is_one_item
 from ...data.values import SELF_DESCRIBED, Tag
 from ...data.writer import encode
-from ...strings.grammar import Spans
+from ...strings.grammar import Spans, covers
 from ...times import keys
 from ..criteria import Criteria
 from ..ledger import PATIENCE, PATIENCE_PER_BYTE, Tally, patience_for
@@ -40,7 +40,6 @@ from .base import (
     any_head,
     both_of,
     by_tag_number,
-    covers,
     doubt,
     first_of,
     integer_at,

@@ -19,6 +19,7 @@ from ...data.values import Tag, Value
 from ...data.writer import encode
 from ...rules.index import Watchers, is_within, quiet_integers
 from ...rules.rule import Check, TimeMap
+from ...strings.grammar import covers
 from ...times import keys
 from ...times.layout import Slot
 from ..ledger import Tally
@@ -28,7 +29,6 @@ from .base import (
     Compiler,
     ShutState,
     count_at,
-    covers,
     doubt,
     integer_at,
     key_end,
