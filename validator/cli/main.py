@@ -56,7 +56,7 @@ _COMMANDS = {
     "conform": (
         "score a decoder against the test vectors",
         "cbortime conform -- ./decode",
-        "cbortime conform --lines --tags 0,1 -- python examples/cbor2_adapter.py --lines",
+        "cbortime conform --lines --tags 0,1 -- python my_adapter.py",
     ),
 }
 _STATUSES = "exit status: 0 all valid, 1 something invalid, 2 could not check"
