@@ -8,7 +8,7 @@ from fractions import Fraction
 import cbor2
 
 import cbortime
-from cbortime.vectors.vector import decimal
+from cbortime.conform.vector import decimal
 
 ROLE, FAULT = sys.argv[1:]
 CHANGES = {

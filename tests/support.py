@@ -1,16 +1,21 @@
 """What the tests share."""
 
+import gc
+import io
 import json
 import os
 import subprocess
 import sys
+from contextlib import chdir
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from cbor_diag import diag2cbor
 
 import cbortime
 from cbortime.checking.ledger import Tally
+from cbortime.cli.main import main
 
 ROOT = Path(__file__).parents[1]
 SHARED = Path(os.environ.get("CBORTIME_SHARED") or ROOT.parent / "shared")
@@ -80,10 +85,34 @@ def places(report):
     return [(finding.rule, finding.path) for finding in report.findings]
 
 
-def run(*arguments, stdin=b"", cwd=None, **options):
-    """Runs the installed command. No run may end in a traceback."""
+def run(*arguments, stdin=b"", cwd=None, env=None):
+    """Runs the command in this process."""
+    words = list(map(str, arguments))
+    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", "backslashreplace") for _ in range(2))
+    source = io.TextIOWrapper(io.BufferedReader(io.BytesIO(stdin)), "utf-8")
+    thresholds = gc.get_threshold()
+    with (
+        mock.patch.multiple(sys, stdin=source, stdout=out, stderr=err),
+        mock.patch.dict(os.environ, env or {}, clear=env is not None),
+        chdir(cwd or os.curdir),
+    ):
+        try:
+            status = main(words)
+        except SystemExit as stop:
+            status = stop.code
+        finally:
+            gc.set_threshold(*thresholds)
+    streams = out.buffer.getvalue(), err.buffer.getvalue()
+    return _decoded(subprocess.CompletedProcess(words, status, *streams))
+
+
+def run_process(*arguments, stdin=b"", cwd=None, **options):
+    """Runs the installed command, for a test that needs a real process."""
     command = [COMMAND, *map(str, arguments)]
-    result = subprocess.run(command, input=stdin, capture_output=True, cwd=cwd, **options)
+    return _decoded(subprocess.run(command, input=stdin, capture_output=True, cwd=cwd, **options))
+
+
+def _decoded(result):
     result.out, result.err = result.stdout.decode(errors="replace"), result.stderr.decode()
     assert "Traceback" not in result.err, result.err
     return result

@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 from junitparser import JUnitXml
-from support import BAD, COMMAND, GOOD, ROOT, run, run_json
+from support import BAD, COMMAND, GOOD, ROOT, run, run_json, run_process
 
 READING = '{"at": 1001({1: 0}), "celsius": 1}'
 TWO_FRACTIONS = "samples/invalid/two-fractions.diag"
@@ -236,7 +236,7 @@ def test_a_broken_override_is_named(gate):
 def test_configured_paths_never_wait_for_standard_input_but_say_that_it_went_unread(gate):
     with subprocess.Popen([COMMAND, "check"], cwd=gate, stdin=subprocess.PIPE) as process:
         assert process.wait(60) == 0
-    assert "not standard input" in run("check", cwd=gate, stdin=BAD).err
+    assert "not standard input" in run_process("check", cwd=gate, stdin=BAD).err
     assert run("check", "-", cwd=gate, stdin=BAD).returncode == 1
 
 

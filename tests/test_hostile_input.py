@@ -8,7 +8,7 @@ from multiprocessing import get_context
 import hostile
 import pytest
 import workload
-from support import BAD, GOOD, check, rules, run
+from support import BAD, GOOD, check, rules, run_process
 
 import cbortime
 from cbortime.data.values import Tag
@@ -20,11 +20,11 @@ CASES = hostile.cases(2)
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 def test_check_and_show_survive(case, tmp_path):
     arguments = hostile.arguments(case, tmp_path)
-    result = run("check", *arguments, preexec_fn=hostile.cap_memory)
+    result = run_process("check", *arguments, preexec_fn=hostile.cap_memory)
     assert result.returncode == case.status
     assert case.words in result.out + result.err
     assert len(result.out + result.err) < 20_000
-    assert run("show", *arguments, preexec_fn=hostile.cap_memory).returncode == case.status
+    assert run_process("show", *arguments, preexec_fn=hostile.cap_memory).returncode == case.status
 
 
 @pytest.mark.parametrize(

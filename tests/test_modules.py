@@ -10,9 +10,9 @@ from cbor_diag import diag2cbor
 from support import SHARED, check, needs_shared, places, rules, run
 
 from cbortime import SchemaError, Validator
-from cbortime.cddl.loading.files import read_sources
-from cbortime.cddl.loading.modules import Modules
 from cbortime.cddl.loading.source import Source
+from cbortime.cddl_tools.files import read_sources
+from cbortime.cddl_tools.modules.search import Modules
 from cbortime.times import schemas
 
 MAIN = Path("main.cddl")

@@ -9,6 +9,7 @@ import sys
 import pytest
 from support import BAD, GOOD, ROOT
 
+pytestmark = pytest.mark.slow
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith("GIT_")}
 
 

@@ -1,4 +1,4 @@
-"""Seeded properties. Long runs of the same kind are in fuzz/."""
+"""Seeded properties. Long runs of the same kind are in tools/fuzz/."""
 
 import itertools
 import re
@@ -114,7 +114,9 @@ def test_random_abnf_agrees_with_the_abnf_package():
 def test_the_rfcs_abnf_agrees_with_the_abnf_package():
     random = Random(5)
     nodes = reachable(time_schema("rfc9581").type("Etime"))
-    controls = [node for node in nodes if isinstance(node, Control) and node.operator == "abnf"]
+    controls = [
+        node for node in nodes if isinstance(node, Control) and node.operator.name == "abnf"
+    ]
     assert len(controls) == 3
     for control in controls:
         theirs, sampler = (

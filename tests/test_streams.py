@@ -7,7 +7,7 @@ import signal
 import subprocess
 
 import pytest
-from support import BAD, COMMAND, GOOD, run
+from support import BAD, COMMAND, GOOD, run, run_process
 
 from cbortime.cli import reporters
 from cbortime.cli.main import main
@@ -60,7 +60,7 @@ def test_jobs_under_an_ignored_sigchld(folder):
     def ignore_children():
         signal.signal(signal.SIGCHLD, signal.SIG_IGN)
 
-    result = run("check", folder, "--jobs", 3, preexec_fn=ignore_children)
+    result = run_process("check", folder, "--jobs", 3, preexec_fn=ignore_children)
     assert (result.returncode, result.out, result.err) == (1, run("check", folder).out, "")
 
 

@@ -6,8 +6,8 @@ import pytest
 from support import SHARED, check, needs_shared, places, rules, run
 
 from cbortime import SchemaError, Validator
-from cbortime.cddl.loading.modules import Modules
 from cbortime.cddl.loading.source import Source
+from cbortime.cddl_tools.modules.search import Modules
 from cbortime.times import schemas
 
 

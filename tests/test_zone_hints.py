@@ -9,7 +9,7 @@ import pytest
 from cbortime import Validator
 from cbortime.data.values import Tag
 from cbortime.data.writer import encode
-from cbortime.rules.zone_tables import ABBREVIATIONS, CITIES, WINDOWS
+from cbortime.hints.zone_tables import ABBREVIATIONS, CITIES, WINDOWS
 from cbortime.times.zones import zone, zone_names
 
 VALIDATORS = [Validator(), Validator(spec="draft-05")]

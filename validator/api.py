@@ -8,8 +8,8 @@ from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from . import textfiles
-from .cddl.loading.files import Cddl, read_sources
-from .cddl.loading.modules import Modules
+from .cddl_tools.files import Cddl, read_sources
+from .cddl_tools.modules.search import Modules
 from .checking.checker import Checker
 from .checking.criteria import Settings
 from .data.sequence import Readable, split
@@ -51,6 +51,7 @@ class Validator:
         fail_on: Iterable[str] = (),
         include_path: Folders | None = None,
         sequence: bool = False,
+        imports: Iterable[str] = (),
     ) -> None:
         self.__setstate__(
             Settings(
@@ -68,7 +69,10 @@ class Validator:
                 max_bytes=max_bytes,
                 profile=profile,
                 fail_on=_names(fail_on),
-                modules=Modules(None if include_path is None else _folders(include_path)),
+                modules=Modules(
+                    None if include_path is None else _folders(include_path),
+                    (imports,) if isinstance(imports, str) else tuple(imports),
+                ),
                 sequence=sequence,
             )
         )

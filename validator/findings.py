@@ -58,6 +58,7 @@ class Report:
     time_tags: int = 0
     features: list[str] = field(default_factory=list)
     root: str | None = None
+    untagged_times: int = 0  # times that a schema or profile named without a tag
 
     def __bool__(self) -> bool:
         # Otherwise `assert cbortime.check(data)` would pass for any data.

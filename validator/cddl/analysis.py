@@ -98,21 +98,22 @@ async def _integers(node: Type) -> Spans | None:
 
 async def _allowed_by(control: Control) -> Spans | None:
     (lowest, highest), operator = INTEGERS, control.operator
-    if operator == "default":
+    if operator.annotates and not operator.names_feature:
         return [INTEGERS]
-    if operator in ("lt", "le", "gt", "ge") and abs(control.argument) < math.inf:
+    if operator.signs and abs(control.argument) < math.inf:
         floor, ceiling = math.floor(control.argument), math.ceil(control.argument)
-        below = {"lt": ceiling - 1, "le": floor}.get(operator, highest)
-        return [({"gt": floor + 1, "ge": ceiling}.get(operator, lowest), below)]
-    if operator not in ("size", "and", "within", "eq", "ne"):
+        if -1 in operator.signs:
+            return [(lowest, floor if 0 in operator.signs else ceiling - 1)]
+        return [(ceiling if 0 in operator.signs else floor + 1, highest)]
+    if not (operator.limits_size or operator.intersects or operator.equals is not None):
         return None
     if (spans := await _known_integers(control.controller)) is None:
         return None
-    if operator == "size":
+    if operator.limits_size:
         return [(0, 256 ** min(spans[-1][1], 8) - 1)] if spans and spans[-1][1] >= 0 else []
-    if operator in ("eq", "ne") and float in kinds(control.controller):
+    if operator.equals is not None and float in kinds(control.controller):
         return None
-    return without([INTEGERS], spans) if operator == "ne" else spans
+    return without([INTEGERS], spans) if operator.equals is False else spans
 
 
 def lengths(node: Type, kind: type, depth: int = 8) -> Spans | None:
@@ -126,7 +127,7 @@ def lengths(node: Type, kind: type, depth: int = 8) -> Spans | None:
                 found.append((0, UINT_MAX))
             case Sized(_, low, high):
                 found.append((low, high))
-            case Control("size", target, controller) if depth:
+            case Control(operator, target, controller) if operator.limits_size and depth:
                 spans, allowed = lengths(target, kind, depth - 1), integers(controller)
                 if spans is None or allowed is None:
                     return None

@@ -6,13 +6,14 @@ compare by identity and do not change once a schema has loaded.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..data.values import NINT_MIN, UINT_MAX
 
 UNBOUNDED = 2**64
+IN_ORDER = "in-order"  # the label of the Mark that `in-order<rank, T>` is lowered to
 
 
 class Flaw(NamedTuple):
@@ -90,9 +91,27 @@ class Choice(Type):
     options: list[Type]
 
 
+class Operator(NamedTuple):
+    """A control operator. Other code asks for its traits, and assumes nothing if it has none."""
+
+    name: str
+    compile: Callable[..., Any]  # gives the test for a value that has matched the target
+    prepare: Callable[[Type], Any] = lambda controller: None  # ValueError refuses the schema
+    opens_string: bool = False  # the controller describes what is inside, so it may recurse
+    embeds: str | None = None  # the string holds a document: "cbor", "cborseq" or "json"
+    intersects: bool = False  # the value must match the controller too
+    annotates: bool = False  # it takes every value of its target, unless a feature is denied
+    names_feature: bool = False
+    limits_size: bool = False
+    limits_bits: bool = False
+    signs: tuple[int, ...] = ()  # for a bound: the signs that the value minus the bound may have
+    equals: bool | None = None  # whether the value must match the controller, or must not
+    grammar: str | None = None  # what its grammar reads: "pattern", "characters" or "bytes"
+
+
 @dataclass(eq=False, repr=False)
 class Control(Type):
-    operator: str
+    operator: Operator
     target: Type
     controller: Type
     argument: Any = None  # what the operator made of its controller at load
@@ -104,6 +123,7 @@ class Mark(Type):
 
     label: str
     target: Type
+    rank: int | None = None  # of `in-order<rank, T>`
 
 
 @dataclass(eq=False, repr=False)
@@ -149,7 +169,7 @@ def literals(node: Type) -> list[Any] | None:
         option = pending.pop()
         if isinstance(option, Literal):
             values.append(option.value)
-        elif not isinstance(option, Control) or option.operator != "feature":
+        elif not isinstance(option, Control) or not option.operator.names_feature:
             return None
         elif option not in seen:
             seen.add(option)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..cddl.loading.modules import Modules
 from ..cddl.loading.source import Source
 from ..cddl.matching.matcher import Matcher
 from ..cddl.model import Control, Mark, Tagged, Type, literals, options
+from ..cddl_tools.modules.search import Modules
 from ..data.values import SELF_DESCRIBED
 from ..limits import BYTES_PER_ITEM, DEEPEST_SETTING, MAX_BYTES, MAX_DEPTH
 from ..rules import NEVER_IGNORED, RULES

@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 from ..data.determinism import is_deterministic
 from ..limits import LimitExceeded
-from .acceptor.compiler import Acceptor
 from .criteria import Criteria
+from .fast.acceptor import Acceptor
+from .fast.splitter import Splitter
 from .full_check import check_part
 from .ledger import SMALL_PAYLOAD, Ledger, Part, Stopped, Tally, Unread, patience_for
-from .splitter import Splitter
 
 
 class FastPath:

@@ -6,16 +6,17 @@ import re
 from bisect import bisect_right
 from collections.abc import Callable
 
-from ..cddl.explaining.explainer import Explainer
-from ..cddl.explaining.mismatch import Mismatch
 from ..cddl.model import Type
 from ..cddl.state import Result
+from ..cddl_tools.explaining.explainer import Explainer
+from ..cddl_tools.explaining.mismatch import Mismatch
 from ..data.places import Places
 from ..data.tree import NO_OFFSET, JsonNode, Node, Unreadable
 from ..data.values import Value
 from ..findings import Finding, Position
+from ..hints import mismatches as hints
 from ..nesting import finish
-from ..rules import general, hints
+from ..rules import general
 from ..rules.periods import PERIOD_TWO_OF_THREE
 from ..rules.rule import ERROR, Rule
 from .ledger import Ledger, Part

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Protocol
 
-from ..cddl.explaining.describe import describe
 from ..cddl.model import Type
 from ..cddl.state import MatchState, Result
+from ..cddl_tools.explaining.describe import describe
 from ..data.notation import brief, described
 from ..data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, from_key
-from ..rules import hints
+from ..hints import mismatches as hints
 from ..rules.general import SCHEMA
 from ..rules.index import RuleIndex, is_within
 from ..rules.rule import ERROR, Check, Fault, Rule, Spot, TimeMap

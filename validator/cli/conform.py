@@ -8,12 +8,12 @@ import os
 from collections.abc import Iterator
 
 from ..api import read_times
+from ..conform import corpus
+from ..conform.adapters import Adapter, LineAdapter
+from ..conform.comparison import PRECISIONS
+from ..conform.grading import ROLES, Grader, Record
+from ..conform.trial import Trial
 from ..times.keys import TAG_RULES
-from ..vectors import corpus
-from ..vectors.adapters import Adapter, LineAdapter
-from ..vectors.comparison import PRECISIONS
-from ..vectors.grading import ROLES, Grader, Record
-from ..vectors.trial import Trial
 from ..wording import listed, printable, shortened
 from .status import INVALID, VALID, UsageError, complain, inert
 

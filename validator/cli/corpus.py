@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from ..vectors import corpus
+from ..conform import corpus
 from ..wording import counted
 from . import folders
 from .status import INVALID, VALID, inert

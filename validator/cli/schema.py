@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import argparse
 
-from ..cddl.loading.files import read_sources
-from ..cddl.loading.modules import Modules
 from ..cddl.loading.source import SchemaError
+from ..cddl_tools.files import read_sources
+from ..cddl_tools.modules.search import Modules
 from ..times.schemas import time_schema, user_schema
 from ..wording import counted
 from .options import files

@@ -41,10 +41,10 @@ class Constrained:
         """The sampler tests the candidate, and comes back with the next `attempt` if it misses."""
         sampler, random, operator = self._sampler, self._sampler.scalars.random, node.operator
         allowed = kinds(node.target) - {JsonNumber}
-        spans = integers(node) if int in allowed and operator != "default" else None
+        spans = integers(node) if int in allowed and not operator.annotates else None
         if spans is not None and (allowed == {int} or (spans and random.random() < 0.5)):
             return sampler.scalars.integer(spans)
-        if operator == "size":
+        if operator.limits_size:
             lengths = integers(node.controller)
             size = (
                 sampler.scalars.length(lengths)
@@ -53,16 +53,18 @@ class Constrained:
             )
             # What follows a grammar's repetition overshoots, so later tries aim lower.
             return await sampler.value(node.target, max(0, size - random.randint(0, attempt // 2)))
-        if operator == "default":  # RFC 8610 asks writers not to send it
+        if (
+            operator.annotates and not operator.names_feature
+        ):  # RFC 8610 asks writers not to send it
             candidates = [await sampler.value(node.target, size) for _ in range(4)]
             return next(
                 (c for c in candidates if not sampler.fits(node.controller, c)), candidates[0]
             )
         # Tries alternate between the two sides, since either may be the narrower.
-        is_targets_turn = attempt % 2 == (operator not in ("and", "within"))
-        if operator in ("lt", "le", "gt", "ge"):
+        is_targets_turn = attempt % 2 == (not operator.intersects)
+        if operator.signs:
             is_targets_turn = random.random() < 0.5
-        if not is_targets_turn and operator not in ("ne", "feature"):
+        if not is_targets_turn and operator.equals is not False and not operator.annotates:
             candidate = await self._from_controller(node, size, allowed)
             if candidate is not _MISS:
                 return candidate
@@ -72,11 +74,11 @@ class Constrained:
         self, node: Control, size: int | None, allowed: frozenset[type]
     ) -> Value:
         sampler, random, operator = self._sampler, self._sampler.scalars.random, node.operator
-        if operator in ("lt", "le", "gt", "ge"):
-            away = -1 if operator[0] == "l" else 1
+        if operator.signs:
+            away = -1 if -1 in operator.signs else 1
             bound = float(min(max(node.argument, -sys.float_info.max), sys.float_info.max))
             return sampler.scalars.float_beyond(bound, away)
-        if operator == "bits":
+        if operator.limits_bits:
             numbers = [
                 await sampler.number(node.controller, [(0, 2047)])
                 for _ in range(random.randint(0, 4))
@@ -86,14 +88,18 @@ class Constrained:
             return (
                 bits.to_bytes(size or (bits.bit_length() + 7) // 8, "little") if as_bytes else bits
             )
-        if operator in ("regexp", "abnf", "abnfb"):
+        if operator.grammar:
             if node not in self._grammars:
-                self._grammars[node] = GrammarSampler(node.argument.grammar, operator == "abnfb")
+                self._grammars[node] = GrammarSampler(
+                    node.argument.grammar, operator.grammar == "bytes"
+                )
             codes = self._grammars[node].codes(sampler.scalars, size)
             sampler.budget.spend(len(codes) // 4)
-            content = bytes(codes) if operator == "abnfb" else "".join(map(chr, codes)).encode()
+            content = (
+                bytes(codes) if operator.grammar == "bytes" else "".join(map(chr, codes)).encode()
+            )
             return _string(content, str in allowed)
-        if operator == "printf":
+        if operator.name == "printf":
             pieces = [
                 piece
                 if isinstance(piece, bytes)
@@ -101,10 +107,10 @@ class Constrained:
                 for piece in node.argument
             ]
             return _MISS if None in pieces else _string(b"".join(pieces), True)
-        if operator in ENCODINGS:
-            digits_per_byte = len(ENCODINGS[operator].encode(bytes(30))) / 30
+        if operator.name in ENCODINGS:
+            digits_per_byte = len(ENCODINGS[operator.name].encode(bytes(30))) / 30
             size = None if size is None else int(size / digits_per_byte)
-        return _wrapped(operator, await sampler.value(node.controller, size))
+        return _wrapped(operator.name, await sampler.value(node.controller, size))
 
 
 def _string(content: bytes, wants_text: bool) -> Value:

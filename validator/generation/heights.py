@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 
-from ..cddl.controls.operators import OPERATORS
 from ..cddl.model import Choice, Control, Group, Mark, Range, Type, parts, reachable
 
 
@@ -34,10 +33,12 @@ def heights(
                 return known[target]
             case Range(low, high) if low > high:
                 return math.inf
-            case Control("feature", _, _, name) if name in denied_features:
+            case Control(operator, _, _, name) if (
+                operator.names_feature and name in denied_features
+            ):
                 return math.inf
-            case Control(name, target) if not OPERATORS[name].opens_string:
-                if name not in ("and", "within", "eq"):
+            case Control(operator, target) if not operator.opens_string:
+                if not (operator.intersects or operator.equals):
                     return known[target]
         return 1 + max((known[part] for part in parts(node)), default=0)
 

@@ -207,5 +207,5 @@ def _time_under(control: Control) -> Type | None:
         if isinstance(node, Mark) or keys.TAG_RULES.keys() & (numbers or ()):
             return node
         if isinstance(node, Control):
-            pending += [node.controller] * (node.operator in ("and", "within")) + [node.target]
+            pending += [node.controller] * node.operator.intersects + [node.target]
     return None

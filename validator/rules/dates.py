@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from ..data.notation import brief
 from ..data.values import Tag
+from ..hints.dates import for_fields, for_form
 from ..times import gregorian
 from ..times.keys import DATE_TIME, FULL_DATE
-from .date_hints import for_fields, for_form
 from .rule import ERROR, Fault, Rule, Spot
 
 # Every real day and time of day, but for second 60.

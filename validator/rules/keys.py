@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from ..data.notation import brief, described
 from ..data.values import Value
+from ..hints.members import for_timescale
 from ..times.keys import FRACTIONS, MEANINGS, NESTED_DURATIONS, SECONDS, TIMESCALES, ZONES
 from ..wording import listed
-from .member_hints import for_timescale
 from .rule import ERROR, NOTE, WARNING, Fault, Rule, Spot, TimeMap
 
 _AS_TEXT = {str(key): key for key in MEANINGS}

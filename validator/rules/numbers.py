@@ -8,6 +8,9 @@ from contextlib import suppress
 
 from ..data.notation import brief
 from ..data.values import Tag, Value
+from ..hints import units
+from ..hints.members import changed, for_overflow
+from ..hints.units import YEAR_1
 from ..limits import LimitExceeded
 from ..times import decimals, exact, gregorian
 from ..times.gregorian import DAY, YEAR_0, YEAR_10000, date_text, date_time_text, day_of, minute_of
@@ -26,10 +29,7 @@ from ..times.keys import (
     SECONDS,
     TIMESCALES,
 )
-from . import units
-from .member_hints import changed, for_overflow
 from .rule import NOTE, WARNING, Fault, Rule, Spot, TimeMap
-from .units import YEAR_1
 
 _FINITE = (-sys.float_info.max, math.inf)
 _PLAUSIBLE = (-math.inf, YEAR_10000)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..cddl.analysis import kinds
-from ..cddl.loading.schema import Schema
+from ..cddl.controls.operators import OPERATORS
 from ..cddl.matching.arrays import ArrayWalk
 from ..cddl.matching.matcher import Matcher
 from ..cddl.model import (
@@ -24,6 +24,7 @@ from ..cddl.model import (
     single_members,
 )
 from ..cddl.state import MatchState, Result
+from ..cddl_tools.schema import Schema
 from ..data.values import Value
 from ..limits import Budget
 from ..nesting import finish
@@ -137,7 +138,7 @@ class Layout:
         def narrowed(entry: Entry) -> Entry:
             if entry not in wildcards or entry.key is None:
                 return entry
-            key = Control("ne", entry.key, Choice(tied))
+            key = Control(OPERATORS["ne"], entry.key, Choice(tied))
             return Entry(entry.least, entry.most, key, False, entry.value)
 
         return Map(Group([[narrowed(entry) for entry in seq] for seq in group.alternatives]))
@@ -153,7 +154,7 @@ def _map_of(node: Type) -> Map:
 def _is_wildcard(entry: Entry) -> bool:
     return entry.key is not None and any(
         isinstance(option, Control)
-        and option.operator == "feature"
+        and option.operator.names_feature
         and option.argument in WILDCARD_FEATURES
         for option in options(entry.key)
     )

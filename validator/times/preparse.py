@@ -20,7 +20,7 @@ def parse_results() -> str:
             results[shipped.key("cddl", source.text)] = parse(source)
         for node in reachable(time_schema(spec).type("Etime")):
             match node:
-                case Control("abnf", _, Literal(str(text))):
+                case Control(operator, _, Literal(str(text))) if operator.grammar == "characters":
                     results[shipped.key("abnf", text)] = read_abnf(text)
     for name in PROFILES:
         with suppress(FileNotFoundError):

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from functools import cache
 
-from ..cddl.loading.modules import Modules
-from ..cddl.loading.schema import Schema
 from ..cddl.model import Type
+from ..cddl_tools.modules.search import Modules
+from ..cddl_tools.schema import Schema
 from . import schemas
 
 REFERENCES = {"cwt": "RFC 8392 §2", "mdoc": "the mdoc profile"}

@@ -9,12 +9,12 @@ from importlib import import_module
 from typing import NamedTuple
 
 from ..cddl.loading import builtin
-from ..cddl.loading.modules import Fallback, Modules
-from ..cddl.loading.schema import Schema
 from ..cddl.loading.scope import Definition
 from ..cddl.loading.source import SchemaError, Source, together
 from ..cddl.loading.syntax import Syntax, bare_type, walk
 from ..cddl.model import Array, Group, Type
+from ..cddl_tools.modules.search import Fallback, Modules
+from ..cddl_tools.schema import Schema
 from ..wording import listed, suggestion
 from .keys import EITHER, TAG_ROLES, TAG_RULES, UNTAGGED_LABELS
 

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import operator
 import re
 from collections.abc import Callable
-from typing import Any, NamedTuple
 
 from ...data.values import JsonNumber, Value, as_text, utf8
 from ...limits import LimitExceeded
@@ -14,20 +12,12 @@ from ...strings.encodings import ENCODINGS
 from ...strings.grammar import Grammar, GrammarError
 from .. import shipped
 from ..analysis import integers
-from ..model import Array, Control, Type, flat, literals, options, single_value
+from ..model import Array, Control, Operator, Type, flat, literals, options, single_value
 from ..state import Compiler, Feature, Inside, MatchState, Result, Test
 from . import joining, printf
 
 _DECIMAL = re.compile("0|-?[1-9][0-9]*")
 _LONGEST_NUMERAL = 4000
-
-
-class Operator(NamedTuple):
-    """`compile` gives the test for a value that has already matched the target."""
-
-    compile: Callable[[Control, Compiler], Test]
-    prepare: Callable[[Type], Any] = lambda controller: None  # ValueError refuses the schema
-    opens_string: bool = False  # the controller describes what is inside, so it may recurse
 
 
 def _plain(function: Callable[[Value, MatchState], Result]) -> Test:
@@ -92,17 +82,18 @@ def _compared(value: Value, other: float) -> int | None:
     return int(value > other) - int(value < other)
 
 
-def _comparison(holds: Callable[[int, int], bool]) -> Operator:
+def _comparison(name: str, *signs: int) -> Operator:
     def compile_(node: Control, matcher: Compiler) -> Test:
         bound = node.argument
-        return _plain(
-            lambda value, state: (sign := _compared(value, bound)) is not None and holds(sign, 0)
-        )
+        return _plain(lambda value, state: _compared(value, bound) in signs)
 
-    return Operator(compile_, lambda node: single_value(node, (int, float), "the controller"))
+    def prepare(controller: Type) -> Value:
+        return single_value(controller, (int, float), "the controller")
+
+    return Operator(name, compile_, prepare, signs=signs)
 
 
-def _equality(wanted: bool) -> Operator:
+def _equality(name: str, wanted: bool) -> Operator:
     def compile_(node: Control, matcher: Compiler) -> Test:
         fits = matcher.deferred(node.controller)
         # Outside containers, numbers are equal by value: 1 equals 1.0.
@@ -115,17 +106,17 @@ def _equality(wanted: bool) -> Operator:
 
         return test
 
-    return Operator(compile_)
+    return Operator(name, compile_, equals=wanted)
 
 
 def grammar_subject(node: Control, value: Value) -> str | bytes | None:
     """What a `.regexp`, `.abnf` or `.abnfb` reads of a value."""
-    if type(value) is not str and (type(value) is not bytes or node.operator == "regexp"):
+    if type(value) is not str and (type(value) is not bytes or node.operator.grammar == "pattern"):
         return None
-    return utf8(value) if node.operator == "abnfb" else as_text(value)
+    return utf8(value) if node.operator.grammar == "bytes" else as_text(value)
 
 
-def _grammar(read: Callable[[str], Grammar]) -> Operator:
+def _grammar(name: str, reads: str, read: Callable[[str], Grammar]) -> Operator:
     def prepare(controller: Type) -> Automaton:
         text = as_text(single_value(controller, (str, bytes), "the controller"))
         if text is None:
@@ -144,7 +135,7 @@ def _grammar(read: Callable[[str], Grammar]) -> Operator:
             )
         )
 
-    return Operator(compile_, prepare)
+    return Operator(name, compile_, prepare, grammar=reads)
 
 
 def _read_abnf(text: str) -> Grammar:
@@ -177,7 +168,7 @@ def _feature(node: Control, matcher: Compiler) -> Test:
 
 
 def _embedded(node: Control, matcher: Compiler) -> Test:
-    fits, form = matcher.deferred(node.controller), node.operator
+    fits, form = matcher.deferred(node.controller), node.operator.name
     kind = str if form == "json" else bytes
 
     async def test(value: Value, state: MatchState) -> Result:
@@ -194,8 +185,8 @@ def _embedded(node: Control, matcher: Compiler) -> Test:
 
 def decoded(node: Control, text: str) -> int | bytes | None:
     """What a text stands for under `.base10` or one of the byte encodings."""
-    if node.operator != "base10":
-        return ENCODINGS[node.operator].decode(text)
+    if node.operator.name != "base10":
+        return ENCODINGS[node.operator.name].decode(text)
     if not _DECIMAL.fullmatch(text):
         return None
     if len(text) > _LONGEST_NUMERAL:
@@ -211,28 +202,42 @@ def _encoded(node: Control, matcher: Compiler) -> Test:
     async def test(value: Value, state: MatchState) -> Result:
         if type(value) is not str:
             return False
-        content = state.once(node.operator, value, lambda: decoded(node, value))
+        content = state.once(node.operator.name, value, lambda: decoded(node, value))
         result = content is not None and await printf.fits_numeral(fits, content, state)
         return result if type(result) is bool else Inside(value, None, result)
 
     return test
 
 
-OPERATORS: dict[str, Operator] = {
-    "size": Operator(_size),
-    "bits": Operator(_bits),
-    "regexp": _grammar(_read_regexp),
-    "abnf": _grammar(_read_abnf),
-    "abnfb": _grammar(_read_abnf),
-    "and": Operator(lambda node, matcher: matcher.deferred(node.controller)),
-    "within": Operator(lambda node, matcher: matcher.deferred(node.controller)),
-    **{name: _comparison(getattr(operator, name)) for name in ("lt", "le", "gt", "ge")},
-    "eq": _equality(True),
-    "ne": _equality(False),
-    "default": Operator(lambda node, matcher: _plain(lambda value, state: True)),
-    "feature": Operator(_feature, _feature_name),
-    **dict.fromkeys(("cbor", "cborseq", "json"), Operator(_embedded, opens_string=True)),
-    **dict.fromkeys(("base10", *ENCODINGS), Operator(_encoded, opens_string=True)),
-    "join": Operator(joining.join_test, joining.groups_of, opens_string=True),
-    "printf": Operator(printf.printf_test, printf.pieces_of, opens_string=True),
-}
+def _intersection(node: Control, matcher: Compiler) -> Test:
+    return matcher.deferred(node.controller)
+
+
+def _default(node: Control, matcher: Compiler) -> Test:
+    return _plain(lambda value, state: True)
+
+
+_ALL = [
+    Operator("size", _size, limits_size=True),
+    Operator("bits", _bits, limits_bits=True),
+    _grammar("regexp", "pattern", _read_regexp),
+    _grammar("abnf", "characters", _read_abnf),
+    _grammar("abnfb", "bytes", _read_abnf),
+    Operator("and", _intersection, intersects=True),
+    Operator("within", _intersection, intersects=True),
+    _comparison("lt", -1),
+    _comparison("le", -1, 0),
+    _comparison("gt", 1),
+    _comparison("ge", 0, 1),
+    _equality("eq", True),
+    _equality("ne", False),
+    Operator("default", _default, annotates=True),
+    Operator("feature", _feature, _feature_name, annotates=True, names_feature=True),
+    Operator("cbor", _embedded, opens_string=True, embeds="cbor"),
+    Operator("cborseq", _embedded, opens_string=True, embeds="cborseq"),
+    Operator("json", _embedded, opens_string=True, embeds="json"),
+    *[Operator(name, _encoded, opens_string=True) for name in ("base10", *ENCODINGS)],
+    Operator("join", joining.join_test, joining.groups_of, opens_string=True),
+    Operator("printf", printf.printf_test, printf.pieces_of, opens_string=True),
+]
+OPERATORS = {operator.name: operator for operator in _ALL}

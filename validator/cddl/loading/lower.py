@@ -310,12 +310,12 @@ class Lowering:
         return entry
 
     async def _control(self, target: Type, syntax: Syntax, context: _Context) -> Type:
-        control = Control(syntax[2], target, ANYTHING)
+        control = Control(OPERATORS[syntax[2]], target, ANYTHING)
         clause = context.clause
         self._fill(control, "controller", lambda: self._type(syntax[4], context), clause, syntax)
         self._batch.controls.append(control)
         self.soundness.origins[control] = clause, syntax
-        if OPERATORS[control.operator].opens_string or await self._force(control, clause, syntax):
+        if control.operator.opens_string or await self._force(control, clause, syntax):
             return control
         return BROKEN
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ...nesting import deeper, finish
-from ..controls.operators import OPERATORS
 from ..model import Array, Choice, Control, Entry, Group, Map, Type, entries, reachable
 from .scope import Clause
 from .source import MOST_REPORTS, Fault
@@ -63,9 +62,9 @@ class Soundness:
                 node.group = Group(_broken_alternatives())
         for control in batch.controls:
             try:
-                control.argument = OPERATORS[control.operator].prepare(control.controller)
+                control.argument = control.operator.prepare(control.controller)
             except ValueError as error:
-                message = f"bad .{control.operator}: {error}"
+                message = f"bad .{control.operator.name}: {error}"
                 control.target = batch.fail(*self.origins[control], message, control.controller)
 
     async def _check_recursion(self, groups: Iterable[Group], batch: Batch) -> None:

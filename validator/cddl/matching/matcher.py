@@ -10,7 +10,6 @@ from ...limits import LimitExceeded
 from ...nesting import deeper, finish
 from ...strings.grammar import covers
 from ..analysis import ALL_KINDS, integers, is_heavy, kinds
-from ..controls.operators import OPERATORS
 from ..model import (
     Array,
     Choice,
@@ -86,7 +85,7 @@ class Matcher:
             case Choice():
                 return self._choice(node)
             case Control():
-                return _all(self._target(node), OPERATORS[node.operator].compile(node, self))
+                return _all(self._target(node), node.operator.compile(node, self))
             case Mark(label, target):
                 return _marking(label, self.test(target))
         return _always

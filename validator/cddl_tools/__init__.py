@@ -1,0 +1,1 @@
+"""Tools beside the interpreter: loading from files, modules, lints and explanations."""

@@ -1,0 +1,127 @@
+"""Explains an array: blames the element where matching got furthest, forgives it, and goes on."""
+
+from __future__ import annotations
+
+from ...cddl.matching.arrays import ArrayWalk, budget_for
+from ...cddl.model import Group, Type, entries, flat
+from ...data.tree import JsonNode, Node
+from ...wording import counted
+from .describe import describe
+from .flaws import blamed, unfillable
+from .mismatch import Asker, Attempt, Mismatch, closest, picks_variant
+from .plain_words import in_words
+
+# Each round walks the array again; this bounds rounds times elements.
+_EFFORT = 200_000
+
+
+async def explain_array(explainer: Asker, group: Group, node: Node) -> Attempt:
+    elements = node.children
+    types = _types_by_position(group, len(elements))
+    misfit = None
+    if types is None:
+        types, misfit = await _types_by_walking(explainer, group, node)
+    parts = [
+        await explainer.attempt(t, element) for t, element in zip(types, elements, strict=False)
+    ]
+    # Once an element is missing or extra, those after it are out of step: blame only the first.
+    shallow = [i for i, part in enumerate(parts) if part.mismatches and not part.credit]
+    if misfit is not None and shallow:
+        del parts[shallow[0] + 1 :]
+    attempt = Attempt(credit=1)
+    for part in parts:
+        attempt.add(part)
+    attempt.is_other_variant = any(
+        part.mismatches and picks_variant(types[index], elements[index].value, index == 0)
+        for index, part in enumerate(parts)
+    )
+    if misfit is not None and not shallow:
+        attempt.mismatches.append(misfit)
+    elif misfit is not None:
+        attempt.credit = max(1, attempt.credit - 1)
+        if not misfit.expected:
+            short_or_long = "missing before" if misfit.node is node else "extra at"
+            hint = f"the length is wrong too: is an element {short_or_long} this place?"
+            attempt.mismatches[-1] = attempt.mismatches[-1]._replace(hint=hint)
+    for entry in unfillable(group):
+        attempt.mismatches = [blamed(entry, m) for m in attempt.mismatches]
+    return attempt
+
+
+def _types_by_position(group: Group, length: int) -> list[Type] | None:
+    """Each element's type, where the length alone settles it."""
+    leaves = flat(group)
+    if leaves is None or sum(entry.least != entry.most for entry, _ in leaves) > 1:
+        return None
+    spare = length - sum(entry.least for entry, _ in leaves)
+    if spare < 0 or length > sum(entry.most for entry, _ in leaves):
+        return None
+    return [t for entry, t in leaves for _ in range(min(entry.least + spare, entry.most))]
+
+
+async def _types_by_walking(
+    explainer: Asker, group: Group, node: Node
+) -> tuple[list[Type], Mismatch | None]:
+    """The type that each element came closest to, and what is wrong with the length."""
+    elements = node.children
+    budget = budget_for(len(list(entries(group))), 2 * len(elements), explainer.reserve)
+    forgiven: dict[int, Type] = {}
+    tried: dict[int, dict[Type, bool]] = {}
+
+    async def probe(expected: Type, at: int) -> bool:
+        fits = at < len(elements) and (
+            forgiven.get(at) is expected or bool(await explainer.fits(expected, elements[at]))
+        )
+        tried.setdefault(at, {})[expected] = fits
+        return fits
+
+    misfit = None
+    for _ in range(2 + _EFFORT // (len(elements) + 100)):
+        tried.clear()
+        reached = await ArrayWalk(probe, budget).group(group)
+        if reached is not None and reached[0] == len(elements):
+            break
+        at = max((index + any(fits.values()) for index, fits in tried.items()), default=0)
+        wanted = list(tried.get(at, ()))
+        if at == len(elements) or not wanted:
+            misfit = _wrong_length(group, node, at, wanted)
+            break
+        attempts = [await explainer.attempt(expected, elements[at]) for expected in wanted]
+        best = closest(attempts).closeness()
+        forgiven[at] = next(
+            t for t, a in zip(wanted, attempts, strict=True) if a.closeness() == best
+        )
+        if len(wanted) > 1 and not best[0]:  # nothing is close, so what follows is a guess
+            expected = tuple(wanted)
+            del forgiven[at]
+            misfit = Mismatch(elements[at], expected, trial=explainer.trial)
+            break
+    types = []
+    for at in range(len(elements)):
+        fitting = [expected for expected, fits in tried.get(at, {}).items() if fits]
+        if not fitting:
+            break
+        types.append(fitting[-1])
+    return types, misfit
+
+
+def _noun(node: Node) -> str:
+    """A CBOR sequence is matched as an array that has no head."""
+    after_head = node.children[0].start if node.children else node.end
+    return "sequence" if after_head == node.start and not isinstance(node, JsonNode) else "array"
+
+
+def _wrong_length(group: Group, node: Node, at: int, wanted: list[Type]) -> Mismatch:
+    length = counted(len(node.children), "element")
+    # An empty group socket stops the walk without asking for any type.
+    stops = [e for e in unfillable(group) if e.value in wanted[-1:] or not wanted]
+    flaw = next((e.flaw for e in stops if wanted or isinstance(e.value, Group)), None)
+    if at < len(node.children):
+        message = f"the {_noun(node)} has {length}, but nothing may follow the first {at}"
+        hint = "remove this element" + " and those after it" * (at + 1 < len(node.children))
+        return Mismatch(node.children[at], message=message, hint=hint, flaw=flaw)
+    expected = describe(wanted[-1]) if wanted else "another element"
+    words = in_words(*wanted[-1:])
+    hint = f"append {words}" if words else "the schema lets no element follow; correct it"
+    message = f"the {_noun(node)} ends after {length}; expected {expected} next"
+    return Mismatch(node, message=message, hint=hint, flaw=flaw)

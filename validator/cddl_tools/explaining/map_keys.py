@@ -1,0 +1,127 @@
+"""What the keys of a map type are, and the words for one that is missing or not allowed."""
+
+from __future__ import annotations
+
+from functools import cached_property, lru_cache
+
+from ...cddl.model import Entry, Group, Literal, Type, entries, leaves, literals
+from ...data.notation import brief
+from ...data.tree import Node
+from ...data.values import Value, as_text
+from ...wording import listed, nearest
+from .describe import describe
+from .flaws import missing_flaw, stray_flaw
+from .mismatch import Asker, Mismatch
+from .plain_words import constant, in_words
+from .remedies import number_in
+
+_LISTED = 12
+_LONGEST_KEY = 100
+
+
+class MapKeys:
+    def __init__(self, group: Group) -> None:
+        self.types = dict(leaves(group))
+        self.constants = {entry: literals(entry.key) for entry in self.types if entry.key}
+        self.wide = [e.key for e, keys in self.constants.items() if e.key and keys is None]
+        self.flawed = [entry for entry in entries(group) if entry.flaw]
+        self.plain = _plain_entries(group)
+        self._known = list(dict.fromkeys(k for ks in self.constants.values() for k in ks or ()))
+        texts = [known for known in self._known if type(known) is str]
+        # A producer makes the same slip in every message.
+        self._nearest = lru_cache(maxsize=64)(lambda key: nearest(key, texts))
+        self._by_name = {
+            entry.key.name: entry.key.value
+            for entry in self.types
+            if isinstance(entry.key, Literal) and entry.key.name
+        }
+
+    def stray(self, key: Node, node: Node, explainer: Asker) -> Mismatch:
+        return Mismatch(
+            key,
+            message=f"key {brief(key.value)} is not allowed here",
+            hint=lambda: self._stray_hint(key.value, node.value, explainer),
+            flaw=stray_flaw(self.flawed, key.value),
+        )
+
+    def _stray_hint(self, key: Value, members: dict[Value, Value], explainer: Asker) -> str:
+        if (meant := self._meant(key)) is not None and meant not in members:
+            return f"did you mean {constant(meant)}?"
+        is_new = type(key) is str and len(key) < _LONGEST_KEY and key.lower() not in members
+        if is_new and any(explainer.trial(wide, key.lower()) for wide in self.wide):
+            return "write the key in lower case"
+        return self._removal
+
+    @cached_property
+    def _removal(self) -> str:
+        allowed = [*map(brief, self._known[: _LISTED + 1]), *filter(None, map(in_words, self.wide))]
+        if not allowed:
+            return "remove it: this map must be empty"
+        shown = listed(allowed[:_LISTED] + ["others"] * (len(allowed) > _LISTED), "or")
+        return f"remove it; a key here must be {shown}"
+
+    def _meant(self, key: Value) -> Value:
+        """The known key that a stray one stands for, or None."""
+        if type(key) is bytes:
+            key = as_text(key)
+        if type(key) is str:
+            if (number := number_in(key)) is not None:
+                return next((known for known in self._known if known == number), None)
+            if key in self._by_name:
+                return self._by_name[key]
+            return self._nearest(key) if len(key) <= _LONGEST_KEY else None
+        if type(key) in (int, float):
+            return next((known for known in self._known if known in (key, str(key))), None)
+        return None
+
+    def missing(self, choice: list[Entry], node: Node, is_taken: bool = False) -> Mismatch:
+        """One of the entries is needed. With `is_taken`, another entry took the first's member."""
+        flaw = None
+        if choice and all(entry.flaw for entry in choice):
+            flaw = missing_flaw(choice[0], [key.value for key, _ in node.members()], is_taken)
+        keyed = [(entry, entry.key) for entry in choice if entry.key][:8]
+        if not keyed:
+            cause = ": it requires a socket with no plugs, or an entry with no key" * (not flaw)
+            hint = "in the schema, plug the socket or make it optional; an entry needs a key"
+            return Mismatch(
+                node, message=f"the schema refuses this map{cause}", hint=hint, flaw=flaw
+            )
+        first = keyed[0][0]
+        names = dict.fromkeys([describe(key) for _, key in keyed])
+        lacking = "lacks key" if self.constants[first] else "has too few members with key"
+        message = f"the map {lacking} {listed(names, 'or')}"
+        if is_taken:
+            hint = "an earlier entry of the schema took that member; put specific entries first"
+            return Mismatch(node, message=message, hint=hint, flaw=flaw)
+        return Mismatch(node, message=message, hint=lambda: self._add(keyed, node), flaw=flaw)
+
+    def _add(self, keyed: list[tuple[Entry, Type]], node: Node) -> str:
+        first, key_type = keyed[0]
+        constants = self.constants[first]
+        for key, _ in node.members()[:_LISTED] if constants else ():
+            is_known = type(key.value) in (int, str) and key.value in self._known
+            if not is_known and self._meant(key.value) in (constants or ()):
+                return f"the map has the key {brief(key.value)}: is that meant to be it?"
+        if len({describe(key) for _, key in keyed}) > 1:
+            return "add one of these keys, with whatever must go with it"
+        if not (words := in_words(*[self.types[entry] for entry, _ in keyed])):
+            return "the schema lets no value stand under that key, so the schema has to change"
+        if constants:
+            return f"add it; its value must be {words}"
+        return f"add a member; its key must be {in_words(key_type)}, and its value {words}"
+
+
+keys_of = lru_cache(maxsize=256)(MapKeys)
+
+
+def _plain_entries(group: Group) -> dict[Value, Entry] | None:
+    """By key, if each entry has an integer or text of its own, and stands at most once."""
+    if len(group.alternatives) != 1:
+        return None
+    found = {
+        entry.key.value: entry
+        for entry in group.alternatives[0]
+        if isinstance(entry.key, Literal) and type(entry.key.value) in (int, str)
+        if isinstance(entry.value, Type) and entry.least <= entry.most == 1
+    }
+    return found if len(found) == len(group.alternatives[0]) else None

@@ -1,0 +1,187 @@
+"""Works out what to send in place of a value. It proposes only what the schema then accepts."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from ...cddl.analysis import kinds
+from ...cddl.model import Control, Literal, Tagged, Type, literals, options
+from ...data.notation import brief
+from ...data.tree import JsonNode, Node
+from ...data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, as_text, bignum
+from ...wording import nearest
+from .plain_words import in_words
+
+_LONGEST = 120
+_NUMERAL = r"-?(?:0|[1-9][0-9]{0,19})(\.[0-9]{1,20})?"
+_HEX = "(?:[0-9a-fA-F]{2}[-:]?){2,}"
+_WORDS = {"true": True, "false": False, "null": None}
+# Standards say more about the content of these tags than their CDDL does.
+_PARTICULAR_TAGS = frozenset({0, 1, 2, 3, 24, 100, 1001, 1002, 1003, 1004})
+_NOT_IN_JSON: dict[type, str] = {Tag: "tags", bytes: "byte strings"}
+
+
+class Wanted(NamedTuple):
+    """What some types take between them."""
+
+    kinds: frozenset[type]
+    tags: list[int]
+    texts: list[str]
+    by_name: dict[str, Value]  # constants that the schema has named
+    has_pattern: bool
+
+
+@lru_cache(maxsize=256)
+def wanted_by(*types: Type) -> Wanted:
+    found = [bare for node in types for bare in uncontrolled(node)]
+    constants = [option for option in found if isinstance(option, Literal)]
+    return Wanted(
+        frozenset().union(*map(kinds, types)),
+        [
+            n
+            for option in found
+            if isinstance(option, Tagged)
+            for n in literals(option.number) or ()
+        ],
+        [option.value for option in constants if isinstance(option.value, str)],
+        {option.name.lower(): option.value for option in constants if option.name},
+        any(isinstance(o, Control) and o.operator.grammar for t in types for o in options(t)),
+    )
+
+
+def uncontrolled(node: Type) -> list[Type]:
+    """The alternatives of a type, without the controls on them."""
+    seen: dict[Type, None] = {}
+    pending = options(node)[::-1]
+    while pending:
+        if (option := pending.pop()) not in seen:
+            seen[option] = None
+            pending += options(option.target)[::-1] if isinstance(option, Control) else ()
+    return [option for option in seen if not isinstance(option, Control)]
+
+
+def in_full(value: Value) -> str:
+    """A value to propose; empty if it cannot be shown whole."""
+    text = brief(value, _LONGEST)
+    return "" if "..." in text or "\\ud" in text else text
+
+
+def number_in(value: Value) -> int | float | None:
+    """The number that a numeral, a bignum or a JSON number stands for, if CBOR has it exactly."""
+    number = None
+    if type(value) is Tag and value.number in (2, 3) and type(value.value) is bytes:
+        magnitude = int.from_bytes(value.value)
+        number = magnitude if value.number == 2 else -1 - magnitude
+    elif type(value) in (str, JsonNumber):
+        text = value.strip() if type(value) is str else str(value.exact)
+        match = re.fullmatch(_NUMERAL, text)
+        if match and match[1]:
+            return float(text) if repr(float(text)).rstrip("0") == text.rstrip("0") else None
+        number = int(text) if match else None
+    return number if number is not None and NINT_MIN <= number <= UINT_MAX else None
+
+
+def proposal(node: Node, expected: tuple[Type, ...], accepts: Callable[[Value], bool]) -> str:
+    """A hint with the same value in a form that fits; empty if there is none."""
+    value, wanted = node.value, wanted_by(*expected)
+    is_json = isinstance(node, JsonNode)
+    if type(value) is JsonNumber and (value := number_in(value)) is None:
+        return ""
+    for wording, other in _other_forms(value, wanted):
+        is_sendable = type(other) in wanted.kinds and not (is_json and type(other) in _NOT_IN_JSON)
+        if is_sendable and (text := in_full(other)) and accepts(other):
+            return wording.format(text)
+    return ""
+
+
+def _other_forms(value: Value, wanted: Wanted) -> Iterator[tuple[str, Value]]:
+    kind = type(value)
+    for number in wanted.tags[:8]:
+        if number not in _PARTICULAR_TAGS and kind is not Tag:
+            yield "the value needs its tag: send {}", Tag(number, value)
+    if kind is str and len(value) <= _LONGEST:
+        yield from _from_text(value, wanted)
+    elif kind is int or kind is float:
+        yield from _from_number(value, wanted)
+    elif kind is bool:
+        yield "a boolean is no number: send {}", int(value)
+    elif kind is bytes and len(value) <= _LONGEST:
+        if (text := as_text(value)) and text.isprintable():
+            yield "encode it as text, not as a byte string: send {}", text
+    elif kind is Tag and value.number in (2, 3):
+        if (plain := number_in(value)) is not None:
+            yield "a bignum is no plain integer: send {}", plain
+    elif kind is Tag:
+        yield f"drop tag {value.number}: send {{}}", value.value
+    elif kind is list and len(value) == 1:
+        yield "drop the array around it: send {}", value[0]
+    if kind is not list and value is not None:
+        yield "put it in an array: send {}", [value]
+
+
+def _from_text(text: str, wanted: Wanted) -> Iterator[tuple[str, Value]]:
+    if wanted.texts and (near := nearest(text, wanted.texts)) is not None:
+        yield "did you mean {}?", near
+    if text.lower() in wanted.by_name:
+        yield (
+            "the schema's name for a value is not the value: send {}",
+            wanted.by_name[text.lower()],
+        )
+    if text.lower() in _WORDS:
+        yield "it must not be text: send {}", _WORDS[text.lower()]
+    if JsonNumber in wanted.kinds and (number := number_in(text)) is not None:
+        yield "it must be a number, not text: send {}", number
+        if abs(number) < 2**53 and number == int(number):
+            other = float(number) if type(number) is int else int(number)
+            yield "it must be a number, not text: send {}", other
+    if wanted.has_pattern:
+        for wording, other_text in (
+            ("drop the white space around it: send {}", text.strip()),
+            ("write it in lower case: send {}", text.lower()),
+            ("write it in upper case: send {}", text.upper()),
+        ):
+            if other_text != text:
+                yield wording, other_text
+    if bytes in wanted.kinds and text.isprintable():
+        if re.fullmatch(_HEX, text):
+            raw = bytes.fromhex(text.replace("-", "").replace(":", ""))
+            yield "it must be a byte string, not text; if the text is hex, send {}", raw
+        else:
+            yield "it must be a byte string, not text; for its UTF-8 bytes, send {}", text.encode()
+
+
+def _from_number(number: int | float, wanted: Wanted) -> Iterator[tuple[str, Value]]:
+    if type(number) is float:
+        if number.is_integer() and abs(number) <= 2**53:
+            yield "encode it as an integer, not as a float: send {}", int(number)
+    else:
+        if float(number) == number:
+            yield "encode it as a float, not as an integer: send {}", float(number)
+        if number in (0, 1):
+            yield "a number is no boolean: send {}", bool(number)
+        if 2 in wanted.tags or 3 in wanted.tags:
+            yield "encode it as a bignum: send {}", bignum(int(number))
+    if str in wanted.kinds:
+        yield "it must be text, not a number: send {}", brief(number)
+
+
+def guidance(node: Node, expected: tuple[Type, ...], within: tuple[Type, ...]) -> str:
+    """A hint that says what would fit."""
+    value, wanted = node.value, wanted_by(*expected)
+    if not (words := in_words(*(within[-1:] or expected))):
+        return "no value can match here, so it is the schema that has to change"
+    if isinstance(node, JsonNode) and wanted.kinds <= _NOT_IN_JSON.keys():
+        lacking = _NOT_IN_JSON[Tag if Tag in wanted.kinds else bytes]
+        return f"JSON has no {lacking}, so this needs CBOR, or another type in the schema"
+    if type(value) is not Tag and wanted.kinds == {Tag}:
+        return f"the value needs its tag: send {words}"
+    if type(value) is Tag and Tag not in wanted.kinds:
+        if value.number in (2, 3):
+            return f"a bignum is not allowed here: send {words}"
+        return f"drop tag {value.number}, and send {words}"
+    if type(value) is str and not value.isascii() and str in wanted.kinds and " byte" in words:
+        return f"a size counts the bytes of UTF-8, not characters: send {words}"
+    return f"send {words}"

@@ -1,0 +1,1 @@
+"""Finds what is valid CDDL but cannot be what its author meant."""

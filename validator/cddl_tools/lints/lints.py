@@ -1,0 +1,311 @@
+"""Finds what is valid CDDL but cannot be what its author meant, and sets each `flaw`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+from ...cddl.loading.lower import Lowering
+from ...cddl.loading.scope import Clause, Definition, Scope
+from ...cddl.loading.soundness import BROKEN, Batch
+from ...cddl.loading.source import Fault
+from ...cddl.loading.syntax import Syntax, walk
+from ...cddl.model import (
+    UNBOUNDED,
+    Array,
+    Choice,
+    Control,
+    Entry,
+    Flaw,
+    Group,
+    Map,
+    Type,
+    entries,
+    leaves,
+    literals,
+    options,
+    reachable,
+)
+from ...wording import printable
+from .shadows import Shadows
+from .spelling import is_bareword, spelled, spelled_entry
+
+_Keys = tuple[Any, ...] | None  # None stands for any key
+_MOST_LINTS = 1000
+_MOST_ENTRIES = 300_000  # a group counts again for each map or array that it stands in
+
+
+def lints_of(
+    reached: Batch, unreached: Batch, lowering: Lowering, used: set[Definition]
+) -> dict[Fault, str]:
+    """Each with the name of its lint. `used` has the definitions that some rule refers to."""
+    linter = _Linter(lowering, used)
+    linter.check(reached)
+    # An entry that the root shares with an unreached map has no flaw on that map's account.
+    linter.marks_entries = False
+    linter.check(unreached)
+    return dict(linter.found.values())
+
+
+def clashes(scope: Scope, imported: dict[str, Definition]) -> dict[Fault, str]:
+    """The schema's own rules that look as if they replaced a rule that its modules use."""
+    found = {}
+    for name, theirs in imported.items():
+        own = scope.own.get(name)
+        if not (own and own.is_whole and theirs.is_whole) or name in scope.outer:
+            continue
+        if own.clauses and theirs.clauses and not own.says_the_same(theirs):
+            rule, source, _ = theirs.clauses[0]
+            words = (
+                f"`{name}` does not replace the rule at {source.place(rule[1])}, which imported"
+                " rules still use; rename it, or take those rules with ;# include NAME from MODULE"
+            )
+            found[own.clauses[0].fault(words)] = "name-clash"
+    return found
+
+
+class _Linter:
+    def __init__(self, lowering: Lowering, used: set[Definition]) -> None:
+        self.found: dict[tuple[str, str, int], tuple[Fault, str]] = {}
+        self.marks_entries = True
+        self._room = _MOST_ENTRIES
+        self._lowering = lowering
+        self._origins = lowering.soundness.origins
+        self._used = used
+        self._shadows = Shadows()
+        self._names: dict[int, set[str]] = {}
+        self._options = cache(options)
+        self._sockets: dict[Type | Group, Flaw | None] = {}  # those with no plugs
+
+    def check(self, batch: Batch) -> None:
+        for node, clause, use in batch.sockets:
+            self._check_socket(node, clause, use)
+        for container in batch.containers:
+            if self._room > 0 and (self._sockets or isinstance(container, Map)):
+                self._check_container(container)
+        for control in batch.controls:
+            if control.operator.grammar == "pattern" and control.argument:
+                self._check_anchors(control)
+
+    def _report(
+        self, name: str, clause: Clause, at: Syntax, text: str, words: str, meant: _Keys = ()
+    ) -> Flaw | None:
+        if len(self.found) >= _MOST_LINTS:
+            return None
+        lint = clause.fault(f"`{text}` {words}", at), name
+        self.found.setdefault((name, clause.source.name, at[1]), lint)
+        return Flaw(printable(f"`{text}` at {clause.source.place(at[1])} {words}"), meant)
+
+    def _report_entry(
+        self, name: str, entry: Entry, words: str, meant: _Keys = (), can_fail: bool = True
+    ) -> None:
+        if entry in self._origins:
+            flaw = self._report(name, *self._origins[entry], self._text(entry), words, meant)
+            entry.flaw = entry.flaw or (flaw if can_fail and self.marks_entries else None)
+
+    def _text(self, entry: Entry) -> str:
+        clause, syntax = self._origins[entry]
+        return spelled_entry(syntax, clause.source.text)
+
+    def _names_in(self, syntax: Syntax) -> set[str]:
+        if id(syntax) not in self._names:
+            self._names[id(syntax)] = {node[2] for node in walk(syntax) if node[0] == "name"}
+        return self._names[id(syntax)]
+
+    def _check_socket(self, node: Type | Group, clause: Clause, use: Syntax) -> None:
+        self._sockets.setdefault(node, None)
+        name = use[2]
+        prefix, dollars, word = re.split(r"(\$*)(?=[^$]*$)", name, maxsplit=1)
+        for rival in {"$": (word, f"$${word}"), "$$": (f"${word}", word)}.get(dollars, ()):
+            rules = [one.rule for one in clause.scope.clauses_of(prefix + rival)]
+            if not rules or any(dollars + word in self._names_in(rule) for rule in rules):
+                continue
+            if "$" in rival and {rule[4] for rule in rules} != {"/=" if dollars == "$" else "//="}:
+                continue
+            definition = clause.scope.find(prefix + rival)
+            model = definition and self._lowering.model(definition)
+            # `x = {* $$x}` is an idiom, so the rival of a group socket is a group that lies idle.
+            is_idle_group = isinstance(model, Group) and definition not in self._used
+            if dollars == "$$" and rival == word and not is_idle_group:
+                continue
+            words = (
+                f"has no plugs and matches nothing, while {prefix + rival} is defined;"
+                f" write {prefix + rival}, or {_plug(name)}"
+            )
+            meant = _keys_of(model) if model else ()
+            self._sockets[node] = self._report("socket-typo", clause, use, name, words, meant)
+            if isinstance(node, Type):
+                node.flaw = self._sockets[node]
+
+    def _check_container(self, container: Array | Map) -> None:
+        found = list(entries(container.group))
+        self._room -= len(found)
+        if self._sockets:
+            self._check_required_sockets(container, found)
+        if isinstance(container, Array):
+            return
+        has_only_text_keys = cache(lambda: not any(map(_has_other_key, found)))
+        for entry in found:
+            if entry.key is None:
+                self._check_keyless(entry)
+            elif entry.cut and entry in self._origins:
+                self._check_bareword(entry, has_only_text_keys)
+        if any(entry.most == UNBOUNDED for entry in found[:-1]):
+            for entry, wildcard in self._shadows.within(container.group):
+                self._report_shadow(entry, wildcard)
+
+    def _empty_socket(self, entry: Entry) -> str | None:
+        """The name of a socket with no plugs that the entry cannot do without."""
+        for node in (entry.value, entry.key) if entry.least else ():
+            if node in self._sockets or (isinstance(node, Choice) and not self._options(node)):
+                assert node is not None
+                return next((n.name for n in reachable(node) if n in self._sockets), None)
+        return None
+
+    def _check_required_sockets(self, container: Array | Map, found: list[Entry]) -> None:
+        kind = "map" if isinstance(container, Map) else "array"
+        pending, needed = [container.group], {container.group}
+        while pending:
+            sequences = pending.pop().alternatives
+            if len(sequences) > 1 and not all(any(map(self._empty_socket, s)) for s in sequences):
+                continue
+            for entry in (entry for sequence in sequences for entry in sequence):
+                self._report_socket(entry, f"no {kind} can match")
+                is_needed = entry.least and len(sequences) == 1
+                if is_needed and isinstance(entry.value, Group) and entry.value not in needed:
+                    needed.add(entry.value)
+                    pending.append(entry.value)
+        # An alternative that is one socket, or that a type socket tells apart, is there to extend.
+        inner = {entry.value: None for entry in found if isinstance(entry.value, Group)}
+        for sequence in (s for group in (container.group, *inner) for s in group.alternatives):
+            for entry in sequence:
+                if isinstance(entry.value, Group) and entry.value in self._sockets:
+                    if len(sequence) > 1:
+                        self._report_socket(entry, "the entries beside it can never match")
+                    entry.flaw = self._sockets[entry.value] or entry.flaw
+                elif entry.key in self._sockets:
+                    entry.flaw = self._sockets[entry.key] or entry.flaw
+
+    def _report_socket(self, entry: Entry, outcome: str) -> None:
+        if (name := self._empty_socket(entry)) is None:
+            return
+        loosened = f"write * {name}" if isinstance(entry.value, Group) else "make it optional"
+        subject = "has" if self._text(entry) == name else f"{name} has"
+        words = f"is required but {subject} no plugs, so {outcome}; {loosened}, or {_plug(name)}"
+        self._report_entry("empty-socket", entry, words)
+
+    def _check_keyless(self, entry: Entry) -> None:
+        if isinstance(entry.value, Group) or entry.value is BROKEN:
+            return
+        if not (choices := self._options(entry.value)):
+            return
+        value = spelled(self._origins[entry][1][6])
+        outcome = "what requires it can never match" if entry.least else "it can take no member"
+        if not all(isinstance(_bare(option), Map) for option in choices):
+            words = f"is a type with no key in a map, so {outcome}; write KEY => {value}"
+        elif isinstance(choices[0], Map) and len(choices) == 1 and value[0] != "{":
+            words = f"is a map used as an entry, so {outcome}; write ~{value} to take its entries"
+        else:
+            words = f"is a map used as an entry, so {outcome}; put a group, in ( ), in its place"
+        maps = [bare.group for bare in map(_bare, choices) if isinstance(bare, Map)]
+        inner = Group([[Entry(1, 1, None, False, group)] for group in maps])
+        self._report_entry("type-in-map", entry, words, _keys_of(inner))
+
+    def _check_bareword(self, entry: Entry, has_only_text_keys: Callable[[], bool]) -> None:
+        clause, (*_, key, _, value) = self._origins[entry]
+        if not is_bareword(key, clause.source.text):
+            return
+        word = key[2]
+        if word in clause.rule[3]:
+            if word in self._names_in(clause.rule):
+                return
+            meaning, meant = "the generic parameter", None
+        else:
+            constant = self._constant(word, clause)
+            if constant is None or constant == word or word in self._names_in(value):
+                return
+            # One schema may have numbers as keys for CBOR, and the same names as text for JSON.
+            definition = clause.scope.find(word)
+            if definition in self._used and has_only_text_keys():
+                return
+            meaning, meant = f"the constant {spelled(['value', 0, constant])}", (constant,)
+        words = f'has the text "{word}" as its key, not {meaning}; write {word} => {spelled(value)}'
+        self._report_entry("constant-as-key", entry, words, meant)
+
+    def _constant(self, name: str, clause: Clause) -> int | float | str | None:
+        match clause.scope.clauses_of(name):
+            case [Clause([*_, ["entry", _, 1, 1, None, _, ["value", _, value]]])]:
+                values = [value]
+            case [_] if definition := clause.scope.find(name):
+                model = self._lowering.model(definition)
+                values = (isinstance(model, Type) and literals(model)) or []
+            case _:
+                return None
+        return values[0] if len(values) == 1 and type(values[0]) is not bytes else None
+
+    def _report_shadow(self, entry: Entry, wildcard: Entry) -> None:
+        clause, syntax = self._origins[wildcard]
+        cut = "" if entry.cut or not literals(entry.key or BROKEN) else ", and write ^ => for =>"
+        words = (
+            f"comes after `{self._text(wildcard)}` ({clause.source.place(syntax[1])}),"
+            f" which takes its members first, so it checks none; put the wildcard last{cut}"
+        )
+        can_fail = bool(entry.least) or wildcard.cut
+        self._report_entry("shadowed-entry", entry, words, can_fail=can_fail)
+
+    def _check_anchors(self, control: Control) -> None:
+        pattern = (literals(control.controller) or [""])[0]
+        pattern = pattern if isinstance(pattern, str) else pattern.decode()
+        shape = re.sub(r"\\.|\[(?:\\.|[^\]\\])*+\]+", "x", pattern)
+        mirrored = shape[::-1].translate(str.maketrans("()", ")("))
+        signs = [sign for sign, text in (("^", shape), ("$", mirrored)) if _opens_with(sign, text)]
+        if signs:
+            clause, syntax = self._origins[control]
+            words = (
+                f"takes {' and '.join(signs)} as literal text, not as an anchor;"
+                f" leave {'them' if len(signs) > 1 else 'it'} out: the whole string must match"
+            )
+            text = f".regexp {spelled(['value', 0, pattern])}"
+            control.flaw = self._report("regexp-anchor", clause, syntax, text, words)
+
+
+def _keys_of(node: Type | Group) -> _Keys:
+    """Those that a type is, or that the entries of a group have."""
+    keys = [node] if isinstance(node, Type) else [e.key for e, _ in leaves(node) if e.key]
+    found = [literals(key) for key in keys]
+    return None if None in found else tuple(key for some in found for key in some or ())
+
+
+def _plug(name: str) -> str:
+    return f"plug it with {name} {'//=' if '$$' in name else '/='} ..."
+
+
+def _bare(node: Type) -> Type:
+    while isinstance(node, Control):
+        node = node.target
+    return node
+
+
+def _has_other_key(entry: Entry) -> bool:
+    """Whether its key is a constant that is not text."""
+    return entry.key is not None and any(type(key) is not str for key in literals(entry.key) or ())
+
+
+def _opens_with(sign: str, shape: str) -> bool:
+    """Whether a branch that starts the string starts with the sign, and goes on after it."""
+    at_start, starts = True, [True]
+    for char, following in pairwise(shape):
+        if char == sign and at_start and following not in ("|)?*+{" if sign == "^" else "|)"):
+            return True
+        if char == "(":
+            starts.append(at_start)
+        elif char == "|":
+            at_start = starts[-1]
+        else:
+            at_start = False
+            if char == ")" and len(starts) > 1:
+                starts.pop()
+    return False

@@ -1,0 +1,1 @@
+"""Schemas in several files: `;# import` and `;# include`."""

@@ -1,0 +1,43 @@
+"""Reads the `;# import` and `;# include` lines of draft-ietf-cbor-cddl-modules."""
+
+from __future__ import annotations
+
+import re
+
+from ...cddl.loading.scope import Directive
+from ...cddl.loading.source import Fault, Source
+from ...cddl.loading.syntax import NAME, STRING_OR_COMMENT
+
+_FORM = (
+    rf"(?:(?P<names>(?:(?!from\s+\S+(?:\s+as\s+\S+)?$)(?:{NAME}|\*)[\s,]++)++)from\s+)?"
+    rf"(?P<module>\S+)(?:\s+as\s+(?P<prefix>{NAME}))?"
+)
+
+
+def directives_of(source: Source) -> tuple[list[Directive], list[Fault]]:
+    """Those that can be read, and the faults of the others."""
+    found: list[Directive] = []
+    faults: list[Fault] = []
+    for token in re.finditer(STRING_OR_COMMENT, source.text):
+        at = token.start()
+        line = re.match(r";#[ \t]*(import|include)(?![^ \t])([^;]*)", token[0])
+        if not line or source.text[source.text.rfind("\n", 0, at) + 1 : at].strip():
+            continue
+        form = re.fullmatch(_FORM, line[2].strip())
+        if form is None:
+            advice = f"write ;# {line[1]} [NAME, ... from] MODULE [as PREFIX]"
+        elif not re.fullmatch(r"[-.\w]+", form["module"], re.ASCII):
+            advice = (
+                "a module's name has only letters, digits, -, . and _;"
+                " name its folder with --include-path"
+            )
+        else:
+            names = tuple((form["names"] or "").replace(",", " ").split())
+            prefix = f"{form['prefix']}." if form["prefix"] else ""
+            chosen = () if "*" in names else names
+            found.append(
+                Directive(source, at, line[1] == "include", chosen, form["module"], prefix)
+            )
+            continue
+        faults.append(Fault(source, at, f"this directive is not followed: {advice}"))
+    return found, faults

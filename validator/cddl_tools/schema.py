@@ -1,0 +1,182 @@
+"""Loads a schema: several sources in one scope, checked and lowered."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+
+from ..cddl.loading import builtin
+from ..cddl.loading.lower import Lowering
+from ..cddl.loading.scope import Definition, Scope
+from ..cddl.loading.soundness import BROKEN, Batch, is_broken
+from ..cddl.loading.source import MOST_REPORTS, Fault, SchemaError, Source, together
+from ..cddl.loading.syntax import Syntax
+from ..cddl.model import Choice, Control, Group, Type, parts, reachable
+from ..wording import printable
+from .modules.search import Fallback, Modules
+
+
+class Schema:
+    """Call `link` once every source is in, and `load`; then the models can be asked for."""
+
+    def __init__(
+        self,
+        rewrite: Callable[[Syntax], Syntax],
+        lowering: Lowering | None = None,
+        outer: Iterable[Definition] = (),
+    ) -> None:
+        self.scope = Scope({definition.name: definition for definition in outer})
+        self.lowering = lowering or Lowering()
+        self.warnings: list[SchemaError] = []
+        self.imported: dict[str, Definition] = {}  # what its rules draw from modules
+        self._rewrite = rewrite
+        self._types: dict[str, Type] | None = None
+        self._sources: dict[Source, list[Syntax]] = {}
+        self._directive_faults: list[Fault] = []
+        self._lints: dict[Fault, str] = {}
+
+    def add(self, source: Source, scope: Scope | None = None) -> None:
+        if source not in self._sources:  # a module is added once for each of its prefixes
+            self._sources[source] = builtin.rules_of(source)
+        for rule in self._sources[source]:
+            (scope or self.scope).add(self._rewrite(rule) if rule[0] == "rule" else rule, source)
+
+    def link(
+        self, modules: Modules, fallbacks: Callable[[str], Fallback | None], names: Iterable[str]
+    ) -> None:
+        """Follows the directives. `names` are imported too, whether or not a rule uses them."""
+        if any(";#" in source.text for source in self._sources):
+            from .modules.linking import Linker
+
+            linker = Linker(self.scope, self.add, modules, fallbacks)
+            linker.link(list(self._sources), names)
+            self.imported, self._directive_faults = linker.drawn, linker.warnings
+
+    def load(self, roots: Sequence[Definition]) -> None:
+        """Raises for every fault that `roots` reach. Any other is a warning."""
+        from ..cddl.loading.audit import Audit
+        from .lints.lints import clashes, lints_of
+
+        audit, others = Audit(), [*self.scope.own.values(), *self.imported.values()]
+        errors = [*self.scope.syntax_errors, *audit.faults(roots)]
+        warnings = [*self._directive_faults, *audit.faults(others)]
+        reached, unreached = self.lowering.lower(roots), self.lowering.lower(others)
+        self.warnings = self.reports([*warnings, *unreached.faults], "warning")
+        errors += self._missing_plugs(roots, reached)
+        if errors or reached.faults:
+            raise together(self.reports([*errors, *reached.faults]) + self.warnings)
+        self._lints = lints_of(reached, unreached, self.lowering, audit.used)
+        self._lints |= clashes(self.scope, self.imported)
+
+    def _missing_plugs(self, roots: Sequence[Definition], reached: Batch) -> list[Fault]:
+        """The root needs a missing module if, without its plugs, no payload can match."""
+        if not self._directive_faults:
+            return []
+        needed = _indispensable([self.lowering.model(root) for root in roots])
+        return [
+            clause.fault(f"{use[2]} is required but has no plugs, and {words}", use)
+            for node, clause, use in reached.sockets
+            if node in needed and (words := clause.scope.missing_home(use[2]))
+        ]
+
+    def lints(self) -> list[SchemaError]:
+        return [f.report(f"warning[{self._lints[f]}]") for f in self._ranked(self._lints)]
+
+    def rule_names(self) -> set[str]:
+        """Those that it would have with its modules written out."""
+        chosen = [name for directive, _ in self.scope.links for name in directive.names]
+        found = {name: self.scope.find(name) for name in chosen} | self.imported
+        return {*self.scope.own, *(name for name, one in found.items() if one and one.clauses)}
+
+    def _ranked(self, faults: Iterable[Fault]) -> list[Fault]:
+        order = {source.name: number for number, source in enumerate(self._sources)}
+        return sorted(
+            dict.fromkeys(faults),
+            key=lambda f: (order.get(f.source.name, len(order)), f.source.name, f.position),
+        )
+
+    def reports(self, faults: Iterable[Fault], label: str = "") -> list[SchemaError]:
+        """In the order of the text, and no more than a reader can use."""
+        ranked = self._ranked(faults)
+        found = [fault.report(label) for fault in ranked[:MOST_REPORTS]]
+        more = SchemaError(f"only the first {MOST_REPORTS} {label or 'error'}s are shown")
+        return found + [more] * (len(ranked) > MOST_REPORTS)
+
+    def first_name(self) -> str:
+        if not self.scope.own:
+            names = printable(", ".join(source.name for source in self._sources) or "schema")
+            raise self._refusal(Source(names, "").error(0, "the schema has no rules"))
+        return next(iter(self.scope.own))
+
+    def definition(self, name: str | None = None) -> Definition:
+        """The rule of that name; by default the first."""
+        name = self.first_name() if name is None else name
+        found = self.scope.find(name) if name else None
+        if found is None or found.is_empty_socket:
+            raise self._refusal(SchemaError(printable(f"the root {self.scope.undefined(name)}")))
+        return found
+
+    def _refusal(self, error: SchemaError) -> SchemaError:
+        warnings = self.reports(self._directive_faults, "warning")
+        return together([*self.reports(self.scope.syntax_errors), error, *warnings])
+
+    def model(self, name: str) -> Type | Group:
+        definition = self.definition(name)
+        faults = self.lowering.lower([definition]).faults
+        node = self.lowering.model(definition)
+        if faults or (self.warnings and is_broken(node)):
+            raise together(self.reports(faults) + self.warnings)
+        return node
+
+    def type(self, name: str) -> Type:
+        definition = self.definition(name)
+        node = None if definition.arity else self.model(name)
+        if isinstance(node, Type):
+            return node
+        message = f"{name} is generic, so it cannot be the root; name a type with --root"
+        if node is not None:
+            message = (
+                f"{name} is a group, which can be the root only of a sequence;"
+                " add --seq, or name a type with --root"
+            )
+        raise definition.clauses[0].fault(message).report()
+
+    def types(self) -> dict[str, Type]:
+        """Those of its own rules that could be the root, in the order of the text."""
+        if self._types is None:
+            self._types = self._whole_types()
+        return self._types
+
+    def _whole_types(self) -> dict[str, Type]:
+        models = {name: self.lowering.model(found) for name, found in self.scope.own.items()}
+        users: dict[Type | Group, list[Type | Group]] = {}
+        for node in reachable(*models.values()):
+            for part in parts(node):
+                users.setdefault(part, []).append(node)
+        broken: set[Type | Group] = set()
+        pending: list[Type | Group] = [BROKEN]
+        while pending:
+            broken.add(node := pending.pop())
+            pending += users.pop(node, ())
+        return {
+            name: model
+            for name, model in models.items()
+            if isinstance(model, Type) and model not in broken
+            if not self.scope.is_standard(name) and self.scope.own[name].clauses
+        }
+
+
+def _indispensable(pending: list[Type | Group]) -> set[Type | Group]:
+    """These nodes, and the parts that every value of theirs has to match."""
+    found = set()
+    while pending:
+        if (node := pending.pop()) in found:
+            continue
+        found.add(node)
+        if isinstance(node, Group):
+            only = node.alternatives[0] if len(node.alternatives) == 1 else []
+            pending += [part for e in only if e.least for part in (e.key, e.value) if part]
+        elif isinstance(node, Control):
+            pending.append(node.target)
+        elif not isinstance(node, Choice) or len(node.options) == 1:
+            pending += parts(node)
+    return found

@@ -1,0 +1,1 @@
+"""How to mend a fault. Nothing here can change a verdict."""

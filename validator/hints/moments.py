@@ -1,0 +1,190 @@
+"""Reads what a value was meant to say about time, however it is written, and writes it properly."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import NamedTuple
+
+from ..cddl_tools.explaining.remedies import number_in
+from ..data.values import Tag, Value
+from ..times import decimals, gregorian, keys
+from ..times.gregorian import DAY, YEAR_10000
+from . import units
+from .units import YEAR_1
+
+_LOOSE = (
+    r"(?ai)(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))"
+    r"(?:(?:[T_ ]| +T?)(\d\d?(?=:)|\d\d):?(\d\d)(?::?(\d\d)(?:[.,](\d{0,18}))?)?)?"
+    r"(?: ?(Z|UTC|GMT)? ?(?:([-+])(\d\d?(?!\d)|\d\d)(?::?(\d\d)(?::(\d\d))?)?)?)"
+    r"(?:Z| UTC)?(?:\[[^][]*\])*"
+)
+_ISO_DURATION = (
+    r"(?a)P(?=.)(?:(\d+)D)?(?:T(?=.)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)(?:\.(\d{1,18}))?S)?)?"
+)
+_UNPLACED = "if it is in UTC"
+_LIKELY_DAYS = (-100_000, 100_000)
+
+
+class Moment(NamedTuple):
+    """An instant in the years 1 to 9999, or a length of time."""
+
+    seconds: int
+    digits: str = ""  # those after the decimal point
+    premise: str = ""  # what had to be assumed, as the start of a sentence
+    ahead: int = 0  # the seconds by which the clock was ahead of UTC
+    is_day: bool = False  # no time of day was given
+
+
+def from_text(text: str) -> Moment | None:
+    """Dates that start with the year; any other order would be a guess."""
+    if len(text) > 100 or (match := re.fullmatch(_LOOSE, text.strip())) is None:
+        return None
+    year, month, day, packed_month, packed_day, *clock, digits, utc, sign = match.groups()[:11]
+    hour, minute, second = (int(part or 0) for part in clock)
+    hours, minutes, odd = (int(part or 0) for part in match.groups()[11:])
+    try:
+        days = gregorian.days_from(int(year), int(month or packed_month), int(day or packed_day))
+    except ValueError:
+        return None
+    is_midnight = (hour, minute, second, int(digits or 0)) == (24, 0, 0, 0)
+    if (hour > 23 and not is_midnight) or hours > 23 or max(minute, second, minutes, odd) > 59:
+        return None
+    ahead = (hours * 3600 + minutes * 60 + odd) * (-1 if sign == "-" else 1)
+    seconds = days * DAY + hour * 3600 + minute * 60 + second - ahead
+    if not YEAR_1 <= min(seconds, seconds + ahead) <= max(seconds, seconds + ahead) < YEAR_10000:
+        return None
+    if clock[0] is None:
+        return None if sign else Moment(seconds, is_day=True)
+    is_placed = utc or sign or text.rstrip().upper().endswith(("Z", "UTC"))
+    if not is_placed and "[" in text:
+        return None
+    return Moment(seconds, digits or "", "" if is_placed else _UNPLACED, 0 if odd else ahead)
+
+
+def decimal_parts(number: int | float) -> tuple[int, str] | None:
+    """The number as it is written, rounded down, and the digits that are then to be added."""
+    if isinstance(number, int):
+        return number, ""
+    if not math.isfinite(number):
+        return None
+    written = decimals.scaled(decimals.read_decimal(repr(number)))
+    if written is None or written.places > 18:
+        return None
+    whole, fraction = written.trimmed().split()
+    return whole if written.places else int(number), fraction[1:]
+
+
+def _from_count(number: int | float) -> Moment | None:
+    if (parts := decimal_parts(number)) is None:
+        return None
+    if YEAR_1 <= parts[0] < YEAR_10000:
+        return Moment(*parts)
+    if (found := units.finer_reading(parts[0])) is None:
+        return None
+    digits = "".join(f"{rest:0{-key}}" for key, rest in found.fraction.items())
+    return Moment(found.seconds, digits, f"if it counts {found.unit}")
+
+
+def _from_days(days: int) -> Moment | None:
+    return Moment(days * DAY, is_day=True) if YEAR_1 <= days * DAY < YEAR_10000 else None
+
+
+def _from_map(members: dict[Value, Value]) -> Moment | None:
+    """Only a map that has nothing but seconds and their fraction, so that nothing is lost."""
+    seconds: Value = members.get(keys.SECONDS)
+    if type(seconds) not in (int, float) or not YEAR_1 <= seconds < YEAR_10000 or len(members) > 2:
+        return None
+    for key, count in members.items():
+        if key != keys.SECONDS:
+            is_sound = key in keys.FRACTIONS and type(count) is int and 0 <= count < 10**-key
+            return (
+                Moment(seconds, f"{count:0{-key}}") if is_sound and type(seconds) is int else None
+            )
+    return _from_count(seconds)
+
+
+def numeric(value: Value) -> int | float | None:
+    return value if type(value) in (int, float) else number_in(value)
+
+
+def instant_in(value: Value, as_days: bool = False) -> Moment | None:
+    """With `as_days`, a small number counts days."""
+    if type(value) is Tag and value.number in (*keys.UNTAGGED_LABELS, keys.ETIME):
+        value, as_days = value.value, value.number in (keys.EPOCH_DAYS, keys.FULL_DATE)
+    if type(value) is dict:
+        return _from_map(value)
+    if type(value) is bytes and len(value) < 100 and value.isascii():
+        value = value.decode()
+    if (number := numeric(value)) is None:
+        return from_text(value) if type(value) is str else None
+    if 19000000 < number < 21000000 and (as_days or type(value) is str):
+        packed = from_text(str(number))
+        return packed and packed._replace(premise="if it is YYYYMMDD")
+    if not as_days:
+        # Four digits in text are more likely a year than a time in the first hours of 1970.
+        return None if type(value) is str and 1000 <= number <= 9999 else _from_count(number)
+    if _LIKELY_DAYS[0] <= number < _LIKELY_DAYS[1] and type(value) is not str:
+        return _from_days(int(number)) if number == int(number) else None
+    moment = _from_count(number)
+    if moment is None or not units.is_everyday(moment.seconds):
+        return None
+    return moment._replace(premise=moment.premise or "if it counts seconds")
+
+
+def length_in(value: Value) -> Moment | None:
+    if type(value) is Tag and value.number == keys.DURATION_TAG:
+        value = value.value
+    if type(value) is str and (match := re.fullmatch(_ISO_DURATION, value[:60])) and not value[60:]:
+        counts = zip(match.groups(), (DAY, 3600, 60, 1), strict=False)
+        seconds = sum(int(count or 0) * unit for count, unit in counts)
+        moment = Moment(seconds, match[5] or "", "with days of 24 hours" * bool(match[1]))
+    elif type(value) is dict:
+        moment = _from_map(value) or Moment(-1)
+    else:
+        number = numeric(value)
+        moment = Moment(*((number is not None and decimal_parts(number)) or (-1, "")))
+    return moment if 0 <= moment.seconds < YEAR_10000 else None
+
+
+def time_map(moment: Moment) -> dict[Value, Value]:
+    if not moment.digits:
+        return {keys.SECONDS: moment.seconds}
+    places = -(-len(moment.digits) // 3) * 3
+    return {keys.SECONDS: moment.seconds, -places: int(moment.digits.ljust(places, "0"))}
+
+
+def contents(moment: Moment, tag: int) -> list[tuple[Value, str]]:
+    """Ways to write it as the content of a tag, best first, each with what it assumes or loses."""
+    seconds, digits, premise, ahead, is_day = moment
+    if tag in (keys.EPOCH_DAYS, keys.FULL_DATE):
+        days = (seconds + ahead) // DAY
+        is_local = ahead or premise == _UNPLACED
+        alone = "for the date alone" if is_local else "for its date in UTC"
+        premise = _and(premise.removeprefix(_UNPLACED), "" if is_day else alone)
+        return [(days if tag == keys.EPOCH_DAYS else gregorian.date_text(days), premise)]
+    premise = _and(premise, "for midnight in UTC" * is_day)
+    whole = _and(premise, "without the fraction" * bool(digits.strip("0")))
+    if tag == keys.DATE_TIME:
+        fraction, in_utc = f".{digits}" * bool(digits), gregorian.date_time_text(seconds)
+        forms = [(f"{in_utc}{fraction}Z", premise), (f"{in_utc}Z", whole)]
+        if ahead:
+            local = gregorian.date_time_text(seconds + ahead)
+            forms.insert(0, (f"{local}{fraction}{gregorian.offset_text(ahead)}", premise))
+        return list(forms)
+    if tag != keys.EPOCH_TIME:
+        return [(time_map(moment), premise), ({keys.SECONDS: seconds}, whole)]
+    number = (seconds * 10 ** len(digits) + int(digits or 0)) / 10 ** len(digits)
+    as_float = [(number, premise)] * (decimal_parts(number) == (seconds, digits.rstrip("0")))
+    return [*as_float, (seconds, whole)] if digits.strip("0") else [(seconds, whole), *as_float]
+
+
+def _and(first: str, second: str) -> str:
+    return f"{first}, and {second}" if first and second else first or second
+
+
+def offer(lead: str, premise: str, text: str) -> str:
+    """A hint that says what is wrong, and ends in a value to send."""
+    if premise:
+        return f"{lead}{'; ' * bool(lead)}{premise}, send {text}"
+    return f"{lead}: send {text}" if lead else f"send {text}"
