@@ -9,8 +9,9 @@ from random import Random
 from ..cddl.model import ANYTHING, Control, Mark, Tagged, Type, literals
 from ..checking.criteria import Criteria
 from ..data.values import Tag, Value
+from ..strings import rfc3339
 from ..strings.grammar import Spans, overlap
-from ..times import gregorian, keys
+from ..times import keys
 from ..times.layout import Slot
 from .scalars import PRINTABLE, Scalars, Stuck
 from .times import TimeSampler
@@ -148,9 +149,9 @@ class RealisticSampler(TimeSampler):
             usual = [seconds] * (random.random() < 0.8) + [seconds + random.randrange(8) / 8]
             return [*usual, float(seconds - seconds % 128)]  # the last is exact as a float32
         if number == keys.EPOCH_DAYS:
-            return [seconds // gregorian.DAY]
+            return [seconds // rfc3339.DAY]
         if number == keys.FULL_DATE:
-            return [gregorian.date_text(seconds // gregorian.DAY)]
+            return [rfc3339.date_text(seconds // rfc3339.DAY)]
         if number == keys.DATE_TIME:
             return self._date_times(seconds)
         length = self._seconds(keys.DURATION)
@@ -165,7 +166,7 @@ class RealisticSampler(TimeSampler):
 
     def _date_times(self, seconds: int) -> list[Value]:
         """A usual spelling, then the others that a schema might insist on."""
-        random, clock = self.random, gregorian.date_time_text(seconds)
+        random, clock = self.random, rfc3339.date_time_text(seconds)
         digits = f".{random.randrange(10**9):09}"
         fractions = ["", *(digits[: 1 + places] for places in (3, 6, 9, 1, 2))]
         first = random.choice(("", "", fractions[1])) + random.choice(("Z", "Z", *_OFFSETS[:3]))

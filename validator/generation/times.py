@@ -10,7 +10,8 @@ from ..data.values import EMBEDDED_CBOR, Tag, Value
 from ..data.writer import encode
 from ..rules.index import Watchers, quiet_integers
 from ..rules.rule import ERROR, NOTE, TimeMap
-from ..times import exact, gregorian, keys
+from ..strings import rfc3339
+from ..times import exact, keys
 from ..times.layout import Slot
 from .sampler import Sampler
 from .scalars import Scalars
@@ -23,7 +24,7 @@ _FAMILIAR: dict[int, list[Value]] = {
     },
     **{key: [{"u-ca": "hebrew"}, {"u-ca": ["islamic", "civil"]}, {}] for key in keys.SUFFIXES},
 }
-_DAYS = [(gregorian.YEAR_0 // gregorian.DAY, gregorian.YEAR_10000 // gregorian.DAY - 1)]
+_DAYS = [(rfc3339.YEAR_0 // rfc3339.DAY, rfc3339.YEAR_10000 // rfc3339.DAY - 1)]
 _OFFSETS = [(-1439, 1439)]
 
 
@@ -64,7 +65,7 @@ class TimeSampler(Sampler):
         if number == keys.DATE_TIME:
             return Tag(number, self._date_time())
         if number == keys.FULL_DATE:
-            return Tag(number, gregorian.date_text(self._day()))
+            return Tag(number, rfc3339.date_text(self._day()))
         own = self._layout.contents[number]
         value = await self._mostly_quiet(own, self._checks.on_content.get(number, []))
         if number == keys.PERIOD and None not in value[:2] and self.random.random() < 0.9:
@@ -117,8 +118,8 @@ class TimeSampler(Sampler):
     def _day(self) -> int:
         day = self.scalars.integer(_DAYS)
         if self.random.random() < 0.3:  # the last of a month, most often February
-            year, month, _ = gregorian.date_of(day)
-            day = gregorian.days_from(year, self.random.choice((3, max(month, 2))), 1) - 1
+            year, month, _ = rfc3339.date_of(day)
+            day = rfc3339.days_from(year, self.random.choice((3, max(month, 2))), 1) - 1
         return day
 
     def _date_time(self) -> str:
@@ -126,9 +127,9 @@ class TimeSampler(Sampler):
         digits = "".join(random.choices("0123456789", k=random.choice((0, 0, 1, 3, 9, 20))))
         fraction = digits and f".{digits}"
         ahead = random.choice((0, 60 * self.scalars.integer(_OFFSETS)))
-        offset = gregorian.offset_text(ahead) if ahead or random.random() < 0.1 else "Z"
+        offset = rfc3339.offset_text(ahead) if ahead or random.random() < 0.1 else "Z"
         if random.random() < 0.05:
-            new_year = gregorian.days_from(random.randint(1973, 2017), 1, 1) * gregorian.DAY
-            return f"{gregorian.date_time_text(new_year - 1 + ahead)[:-2]}60{fraction}{offset}"
-        seconds = self._day() * gregorian.DAY + self.scalars.integer([(0, gregorian.DAY - 1)])
-        return gregorian.date_time_text(seconds) + fraction + offset
+            new_year = rfc3339.days_from(random.randint(1973, 2017), 1, 1) * rfc3339.DAY
+            return f"{rfc3339.date_time_text(new_year - 1 + ahead)[:-2]}60{fraction}{offset}"
+        seconds = self._day() * rfc3339.DAY + self.scalars.integer([(0, rfc3339.DAY - 1)])
+        return rfc3339.date_time_text(seconds) + fraction + offset

@@ -3,7 +3,7 @@
 import re
 
 from ..data.notation import brief
-from ..times import gregorian
+from ..strings import rfc3339
 from ..times.keys import DATE_TIME, FULL_DATE
 from . import moments
 
@@ -51,8 +51,8 @@ def for_fields(match: re.Match[str], tag: int) -> str:
         return f"the month comes before the day; if they were swapped, send {brief(swapped, 200)}"
     if not 1 <= month <= 12:
         return "months run from 01 to 12"
-    next_month = gregorian.days_from(year + month // 12, month % 12 + 1, 1)
-    last = next_month - gregorian.days_from(year, month, 1)
+    next_month = rfc3339.days_from(year + month // 12, month % 12 + 1, 1)
+    last = next_month - rfc3339.days_from(year, month, 1)
     if not 1 <= day <= last:
         leap = f", since {match[1]} is no leap year" * (day == 29)
         return f"the days of that month run from 01 to {last}{leap}"

@@ -7,8 +7,8 @@ import re
 
 from ..cddl_tools.explaining.remedies import in_full
 from ..data.values import NINT_MIN, UINT_MAX, Tag, Value, as_text, bignum
+from ..strings.rfc3339 import YEAR_10000, offset_text
 from ..times import keys
-from ..times.gregorian import YEAR_10000, offset_text
 from . import moments
 from .zones import ZONE_FORMS, for_zone
 

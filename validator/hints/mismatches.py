@@ -13,7 +13,8 @@ from ..cddl_tools.explaining.mismatch import Mismatch
 from ..cddl_tools.explaining.remedies import in_full, uncontrolled
 from ..data.tree import JsonNode
 from ..data.values import UNDEFINED, Tag, Value
-from ..times import gregorian, keys
+from ..strings import rfc3339
+from ..times import keys
 from . import moments
 from .members import for_member
 
@@ -201,7 +202,7 @@ def _narrower_text(mismatch: Mismatch, own: str) -> str:
     """A pattern that refuses a date-time may take it in UTC, or with no fraction."""
     text = mismatch.node.value
     if type(text) is str and isinstance(mismatch.expected[0], Control):
-        moment = gregorian.DATE_TIME.fullmatch(text) and moments.from_text(text)
+        moment = rfc3339.DATE_TIME.fullmatch(text) and moments.from_text(text)
         for other, premise in moments.contents(moment, keys.DATE_TIME) if moment else ():
             if mismatch.accepts(other):
                 return moments.offer(own, premise, in_full(other))

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from ..cddl_tools.explaining.remedies import number_in
 from ..data.values import Tag, Value
-from ..times import decimals, gregorian, keys
-from ..times.gregorian import DAY, YEAR_10000
+from ..strings import rfc3339
+from ..strings.rfc3339 import DAY, YEAR_10000
+from ..times import decimals, keys
 from . import units
 from .units import YEAR_1
 
@@ -44,7 +45,7 @@ def from_text(text: str) -> Moment | None:
     hour, minute, second = (int(part or 0) for part in clock)
     hours, minutes, odd = (int(part or 0) for part in match.groups()[11:])
     try:
-        days = gregorian.days_from(int(year), int(month or packed_month), int(day or packed_day))
+        days = rfc3339.days_from(int(year), int(month or packed_month), int(day or packed_day))
     except ValueError:
         return None
     is_midnight = (hour, minute, second, int(digits or 0)) == (24, 0, 0, 0)
@@ -162,15 +163,15 @@ def contents(moment: Moment, tag: int) -> list[tuple[Value, str]]:
         is_local = ahead or premise == _UNPLACED
         alone = "for the date alone" if is_local else "for its date in UTC"
         premise = _and(premise.removeprefix(_UNPLACED), "" if is_day else alone)
-        return [(days if tag == keys.EPOCH_DAYS else gregorian.date_text(days), premise)]
+        return [(days if tag == keys.EPOCH_DAYS else rfc3339.date_text(days), premise)]
     premise = _and(premise, "for midnight in UTC" * is_day)
     whole = _and(premise, "without the fraction" * bool(digits.strip("0")))
     if tag == keys.DATE_TIME:
-        fraction, in_utc = f".{digits}" * bool(digits), gregorian.date_time_text(seconds)
+        fraction, in_utc = f".{digits}" * bool(digits), rfc3339.date_time_text(seconds)
         forms = [(f"{in_utc}{fraction}Z", premise), (f"{in_utc}Z", whole)]
         if ahead:
-            local = gregorian.date_time_text(seconds + ahead)
-            forms.insert(0, (f"{local}{fraction}{gregorian.offset_text(ahead)}", premise))
+            local = rfc3339.date_time_text(seconds + ahead)
+            forms.insert(0, (f"{local}{fraction}{rfc3339.offset_text(ahead)}", premise))
         return list(forms)
     if tag != keys.EPOCH_TIME:
         return [(time_map(moment), premise), ({keys.SECONDS: seconds}, whole)]

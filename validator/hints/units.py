@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..times.gregorian import DAY, YEAR_0, YEAR_10000
+from ..strings.rfc3339 import DAY, YEAR_0, YEAR_10000
 from ..times.keys import MEANINGS
 
 YEAR_1 = YEAR_0 + 366 * DAY

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ..data.notation import brief
 from ..data.values import Tag
 from ..hints.dates import for_fields, for_form
-from ..times import gregorian
+from ..strings import rfc3339
 from ..times.keys import DATE_TIME, FULL_DATE
 from .rule import ERROR, Fault, Rule, Spot
 
@@ -45,11 +45,11 @@ DATE_TIME_STRING = Rule(
 
 @DATE_TIME_STRING.check("content", [DATE_TIME], sound_text=f"(?:{_SOUND_DAY})T{_SOUND_CLOCK}")
 def _date_time_string(tag: Tag) -> Iterator[Fault]:
-    if (match := gregorian.DATE_TIME.fullmatch(tag.value)) is None:
+    if (match := rfc3339.DATE_TIME.fullmatch(tag.value)) is None:
         yield _bad_form(tag, "an RFC 3339 date-time")
         return
     try:
-        gregorian.minute_of(match)
+        rfc3339.minute_of(match)
     except ValueError as error:
         yield _bad_field(tag, match, error)
 
@@ -68,10 +68,10 @@ DATE_STRING = Rule(
 
 @DATE_STRING.check("content", [FULL_DATE], sound_text=_SOUND_DAY)
 def _date_string(tag: Tag) -> Iterator[Fault]:
-    if (match := gregorian.DATE.fullmatch(tag.value)) is None:
+    if (match := rfc3339.DATE.fullmatch(tag.value)) is None:
         yield _bad_form(tag, "a date as YYYY-MM-DD")
         return
     try:
-        gregorian.day_of(match)
+        rfc3339.day_of(match)
     except ValueError as error:
         yield _bad_field(tag, match, error)

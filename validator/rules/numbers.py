@@ -12,8 +12,9 @@ from ..hints import units
 from ..hints.members import changed, for_overflow
 from ..hints.units import YEAR_1
 from ..limits import LimitExceeded
-from ..times import decimals, exact, gregorian
-from ..times.gregorian import DAY, YEAR_0, YEAR_10000, date_text, date_time_text, day_of, minute_of
+from ..strings import rfc3339
+from ..strings.rfc3339 import DAY, YEAR_0, YEAR_10000, date_text, date_time_text, day_of, minute_of
+from ..times import decimals, exact
 from ..times.keys import (
     BIGFLOAT,
     DATE_TIME,
@@ -198,7 +199,7 @@ def _unlikely_days(tag: Tag) -> Iterator[Fault]:
 def _unlikely_text(tag: Tag) -> Iterator[Fault]:
     if not tag.value.startswith(("0000", "0001")):
         return
-    match = gregorian.DATE_TIME.fullmatch(tag.value)
+    match = rfc3339.DATE_TIME.fullmatch(tag.value)
     try:
         is_early = match and minute_of(match) * 60 < YEAR_1
     except ValueError:  # another rule reports it

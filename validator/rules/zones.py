@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..data.notation import brief
 from ..data.values import from_key
 from ..hints.zones import for_zone
-from ..times.gregorian import OFFSET
+from ..strings.rfc3339 import OFFSET
 from ..times.keys import SUFFIXES, ZONES
 from ..times.zones import zone_names
 from .rule import ERROR, WARNING, Fault, Rule, Spot, TimeMap

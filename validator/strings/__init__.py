@@ -1,1 +1,1 @@
-"""Grammars over strings: ABNF and XSD regular expressions, lowered to one form."""
+"""What strings hold: dates, numerals, encodings, and the grammars of ABNF and XSD patterns."""

@@ -1,16 +1,14 @@
-"""Exact numbers as decimal text, whatever the host has set `sys.set_int_max_str_digits` to."""
+"""Exact numbers as decimal text."""
 
 from __future__ import annotations
 
 import re
 from typing import NamedTuple
 
+from ..strings.numerals import numeral, read_numeral
 from .exact import Exact
 
 MOST_PLACES = 1100  # enough for any float
-MOST_DIGITS = 6000  # enough for any number that `scaled` gives
-_CHUNK = 600  # Python converts this many digits under any setting
-_CHUNK_END = 10**_CHUNK
 
 
 class Scaled(NamedTuple):
@@ -56,32 +54,6 @@ def scaled(number: Exact) -> Scaled | None:
     places = max(0, -number.twos, -number.fives)
     factor = 2 ** (number.twos + places) * 5 ** (number.fives + places)
     return Scaled(number.mantissa * factor, places)
-
-
-def numeral(number: int) -> str:
-    """In hex past MOST_DIGITS, since the cost of decimal grows with the square of the length."""
-    if number.bit_length() > 3 * MOST_DIGITS:
-        return hex(number)
-    rest, low = abs(number), ""
-    while rest >= _CHUNK_END:
-        rest, chunk = divmod(rest, _CHUNK_END)
-        low = f"{chunk:0{_CHUNK}}{low}"
-    return f"{'-' * (number < 0)}{rest}{low}"
-
-
-def read_numeral(text: str) -> int:
-    """Reads what `numeral` writes. Raises ValueError."""
-    if re.fullmatch("-?0x[0-9a-f]+", text):
-        return int(text, 16)
-    if not re.fullmatch("-?[0-9]+", text):
-        raise ValueError("it is not a whole number")
-    digits, number = text.removeprefix("-"), 0
-    if len(digits) > MOST_DIGITS:
-        raise ValueError(f"it has more than the limit of {MOST_DIGITS} digits")
-    for at in range(0, len(digits), _CHUNK):
-        chunk = digits[at : at + _CHUNK]
-        number = number * 10 ** len(chunk) + int(chunk)
-    return -number if text.startswith("-") else number
 
 
 def read_decimal(text: str) -> Exact:

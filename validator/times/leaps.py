@@ -11,7 +11,7 @@ from bisect import bisect_right
 from functools import cache
 from typing import NamedTuple
 
-from . import gregorian
+from ..strings import rfc3339
 from .zones import tzdata_path
 
 _START = 63072000, 10  # on 1972-01-01 UTC was set 10 s behind TAI; the table has the rest
@@ -34,8 +34,8 @@ def table() -> Table:
         raise ValueError("this installation of tzdata has no leap-second table") from None
     steps = [_START]
     for year, month, day, sign in re.findall(_LEAP, text):
-        days = gregorian.days_from(int(year), _MONTHS.index(month) + 1, int(day)) + 1
-        steps.append((days * gregorian.DAY, steps[-1][1] + int(f"{sign}1")))
+        days = rfc3339.days_from(int(year), _MONTHS.index(month) + 1, int(day)) + 1
+        steps.append((days * rfc3339.DAY, steps[-1][1] + int(f"{sign}1")))
     expiry = re.search(r"(?m)^#expires\s+([0-9]+)", text)
     return Table(steps, int(expiry[1]) if expiry else steps[-1][0])
 
@@ -58,7 +58,7 @@ def to_tai(utc: int, is_leap: bool = False) -> int:
         raise ValueError(_TOO_EARLY)
     tai = utc + steps[passed - 1][1]
     if to_utc(tai) != (utc, is_leap):
-        day = gregorian.date_text((utc - is_leap) // gregorian.DAY)
+        day = rfc3339.date_text((utc - is_leap) // rfc3339.DAY)
         raise ValueError(f"by the leap-second table, {day} has no second 23:59:{59 + is_leap} UTC")
     return tai
 
@@ -66,5 +66,5 @@ def to_tai(utc: int, is_leap: bool = False) -> int:
 def assumption(utc: int) -> str | None:
     """What a conversion at this time takes for granted."""
     expiry = table().expiry
-    day = gregorian.date_text(expiry // gregorian.DAY)
+    day = rfc3339.date_text(expiry // rfc3339.DAY)
     return f"assuming no leap second after the table expires on {day}" if utc >= expiry else None

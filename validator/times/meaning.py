@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
 from ..data.values import JsonNumber, Value
-from . import decimals, exact, gregorian, keys, leaps
+from ..strings import numerals, rfc3339
+from . import decimals, exact, keys, leaps
 from .decimals import Scaled
 from .exact import Exact
 
@@ -70,8 +71,8 @@ class Day(NamedTuple):
 
     @property
     def date(self) -> str | None:
-        is_on_calendar = gregorian.YEAR_0 <= self.days * gregorian.DAY < gregorian.YEAR_10000
-        return gregorian.date_text(self.days) if is_on_calendar else None
+        is_on_calendar = rfc3339.YEAR_0 <= self.days * rfc3339.DAY < rfc3339.YEAR_10000
+        return rfc3339.date_text(self.days) if is_on_calendar else None
 
 
 Meaning: TypeAlias = Seconds | Period | Day
@@ -84,11 +85,11 @@ def seconds_in(meaning: Meaning) -> list[Seconds]:
 
 def of_date_time(text: str) -> Seconds:
     """Raises ValueError, saying why, unless the text is what tag 0 takes."""
-    if (match := gregorian.DATE_TIME.fullmatch(text)) is None:
+    if (match := rfc3339.DATE_TIME.fullmatch(text)) is None:
         raise ValueError("it is not an RFC 3339 date-time")
-    whole = Scaled(60 * gregorian.minute_of(match) + int(match[6]))
+    whole = Scaled(60 * rfc3339.minute_of(match) + int(match[6]))
     digits = (match[7] or ".")[1:]
-    fraction = Scaled(decimals.read_numeral(digits or "0"), len(digits))
+    fraction = Scaled(numerals.read_numeral(digits or "0"), len(digits))
     return Seconds(
         keys.INSTANT, whole.plus(fraction).exact(), is_leap=match[6] == "60", date_time=text
     )
@@ -96,9 +97,9 @@ def of_date_time(text: str) -> Seconds:
 
 def of_date(text: str) -> Day:
     """Raises ValueError, saying why, unless the text is what tag 1004 takes."""
-    if (match := gregorian.DATE.fullmatch(text)) is None:
+    if (match := rfc3339.DATE.fullmatch(text)) is None:
         raise ValueError("it is not an RFC 3339 full-date")
-    return Day(gregorian.day_of(match))
+    return Day(rfc3339.day_of(match))
 
 
 class Interpreter:
@@ -127,8 +128,8 @@ class Interpreter:
             return read(content) if kind is str else None
         except ValueError:
             # A real time all the same, if only its fraction is too long to work with.
-            match = tag == keys.DATE_TIME and gregorian.DATE_TIME.fullmatch(content)
-            is_long = match and len(match[7] or "") > decimals.MOST_DIGITS
+            match = tag == keys.DATE_TIME and rfc3339.DATE_TIME.fullmatch(content)
+            is_long = match and len(match[7] or "") > numerals.MOST_DIGITS
             return Seconds(keys.INSTANT, None, date_time=content) if is_long else None
 
     def time_map(self, members: Value, role: str) -> Seconds | None:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+from ..strings import rfc3339
 from ..wording import shortened
-from . import gregorian, keys
+from . import keys
 from .decimals import read_decimal
 from .meaning import ZONE, Meaning, Period, Seconds, of_date, of_date_time
 from .text import zone_offset
@@ -61,7 +62,7 @@ def contradiction(time: Seconds) -> str | None:
     written, zone = time.date_time[-6:], shortened(time.zone, 60)
     if (ahead := zone_offset(time)) is None:
         return f"the offset {written} cannot be checked, since {zone} is no known zone"
-    if (actual := gregorian.offset_text(ahead)) != written:
+    if (actual := rfc3339.offset_text(ahead)) != written:
         return f"the offset {written} contradicts the zone {zone}, which is at {actual} then"
     return None
 
@@ -80,13 +81,13 @@ def _halves(text: str) -> list[str]:
 def _single(text: str) -> Meaning:
     body, bracket, rest = text.partition("[")
     duration = _DURATION.fullmatch(body)
-    if duration or gregorian.DATE.fullmatch(body):
+    if duration or rfc3339.DATE.fullmatch(body):
         if bracket:
             raise ValueError("only a date-time can have a zone or a suffix in brackets")
         return Seconds(keys.DURATION, read_decimal(duration[1])) if duration else of_date(body)
     # RFC 3339 §5.6 allows lower case, and a space for the T.
     body = re.sub(r"^(.{10}) ", r"\1T", body.upper())
-    if not gregorian.DATE_TIME.fullmatch(body):
+    if not rfc3339.DATE_TIME.fullmatch(body):
         raise ValueError(next(why for start, why in _NEAR_MISSES if re.match(start, body, re.A)))
     time = of_date_time(body)
     if _BRACKET.sub("", bracket + rest):
@@ -104,7 +105,7 @@ def _single(text: str) -> Meaning:
 
 
 def _zone(name: str) -> str:
-    if gregorian.OFFSET.fullmatch(name) or all(map(_ZONE_PART.fullmatch, name.split("/"))):
+    if rfc3339.OFFSET.fullmatch(name) or all(map(_ZONE_PART.fullmatch, name.split("/"))):
         return name
     raise ValueError("a zone is a name like Europe/Paris, or an offset from -23:59 to +23:59")
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from ..data.notation import brief
 from ..data.values import Value
-from . import exact, gregorian, keys
+from ..strings import rfc3339
+from . import exact, keys
 from .decimals import Scaled, scaled
 from .exact import Exact
 from .meaning import TAI, TIMESCALE_NAMES, UTC, Day, Interpreter, Period, Seconds, seconds_in
@@ -28,9 +29,9 @@ def duration(number: Exact) -> str:
     if (written := scaled(number)) is None:
         return seconds(number)
     whole, fraction = Scaled(abs(written.units), written.places).split()
-    if not 60 <= whole < gregorian.YEAR_10000:
+    if not 60 <= whole < rfc3339.YEAR_10000:
         return seconds(number)
-    counts = {"d": whole // gregorian.DAY, "h": whole // 3600 % 24, "min": whole // 60 % 60}
+    counts = {"d": whole // rfc3339.DAY, "h": whole // 3600 % 24, "min": whole // 60 % 60}
     parts = [f"{count} {unit}" for unit, count in counts.items() if count]
     parts += [f"{whole % 60}{fraction} s"] * bool(whole % 60 or fraction)
     return f"{seconds(number)} ({'minus ' * (written.units < 0)}{' '.join(parts)})"
@@ -78,7 +79,7 @@ def _local(time: Seconds) -> str | None:
     ahead = zone_offset(utc)
     if ahead is None or (text := clock(utc, ahead)) is None:
         return None
-    return f"local time {text}{gregorian.offset_text(ahead)}"
+    return f"local time {text}{rfc3339.offset_text(ahead)}"
 
 
 def _third_part(period: Period) -> str:

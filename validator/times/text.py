@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from . import gregorian, keys, leaps
+from ..strings import rfc3339
+from . import keys, leaps
 from .meaning import TAI, TIMESCALE_NAMES, UTC, ZONE, Day, Meaning, Period, Seconds, seconds_in
 from .zones import offset_at
 
@@ -43,9 +44,9 @@ def clock(time: Seconds, ahead: int = 0, *, trim: bool = False) -> str | None:
         return None
     whole, fraction = (number.trimmed() if trim else number).split()
     whole += ahead - time.is_leap
-    if not gregorian.YEAR_0 <= whole < gregorian.YEAR_10000:
+    if not rfc3339.YEAR_0 <= whole < rfc3339.YEAR_10000:
         return None
-    text = gregorian.date_time_text(whole)
+    text = rfc3339.date_time_text(whole)
     return (f"{text[:-2]}60" if time.is_leap else text) + fraction
 
 
@@ -65,7 +66,7 @@ def _instant(time: Seconds) -> str | None:
     ahead = zone_offset(utc)
     # RFC 3339 has no seconds in an offset. Z is always right: it claims no local time.
     if not text and ahead is not None and ahead % 60 == 0 and utc.zone != "-00:00":
-        text = (local := clock(utc, ahead, trim=True)) and local + gregorian.offset_text(ahead)
+        text = (local := clock(utc, ahead, trim=True)) and local + rfc3339.offset_text(ahead)
     text = text or ((plain := clock(utc, trim=True)) and f"{plain}Z")
     brackets = {} if time.zone is None else {ZONE: time.zone}
     for name, value in sorted(time.suffixes.items()):

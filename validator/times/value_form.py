@@ -10,9 +10,11 @@ from typing import Any, TypeVar
 
 from ..data.notation import scalar
 from ..data.values import Value
+from ..strings import rfc3339
+from ..strings.numerals import numeral, read_numeral
 from ..wording import listed, shortened
-from . import gregorian, keys
-from .decimals import numeral, read_decimal, read_numeral
+from . import keys
+from .decimals import read_decimal
 from .exact import Exact
 from .meaning import (
     ACCURACIES,
@@ -112,8 +114,8 @@ def _seconds(value: object, kind: str, is_accuracy: bool = False) -> Seconds:
 def _starts_a_month(time: Seconds) -> bool:
     if time.kind != keys.INSTANT or time.timescale != UTC or time.scaled is None:
         return False
-    days, seconds = divmod(time.scaled.floor, gregorian.DAY)
-    return seconds == 0 and gregorian.date_of(days)[2] == 1
+    days, seconds = divmod(time.scaled.floor, rfc3339.DAY)
+    return seconds == 0 and rfc3339.date_of(days)[2] == 1
 
 
 def _number(fields: Mapping[str, Any]) -> Exact | float:

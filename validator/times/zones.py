@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from . import gregorian
+from ..strings import rfc3339
 
 if TYPE_CHECKING:
     from zoneinfo import ZoneInfo
@@ -36,13 +36,13 @@ def zone(name: str) -> ZoneInfo | None:
 
 def offset_at(name: str, utc: int) -> int | None:
     """How many seconds a zone, or an offset given as one, is ahead; None for an unknown zone."""
-    if offset := gregorian.OFFSET.fullmatch(name):
+    if offset := rfc3339.OFFSET.fullmatch(name):
         return (int(offset[2]) * 3600 + int(offset[3]) * 60) * (-1 if offset[1] == "-" else 1)
     if (rules := zone(name)) is None:
         return None
     # `datetime` has fewer years than we do. No zone changed before 1570, and their rules for
     # the far future repeat with the calendar.
-    cycle = gregorian.CYCLE_DAYS * gregorian.DAY
+    cycle = rfc3339.CYCLE_DAYS * rfc3339.DAY
     within = max(utc, -cycle) if utc < 3 * cycle else 2 * cycle + utc % cycle
     moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=within)
     return (moment.astimezone(rules).utcoffset() or timedelta()) // timedelta(seconds=1)
