@@ -3,12 +3,12 @@
 import json
 import math
 import sys
+from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import cbor2
 
 import cbortime
-from cbortime.conform.vector import decimal
 
 ROLE, FAULT = sys.argv[1:]
 CHANGES = {
@@ -18,6 +18,12 @@ CHANGES = {
     "through_a_double": lambda seconds: Fraction(float(seconds)),
     "rounded_to_ms": lambda seconds: round(seconds, 3),
 }
+
+
+def decimal(number):
+    """Exact, since every denominator here is made of twos and fives."""
+    with localcontext(prec=200):
+        return f"{Decimal(number.numerator) / number.denominator:f}"
 
 
 def spoilt(value):

@@ -1,5 +1,7 @@
 import json
 import re
+import subprocess
+import sys
 
 import pytest
 from cbor_diag import diag2cbor
@@ -10,6 +12,7 @@ from cbortime.cddl.loading.source import Source
 from cbortime.rules import NEVER_IGNORED, RULES
 from cbortime.times import schemas
 
+CORPUS = ROOT / "corpus"
 VECTORS = vectors()
 OWN_SOURCES = schemas.sources("rfc9581")
 PLUGS = re.findall(r"^\$\S+ +//?= .*\n", OWN_SOURCES[0].text, re.MULTILINE)
@@ -47,11 +50,18 @@ def test_removing_any_plug_fails_a_vector(plug, monkeypatch):
     assert next(disagreements())
 
 
-def test_the_committed_corpus_is_current_and_matches_its_cddl():
+def test_the_shipped_corpus_is_what_the_tool_builds(tmp_path):
+    subprocess.run([sys.executable, "-m", "tools.corpus", tmp_path], cwd=ROOT, check=True)
+    built, shipped = ({p.name: p.read_bytes() for p in d.iterdir()} for d in (tmp_path, CORPUS))
+    stale = [name for name in built | shipped if built.get(name) != shipped.get(name)]
+    assert stale == [], "run python -m tools.corpus"
+
+
+def test_the_shipped_corpus_is_written_unchanged_and_matches_its_cddl():
     assert run("corpus", "corpus", "--check", cwd=ROOT).returncode == 0
     result = run("check", "corpus", "--schema", "schemas/corpus.cddl", cwd=ROOT)
     assert result.out.startswith("valid: 11 inputs")
-    assert sum(file.stat().st_size for file in (ROOT / "corpus").iterdir()) < 2_000_000
+    assert sum(file.stat().st_size for file in CORPUS.iterdir()) < 2_000_000
 
 
 def test_vectors_are_distinct_and_have_one_fault():

@@ -32,7 +32,7 @@ def commit_all(folder):
 def repository(tmp_path_factory):
     """A git repository of the working tree, so that uncommitted changes are tested too."""
     folder = tmp_path_factory.mktemp("repository")
-    for name in ("validator", "schemas", "examples"):
+    for name in ("validator", "schemas", "corpus", "examples"):
         shutil.copytree(ROOT / name, folder / name)
     for name in ("pyproject.toml", "README.md", ".gitignore", ".pre-commit-hooks.yaml"):
         shutil.copy(ROOT / name, folder)

@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
     tags = _tags(arguments.tags)
     chosen = [
         (topic, vector)
-        for topic, vectors in corpus.records().items()
+        for topic, vectors in corpus.built_in().items()
         for vector in vectors
         if tags is None or (vector["tags"] and tags.issuperset(vector["tags"]))
     ]

@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    contents = corpus.files(arguments.binary)
+    contents = corpus.files(corpus.built_in(), arguments.binary)
     if arguments.check:
         names = folders.outdated(arguments.folder, contents)
         for name in names[:20]:

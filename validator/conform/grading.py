@@ -15,7 +15,7 @@ from ..times.value_form import from_json, from_value
 from ..wording import counted, shortened
 from .adapters import ACCEPTED, REJECTED, SKIPPED
 from .comparison import difference
-from .vector import ACCEPT, EITHER, REJECT
+from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT
 
 ROLES = ("consumer", "validator", "decoder", "encoder")
 VALUES = "values"
@@ -27,7 +27,7 @@ class Case(NamedTuple):
     topic: str
     vector: Record
     question: bytes | str
-    duty: str  # ACCEPT, REJECT or EITHER; for an encoder, VALUES
+    duty: str  # MUST_ACCEPT, MUST_REJECT or EITHER; for an encoder, VALUES
 
 
 class Mark(NamedTuple):
@@ -69,7 +69,7 @@ class Grader:
     def _duty(self, vector: Record) -> str:
         # Another validator is not bound by our limits.
         if self.role == "validator" and vector["errors"] != [LIMIT_EXCEEDED.name]:
-            return ACCEPT if vector["valid"] else REJECT
+            return MUST_ACCEPT if vector["valid"] else MUST_REJECT
         return str(vector["consumer"])
 
     def crashed(self, case: Case, how: str) -> Mark:
@@ -83,13 +83,15 @@ class Grader:
         if answer not in (ACCEPTED, REJECTED) and not has_value:
             raise Nonsense(answer)
         verdict = REJECTED if answer == REJECTED else ACCEPTED
-        is_allowed = case.duty != (ACCEPT if verdict == REJECTED else REJECT)
+        is_allowed = case.duty != (MUST_ACCEPT if verdict == REJECTED else MUST_REJECT)
         mark = Mark({case.duty: is_allowed}, _expected(case), verdict)
         if self.role != "decoder" or not case.vector["valid"]:
             return mark
         if verdict == REJECTED:
             # A time that had to be read and was not is a value missed, too.
-            is_missed = case.duty == ACCEPT and case.vector["value"] and not _is_shut(case.vector)
+            is_missed = (
+                case.duty == MUST_ACCEPT and case.vector["value"] and not _is_shut(case.vector)
+            )
             return mark._replace(scores=mark.scores | {VALUES: False}) if is_missed else mark
         if not has_value and (case.vector["value"] is None or _is_shut(case.vector)):
             return mark
@@ -141,7 +143,9 @@ class Grader:
 def _expected(case: Case) -> str:
     if isinstance(case.question, str):
         return case.question
-    return {ACCEPT: ACCEPTED, REJECT: REJECTED, EITHER: f"{ACCEPTED} or {REJECTED}"}[case.duty]
+    return {MUST_ACCEPT: ACCEPTED, MUST_REJECT: REJECTED, EITHER: f"{ACCEPTED} or {REJECTED}"}[
+        case.duty
+    ]
 
 
 def _is_shut(vector: Record) -> bool:

@@ -6,10 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from .adapters import REJECTED, SKIPPED, Adapter, LineAdapter, Reply
+from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT
 from .grading import VALUES, Case, Grader, Mark, Nonsense, Record
-from .vector import ACCEPT, EITHER, REJECT
 
-SCORES = (ACCEPT, REJECT, VALUES)
+SCORES = (MUST_ACCEPT, MUST_REJECT, VALUES)
 _PROBES_PER_TAG = 3
 _MOST_LATE_PROBES = 2
 
@@ -132,7 +132,11 @@ def _plainest(cases: list[Case]) -> list[Case]:
     by_tag: dict[int, list[Case]] = {}
     for case in sorted(cases, key=lambda case: len(case.vector["hex"])):
         vector = case.vector
-        if vector["consumer"] == ACCEPT and len(vector["tags"]) == 1 and not vector["warnings"]:
+        if (
+            vector["consumer"] == MUST_ACCEPT
+            and len(vector["tags"]) == 1
+            and not vector["warnings"]
+        ):
             by_tag.setdefault(vector["tags"][0], []).append(case)
     turns = range(_PROBES_PER_TAG)
     return [own[turn] for turn in turns for own in by_tag.values() if turn < len(own)]

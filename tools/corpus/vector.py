@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from ..inputs.diag import diag_to_cbor
+from cbortime.conform import corpus
+from cbortime.inputs.diag import diag_to_cbor
+
 from . import texts
 
-ACCEPT, REJECT, EITHER = "must-accept", "must-reject", "either"
+ACCEPT, REJECT, EITHER = corpus.MUST_ACCEPT, corpus.MUST_REJECT, corpus.EITHER
 Meaning: TypeAlias = texts.Meaning
 
 
@@ -28,25 +30,23 @@ class Vector(NamedTuple):
     deterministic: bool | None = None
     tags: tuple[int, ...] = ()  # only where the notation does not show them
 
-    def record(self, topic: str) -> dict[str, Any]:
+    def record(self, topic: str) -> corpus.Record:
         diag = self.payload if isinstance(self.payload, str) else None
         data = self.payload if isinstance(self.payload, bytes) else diag_to_cbor(self.payload)
         shown = re.findall(r"(?<![\w.])(0|1|100|100[1-4])(?:_\d)?\(", diag or "")
-        record: dict[str, Any] = {
-            "id": f"{topic}.{self.name}",
-            "description": self.description,
-            "hex": data.hex(),
-            "diag": diag,
-            "reference": self.reference,
-            "tags": sorted({*self.tags, *map(int, shown)}),
-            "valid": self.error is None,
-            "errors": [self.error] if self.error else [],
-            "warnings": list(self.warnings),
-            "notes": list(self.notes),
-            "consumer": self.consumer,
-        }
-        if self.error is None:
-            record |= texts.fields(self.value)
+        record = corpus.record(
+            id=f"{topic}.{self.name}",
+            description=self.description,
+            data=data,
+            diag=diag,
+            reference=self.reference,
+            consumer=self.consumer,
+            tags=[*self.tags, *map(int, shown)],
+            errors=[self.error] if self.error else [],
+            warnings=self.warnings,
+            notes=self.notes,
+            meaning=None if self.error else texts.fields(self.value),
+        )
         if self.deterministic is not None:
             record["deterministic"] = self.deterministic
         return record

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ..times.keys import MEANINGS
+from cbortime.times.keys import MEANINGS
+
 from .texts import HINTS, YEAR_1, YEAR_10000
 from .vector import ACCEPT, EITHER, REJECT, Meaning, Vector, meaning, slug
 
