@@ -31,21 +31,29 @@ def run(arguments: argparse.Namespace) -> int:
     reporter = _reporter(plan)
     # A report in a machine's format has no line breaks of its own to draw between.
     has_room = options["output-format"] == "text" or not sys.stdout.isatty()
-    progress = Progress(len(inputs), sys.stderr.isatty() and has_room and not options["quiet"])
     done: Iterable[tuple[Outcome, list[Finding]] | None] = [None] * len(inputs)
     if options["jobs"] > 1 and len(inputs) > 1:
         from .parallel import judged_in_parallel
 
         done = judged_in_parallel(inputs, options["jobs"])
     status = VALID
-    try:
-        for result, (origin, judging) in zip(done, inputs, strict=True):
-            outcome, findings = result or _judged_here(judging, origin, progress)
-            reporter.input(judging, outcome, progress.around(outcome, findings))
-            outcome.complain()
-            status = max(status, outcome.status)
-    finally:
+    progress = Progress(reporter.progress, has_room and not options["quiet"])
+
+    def write(text: str) -> int:
         progress.clear()
+        return sys.stdout.write(text)
+
+    reporter.write = write
+    try:
+        with progress:
+            for result, (origin, judging) in zip(done, inputs, strict=True):
+                outcome, findings = result or _judged_here(judging, origin, progress)
+                reporter.input(judging, outcome, findings)
+                if outcome.problems:
+                    progress.clear()
+                    outcome.complain()
+                status = max(status, outcome.status)
+    finally:
         if hasattr(done, "close"):
             done.close()
     if plan.is_configured and _has_unread_input():
@@ -58,7 +66,7 @@ def _judged_here(
     judging: Judging, origin: Origin, progress: Progress
 ) -> tuple[Outcome, Iterable[Finding]]:
     outcome = Outcome(origin.name)
-    findings = judging.findings(origin, outcome, progress.tick)
+    findings = judging.findings(origin, outcome)
     if origin.can_reread():
         return outcome, findings
 

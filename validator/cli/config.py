@@ -164,6 +164,8 @@ def _value(name: str, key: str, value: Any, folder: str) -> Any:
     # TOML has no null, so these are the ways to take back what an earlier table set.
     if option.default is None and (value == "auto" if option.kind is bool else value is False):
         return None
+    if name == "field" and value is False:
+        return []
     value = _typed(key, value, option.kind)
     if option.choices and value not in option.choices:
         raise ValueError(f"{key} must be {listed(option.choices, 'or')}")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from ..findings import Finding, moved
 from ..inputs.sources import Origin
@@ -14,12 +14,10 @@ from .reading import ItemReader
 
 
 class Judging(ItemReader):
-    def findings(
-        self, origin: Origin, outcome: Outcome, tick: Callable[[], None] | None = None
-    ) -> Iterator[Finding]:
+    def findings(self, origin: Origin, outcome: Outcome) -> Iterator[Finding]:
         """What there is to report. An expected fault is only counted, in `outcome`."""
         expected = self.options["expect"]
-        for finding in self._all_findings(origin, outcome, tick):
+        for finding in self._all_findings(origin, outcome):
             if expected and is_expected(expected, finding, self.fails(finding)):
                 outcome.expected[finding.rule] = outcome.expected.get(finding.rule, 0) + 1
             # Where an expected fault was found, the file has served its purpose without a time.
@@ -32,9 +30,7 @@ class Judging(ItemReader):
     def fails(self, finding: Finding) -> bool:
         return finding.rule == MISSING_FAULT.name or self.validator.fails(finding)
 
-    def _all_findings(
-        self, origin: Origin, outcome: Outcome, tick: Callable[[], None] | None
-    ) -> Iterator[Finding]:
+    def _all_findings(self, origin: Origin, outcome: Outcome) -> Iterator[Finding]:
         offset = 0
         # `no-time-tag` is about the whole input, so it is held back until every item has drawn it.
         timeless: Finding | None = None
@@ -55,8 +51,6 @@ class Judging(ItemReader):
                     else:
                         yield finding
             offset += len(item.payload or b"")
-            if tick and not index % 256:
-                tick()
         if outcome.problems:
             return
         if timeless and all_read and timeless_items == outcome.items:

@@ -44,7 +44,7 @@ _COMMANDS = {
     "rules": ("list the rules, or explain one", "cbortime rules fraction-count"),
     "schema": ("check CDDL files, as one schema", "cbortime schema message.cddl common.cddl"),
     "corpus": (
-        "write the test vectors",
+        "write the test vectors: the built-in ones, or those for a schema",
         "cbortime corpus vectors --binary",
         "cbortime corpus corpus --check",
     ),

@@ -28,11 +28,12 @@ class Option(NamedTuple):
 OPTIONS = {
     "from": Option(str, "auto", "the form of the input", choices=FORMS),
     "seq": Option(bool, False, "read each input as a CBOR sequence"),
-    "field": Option(str, None, "the payload is the string at this place in the JSON", "POINTER"),
+    "field": Option(list, [], "a payload is at this place in the JSON; * is any step", "POINTER"),
     "embedded": Option(bool, None, "open every byte string that holds CBOR (default: COSE's only)"),
     "profile": Option(str, None, "a shipped schema for a well-known message", choices=PROFILES),
     "include-path": Option(list, [], "where `;# import` looks for modules", "DIR"),
-    "schema": Option(list, [], "CDDL for the whole payload; several files are one schema", "FILE"),
+    "import": Option(list, [], "as a `;# import` line in the schema", "[PREFIX=]MODULE"),
+    "schema": Option(list, [], "CDDL for the whole payload: files or folders, as one", "FILE"),
     "root": Option(str, None, "the rule to match (default: the first)", "RULE"),
     "extend": Option(list, [], "CDDL that plugs RFC 9581's sockets with more keys", "FILE"),
     "spec": Option(str, "rfc9581", "the version of tags 1001-1003", choices=SPECS),
@@ -148,6 +149,7 @@ def validator_arguments(options: dict[str, Any]) -> dict[str, Any]:
         "fail_on": options["fail-on"],
         "include_path": options["include-path"] or None,
         "sequence": options["seq"],
+        "imports": options["import"],
     }
 
 

@@ -39,7 +39,7 @@ class Overrides:
 
     def takes_json(self, path: str) -> bool:
         options = self.options(self._matched(path))
-        return bool(options["schema"]) or options["field"] is not None
+        return bool(options["schema"] or options["field"])
 
     def judging(self, origin: Origin) -> Judging:
         is_inline = origin.form is not None
@@ -48,7 +48,7 @@ class Overrides:
         if (key := (matched, is_inline, is_sequence)) not in self._judgings:
             options = dict(self.options(matched))
             if is_inline:  # a configured `field` describes the repository's files
-                options["field"] = self._flags.get("field")
+                options["field"] = self._flags.get("field", [])
             if is_sequence and options["schema"]:  # so that the root may be a group
                 options["seq"] = True
             self._judgings[key] = Judging(self._validator(options, matched), options)

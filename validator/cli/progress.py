@@ -2,48 +2,67 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable
+from contextlib import suppress
 
-from ..findings import Finding
-from ..wording import counted
-from .outcome import Outcome
+from ..excerpts import excerpt
+
+_QUIET_SECONDS = 0.5  # at the start, and after anything else is printed
+_SECONDS_BETWEEN_DRAWINGS = 0.1
+_ERASE = "\r\x1b[K"
 
 
 class Progress:
-    """One line on a terminal, drawn only once a run has proved long."""
+    """While its `with` block runs, a terminal shows what `describe` returns and the time taken.
 
-    def __init__(self, inputs: int, is_wanted: bool) -> None:
-        self._inputs = inputs
-        self._inputs_done = self._items_done = 0
-        self._current = Outcome("")
-        self._next_drawing = time.monotonic() + 0.5 if is_wanted else float("inf")
+    A thread draws the line, so the work need not stop for it. Call `clear` before printing.
+    """
+
+    def __init__(self, describe: Callable[[], str], is_wanted: bool = True) -> None:
+        self._describe = describe
+        self._is_on = is_wanted and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        self._started = self._last_cleared = time.monotonic()
         self._is_drawn = False
 
-    def around(self, outcome: Outcome, findings: Iterable[Finding]) -> Iterator[Finding]:
-        """Keeps the line out of the way of whatever is printed."""
-        self._items_done += self._current.items
-        self._current = outcome
-        self._inputs_done += 1
-        self.tick()
-        for finding in findings:
-            self.clear()
-            yield finding
-        if outcome.problems or outcome.errors or outcome.warnings:
-            self.clear()
+    def __enter__(self) -> Progress:
+        if self._is_on:
+            import threading
 
-    def tick(self) -> None:
-        if (now := time.monotonic()) >= self._next_drawing:
-            self._next_drawing, self._is_drawn = now + 0.1, True
-            items = counted(self._items_done + self._current.items, "item")
-            sys.stderr.write(
-                f"\rchecking input {self._inputs_done} of {self._inputs}, {items}\x1b[K"
-            )
-            sys.stderr.flush()
+            self._lock, self._is_over = threading.Lock(), threading.Event()
+            self._thread = threading.Thread(target=self._keep_drawing, daemon=True)
+            try:
+                self._thread.start()
+            except RuntimeError:  # the system allows no more threads
+                self._is_on = False
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._is_on:
+            self._is_over.set()
+            self._thread.join()
+            self.clear()
 
     def clear(self) -> None:
-        if self._is_drawn:
-            self._is_drawn = False
-            sys.stderr.write("\r\x1b[K")
+        """Takes the line away, and keeps it away for a moment."""
+        if self._is_on:
+            with self._lock:
+                self._last_cleared = time.monotonic()
+                if self._is_drawn:
+                    self._draw("")
+
+    def _keep_drawing(self) -> None:
+        while not self._is_over.wait(_SECONDS_BETWEEN_DRAWINGS):
+            with self._lock:
+                if (now := time.monotonic()) - self._last_cleared >= _QUIET_SECONDS:
+                    self._draw(f"{self._describe()} ({now - self._started:.0f} s)")
+
+    def _draw(self, text: str) -> None:
+        self._is_drawn = bool(text)
+        with suppress(OSError):  # the terminal has gone, which must not change the status
+            # A line that wraps could not be erased.
+            width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+            sys.stderr.write(_ERASE + excerpt(text, 1, width - 1)[0])
             sys.stderr.flush()

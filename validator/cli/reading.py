@@ -26,7 +26,7 @@ class ItemReader:
             is_sequence=options["seq"],
             has_schema=validator.root is not None,
             max_bytes=options["max-bytes"],
-            field=options["field"],
+            field=options["field"][-1] if options["field"] else None,
             is_group=validator.root_is_group,
         )
         self._has_been_timeless = False

@@ -30,6 +30,7 @@ class Reporter:
         self.plan = plan
         self.write = sys.stdout.write
         self.valid = True
+        self.outcome = Outcome("")
         self.summary = dict.fromkeys(("inputs", "items", "time_tags", "errors", "warnings"), 0)
         self.failing_notes = self.expected = 0
         self.problems: list[tuple[str, str]] = []
@@ -37,7 +38,7 @@ class Reporter:
         self.roots = list(dict.fromkeys(judging.validator.root for _, judging in plan.inputs))
 
     def input(self, judging: Judging, outcome: Outcome, findings: Iterable[Finding]) -> None:
-        self.judging = judging
+        self.judging, self.outcome = judging, outcome
         for finding in findings:
             self.finding(outcome, finding)
         self.end_input(outcome)
@@ -61,6 +62,10 @@ class Reporter:
 
     def close(self) -> None:
         raise NotImplementedError
+
+    def progress(self) -> str:
+        items = counted(self.summary["items"] + self.outcome.items, "item")
+        return f"checking input {self.summary['inputs'] + 1} of {len(self.plan.inputs)}, {items}"
 
     def verdict(self) -> str:
         if not self.plan.inputs:
