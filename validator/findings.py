@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+import dataclasses
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from .wording import counted, printable, shortened
@@ -15,9 +16,16 @@ class Position(NamedTuple):
     column: int
 
 
+class SourceLine(NamedTuple):
+    """The line of text that a position is in; of a long line, the part around the position."""
+
+    text: str
+    column: int  # of the position in `text`, from 1
+
+
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """One fault, warning or note. The fields are those of the JSON report."""
+    """One error, warning or note. The fields but `source` are those of the JSON report."""
 
     rule: str
     severity: str
@@ -29,21 +37,31 @@ class Finding:
     hint: str
     reference: str
     position: Position | None = None
+    field: str | None = None  # the JSON Pointer of the member that held the payload
+    source: SourceLine | None = None
 
     def place(self, with_item: bool = False) -> str:
-        details = [f"item {self.item}"] * with_item
+        details = [f"item {self.item}"] if with_item else []
         if self.position is not None:
             details.append(f"line {self.position.line}, column {self.position.column}")
         elif self.line is not None:
             details.append(f"line {self.line}")
-        details += [f"byte {self.offset}"] * (self.offset is not None)
-        return f"at {shortened(self.path, 160)}" + f" ({', '.join(details)})" * bool(details)
+        if self.offset is not None:
+            details.append(f"byte {self.offset}")
+        place = f"at {shortened(self.path, 160)}"
+        if details:
+            place += f" ({', '.join(details)})"
+        if self.field:
+            place += f" in {printable(shortened(self.field, 160))}"
+        return place
 
     def sentence(self) -> str:
-        return f"{self.message} ({self.reference})" + f"; {self.hint}" * bool(self.hint)
+        statement = f"{self.message} ({self.reference})"
+        return f"{statement}; {self.hint}" if self.hint else statement
 
     def detail(self) -> str:
-        return f"  {self.message} ({self.reference})" + f"\n  hint: {self.hint}" * bool(self.hint)
+        statement = f"  {self.message} ({self.reference})"
+        return f"{statement}\n  hint: {self.hint}" if self.hint else statement
 
     def __str__(self) -> str:
         return f"{label_of(self)} {self.place(self.item > 0)}\n{self.detail()}"
@@ -54,9 +72,9 @@ class Report:
     """The verdict on one item. `root` is the rule that it was matched against, if any."""
 
     valid: bool
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[Finding] = dataclasses.field(default_factory=list)
     time_tags: int = 0
-    features: list[str] = field(default_factory=list)
+    features: list[str] = dataclasses.field(default_factory=list)
     root: str | None = None
     untagged_times: int = 0  # times that a schema or profile named without a tag
 
@@ -68,7 +86,7 @@ class Report:
         against = f" against {printable(self.root)}" if self.root else ""
         verdict = f"{'valid' if self.valid else 'invalid'}{against}"
         hidden = len(self.findings) - 50
-        more = [f"and {counted(hidden, 'more finding')}"] * (hidden > 0)
+        more = [f"and {counted(hidden, 'more finding')}"] if hidden > 0 else []
         return "\n".join([verdict, *map(str, self.findings[:50]), *more])
 
 
@@ -85,6 +103,9 @@ def record_of(finding: Finding) -> dict[str, object]:
     """The finding as the JSON reports have it."""
     record: dict[str, object] = {name: getattr(finding, name) for name in Finding.__match_args__}
     record["position"] = finding.position and finding.position._asdict()
+    del record["source"]
+    if finding.field is None:
+        del record["field"]
     return record
 
 

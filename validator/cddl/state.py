@@ -9,9 +9,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
-from ..data.tree import Document
+from ..data.reader import read_embedded
+from ..data.tree import Document, Unreadable
 from ..data.values import Tag, Value
-from ..limits import Budget
+from ..limits import MAX_DEPTH, Budget
 from ..nesting import Task
 from .model import Type
 
@@ -36,6 +37,7 @@ class Feature(NamedTuple):
 class Marked(NamedTuple):
     label: str
     value: Value
+    rank: int | None = None
 
 
 class Inside(NamedTuple):
@@ -101,3 +103,14 @@ class MatchState:
         if key not in self.memo:
             self.memo[key] = value, work()
         return self.memo[key][1]
+
+
+class OpeningState(MatchState):
+    """Opens embedded data under the default limits, for a match that decides no verdict."""
+
+    def open(self, carrier: str | bytes, form: str) -> Document | None:
+        self.reserve.spend(1 + len(carrier) // 16)
+        try:
+            return read_embedded(carrier, form, MAX_DEPTH)
+        except Unreadable:
+            return None

@@ -120,5 +120,9 @@ def too_few(
     return Unreadable(message, offset, within, hint=TOO_HIGH)
 
 
+def excess(data: bytes, end: int) -> Unreadable:
+    return Unreadable(f"the item is followed by {counted(len(data) - end, 'more byte')}", end)
+
+
 def no_break(kind: str, offset: int, within: Node | None) -> Unreadable:
     return Unreadable(f"the data ends before this {kind}'s break (0xff)", offset, within)

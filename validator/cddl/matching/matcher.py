@@ -86,8 +86,8 @@ class Matcher:
                 return self._choice(node)
             case Control():
                 return _all(self._target(node), node.operator.compile(node, self))
-            case Mark(label, target):
-                return _marking(label, self.test(target))
+            case Mark():
+                return _marking(node, self.test(node.target))
         return _always
 
     def _target(self, node: Control) -> Test:
@@ -145,10 +145,10 @@ def _string(string: str | bytes) -> Test:
     return test
 
 
-def _marking(label: str, target: Test) -> Test:
+def _marking(mark: Mark, target: Test) -> Test:
     async def test(value: Value, state: MatchState) -> Result:
         notes = await target(value, state)
-        return notes and both(Marked(label, value), notes)
+        return notes and both(Marked(mark.label, value, mark.rank), notes)
 
     return test
 
