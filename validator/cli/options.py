@@ -30,7 +30,7 @@ OPTIONS = {
     "seq": Option(bool, False, "read each input as a CBOR sequence"),
     "field": Option(list, [], "a payload is at this place in the JSON; * is any step", "POINTER"),
     "embedded": Option(bool, None, "open every byte string that holds CBOR (default: COSE's only)"),
-    "profile": Option(str, None, "a shipped schema for a well-known message", choices=PROFILES),
+    "profile": Option(str, None, "a shipped schema for a well-known message", choices=(*PROFILES,)),
     "include-path": Option(list, [], "where `;# import` looks for modules", "DIR"),
     "import": Option(list, [], "as a `;# import` line in the schema", "[PREFIX=]MODULE"),
     "schema": Option(list, [], "CDDL for the whole payload: files or folders, as one", "FILE"),

@@ -1,0 +1,75 @@
+"""Names the element that a finding is in, where the path gives only its index."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from dataclasses import replace
+
+from ..cddl.model import Type, literals
+from ..data.notation import brief
+from ..data.reader import read
+from ..data.sequence import starts_container
+from ..data.tree import Node, Unreadable
+from ..data.values import Tag
+from ..findings import Finding
+from ..limits import MAX_DEPTH
+
+_MOST_ITEMS = 100_000  # a name is not worth reading more for
+_DEEPEST_STRING = 8
+
+
+def with_element_names(findings: list[Finding], payload: bytes, key: Type) -> list[Finding]:
+    """The findings, each led by the text under `key` in the innermost map around it."""
+    names, named = _Names(payload, literals(key) or []), []
+    for finding in findings:
+        if finding.offset is not None and (name := names.at(finding.offset)):
+            finding = replace(finding, message=f"element {brief(name)}: {finding.message}")
+        named.append(finding)
+    return named
+
+
+class _Names:
+    """Reads the payload, and the strings in it that a finding points into, once each."""
+
+    def __init__(self, payload: bytes, keys: list[str]) -> None:
+        self._payload, self._keys = payload, keys
+        self._roots: dict[bytes, Node | None] = {}
+        self._items_left = _MOST_ITEMS
+
+    def at(self, offset: int) -> str:
+        name, strings_left = "", _DEEPEST_STRING
+        node = self._root(self._payload)
+        while node is not None and offset < node.end:
+            value = node.value
+            if type(value) is dict:
+                name = next((value[k] for k in self._keys if type(value.get(k)) is str), name)
+            if type(value) is bytes and strings_left and starts_container(value):
+                offset, strings_left = _offset_inside(node, offset), strings_left - 1
+                node = self._root(value)
+            elif type(value) is Tag:
+                node = node.children[0]
+            elif type(value) in (list, dict):
+                index = bisect_right(node.children, offset, key=lambda child: child.start)
+                node = node.children[index - 1] if index else None
+            else:
+                break
+        return name
+
+    def _root(self, data: bytes) -> Node | None:
+        if data not in self._roots:
+            try:
+                document = read(data, MAX_DEPTH, most_items=self._items_left)
+            except Unreadable as error:
+                self._roots[data] = None
+                if error.is_limit:
+                    self._items_left = 0
+            else:
+                self._roots[data] = document.root
+                self._items_left -= document.weight
+        return self._roots[data]
+
+
+def _offset_inside(string: Node, offset: int) -> int:
+    """How many bytes of the string's content stand before an offset outside it."""
+    chunks = string.children or (string,)
+    return sum(max(0, len(chunk.value) - max(0, chunk.end - offset)) for chunk in chunks)
