@@ -12,7 +12,7 @@ from cbor_diag import diag2cbor
 from support import GOOD, run, vectors
 
 from cbortime import Validator, encode, generate, read_times
-from cbortime.times import leaps
+from cbortime.times import tzdb
 
 
 def texts(diag, *schema, **options):
@@ -102,10 +102,10 @@ def test_a_tai_time_says_what_its_text_rests_on():
 
 def test_a_negative_leap_second_would_be_followed(monkeypatch):
     steps = [(63072000, 10), (78796800, 9)]
-    monkeypatch.setattr(leaps, "table", lambda: leaps.Table(steps, 10**9))
-    assert [leaps.to_utc(78796808 + n) for n in (0, 1)] == [(78796798, False), (78796800, False)]
+    monkeypatch.setattr(tzdb, "leap_table", lambda: tzdb.LeapTable(steps, 10**9))
+    assert [tzdb.to_utc(78796808 + n) for n in (0, 1)] == [(78796798, False), (78796800, False)]
     with pytest.raises(ValueError, match="1972-06-30 has no second 23:59:59"):
-        leaps.to_tai(78796799)
+        tzdb.to_tai(78796799)
 
 
 def test_long_numbers_need_no_setting_of_the_host():

@@ -10,7 +10,7 @@ from cbortime import Validator
 from cbortime.data.values import Tag
 from cbortime.data.writer import encode
 from cbortime.hints.zone_tables import ABBREVIATIONS, CITIES, WINDOWS
-from cbortime.times.zones import zone, zone_names
+from cbortime.times.tzdb import zone, zone_names
 
 VALIDATORS = [Validator(), Validator(spec="draft-05")]
 

@@ -10,7 +10,7 @@ from ..cddl_tools.explaining.remedies import number_in
 from ..data.values import Tag, Value
 from ..strings import rfc3339
 from ..strings.rfc3339 import DAY, YEAR_10000
-from ..times import decimals, keys
+from ..times import exact, keys
 from . import units
 from .units import YEAR_1
 
@@ -69,7 +69,7 @@ def decimal_parts(number: int | float) -> tuple[int, str] | None:
         return number, ""
     if not math.isfinite(number):
         return None
-    written = decimals.scaled(decimals.read_decimal(repr(number)))
+    written = exact.scaled(exact.read_decimal(repr(number)))
     if written is None or written.places > 18:
         return None
     whole, fraction = written.trimmed().split()

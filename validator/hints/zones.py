@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import cache, lru_cache
 from pkgutil import get_data
 
-from ..times.zones import zone_names
+from ..times.tzdb import zone_names
 from ..wording import listed, slips
 from .zone_tables import ABBREVIATIONS, CITIES, NAMESAKES, WINDOWS
 

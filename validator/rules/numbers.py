@@ -14,7 +14,7 @@ from ..hints.units import YEAR_1
 from ..limits import LimitExceeded
 from ..strings import rfc3339
 from ..strings.rfc3339 import DAY, YEAR_0, YEAR_10000, date_text, date_time_text, day_of, minute_of
-from ..times import decimals, exact
+from ..times import exact
 from ..times.keys import (
     BIGFLOAT,
     DATE_TIME,
@@ -151,7 +151,7 @@ UNLIKELY_TIME = Rule(
 
 def _whole_seconds(number: exact.Exact) -> int:
     """Rounded down. A number with a huge exponent is only placed: before, in or after our era."""
-    if written := decimals.scaled(number):
+    if written := exact.scaled(number):
         return written.floor
     try:
         if exact.is_less(number, exact.Exact(YEAR_1)):

@@ -7,7 +7,7 @@ from ..data.values import from_key
 from ..hints.zones import for_zone
 from ..strings.rfc3339 import OFFSET
 from ..times.keys import SUFFIXES, ZONES
-from ..times.zones import zone_names
+from ..times.tzdb import zone_names
 from .rule import ERROR, WARNING, Fault, Rule, Spot, TimeMap
 
 ZONE_VALUE = Rule(

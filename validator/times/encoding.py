@@ -9,7 +9,7 @@ from typing import Any
 from ..data import writer
 from ..data.values import NINT_MIN, UINT_MAX, Tag, Value, bignum
 from ..wording import listed, printable, shortened
-from . import decimals, keys
+from . import exact, keys
 from .exact import Exact
 from .meaning import TAI, UTC, ZONE, Day, Meaning, Period, Seconds, seconds_in
 from .parsing import parse
@@ -161,7 +161,7 @@ def _base_time(time: Seconds) -> dict[Value, Value]:
         whole, rest = divmod(trimmed.units * 10 ** (places - trimmed.places), 10**places)
         if -places in (0, *keys.FRACTIONS) and NINT_MIN <= whole <= UINT_MAX:
             return {keys.SECONDS: whole} | ({-places: rest} if places else {})
-        if decimals.scaled(trimmed.exact()):
+        if exact.scaled(trimmed.exact()):
             number = trimmed.exact()
     mantissa = number.mantissa
     pair = [

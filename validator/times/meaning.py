@@ -8,9 +8,8 @@ from typing import NamedTuple, TypeAlias
 
 from ..data.values import JsonNumber, Value
 from ..strings import numerals, rfc3339
-from . import decimals, exact, keys, leaps
-from .decimals import Scaled
-from .exact import Exact
+from . import exact, keys, tzdb
+from .exact import Exact, Scaled
 
 UTC, TAI = 0, 1
 TIMESCALE_NAMES: dict[Value, str] = {UTC: "UTC", TAI: "TAI"}
@@ -34,7 +33,7 @@ class Seconds:
 
     @property
     def scaled(self) -> Scaled | None:
-        return decimals.scaled(self.number) if isinstance(self.number, Exact) else None
+        return exact.scaled(self.number) if isinstance(self.number, Exact) else None
 
     def on(self, timescale: Value) -> Seconds:
         """The same instant on another timescale. Raises ValueError, saying why it cannot be."""
@@ -46,7 +45,7 @@ class Seconds:
             raise ValueError("the number cannot be written out")
         whole = number.floor
         moved, is_leap = (
-            leaps.to_utc(whole) if timescale == UTC else (leaps.to_tai(whole, self.is_leap), False)
+            tzdb.to_utc(whole) if timescale == UTC else (tzdb.to_tai(whole, self.is_leap), False)
         )
         count = number.plus(Scaled(moved - whole)).exact()
         return replace(self, number=count, timescale=timescale, is_leap=is_leap, date_time=None)
@@ -177,7 +176,7 @@ class Interpreter:
 def _of_number(number: Value, kind: str) -> Seconds | None:
     if type(number) is JsonNumber:
         try:
-            return Seconds(kind, decimals.read_decimal(str(number.exact)))
+            return Seconds(kind, exact.read_decimal(str(number.exact)))
         except ValueError:
             return Seconds(kind, None)
     return (

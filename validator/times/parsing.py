@@ -8,7 +8,7 @@ from dataclasses import replace
 from ..strings import rfc3339
 from ..wording import shortened
 from . import keys
-from .decimals import read_decimal
+from .exact import read_decimal
 from .meaning import ZONE, Meaning, Period, Seconds, of_date, of_date_time
 from .text import zone_offset
 

@@ -6,8 +6,7 @@ from ..data.notation import brief
 from ..data.values import Value
 from ..strings import rfc3339
 from . import exact, keys
-from .decimals import Scaled, scaled
-from .exact import Exact
+from .exact import Exact, Scaled, scaled
 from .meaning import TAI, TIMESCALE_NAMES, UTC, Day, Interpreter, Period, Seconds, seconds_in
 from .text import caveat_of, clock, zone_offset
 

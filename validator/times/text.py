@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ..strings import rfc3339
-from . import keys, leaps
+from . import keys, tzdb
 from .meaning import TAI, TIMESCALE_NAMES, UTC, ZONE, Day, Meaning, Period, Seconds, seconds_in
-from .zones import offset_at
+from .tzdb import offset_at
 
 
 def text_of(meaning: Meaning) -> str | None:
@@ -31,7 +31,7 @@ def caveat_of(meaning: Meaning) -> str | None:
     for time in seconds_in(meaning):
         if time.kind == keys.INSTANT and time.timescale == TAI and time.scaled:
             try:
-                if assumed := leaps.assumption(leaps.to_utc(time.scaled.floor)[0]):
+                if assumed := tzdb.assumption(tzdb.to_utc(time.scaled.floor)[0]):
                     return assumed
             except ValueError as error:
                 return f"no UTC, since {error}"

@@ -14,8 +14,7 @@ from ..strings import rfc3339
 from ..strings.numerals import numeral, read_numeral
 from ..wording import listed, shortened
 from . import keys
-from .decimals import read_decimal
-from .exact import Exact
+from .exact import Exact, read_decimal
 from .meaning import (
     ACCURACIES,
     TIMESCALE_NAMES,
