@@ -7,6 +7,7 @@ from support import SHARED, check, needs_shared, places, rules, run
 
 from cbortime import SchemaError, Validator
 from cbortime.cddl.loading.source import Source
+from cbortime.cddl.model import IN_ORDER, Mark, reachable
 from cbortime.cddl_tools.modules.search import Modules
 from cbortime.times import schemas
 
@@ -290,3 +291,37 @@ def test_edhocs_messages_are_sequences(root, sequence, status):
     schema = SHARED / "real/schemas/rfc9528.cddl"
     result = run("check", "--seq", "--schema", schema, "--root", root, "--hex", sequence)
     assert result.returncode == status, result.out
+
+
+def ranks(text, extension=None):
+    extend = [Source("extension", extension)] if extension else []
+    loaded = schemas.load("rfc9581", [Source("schema", text)], None, extend, Modules(), False)
+    marks = [node for node in reachable(loaded.root) if isinstance(node, Mark)]
+    return sorted(mark.rank for mark in marks if mark.label == IN_ORDER)
+
+
+@pytest.mark.parametrize(
+    "schema, expected",
+    [
+        ("t = [in-order<1, time>, in-order<-2, ~tdate>]", [-2, 1]),
+        ("t = [in-order<1, time>]\nin-order<r, X> = X", [1]),
+        ("t = [at<last>]\nat<n> = in-order<n, time>\nlast = 1 .plus 2", [3]),
+        ("t = [~end]\nend = in-order<2, time>", [2]),
+        ("t = [in-order<1, time>]\nin-order<a, b> = a", []),
+        ("t = [in-order<1, time>]\nin-order<a, b> = [a, b]", []),
+        ("t = [in-order]\nin-order = bool", []),
+        ("t = f<1>\nf<in-order> = [in-order]", []),
+    ],
+)
+def test_in_order_marks_its_type_unless_the_schema_gives_the_name_another_meaning(schema, expected):
+    assert ranks(schema) == expected
+
+
+def test_in_order_in_an_extension():
+    assert ranks("t = Etime", "$$ETIME-ELECTIVE //= (-99: in-order<4, time>)") == [4]
+
+
+@pytest.mark.parametrize("rank", ["uint", "1.0", '"1"', "(1 / 2)", "true", "1..2"])
+def test_a_rank_is_one_integer(rank):
+    with pytest.raises(SchemaError, match=r":1:1\d: the rank of in-order must be one integer"):
+        Validator(f"t = [in-order<{rank}, time>]")

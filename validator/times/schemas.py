@@ -23,7 +23,7 @@ SOCKETS = ("$$ETIME-BASETIME", "$$ETIME-ELECTIVE", "$$ETIME-CRITICAL", "$ETIME-T
 _MODULE = "rfc9581.cddl"
 _EXPORTED = (
     *("Etime", "Duration", "Period", "etime", "duration", "period"),
-    *("etime-detailed", "full-date", "epoch-days"),
+    *("etime-detailed", "full-date", "epoch-days", "in-order"),
 )
 
 

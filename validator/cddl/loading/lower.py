@@ -15,6 +15,7 @@ from ...nesting import Task, deeper, finish
 from ..controls.operators import OPERATORS
 from ..model import (
     ANYTHING,
+    IN_ORDER,
     UNBOUNDED,
     Array,
     Choice,
@@ -29,6 +30,7 @@ from ..model import (
     Tagged,
     Type,
     literals,
+    options,
 )
 from . import builtin, computed
 from .scope import Clause, Definition
@@ -159,7 +161,7 @@ class Lowering:
                 message = f"generics expand past {_MOST_GENERIC_NODES} nodes"
                 is_known = any(fault.message == message for fault in self._batch.faults)
                 return BROKEN if is_known else self._batch.fail(context.clause, syntax, message)
-        if syntax[0] == "name":
+        if syntax[0] == "name" and not _is_in_order(syntax, context):
             later = self._reference(syntax[2], syntax[3], context)
             node = later.result or await self._get(later, context.clause, syntax)
             if later.is_socket:
@@ -177,8 +179,10 @@ class Lowering:
         match syntax:
             case ["bytes", _, digits]:
                 return Literal(bytes.fromhex(digits))
-            case ["choice", _, options]:
-                return Choice([await self._type(option, context) for option in options])
+            case ["name", _, _, [rank, target]]:
+                return await self._in_order(rank, target, context)
+            case ["choice", _, choices]:
+                return Choice([await self._type(option, context) for option in choices])
             case ["group", _, alternatives]:
                 return self._group([(e, context) for e in alternatives], clause, syntax)
             case ["map" | "array" as kind, _, [_, _, alternatives]]:
@@ -212,6 +216,14 @@ class Lowering:
                 except ValueError as error:
                     self._batch.fail(clause, syntax, str(error), *sides)
         return BROKEN
+
+    async def _in_order(self, rank: Syntax, target: Syntax, context: _Context) -> Type:
+        given, node = await self._type(rank, context), await self._type(target, context)
+        match options(given):
+            case [Literal(int(number))]:
+                return Mark(IN_ORDER, node, number)
+        message = "the rank of in-order must be one integer, as in in-order<1, time>"
+        return self._batch.fail(context.clause, rank, message, given)
 
     async def _type(self, syntax: Syntax, context: _Context) -> Type:
         node = await self._node(syntax, context)
@@ -320,9 +332,15 @@ class Lowering:
         return BROKEN
 
     async def _unwrapped(self, name: Syntax, context: _Context) -> Type | Group:
-        node = await self._node(name, context)
-        while isinstance(node, Choice) and len(node.options) == 1:
-            node = node.options[0]
+        node, rank = await self._node(name, context), None
+        while True:
+            if isinstance(node, Choice) and len(node.options) == 1:
+                node = node.options[0]
+            elif isinstance(node, Mark) and node.label == IN_ORDER:
+                rank = node.rank if rank is None else rank
+                node = node.target
+            else:
+                break
         if isinstance(node, Array | Map):
             return node.group
         if node is not BROKEN and not isinstance(node, Tagged):
@@ -332,7 +350,8 @@ class Lowering:
             return BROKEN
         numbers = literals(node.number) or ()
         label = context.clause.scope.unwrap_labels.get(numbers[0]) if len(numbers) == 1 else None
-        return _named(Mark(label, node.content), f"~{name[2]}") if label else node.content
+        content = _named(Mark(label, node.content), f"~{name[2]}") if label else node.content
+        return content if rank is None else Mark(IN_ORDER, content, rank)
 
     async def _enumeration(self, start: Type | Group, clause: Clause, at: Syntax) -> Type:
         found: dict[Type | Group, None] = {}
@@ -345,6 +364,13 @@ class Lowering:
                 pending += [e.value for sequence in node.alternatives for e in sequence][::-1]
             found[node] = None
         return Choice([node for node in found if isinstance(node, Type)])
+
+
+def _is_in_order(use: Syntax, context: _Context) -> bool:
+    if len(use[3]) != 2 or use[2] in context.arguments:
+        return False
+    definition = context.clause.scope.find(use[2])
+    return definition is not None and definition.is_in_order
 
 
 def _named(node: Type, name: str) -> Type:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...wording import suggestion
+from ..model import IN_ORDER
 from . import builtin
 from .source import Fault, Source
 from .syntax import Syntax, bare_type, without_positions
@@ -41,6 +42,17 @@ class Definition:
     def is_whole(self) -> bool:
         """Whether it has a `=`, and is not only plugs."""
         return self.is_unread or any(clause.rule[4] == "=" for clause in self.clauses)
+
+    @property
+    def is_in_order(self) -> bool:
+        """Whether it is just `in-order<rank, T> = T`, be that ours or a schema's own copy."""
+        if len(self.clauses) != 1 or self.faults or self.is_unread:
+            return False
+        _, _, name, parameters, sign, entry = self.clauses[0].rule
+        body = bare_type(entry)
+        if name != IN_ORDER or len(parameters) != 2 or sign != "=" or body is None:
+            return False
+        return body[0] == "name" and body[2:] == [parameters[1], []]
 
     def says_the_same(self, other: Definition) -> bool:
         return list(map(_body, self.clauses)) == list(map(_body, other.clauses))
