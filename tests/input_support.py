@@ -8,14 +8,14 @@ import textwrap
 import zlib
 
 import cbortime
-from cbortime.inputs.item import InputError, Reading
+from cbortime.inputs.item import InputError, ReadOptions
 from cbortime.inputs.reading import Input
 from cbortime.strings.encodings import ENCODINGS
 
 
 def items(content, name="paste", **options):
     content = content.encode() if isinstance(content, str) else content
-    return list(Input(name, io.BytesIO(content), Reading(**options)).items())
+    return list(Input(name, io.BytesIO(content), ReadOptions(**options)).items())
 
 
 def payloads(content, name="paste", **options):

@@ -48,7 +48,7 @@ def test_readings(text, same_as):
         ("DT'2024-03-05T10:11:60Z'", "second 60"),
         ("DT'2016-12-30T23:59:60Z'", "second 60"),
         ("DT'2016-12-31T23:59:60+01:00'", "second 60"),
-        ("DT'2024-02-30T00:00:00Z'", "day that does not exist"),
+        ("DT'2024-02-30T00:00:00Z'", "2024-02 has no day 30"),
         ("dt'2024-02-29T00:00:00'", "RFC 3339"),
         ("h'0102...0f'", "ellipsis"),
         ("..., 1", "ellipsis"),

@@ -11,7 +11,7 @@ from input_support import WRITERS, b64, hc1
 from support import BAD, COMMAND, GOOD
 
 from cbortime.inputs import feed
-from cbortime.inputs.item import Reading
+from cbortime.inputs.item import ReadOptions
 from cbortime.inputs.reading import Input
 
 LONG_ENOUGH = 60  # seconds; it is reached only if reading blocks
@@ -57,7 +57,7 @@ LINES = {
 def test_each_item_comes_before_the_next_is_written(form):
     write, options = LINES[form]
     pipe = Trickle(map(write, [BAD, GOOD, BAD]))
-    items = Input("<stdin>", pipe, Reading(**options)).items()
+    items = Input("<stdin>", pipe, ReadOptions(**options)).items()
     assert [(item.payload, len(pipe.pieces)) for item in items] == [(BAD, 2), (GOOD, 1), (BAD, 0)]
 
 
@@ -67,12 +67,12 @@ def test_where_a_writer_pauses_changes_nothing(form, size):
     content = WRITERS[form](BAD)
     content = content.encode() if isinstance(content, str) else content
     pipe = Trickle(content[at : at + size] for at in range(0, len(content), size))
-    assert [item.payload for item in Input("<stdin>", pipe, Reading()).items()] == [BAD]
+    assert [item.payload for item in Input("<stdin>", pipe, ReadOptions()).items()] == [BAD]
 
 
 def test_a_string_waits_for_what_may_be_added_to_it():
     pipe = Trickle([b"1(0)\n", b'"a"\n', b'+ "b"\n', b"/* c\n", b"*/ 1(1)"])
-    items = Input("<stdin>", pipe, Reading()).items()
+    items = Input("<stdin>", pipe, ReadOptions()).items()
     assert [(item.payload.hex(), item.line) for item in items] == [
         ("c100", 1),
         ("626162", 2),

@@ -107,7 +107,7 @@ def test_random_abnf_agrees_with_the_abnf_package():
         ours, theirs = Automaton(read_abnf(text)), _reference(text)
         for string in strings:
             verdicts.add(verdict := theirs(string))
-            assert (ours.misfit(string) is None) == verdict, (text, string)
+            assert (ours.first_unmatched(string) is None) == verdict, (text, string)
     assert verdicts == {True, False}
 
 
@@ -126,7 +126,7 @@ def test_the_rfcs_abnf_agrees_with_the_abnf_package():
         for _ in range(60):
             sound = bytes(sampler.codes(Scalars(random), None))
             for string in (sound.decode(), mutated(sound, random).decode("latin-1")):
-                assert (control.argument.misfit(string) is None) == theirs(string), string
+                assert (control.argument.first_unmatched(string) is None) == theirs(string), string
 
 
 def test_regexps_agree_with_re_where_the_dialects_do():
@@ -143,7 +143,10 @@ def test_regexps_agree_with_re_where_the_dialects_do():
     for text in (pattern(3) for _ in range(200)):
         ours = Automaton(read_regexp(text))
         for string in strings:
-            assert (ours.misfit(string) is None) == bool(re.fullmatch(text, string)), (text, string)
+            assert (ours.first_unmatched(string) is None) == bool(re.fullmatch(text, string)), (
+                text,
+                string,
+            )
 
 
 def _random_group(random, depth):

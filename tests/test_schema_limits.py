@@ -94,21 +94,21 @@ def test_generics_nest_to_the_limit():
 def test_string_grammars_nest_to_the_limit(template, deepest, good, bad):
     control = root_of(f"t = tstr {template(deepest)}")
     assert isinstance(control, Control)
-    assert from_deep(lambda: control.argument.misfit(good)) is None
-    assert from_deep(lambda: control.argument.misfit(bad)) is not None
+    assert from_deep(lambda: control.argument.first_unmatched(good)) is None
+    assert from_deep(lambda: control.argument.first_unmatched(bad)) is not None
     with pytest.raises(SchemaError, match=f"limit of {deepest}"):
         root_of(f"t = tstr {template(deepest + 1)}")
 
 
 def test_a_chain_of_abnf_rules():
     text = "a0\n" + chain("a{n} = a{next} %x62", 400, "%x61")
-    assert from_deep(lambda: Automaton(read_abnf(text)).misfit("a" + "b" * 400)) is None
+    assert from_deep(lambda: Automaton(read_abnf(text)).first_unmatched("a" + "b" * 400)) is None
 
 
 def outcome(automaton, text, steps):
     reserve = Budget("the test", steps)
     try:
-        return automaton.misfit(text, reserve), reserve.left
+        return automaton.first_unmatched(text, reserve), reserve.left
     except LimitExceeded:
         return "limit", reserve.left
 
@@ -143,6 +143,6 @@ def test_ordinary_strings_need_no_reserve(pattern, text):
 
 def test_unicode_has_one_version_on_every_python():
     word = Automaton(read_regexp(r"\w"))
-    assert word.misfit("\U00011f04") is None  # Kawi, from Unicode 15
-    assert word.misfit("\U00010d4a") is None  # Garay, from Unicode 16
-    assert word.misfit("\U00010940") == 0  # Sidetic, from Unicode 17
+    assert word.first_unmatched("\U00011f04") is None  # Kawi, from Unicode 15
+    assert word.first_unmatched("\U00010d4a") is None  # Garay, from Unicode 16
+    assert word.first_unmatched("\U00010940") == 0  # Sidetic, from Unicode 17

@@ -76,9 +76,9 @@ def abnf(data: bytes) -> None:
     for read in (strings.abnf_reader.read_abnf, strings.xsd_reader.read_regexp):
         with suppress(GrammarError, Stuck, LimitExceeded):
             automaton = Automaton(grammar := read(data.decode(errors="replace")))
-            automaton.misfit(data)
+            automaton.first_unmatched(data)
             codes = GrammarSampler(grammar, is_bytes=False).codes(Scalars(Random(0)), None)
-            assert automaton.misfit("".join(map(chr, codes))) is None
+            assert automaton.first_unmatched("".join(map(chr, codes))) is None
 
 
 def seeds(target: str) -> list[bytes]:

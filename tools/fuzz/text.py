@@ -23,7 +23,7 @@ with atheris.instrument_imports(include=["cbortime.inputs"]):
     from cbortime.inputs import dumps, fields, guessing, lookalikes, texts  # noqa: F401 (late)
     from cbortime.inputs.diag import diag_to_cbor
     from cbortime.inputs.forms import EXTENSIONS, FORMS
-    from cbortime.inputs.item import InputError, Reading
+    from cbortime.inputs.item import InputError, ReadOptions
     from cbortime.inputs.reading import Input
 
 # The first byte of a sample chooses one of these, and the second byte the options.
@@ -36,7 +36,7 @@ def read(data: bytes) -> None:
     """Nothing but InputError is raised, every byte has a position, and notation is well-formed."""
     way, flags, content = *data[:2].ljust(2, b"\0"), data[2:]
     name, form = WAYS[way % len(WAYS)]
-    reading = Reading(
+    reading = ReadOptions(
         form=form,
         is_sequence=bool(flags & 1),
         has_schema=bool(flags & 2),

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterable, Iterator
 
 from ..findings import Finding
-from ..inputs.sources import Origin
+from ..inputs.origins import Origin
 from .judging import Judging
 from .options import RUN_OPTIONS, add_options
 from .outcome import Outcome

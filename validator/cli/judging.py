@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..findings import Finding, moved
-from ..inputs.sources import Origin
+from ..inputs.origins import Origin
 from ..rules.general import LIMIT_EXCEEDED, MALFORMED_CBOR, NO_TIME_TAG
 from ..rules.rule import ERROR, NOTE, WARNING
 from .expectation import MISSING_FAULT, is_expected, missing_faults

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..api import Validator
 from ..inputs.forms import extension
-from ..inputs.sources import Origin
+from ..inputs.origins import Origin
 from ..wording import listed, printable
 from .config import Configuration
 from .judging import Judging

@@ -16,7 +16,7 @@ from operator import attrgetter
 from typing import Any, BinaryIO, NoReturn
 
 from ..findings import Finding
-from ..inputs.sources import Origin
+from ..inputs.origins import Origin
 from .judging import Judging
 from .outcome import Outcome
 

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from ..inputs.sources import STANDARD_INPUT, Origin
+from ..inputs.origins import STANDARD_INPUT, Origin
 from ..wording import listed
 from .config import named_configuration, nearest_configuration, no_configuration
 from .judging import Judging

@@ -10,9 +10,9 @@ from typing import Any
 from ..api import Validator
 from ..findings import Finding, Position, Report
 from ..inputs.forms import ambiguous
-from ..inputs.item import InputError, Item, Reading
+from ..inputs.item import InputError, Item, ReadOptions
+from ..inputs.origins import Origin
 from ..inputs.reading import Input
-from ..inputs.sources import Origin
 from ..rules.general import LIMIT_EXCEEDED, MALFORMED_CBOR, NO_TIME_TAG
 from .outcome import Outcome
 
@@ -21,7 +21,7 @@ class ItemReader:
     def __init__(self, validator: Validator, options: dict[str, Any]) -> None:
         self.validator = validator
         self.options = options
-        self._reading = Reading(
+        self._reading = ReadOptions(
             form=options["from"],
             is_sequence=options["seq"],
             has_schema=validator.root is not None,
@@ -95,7 +95,7 @@ class ItemReader:
         return True
 
 
-def _problem(item: Item, reading: Reading) -> str:
+def _problem(item: Item, reading: ReadOptions) -> str:
     place = "" if item.line is None else f"line {item.line}: "
     is_doubtful = item.may_be_other_form and reading.form == "auto"
     return place + item.problem + "; if it is in another form, pass --from" * is_doubtful

@@ -6,8 +6,7 @@ import os
 from collections.abc import Callable, Iterator
 
 from ..inputs.forms import EXTENSIONS, extension
-from ..inputs.sources import STANDARD_INPUT, Origin
-from ..inputs.walking import Entry, walk
+from ..inputs.origins import STANDARD_INPUT, FolderEntry, Origin, walk
 from .config import Configuration
 
 _EXCLUDED = "excluded"
@@ -72,7 +71,7 @@ class Selection:
             problem += ", or matches `include`"
         return [Origin(path, problem=problem)]
 
-    def _why_skipped(self, entry: Entry) -> str:
+    def _why_skipped(self, entry: FolderEntry) -> str:
         if entry.is_excluded:
             return _EXCLUDED
         if entry.is_special:

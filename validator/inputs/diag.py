@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from .diag_parser import GAP, QUOTED, Parser
+from .diag_parser import GAP, QUOTED, DiagParser
 from .diag_scalars import COMMENT
-from .item import Item, Unread
-from .places import Passage, Places
+from .item import Item, Unreadable
+from .places import Locator, Passage
 
 _BETWEEN_ITEMS = re.compile(rf"{GAP}(?:,{GAP})*+")
 
@@ -35,10 +35,10 @@ def diag_items(passage: Passage) -> Iterator[Item]:
     text = passage.text
     end, start = 0, _next_item(text, 0)
     while start < len(text):
-        parser, before, first = Parser(text, start), end, start
+        parser, before, first = DiagParser(text, start), end, start
         try:
             end = parser.read()
-        except Unread as error:
+        except Unreadable as error:
             line, column = passage.position(error.at)
             if error.is_limit:
                 yield Item(None, line, f"{error} for diagnostic notation", is_past_limit=True)
@@ -49,7 +49,7 @@ def diag_items(passage: Passage) -> Iterator[Item]:
             yield error.item(line)._replace(problem=problem, text=text[before:start])
         else:
             start = _next_item(text, end)
-            line, places = passage.position(first).line, Places(parser.runs, passage.position)
+            line, places = passage.position(first).line, Locator(parser.runs, passage.position)
             yield Item(parser.content(), line, "", places, text=text[before:start])
 
 

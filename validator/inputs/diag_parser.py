@@ -11,11 +11,24 @@ from array import array
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..data.reader import BREAK
+from ..data.tree import INDEFINITE
 from ..data.writer import head
 from ..limits import DEEPEST_SETTING
 from . import diag_scalars as scalars
-from .diag_scalars import BASES, BYTES, COMMENT, TEXT, marked_head
-from .item import Unread
+from .diag_scalars import (
+    ARRAY,
+    BASES,
+    BYTES,
+    COMMENT,
+    MAP,
+    NEGATIVE,
+    TAG,
+    TEXT,
+    UNSIGNED,
+    marked_head,
+)
+from .item import Unreadable
 from .places import ZERO_WIDTH, Run
 
 GAP = rf"(?:[\s{ZERO_WIDTH}]++|{COMMENT})*+"
@@ -35,14 +48,19 @@ _TOKEN = re.compile(
 )
 _FENCED = re.compile(r"[\w-]*+ *+\n.*\n *+", re.DOTALL)
 _MARK = re.compile(r"_\w*")
-_ARRAY, _MAP, _TAG, _EMBEDDED, _CHUNKS, _TOP = 4, 5, 6, BYTES, -1, -2
-_CLOSERS = {_ARRAY: "]", _MAP: "}", _TAG: ")", _EMBEDDED: ">>", _CHUNKS: ")", _TOP: ""}
-_OPENERS = {"[": _ARRAY, "{": _MAP, "<<": _EMBEDDED, "(_": _CHUNKS}
+# A bracket's kind is its major type, or one of these.
+_EMBEDDED, _CHUNKS, _TOP = -1, -2, -3
+_CLOSERS = {ARRAY: "]", MAP: "}", TAG: ")", _EMBEDDED: ">>", _CHUNKS: ")", _TOP: ""}
+_OPENERS = {"[": ARRAY, "{": MAP, "<<": _EMBEDDED, "(_": _CHUNKS}
 
 
 def _integer(digits: str) -> bytes:
     value = int(digits)
-    return head(0, value) if value >= 0 else head(1, -1 - value)
+    return head(UNSIGNED, value) if value >= 0 else head(NEGATIVE, -1 - value)
+
+
+def _indefinite_head(major: int) -> bytes:
+    return bytes([major << 5 | INDEFINITE])
 
 
 class _String(NamedTuple):
@@ -68,7 +86,7 @@ class _Bracket:
         self.mark = ""
 
 
-class Parser:
+class DiagParser:
     def __init__(self, text: str, at: int) -> None:
         self._text = text
         self._at = at
@@ -101,7 +119,7 @@ class Parser:
                     self._begin(token[kind], start, joins)
                 else:
                     self._scalar(token, kind, joins)
-            except Unread as error:
+            except Unreadable as error:
                 error.at = error.at or start
                 raise
 
@@ -148,9 +166,9 @@ class Parser:
         separator, start = token["separator"], token.start(kind)
         if not inner.count:
             fits, expected = not separator, "a data item"
-        elif inner.kind == _MAP and inner.count % 2:
+        elif inner.kind == MAP and inner.count % 2:
             fits, expected = separator == ":", "a colon"
-        elif inner.kind == _TAG:
+        elif inner.kind == TAG:
             fits, expected = False, ")"
         elif separator:
             fits, expected = separator == ",", "a comma"
@@ -161,16 +179,16 @@ class Parser:
         if not fits:
             raise self._unexpected(token.start("separator") if separator else start, expected)
 
-    def _unexpected(self, at: int, expected: str) -> Unread:
+    def _unexpected(self, at: int, expected: str) -> Unreadable:
         rest = self._text[at : at + 20]
         if rest.lstrip("+ ").startswith(("...", "\u2026")):
-            return Unread(scalars.ELLIPSIS, at)
+            return Unreadable(scalars.ELLIPSIS, at)
         if rest.startswith("\\\n"):
-            return Unread(scalars.FOLD, at)
+            return Unreadable(scalars.FOLD, at)
         if not rest:
             inner = self._open[-1]
-            missing = f": no {_CLOSERS[inner.kind]} closes this" * (inner.kind != _TOP)
-            return Unread(f"the item ends too early{missing}", inner.at, is_syntax=True)
+            missing = "" if inner.kind == _TOP else f": no {_CLOSERS[inner.kind]} closes this"
+            return Unreadable(f"the item ends too early{missing}", inner.at, is_syntax=True)
         if rest[0] in "/\"'" and self._token_at(at) == "other":
             message = f"a {'comment' if rest[0] == '/' else 'string'} is never closed"
         elif rest[0] in "\u2018\u2019\u201c\u201d":
@@ -179,7 +197,7 @@ class Parser:
             message = f"the invisible character U+{ord(self._text[at - 1]):04X} is in the way"
         else:
             message = f"expected {expected}, found {rest.splitlines()[0]!r}"
-        return Unread(message, at, is_syntax=True)
+        return Unreadable(message, at, is_syntax=True)
 
     def _token_at(self, at: int) -> str | None:
         token = _TOKEN.match(self._text, at)
@@ -187,25 +205,27 @@ class Parser:
 
     def _begin(self, opener: str, start: int, joins: _String | None) -> None:
         if len(self._open) > DEEPEST_SETTING:
-            raise Unread(f"nesting goes past the limit of {DEEPEST_SETTING} levels", is_limit=True)
-        bracket = _Bracket(_OPENERS.get(opener, _TAG), start, len(self._pieces), self._size, joins)
+            raise Unreadable(
+                f"nesting goes past the limit of {DEEPEST_SETTING} levels", is_limit=True
+            )
+        bracket = _Bracket(_OPENERS.get(opener, TAG), start, len(self._pieces), self._size, joins)
         self._open.append(bracket)
         self._add(b"", start)
-        if bracket.kind in (_ARRAY, _MAP):
+        if bracket.kind in (ARRAY, MAP):
             bracket.mark = self._mark()
-        elif bracket.kind == _TAG:
+        elif bracket.kind == TAG:
             digits = opener[:-1].partition("_")[0]
             if int(digits) >> 64:
-                raise Unread(f"the tag number {digits} has more than 64 bits")
-            self._replace(bracket.piece, marked_head(6, int(digits), opener[len(digits) : -1]))
+                raise Unreadable(f"the tag number {digits} has more than 64 bits")
+            self._replace(bracket.piece, marked_head(TAG, int(digits), opener[len(digits) : -1]))
 
     def _close(self, inner: _Bracket, token: re.Match[str]) -> None:
         kind, count, separator = inner.kind, inner.count, token["separator"]
-        if kind == _MAP and count % 2:
+        if kind == MAP and count % 2:
             raise self._unexpected(token.start("close"), "a value" if separator else "a colon")
-        if separator and (separator != "," or not count or kind == _TAG):
+        if separator and (separator != "," or not count or kind == TAG):
             raise self._unexpected(token.start("separator"), _CLOSERS[kind])
-        if not count and kind in (_TAG, _CHUNKS, _TOP):
+        if not count and kind in (TAG, _CHUNKS, _TOP):
             raise self._unexpected(token.start("close"), "a data item")
         if token["close"] != _CLOSERS[kind]:
             raise self._unexpected(token.start("close"), _CLOSERS[kind])
@@ -214,10 +234,10 @@ class Parser:
             string = _String(inner.piece, BYTES, self._size - inner.size, self._mark())
             return self._end_string(string, inner.joins)
         if kind == _CHUNKS or inner.mark == "_":
-            self._replace(inner.piece, bytes([(inner.major or kind) << 5 | 31]))
-            self._add(b"\xff", token.start("close"))
-        elif kind != _TAG:
-            length = count // 2 if kind == _MAP else count
+            self._replace(inner.piece, _indefinite_head(inner.major or kind))
+            self._add(bytes([BREAK]), token.start("close"))
+        elif kind != TAG:
+            length = count // 2 if kind == MAP else count
             self._replace(inner.piece, marked_head(kind, length, inner.mark))
         self._count(inner.joins)
 
@@ -246,11 +266,11 @@ class Parser:
         is_verbatim = len(content) == end - begin
         try:
             value = scalars.prefixed(prefix, content, mark) if prefix else content.encode()
-        except Unread as error:
+        except Unreadable as error:
             error.at = begin + error.at if error.at and is_verbatim else start
             raise
-        if isinstance(value, tuple):
-            self._add(value[0], start)
+        if isinstance(value, scalars.WholeItem):
+            self._add(value.encoded, start)
             return self._count(joins)
         major = BYTES if prefix or self._text[start] == "'" else TEXT
         string = _String(len(self._pieces), major, len(value), mark)
@@ -271,7 +291,7 @@ class Parser:
                 self._at = closer.end()
                 return content, begin, end
         scalars.check_prefix(prefix)
-        raise Unread(f"{prefix}<< >> takes one plain string")
+        raise Unreadable(f"{prefix}<< >> takes one plain string")
 
     def _content(self, token: re.Match[str]) -> tuple[str, str, int, int]:
         """A string's prefix, its characters, and where they begin and end."""
@@ -279,13 +299,13 @@ class Parser:
         quote = written[-1]
         prefix = written[: written.index(quote)]
         if prefix and quote == '"':
-            raise Unread(f"a string after the prefix {prefix[:20]} takes single quotes", start)
+            raise Unreadable(f"a string after the prefix {prefix[:20]} takes single quotes", start)
         begin, end = start + len(prefix) + 1, self._at - 1
         if quote == "`":
             begin, end = self._raw(written[len(prefix) :])
         try:
             content = scalars.unescaped(self._text[begin:end], quote, prefix in BASES)
-        except Unread as error:
+        except Unreadable as error:
             error.at += begin
             raise
         return prefix, content, begin, end
@@ -296,20 +316,20 @@ class Parser:
             if len(closer[0]) >= len(delimiter):
                 is_alone = not self._pieces and len(delimiter) > 2
                 if is_alone and _FENCED.fullmatch(self._text, begin, closer.start()):
-                    raise Unread("this looks like a Markdown code fence; take the fence away")
+                    raise Unreadable("this looks like a Markdown code fence; take the fence away")
                 self._at = closer.end()
                 return begin + self._text.startswith("\n", begin), self._at - len(delimiter)
-        raise Unread("a string is never closed", is_syntax=True)
+        raise Unreadable("a string is never closed", is_syntax=True)
 
     def _end_string(self, string: _String, joins: _String | None) -> None:
         if joins:
             if string.mark or joins.mark:
-                raise Unread("strings that are joined by + take no encoding indicator")
+                raise Unreadable("strings that are joined by + take no encoding indicator")
             if string.major > joins.major:
-                raise Unread("+ cannot add text to a byte string")
+                raise Unreadable("+ cannot add text to a byte string")
             string = joins._replace(length=joins.length + string.length)
         if string.mark == "_" and not string.length:
-            self._replace(string.piece, bytes([string.major << 5 | 31, 0xFF]))
+            self._replace(string.piece, _indefinite_head(string.major) + bytes([BREAK]))
             return self._count(None)
         self._replace(string.piece, marked_head(string.major, string.length, string.mark))
         self._string = string
@@ -319,10 +339,10 @@ class Parser:
     def _count(self, joins: _String | None) -> None:
         """An item has ended."""
         if joins:
-            raise Unread("+ joins only strings")
+            raise Unreadable("+ joins only strings")
         inner = self._open[-1]
         inner.count += 1
         if inner.kind == _CHUNKS:
             if not self._string or inner.major not in (0, self._string.major):
-                raise Unread("the chunks in (_ ) must be all text or all byte strings")
+                raise Unreadable("the chunks in (_ ) must be all text or all byte strings")
             inner.major = self._string.major

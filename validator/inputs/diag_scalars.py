@@ -1,25 +1,29 @@
-"""The numbers, words and strings of diagnostic notation. Each function raises Unread."""
+"""The numbers, words and strings of diagnostic notation. Each function raises Unreadable."""
 
 from __future__ import annotations
 
-import base64
 import re
 from collections.abc import Callable, Iterator
-from datetime import date
 from math import isinf
 from typing import NamedTuple
 
 from ..data.writer import float_encodings, head, shortest_info
+from ..strings import rfc3339
+from ..strings.encodings import ENCODINGS, from_base64
+from ..strings.numerals import read_digits
 from ..wording import listed, shortened
-from .item import Unread
+from .item import Unreadable
 from .places import ZERO_WIDTH
 
-BYTES, TEXT = 2, 3
+UNSIGNED, NEGATIVE, BYTES, TEXT, ARRAY, MAP, TAG, SIMPLE = range(8)  # the major types
+_EPOCH_TAG, _BIGNUM_TAG = 1, 2
+_ADDRESS_TAGS = {4: 52, 6: 54}  # by IP version (RFC 9164)
 COMMENT = r"\#[^\n]*+|//[^\n]*+|/\*(?s:.*?)\*/|/[^*/][^/]*+/"
 ELLIPSIS = "an ellipsis stands for data that was left out; write the data in full"
 FOLD = "a line is folded, but the header is missing: NOTE: '\\' line wrapping per RFC 8792"
 _LONGEST_NUMBER = 50_000  # converting one takes quadratic time
 _WORDS = {"false": b"\xf4", "true": b"\xf5", "null": b"\xf6", "undefined": b"\xf7"}
+_INFO_BITS = 0x1F
 _INDICATORS = {"_0": 24, "_1": 25, "_2": 26, "_3": 27}
 _NUMBER = re.compile(
     r"""[+-]?(?: (?P<decimal>[0-9]+) | (?P<based>0x[0-9a-f]+|0o[0-7]+|0b[01]+)
@@ -33,12 +37,6 @@ _ESCAPE = re.compile(
 )
 _ESCAPED = {"b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t", "\\": "\\"}
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f]")
-_DATE_TIME = re.compile(
-    r"(\d{4})-(\d\d)-(\d\d)[Tt ]([01]\d|2[0-3]):([0-5]\d):([0-5]\d|60)(?:\.(\d+))?"
-    r"(?:[Zz]|([+-])([01]\d|2[0-3]):([0-5]\d))",
-    re.ASCII,
-)
-_DAYS_IN_400_YEARS = 146_097
 
 
 def marked_head(major: int, argument: int, mark: str = "") -> bytes:
@@ -46,9 +44,9 @@ def marked_head(major: int, argument: int, mark: str = "") -> bytes:
     if not mark:
         return head(major, argument)
     if mark != "_i" and mark not in _INDICATORS:
-        raise Unread(f"the encoding indicator {shortened(mark, 20)} does not apply here")
+        raise Unreadable(f"the encoding indicator {shortened(mark, 20)} does not apply here")
     if shortest_info(argument) > _INDICATORS.get(mark, 23):
-        raise Unread(f"{argument} does not fit the encoding indicator {mark}")
+        raise Unreadable(f"{argument} does not fit the encoding indicator {mark}")
     return head(major, argument, _INDICATORS.get(mark))
 
 
@@ -67,10 +65,11 @@ def number(text: str) -> int | float:
         raise _too_long()
     if not (found := _NUMBER.fullmatch(text)):
         if "..." in text:
-            raise Unread(ELLIPSIS)
-        raise Unread(f"{shortened(text, 30)!r} is no number or known word", is_syntax=True)
+            raise Unreadable(ELLIPSIS)
+        raise Unreadable(f"{shortened(text, 30)!r} is no number or known word", is_syntax=True)
     if found["decimal"]:
-        return _decimal(found["decimal"]) * (-1 if text[0] == "-" else 1)
+        magnitude = _decimal(found["decimal"])
+        return -magnitude if text[0] == "-" else magnitude
     if found["based"]:
         return int(text, 0)
     try:
@@ -78,51 +77,48 @@ def number(text: str) -> int | float:
             return value
     except OverflowError:
         pass
-    raise Unread(f"{shortened(text, 30)} is too large for a float")
+    raise Unreadable(f"{shortened(text, 30)} is too large for a float")
 
 
-def _too_long() -> Unread:
-    return Unread(f"a number is past the limit of {_LONGEST_NUMBER} digits", is_limit=True)
+def _too_long() -> Unreadable:
+    return Unreadable(f"a number is past the limit of {_LONGEST_NUMBER} digits", is_limit=True)
 
 
 def _decimal(digits: str) -> int:
-    """In pieces, since the host may have limited what `int` takes to 640 digits."""
     if len(digits) > _LONGEST_NUMBER:
         raise _too_long()
-    value = 0
-    for at in range(0, len(digits), 600):
-        piece = digits[at : at + 600]
-        value = value * 10 ** len(piece) + int(piece)
-    return value
+    return read_digits(digits)
 
 
 def _encoded_number(value: int | float, mark: str) -> bytes:
     if isinstance(value, float):
         for encoding in float_encodings(value):
-            if not mark or encoding[0] & 31 == _INDICATORS.get(mark):
+            if not mark or encoding[0] & _INFO_BITS == _INDICATORS.get(mark):
                 return encoding
-        raise Unread(f"the float {value} does not fit the encoding indicator {shortened(mark, 20)}")
-    major, argument = (0, value) if value >= 0 else (1, -1 - value)
+        raise Unreadable(
+            f"the float {value} does not fit the encoding indicator {shortened(mark, 20)}"
+        )
+    major, argument = (UNSIGNED, value) if value >= 0 else (NEGATIVE, -1 - value)
     if argument < 1 << 64:
         return marked_head(major, argument, mark)
     if mark:
-        raise Unread("an integer of more than 64 bits takes no encoding indicator")
+        raise Unreadable("an integer of more than 64 bits takes no encoding indicator")
     content = argument.to_bytes((argument.bit_length() + 7) // 8)
-    return head(6, 2 + major) + head(BYTES, len(content)) + content
+    return head(TAG, _BIGNUM_TAG + major) + head(BYTES, len(content)) + content
 
 
 def simple(text: str) -> bytes:
     value = number(text)
     if not isinstance(value, int) or not (0 <= value < 24 or 32 <= value < 256):
-        raise Unread("a simple value is a number from 0 to 23, or from 32 to 255")
-    return head(7, value)
+        raise Unreadable("a simple value is a number from 0 to 23, or from 32 to 255")
+    return head(SIMPLE, value)
 
 
 def unescaped(content: str, quote: str, allows_tabs: bool) -> str:
     """What stands between two quotes. The index of a fault counts from the content's start."""
     if control := _CONTROL.search(content.replace("\t", " ") if allows_tabs else content):
         code = f"\\u{ord(control[0]):04x}"
-        raise Unread(f"a string holds a control character; write it as {code}", control.start())
+        raise Unreadable(f"a string holds a control character; write it as {code}", control.start())
     if quote == "`" or "\\" not in content:
         return content
     return _ESCAPE.sub(lambda escape: _character(escape, quote), content)
@@ -135,17 +131,17 @@ def _character(escape: re.Match[str], quote: str) -> str:
     if digits := escape["braced"] or escape["plain"]:
         code = int(digits, 16)
         if code > 0x10FFFF or 0xD800 <= code < 0xE000:
-            raise Unread(f"{written} is half a surrogate pair, or no character at all", at)
+            raise Unreadable(f"{written} is half a surrogate pair, or no character at all", at)
         if quote == "'" and 0x20 <= code < 0x7F:
-            raise Unread(f"between single quotes, write {written} as the character itself", at)
+            raise Unreadable(f"between single quotes, write {written} as the character itself", at)
         return chr(code)
     letter = escape[0][1]
     if letter == quote or (letter, quote) == ("/", '"'):
         return letter
     if letter == "\n":
-        raise Unread(FOLD, at)
+        raise Unreadable(FOLD, at)
     if letter not in _ESCAPED:
-        raise Unread(f"{written} is no escape between {quote} and {quote}", at, is_syntax=True)
+        raise Unreadable(f"{written} is no escape between {quote} and {quote}", at, is_syntax=True)
     return _ESCAPED[letter]
 
 
@@ -165,82 +161,80 @@ class Base(NamedTuple):
             if found[1]:
                 yield found
             elif found[2] and content.startswith(("...", "\u2026"), found.start()):
-                raise Unread(ELLIPSIS, found.start())
+                raise Unreadable(ELLIPSIS, found.start())
             elif found[2] == "/":
-                raise Unread("a comment is never closed", found.start())
+                raise Unreadable("a comment is never closed", found.start())
             elif found[2]:
-                raise Unread(f"{found[2]!r} is not {self.name}", found.start())
+                raise Unreadable(f"{found[2]!r} is not {self.name}", found.start())
 
     def read(self, content: str) -> bytes:
         digits = "".join([run[0] for run in self.runs(content)]).rstrip("=")
         if "=" in digits:
-            raise Unread(f"the {self.name} has padding in its middle")
+            raise Unreadable(f"the {self.name} has padding in its middle")
         if len(digits) * self.bits % 8 >= self.bits:
-            raise Unread(f"the {self.name} has a digit too many or too few for whole bytes")
+            raise Unreadable(f"the {self.name} has a digit too many or too few for whole bytes")
         return self.decode(digits)
 
 
 def _from_base64(digits: str) -> bytes:
-    content = base64.b64decode(digits + "==", b"-_")
-    if len(digits) % 4 and base64.b64encode(content).rstrip(b"=")[-1] != ord(digits[-1]):
-        raise Unread("the base64 is cut short: its last digit has bits left over")
+    content = from_base64(digits)
+    if len(digits) % 4 and ENCODINGS["b64u"].encode(content)[-1] != digits[-1]:
+        raise Unreadable("the base64 is cut short: its last digit has bits left over")
     return content
-
-
-def _padded(decode: Callable[[str], bytes]) -> Callable[[str], bytes]:
-    return lambda digits: decode(digits.upper() + "=" * (-len(digits) % 8))
 
 
 BASES = {
     "h": Base("hex", 4, "0-9A-Fa-f", COMMENT, bytes.fromhex),
     "b64": Base("base64", 6, "A-Za-z0-9+/_=-", r"\#.*", _from_base64),
-    "b32": Base("base32", 5, "A-Za-z2-7=", COMMENT, _padded(base64.b32decode)),
-    "h32": Base("base32hex", 5, "0-9A-Va-v=", COMMENT, _padded(base64.b32hexdecode)),
+    "b32": Base("base32", 5, "A-Za-z2-7=", COMMENT, ENCODINGS["b32"].parse),
+    "h32": Base("base32hex", 5, "0-9A-Va-v=", COMMENT, ENCODINGS["h32"].parse),
 }
+
+
+class WholeItem(NamedTuple):
+    encoded: bytes
 
 
 def check_prefix(prefix: str) -> None:
     known = [*BASES, "dt", "DT", "ip", "IP"]
     if prefix not in known:
-        raise Unread(f"unknown prefix {shortened(prefix, 20)!r}; those read are {listed(known)}")
+        raise Unreadable(
+            f"unknown prefix {shortened(prefix, 20)!r}; those read are {listed(known)}"
+        )
 
 
-def prefixed(prefix: str, content: str, mark: str) -> bytes | tuple[bytes]:
-    """The content of a byte string; or, in a tuple, a whole item of another kind."""
+def prefixed(prefix: str, content: str, mark: str) -> bytes | WholeItem:
+    """The content of a byte string, or an item of another kind."""
     if prefix in BASES:
         return BASES[prefix].read(content)
     check_prefix(prefix)
     if mark and (prefix.isupper() or "/" in content):
-        raise Unread(f"this {prefix}'...' is more than one data item, so {mark} has no one place")
+        raise Unreadable(
+            f"this {prefix}'...' is more than one data item, so {mark} has no one place"
+        )
     if prefix.lower() == "ip":
         return _address(content, is_tagged=prefix == "IP")
-    return (b"\xc1" * (prefix == "DT") + _encoded_number(_seconds(content), mark),)
+    seconds = _encoded_number(_seconds(content), mark)
+    return WholeItem(head(TAG, _EPOCH_TAG) + seconds if prefix == "DT" else seconds)
 
 
 def _seconds(text: str) -> int | float:
     shown = repr(shortened(text, 60))
-    if not (found := _DATE_TIME.fullmatch(text)):
-        raise Unread(f"{shown} is no RFC 3339 date and time, such as 2024-02-29T12:30:00Z")
-    year, month, day, hour, minute, second = map(int, found.groups()[:6])
-    # The calendar repeats every 400 years, and `date` has no year 0.
-    cycles, year = divmod(year, 400)
+    if not (found := rfc3339.DATE_TIME.fullmatch(text.upper().replace(" ", "T"))):
+        raise Unreadable(f"{shown} is no RFC 3339 date and time, such as 2024-02-29T12:30:00Z")
     try:
-        local_day = date(2000 + year, month, day)
-    except ValueError:
-        raise Unread(f"{shown} names a day that does not exist") from None
-    offset = int(f"{found[8]}1") * (int(found[9]) * 60 + int(found[10])) if found[8] else 0
-    seconds = (local_day.toordinal() * 1440 + hour * 60 + minute - offset) * 60 + second
-    if second == 60 and (seconds % 86400 or date.fromordinal(seconds // 86400).day != 1):
-        raise Unread(f"{shown} has second 60, which only a month's last minute in UTC can have")
-    seconds += ((cycles - 5) * _DAYS_IN_400_YEARS - date(1970, 1, 1).toordinal()) * 86400
+        seconds = 60 * rfc3339.minute_of(found) + int(found[6])
+    except ValueError as error:
+        raise Unreadable(f"{shown} does not exist: {error}") from None
     if not found[7]:
         return seconds
-    fraction = _decimal(found[7])
-    scale: int = 10 ** len(found[7])
+    digits = found[7].removeprefix(".")
+    fraction = _decimal(digits)
+    scale: int = 10 ** len(digits)
     return (seconds * scale + fraction) / scale
 
 
-def _address(text: str, is_tagged: bool) -> bytes | tuple[bytes]:
+def _address(text: str, is_tagged: bool) -> bytes | WholeItem:
     import ipaddress
 
     try:
@@ -249,10 +243,10 @@ def _address(text: str, is_tagged: bool) -> bytes | tuple[bytes]:
         network = ipaddress.ip_network(text)
     except ValueError:
         what = "IP address, or prefix with its other bits zero"
-        raise Unread(f"{shortened(text, 60)!r} is no {what}") from None
+        raise Unreadable(f"{shortened(text, 60)!r} is no {what}") from None
     content = network.network_address.packed
-    before = head(6, 52 if network.version == 4 else 54) * is_tagged
+    before = head(TAG, _ADDRESS_TAGS[network.version]) if is_tagged else b""
     if "/" in text:
         content = content.rstrip(b"\0")
-        before += head(4, 2) + head(0, network.prefixlen)
-    return (before + head(BYTES, len(content)) + content,) if before else content
+        before += head(ARRAY, 2) + head(UNSIGNED, network.prefixlen)
+    return WholeItem(before + head(BYTES, len(content)) + content) if before else content

@@ -13,9 +13,9 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from .clutter import FENCE, visible
-from .item import InputError, Item, Reading, Unread
+from .item import InputError, Item, ReadOptions, Unreadable
 from .lines import TEXT_PER_BYTE, numbered
-from .places import Places, Run, packed, unpacked
+from .places import Locator, Run, packed, unpacked
 
 _LONGEST_ROW = 4096
 _OFFSET = re.compile(r"\s*+(?:0x)?([0-9A-Fa-f]{1,16}+)h?(?: <[^>]*>)?(:| -)?(?=\s|$)")
@@ -67,7 +67,7 @@ class _Row(NamedTuple):
         return not self.has_colon and len(self.offset) in (6, 7)
 
 
-class _Layout(NamedTuple):
+class _Style(NamedTuple):
     notation: _Notation
     order: Literal["big", "little"]
     radix: int  # of the offsets
@@ -96,7 +96,7 @@ def _rows(text: Iterable[str | None]) -> Iterator[_Row]:
             raise InputError(f"line {number}: this line of the dump does not start with an offset")
 
 
-def is_dump(lines: list[str], reading: Reading) -> bool:
+def is_dump(lines: list[str], options: ReadOptions) -> bool:
     """By the first rows, which must have more to show for it than a first word in hex."""
     rows: list[_Row] = []
     try:
@@ -122,32 +122,32 @@ def is_dump(lines: list[str], reading: Reading) -> bool:
         return is_aligned and bool(_readings(rows, 1 << 20, is_excerpt=True)[0])
     # One row from the middle of a capture. As hex it would be a number or a string, and then more.
     is_round = len(first.offset) != width and re.fullmatch("[0-7](..|.{6})0", first.offset)
-    if not is_round or reading.is_sequence or len(rows) > 1:
+    if not is_round or options.is_sequence or len(rows) > 1:
         return False
-    return any(map(reading.is_message, _readings(rows, 1 << 20)[0]))
+    return any(map(options.is_message, _readings(rows, 1 << 20)[0]))
 
 
-def dump_items(text: Iterable[str | None], reading: Reading) -> Iterator[Item]:
+def dump_items(text: Iterable[str | None], options: ReadOptions) -> Iterator[Item]:
     """Each dump is an item. A new one starts after a closing offset, or with the offset 0."""
     rows: list[_Row] = []
     held = 0
     for row in _rows(text):
         if rows and row.offset and (rows[-1].is_closing or not int(row.offset, 16)):
-            yield _item(rows, reading)
+            yield _item(rows, options)
             rows, held = [], 0
         rows.append(row)
-        if (held := held + len(row.text)) > reading.held * TEXT_PER_BYTE:
+        if (held := held + len(row.text)) > options.memory_limit * TEXT_PER_BYTE:
             raise InputError(f"line {row.number}: the text is past the size limit")
-    yield _item(rows, reading) if rows else Item(b"", 1)
+    yield _item(rows, options) if rows else Item(b"", 1)
 
 
-def _item(rows: list[_Row], reading: Reading) -> Item:
+def _item(rows: list[_Row], options: ReadOptions) -> Item:
     line = rows[0].number
-    readings, error = _readings(rows, reading.held)
+    readings, error = _readings(rows, options.memory_limit)
     if not readings:
         return error.item(error.at)
     usual = next(iter(readings))
-    whole = [payload for payload in readings if reading.is_whole(payload)]
+    whole = [payload for payload in readings if options.is_whole(payload)]
     # Groups of four bytes are as often those of xxd -e, which swaps them.
     is_firm = (
         readings[usual].order == "little" or len(_words(rows[0], readings[usual])[0].content) < 4
@@ -155,15 +155,17 @@ def _item(rows: list[_Row], reading: Reading) -> Item:
     if whole and (whole[0] != usual or (len(whole) > 1 and not is_firm)):
         problem = "this dump does not show its byte order or radix; make it with xxd or hexdump -C"
         return Item(None, line, problem)
-    return Item(usual, line, "", Places(partial(_runs, rows, readings[usual]), unpacked))
+    return Item(usual, line, "", Locator(partial(_runs, rows, readings[usual]), unpacked))
 
 
 def _readings(
     rows: list[_Row], limit: int, is_excerpt: bool = False
-) -> tuple[dict[bytes, _Layout], Unread]:
+) -> tuple[dict[bytes, _Style], Unreadable]:
     """What the rows can mean, the usual first; and the fault that comes last, at its line."""
-    found: dict[bytes, _Layout] = {}
-    fault = Unread("this is a dump in a notation that is not read; make it with xxd or hexdump -C")
+    found: dict[bytes, _Style] = {}
+    fault = Unreadable(
+        "this is a dump in a notation that is not read; make it with xxd or hexdump -C"
+    )
     first = rows[0]
     orders: tuple[Literal["big", "little"], ...] = ("little", "big")
     is_swapped = first.is_of_od or " 0x" in first.text.replace("\t", " ")[first.start :]
@@ -172,13 +174,13 @@ def _readings(
             continue
         for order in orders[:: 1 if is_swapped else -1]:
             for radix in (8, 16, 10) if len(first.offset) == 7 else (16, 8, 10):
-                layout = _Layout(notation, order, radix)
+                style = _Style(notation, order, radix)
                 try:
-                    pieces = _pieces(rows, layout, limit, is_excerpt)
-                    found.setdefault(b"".join([piece for _, piece in pieces]), layout)
-                except Unread as error:
+                    pieces = _pieces(rows, style, limit, is_excerpt)
+                    found.setdefault(b"".join([piece for _, piece in pieces]), style)
+                except Unreadable as error:
                     fault = error if error.at > fault.at and not fault.is_limit else fault
-            words = _words(first, layout)
+            words = _words(first, style)
             if not words or len(words[0].content) == 1:
                 break
     fault.at = fault.at or first.number
@@ -186,79 +188,81 @@ def _readings(
 
 
 def _pieces(
-    rows: list[_Row], layout: _Layout, limit: int, is_excerpt: bool = False
+    rows: list[_Row], style: _Style, limit: int, is_excerpt: bool = False
 ) -> Iterator[tuple[_Row, bytes]]:
-    """The bytes of each row, and of each * line. Raises Unread, with a line number."""
+    """The bytes of each row, and of each * line. Raises Unreadable, with a line number."""
     if not rows[0].offset or rows[0].is_closing:
-        raise Unread("the dump does not start with a row of bytes", rows[0].number)
-    first = _offset(rows[0], layout)
-    has_text = _content(rows[0], layout, None)[1]
+        raise Unreadable("the dump does not start with a row of bytes", rows[0].number)
+    first = _offset(rows[0], style)
+    has_text = _content(rows[0], style, None)[1]
     at, content = first, b""
     for row, following in pairwise([*rows, None]):
         assert row
         if row.is_closing:
             return
-        end = _offset(following, layout) if following and following.offset else None
+        end = _offset(following, style) if following and following.offset else None
         if row.offset:
-            content = _content(row, layout, has_text)[0]
+            content = _content(row, style, has_text)[0]
             if following is None or following.is_closing:
-                content = _unpadded(content, row, layout, None if end is None else end - at)
+                content = _unpadded(content, row, style, None if end is None else end - at)
         elif end is None and is_excerpt:
             return
         elif end is None or end < at or (end - at) % len(content):
-            raise Unread("no offset after this * line says how often its row repeats", row.number)
+            raise Unreadable(
+                "no offset after this * line says how often its row repeats", row.number
+            )
         elif end - first > limit:
             message = f"the dump is past the limit of {limit} bytes (--max-bytes)"
-            raise Unread(message, row.number, is_limit=True)
+            raise Unreadable(message, row.number, is_limit=True)
         piece = content if row.offset else content * (((end or 0) - at) // len(content))
         at += len(piece)
         if following and end is not None and end != at:
-            raise Unread(
+            raise Unreadable(
                 "this offset of the dump does not follow from the rows before it", following.number
             )
         yield row, piece
 
 
-def _offset(row: _Row, layout: _Layout) -> int:
+def _offset(row: _Row, style: _Style) -> int:
     try:
-        return int(row.offset, layout.radix)
+        return int(row.offset, style.radix)
     except ValueError:
-        raise Unread("") from None
+        raise Unreadable("") from None
 
 
-def _unpadded(content: bytes, row: _Row, layout: _Layout, length: int | None) -> bytes:
+def _unpadded(content: bytes, row: _Row, style: _Style, length: int | None) -> bytes:
     """od and hexdump fill their last word with zeros; the closing offset tells how many."""
-    last = _words(row, layout)[-1].content
+    last = _words(row, style)[-1].content
     size = len(last)
     if size == 1 or not row.is_of_od:
         return content
-    if length is None and not last[-1 if layout.order == "little" else 0]:
-        raise Unread(
+    if length is None and not last[-1 if style.order == "little" else 0]:
+        raise Unreadable(
             "the dump lacks its closing offset, so its last byte may be padding", row.number
         )
     is_padded = length is not None and len(content) - size < length and not any(content[length:])
     return content[:length] if is_padded else content
 
 
-def _words(row: _Row, layout: _Layout) -> list[_Word]:
+def _words(row: _Row, style: _Style) -> list[_Word]:
     """All that could be words. Only the last may be shorter than the first."""
-    notation, words, at = layout.notation, list[_Word](), row.start
+    notation, words, at = style.notation, list[_Word](), row.start
     while found := notation.word.match(row.text, at):
         size = notation.size or len(found[1]) // 2
         value = int(found[1], notation.radix)
         full = len(words[0].content) if words else size
         if value >> 8 * size or size > full or (words and len(words[-1].content) < full):
             break
-        words.append(_Word(value.to_bytes(size, layout.order), *found.span(1)))
+        words.append(_Word(value.to_bytes(size, style.order), *found.span(1)))
         at = found.end()
     return words
 
 
-def _content(row: _Row, layout: _Layout, has_text: bool | None) -> tuple[bytes, bool]:
+def _content(row: _Row, style: _Style, has_text: bool | None) -> tuple[bytes, bool]:
     """A row's bytes, and whether it has a text column. That may look like more words."""
-    words = _words(row, layout)
+    words = _words(row, style)
     if not words:
-        raise Unread("this row of the dump holds no bytes", row.number * (has_text is not None))
+        raise Unreadable("this row of the dump holds no bytes", row.number * (has_text is not None))
     content = whole = b"".join([word.content for word in words])
     for word in reversed(words) if has_text is not False else ():
         rest = row.text[word.end :]
@@ -273,9 +277,9 @@ def _content(row: _Row, layout: _Layout, has_text: bool | None) -> tuple[bytes, 
     has_gap = has_text and "   " in row.text[words[0].start :].strip()
     if (not rest.strip() and not has_gap) or (not has_text and _COMMENT.match(rest)):
         return whole, False
-    is_sure = has_text is not None or layout.notation.radix == 16
+    is_sure = has_text is not None or style.notation.radix == 16
     message = "the dump has something here that is neither its bytes nor a text column of them"
-    raise Unread(message, row.number * is_sure)
+    raise Unreadable(message, row.number * is_sure)
 
 
 def _is_shown(content: bytes, column: str) -> bool:
@@ -301,17 +305,17 @@ def _stands_for(written: str, expected: str) -> bool:
     )
 
 
-def _runs(rows: list[_Row], layout: _Layout) -> Iterator[Run]:
+def _runs(rows: list[_Row], style: _Style) -> Iterator[Run]:
     bit = 0
-    for row, piece in _pieces(rows, layout, 1 << 62):
+    for row, piece in _pieces(rows, style, 1 << 62):
         end = bit + 8 * len(piece)
         if not row.offset:
             yield bit, packed(row.number, row.text.index("*")), 0
-        for word in _words(row, layout) if row.offset else ():
+        for word in _words(row, style) if row.offset else ():
             for index in range(len(word.content)):
-                place = len(word.content) - 1 - index if layout.order == "little" else index
+                place = len(word.content) - 1 - index if style.order == "little" else index
                 if bit < end:
-                    start = word.start + 2 * place * (layout.notation.radix == 16)
+                    start = word.start + 2 * place * (style.notation.radix == 16)
                     yield bit, packed(row.number, start), 0
                     bit += 8
         bit = end

@@ -11,8 +11,8 @@ from typing import Any
 
 from ..findings import Position
 from ..wording import listed, shortened
-from .item import InputError, Item, Reading, Unread
-from .packing import is_compressed
+from .compression import is_compressed
+from .item import InputError, Item, ReadOptions, Unreadable
 from .places import always
 from .spellings import spelled
 
@@ -34,7 +34,7 @@ def steps_of(pointer: str) -> list[str]:
 def is_json(text: str) -> bool:
     try:
         _parsed(text)
-    except Unread:
+    except Unreadable:
         return False
     return True
 
@@ -43,12 +43,12 @@ def _parsed(text: str) -> Any:
     try:
         return _DECODER.decode(text.replace("\ufeff", " ", text.startswith("\ufeff")))
     except json.JSONDecodeError as error:
-        raise Unread(f"not JSON: {error.msg} (column {error.colno})", error.pos) from None
+        raise Unreadable(f"not JSON: {error.msg} (column {error.colno})", error.pos) from None
     except RecursionError:
-        raise Unread("the JSON is nested too deeply to be read") from None
+        raise Unreadable("the JSON is nested too deeply to be read") from None
 
 
-def field_item(text: str, first_line: int, steps: list[str], reading: Reading) -> Item:
+def field_item(text: str, first_line: int, steps: list[str], options: ReadOptions) -> Item:
     """The payload of one JSON text."""
 
     def position(index: int) -> Position:
@@ -56,18 +56,18 @@ def field_item(text: str, first_line: int, steps: list[str], reading: Reading) -
 
     try:
         value = document = _parsed(text)
-    except Unread as error:
+    except Unreadable as error:
         return error.item(position(error.at).line)
     route: list[int] = []  # how many values come before each step's
     start = cache(lambda: position(_start_of(text, route)))
-    name = f"--field {shortened(reading.field or repr(''), 100)}"
+    name = f"--field {shortened(options.field or repr(''), 100)}"
     try:
         for step in steps:
             index, value = _child(value, step)
             route.append(index)
-        payload = _payload(value, reading)
-    except Unread as error:
-        others = [] if error.is_limit else [p for p in _pointers(document) if p != reading.field]
+        payload = _payload(value, options)
+    except Unreadable as error:
+        others = [] if error.is_limit else [p for p in _pointers(document) if p != options.field]
         advice = f"; {payloads_at(others)}" if others else ""
         return Item(None, start().line, f"{name}: {error}{advice}", None, error.is_limit)
     if "\n" in text:
@@ -79,12 +79,12 @@ def _child(value: Any, step: str) -> tuple[int, Any]:
     if type(value) is tuple:
         found = [(2 * n + 1, member) for n, (name, member) in enumerate(value) if name == step]
         if len(found) > 1:
-            raise Unread(f"the object has the member {shortened(step, 40)!r} more than once")
+            raise Unreadable(f"the object has the member {shortened(step, 40)!r} more than once")
         if found:
             return found[0]
     if type(value) is list and re.fullmatch("0|[1-9][0-9]{0,17}", step) and int(step) < len(value):
         return int(step), value[int(step)]
-    raise Unread(f"there is no member {shortened(step, 40)!r}")
+    raise Unreadable(f"there is no member {shortened(step, 40)!r}")
 
 
 def _start_of(text: str, route: list[int]) -> int:
@@ -102,24 +102,24 @@ def _next_value(text: str, at: int) -> int:
     return punctuation.end()
 
 
-def _payload(value: Any, reading: Reading) -> bytes:
+def _payload(value: Any, options: ReadOptions) -> bytes:
     if type(value) is tuple and all(name == str(n) for n, (name, _) in enumerate(value)):
         value = [member for _, member in value] or value  # a Uint8Array, from JSON.stringify
     if type(value) is list and value and all(map(_is_byte, value)):
         return bytes(int(number) & 0xFF for number in value)
     if type(value) is not str:
         kind = _KINDS.get(type(value), "null")
-        raise Unread(f"this is {kind}, not a string of hex, base64 or HC1:")
+        raise Unreadable(f"this is {kind}, not a string of hex, base64 or HC1:")
     if re.search("[\ud800-\udfff]", value):
-        raise Unread("the string has an unpaired surrogate")
-    if reading.form != "diag":
-        return spelled(value, reading)
+        raise Unreadable("the string has an unpaired surrogate")
+    if options.form != "diag":
+        return spelled(value, options)
     from .diag import diag_to_cbor
 
     try:
         return diag_to_cbor(value)
     except ValueError as error:
-        raise Unread(f"in the string, {error}") from None
+        raise Unreadable(f"in the string, {error}") from None
 
 
 def _is_byte(value: Any) -> bool:
@@ -130,7 +130,7 @@ def payload_pointers(text: str) -> list[str]:
     """Of the members that look like payloads, the likeliest few. None, if this is no JSON."""
     try:
         return _pointers(_parsed(text))
-    except Unread:
+    except Unreadable:
         return []
 
 
@@ -142,14 +142,14 @@ def payloads_at(pointers: list[str]) -> str:
 
 
 def _pointers(document: Any) -> list[str]:
-    reading = Reading(max_bytes=1 << 20)
+    options = ReadOptions(max_bytes=1 << 20)
     found: list[tuple[bool, int, str]] = []
     for path, value in islice(_values(document), _MOST_SEARCHED):
         try:
-            payload = _payload(value, reading)
-        except Unread:
+            payload = _payload(value, options)
+        except Unreadable:
             continue
-        if (len(payload) > 2 and reading.is_message(payload)) or is_compressed(payload):
+        if (len(payload) > 2 and options.is_message(payload)) or is_compressed(payload):
             steps = []
             while path:
                 path, step = path

@@ -9,11 +9,11 @@ from functools import cached_property
 
 from ..data.sequence import is_one_item, item_end
 from .clutter import unfenced, visible
+from .compression import is_compressed
 from .forms import EXTENSIONS, ambiguous, as_text, contradiction
-from .item import InputError, Reading, Unread
+from .item import InputError, ReadOptions, Unreadable
 from .lines import line_items
 from .other_kinds import false_hex, refuse_unread_text
-from .packing import is_compressed
 from .places import Passage
 from .spellings import CODECS, is_nearly_hex
 
@@ -25,19 +25,19 @@ _DOTTED = bytes(range(128)) + b"." * 128
 class Content:
     """`text` is the start of the input, or all of it."""
 
-    def __init__(self, text: str, is_complete: bool, reading: Reading) -> None:
+    def __init__(self, text: str, is_complete: bool, options: ReadOptions) -> None:
         self._text = text = unfenced(text)
         # The head of a longer input may end inside a word.
         last_break = 0 if is_complete else max(map(text.rfind, " \n,:-\\"))
         self._lines = (text[: last_break + 1] if last_break > 0 else text).split("\n")
         self._is_complete = is_complete
-        self._reading = reading
+        self._options = options
 
     def form(self, suffix: str, is_cbor: bool) -> str:
         """`is_cbor` says that the text is also one well-formed binary item."""
         named = EXTENSIONS.get(suffix)
         # A schema may well ask for a short text such as "a", whose CBOR is the hex digits aa.
-        is_short_text = self._reading.has_schema and is_cbor and named in (None, "cbor")
+        is_short_text = self._options.has_schema and is_cbor and named in (None, "cbor")
         if is_short_text and self._readings == ["hex"] and not self._holds_items("hex"):
             return "cbor"
         if named is None:
@@ -70,7 +70,7 @@ class Content:
             return named
         from .literals import Look, literals
 
-        literal = next(literals(Passage(self._text), self._reading), None)
+        literal = next(literals(Passage(self._text), self._options), None)
         is_cut = not self._is_complete and not self.holds_a_message(named)
         is_literal = literal and literal.look != Look.NOTHING and not literal.item.may_be_other_form
         return "bytes" if is_literal or is_cut else named
@@ -102,12 +102,12 @@ class Content:
             return "hc1"
         if self._is_dump():
             return "dump"
-        literal = next(literals(Passage(self._text), self._reading), None)
+        literal = next(literals(Passage(self._text), self._options), None)
         if literal is None:
             return None
         payload = literal.item.payload
         is_bytes = literal.look >= Look.MARKED_LIST and payload
-        return "bytes" if is_bytes or self._reading.is_message(payload) else None
+        return "bytes" if is_bytes or self._options.is_message(payload) else None
 
     @cached_property
     def _readings(self) -> list[str]:
@@ -137,10 +137,10 @@ class Content:
             return False
         from .dumps import is_dump
 
-        return is_dump(self._lines, self._reading)
+        return is_dump(self._lines, self._options)
 
     def _refuse_false_hex(self) -> None:
-        if (problem := false_hex(self._text, self._reading)) and not self.holds_a_message("hex"):
+        if (problem := false_hex(self._text, self._options)) and not self.holds_a_message("hex"):
             raise InputError(f"{problem}, or pass --from hex to read them as they stand")
 
     def _holds_items(self, form: str) -> bool:
@@ -150,20 +150,20 @@ class Content:
     def _starts_well(self, payload: object) -> bool:
         if not isinstance(payload, bytes):
             return False
-        is_item = item_end(payload) > 0 if self._reading.is_sequence else is_one_item(payload)
+        is_item = item_end(payload) > 0 if self._options.is_sequence else is_one_item(payload)
         return is_item or is_compressed(payload)
 
     def holds_a_message(self, form: str) -> bool:
         """Whether that form gives any whole array, map or tag."""
-        return any(map(self._reading.is_message, self._payloads(form)))
+        return any(map(self._options.is_message, self._payloads(form)))
 
     def _payloads(self, form: str) -> Iterator[object]:
-        return (item.payload for item in line_items(self._lines, CODECS[form], self._reading))
+        return (item.payload for item in line_items(self._lines, CODECS[form], self._options))
 
     def _digits(self, form: str) -> str | None:
         try:
             return "".join(map(CODECS[form].digits, self._lines))
-        except Unread:
+        except Unreadable:
             return None
 
     def _is_diag(self) -> bool:
@@ -200,7 +200,7 @@ class Content:
         )
 
 
-def form_of_spoilt_text(head: bytes, is_complete: bool, reading: Reading) -> str | None:
+def form_of_spoilt_text(head: bytes, is_complete: bool, options: ReadOptions) -> str | None:
     """For a paste that is no plain Unicode: it is in a code page, is coloured, or ends in a null.
 
     The reader of that form then passes over the stray bytes, or names them.
@@ -208,7 +208,7 @@ def form_of_spoilt_text(head: bytes, is_complete: bool, reading: Reading) -> str
     cleaned = re.sub(rb"\x1b\[[0-9;]*+m|[\0\x1a]\Z", b"", head).translate(_DOTTED)
     if not (text := as_text(cleaned, is_complete)):
         return None
-    content = Content(text, is_complete, reading)
+    content = Content(text, is_complete, options)
     with suppress(InputError):
         if (form := content.form("", is_cbor=False)) in ("hex", "dump"):
             return form

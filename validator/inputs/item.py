@@ -24,7 +24,7 @@ class Item(NamedTuple):
     text: str = ""  # of diagnostic notation, with what stands between it and its neighbours
 
 
-class Unread(ValueError):
+class Unreadable(ValueError):
     """Why a piece of text gives no bytes. `at` is the index of the fault, where it is known."""
 
     def __init__(
@@ -39,7 +39,7 @@ class Unread(ValueError):
         return Item(None, line, str(self), None, self.is_limit, self.is_syntax)
 
 
-class Reading(NamedTuple):
+class ReadOptions(NamedTuple):
     """The options that decide how an input is read."""
 
     form: str = "auto"
@@ -50,7 +50,7 @@ class Reading(NamedTuple):
     is_group: bool = False  # the whole sequence is one payload
 
     @property
-    def held(self) -> int:
+    def memory_limit(self) -> int:
         """The most that is kept in memory. A low `max_bytes` is for the validator to report."""
         return max(self.max_bytes, MAX_BYTES)
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from ..data.sequence import CUT_SHORT, is_one_item, item_end
 from ..findings import Position
 from .clutter import FENCE, visible
-from .item import InputError, Item, Reading, Unread
-from .places import Places, Run, always, packed, unpacked
+from .item import InputError, Item, ReadOptions, Unreadable
+from .places import Locator, Run, always, packed, unpacked
 from .spellings import Codec, from_hc1
 
 _LOOK_AHEAD = 200
@@ -22,7 +22,7 @@ class _Line(NamedTuple):
     number: int
     text: str
     digits: str
-    content: bytes | Unread  # of the line read by itself
+    content: bytes | Unreadable  # of the line read by itself
 
 
 def numbered(text: Iterable[str | None]) -> Iterator[tuple[int, str]]:
@@ -31,17 +31,17 @@ def numbered(text: Iterable[str | None]) -> Iterator[tuple[int, str]]:
     return ((number, line) for number, line in lines if visible(line).strip())
 
 
-def hc1_items(text: Iterable[str | None], reading: Reading) -> Iterator[Item]:
+def hc1_items(text: Iterable[str | None], options: ReadOptions) -> Iterator[Item]:
     for number, line in numbered(text):
         if not re.fullmatch(rf"{FENCE}|\s*#.*", line):
             start = Position(number, 1 + len(line) - len(line.lstrip()))
             try:
-                yield Item(from_hc1(line, reading.max_bytes), number, "", always(start))
-            except Unread as error:
+                yield Item(from_hc1(line, options.max_bytes), number, "", always(start))
+            except Unreadable as error:
                 yield error.item(number)
 
 
-def line_items(text: Iterable[str | None], codec: Codec, reading: Reading) -> Iterator[Item]:
+def line_items(text: Iterable[str | None], codec: Codec, options: ReadOptions) -> Iterator[Item]:
     """None in `text` marks a wait, before which all that is sure is given."""
     lines = _lines(text, codec)
     seen: list[_Line] = []
@@ -49,17 +49,17 @@ def line_items(text: Iterable[str | None], codec: Codec, reading: Reading) -> It
     for line in lines:
         if line:
             seen.append(line)
-            if (held := held + len(line.text) + 100) > reading.held * TEXT_PER_BYTE:
+            if (held := held + len(line.text) + 100) > options.memory_limit * TEXT_PER_BYTE:
                 raise InputError(f"line {line.number}: the text is past the size limit")
         # No item that goes on in the next line is whole in its first.
-        is_due = not line or len(seen) == (_LOOK_AHEAD if reading.is_sequence else 1)
+        is_due = not line or len(seen) == (_LOOK_AHEAD if options.is_sequence else 1)
         if not is_due or not seen:
             continue
-        if is_one_item(seen[0].content) and (not reading.is_sequence or _are_items(seen)):
+        if is_one_item(seen[0].content) and (not options.is_sequence or _are_items(seen)):
             break
         if not line and len(seen) <= _LOOK_AHEAD:
             joined = _joined(seen, codec)
-            if reading.is_sequence and _is_at_an_end(joined.payload, seen, codec, reading):
+            if options.is_sequence and _is_at_an_end(joined.payload, seen, codec, options):
                 yield joined
                 seen, held = [], 0
             elif _cannot_join(joined.payload) and _are_items(seen):
@@ -83,21 +83,21 @@ def _lines(text: Iterable[str | None], codec: Codec) -> Iterator[_Line | None]:
         try:
             if digits := codec.digits(line):
                 yield _Line(number, line, digits, codec.decode(digits))
-        except Unread as error:
+        except Unreadable as error:
             yield _Line(number, line, digits, error.with_traceback(None))
 
 
 def _are_items(lines: list[_Line]) -> bool:
     """Whether half of the lines or more are each a whole tag, or array or map with content."""
-    is_message = Reading().is_message
+    is_message = ReadOptions().is_message
     count = sum(is_message(line.content) for line in lines)
     return count > 0 and 2 * count >= len(lines)
 
 
-def _is_at_an_end(payload: object, lines: list[_Line], codec: Codec, reading: Reading) -> bool:
+def _is_at_an_end(payload: object, lines: list[_Line], codec: Codec, options: ReadOptions) -> bool:
     """Whether whatever follows starts a new item, at a new byte."""
     digits = sum(len(line.digits) for line in lines)
-    return not digits * codec.bits % 8 and reading.is_whole(payload)
+    return not digits * codec.bits % 8 and options.is_whole(payload)
 
 
 def _cannot_join(payload: object) -> bool:
@@ -106,9 +106,9 @@ def _cannot_join(payload: object) -> bool:
 
 
 def _alone(line: _Line, codec: Codec) -> Item:
-    if isinstance(line.content, Unread):
+    if isinstance(line.content, Unreadable):
         return line.content.item(line.number)
-    return Item(line.content, line.number, "", Places(partial(_runs, [line], codec), unpacked))
+    return Item(line.content, line.number, "", Locator(partial(_runs, [line], codec), unpacked))
 
 
 def _joined(lines: list[_Line], codec: Codec) -> Item:
@@ -119,9 +119,9 @@ def _joined(lines: list[_Line], codec: Codec) -> Item:
         return Item(b"", 1)
     try:
         payload = codec.decode("".join(line.digits for line in lines))
-    except Unread as error:
+    except Unreadable as error:
         return error.item(lines[-1].number)
-    return Item(payload, lines[0].number, "", Places(partial(_runs, lines, codec), unpacked))
+    return Item(payload, lines[0].number, "", Locator(partial(_runs, lines, codec), unpacked))
 
 
 def _runs(lines: list[_Line], codec: Codec) -> Iterator[Run]:

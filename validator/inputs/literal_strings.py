@@ -8,8 +8,8 @@ from functools import partial
 from typing import NamedTuple
 
 from ..data.sequence import is_one_item, starts_container
-from .item import Reading, Unread
-from .packing import is_compressed
+from .compression import is_compressed
+from .item import ReadOptions, Unreadable
 from .places import Run, Runs
 from .spellings import CODECS, spelled, spelling_of
 
@@ -44,30 +44,30 @@ class Piece(NamedTuple):
         return bool(_NUMERIC_ESCAPE.search(self.content))
 
 
-def string_bytes(pieces: list[Piece], reading: Reading) -> tuple[bytes, Runs]:
-    """Raises Unread."""
+def string_bytes(pieces: list[Piece], options: ReadOptions) -> tuple[bytes, Runs]:
+    """Raises Unreadable."""
     is_escaped = any(piece.is_escaped for piece in pieces)
     raw = unescaped(pieces, is_escaped)
     as_written = raw, partial(_raw_runs, pieces)
     if is_escaped:
         return as_written
     # With no byte escaped, b'...' may as well hold hex or base64, as hexlify's result does.
-    may_be_raw = pieces[0].opening[0] == "b" and reading.form not in CODECS
+    may_be_raw = pieces[0].opening[0] == "b" and options.form not in CODECS
     is_raw = may_be_raw and is_one_item(raw)
     text = raw.decode()
     try:
-        payload = spelled(text, reading)
-    except Unread as error:
+        payload = spelled(text, options)
+    except Unreadable as error:
         if is_raw or (may_be_raw and error.is_syntax):
             return as_written
         raise
-    is_whole = reading.is_whole(payload)
+    is_whole = options.is_whole(payload)
     if is_raw and is_whole:
-        raise Unread("these could be the bytes or their digits; for digits, take the b away")
+        raise Unreadable("these could be the bytes or their digits; for digits, take the b away")
     is_likely = is_whole or starts_container(payload) or is_compressed(payload)
     if is_raw or (may_be_raw and not is_likely):
         return as_written
-    return payload, partial(_runs, pieces, spelling_of(text, reading))
+    return payload, partial(_runs, pieces, spelling_of(text, options))
 
 
 def unescaped(pieces: list[Piece], is_escaped: bool) -> bytes:
@@ -81,14 +81,16 @@ def _parts(pieces: list[Piece], is_escaped: bool) -> Iterator[tuple[bytes, int, 
             at = begin + part.start()
             if not part.lastindex:
                 if is_escaped and not (part[0].isascii() and part[0].isprintable()):
-                    raise Unread("among escaped bytes, write each that is no ASCII as \\xNN", at)
+                    raise Unreadable(
+                        "among escaped bytes, write each that is no ASCII as \\xNN", at
+                    )
                 yield part[0].encode(), at, 8
             elif part[3] in _ESCAPED:
                 yield _ESCAPED[part[3]].encode(), at, 0
             elif part[3] or (value := int(part[1], 16) if part[1] else int(part[2], 8)) > 255:
-                raise Unread(f"{part[0][:4]!r} is no escape for a byte", at, is_syntax=True)
+                raise Unreadable(f"{part[0][:4]!r} is no escape for a byte", at, is_syntax=True)
             elif opening == 'b"' and part[2] and part[2] != "0" and part[2][0] == "0":
-                raise Unread(f"{part[0]} means other bytes in Rust than in Python; use \\x", at)
+                raise Unreadable(f"{part[0]} means other bytes in Rust than in Python; use \\x", at)
             else:
                 yield bytes([value]), at, 0
 

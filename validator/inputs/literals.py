@@ -12,10 +12,10 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ..data.sequence import is_one_item
-from .item import Item, Reading, Unread
+from .item import Item, ReadOptions, Unreadable
 from .literal_lists import COMMENT, GAP, Numbers
 from .literal_strings import STRING, Piece, string_bytes
-from .places import ZERO_WIDTH, Passage, Places, Runs
+from .places import ZERO_WIDTH, Locator, Passage, Runs
 from .spellings import LEFT_OUT
 
 _BYTE_WORD = re.compile(
@@ -65,22 +65,22 @@ class Look(IntEnum):
     BYTES = 5
 
 
-class Literal(NamedTuple):
+class ByteLiteral(NamedTuple):
     item: Item
     look: Look
 
 
-def literals(passage: Passage, reading: Reading) -> Iterator[Literal]:
+def literals(passage: Passage, options: ReadOptions) -> Iterator[ByteLiteral]:
     """They end with the first text that has not the shape of one."""
     at = _after_gap(passage.text, 0)
     while at < len(passage.text):
-        statement = _Statement(passage, reading, at)
+        statement = _Statement(passage, options, at)
         try:
             items = statement.read()
-        except Unread as error:
-            yield Literal(error.item(passage.position(error.at or at).line), statement.look)
+        except Unreadable as error:
+            yield ByteLiteral(error.item(passage.position(error.at or at).line), statement.look)
             return
-        yield from (Literal(item, statement.look) for item in items)
+        yield from (ByteLiteral(item, statement.look) for item in items)
         at = statement.at
 
 
@@ -91,9 +91,9 @@ def _after_gap(text: str, at: int) -> int:
 
 
 class _Statement:
-    def __init__(self, passage: Passage, reading: Reading, at: int) -> None:
+    def __init__(self, passage: Passage, options: ReadOptions, at: int) -> None:
         self._passage, self._text = passage, passage.text
-        self._reading = reading
+        self._options = options
         self._start = self.at = at
         self.look = Look.NOTHING
 
@@ -108,7 +108,7 @@ class _Statement:
             raise self._unexpected(self._start)
         if angled := _ANGLED.match(self._text, self.at):
             self.look, self.at = Look.BYTES, angled.end()
-            self._reading = self._reading._replace(form="hex")
+            self._options = self._options._replace(form="hex")
             items = [self._string([Piece(angled[1], angled.start(1), "<")])]
         elif STRING.match(self._text, self.at):
             items = self._strings(lead)
@@ -126,11 +126,13 @@ class _Statement:
             raise self._unexpected(self.at)
         around = re.sub(COMMENT, "", lead["calls"] + tail["closers"])
         if around.count("(") != around.count(")"):
-            raise Unread("the parentheses around these bytes do not pair up")
+            raise Unreadable("the parentheses around these bytes do not pair up")
         self.at = tail.end()
         payload = items[-1].payload
         if tail["length"] and payload is not None and int(tail["length"]) != len(payload):
-            raise Unread(f"there are {len(payload)} bytes, but their length says {tail['length']}")
+            raise Unreadable(
+                f"there are {len(payload)} bytes, but their length says {tail['length']}"
+            )
         return items
 
     def _open_box(self) -> str | None:
@@ -140,17 +142,17 @@ class _Statement:
                 return end
         return None
 
-    def _unexpected(self, at: int) -> Unread:
+    def _unexpected(self, at: int) -> Unreadable:
         rest = self._text[at : at + 30].partition("\n")[0]
         if rest.startswith(("...", "\u2026")):
-            return Unread(LEFT_OUT, at)
+            return Unreadable(LEFT_OUT, at)
         if not rest:
-            return Unread("the list of bytes is never closed", self._start)
-        return Unread(f"{rest!r} is no part of a list or string of bytes", at, is_syntax=True)
+            return Unreadable("the list of bytes is never closed", self._start)
+        return Unreadable(f"{rest!r} is no part of a list or string of bytes", at, is_syntax=True)
 
     def _item(self, start: int, payload: bytes, runs: Runs) -> Item:
         position = self._passage.position
-        return Item(payload, position(start).line, "", Places(runs, position))
+        return Item(payload, position(start).line, "", Locator(runs, position))
 
     def _list(self, opener: re.Match[str]) -> Item:
         numbers = Numbers(self._text, _after_gap(self._text, opener.end()))
@@ -160,7 +162,7 @@ class _Statement:
         self.at += len(closer)
         if self.look == Look.LIST and numbers.are_prefixed:
             self.look = Look.MARKED_LIST
-        payload = numbers.payload(self._reading.form == "hex", is_bare=not closer)
+        payload = numbers.payload(self._options.form == "hex", is_bare=not closer)
         return self._item(self._start, payload, numbers.runs)
 
     def _strings(self, lead: re.Match[str]) -> list[Item]:
@@ -174,7 +176,7 @@ class _Statement:
         tail = _TAIL.match(self._text, self.at)
         named = (tail and tail["spelling"]) or lead["calls"].lower()
         if re.search("hex|64|atob", named):
-            self._reading = self._reading._replace(form="hex" if "hex" in named else "base64")
+            self._options = self._options._replace(form="hex" if "hex" in named else "base64")
         first = pieces[0]
         is_marked = first.opening[0] == "b" or first.is_escaped or first.content[:4] == "HC1:"
         if is_marked or _BYTE_WORD.search(lead[0]):
@@ -186,12 +188,12 @@ class _Statement:
             return [joined]
         apart = [self._string([piece]) for piece in pieces]
         is_each = is_one_item(apart[0].payload) or any(
-            self._reading.is_message(item.payload) for item in apart
+            self._options.is_message(item.payload) for item in apart
         )
         return apart if is_each else [joined]
 
     def _string(self, pieces: list[Piece]) -> Item:
         try:
-            return self._item(pieces[0].begin - 1, *string_bytes(pieces, self._reading))
-        except Unread as error:
+            return self._item(pieces[0].begin - 1, *string_bytes(pieces, self._options))
+        except Unreadable as error:
             return error.item(self._passage.position(error.at or pieces[0].begin).line)

@@ -7,11 +7,11 @@ from enum import IntEnum
 from itertools import chain
 
 from ..data.sequence import is_one_item, starts_container
+from .compression import is_compressed
 from .diag import is_diag
 from .forms import ambiguous
-from .item import Reading
-from .literals import Literal, Look, literals
-from .packing import is_compressed
+from .item import ReadOptions
+from .literals import ByteLiteral, Look, literals
 from .places import Passage
 
 # A string that is no prose: hex, or base64 of an array, map or tag.
@@ -24,9 +24,9 @@ _ENCODED = re.compile(
 )
 
 
-def diag_or_bytes(passage: Passage, reading: Reading) -> str:
+def diag_or_bytes(passage: Passage, options: ReadOptions) -> str:
     """For text with brackets or quotes. `[193, 0]` is an array, and also the bytes of a time."""
-    found = literals(passage, reading)
+    found = literals(passage, options)
     first = next(found, None)
     if first is None or first.look == Look.BYTES:
         return "bytes" if first else "diag"
@@ -34,7 +34,7 @@ def diag_or_bytes(passage: Passage, reading: Reading) -> str:
     sign = _Sign.DAMAGED if is_encoded else _Sign.NONE
     are_all_read = True
     for literal in chain([first], found):
-        sign = max(sign, _sign(literal, reading))
+        sign = max(sign, _sign(literal, options))
         are_all_read &= literal.item.payload is not None
     if sign == _Sign.NONE:
         return "diag"
@@ -42,11 +42,11 @@ def diag_or_bytes(passage: Passage, reading: Reading) -> str:
         return "bytes"
     if not are_all_read and not is_encoded:
         return "diag"
-    if sign == _Sign.MESSAGE and not reading.has_schema:
+    if sign == _Sign.MESSAGE and not options.has_schema:
         return "bytes"
     # With no schema, a short item has no time in either reading. With one, an array is likelier
     # than damaged bytes.
-    if sign == (_Sign.DAMAGED if reading.has_schema else _Sign.SHORT_ITEM):
+    if sign == (_Sign.DAMAGED if options.has_schema else _Sign.SHORT_ITEM):
         return "diag"
     raise ambiguous("bytes", "diag")
 
@@ -60,15 +60,15 @@ class _Sign(IntEnum):
     MESSAGE = 3
 
 
-def _sign(literal: Literal, reading: Reading) -> _Sign:
+def _sign(literal: ByteLiteral, options: ReadOptions) -> _Sign:
     data, look = literal.item.payload, literal.look
     if not isinstance(data, bytes) or look == Look.NOTHING:
         return _Sign.NONE
     # Small numbers are a sequence of items by chance.
-    is_whole = is_one_item(data) or (reading.is_whole(data) and not data.isascii())
+    is_whole = is_one_item(data) or (options.is_whole(data) and not data.isascii())
     is_whole &= look >= Look.LIST
     is_marked = look == Look.MARKED_LIST and (starts_container(data) or is_whole)
-    if is_marked or reading.is_message(data) or is_compressed(data) or (is_whole and len(data) > 4):
+    if is_marked or options.is_message(data) or is_compressed(data) or (is_whole and len(data) > 4):
         return _Sign.MESSAGE
     if is_whole:
         return _Sign.SHORT_ITEM

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from ..data.sequence import is_one_item
-from .item import InputError, Reading, Unread
+from .item import InputError, ReadOptions, Unreadable
 
 _FILES = {
     b"\xff\xd8\xff": "a JPEG image",
@@ -51,10 +51,10 @@ _RECORD = r"\s*(?::|S[0-9])((?:[0-9A-Fa-f]{2}){4,260})[^\S\n]*(?:\n|\Z)"
 
 
 def refuse_other_kinds(head: bytes) -> None:
-    """Raises Unread. A well-formed item is CBOR, whatever it starts with."""
+    """Raises Unreadable. A well-formed item is CBOR, whatever it starts with."""
     if head.startswith(SIGNATURES) and not is_one_item(head):
         kind = next(kind for signature, kind in _FILES.items() if head.startswith(signature))
-        raise Unread(f"this is {kind}, not CBOR")
+        raise Unreadable(f"this is {kind}, not CBOR")
 
 
 def refuse_other_texts(text: str) -> None:
@@ -79,7 +79,7 @@ def _refuse(text: str, kinds: dict[str, str]) -> None:
             raise InputError(message)
 
 
-def false_hex(text: str, reading: Reading) -> str | None:
+def false_hex(text: str, options: ReadOptions) -> str | None:
     """Why hex digits do not seem to stand for the bytes that they spell."""
     if re.match(r"\s*+(?:0x)?(?:ffffff|FFFFFF)[89A-Da-d]", text):
         return "these bytes were printed as negative integers; print them as unsigned char"
@@ -89,6 +89,6 @@ def false_hex(text: str, reading: Reading) -> str | None:
         return None
     swapped = b"".join(bytes.fromhex(word)[::-1] for word in words)
     cuts = [swapped[: len(swapped) - n] for n in range(size // 2) if swapped.endswith(bytes(n))]
-    if any(map(reading.is_message, cuts)):
+    if any(map(options.is_message, cuts)):
         return "these words have their bytes swapped, as od -An -x prints them; use od -An -tx1"
     return None

@@ -22,7 +22,7 @@ ZERO_WIDTH = (
 FOLDING_HEADER = r"NOTE: '(\\\\?)' line wrapping per RFC 8792"
 
 
-class Places:
+class Locator:
     """Call it with an offset. `position` turns the index of a character into its position."""
 
     __slots__ = ("_position", "_runs", "_table")

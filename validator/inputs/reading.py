@@ -10,11 +10,11 @@ from typing import BinaryIO
 
 from ..data.sequence import is_one_item, split
 from ..findings import Position
+from .compression import COMPRESSED, inflated, is_compressed
 from .feed import Feed
 from .forms import EXTENSIONS, as_text, contradiction, extension
-from .item import InputError, Item, Reading, Unread
+from .item import InputError, Item, ReadOptions, Unreadable
 from .other_kinds import SIGNATURES, refuse_other_kinds, refuse_other_texts
-from .packing import COMPRESSED, inflated, is_compressed
 from .places import always
 
 _SUSPECT = COMPRESSED + SIGNATURES  # how bytes start that may not be CBOR as they stand
@@ -23,10 +23,10 @@ _SUSPECT = COMPRESSED + SIGNATURES  # how bytes start that may not be CBOR as th
 class Input:
     """`form` is settled on creation. InputError may come from there, or from `items`."""
 
-    def __init__(self, name: str, stream: BinaryIO, reading: Reading) -> None:
+    def __init__(self, name: str, stream: BinaryIO, options: ReadOptions) -> None:
         self._suffix = extension(name)
-        self._reading = (
-            reading._replace(is_sequence=True) if self._suffix == ".cborseq" else reading
+        self._options = (
+            options._replace(is_sequence=True) if self._suffix == ".cborseq" else options
         )
         self._feed = Feed(stream)
         self._refusal: Item | None = None
@@ -37,55 +37,55 @@ class Input:
             self._is_live = bool(self.form)
         try:
             self.form = self.form or self._form()
-        except Unread as error:
+        except Unreadable as error:
             self._refusal = error.item(None)
-        self.is_guessed = reading.form == "auto" and self._suffix not in EXTENSIONS
+        self.is_guessed = options.form == "auto" and self._suffix not in EXTENSIONS
 
     @property
     def is_sequence(self) -> bool:
         """Whether it is one by the options or its form, however many items it turns out to have."""
-        is_named = self._suffix == ".jsonl" or self._reading.form == "jsonl"
-        return self._reading.is_sequence or (is_named and self.form == "jsonl")
+        is_named = self._suffix == ".jsonl" or self._options.form == "jsonl"
+        return self._options.is_sequence or (is_named and self.form == "jsonl")
 
     def may_wait(self) -> bool:
         """Whether the next item might be long in coming."""
         return self._is_live or self._feed.is_idle()
 
     def items(self) -> Iterator[Item]:
-        reading = self._reading
+        options = self._options
         if self._refusal:
             return iter([self._refusal])
         if self.form != "cbor":
             return self._text_items()
-        if reading.is_sequence and not reading.is_group:
-            return map(Item, split(self._feed, reading.held))
-        return iter([Item(self._feed.read_all(reading.max_bytes))])
+        if options.is_sequence and not options.is_group:
+            return map(Item, split(self._feed, options.memory_limit))
+        return iter([Item(self._feed.read_all(options.max_bytes))])
 
     def _text_items(self) -> Iterator[Item]:
         from .texts import Text
 
-        reading = self._reading
+        options = self._options
         if self.form not in ("json", "jsonl"):
-            reading = reading._replace(field=None)
-        if reading.form == "auto" and self.form == "bytes":
-            reading = reading._replace(form=EXTENSIONS.get(self._suffix, "auto"))
-        items = map(self._unpacked, Text(self._feed, self.form, self.is_guessed, reading).items())
-        if reading.is_group and (reading.field is not None or self.form not in ("json", "jsonl")):
-            return _as_one(items, reading.held)
-        return _split(items) if reading.is_sequence else items
+            options = options._replace(field=None)
+        if options.form == "auto" and self.form == "bytes":
+            options = options._replace(form=EXTENSIONS.get(self._suffix, "auto"))
+        items = map(self._unpacked, Text(self._feed, self.form, self.is_guessed, options).items())
+        if options.is_group and (options.field is not None or self.form not in ("json", "jsonl")):
+            return _as_one(items, options.memory_limit)
+        return _split(items) if options.is_sequence else items
 
     def _early_form(self) -> str:
         """The form of a pipe that is still being written, if what has come leaves no doubt."""
-        head, reading = self._feed.head, self._reading
-        text = None if reading.form == "cbor" else as_text(head, False)
+        head, options = self._feed.head, self._options
+        text = None if options.form == "cbor" else as_text(head, False)
         if text is not None and not text.endswith("\n"):
             head = head[: head.rfind(b"\n") + 1]
         if head.startswith(_SUSPECT):
             return ""
         try:
-            trial = Input(self._suffix, io.BytesIO(head), reading._replace(is_group=False))
+            trial = Input(self._suffix, io.BytesIO(head), options._replace(is_group=False))
             is_named = text is None or not trial.is_guessed or trial.form == "jsonl"
-            is_proof = reading.is_whole if is_named else reading.is_message
+            is_proof = options.is_whole if is_named else options.is_message
             payloads = (item.payload for item in trial.items())
             is_sure = any(isinstance(payload, str) or is_proof(payload) for payload in payloads)
         except InputError:
@@ -93,25 +93,25 @@ class Input:
         return trial.form if is_sure and head.strip() and trial.form != "json" else ""
 
     def _form(self) -> str:
-        feed, reading = self._feed, self._reading
+        feed, options = self._feed, self._options
         if is_compressed(feed.head):
-            feed = self._feed = Feed(io.BytesIO(inflated(feed, reading.max_bytes)))
+            feed = self._feed = Feed(io.BytesIO(inflated(feed, options.max_bytes)))
             feed.extend_head()
-        if reading.form != "cbor":
+        if options.form != "cbor":
             refuse_other_kinds(feed.head)
         named = EXTENSIONS.get(self._suffix)
-        if reading.field is not None and named in (None, "json", "jsonl"):
+        if options.field is not None and named in (None, "json", "jsonl"):
             return self._json_form(named)
-        if reading.form not in ("auto", "hex", "base64"):
-            return reading.form
+        if options.form not in ("auto", "hex", "base64"):
+            return options.form
         text = as_text(feed.head, feed.is_complete)
         if text is None and self._may_be_spoilt_text():
             from .guessing import form_of_spoilt_text
 
-            if form := form_of_spoilt_text(feed.head, feed.is_complete, reading):
+            if form := form_of_spoilt_text(feed.head, feed.is_complete, options):
                 return form
-        if text is None and reading.form != "auto":
-            return reading.form
+        if text is None and options.form != "auto":
+            return options.form
         if text is None:
             if named not in (None, "cbor") and is_one_item(feed.head):
                 raise contradiction(self._suffix, "cbor")
@@ -119,28 +119,28 @@ class Input:
         from .guessing import Content
 
         refuse_other_texts(text)
-        content = Content(text, feed.is_complete, reading)
-        if reading.form != "auto":
-            return content.within(reading.form)
+        content = Content(text, feed.is_complete, options)
+        if options.form != "auto":
+            return content.within(options.form)
         return content.form(self._suffix, feed.is_complete and is_one_item(feed.head))
 
     def _may_be_spoilt_text(self) -> bool:
         """Whether an input that is no Unicode text is worth a second look."""
-        head, form = self._feed.head, self._reading.form
+        head, form = self._feed.head, self._options.form
         form = EXTENSIONS.get(self._suffix, "hex") if form == "auto" else form
         is_likely = form == "hex" and len(head) > 8 and head[:2].isascii()
-        return is_likely and not self._reading.is_whole(head)
+        return is_likely and not self._options.is_whole(head)
 
     def _json_form(self, named: str | None) -> str:
         """Under `--field`, JSON Lines shows by a first line that is whole, with more after it."""
         from .fields import is_json
 
-        if self._reading.form in ("cbor", "dump", "bytes"):
+        if self._options.form in ("cbor", "dump", "bytes"):
             raise InputError(
-                f"--field reads JSON, so it does not go with --from {self._reading.form}"
+                f"--field reads JSON, so it does not go with --from {self._options.form}"
             )
-        if self._reading.form in ("json", "jsonl"):
-            return self._reading.form
+        if self._options.form in ("json", "jsonl"):
+            return self._options.form
         text = as_text(self._feed.head, self._feed.is_complete) or ""
         first, end, rest = text.lstrip().partition("\n")
         # One line is read the same in both forms, and only as JSON Lines is it read at once.
@@ -156,11 +156,11 @@ class Input:
             return item
         try:
             if is_compressed(payload):
-                content = inflated(io.BytesIO(payload), self._reading.max_bytes)
+                content = inflated(io.BytesIO(payload), self._options.max_bytes)
                 item = item._replace(payload=content, locate=item.locate and always(item.locate(0)))
                 payload = content
             refuse_other_kinds(payload)
-        except Unread as error:
+        except Unreadable as error:
             return error.item(item.line)
         return item
 

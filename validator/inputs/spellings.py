@@ -1,18 +1,18 @@
-"""Bytes spelled as hex, base64 or an HC1: string. What cannot be read raises Unread."""
+"""Bytes spelled as hex, base64 or an HC1: string. What cannot be read raises Unreadable."""
 
 from __future__ import annotations
 
-import base64
 import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
+from ..strings.encodings import ENCODINGS, from_base64
 from ..wording import shortened
 from .clutter import FENCE, visible
-from .item import Reading, Unread
-from .packing import inflated, is_compressed
+from .compression import inflated, is_compressed
+from .item import ReadOptions, Unreadable
 from .places import FOLDING_HEADER
 
 LEFT_OUT = "an ellipsis shows that bytes were left out; print the payload in full"
@@ -43,7 +43,7 @@ class Codec(NamedTuple):
 def _blanked(pattern: re.Pattern[str], line: str) -> str:
     def blank(found: re.Match[str]) -> str:
         if found.lastgroup == "unclosed":
-            raise Unread("a /* comment must end on its line")
+            raise Unreadable("a /* comment must end on its line")
         return " " * len(found[0])
 
     return pattern.sub(blank, line)
@@ -57,7 +57,9 @@ def _hex_digits(line: str) -> str:
         if not _HEX.fullmatch(word):
             words[index] = _undecorated(word)
         if len(words[index]) % 2 and len(words) > 1:
-            raise Unread(f"{shortened(word, 30)!r} has an odd number of hex digits", is_syntax=True)
+            raise Unreadable(
+                f"{shortened(word, 30)!r} has an odd number of hex digits", is_syntax=True
+            )
     return "".join(words)
 
 
@@ -69,8 +71,8 @@ def _undecorated(word: str) -> str:
     if word[:2] in ("0x", "0X", "\\x") and word[2:] and _HEX.fullmatch(word, 2):
         return word[2:].zfill(2)
     if "..." in word or "\u2026" in word:
-        raise Unread(LEFT_OUT)
-    raise Unread(f"{shortened(word, 30)!r} is not hex", is_syntax=True)
+        raise Unreadable(LEFT_OUT)
+    raise Unreadable(f"{shortened(word, 30)!r} is not hex", is_syntax=True)
 
 
 def _hex_runs(line: str) -> Iterator[tuple[int, int]]:
@@ -84,7 +86,7 @@ def _hex_runs(line: str) -> Iterator[tuple[int, int]]:
 
 def _from_hex(digits: str) -> bytes:
     if len(digits) % 2:
-        raise Unread("there is an odd number of hex digits", is_syntax=True)
+        raise Unreadable("there is an odd number of hex digits", is_syntax=True)
     return bytes.fromhex(digits)
 
 
@@ -94,8 +96,8 @@ def _base64_digits(line: str) -> str:
     digits = "".join(_blanked(_NOT_BASE64, visible(line)).split())
     if stranger := _BASE64_STRANGER.search(digits):
         if digits.startswith(("...", "\u2026"), stranger.start()):
-            raise Unread(LEFT_OUT)
-        raise Unread(f"{stranger[0]!r} is not base64", is_syntax=True)
+            raise Unreadable(LEFT_OUT)
+        raise Unreadable(f"{stranger[0]!r} is not base64", is_syntax=True)
     return digits
 
 
@@ -105,10 +107,11 @@ def _base64_runs(line: str) -> Iterator[tuple[int, int]]:
 
 
 def _from_base64(digits: str) -> bytes:
-    digits = digits.rstrip("=")
-    if "=" in digits or len(digits) % 4 == 1:
-        raise Unread("the base64 is cut short, or has padding in its middle", is_syntax=True)
-    return base64.b64decode(digits + "=" * (-len(digits) % 4), b"-_")
+    try:
+        return from_base64(digits)
+    except ValueError:
+        message = "the base64 is cut short, or has padding in its middle"
+        raise Unreadable(message, is_syntax=True) from None
 
 
 CODECS = {
@@ -119,28 +122,26 @@ CODECS = {
 
 def from_hc1(text: str, max_bytes: int) -> bytes:
     """The text of a health certificate's QR code: base45 (RFC 9285), mostly of zlib data."""
-    from ..strings.encodings import ENCODINGS
-
     text = visible(text).replace("\u00a0", " ").strip()
     if not text.startswith("HC1:"):
-        raise Unread("this does not start with HC1:", is_syntax=True)
+        raise Unreadable("this does not start with HC1:", is_syntax=True)
     if (content := ENCODINGS["b45"].decode(text[4:])) is None:
-        raise Unread("what follows HC1: is not base45; it may have lost characters or spaces")
+        raise Unreadable("what follows HC1: is not base45; it may have lost characters or spaces")
     return inflated(io.BytesIO(content), max_bytes) if content[:1] == b"\x78" else content
 
 
-def spelling_of(text: str, reading: Reading) -> str:
+def spelling_of(text: str, options: ReadOptions) -> str:
     """Hex digits are base64 digits too. They are taken as hex, even if that is malformed."""
     if text.lstrip().startswith("HC1:"):
         return "hc1"
-    if reading.form in (*CODECS, "hc1"):
-        return reading.form
-    with suppress(Unread):
+    if options.form in (*CODECS, "hc1"):
+        return options.form
+    with suppress(Unreadable):
         CODECS["hex"].all_digits(text)
         return "hex"
-    with suppress(Unread):
+    with suppress(Unreadable):
         payload = _from_base64(CODECS["base64"].all_digits(text))
-        if reading.is_message(payload) or is_compressed(payload):
+        if options.is_message(payload) or is_compressed(payload):
             return "base64"
     return "hex" if " " in text.strip() or is_nearly_hex(text) else "base64"
 
@@ -151,10 +152,10 @@ def is_nearly_hex(text: str) -> bool:
     return 5 * len(re.sub(r"[0-9A-Fa-fx:,.\\\s-]+", "", text)) < len(text)
 
 
-def spelled(text: str, reading: Reading) -> bytes:
+def spelled(text: str, options: ReadOptions) -> bytes:
     """The payload in a string, such as the value of a JSON member."""
-    spelling = spelling_of(text, reading)
+    spelling = spelling_of(text, options)
     if spelling == "hc1":
-        return from_hc1(text, reading.max_bytes)
+        return from_hc1(text, options.max_bytes)
     codec = CODECS[spelling]
     return codec.decode(codec.all_digits(text))

@@ -8,7 +8,7 @@ from itertools import chain
 
 from .clutter import unfenced, without_echo
 from .feed import CHUNK, Feed
-from .item import InputError, Item, Reading
+from .item import InputError, Item, ReadOptions
 from .lines import TEXT_PER_BYTE, hc1_items, line_items, numbered
 from .places import Passage
 from .spellings import CODECS
@@ -19,39 +19,39 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 class Text:
     """Text that was guessed to be diagnostic notation may yet turn out to be byte literals."""
 
-    def __init__(self, feed: Feed, form: str, is_guessed: bool, reading: Reading) -> None:
+    def __init__(self, feed: Feed, form: str, is_guessed: bool, options: ReadOptions) -> None:
         self._feed = feed
         self._form = form
         self._is_guessed = is_guessed
-        self._reading = reading
+        self._options = options
         self._is_settled = not is_guessed
 
     def items(self) -> Iterator[Item]:
-        form, reading = self._form, self._reading
-        lines = self._feed.lines(reading.held * TEXT_PER_BYTE)
+        form, options = self._form, self._options
+        lines = self._feed.lines(options.memory_limit * TEXT_PER_BYTE)
         if form == "hex" and self._feed.is_complete and b"--" in self._feed.head:
             lines = iter(without_echo("\n".join(line or "" for line in lines)).split("\n"))
         if form in CODECS:
-            return line_items(lines, CODECS[form], reading)
+            return line_items(lines, CODECS[form], options)
         if form == "hc1":
-            return hc1_items(lines, reading)
+            return hc1_items(lines, options)
         if form == "dump":
             from .dumps import dump_items
 
-            return dump_items(lines, reading)
+            return dump_items(lines, options)
         return self._json_lines(lines) if form == "jsonl" else self._whole_items()
 
     def _json_lines(self, lines: Iterator[str | None]) -> Iterator[Item]:
         from .fields import field_item, steps_of
 
-        steps = None if self._reading.field is None else steps_of(self._reading.field)
+        steps = None if self._options.field is None else steps_of(self._options.field)
         for number, line in numbered(lines):
             if not line.isascii() and _UNDECODED.search(line):
                 yield Item(None, number, "this line is not UTF-8; save it as UTF-8")
             elif steps is None:
                 yield Item(line, number)
             else:
-                yield field_item(line, number, steps, self._reading)
+                yield field_item(line, number, steps, self._options)
 
     def _whole_items(self) -> Iterator[Item]:
         """These forms are read whole, except that a wait may come between two items."""
@@ -60,8 +60,8 @@ class Text:
         for text in self._feed.texts():
             if text is not None:
                 held.append(text)
-                if (size := size + len(text)) > self._reading.held:
-                    limit = f"the limit of {self._reading.held} bytes (--max-bytes)"
+                if (size := size + len(text)) > self._options.memory_limit:
+                    limit = f"the limit of {self._options.memory_limit} bytes (--max-bytes)"
                     yield Item(None, 1, f"the text is larger than {limit}", is_past_limit=True)
                     return
             elif self._form != "json" and (size < CHUNK or size > 2 * tried):
@@ -90,7 +90,7 @@ class Text:
             items = []
         last = items[-1].payload if items else None
         # A + on the next line would go on with a string.
-        if isinstance(last, bytes) and self._reading.is_whole(last) and not 0x40 <= last[0] < 0x80:
+        if isinstance(last, bytes) and self._options.is_whole(last) and not 0x40 <= last[0] < 0x80:
             return items
         self._form, self._is_settled = form, is_settled
         return []
@@ -108,18 +108,18 @@ class Text:
         if not self._is_settled:
             from .lookalikes import diag_or_bytes
 
-            self._form, self._is_settled = diag_or_bytes(passage, self._reading), True
+            self._form, self._is_settled = diag_or_bytes(passage, self._options), True
         if self._form == "diag":
             from .diag import diag_items
 
             return diag_items(passage)
         from .literals import literals
 
-        return (literal.item for literal in literals(passage, self._reading))
+        return (literal.item for literal in literals(passage, self._options))
 
     def _json(self, text: str) -> Item:
-        if self._reading.field is None:
+        if self._options.field is None:
             return Item(text, 1 + text.count("\n", 0, len(text) - len(text.lstrip())))
         from .fields import field_item, steps_of
 
-        return field_item(text, 1, steps_of(self._reading.field), self._reading)
+        return field_item(text, 1, steps_of(self._options.field), self._options)

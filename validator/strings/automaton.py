@@ -1,7 +1,7 @@
 """Matches a string against a grammar without backtracking.
 
-A regular grammar runs as a DFA whose states are sets of positions, built as they are needed.
-A recursive one runs the same positions through Earley's algorithm.
+A regular grammar runs as a DFA whose states are sets of cursors, built as they are needed.
+A recursive one runs the same cursors through Earley's algorithm.
 
 States are kept between calls, but that saves only time. A string is charged the steps that it
 would take with nothing kept, so what was matched before cannot change a verdict.
@@ -13,8 +13,8 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 
 from ..limits import SEARCH_STEPS, Budget
+from .cursors import Cursor, Cursors, Rules, Waiting, moved
 from .grammar import START, Grammar, walk
-from .positions import Position, Positions, Rules, Waiting, moved
 
 _TASK = "matching this string against its grammar"
 _STEPS_PER_CHARACTER = 64
@@ -28,7 +28,7 @@ class _State(dict[int, "_State"]):
     """Its items are the transitions found so far, by character class."""
 
     __slots__ = ("accepts", "cost", "key", "readers", "refused", "weight")
-    key: frozenset[Position | None]
+    key: frozenset[Cursor | None]
     readers: Waiting
     accepts: bool
     refused: int  # a bit for each class that is known to lead nowhere
@@ -46,18 +46,18 @@ class _Visit(dict[int, "_Visit"]):
 class _States:
     """The part of a DFA that has been built. It only grows, so calls may share it at any time."""
 
-    def __init__(self, rules: Rules, earlier: Iterable[Position | None] = ()) -> None:
-        self.positions = Positions(rules, earlier)
+    def __init__(self, rules: Rules, earlier: Iterable[Cursor | None] = ()) -> None:
+        self.cursors = Cursors(rules, earlier)
         self.start: _State | None = None
         self.weight = 0
-        self._by_key: dict[frozenset[Position | None], _State] = {}
+        self._by_key: dict[frozenset[Cursor | None], _State] = {}
 
-    def state(self, key: frozenset[Position | None]) -> _State:
+    def state(self, key: frozenset[Cursor | None]) -> _State:
         state = self._by_key.get(key)
         if state is None:
             state, meter = _State(), Budget(_TASK)
-            self.weight += _KEPT_WEIGHT  # stays if this fails, since its positions stay too
-            state.readers, _, state.accepts = self.positions.expand(key, set(), meter)
+            self.weight += _KEPT_WEIGHT  # stays if this fails, since its cursors stay too
+            state.readers, _, state.accepts = self.cursors.expand(key, set(), meter)
             state.key, state.refused, state.cost = key, 0, SEARCH_STEPS - meter.left
             state.weight = state.cost + len(state.readers) + 4
             self.weight += state.weight - _KEPT_WEIGHT
@@ -69,15 +69,15 @@ class Automaton:
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
         self._rules = Rules(grammar)
-        sets = [part for rule in grammar.values() for part in walk(rule) if part[0] == "chars"]
-        edges = {edge for part in sets for low, high in part[1] for edge in (low, high + 1)}
+        sets = [term for rule in grammar.values() for term in walk(rule) if term[0] == "chars"]
+        edges = {edge for term in sets for low, high in term[1] for edge in (low, high + 1)}
         self._edges = sorted(edges - {0})
         self._byte_classes = bytes([bisect_right(self._edges, code) for code in range(256)])
         # Even the shortest string is charged for its first states, which grow with the grammar.
         self._base = min(1000 + 4 * self._rules.size, _LARGEST_BASE)
         self._kept = _States(self._rules)
 
-    def misfit(self, text: str | bytes, reserve: Budget | None = None) -> int | None:
+    def first_unmatched(self, text: str | bytes, reserve: Budget | None = None) -> int | None:
         """None for a match; else the index of the first character that fits nothing."""
         if isinstance(text, str) and text.isascii():
             text = text.encode()
@@ -114,7 +114,7 @@ class Automaton:
         states = self._kept
         if states.weight > _KEPT_WEIGHT:
             states = self._kept = _States(self._rules)
-        visits: dict[frozenset[Position | None], _Visit] = {}
+        visits: dict[frozenset[Cursor | None], _Visit] = {}
         weight = 0
 
         def enter(state: _State) -> _Visit:
@@ -126,7 +126,7 @@ class Automaton:
                 visits[state.key].state = state
             return visits[state.key]
 
-        states.start = states.state(frozenset([states.positions.start_of(START)]))
+        states.start = states.state(frozenset([states.cursors.start_of(START)]))
         visit = enter(states.start)
         for index, kind in enumerate(classes):
             following = visit.get(kind)
@@ -147,25 +147,25 @@ class Automaton:
         return None if visit.state.accepts else len(classes)
 
     def _earley(self, classes: Sequence[int], budget: Budget) -> int | None:
-        positions = Positions(self._rules)
+        cursors = Cursors(self._rules)
         # A call is a rule and the index where it began.
-        returns: dict[tuple[str, int], list[tuple[tuple[str, int], Position | None]]] = {}
+        returns: dict[tuple[str, int], list[tuple[tuple[str, int], Cursor | None]]] = {}
         whole = (START, 0)
-        agenda: list[tuple[tuple[str, int], Position | None]] = [(whole, positions.start_of(START))]
+        agenda: list[tuple[tuple[str, int], Cursor | None]] = [(whole, cursors.start_of(START))]
         for index in range(len(classes) + 1):
-            seen: dict[tuple[str, int], set[Position | None]] = {}
+            seen: dict[tuple[str, int], set[Cursor | None]] = {}
             scanned = []
             while agenda:
                 budget.spend()
                 call, here = agenda.pop()
                 passed = seen.setdefault(call, set())
-                readers, callers, ends = positions.expand([here], passed, budget)
+                readers, callers, ends = cursors.expand([here], passed, budget)
                 if ends:
                     agenda += returns.get(call, ())
-                for part, rest in callers:
-                    callee = (part.name, index)
+                for term, rest in callers:
+                    callee = (term.name, index)
                     returns.setdefault(callee, []).append((call, rest))
-                    agenda.append((callee, positions.start_of(part.name)))
+                    agenda.append((callee, cursors.start_of(term.name)))
                     if None in seen.get(callee, ()):
                         agenda.append((call, rest))
                 if readers and index < len(classes):

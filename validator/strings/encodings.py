@@ -12,7 +12,7 @@ _BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789"
 
 class Encoding(NamedTuple):
     encode: Callable[[bytes], str]
-    parse: Callable[[str], bytes]
+    parse: Callable[[str], bytes]  # lenient
     normalize: Callable[[str], str] = str  # removes the differences that are allowed
 
     def decode(self, text: str) -> bytes | None:
@@ -22,6 +22,11 @@ class Encoding(NamedTuple):
         except (ValueError, OverflowError):
             return None
         return content if self.encode(content) == self.normalize(text) else None
+
+
+def from_base64(text: str) -> bytes:
+    """Base64 in either alphabet, with any padding or none. Raises ValueError."""
+    return base64.b64decode(_padded(text.rstrip("="), 4), b"-_", validate=True)
 
 
 def _padded(text: str, block: int) -> str:
@@ -40,18 +45,17 @@ def _base64(last_two: str, is_padded: bool, is_sloppy: bool) -> Encoding:
         spare = end * 6 % 8
         if not spare or text[end - 1] not in alphabet:
             return text
-        return (
-            text[: end - 1] + alphabet[alphabet.index(text[end - 1]) >> spare << spare] + text[end:]
-        )
+        cleared = alphabet.index(text[end - 1]) >> spare << spare
+        return text[: end - 1] + alphabet[cleared] + text[end:]
 
-    def parse(text: str) -> bytes:
-        return base64.b64decode(_padded(text, 4), last_two.encode(), validate=True)
-
-    return Encoding(encode, parse, clear_spare_bits if is_sloppy else str)
+    return Encoding(encode, from_base64, clear_spare_bits if is_sloppy else str)
 
 
 def _base32(encode: Callable[[bytes], bytes], decode: Callable[[str], bytes]) -> Encoding:
-    return Encoding(lambda b: encode(b).decode().rstrip("="), lambda t: decode(_padded(t, 8)))
+    return Encoding(
+        lambda content: encode(content).decode().rstrip("="),
+        lambda text: decode(_padded(text.upper(), 8)),
+    )
 
 
 def _to_base45(content: bytes) -> str:

@@ -35,7 +35,7 @@ _ESCAPED_CATEGORIES = {"d": ("Nd",), "w": ("L", "M", "N", "S")}
 
 
 def read_regexp(pattern: str) -> Grammar:
-    return {START: _Parser(pattern).expression()}
+    return {START: _RegexpParser(pattern).expression()}
 
 
 @cache
@@ -71,7 +71,7 @@ def _either(branches: list[list[Expression]]) -> Expression:
     return combined("any", [combined("all", pieces) for pieces in branches])
 
 
-class _Parser:
+class _RegexpParser:
     def __init__(self, pattern: str) -> None:
         self.pattern = pattern
         self.at = 0
@@ -102,7 +102,8 @@ class _Parser:
 
     def _take(self, text: str) -> bool:
         found = self.pattern.startswith(text, self.at)
-        self.at += len(text) * found
+        if found:
+            self.at += len(text)
         return found
 
     def _limit(self, depth: int) -> None:

@@ -127,11 +127,11 @@ def _grammar(name: str, reads: str, read: Callable[[str], Grammar]) -> Operator:
             raise ValueError(error) from None
 
     def compile_(node: Control, matcher: Compiler) -> Test:
-        misfit = node.argument.misfit
+        first_unmatched = node.argument.first_unmatched
         return _plain(
             lambda value, state: (
                 (subject := grammar_subject(node, value)) is not None
-                and misfit(subject, state.reserve) is None
+                and first_unmatched(subject, state.reserve) is None
             )
         )
 

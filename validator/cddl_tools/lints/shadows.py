@@ -114,7 +114,7 @@ def _holds(wide: Type, narrow: Type) -> bool:
             operator.grammar == "pattern" and wide.argument
         ):
             try:
-                return _holds(target, narrow) and wide.argument.misfit(text) is None
+                return _holds(target, narrow) and wide.argument.first_unmatched(text) is None
             except LimitExceeded:
                 return False
     return wide is narrow

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 
 from ..data.sequence import Readable
-from .item import Unread
+from .item import Unreadable
 
 _GZIP = b"\x1f\x8b"
 _ZLIB = (b"\x78\x01", b"\x78\x5e", b"\x78\x9c", b"\x78\xda")
@@ -28,7 +28,7 @@ def is_compressed(head: bytes) -> bool:
 
 
 def inflated(stream: Readable, max_bytes: int) -> bytes:
-    """The content of gzip or zlib data, of all its members. Raises Unread."""
+    """The content of gzip or zlib data, of all its members. Raises Unreadable."""
     import zlib
 
     content = io.BytesIO()
@@ -38,18 +38,18 @@ def inflated(stream: Readable, max_bytes: int) -> bytes:
         member = zlib.decompressobj(zlib.MAX_WBITS | 32)  # takes either header
         while not member.eof:
             if not (data := data or stream.read(_TRIAL)):
-                raise Unread(f"the {name} data is cut short")
+                raise Unreadable(f"the {name} data is cut short")
             try:
                 room = min(max_bytes - content.tell() + 1, 1 << 24)
                 content.write(member.decompress(data, room))
             except zlib.error as error:
                 reason = str(error).rpartition(": ")[2]
-                raise Unread(f"the {name} data is damaged: {reason}") from None
+                raise Unreadable(f"the {name} data is damaged: {reason}") from None
             if content.tell() > max_bytes:
                 message = f"the {name} data expands past the limit of {max_bytes} bytes"
-                raise Unread(f"{message} (--max-bytes)", is_limit=True)
+                raise Unreadable(f"{message} (--max-bytes)", is_limit=True)
             data = member.unused_data or member.unconsumed_tail
         data = data or stream.read(_TRIAL)
     if content.getbuffer()[:2] == _GZIP:
-        raise Unread("the data is compressed twice; decompress it once")
+        raise Unreadable("the data is compressed twice; decompress it once")
     return content.getvalue()

@@ -1,14 +1,45 @@
-"""Lists the files under a folder."""
+"""Where inputs come from: files, the folders that hold them, standard input or the command line."""
 
 from __future__ import annotations
 
+import io
 import os
+import sys
 from collections import deque
 from collections.abc import Callable
-from typing import NamedTuple
+from contextlib import AbstractContextManager, nullcontext
+from typing import BinaryIO, NamedTuple
+
+from .item import InputError
 
 
-class Entry(NamedTuple):
+class Origin(NamedTuple):
+    name: str
+    form: str | None = None  # set for text from the command line, which is then in `content`
+    content: bytes = b""
+    problem: str = ""
+    is_standard_input: bool = False
+    is_listed: bool = False  # found in a folder, and so no pipe or device
+
+    def can_reread(self) -> bool:
+        return self.is_listed or (not self.is_standard_input and os.path.isfile(self.name))
+
+    def open(self) -> AbstractContextManager[BinaryIO]:
+        if self.problem:
+            raise InputError(self.problem)
+        if self.form:
+            return io.BytesIO(self.content)
+        if not self.is_standard_input:
+            return open(self.name, "rb")
+        if sys.stdin is None:
+            raise InputError("standard input is closed")
+        return nullcontext(sys.stdin.buffer)
+
+
+STANDARD_INPUT = Origin("<stdin>", is_standard_input=True)
+
+
+class FolderEntry(NamedTuple):
     """A file in a folder, a link that is not followed, or a folder that cannot be listed."""
 
     path: str
@@ -17,7 +48,7 @@ class Entry(NamedTuple):
     problem: str = ""
 
 
-def walk(top: str, is_excluded: Callable[[str], bool]) -> list[Entry]:
+def walk(top: str, is_excluded: Callable[[str], bool]) -> list[FolderEntry]:
     """Everything under a folder, sorted. `is_excluded` sees a folder with a final separator."""
     entries = []
     visited: set[tuple[int, int]] = set()  # links may lead in a circle
@@ -36,16 +67,16 @@ def walk(top: str, is_excluded: Callable[[str], bool]) -> list[Entry]:
             with os.scandir(folder) as listing:
                 found = sorted(listing, key=lambda entry: entry.name)
         except OSError as error:
-            entries.append(Entry(folder, is_unwanted, problem=error.strerror or str(error)))
+            entries.append(FolderEntry(folder, is_unwanted, problem=error.strerror or str(error)))
             continue
         for entry in found:
             is_folder, is_special = _kind(entry)
             if not is_folder:
-                entries.append(Entry(entry.path, is_excluded(entry.path), is_special))
+                entries.append(FolderEntry(entry.path, is_excluded(entry.path), is_special))
             elif not entry.is_symlink():
                 pending.append(entry.path)
             elif is_excluded(entry.path):
-                entries.append(Entry(entry.path, is_excluded=True))
+                entries.append(FolderEntry(entry.path, is_excluded=True))
             else:
                 pending.appendleft(entry.path)
     return sorted(entries, key=lambda entry: entry.path.split(os.sep))
