@@ -2,7 +2,7 @@
 - id: cbortime
   name: cbortime
   description: Check the time tags in the CBOR payloads that changed
-  entry: cbortime check --force-exclude
+  entry: cbortime check --force-exclude --within-paths
   language: python
   files: (?i)\.(cbor|cborseq|hex|cborhex|b64|diag|edn)(\.gz)?$
   require_serial: true

@@ -3,17 +3,21 @@
 import gzip
 import json
 import os
+import random
 import shutil
 import subprocess
+from itertools import product
+from xml.etree import ElementTree
 
 import pytest
-from junitparser import JUnitXml
 from support import BAD, COMMAND, GOOD, ROOT, run, run_json, run_process
+
+from cbortime.cli.paths import Patterns
 
 READING = '{"at": 1001({1: 0}), "celsius": 1}'
 TWO_FRACTIONS = "samples/invalid/two-fractions.diag"
 MILLISECONDS = "1(1700000000000)"
-FORMATS = ["text", "json", "github", "junit", "sarif"]
+FORMATS = ["text", "concise", "json", "github", "junit", "sarif"]
 
 
 @pytest.fixture
@@ -150,7 +154,8 @@ def test_expect_in_every_format_and_under_jobs(gate, form):
         (log,) = json.loads(text)["runs"]
         assert log["results"][0]["ruleId"] in [r["id"] for r in log["tool"]["driver"]["rules"]]
     if form == "junit":
-        assert [(s.tests, s.failures) for s in JUnitXml.fromstring(text.encode())] == [(5, 1)]
+        suites = ElementTree.fromstring(text.encode())
+        assert [(suite.get("tests"), suite.get("failures")) for suite in suites] == [("5", "1")]
 
 
 def test_missing_fault_is_explained():
@@ -176,12 +181,54 @@ def test_an_excluded_file_is_checked_when_named_unless_exclusion_is_forced(gate)
         (["d"], ["a.cbor"]),
         (["d/"], ["a.cbor"]),
         (["d/**", "!d/b.cbor"], ["a.cbor", "d/b.cbor"]),
+        (["d/**/"], ["a.cbor", "d/a.cbor", "d/b.cbor"]),
+        (["d[!x]*"], ["a.cbor", "d/a.cbor", "d/b.cbor"]),
+        (["[[:lower:]].cbor", "![![:upper:]b].cbor"], ["a.cbor", "d/a.cbor"]),
     ],
 )
 def test_patterns_follow_gitignore(tmp_path, exclude, left):
     write(tmp_path, dict.fromkeys(["a.cbor", "d/a.cbor", "d/b.cbor"], GOOD))
     write(tmp_path, {"cbortime.toml": f'paths = ["."]\nexclude = {json.dumps(exclude)}'})
     assert [os.path.normpath(name) for name in judged(tmp_path)[1]] == left
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
+@pytest.mark.parametrize("count", [150, pytest.param(5000, marks=pytest.mark.slow)])
+def test_no_pattern_skips_a_file_that_git_would_keep(tmp_path, count):
+    draw = random.Random(1)
+    steps = [*"sst*?", "**", "**", "*.x", "a.x", "[!t]*", "s[!x]*", "[[:upper:]]*"]
+    folders = [folder for depth in range(3) for folder in product("st", repeat=depth)]
+    files = ["/".join([*folder, name]) for folder in folders for name in ("a.x", "B.y")]
+    ours = set()
+    for number in range(count):
+        lines = [
+            draw.choice(["", "", "/", "!", "!/"])
+            + "/".join(draw.choices(steps, k=draw.randint(1, 3)))
+            + draw.choice(["", "/"])
+            for _ in range(draw.randint(1, 3))
+        ]
+        write(tmp_path, {f"{number}/.gitignore": "\n".join(lines)})
+        ours |= {f"{number}/{file}" for file in filter(Patterns(lines, os.getcwd()).match, files)}
+    subprocess.run(["git", "init", "-q", tmp_path], check=True)
+    command = ["git", "-C", tmp_path, "-c", "core.ignoreCase=false", "check-ignore", "--stdin"]
+    theirs = subprocess.run(command, input="\n".join(ours), text=True, capture_output=True)
+    assert len(ours) > count and sorted(ours - set(theirs.stdout.split())) == []
+
+
+def test_within_paths_skips_and_counts_what_lies_outside(tmp_path):
+    files = {"fw/boot.hex": ":00000001FF", "s2/a.cbor": BAD, "s/a.cbor": GOOD, "one.cbor": GOOD}
+    write(tmp_path, files)
+    assert run("check", "--within-paths", "s2/a.cbor", cwd=tmp_path).returncode == 1
+    write(tmp_path, {"cbortime.toml": 'paths = ["s", "one.cbor"]'})
+    os.symlink("s", tmp_path / "link")
+    result = run("check", "--within-paths", *files, "link/a.cbor", "s/../s2", cwd=tmp_path)
+    assert result.returncode == 0 and "3 inputs" in result.out and "3 outside paths" in result.out
+    result = run("check", "--within-paths", "boot.hex", cwd=tmp_path / "fw")
+    assert result.returncode == 0 and result.out.startswith("nothing to check")
+    assert judged(tmp_path, "--within-paths", ".") == (0, {"./one.cbor": [], "./s/a.cbor": []})
+    assert run("check", "--within-paths", "absent.cbor", cwd=tmp_path).returncode == 2
+    write(tmp_path, {"cbortime.toml": 'paths = ["typo"]\nwithin-paths = true'})
+    assert "warning: typo: `paths`" in run("check", "s2/a.cbor", cwd=tmp_path).err
 
 
 def test_paths_outside_the_configurations_folder(tmp_path):

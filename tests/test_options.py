@@ -50,6 +50,38 @@ def test_exit_status(arguments, status):
     assert status < 2 or result.err
 
 
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "check --root a --root b",
+        "check --profile cwt --profile mdoc",
+        "check --spec rfc9581 --spec=draft-05",
+        "check --from hex a --from diag b",
+        "check --baseline a --baseline b",
+        "check --write-baseline a --write-baseline b",
+        "show --config a --config b",
+        "schema --root a --root b",
+        "generate --profile cwt --profile mdoc",
+        "conform --as decoder --as encoder -- true",
+    ],
+)
+def test_a_second_value_never_drops_a_check_in_silence(arguments):
+    result = run(*arguments.split())
+    assert result.returncode == 2 and f"{arguments.split()[1]} is given twice" in result.err
+
+
+def test_what_may_be_repeated():
+    payloads = ["--hex", BAD.hex(), "--hex", GOOD.hex(), "--diag", "1(0)", "--diag", "1(1)"]
+    flags = "--spec rfc9581 --spec rfc9581 --max-depth 1 --max-depth 9 --output-format json"
+    result = run("check", *payloads, *flags.split(), "--output-format", "text")
+    assert result.out.endswith("4 inputs, 4 items, 4 time tags; 1 error, 0 warnings\n")
+
+
+def test_a_key_in_two_spellings_draws_a_warning(tmp_path):
+    (tmp_path / "cbortime.toml").write_text('fail-on = "unknown-zone"\nfail_on = "period-order"')
+    assert "sets fail_on twice" in run("check", *WARNS, cwd=tmp_path).err
+
+
 def test_version_and_help():
     assert run("--version").out == f"cbortime {cbortime.__version__}\n"
     for command in ("check", "show", "rules", "schema", "corpus", "generate", "conform"):
@@ -85,6 +117,9 @@ def test_the_nearest_configuration_applies_and_flags_win(tmp_path, name, heading
         ('embedded = "yes"', "embedded must be true or false"),
         ('schema = "a.cddl"\nprofile = "cwt"', "schema and profile cannot be used together"),
         ('exclude = ["a\\\\"]', "exclude has a broken pattern"),
+        ('exclude = ["[[:punct:]]"]', "[:punct:] is not supported"),
+        ('baseline = ["a"]', "baseline must be a string"),
+        ('color = "yes"', "color must be auto, always or never"),
         ('expect = "invalid"', "expect belongs in an [[overrides]] table"),
         ("strict = true\n[tool.cbortime]", "strict stands outside [tool.cbortime]"),
         ('[overrides]\nfiles = ["a"]', "each headed [[overrides]]"),
@@ -106,6 +141,7 @@ def test_a_bad_configuration_is_an_error(tmp_path, text, words):
 def test_the_hook_takes_the_extensions_that_a_walk_takes_with_no_schema(tmp_path):
     hooks = (ROOT / ".pre-commit-hooks.yaml").read_text()
     changed_files, everything = re.findall("^  files: (.*)", hooks, re.M)
+    assert "entry: cbortime check --force-exclude --within-paths\n" in hooks
     names = {f"a{suffix}{more}" for suffix in EXTENSIONS for more in ("", ".gz")}
     for name in names:
         (tmp_path / name).write_bytes(GOOD)

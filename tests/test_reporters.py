@@ -146,7 +146,7 @@ def test_a_file_name_that_is_not_utf8(tmp_path, form):
 
 def test_a_flood_is_folded_in_text_only():
     result = run("check", "--seq", "-", stdin=BAD * 500)
-    assert len(result.out.splitlines()) == 32 and "490 more, 500 in all" in result.out
+    assert len(result.out.splitlines()) == 34 and "490 more, 500 in all" in result.out
     assert len(run_json("--seq", "-", stdin=BAD * 500)[1]["inputs"][0]["findings"]) == 500
 
 

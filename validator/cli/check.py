@@ -6,65 +6,99 @@ import argparse
 import os
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from itertools import repeat
+from typing import TYPE_CHECKING
 
 from ..findings import Finding
 from ..inputs.origins import Origin
+from .baseline import add_write_argument
 from .judging import Judging
-from .options import RUN_OPTIONS, add_options
+from .options import add_options
 from .outcome import Outcome
 from .plan import Plan, add_plan_arguments, planned
 from .progress import Progress
-from .reporters import Reporter, TextReporter
+from .reporters import PLAIN_REPORTERS, Reporter
 from .status import VALID, UsageError, complain
+
+if TYPE_CHECKING:
+    from .parallel import Judged
+    from .ratchet import Ratchet
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_plan_arguments(parser)
-    add_options(parser, RUN_OPTIONS)
+    add_options(parser, ["baseline"])
+    text = "use no baseline, and so report the old faults too"
+    parser.add_argument(
+        "--no-baseline", dest="baseline", action="store_const", const=False, help=text
+    )
+    add_write_argument(parser)
+    add_options(parser, ["output-format", "color", "quiet", "jobs"])
 
 
 def run(arguments: argparse.Namespace) -> int:
     plan = planned(arguments)
-    options, inputs = plan.options, plan.inputs
-    if options["jobs"] < 1:
+    if plan.options["jobs"] < 1:
         raise UsageError("jobs must be 1 or more")
+    ratchet = _ratchet(plan.options["baseline"], arguments.write_baseline)
     reporter = _reporter(plan)
-    # A report in a machine's format has no line breaks of its own to draw between.
-    has_room = options["output-format"] == "text" or not sys.stdout.isatty()
-    done: Iterable[tuple[Outcome, list[Finding]] | None] = [None] * len(inputs)
-    if options["jobs"] > 1 and len(inputs) > 1:
-        from .parallel import judged_in_parallel
-
-        done = judged_in_parallel(inputs, options["jobs"])
     status = VALID
-    progress = Progress(reporter.progress, has_room and not options["quiet"])
-
-    def write(text: str) -> int:
-        progress.clear()
-        return sys.stdout.write(text)
-
-    reporter.write = write
-    try:
-        with progress:
-            for result, (origin, judging) in zip(done, inputs, strict=True):
-                outcome, findings = result or _judged_here(judging, origin, progress)
-                reporter.input(judging, outcome, findings)
-                if outcome.problems:
-                    progress.clear()
-                    outcome.complain()
-                status = max(status, outcome.status)
-    finally:
-        if hasattr(done, "close"):
-            done.close()
+    # The workers are forked before the progress line starts its thread.
+    with _workers(plan) as results, Progress(reporter.progress, _shows_progress(plan)) as progress:
+        reporter.before_writing = progress.clear
+        for (origin, judging), result in zip(plan.inputs, results, strict=False):
+            outcome, findings = result or _judged_here(judging, origin, progress)
+            if ratchet:
+                findings = ratchet.new_findings(findings, origin, judging, outcome)
+            reporter.input(judging, outcome, findings)
+            if outcome.problems:
+                progress.clear()
+                outcome.complain()
+            status = max(status, outcome.status)
     if plan.is_configured and _has_unread_input():
         complain("warning: checked the configured `paths`, not standard input; pass - for that")
+    if ratchet:
+        ratchet.finish(is_complete=not reporter.problems, is_quiet=plan.options["quiet"])
+        reporter.mended = ratchet.mended.total()
     reporter.close()
     return status
 
 
-def _judged_here(
-    judging: Judging, origin: Origin, progress: Progress
-) -> tuple[Outcome, Iterable[Finding]]:
+def _ratchet(to_read: str | bool | None, to_write: str | None) -> Ratchet | None:
+    path = to_read if to_write is None else to_write
+    if not isinstance(path, str):
+        return None
+    from .ratchet import Ratchet
+
+    return Ratchet(path, is_recording=to_write is not None)
+
+
+def _reporter(plan: Plan) -> Reporter:
+    form = plan.options["output-format"]
+    if form in PLAIN_REPORTERS:
+        return PLAIN_REPORTERS[form](plan)
+    from .machine_reporters import REPORTERS
+
+    return REPORTERS[form](plan)
+
+
+def _workers(plan: Plan) -> AbstractContextManager[Iterator[Judged | None]]:
+    if plan.options["jobs"] == 1 or len(plan.inputs) < 2:
+        return nullcontext(repeat(None))
+    from .parallel import judged_in_parallel
+
+    return judged_in_parallel(plan.inputs, plan.options["jobs"])
+
+
+def _shows_progress(plan: Plan) -> bool:
+    # A report in a machine's format has no line breaks of its own to draw between.
+    has_room = plan.options["output-format"] in PLAIN_REPORTERS or not sys.stdout.isatty()
+    is_typed = any(origin.is_standard_input for origin, _ in plan.inputs) and os.isatty(0)
+    return has_room and not is_typed and not plan.options["quiet"]
+
+
+def _judged_here(judging: Judging, origin: Origin, progress: Progress) -> Judged:
     outcome = Outcome(origin.name)
     findings = judging.findings(origin, outcome)
     if origin.can_reread():
@@ -95,11 +129,3 @@ def _has_unread_input() -> bool:
         return not os.isatty(0) and any(fcntl.ioctl(0, termios.FIONREAD, bytes(4)))
     except (ImportError, OSError):
         return False
-
-
-def _reporter(plan: Plan) -> Reporter:
-    if plan.options["output-format"] == "text":
-        return TextReporter(plan)
-    from .machine_reporters import REPORTERS
-
-    return REPORTERS[plan.options["output-format"]](plan)

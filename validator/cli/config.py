@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 from .. import textfiles
 from ..rules import RULES
 from ..wording import listed, printable, suggestion
-from .expectation import ANY_FAULT
+from .judging import ANY_FAULT
 from .options import FILE_OPTIONS, OPTIONS, RULE_LISTS, RUN_OPTIONS, rule_names
-from .paths import folders_upwards, relative
-from .patterns import Patterns
+from .paths import Patterns, folders_upwards, relative
 from .status import UsageError, complain
 
 _KINDS = {bool: "true or false", int: "an integer", str: "a string", list: "a list of strings"}
@@ -26,7 +25,7 @@ class Override(NamedTuple):
 
 
 class Configuration(NamedTuple):
-    """`name` and every path in it lead from the working folder."""
+    """What a configuration file says. `name` and every path lead from the working folder."""
 
     name: str
     options: dict[str, Any]
@@ -148,6 +147,8 @@ def _options(
     options = {}
     for key, value in table.items():
         name = key.replace("_", "-")
+        if name.removeprefix("no-") in options:
+            complain(printable(f"warning: the configuration sets {key} twice; the last one counts"))
         if name == "no-time-rules":
             options["time-rules"] = not _typed(key, value, bool)
         elif name in names:
@@ -170,7 +171,7 @@ def _value(name: str, key: str, value: Any, folder: str) -> Any:
     if option.choices and value not in option.choices:
         raise ValueError(f"{key} must be {listed(option.choices, 'or')}")
     if option.metavar in ("FILE", "DIR"):
-        return _paths(value, folder)
+        return _paths(value, folder) if option.kind is list else _paths([value], folder)[0]
     return rule_names(value) if name in RULE_LISTS else value
 
 

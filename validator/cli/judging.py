@@ -1,68 +1,105 @@
-"""Turns the reports on an input's items into the findings and the outcome of the input."""
+"""Turns the reports on an input's items into the findings on the input.
+
+`expect` is applied here: a sample that is bad on purpose passes only while it has its fault.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 
 from ..findings import Finding, moved
+from ..inputs.item import Item
 from ..inputs.origins import Origin
-from ..rules.general import LIMIT_EXCEEDED, MALFORMED_CBOR, NO_TIME_TAG
-from ..rules.rule import ERROR, NOTE, WARNING
-from .expectation import MISSING_FAULT, is_expected, missing_faults
+from ..rules import NEVER_IGNORED
+from ..rules.general import LIMIT_EXCEEDED, NO_TIME_TAG
+from ..rules.rule import ERROR, Rule
 from .outcome import Outcome
 from .reading import ItemReader
 
+ANY_FAULT = "invalid"
+
+# Not in the catalogue: it is about a file and its configuration, so no payload alone can draw it.
+MISSING_FAULT = Rule(
+    "missing-fault",
+    ERROR,
+    "cbortime configuration",
+    summary="A file lacks the fault that `expect` in the configuration gives for it",
+    why="A sample that is meant to be refused tests nothing once its fault is gone.",
+    fix="restore the fault in the sample, or change `expect` in its override",
+    bad="",
+    good="",
+)
+
 
 class Judging(ItemReader):
+    """Judges the inputs that share one set of options."""
+
     def findings(self, origin: Origin, outcome: Outcome) -> Iterator[Finding]:
-        """What there is to report. An expected fault is only counted, in `outcome`."""
-        expected = self.options["expect"]
-        for finding in self._all_findings(origin, outcome):
-            if expected and is_expected(expected, finding, self.fails(finding)):
-                outcome.expected[finding.rule] = outcome.expected.get(finding.rule, 0) + 1
-            # Where an expected fault was found, the file has served its purpose without a time.
-            elif not outcome.expected or finding.rule != NO_TIME_TAG.name:
-                yield self._counted(finding, outcome)
-        if expected and not outcome.problems:  # the fault may be in what could not be read
-            for finding in missing_faults(expected, outcome.expected):
-                yield self._counted(finding, outcome)
+        """What there is to report on an input."""
+        yield from self.unexpected(self._all_findings(origin, outcome), outcome)
+        yield from self.missing_faults(outcome)
 
     def fails(self, finding: Finding) -> bool:
         return finding.rule == MISSING_FAULT.name or self.validator.fails(finding)
 
+    def unexpected(self, findings: Iterable[Finding], outcome: Outcome) -> Iterator[Finding]:
+        """Leaves out the faults that `expect` names, and counts them in `outcome`."""
+        for finding in findings:
+            if self._is_expected(finding):
+                outcome.expected[finding.rule] = outcome.expected.get(finding.rule, 0) + 1
+            # Where an expected fault was found, the file has served its purpose without a time.
+            elif not outcome.expected or finding.rule != NO_TIME_TAG.name:
+                yield finding
+
+    def missing_faults(self, outcome: Outcome) -> Iterator[Finding]:
+        """For an input whose findings have all been through `unexpected`."""
+        if outcome.problems:  # the fault may be in what could not be read
+            return
+        for name in dict.fromkeys(self.options["expect"]):
+            if name == ANY_FAULT and not outcome.expected:
+                yield MISSING_FAULT.finding("this file is expected to be invalid, but has no fault")
+            elif name != ANY_FAULT and name not in outcome.expected:
+                yield MISSING_FAULT.finding(f"this file is expected to have {name}, but does not")
+
+    def items_at(self, origin: Origin, outcome: Outcome) -> Iterator[tuple[int, int, Item]]:
+        """Each item with its index, and the offset at which it starts in the input's CBOR."""
+        offsets: Counter[str | None] = Counter()
+        for index, item in self.items(origin, outcome):
+            yield index, offsets[None], item
+            offsets[None] += len(item.payload or b"")
+
+    def _is_expected(self, finding: Finding) -> bool:
+        expected = self.options["expect"]
+        if finding.rule in expected:
+            return True
+        # A payload that could not be checked is not known to be invalid.
+        return ANY_FAULT in expected and self.fails(finding) and finding.rule != LIMIT_EXCEEDED.name
+
     def _all_findings(self, origin: Origin, outcome: Outcome) -> Iterator[Finding]:
-        offset = 0
         # `no-time-tag` is about the whole input, so it is held back until every item has drawn it.
         timeless: Finding | None = None
         timeless_items = 0
-        all_read = True
-        for index, item in self.items(origin, outcome):
+        is_all_read = True
+        for index, offset, item in self.items_at(origin, outcome):
             report = self.report(item)
             outcome.items += 1
             outcome.time_tags += report.time_tags
+            outcome.untagged_times += report.untagged_times
             if report.features:
                 outcome.features.update(report.features)
             if report.findings:
                 for finding in moved(report, index, offset, item.line).findings:
-                    all_read &= finding.rule not in (MALFORMED_CBOR.name, LIMIT_EXCEEDED.name)
+                    is_all_read &= finding.rule not in NEVER_IGNORED
                     if finding.rule == NO_TIME_TAG.name:
                         timeless = timeless or finding
                         timeless_items += 1
                     else:
                         yield finding
-            offset += len(item.payload or b"")
         if outcome.problems:
             return
-        if timeless and all_read and timeless_items == outcome.items:
+        if timeless and is_all_read and timeless_items == outcome.items:
             yield timeless
         elif not outcome.items and NO_TIME_TAG.name not in self.options["ignore"]:
             hint = "check that the producer wrote its output, and that it was captured"
             yield NO_TIME_TAG.finding("the sequence is empty, so no time was checked", hint)
-
-    def _counted(self, finding: Finding, outcome: Outcome) -> Finding:
-        fails = self.fails(finding)
-        outcome.errors += finding.severity == ERROR
-        outcome.warnings += finding.severity == WARNING
-        outcome.failing_notes += fails and finding.severity == NOTE
-        outcome.valid &= not fails
-        return finding

@@ -13,7 +13,7 @@ from ..findings import Finding, record_of
 from ..rules import RULES
 from ..version import __version__
 from ..wording import printable
-from .expectation import MISSING_FAULT
+from .judging import MISSING_FAULT
 from .outcome import Outcome
 from .paths import folders_upwards, relative
 from .plan import Plan
@@ -41,7 +41,7 @@ def _line_of(problem: str) -> int | None:
 
 
 class _Checkout:
-    """GitHub finds a file by its path from the top of the repository, wherever a step runs."""
+    """Gives a file's path as GitHub wants it: from the top of the repository, in a workflow."""
 
     def __init__(self) -> None:
         folders = folders_upwards() if os.environ.get("GITHUB_ACTIONS") else ()
@@ -55,7 +55,7 @@ class _Checkout:
 
 
 class JsonReporter(Reporter):
-    """What is known only at the end of an input or of the run is written there."""
+    """One object, written as it comes. So the totals of an input, and of the run, stand last."""
 
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
@@ -76,12 +76,20 @@ class JsonReporter(Reporter):
                 rest["root"] = self.judging.validator.root
             if self.judging.options["expect"]:
                 rest["expected"] = outcome.expected
+            if outcome.baselined:
+                rest["baselined"] = outcome.baselined
             self.write(f"{'' if self._is_open else self._opening(outcome)}], {_members(**rest)}}}")
         self._is_open = False
 
     def close(self) -> None:
         problems = [{"name": _name(name), "message": text} for name, text in self.problems]
-        others = {"expected": self.expected, "skipped": self.plan.skipped.total()}
+        others = {
+            "untagged_times": self.untagged_times,
+            "expected": self.expected,
+            "baselined": self.baselined,
+            "mended": self.mended,
+            "skipped": self.plan.skipped.total(),
+        }
         summary = self.summary | {name: count for name, count in others.items() if count}
         self.write(f"],\n {_members(problems=problems, summary=summary, valid=self.valid)}}}\n")
 
@@ -91,9 +99,10 @@ class JsonReporter(Reporter):
 
 
 class GithubReporter(Reporter):
-    """A step keeps only ten annotations of a level, and its log shows nothing but their messages.
+    """One annotation for each finding.
 
-    So each message names its file, rule and place again.
+    A step keeps only ten of a level, and its log shows nothing but their messages. So each
+    message names its file, rule and place again.
     """
 
     def __init__(self, plan: Plan) -> None:
@@ -166,8 +175,8 @@ class JunitReporter(Reporter):
         self.write(f'<?xml version="1.0" encoding="UTF-8"?>\n<testsuites {counts}>\n')
         self.write(f'  <testsuite name="cbortime" {counts} skipped="0">\n')
         self.write("".join(self._cases))
-        if self.plan.skipped:
-            self.write(f"    <system-out>{escape(printable(self.skipped()))}</system-out>\n")
+        if remarks := "; ".join(self.remarks()):
+            self.write(f"    <system-out>{escape(printable(remarks))}</system-out>\n")
         self.write("  </testsuite>\n</testsuites>\n")
 
 
@@ -176,7 +185,9 @@ class SarifReporter(Reporter):
         super().__init__(plan)
         self._separator = ""
         self._checkout = _Checkout()
-        expects = any(judging.options["expect"] for _, judging in plan.inputs)
+        known = list(RULES.values())
+        if any(judging.options["expect"] for _, judging in plan.inputs):
+            known.append(MISSING_FAULT)
         rules = [
             {
                 "id": rule.name,
@@ -185,7 +196,7 @@ class SarifReporter(Reporter):
                 "help": _sarif_message(rule.fix),
                 "defaultConfiguration": {"level": rule.severity},
             }
-            for rule in [*RULES.values(), *[MISSING_FAULT] * expects]
+            for rule in known
         ]
         tool = {"driver": {"name": "cbortime", "version": __version__, "rules": rules}}
         run = _members(tool=tool, columnKind="unicodeCodePoints")
@@ -217,8 +228,9 @@ class SarifReporter(Reporter):
             }
             for name, text in self.problems
         ]
-        if self.plan.skipped:
-            notifications.append({"level": "note", "message": _sarif_message(self.skipped())})
+        notifications += [
+            {"level": "note", "message": _sarif_message(remark)} for remark in self.remarks()
+        ]
         run = {
             "executionSuccessful": not self.problems,
             "toolExecutionNotifications": notifications,

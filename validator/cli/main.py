@@ -10,6 +10,7 @@ import sys
 import warnings
 from functools import partial
 from importlib import import_module
+from typing import Any
 
 from ..version import __version__
 from ..wording import printable
@@ -29,6 +30,7 @@ _COMMANDS = {
         "cbortime check event.cbor captures/",
         "cbortime check                      # the `paths` of cbortime.toml",
         "cbortime check --diag '1001({1: 0, -3: 5})'",
+        "cbortime check --write-baseline baseline.json samples/",
         "cbortime check --schema message.cddl --strict --output-format github out/",
     ),
     "show": (
@@ -61,6 +63,32 @@ _COMMANDS = {
 }
 _STATUSES = "exit status: 0 all valid, 1 something invalid, 2 could not check"
 
+# A second value for one of these would drop a check unseen. For any other option that takes one
+# value the last wins, so that a script can override its own defaults.
+_GIVEN_ONCE = (
+    *("--root", "--profile", "--spec", "--from", "--config"),
+    *("--baseline", "--write-baseline", "--corpus", "--as"),
+)
+
+
+class _Store(argparse.Action):
+    """Stores an argument's value as argparse does, but holds to _GIVEN_ONCE."""
+
+    _first: Any = None
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        value: Any,
+        flag: str | None = None,
+    ) -> None:
+        if flag in _GIVEN_ONCE and self._first not in (None, value):
+            both = f"{flag} is given twice, as {self._first} and {value}"
+            raise UsageError(printable(f"{both}; it holds for the whole run, so run once for each"))
+        self._first = value
+        setattr(namespace, self.dest, value)
+
 
 def _parser(wanted: str | None, has_help: bool) -> argparse.ArgumentParser:
     # Left to find the width itself, argparse imports shutil, which slows every start.
@@ -78,15 +106,18 @@ def _parser(wanted: str | None, has_help: bool) -> argparse.ArgumentParser:
     for name, (summary, *lines) in _COMMANDS.items():
         if wanted in _COMMANDS and name != wanted:
             continue
+        statuses = f"\n\n{_STATUSES}" if name == "check" else ""
         command = commands.add_parser(
             name,
             help=summary,
             description=summary,
-            epilog="examples:\n  " + "\n  ".join(lines) + f"\n\n{_STATUSES}" * (name == "check"),
+            epilog="examples:\n  " + "\n  ".join(lines) + statuses,
             formatter_class=layout,
             allow_abbrev=False,  # or each new flag could break a script
         )
         if name == wanted:
+            for action in (None, "store"):
+                command.register("action", action, _Store)
             import_module(f".{name}", __package__).add_arguments(command)
     return parser
 

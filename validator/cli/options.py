@@ -16,7 +16,7 @@ from .status import UsageError, complain
 
 
 class Option(NamedTuple):
-    """An option whose kind is `list` is repeatable. A default of None means that it is not set."""
+    """One flag and its key. The kind `list` is repeatable, and a default of None means unset."""
 
     kind: type
     default: Any
@@ -25,6 +25,7 @@ class Option(NamedTuple):
     choices: tuple[str, ...] | None = None
 
 
+_OUTPUT_FORMATS = ("text", "concise", "json", "github", "junit", "sarif")
 OPTIONS = {
     "from": Option(str, "auto", "the form of the input", choices=FORMS),
     "seq": Option(bool, False, "read each input as a CBOR sequence"),
@@ -47,13 +48,20 @@ OPTIONS = {
     "ignore": Option(list, [], "do not report this rule", "RULE"),
     "max-depth": Option(int, MAX_DEPTH, f"deepest nesting (default: {MAX_DEPTH})", "N"),
     "max-bytes": Option(int, MAX_BYTES, "largest item (default: 64 MiB)", "N"),
-    "output-format": Option(
-        str, "text", "the form of the report", choices=("text", "json", "github", "junit", "sarif")
+    "force-exclude": Option(bool, False, "apply `exclude` to files named here too"),
+    "within-paths": Option(bool, False, "skip a named file outside the configured `paths`"),
+    "baseline": Option(str, None, "do not report or fail on the findings recorded here", "FILE"),
+    "output-format": Option(str, "text", "the form of the report", choices=_OUTPUT_FORMATS),
+    "color": Option(
+        str, "auto", "when to use colour (default: auto)", choices=("auto", "always", "never")
     ),
     "quiet": Option(bool, False, "in text, print only the findings that fail"),
     "jobs": Option(int, 1, "check files in this many processes", "N"),
 }
-RUN_OPTIONS = ("output-format", "quiet", "jobs")
+RUN_OPTIONS = (
+    *("force-exclude", "within-paths", "baseline"),
+    *("output-format", "color", "quiet", "jobs"),
+)
 FILE_OPTIONS = tuple(name for name in OPTIONS if name not in RUN_OPTIONS)
 RULE_LISTS = ("ignore", "fail-on")
 
@@ -61,7 +69,7 @@ RULE_LISTS = ("ignore", "fail-on")
 def add_options(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
     for name in names:
         kind, _, text, metavar, choices = OPTIONS[name]
-        flags = [f"--{name}", *["-q"] * (name == "quiet")]
+        flags = ["--quiet", "-q"] if name == "quiet" else [f"--{name}"]
         if kind is bool:
             parser.add_argument(*flags, dest=name, action=argparse.BooleanOptionalAction, help=text)
         else:

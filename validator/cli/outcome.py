@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from ..findings import Finding
+from ..rules.rule import ERROR, WARNING
 from ..wording import printable
 from .status import INVALID, NOT_CHECKED, VALID, complain
 
@@ -13,7 +15,7 @@ _MOST_PROBLEMS = 20
 
 @dataclass(slots=True)
 class Outcome:
-    """It is complete once the input's findings have all been taken."""
+    """The counts and the verdict of one input, complete once its findings have all been taken."""
 
     name: str
     valid: bool = True
@@ -21,19 +23,30 @@ class Outcome:
     is_live: bool = False  # a pipe, whose items may come slowly
     items: int = 0
     time_tags: int = 0
+    untagged_times: int = 0
     errors: int = 0
     warnings: int = 0
     failing_notes: int = 0
+    baselined: int = 0
     expected: dict[str, int] = field(default_factory=dict)  # how often each expected fault came
     features: set[str] = field(default_factory=set)
     problems: list[str] = field(default_factory=list)  # why some or all went unchecked
-    complaints: int = 0  # how many of the problems have been printed
+    problems_printed: int = 0
     on_problem: Callable[[], None] | None = None
 
     @property
     def was_read(self) -> bool:
         """At least in part; an empty sequence counts."""
         return bool(self.items or not self.problems)
+
+    def count(self, finding: Finding, fails: bool) -> None:
+        if finding.severity == ERROR:
+            self.errors += 1
+        elif finding.severity == WARNING:
+            self.warnings += 1
+        elif fails:
+            self.failing_notes += 1
+        self.valid &= not fails
 
     def add_problem(self, problem: str) -> None:
         self.valid = False
@@ -44,9 +57,9 @@ class Outcome:
                 self.on_problem()
 
     def complain(self) -> None:
-        for problem in self.problems[self.complaints :]:
+        for problem in self.problems[self.problems_printed :]:
             complain(printable(f"{self.name}: {problem}"))
-        self.complaints = len(self.problems)
+        self.problems_printed = len(self.problems)
 
     @property
     def status(self) -> int:

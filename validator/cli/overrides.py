@@ -75,9 +75,9 @@ class Overrides:
                 if not matched or str(error) == self._error_without_overrides():
                     raise
                 numbers = listed([index + 1 for index in matched])
-                place = f"override{'s' * (len(matched) > 1)} {numbers} of "
+                noun = "overrides" if len(matched) > 1 else "override"
                 name = printable(self._configuration.name)
-                raise UsageError(f"under {place}{name}: {error}") from None
+                raise UsageError(f"under {noun} {numbers} of {name}: {error}") from None
             for warning in warnings_about(self._validators[key], options):
                 if warning not in self._warned:
                     self._warned.add(warning)

@@ -9,8 +9,8 @@ import gc
 import os
 import pickle
 import signal
-from collections.abc import Generator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import islice
 from operator import attrgetter
 from typing import Any, BinaryIO, NoReturn
@@ -23,14 +23,14 @@ from .outcome import Outcome
 _MOST_FINDINGS = 10_000
 _MOST_PROCESSES = 64
 _fields = attrgetter(*Outcome.__match_args__)  # much cheaper to pickle than the object
+Judged = tuple[Outcome, Iterable[Finding]]
 _Inputs = list[tuple[Origin, Judging]]
 _Result = tuple[tuple[Any, ...], list[Finding]] | None
 
 
-def judged_in_parallel(
-    inputs: _Inputs, jobs: int
-) -> Generator[tuple[Outcome, list[Finding]] | None, None, None]:
-    """None stands for an input that the caller must judge itself: it is one of the jobs."""
+@contextmanager
+def judged_in_parallel(inputs: _Inputs, jobs: int) -> Iterator[Iterator[Judged | None]]:
+    """The result for each input. None stands for one that the caller, as one job, judges itself."""
     jobs = min(jobs, len(inputs), _MOST_PROCESSES) if hasattr(os, "fork") else 1
     size = max(1, min(250, len(inputs) // (4 * jobs)))
     batches = [inputs[at : at + size] for at in range(0, len(inputs), size)]
@@ -44,13 +44,7 @@ def judged_in_parallel(
         with suppress(OSError):  # the share of a worker that the system refuses us is ours
             for job in range(1, jobs):
                 workers.append(_started(batches[job::jobs], job, pipes))
-        for number, batch in enumerate(batches):
-            results: list[_Result] = [None] * len(batch)
-            if pipe := pipes.get(number % jobs):
-                with suppress(EOFError, pickle.UnpicklingError):  # and so is a dead one's
-                    results = pickle.load(pipe)
-            for result in results:
-                yield result and (Outcome(*result[0]), result[1])
+        yield _results(batches, jobs, pipes)
     finally:
         for worker in workers:
             os.kill(worker, signal.SIGKILL)
@@ -59,6 +53,18 @@ def judged_in_parallel(
             pipe.close()
         if was_ignored:
             signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+
+
+def _results(
+    batches: list[_Inputs], jobs: int, pipes: dict[int, BinaryIO]
+) -> Iterator[Judged | None]:
+    for number, batch in enumerate(batches):
+        results: list[_Result] = [None] * len(batch)
+        if pipe := pipes.get(number % jobs):
+            with suppress(EOFError, pickle.UnpicklingError):  # a dead worker's share is ours
+                results = pickle.load(pipe)
+        for result in results:
+            yield result and (Outcome(*result[0]), result[1])
 
 
 def _started(batches: list[_Inputs], job: int, pipes: dict[int, BinaryIO]) -> int:
@@ -85,13 +91,13 @@ def _work(batches: list[_Inputs], writing: int, inherited: list[BinaryIO]) -> No
 
 def _judge(batch: _Inputs) -> list[_Result]:
     results: list[_Result] = []
-    room = _MOST_FINDINGS  # a flood is left to the parent, which streams it
+    findings_left = _MOST_FINDINGS  # a flood is left to the parent, which streams it
     for origin, judging in batch:
-        if not room or not origin.can_reread():
+        if not findings_left or not origin.can_reread():
             results.append(None)
             continue
         outcome = Outcome(origin.name)
-        findings = list(islice(judging.findings(origin, outcome), room))
-        room -= len(findings)
-        results.append((_fields(outcome), findings) if room else None)
+        findings = list(islice(judging.findings(origin, outcome), findings_left))
+        findings_left -= len(findings)
+        results.append((_fields(outcome), findings) if findings_left else None)
     return results

@@ -1,9 +1,25 @@
-"""Paths, as seen from the working folder."""
+"""Paths as seen from a folder, and the file patterns of a configuration."""
 
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pathspec import GitIgnoreSpec
+
+_NAMED_CLASSES = {
+    "[:alnum:]": "0-9A-Za-z",
+    "[:alpha:]": "A-Za-z",
+    "[:digit:]": "0-9",
+    "[:lower:]": "a-z",
+    "[:space:]": " \t-\r",
+    "[:upper:]": "A-Z",
+    "[:xdigit:]": "0-9A-Fa-f",
+}
 
 
 def relative(path: str, start: str = os.curdir) -> str:
@@ -19,3 +35,70 @@ def folders_upwards() -> Iterator[str]:
     while folder != below:
         yield folder
         folder, below = os.path.dirname(folder), folder
+
+
+def seen_from(folder: str, path: str) -> str:
+    """The way from `folder` to `path`, with forward slashes, wherever the command runs."""
+    parent, name = os.path.split(path)
+    return _way(folder, parent, os.getcwd()) + name
+
+
+def is_within(path: str, top: str) -> bool:
+    """Whether `path` is `top` or lies under it, as written or once links are resolved."""
+    ways = relative(path, top), relative(os.path.realpath(path), os.path.realpath(top))
+    return any(not _steps_up(way) and not os.path.isabs(way) for way in ways)
+
+
+@lru_cache(maxsize=64)
+def _way(folder: str, parent: str, working_folder: str) -> str:
+    """Links are resolved only if that leads less far outside `folder`."""
+    parent = os.path.join(working_folder, parent)
+    way = relative(parent, folder)
+    if _steps_up(way):
+        resolved = relative(os.path.realpath(parent), os.path.realpath(folder))
+        way = min(way, resolved, key=_steps_up)
+    return "" if way == os.curdir else way.replace(os.sep, "/") + "/"
+
+
+def _steps_up(way: str) -> int:
+    return way.split(os.sep).count(os.pardir)
+
+
+class Patterns:
+    """Patterns as in .gitignore, relative to `folder`. A broken one raises ValueError."""
+
+    def __init__(self, lines: list[str], folder: str) -> None:
+        self.lines = lines
+        self._folder = folder
+        self._spec = _compiled(lines) if lines else None
+
+    def match(self, path: str) -> bool:
+        """A folder's path ends in a separator."""
+        return self._spec is not None and self._spec.match_file(seen_from(self._folder, path))
+
+
+def _compiled(lines: list[str]) -> GitIgnoreSpec:
+    from pathspec import GitIgnoreSpec
+
+    try:
+        patterns = list(GitIgnoreSpec.from_lines(map(_for_pathspec, lines)).patterns)
+    except re.error as error:
+        raise ValueError(error.msg) from None
+    for pattern in patterns:
+        if pattern.regex:  # pathspec lets [!x] match a slash
+            pattern.regex = re.compile(
+                re.sub(r"(?<!\\)\[\^[]-]?", r"\g<0>/", pattern.regex.pattern)
+            )
+    return GitIgnoreSpec(patterns)
+
+
+def _for_pathspec(line: str) -> str:
+    # To git, ./samples matches nothing; whoever writes it means /samples.
+    line = re.sub(r"^(!?)\./", r"\1/", line)
+    # s/**/ means the folders under s, but pathspec would take the files in s too.
+    line = re.sub(r"/\*\*/\s*$", "/**/*/", line)
+    for name, members in _NAMED_CLASSES.items():
+        line = line.replace(name, members)
+    if unknown := re.search(r"\[:\w+:\]", line):
+        raise ValueError(f"{unknown[0]} is not supported; list its characters")
+    return line

@@ -13,12 +13,7 @@ from ..inputs.origins import STANDARD_INPUT, Origin
 from ..wording import listed
 from .config import named_configuration, nearest_configuration, no_configuration
 from .judging import Judging
-from .options import (
-    FILE_OPTIONS,
-    add_options,
-    flags_of,
-    layered,
-)
+from .options import FILE_OPTIONS, add_options, flags_of, layered
 from .overrides import Overrides
 from .selection import Selection
 from .status import UsageError
@@ -42,8 +37,7 @@ def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument("--config", metavar="FILE", help="use this configuration, not the nearest")
     choice.add_argument("--no-config", action="store_true", help="use no configuration")
-    add("--force-exclude", action="store_true", help="apply `exclude` to files named here too")
-    add_options(parser, FILE_OPTIONS)
+    add_options(parser, ["force-exclude", "within-paths", *FILE_OPTIONS])
 
 
 def planned(arguments: argparse.Namespace, also_ignore: Iterable[str] = ()) -> Plan:
@@ -53,15 +47,21 @@ def planned(arguments: argparse.Namespace, also_ignore: Iterable[str] = ()) -> P
     else:
         configuration = no_configuration() if arguments.no_config else nearest_configuration()
     overrides = Overrides(configuration, flags_of(arguments), list(also_ignore))
-    selection = Selection(configuration, overrides.takes_json)
-    origins = [*selection.named(arguments.paths, arguments.force_exclude), *_inline(arguments)]
+    options = overrides.options(())
+    baselines = [
+        configuration.options.get("baseline"),
+        options["baseline"],
+        getattr(arguments, "write_baseline", None),
+    ]
+    selection = Selection(configuration, overrides.takes_json, filter(None, baselines))
+    named = selection.named(arguments.paths, options["force-exclude"], options["within-paths"])
+    origins = [*named, *_inline(arguments)]
     is_configured = not origins and not arguments.paths and bool(configuration.paths)
     if is_configured:
         origins = selection.configured()
     elif not origins and not arguments.paths:
         origins = [_piped_input()]
     inputs = [(origin, overrides.judging(origin)) for origin in origins]
-    options = overrides.options(())
     if is_configured and not options["quiet"]:
         overrides.warn_of_unused()
     return Plan(options, inputs, Counter(selection.skipped.values()), is_configured)

@@ -1,15 +1,16 @@
-"""What every reporter shares, and the one for people."""
+"""What every reporter shares, and the two for people."""
 
 from __future__ import annotations
 
-import os
 import sys
 import time
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
+from ..excerpts import excerpt
 from ..findings import Finding, label_of
 from ..wording import counted, shortened
+from .colours import Colours
 from .judging import Judging
 from .outcome import Outcome
 from .plan import Plan
@@ -18,37 +19,47 @@ from .status import inert
 _SHOWN_PER_RULE = 10
 _PAUSE_SECONDS = 1
 _SHOWN_REASONS = 4
-_COLOURS = {"error": "1;31", "warning": "1;33", "note": "1;36", "valid": "1;32"}
+_COLUMNS = 80  # not the terminal's own width, so that a report is the same everywhere
+_MANY_FINDINGS = 10  # from here on, a run ends with a count for each rule
+_SUMMED = ("items", "time_tags", "errors", "warnings")
 
 
 class Reporter:
-    """Writes as findings arrive, so that a long sequence is never held in memory."""
+    """Writes a report and keeps its totals. A long sequence is never held in memory."""
 
     judging: Judging  # of the input at hand
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.write = sys.stdout.write
+        self.before_writing: Callable[[], None] = lambda: None
         self.valid = True
         self.outcome = Outcome("")
-        self.summary = dict.fromkeys(("inputs", "items", "time_tags", "errors", "warnings"), 0)
-        self.failing_notes = self.expected = 0
+        self.summary = dict.fromkeys(("inputs", *_SUMMED), 0)
+        self.untagged_times = self.failing_notes = self.expected = self.baselined = self.mended = 0
+        self._inputs_begun = self._items_before = 0
         self.problems: list[tuple[str, str]] = []
         self.features: set[str] = set()
         self.roots = list(dict.fromkeys(judging.validator.root for _, judging in plan.inputs))
 
+    def write(self, text: str) -> None:
+        self.before_writing()
+        sys.stdout.write(text)
+
     def input(self, judging: Judging, outcome: Outcome, findings: Iterable[Finding]) -> None:
         self.judging, self.outcome = judging, outcome
+        self._inputs_begun += 1
+        self._items_before = self.summary["items"]
         for finding in findings:
+            outcome.count(finding, judging.fails(finding))
             self.finding(outcome, finding)
         self.end_input(outcome)
         self.valid &= outcome.valid
-        summary = self.summary
-        summary["inputs"] += outcome.was_read
-        summary["items"] += outcome.items
-        summary["time_tags"] += outcome.time_tags
-        summary["errors"] += outcome.errors
-        summary["warnings"] += outcome.warnings
+        if outcome.was_read:
+            self.summary["inputs"] += 1
+        for name in _SUMMED:
+            self.summary[name] += getattr(outcome, name)
+        self.untagged_times += outcome.untagged_times
+        self.baselined += outcome.baselined
         self.failing_notes += outcome.failing_notes
         self.expected += sum(outcome.expected.values())
         self.features |= outcome.features
@@ -64,8 +75,11 @@ class Reporter:
         raise NotImplementedError
 
     def progress(self) -> str:
-        items = counted(self.summary["items"] + self.outcome.items, "item")
-        return f"checking input {self.summary['inputs'] + 1} of {len(self.plan.inputs)}, {items}"
+        items = counted(self._items_before + self.outcome.items, "item")
+        name = shortened(self.outcome.name, 30)
+        return (
+            f"checking input {self._inputs_begun} of {len(self.plan.inputs)}, {name}; {items} done"
+        )
 
     def verdict(self) -> str:
         if not self.plan.inputs:
@@ -73,25 +87,46 @@ class Reporter:
         return "incomplete" if self.problems else "valid" if self.valid else "invalid"
 
     def totals(self) -> str:
-        counts = [counted(n, name[:-1].replace("_", " ")) for name, n in self.summary.items()]
+        summary = self.summary
+        read = [
+            counted(summary["inputs"], "input"),
+            counted(summary["items"], "item"),
+            counted(summary["time_tags"], "time tag"),
+        ]
+        if self.untagged_times:
+            read.append(counted(self.untagged_times, "untagged time"))
+        found = [counted(summary["errors"], "error"), counted(summary["warnings"], "warning")]
         others = {"failing note": self.failing_notes, "expected fault": self.expected}
-        counts += [counted(n, noun) for noun, n in others.items() if n]
-        parts = [", ".join(counts[:3]), ", ".join(counts[3:])]
+        found += [counted(n, noun) for noun, n in others.items() if n]
+        parts = [", ".join(read), ", ".join([*found, *self._against_baseline()])]
         if self.problems:
             parts.append(f"{counted(len(dict(self.problems)), 'input')} could not be read")
         if self.plan.skipped:
-            parts.append(self.skipped())
+            parts.append(self._skipped())
         if roots := sorted(filter(None, self.roots)):
-            some = " (some inputs have no schema)" * (None in self.roots)
-            parts.append(f"root{'s' * (len(roots) > 1)} {shortened(', '.join(roots), 300)}{some}")
+            noun = "roots" if len(roots) > 1 else "root"
+            some = " (some inputs have no schema)" if None in self.roots else ""
+            parts.append(f"{noun} {shortened(', '.join(roots), 300)}{some}")
         if self.features:
             parts.append(f"features {shortened(', '.join(sorted(self.features)), 300)}")
         return inert("; ".join(parts))
 
-    def skipped(self) -> str:
+    def remarks(self) -> list[str]:
+        """What was passed over, for a format that has no summary."""
+        remarks = [self._skipped()] if self.plan.skipped else []
+        if counts := self._against_baseline():
+            remarks.append(f"findings: {', '.join(counts)}")
+        return remarks
+
+    def _against_baseline(self) -> list[str]:
+        counts = {"in the baseline": self.baselined, "mended": self.mended}
+        return [f"{n} {words}" for words, n in counts.items() if n]
+
+    def _skipped(self) -> str:
         skipped = self.plan.skipped
         reasons = [f"{n} {shortened(why, 20)}" for why, n in skipped.most_common(_SHOWN_REASONS)]
-        reasons += ["..."] * (len(skipped) > _SHOWN_REASONS)
+        if len(skipped) > _SHOWN_REASONS:
+            reasons.append("...")
         return f"{counted(skipped.total(), 'file')} skipped ({', '.join(reasons)})"
 
 
@@ -137,29 +172,79 @@ class Folding:
         return lines
 
 
-class TextReporter(Reporter):
+class ConciseReporter(Reporter):
+    """One line for each finding, as editors read it, and then the summary."""
+
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
-        self._is_quiet = plan.options["quiet"]
-        self._folding = Folding()
-        is_plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
-        self._has_colour = sys.stdout.isatty() and not is_plain
+        self.is_quiet = plan.options["quiet"]
+        self.paint = Colours(plan.options["color"]).paint
 
     def finding(self, outcome: Outcome, finding: Finding) -> None:
-        is_wanted = not self._is_quiet or self.judging.fails(finding)
-        if is_wanted and self._folding.shows(finding, outcome.is_live):
-            label = label_of(finding)
-            text = "\n".join(finding_lines(outcome, finding))
-            self.write(text.replace(label, self._coloured(label, finding.severity), 1) + "\n")
+        if self.is_wanted(finding):
+            line = f"{_address(outcome, finding)}: {label_of(finding)} {finding.message}"
+            if not finding.position:  # the path and the byte are all there is to go by
+                line += f", {finding.place(outcome.is_sequence)}"
+            elif finding.field:
+                line += f", in {shortened(finding.field, 160)}"
+            self.write_finding([inert(line)], finding)
+
+    def close(self) -> None:
+        if not self.is_quiet:
+            verdict = self.paint(self.verdict(), "valid" if self.valid else "error")
+            self.write(f"{verdict}: {self.totals()}\n")
+
+    def is_wanted(self, finding: Finding) -> bool:
+        return not self.is_quiet or self.judging.fails(finding)
+
+    def write_finding(self, lines: list[str], finding: Finding) -> None:
+        label = label_of(finding)
+        text = "\n".join(lines).replace(label, self.paint(label, finding.severity), 1)
+        self.write(text + "\n")
+
+
+class TextReporter(ConciseReporter):
+    """Each finding in full, with its place in the source. A flood of one rule is folded."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        self._folding = Folding()
+        self._by_rule: Counter[tuple[str, str]] = Counter()
+
+    def finding(self, outcome: Outcome, finding: Finding) -> None:
+        self._by_rule[finding.rule, finding.severity] += 1
+        if self.is_wanted(finding) and self._folding.shows(finding, outcome.is_live):
+            lines = [*finding_lines(outcome, finding), *self._source_lines(outcome, finding)]
+            self.write_finding(lines, finding)
 
     def end_input(self, outcome: Outcome) -> None:
         for line in self._folding.rest(outcome):
             self.write(line + "\n")
 
     def close(self) -> None:
-        if not self._is_quiet:
-            verdict = self._coloured(self.verdict(), "valid" if self.valid else "error")
-            self.write(f"{verdict}: {self.totals()}\n")
+        if self._by_rule.total() >= _MANY_FINDINGS and not self.is_quiet:
+            self.write("findings by rule:\n")
+            width = len(str(max(self._by_rule.values())))
+            for (rule, severity), n in sorted(self._by_rule.items(), key=lambda e: (-e[1], e[0])):
+                self.write(f"  {n:{width}} {rule} ({self.paint(severity, severity)})\n")
+        super().close()
 
-    def _coloured(self, text: str, kind: str) -> str:
-        return f"\x1b[{_COLOURS[kind]}m{text}\x1b[0m" if self._has_colour else text
+    def _source_lines(self, outcome: Outcome, finding: Finding) -> list[str]:
+        if not finding.position or not finding.source:
+            return []
+        number = f"  {finding.position.line} |"
+        shown, caret = excerpt(*finding.source, width=_COLUMNS - len(number) - 1)
+        return [
+            f"  {self.paint('-->', 'margin')} {inert(_address(outcome, finding))}",
+            f"{self.paint(number, 'margin')} {shown}",
+            f"{self.paint('|'.rjust(len(number)), 'margin')} {self.paint(caret, finding.severity)}",
+        ]
+
+
+def _address(outcome: Outcome, finding: Finding) -> str:
+    """file:line:column, or as much of it as is known."""
+    numbers = finding.position or (finding.line,)
+    return ":".join([outcome.name, *(str(number) for number in numbers if number)])
+
+
+PLAIN_REPORTERS: dict[str, type[Reporter]] = {"text": TextReporter, "concise": ConciseReporter}

@@ -9,7 +9,7 @@ import textwrap
 from ..rules import RULES
 from ..rules.rule import Rule
 from ..wording import printable, suggestion
-from .expectation import MISSING_FAULT
+from .judging import MISSING_FAULT
 from .status import VALID, UsageError
 
 _PAGE_HEAD = """\

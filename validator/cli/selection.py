@@ -3,24 +3,39 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from ..inputs.forms import EXTENSIONS, extension
 from ..inputs.origins import STANDARD_INPUT, FolderEntry, Origin, walk
+from ..wording import printable
 from .config import Configuration
+from .paths import is_within
+from .status import complain
 
-_EXCLUDED = "excluded"
+_EXCLUDED, _OUTSIDE = "excluded", "outside paths"
 # Most JSON files in a repository are not payloads, and JSON alone can hold no time tag.
 _JSON = (".json", ".jsonl")
 
 
 class Selection:
-    def __init__(self, configuration: Configuration, takes_json: Callable[[str], bool]) -> None:
+    def __init__(
+        self,
+        configuration: Configuration,
+        takes_json: Callable[[str], bool],
+        baselines: Iterable[str],
+    ) -> None:
         self._configuration = configuration
         self._takes_json = takes_json
+        self._baselines = set(map(os.path.realpath, baselines))
+        self._bounds: list[str] = []  # if there are any, files outside them are skipped
         self.skipped: dict[str, str] = {}  # each path, with a word or two for why
 
-    def named(self, paths: list[str], force_exclude: bool) -> Iterator[Origin]:
+    def named(self, paths: list[str], force_exclude: bool, within_paths: bool) -> Iterator[Origin]:
+        if within_paths and paths:
+            self._bounds = self._configuration.paths
+            for bound in self._bounds:
+                if absence := self._absence(bound):
+                    complain(printable(f"warning: {bound}: {absence}"))
         for path in paths:
             if path == "-":
                 yield STANDARD_INPUT
@@ -28,6 +43,8 @@ class Selection:
                 yield from self._folder(path, force_exclude)
             elif force_exclude and self._configuration.exclude.match(path):
                 self.skipped[path] = _EXCLUDED
+            elif self._is_outside(path) and os.path.lexists(path):
+                self.skipped[path] = _OUTSIDE
             else:
                 yield Origin(path)
 
@@ -48,8 +65,11 @@ class Selection:
     def _absence(self, path: str) -> str:
         if os.path.lexists(path):
             return ""
-        advice = "; `paths` takes no patterns, but `include` does" * ("*" in path)
+        advice = "; `paths` takes no patterns, but `include` does" if "*" in path else ""
         return f"`paths` in {self._configuration.name} names this, but it does not exist{advice}"
+
+    def _is_outside(self, path: str) -> bool:
+        return bool(self._bounds) and not any(is_within(path, bound) for bound in self._bounds)
 
     def _folder(self, path: str, force_exclude: bool) -> list[Origin]:
         found = []
@@ -60,7 +80,7 @@ class Selection:
                 reasons.add(why)
             else:
                 found.append(Origin(entry.path, problem=entry.problem, is_listed=True))
-        if found or (force_exclude and _EXCLUDED in reasons):
+        if found or _OUTSIDE in reasons or (force_exclude and _EXCLUDED in reasons):
             return found
         with_json = self._takes_json(os.path.join(path, "any.json"))
         suffixes = " ".join(suffix for suffix in EXTENSIONS if with_json or suffix not in _JSON)
@@ -74,9 +94,14 @@ class Selection:
     def _why_skipped(self, entry: FolderEntry) -> str:
         if entry.is_excluded:
             return _EXCLUDED
+        if self._is_outside(entry.path):
+            return _OUTSIDE
         if entry.is_special:
             return "not regular"
         suffix = extension(entry.path)
+        may_be_baseline = self._baselines and (suffix in _JSON or suffix not in EXTENSIONS)
+        if may_be_baseline and os.path.realpath(entry.path) in self._baselines:
+            return "baseline"
         is_known = suffix in EXTENSIONS and (suffix not in _JSON or self._takes_json(entry.path))
         if is_known or entry.problem or self._configuration.include.match(entry.path):
             return ""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import sys
+from collections.abc import Iterable
 from dataclasses import fields
 from itertools import islice
 
@@ -13,8 +14,9 @@ from ..inputs.item import Item
 from ..rules.general import NO_TIME_TAG
 from ..times.found import Time, Times
 from ..wording import printable
-from .expectation import is_expected, missing_faults
+from .colours import Colours
 from .judging import Judging
+from .options import add_options
 from .outcome import Outcome
 from .plan import Plan, add_plan_arguments, planned
 from .status import VALID
@@ -24,6 +26,7 @@ _TIME_FIELDS = [field.name for field in fields(Time)]
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_plan_arguments(parser)
+    add_options(parser, ["color"])
     # Under a name of its own, since the configured output-format is that of `check`.
     parser.add_argument(
         "--output-format",
@@ -42,32 +45,40 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _as_text(plan: Plan) -> list[Outcome]:
+    colours = Colours(plan.options["color"])
+
+    def print_comments(texts: Iterable[str]) -> None:
+        for text in texts:
+            print(colours.notation(f"# {printable(text)}"))
+
     outcomes: list[Outcome] = []
-    separator = ""
+    separator = ""  # the comma between two items of a sequence
     for origin, judging in plan.inputs:
         outcomes.append(outcome := Outcome(origin.name))
         for index, item in judging.items(origin, outcome):
             if len(plan.inputs) > 1 or outcome.is_sequence:
-                heading = outcome.name + f", item {index}" * outcome.is_sequence
-                print(f"{separator}# {printable(heading)}")
+                print(separator, end="")
+                print_comments([_heading(outcome, index, item)])
             separator = ""
             if item.payload is None:
                 report = judging.report(item)
-                _print_as_comments(report.findings)
+                print_comments(map(remark_of, report.findings))
             else:
                 report, lines = judging.validator.show(item.payload)
                 while batch := list(islice(lines, 1000)):
                     separator = separator if batch[0].startswith("#") else ",\n"
-                    print("\n".join(batch))
-            _weigh(report.findings, judging, outcome)
-        _print_as_comments(_unmet(judging, outcome))
+                    print(colours.notation("\n".join(batch)))
+            _count(report.findings, judging, outcome)
+        print_comments(map(remark_of, _missing_faults(judging, outcome)))
         outcome.complain()
     return outcomes
 
 
-def _print_as_comments(findings: list[Finding]) -> None:
-    for finding in findings:
-        print(printable(f"# {remark_of(finding)}"))
+def _heading(outcome: Outcome, index: int, item: Item) -> str:
+    parts = [outcome.name]
+    if outcome.is_sequence:
+        parts.append(f"item {index}")
+    return ", ".join(parts)
 
 
 def _as_json(plan: Plan) -> list[Outcome]:
@@ -76,11 +87,11 @@ def _as_json(plan: Plan) -> list[Outcome]:
     outcomes: list[Outcome] = []
     write('{"version": 1, "inputs": [')
     for origin, judging in plan.inputs:
-        write(f'{"," * bool(outcomes)}\n {{"name": {json.dumps(origin.name)}, "times": [')
+        write(f'{"," if outcomes else ""}\n {{"name": {json.dumps(origin.name)}, "times": [')
         outcomes.append(outcome := Outcome(origin.name))
         findings: list[Finding] = []
-        start, comma = 0, ""
-        for index, item in judging.items(origin, outcome):
+        comma = ""
+        for index, start, item in judging.items_at(origin, outcome):
             times = _times(judging, item)
             for time in times:
                 record = {"item": index} | {name: getattr(time, name) for name in _TIME_FIELDS}
@@ -88,9 +99,8 @@ def _as_json(plan: Plan) -> list[Outcome]:
                 write(f"{comma}\n  {json.dumps(record)}")
                 comma = ","
             findings += moved(judging.placed(times.report, item), index, start, item.line).findings
-            start += len(item.payload or b"")
-        _weigh(findings, judging, outcome)
-        findings += _unmet(judging, outcome)
+        _count(findings, judging, outcome)
+        findings += _missing_faults(judging, outcome)
         listed = ",".join(f"\n  {json.dumps(record_of(finding))}" for finding in findings)
         write(f'],\n  "findings": [{listed}], "valid": {json.dumps(outcome.valid)}}}')
         outcome.complain()
@@ -108,20 +118,13 @@ def _times(judging: Judging, item: Item) -> Times:
     return judging.validator.read_times(item.payload)
 
 
-def _weigh(findings: list[Finding], judging: Judging, outcome: Outcome) -> None:
+def _count(findings: list[Finding], judging: Judging, outcome: Outcome) -> None:
     """A fault that the configuration expects is shown, but fails no more than in `check`."""
-    expected = judging.options["expect"]
-    for finding in findings:
-        if expected and is_expected(expected, finding, judging.fails(finding)):
-            outcome.expected[finding.rule] = 1
-        elif judging.fails(finding):
-            outcome.valid = False
+    for finding in judging.unexpected(findings, outcome):
+        outcome.count(finding, judging.fails(finding))
 
 
-def _unmet(judging: Judging, outcome: Outcome) -> list[Finding]:
-    expected = judging.options["expect"]
-    if not expected or outcome.problems:
-        return []
-    missing = list(missing_faults(expected, outcome.expected))
+def _missing_faults(judging: Judging, outcome: Outcome) -> list[Finding]:
+    missing = list(judging.missing_faults(outcome))
     outcome.valid &= not missing
     return missing
