@@ -1,13 +1,20 @@
 import json
+import os
+import pty
+import re
 import shutil
 import subprocess
 import sys
 from collections import Counter
+from unittest import mock
 
+import faulty_adapter
 import pytest
-from support import ROOT, run, vectors
+from support import COMMAND, ROOT, run, vectors
 
 from cbortime import encode, read_times
+from cbortime.conform import corpus
+from cbortime.conform.adapters import LineAdapter, Reply
 
 OURS = """
 import sys, cbortime
@@ -24,6 +31,16 @@ def score(*arguments):
     return result.returncode, json.loads(result.out)
 
 
+def failures_in(report):
+    return {f["id"]: f for topic in report["topics"].values() for f in topic["failures"]}
+
+
+def shell(answers):
+    """An adapter for --lines, from the arms of a `case` on the line."""
+    return ["--lines", "--", "sh", "-c", f"while read -r l; do case $l in {answers} esac; done"]
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("role", ["consumer", "validator"])
 def test_cbortime_itself_gets_full_marks(role):
     status, found = score("--lines", "--as", role, "--", sys.executable, "-c", OURS)
@@ -52,6 +69,8 @@ def test_scores_are_kept_apart_and_either_counts_in_none():
         (["--lines", "--timeout", "0.05"], "sleep 60", "flush"),
         (["--lines", "--timeout", "0.2"], "cat >/dev/null; echo accept", "input was closed"),
         (["--lines"], "echo no module >&2", "ended without an answer)\n  stderr| no module"),
+        ([], "cat >/dev/null; echo reject", "add --lines"),
+        ([], "echo REJECT: too short", "add --lines"),
         (["--lines"], "yes maybe", "answered 'maybe'"),
         (["--lines"], "while read -r line; do echo reject; done", "rejects everything"),
         (["--as", "decoder"], "echo {}", '"kind"'),
@@ -72,7 +91,8 @@ def test_a_stopped_run_passes_nothing():
 
 def test_an_adapter_for_one_tag_is_not_stopped():
     script = "while read -r l; do case $l in d903eb*) echo accept;; *) echo reject;; esac; done"
-    assert score("--lines", "--", "sh", "-c", script)[1]["stopped"] is None
+    skipped = ["--skip", "keys.*", "--skip", "pairs.*", "--skip", "places.*"]
+    assert score("--lines", *skipped, "--", "sh", "-c", script)[1]["stopped"] is None
 
 
 def test_a_line_adapter_is_restarted_after_a_crash_whose_output_is_shown():
@@ -83,6 +103,7 @@ def test_a_line_adapter_is_restarted_after_a_crash_whose_output_is_shown():
     assert "100(true)\n  stderr| \\u001boops\n" in run("conform", *arguments).out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "role, flags", [("consumer", []), ("decoder", ["--decode"]), ("encoder", ["--encode"])]
 )
@@ -92,6 +113,7 @@ def test_the_cbor2_adapter_answers_alike_in_both_modes(role, flags):
     assert each == lines and each[1]["passed"] > 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", ["decode", "encode"])
 def test_read_times_and_encode_score_in_full(role):
     adapter = [sys.executable, EXAMPLES / "cbortime_adapter.py", role]
@@ -100,11 +122,13 @@ def test_read_times_and_encode_score_in_full(role):
     assert found["values"]["passed"] == found["values"]["total"] >= 400
 
 
-def planted(role, fault, *flags):
-    adapter = [sys.executable, ROOT / "tests/faulty_adapter.py", role, fault]
-    status, found = score("--lines", "--as", role, *flags, "--", *adapter)
+def planted(role, fault, *flags, only="meanings.*"):
+    """Scores the faulty library in this process."""
+    answer = faulty_adapter.decode if role == "decoder" else faulty_adapter.encode
+    with mock.patch.object(LineAdapter, "ask", lambda _, question: Reply(answer(question, fault))):
+        status, found = score("--lines", "--as", role, "--only", only, *flags, "--", "unused")
     assert found["crashes"] == 0
-    return status, {f["id"]: f for topic in found["topics"].values() for f in topic["failures"]}
+    return status, failures_in(found)
 
 
 @pytest.mark.parametrize("role", ["decoder", "encoder"])
@@ -130,9 +154,11 @@ def test_planted_faults_are_caught(role, fault, name, field, actual):
 
 
 def test_wrapped_period_elements_are_caught():
-    status, failures = planted("encoder", "wrapped")
+    status, failures = planted("encoder", "wrapped", only="periods.shape.*")
     assert status == 1 and all("invalid payload: schema" in f["got"] for f in failures.values())
-    assert "mistakes.a-start-still-in-tag-1001" in planted("decoder", "wrapped")[1]
+    assert (
+        "mistakes.a-start-still-in-tag-1001" in planted("decoder", "wrapped", only="mistakes.*")[1]
+    )
 
 
 @pytest.mark.parametrize("role", ["decoder", "encoder"])
@@ -173,6 +199,7 @@ exports.encode = (date) => {
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("node"), reason="needs Node")
 def test_the_node_adapter(tmp_path):
     (tmp_path / "node_modules").mkdir()
@@ -194,6 +221,11 @@ def test_a_decoder_may_convert_tai_to_utc():
     assert planted("decoder", "tai_converted", "--tags", "1001") == (0, {})
 
 
+def test_other_fields_of_a_decoders_value_are_passed_over():
+    adapter = shell("""*) echo '{"kind": "date", "days": 0, "weekday": 4}';;""")
+    assert score("--as", "decoder", "--only", "*.epoch-days.1970-01-01", *adapter)[0] == 0
+
+
 def test_a_decoder_that_gives_no_value_fails():
     status, found = score("--as", "decoder", "--tags", "100", "--", "true")
     assert status == 1 and found["values"]["passed"] == 0 < found["must_accept"]["passed"]
@@ -212,9 +244,222 @@ def test_skipped_values_are_counted_apart_and_skipping_all_is_no_pass():
     [
         ["--", "./absent; true"],
         ["--tags", "7", "--", "true"],
+        ["--tags", "18", "--", "true"],
         ["--precision", "s", "--", "true"],
         [],
     ],
 )
 def test_usage_errors(arguments):
     assert run("conform", *arguments).returncode == 2
+
+
+def test_an_answer_on_standard_output_is_noticed_late_in_the_run_too():
+    script = "case $(od -An -tx1) in *f5) echo reject;; *) echo accept;; esac"
+    status, found = score("--tags", "100", "--", "sh", "-c", script)
+    assert (status, found["passed"], found["must_accept"]["passed"]) == (1, 0, 0)
+    assert "--lines" in found["stopped"]["reason"]
+
+
+def test_a_line_adapter_that_never_sees_a_line_is_told_of_the_flag():
+    loop = shell("*) echo accept;;")
+    assert "add --lines" in run("conform", "--tags", "100", *loop[1:]).err
+    assert run("conform", "--tags", "100", *loop).err == ""
+
+
+def test_crashes_are_shown_before_smaller_failures_of_any_topic():
+    crashing = next(v for v in vectors() if v["id"] == "meanings.epoch-days.a-year-below-100")
+    adapter = shell(f"{crashing['hex']}|d8641b*) exit 3;; *) echo accept;;")
+    out = run("conform", "--tags", "100", *adapter).out
+    crashed = ["got crash" in line for line in out.splitlines() if ": expected" in line]
+    assert crashed == [True, True, False, False]
+    failures = score("--tags", "100", *adapter)[1]["topics"]["dates"]["failures"]
+    assert [failure["crashed"] for failure in failures[:2]] == [True, False]
+
+
+@pytest.mark.parametrize("role", ["consumer", "validator", "decoder"])
+def test_a_library_may_refuse_the_tags_that_it_does_not_claim(role):
+    def demanded(*tags):
+        only = ["--only", "messages.cose.*-cose-sign1.sound"]
+        found = score("--as", role, *tags, *only, *shell("*) echo reject;;"))[1]
+        assert found["total"] == 2
+        return len(failures_in(found))
+
+    # One of the two is an untagged array, which needs no other tag.
+    assert [demanded("--tags", "1"), demanded("--tags", "1,18"), demanded()] == [1, 2, 2]
+
+
+def test_an_encoder_that_skips_most_values_is_pointed_out():
+    adapter = shell('*\\"0\\"*) echo d86400;; *) echo skip;;')
+    assert "skipped most values" in run("conform", "--as", "encoder", "--tags", "100", *adapter).out
+    few = ["--only", "*.epoch-days.1970-01-01", "--only", "*.epoch-days.1969-12-31"]
+    assert run("conform", "--as", "encoder", *few, *adapter).out.endswith("\npassed\n")
+
+
+def test_only_and_skip_select_by_id():
+    flags = ["--only", "examples.*", "--only", "*.epoch-days.true", "--skip", "*.date-time.*"]
+    found = score(*flags, "--skip", "examples.epoch*", *shell("*) echo reject;;"))[1]
+    assert sorted(failures_in(found)) == [
+        "examples.full-date.1940-10-09",
+        "examples.full-date.1980-12-08",
+        "examples.uncertainty-in-a-float",
+        "examples.uncertainty-in-microseconds",
+        "examples.uncertainty-in-milliseconds",
+        "examples.zone-and-calendar",
+    ]
+    assert (found["total"], found["stopped"]) == (7, None)
+
+
+@pytest.mark.parametrize(
+    "flags, words",
+    [
+        (["--only", "dates"], "'examples.*' matches"),
+        (["--skip", "*"], "left by --skip"),
+        (["--only", "keys.*", "--tags", "100"], "left by --tags and --only"),
+        (["--only", "*.true", "--as", "encoder"], "these have none"),
+    ],
+)
+def test_selecting_nothing_is_a_usage_error(flags, words):
+    result = run("conform", *flags, "--", "true")
+    assert result.returncode == 2 and words in result.err
+
+
+def test_a_pattern_that_matches_nothing_draws_a_notice():
+    result = run(
+        "conform", "--only", "examples.*", "--only", "exmaples.*", *shell("*) echo accept;;")
+    )
+    assert result.returncode == 0 and "'exmaples.*' matches no vector" in result.err
+
+
+def test_a_baseline_passes_old_failures_fails_new_ones_and_points_out_mended_ones(tmp_path):
+    file, days = tmp_path / "known.json", ["--tags", "100"]
+    lenient = shell("*) echo accept;;")
+    assert run("conform", *days, "--write-baseline", file, *lenient).returncode == 0
+    invalid = sorted(vector["id"] for vector in DAYS if not vector["valid"])
+    assert [entry["id"] for entry in json.loads(file.read_text())["failures"]] == invalid
+
+    status, found = score(*days, "--baseline", file, *lenient)
+    assert (status, found["baselined"], failures_in(found)) == (0, len(invalid), {})
+    assert found["must_reject"]["passed"] == 0
+
+    changed = shell("d864f5|d86420) echo reject;; *) echo accept;;")
+    result = run("conform", *days, "--baseline", file, *changed)
+    assert result.returncode == 1 and result.out.count(": expected") == 1
+    assert f"failed on 1/{len(DAYS)}, {len(invalid) - 1} in the baseline, 1 mended" in result.out
+    assert "dates.epoch-days.true is in the baseline, but no longer fails" in result.err
+
+    result = run("conform", "--only", "examples.*", "--baseline", file, *changed)
+    assert (result.returncode, result.err) == (0, "")
+
+
+def test_an_encoders_failure_is_known_under_any_id_that_has_its_value(tmp_path):
+    file, wrong = tmp_path / "known.json", shell("*) echo d86401;;")
+    run("conform", "--as", "encoder", "--only", "*.1970-01-01", "--write-baseline", file, *wrong)
+    assert "full-date" in file.read_text() and "epoch-days" not in file.read_text()
+    flags = ["--as", "encoder", "--only", "*.epoch-days.1970-01-01", "--baseline", file]
+    assert score(*flags, *wrong)[0] == 0
+    assert score(*flags, *shell("*) echo d86400;;"))[1]["mended"] == 1
+    assert score(*flags, *shell("*) echo skip;;"))[1]["mended"] == 0
+
+
+def test_a_broken_adapter_neither_writes_a_baseline_nor_passes_by_one(tmp_path):
+    file, days = tmp_path / "known.json", ["--tags", "100"]
+    assert run("conform", *days, "--write-baseline", file, "--", "false").returncode == 1
+    assert not file.exists()
+    assert run("conform", *days, "--baseline", file, "--", "true").returncode == 2
+    failures = [{"id": name, "count": 1} for name in ["dates.gone", *(v["id"] for v in DAYS)]]
+    file.write_text(json.dumps({"format": 1, "command": "conform", "failures": failures}))
+    result = run("conform", *days, "--baseline", file, "--", "false")
+    assert result.returncode == 1 and "dates.gone is in the baseline, but not in the" in result.err
+
+
+def own_vector(name, data, valid=True, **changes):
+    """As in a schema's corpus, where a payload need have no time."""
+    consumer, errors = ("must-accept", []) if valid else ("must-reject", ["schema"])
+    fields = {"description": "", "diag": None, "reference": "", "consumer": consumer}
+    return corpus.record(id=name, data=data, errors=errors, **fields) | changes
+
+
+def written(folder, topics):
+    for name, content in corpus.files(topics).items():
+        (folder / name).write_bytes(content)
+    return folder
+
+
+def test_a_copy_of_the_corpus_scores_as_the_built_in_one():
+    flags = ["--tags", "100", *shell("*) echo accept;;")]
+    assert score("--corpus", ROOT / "corpus", *flags) == score(*flags)
+    assert list(score("--corpus", ROOT / "corpus/dates.json", *flags)[1]["topics"]) == ["dates"]
+
+
+@pytest.mark.parametrize("role", ["consumer", "validator", "decoder"])
+def test_a_corpus_with_no_times(role, tmp_path):
+    own = [own_vector("r.one", b"\1", later_field=1), own_vector("r.two", b"\2", valid=False)]
+    flags = ["--corpus", written(tmp_path, {"r": own}), "--as", role]
+    assert score(*flags, *shell("01) echo accept;; *) echo reject;;"))[0] == 0
+    assert list(failures_in(score(*flags, *shell("*) echo accept;;"))[1])) == ["r.two"]
+    assert "rejects everything" in score(*flags, "--", "false")[1]["stopped"]["reason"]
+
+
+def test_of_many_topics_only_the_failing_ones_are_listed(tmp_path):
+    topics = {f"r{n}": [own_vector(f"r{n}.x\x1b", bytes([n]))] for n in range(24)}
+    adapter = shell("07) echo reject;; *) echo accept;;")
+    lines = run("conform", "--corpus", written(tmp_path, topics), *adapter).out.splitlines()
+    assert lines[0] == "r7.x\\u001b: expected accept, got reject"
+    assert [line.split()[0] for line in lines[-4:-1]] == ["r7", "(23", "total"]
+
+
+@pytest.mark.parametrize("flags", [[], ["--lines"]])
+def test_an_adapter_that_does_not_read_a_large_payload_times_out(flags, tmp_path):
+    folder = written(tmp_path, {"r": [own_vector("r.large", bytes(1 << 20))]})
+    result = run("conform", "--corpus", folder, "--timeout", "0.1", *flags, "--", "sleep", "60")
+    assert result.returncode == 1 and "no answer in 0.1 s" in result.err
+
+
+@pytest.mark.parametrize(
+    "damage, words",
+    [
+        ({"hex": "0"}, 'vector 2 (r.two): "hex" must be pairs of hex digits, not "0"'),
+        ({"hex": "0x"}, '"hex" must be'),
+        ({"id": 7}, 'vector 2: "id" must be text, not 7'),
+        ({"id": "r.one"}, "the id r.one is used already"),
+        ({"tags": [[1]]}, '"tags" must be a list of numbers'),
+        ({"valid": "false"}, '"valid" must be true or false'),
+        ({"consumer": "must_accept"}, '"consumer" must be'),
+        ({"consumer": "must-reject"}, "valid, but must-reject"),
+        ({"valid": False}, "invalid, but must-accept"),
+        ({"value": {"kind": "instant", "seconds": "soon"}}, 'in "value": "seconds" is "soon"'),
+        ({"value": {"kind": []}}, 'in "value"'),
+        ({"text": 5}, '"text" must be'),
+        (b'{"format": 1, "vectors": [\n{"id": ', "r.json:2:8: not JSON"),
+        (b'{"format": 2, "vectors": []}', "has format 2"),
+        (b'{"format": 1, "vectors": []}', 'no list of "vectors"'),
+        (b'{"format": 1, "vectors": [{"id": "r.a"}]}', '(r.a): "description" is missing'),
+        (b'{"format": 1, "vectors": [null]}', "vector 1: it is not an object"),
+        (b"[]", 'no "format"'),
+        (b"\xd9\x03\xe9", "line 1 is not UTF-8"),
+        pytest.param(b"[" * 100_000, "cannot read it as JSON", id="deep"),
+    ],
+)
+def test_a_damaged_corpus_is_refused_with_the_place_and_the_cause(damage, words, tmp_path):
+    if isinstance(damage, bytes):
+        (tmp_path / "r.json").write_bytes(damage)
+    else:
+        written(tmp_path, {"r": [own_vector("r.one", b"\1"), own_vector("r.two", b"\2") | damage]})
+    result = run("conform", "--corpus", tmp_path, "--", "true")
+    assert result.returncode == 2 and "r.json" in result.err and words in result.err
+
+
+@pytest.mark.parametrize("path", [".", "absent", ""])
+def test_a_missing_corpus_is_refused(path, tmp_path):
+    assert run("conform", "--corpus", path, "--", "true", cwd=tmp_path).returncode == 2
+
+
+@pytest.mark.slow
+def test_a_terminal_is_shown_the_progress():
+    ours, theirs = pty.openpty()
+    slow = shell("*) sleep 0.1; echo accept;;")
+    command, environment = [COMMAND, "conform", "--only", "examples.*", *slow], {"TERM": "xterm"}
+    subprocess.run(command, stdout=subprocess.PIPE, stderr=theirs, env=os.environ | environment)
+    os.close(theirs)
+    assert re.search(rb"\r\x1b\[K\d+ of \d+ vectors", os.read(ours, 1 << 16))
+    os.close(ours)

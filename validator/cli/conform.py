@@ -5,27 +5,28 @@ from __future__ import annotations
 import argparse
 import json
 import os
-from collections.abc import Iterator
+from collections import Counter
+from fnmatch import fnmatchcase
+from pathlib import Path
 
 from ..api import read_times
 from ..conform import corpus
 from ..conform.adapters import Adapter, LineAdapter
+from ..conform.cases import ROLES, Case, Selection, cases, tags_in
 from ..conform.comparison import PRECISIONS
-from ..conform.grading import ROLES, Grader, Record
-from ..conform.trial import Trial
+from ..conform.corpus import Record, Topics
+from ..conform.grading import Grader
+from ..conform.scores import mended, scores
+from ..conform.trial import ADD_LINES, Trial
 from ..times.keys import TAG_RULES
-from ..wording import listed, printable, shortened
+from ..wording import listed, printable
+from . import baseline, scorecard
+from .progress import Progress
 from .status import INVALID, VALID, UsageError, complain, inert
 
-_SHOWN_PER_TOPIC = 3
-_LINES_OF_STDERR = 12
-_VERDICTS = ("must_accept", "must_reject")
-_COLUMNS = {
-    "consumer": (*_VERDICTS, "either"),
-    "validator": (*_VERDICTS, "either"),
-    "decoder": (*_VERDICTS, "values", "either"),
-    "encoder": ("values", "skipped"),
-}
+_LONGEST_TIMEOUT = 86400
+_MOST_NOTICES = 20
+_ROLES_WITH_VALUES = ("decoder", "encoder")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,13 +42,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "in the place of accept; an encoder is given such a value, and answers hex or skip",
     )
     add("--precision", choices=list(PRECISIONS), help="finer digits may be cut or rounded")
+    add("--corpus", metavar="DIR", help="use this corpus in the place of the built-in one")
     add(
         "--tags",
         "--tag",
         action="append",
         metavar="N,N",
-        help="only vectors with no other time tags",
+        help="the tags that the library knows: only vectors with no other time tags",
     )
+    add("--only", action="append", default=[], metavar="GLOB", help="only vectors with such an id")
+    add("--skip", action="append", default=[], metavar="GLOB", help="no vectors with such an id")
+    add("--baseline", metavar="FILE", help="the failures recorded in this file do not fail")
+    baseline.add_write_argument(parser)
     add(
         "--timeout", type=float, default=10, metavar="SECONDS", help="for each answer (default: 10)"
     )
@@ -57,89 +63,118 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    role, command = arguments.role, arguments.adapter
-    has_values = "values" in _COLUMNS[role]
-    if not 0 < arguments.timeout <= 86400 or arguments.jobs < 1:
-        raise UsageError("timeout must be above 0 and at most 86400, and jobs 1 or more")
-    if arguments.precision and not has_values:
+    if not 0 < arguments.timeout <= _LONGEST_TIMEOUT or arguments.jobs < 1:
+        raise UsageError(
+            f"timeout must be above 0 and at most {_LONGEST_TIMEOUT}, and jobs 1 or more"
+        )
+    if arguments.precision and arguments.role not in _ROLES_WITH_VALUES:
         raise UsageError("--precision is about values; add --as decoder or --as encoder")
-    tags = _tags(arguments.tags)
-    chosen = [
-        (topic, vector)
-        for topic, vectors in corpus.built_in().items()
-        for vector in vectors
-        if tags is None or (vector["tags"] and tags.issuperset(vector["tags"]))
-    ]
-    grader = Grader(role, PRECISIONS.get(arguments.precision), read_times)
-    adapter = (LineAdapter if arguments.lines else Adapter)(command, arguments.timeout, has_values)
-    trial = Trial(adapter, grader, list(grader.cases(chosen)))
-    try:
-        trial.run(arguments.jobs)
-    except OSError as error:
-        raise UsageError(printable(f"cannot run {command[0]}: {error.strerror}")) from None
-    report = {"version": 1, "as": role, "precision": arguments.precision, **trial.report()}
+    topics = _corpus(arguments.corpus)
+    vectors = [vector for own in topics.values() for vector in own]
+    chosen = _chosen(topics, vectors, arguments)
+    known = _baseline(arguments, {vector["id"] for vector in vectors})
+
+    trial = _run_trial(chosen, arguments)
+    attempts = trial.attempts()
+    no_longer_failing = mended(attempts, known)
+    if arguments.write_baseline is not None and not trial.stop:
+        known = {case.vector["id"] for case, _, mark in attempts if not mark.has_passed}
+        baseline.write(arguments.write_baseline, "conform", Counter((name,) for name in known))
+
+    report = {
+        "version": 1,
+        "as": arguments.role,
+        "precision": arguments.precision,
+        "stopped": trial.stop and {"reason": trial.stop.reason, "stderr": trial.stop.stderr},
+        "mended": len(no_longer_failing),
+        **scores(chosen, attempts, known),
+    }
     if arguments.output_format == "json":
         print(json.dumps(report, indent=1))
     elif not trial.stop:
-        print("\n".join(map(inert, _lines(report))))
+        print("\n".join(map(inert, scorecard.lines(report))))
     if trial.stop:
-        complain("\n".join([f"stopped: {trial.stop.reason}", *_quoted(trial.stop.stderr)]))
-    return VALID if report["passed"] and not _failed(report) else INVALID
+        complain("\n".join([f"stopped: {trial.stop.reason}", *scorecard.quoted(trial.stop.stderr)]))
+        return INVALID
+    _notify([f"{name} is in the baseline, but no longer fails" for name in no_longer_failing])
+    if not arguments.lines and report["must_reject"]["total"] and trial.has_accepted_everything():
+        _notify([f"the adapter accepted everything; {ADD_LINES}"])
+    has_failed = scorecard.new_failures(report) or report["skipped"] == report["total"]
+    return INVALID if has_failed else VALID
 
 
-def _tags(lists: list[str] | None) -> set[int] | None:
+def _corpus(path: str | None) -> Topics:
+    if path == "":  # as from an unset variable
+        raise UsageError("--corpus needs the name of a folder")
+    try:
+        return corpus.built_in() if path is None else corpus.read(Path(path))
+    except corpus.CorpusError as error:
+        raise UsageError(printable(str(error))) from None
+
+
+def _chosen(topics: Topics, vectors: list[Record], arguments: argparse.Namespace) -> list[Case]:
+    selection = Selection(_tags(arguments.tags, vectors), arguments.only, arguments.skip)
+    idle = [
+        f"{flag} {pattern!r} matches no vector's id"
+        for flag, patterns in (("--only", selection.only), ("--skip", selection.skip))
+        for pattern in patterns
+        if not any(fnmatchcase(vector["id"], pattern) for vector in vectors)
+    ]
+    if chosen := cases(topics, arguments.role, selection):
+        _notify(idle)
+        return chosen
+    if any(map(selection.takes, vectors)):
+        cause = "an encoder is given the times of valid vectors, and these have none"
+    elif idle:
+        first = vectors[0]["id"]
+        example = f"'{first.partition('.')[0]}.*' matches {first}"
+        cause = f"{idle[0]}; a pattern must match a whole id, as {example}"
+    else:
+        given = [f"--{name}" for name, value in selection._asdict().items() if value]
+        cause = f"no vector is left by {listed(given)}"
+    raise UsageError(printable(f"nothing is selected: {cause}"))
+
+
+def _tags(lists: list[str] | None, vectors: list[Record]) -> set[int] | None:
     if lists is None:
         return None
     words = [word.strip() for words in lists for word in words.split(",")]
+    in_corpus = {tag for vector in vectors if vector["valid"] for tag in tags_in(vector)}
     for word in words:
-        if word not in map(str, TAG_RULES):
-            raise UsageError(printable(f"{word!r} is no time tag; they are {listed(TAG_RULES)}"))
+        if word not in map(str, in_corpus.union(TAG_RULES)):
+            cause = f"{word!r} is no time tag, nor any other tag in the corpus"
+            raise UsageError(printable(f"{cause}; the time tags are {listed(TAG_RULES)}"))
     return set(map(int, words))
 
 
-def _failed(report: Record) -> int:
-    return int(report["total"] - report["passed"] - report["skipped"])
+def _baseline(arguments: argparse.Namespace, ids: set[str]) -> set[str]:
+    """The ids of the known failures. It is settled before the run, which may be long."""
+    if arguments.write_baseline is not None:
+        baseline.refuse_to_replace_other_file(arguments.write_baseline, "conform")
+    elif arguments.baseline is not None:
+        known = {name for (name,) in baseline.read(arguments.baseline, "conform")}
+        _notify(
+            [f"{name} is in the baseline, but not in the corpus" for name in sorted(known - ids)]
+        )
+        return known
+    return set()
 
 
-def _lines(report: Record) -> Iterator[str]:
-    for score in report["topics"].values():
-        for failure in score["failures"][:_SHOWN_PER_TOPIC]:
-            yield from _failure(failure, report["as"])
-    if _failed(report):
-        yield ""
-    columns = _COLUMNS[report["as"]]
-    yield " " * 10 + "".join(f"{name.replace('_', '-'):>13}" for name in columns)
-    for topic, score in (report["topics"] | {"total": report}).items():
-        cells = "".join(f"{_cell(score[name]):>13}" for name in columns)
-        yield f"{topic:10}{cells}" + f"  {score['crashes']} crashed" * bool(score["crashes"])
-    if _failed(report):
-        yield f"failed on {_failed(report)}/{report['total']}; --output-format json lists each"
-    else:
-        yield "passed" if report["passed"] else "failed: every value was skipped"
+def _run_trial(chosen: list[Case], arguments: argparse.Namespace) -> Trial:
+    command, has_values = arguments.adapter, arguments.role in _ROLES_WITH_VALUES
+    adapter = (LineAdapter if arguments.lines else Adapter)(command, arguments.timeout, has_values)
+    grader = Grader(arguments.role, PRECISIONS.get(arguments.precision), read_times)
+    trial = Trial(adapter, grader, chosen, is_handpicked=bool(arguments.only or arguments.skip))
+    try:
+        with Progress(lambda: f"{trial.done} of {len(chosen)} vectors"):
+            trial.run(arguments.jobs)
+    except OSError as error:
+        raise UsageError(printable(f"cannot run {command[0]}: {error.strerror}")) from None
+    return trial
 
 
-def _cell(score: Record | int) -> str:
-    if isinstance(score, int):
-        return str(score)
-    return f"{score['passed']}/{score['total']}" if score["total"] else "-"
-
-
-def _failure(failure: Record, role: str) -> Iterator[str]:
-    expected, got = (shortened(failure[name], 400) for name in ("expected", "got"))
-    payload = shortened(failure["diag"] or f"hex {failure['hex']}", 80)
-    if "field" not in failure:
-        wanted = "a payload" if role == "encoder" else expected
-        yield f"{failure['id']}: expected {wanted}, got {got}"
-        yield f"  {expected if role == 'encoder' else payload}"
-    else:
-        yield f"{failure['id']}: wrong {failure['field'] or 'payload'}"
-        yield f"  payload  {shortened(failure.get('payload', payload), 80)}"
-        yield f"  expected {expected}"
-        yield f"  got      {got}"
-    yield from _quoted(failure["stderr"])
-
-
-def _quoted(stderr: str) -> list[str]:
-    # Python's heading would make it look as if this program had crashed.
-    lines = [line for line in stderr.splitlines() if line != "Traceback (most recent call last):"]
-    return [f"  stderr| {printable(line)}" for line in lines[-_LINES_OF_STDERR:]]
+def _notify(notices: list[str]) -> None:
+    for notice in notices[:_MOST_NOTICES]:
+        complain(printable(f"notice: {notice}"))
+    if len(notices) > _MOST_NOTICES:
+        complain(f"notice: and {len(notices) - _MOST_NOTICES} more like these")

@@ -1,1 +1,1 @@
-"""The test-vector corpus, and the scorecard that runs it against other decoders."""
+"""The format of a corpus of test vectors, and the runner that scores a library against one."""

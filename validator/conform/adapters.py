@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import os
 import queue
+import re
 import signal
 import subprocess
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import IO, NamedTuple
 
 ACCEPTED, REJECTED, SKIPPED = "accept", "reject", "skip"
 _LONGEST_ANSWER = 1 << 16
 _KEPT_OF_STDERR = 2000
+_MOST_UNASKED_LINES = 16
 _GRACE = 1.0  # seconds for a process to end, or for its last output to arrive
 
 
@@ -22,6 +25,7 @@ class Reply(NamedTuple):
     stderr: str = ""  # the end of it
     is_late: bool = False
     was_held_back: bool = False  # the answer came only once the input was closed
+    printed_reject: bool = False  # although its exit status accepted the payload
 
 
 class _Tail(threading.Thread):
@@ -58,26 +62,28 @@ class Adapter:
         process = self._start()
         output = _Tail(process.stdout, _LONGEST_ANSWER)
         errors = _Tail(process.stderr, _KEPT_OF_STDERR)
-        # Popen's own time-out polls, which would add milliseconds to every run.
-        timer = threading.Timer(self._timeout, self._stop, [process])
-        timer.start()
+        is_payload = isinstance(question, bytes)
         try:
-            _send(process, question if isinstance(question, bytes) else f"{question}\n".encode())
-            _close_input(process)
-            status = process.wait()
-            is_late = process not in self._running
+            with self._deadline(process):
+                _send(
+                    process, question if isinstance(question, bytes) else f"{question}\n".encode()
+                )
+                _close_input(process)
+                status = process.wait()
+                is_late = process not in self._running
         finally:
-            timer.cancel()
             self._stop(process)
         if is_late:
             return self._late(errors)
-        if status == 0:
-            answer = output.text() if self._reads_output else ""
-            return Reply(answer or ACCEPTED * isinstance(question, bytes), stderr=errors.text())
-        if status == 1 and isinstance(question, bytes):
+        if status == 1 and is_payload:
             return Reply(REJECTED, stderr=errors.text())
-        crash = f"signal {-status}" if status < 0 else f"exit status {status}"
-        return Reply(crash=crash, stderr=errors.text())
+        if status != 0:
+            crash = f"signal {-status}" if status < 0 else f"exit status {status}"
+            return Reply(crash=crash, stderr=errors.text())
+        answer = output.text()
+        if is_payload and not (answer and self._reads_output):
+            return Reply(ACCEPTED, stderr=errors.text(), printed_reject=_says_reject(answer))
+        return Reply(answer, stderr=errors.text())
 
     def abandon(self) -> str:
         """After an answer that makes no sense. Gives what is left of standard error."""
@@ -97,6 +103,16 @@ class Adapter:
         )
         self._running.add(process)
         return process
+
+    @contextmanager
+    def _deadline(self, process: subprocess.Popen[bytes]) -> Iterator[None]:
+        # Popen's own time-out polls, which would add milliseconds to every run.
+        timer = threading.Timer(self._timeout, self._stop, [process])
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
 
     def _stop(self, process: subprocess.Popen[bytes]) -> None:
         self._running.discard(process)
@@ -122,7 +138,12 @@ class LineAdapter(Adapter):
             arguments = process.stdout, self._session[1]
             threading.Thread(target=_forward, args=arguments, daemon=True).start()
         process, lines, errors = self._session
-        _send(process, f"{question.hex() if isinstance(question, bytes) else question}\n".encode())
+        text = question.hex() if isinstance(question, bytes) else question
+        with self._deadline(process):  # a long line waits until the adapter reads it
+            _send(process, f"{text}\n".encode())
+        if process not in self._running:
+            self.close()
+            return self._late(errors)
         try:
             line = lines.get(timeout=self._timeout)
         except queue.Empty:
@@ -157,6 +178,10 @@ class LineAdapter(Adapter):
         return False
 
 
+def _says_reject(output: str) -> bool:
+    return bool(re.search(r"^ *(reject\b|rejected\s*$)", output, re.IGNORECASE | re.MULTILINE))
+
+
 def _send(process: subprocess.Popen[bytes], data: bytes) -> None:
     assert process.stdin is not None
     with suppress(OSError):  # if it has ended, its status or its output says so
@@ -171,7 +196,7 @@ def _close_input(process: subprocess.Popen[bytes]) -> None:
 def _forward(output: IO[bytes], lines: queue.SimpleQueue[bytes]) -> None:
     with output:
         while line := output.readline(_LONGEST_ANSWER):
-            if lines.qsize() > 16:  # it talks without being asked
+            if lines.qsize() > _MOST_UNASKED_LINES:
                 lines.put(b"more lines than questions")
                 return
             lines.put(line)

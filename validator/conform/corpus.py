@@ -7,10 +7,15 @@ which tools/corpus builds.
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from pathlib import Path
 from typing import Any
+
+from .. import textfiles
+from ..times.value_form import from_value
+from ..wording import shortened
 
 Record = dict[str, Any]
 Topics = dict[str, list[Record]]
@@ -23,6 +28,30 @@ TOPICS = (
     *("encodings", "meanings", "messages"),
 )
 _HEAD = f'{{"format": {FORMAT}, "vectors": [\n'
+_HEX = re.compile("[0-9a-fA-F]*")
+
+# The fields that scoring reads. Others are passed over, since a later release may add some.
+_FIELDS: dict[str, tuple[str, Callable[[Any], object]]] = {
+    "id": ("text", lambda v: type(v) is str and v),
+    "description": ("text", lambda v: type(v) is str),
+    "hex": (
+        "pairs of hex digits",
+        lambda v: type(v) is str and _HEX.fullmatch(v) and len(v) % 2 == 0,
+    ),
+    "diag": ("text or null", lambda v: v is None or type(v) is str),
+    "tags": ("a list of numbers", lambda v: _is_list_of(int, v)),
+    "valid": ("true or false", lambda v: type(v) is bool),
+    "errors": ("a list of rule names", lambda v: _is_list_of(str, v)),
+    "warnings": ("a list of rule names", lambda v: _is_list_of(str, v)),
+    "consumer": (
+        f"{MUST_ACCEPT}, {MUST_REJECT} or {EITHER}",
+        lambda v: v in (MUST_ACCEPT, MUST_REJECT, EITHER),
+    ),
+}
+
+
+class CorpusError(Exception):
+    """A corpus that is missing or damaged. The message has the place and the cause."""
 
 
 def record(
@@ -65,6 +94,81 @@ def built_in() -> Topics:
     # The folder stands beside schemas/, in a checkout as in the installed package.
     folder = Path(import_module("..schemas", __package__).__path__[0]).with_name("corpus")
     return {name: json.loads((folder / f"{name}.json").read_bytes())["vectors"] for name in TOPICS}
+
+
+def read(path: Path) -> Topics:
+    """The corpus in a folder, or one file of it. Raises CorpusError."""
+    topics: Topics = {}
+    homes: dict[str, Path] = {}
+    for file in _files_in(path):
+        topics[file.stem] = _vectors_in(file)
+        for vector in topics[file.stem]:
+            if (name := vector["id"]) in homes:
+                raise CorpusError(f"{file}: the id {name} is used already, in {homes[name]}")
+            homes[name] = file
+    return topics
+
+
+def _files_in(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    found = sorted(f for f in path.iterdir() if f.suffix == ".json" and not f.name.startswith("."))
+    if not found:
+        raise CorpusError(f"{path}: it has no .json file; `cbortime corpus` writes a corpus")
+    return sorted(found, key=lambda f: TOPICS.index(f.stem) if f.stem in TOPICS else len(TOPICS))
+
+
+def _vectors_in(file: Path) -> list[Record]:
+    try:
+        document = json.loads(textfiles.decode(file.read_bytes()))
+    except OSError as error:
+        raise CorpusError(f"{file}: {error.strerror}") from None
+    except json.JSONDecodeError as error:
+        raise CorpusError(f"{file}:{error.lineno}:{error.colno}: not JSON: {error.msg}") from None
+    except (ValueError, RecursionError) as error:
+        raise CorpusError(f"{file}: cannot read it as JSON: {error}") from None
+    if type(document) is not dict or type(document.get("format")) is not int:
+        raise CorpusError(f'{file}: it is no corpus file, since it has no "format" number')
+    if (number := document["format"]) != FORMAT:
+        raise CorpusError(f"{file}: it has format {number}, and this release reads {FORMAT}")
+    vectors = document.get("vectors")
+    if type(vectors) is not list or not vectors:
+        raise CorpusError(f'{file}: it is no corpus file, since it has no list of "vectors"')
+    for number, vector in enumerate(vectors, 1):
+        if damage := _damage(vector):
+            place = f"vector {number}"
+            if type(vector) is dict and type(vector.get("id")) is str:
+                place += f" ({shortened(vector['id'], 200)})"
+            raise CorpusError(f"{file}: {place}: {damage}")
+    return vectors
+
+
+def _damage(vector: Any) -> str | None:
+    if type(vector) is not dict:
+        return "it is not an object"
+    for name, (expected, is_sound) in _FIELDS.items():
+        if name not in vector:
+            return f'"{name}" is missing'
+        if not is_sound(vector[name]):
+            return f'"{name}" must be {expected}, not {shortened(json.dumps(vector[name]), 60)}'
+    if not vector["valid"]:
+        return "it is invalid, but must-accept" if vector["consumer"] == MUST_ACCEPT else None
+    if vector["consumer"] == MUST_REJECT:
+        return "it is valid, but must-reject"
+    if "value" not in vector:
+        return '"value" is missing; it is null where the payload has no time'
+    if type(vector.get("text")) not in (str, type(None)):
+        return '"text" must be text or null'
+    try:
+        if vector["value"] is not None:
+            from_value(vector["value"])
+    except ValueError as error:
+        return f'in "value": {error}'
+    return None
+
+
+def _is_list_of(kind: type, value: object) -> bool:
+    return type(value) is list and all(type(element) is kind for element in value)
 
 
 def files(topics: Topics, with_binary: bool = False) -> dict[str, bytes]:

@@ -1,12 +1,12 @@
-"""What an adapter is asked in each role, and how its answers are marked."""
+"""How an adapter's answers are marked in each role."""
 
 from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from contextlib import suppress
+from typing import NamedTuple
 
-from ..rules.general import LIMIT_EXCEEDED
 from ..rules.rule import ERROR
 from ..times.found import Times
 from ..times.meaning import TAI, Meaning, seconds_in
@@ -14,20 +14,11 @@ from ..times.parsing import parse
 from ..times.value_form import from_json, from_value
 from ..wording import counted, shortened
 from .adapters import ACCEPTED, REJECTED, SKIPPED
+from .cases import VALUES, Case
 from .comparison import difference
-from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT
+from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT, Record
 
-ROLES = ("consumer", "validator", "decoder", "encoder")
-VALUES = "values"
 _SELF_DESCRIBED = b"\xd9\xd9\xf7"
-Record = dict[str, Any]
-
-
-class Case(NamedTuple):
-    topic: str
-    vector: Record
-    question: bytes | str
-    duty: str  # MUST_ACCEPT, MUST_REJECT or EITHER; for an encoder, VALUES
 
 
 class Mark(NamedTuple):
@@ -47,53 +38,39 @@ class Nonsense(Exception):
     """An answer that the protocol does not have."""
 
     def __init__(self, answer: str, why: object = "") -> None:
-        super().__init__(f"answered {shortened(answer, 60)!r}" + f": {why}" * bool(why))
+        message = f"answered {shortened(answer, 60)!r}"
+        super().__init__(f"{message}: {why}" if why else message)
 
 
 class Grader:
     def __init__(self, role: str, places: int | None, read_times: Callable[[bytes], Times]) -> None:
         """`read_times` judges an encoder's payloads. Nothing else here asks the validator."""
-        self.role = role
+        self._role = role
         self._places = places
         self._read_times = read_times
-
-    def cases(self, vectors: list[tuple[str, Record]]) -> Iterator[Case]:
-        asked = {"null"}
-        for topic, vector in vectors:
-            if self.role != "encoder":
-                yield Case(topic, vector, bytes.fromhex(vector["hex"]), self._duty(vector))
-            elif (line := json.dumps(vector.get("value"))) not in asked:
-                asked.add(line)
-                yield Case(topic, vector, line, VALUES)
-
-    def _duty(self, vector: Record) -> str:
-        # Another validator is not bound by our limits.
-        if self.role == "validator" and vector["errors"] != [LIMIT_EXCEEDED.name]:
-            return MUST_ACCEPT if vector["valid"] else MUST_REJECT
-        return str(vector["consumer"])
 
     def crashed(self, case: Case, how: str) -> Mark:
         return Mark({case.duty: False}, _expected(case), f"crash: {how}")
 
     def mark(self, case: Case, answer: str) -> Mark:
         """Raises Nonsense for what is no answer in this role."""
-        if self.role == "encoder":
+        if self._role == "encoder":
             return self._encoded(case, answer)
-        has_value = self.role == "decoder" and answer.startswith("{")
+        has_value = self._role == "decoder" and answer.startswith("{")
         if answer not in (ACCEPTED, REJECTED) and not has_value:
             raise Nonsense(answer)
         verdict = REJECTED if answer == REJECTED else ACCEPTED
         is_allowed = case.duty != (MUST_ACCEPT if verdict == REJECTED else MUST_REJECT)
         mark = Mark({case.duty: is_allowed}, _expected(case), verdict)
-        if self.role != "decoder" or not case.vector["valid"]:
+        if self._role != "decoder" or not case.vector["valid"]:
             return mark
         if verdict == REJECTED:
             # A time that had to be read and was not is a value missed, too.
             is_missed = (
-                case.duty == MUST_ACCEPT and case.vector["value"] and not _is_shut(case.vector)
+                case.duty == MUST_ACCEPT and case.vector["value"] and not _is_embedded(case.vector)
             )
             return mark._replace(scores=mark.scores | {VALUES: False}) if is_missed else mark
-        if not has_value and (case.vector["value"] is None or _is_shut(case.vector)):
+        if not has_value and (case.vector["value"] is None or _is_embedded(case.vector)):
             return mark
         return self._decoded(case, answer if has_value else None)
 
@@ -148,7 +125,7 @@ def _expected(case: Case) -> str:
     ]
 
 
-def _is_shut(vector: Record) -> bool:
+def _is_embedded(vector: Record) -> bool:
     """Whether the time is inside a byte string, which a decoder need not open."""
     return "<<" in (vector["diag"] or "")
 
@@ -156,7 +133,7 @@ def _is_shut(vector: Record) -> bool:
 def _readings(vector: Record) -> Iterator[Meaning]:
     """A decoder may give TAI instants as they are, or rightly converted to UTC."""
     yield (meaning := from_value(vector["value"]))
-    if vector["text"] and all(
-        t.kind == "instant" and t.timescale == TAI for t in seconds_in(meaning)
-    ):
-        yield parse(vector["text"])
+    is_tai = all(t.kind == "instant" and t.timescale == TAI for t in seconds_in(meaning))
+    if is_tai and vector.get("text"):
+        with suppress(ValueError):  # in a corpus from elsewhere, the text may be anything
+            yield parse(vector["text"])

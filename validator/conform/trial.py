@@ -1,142 +1,126 @@
-"""Puts the cases to an adapter, and adds up the marks."""
+"""Puts the cases to an adapter, and stops early if the adapter itself is broken."""
 
 from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
+from itertools import zip_longest
 from typing import NamedTuple
 
-from .adapters import REJECTED, SKIPPED, Adapter, LineAdapter, Reply
-from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT
-from .grading import VALUES, Case, Grader, Mark, Nonsense, Record
+from .adapters import ACCEPTED, REJECTED, Adapter, LineAdapter, Reply
+from .cases import Case
+from .corpus import MUST_ACCEPT
+from .grading import Grader, Mark, Nonsense
 
-SCORES = (MUST_ACCEPT, MUST_REJECT, VALUES)
-_PROBES_PER_TAG = 3
+_PROBES = 20
 _MOST_LATE_PROBES = 2
+ADD_LINES = "if it reads lines of hex and prints its answers, add --lines"
 
 
-class Result(NamedTuple):
+class Attempt(NamedTuple):
     case: Case
     reply: Reply
     mark: Mark
 
 
-class Stop(NamedTuple):
+class AdapterBroken(Exception):
     """Why the rest of the cases were not put."""
 
-    reason: str
-    stderr: str
+    def __init__(self, reason: str, stderr: str) -> None:
+        super().__init__(reason)
+        self.reason, self.stderr = reason, stderr
 
 
 class Trial:
-    def __init__(self, adapter: Adapter, grader: Grader, cases: list[Case]) -> None:
+    def __init__(
+        self, adapter: Adapter, grader: Grader, cases: list[Case], is_handpicked: bool
+    ) -> None:
+        """A few cases that were picked by their ids may all fail with an adapter that works."""
         self._adapter, self._grader, self._cases = adapter, grader, cases
-        self._results: dict[str, Result] = {}
-        self.stop: Stop | None = None
+        self._is_handpicked = is_handpicked
+        self._has_lines = isinstance(adapter, LineAdapter)
+        self._attempts: dict[str, Attempt] = {}  # by id
+        self._failed_probes: list[Attempt] = []
+        self.stop: AdapterBroken | None = None
 
     def run(self, jobs: int) -> None:
         """Raises OSError if the command cannot be run at all."""
         pool = ThreadPoolExecutor(jobs)
         try:
-            self.stop = self._probe()
-            rest = [c for c in self._cases if c.vector["id"] not in self._results and not self.stop]
-            list((map if isinstance(self._adapter, LineAdapter) else pool.map)(self._put, rest))
+            self._probe()
+            rest = [case for case in self._cases if case.vector["id"] not in self._attempts]
+            list((map if self._has_lines else pool.map)(self._put, rest))
+        except AdapterBroken as stop:
+            self.stop = stop
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
             self._adapter.close()
 
-    def _put(self, case: Case) -> Result:
+    @property
+    def done(self) -> int:
+        return len(self._attempts)
+
+    def attempts(self) -> list[Attempt]:
+        """In the order of the cases. An adapter that was stopped is given no passes."""
+        if self.stop:
+            return self._failed_probes
+        return [self._attempts[case.vector["id"]] for case in self._cases]
+
+    def has_accepted_everything(self) -> bool:
+        return all(attempt.reply.answer == ACCEPTED for attempt in self._attempts.values())
+
+    def _put(self, case: Case) -> Attempt:
         reply, grader = self._adapter.ask(case.question), self._grader
         try:
-            mark = (
-                grader.crashed(case, reply.crash)
-                if reply.crash
-                else grader.mark(case, reply.answer)
-            )
+            if reply.crash:
+                mark = grader.crashed(case, reply.crash)
+            else:
+                mark = grader.mark(case, reply.answer)
         except Nonsense as error:
             reply = reply._replace(crash=str(error), stderr=reply.stderr or self._adapter.abandon())
             mark = grader.crashed(case, reply.crash)
-        self._results[case.vector["id"]] = result = Result(case, reply, mark)
-        return result
+        if reply.printed_reject:
+            reason = f"the adapter printed {REJECTED} but exited with status 0, which accepts"
+            advice = f"without --lines it must exit with status 1 to reject; {ADD_LINES}"
+            raise AdapterBroken(f"{reason}; {advice}", reply.stderr)
+        self._attempts[case.vector["id"]] = attempt = Attempt(case, reply, mark)
+        return attempt
 
-    def _probe(self) -> Stop | None:
-        """Puts plain cases of each tag until one shows that the adapter works."""
+    def _probe(self) -> None:
+        """Puts plain cases until one shows that the adapter works."""
         replies = []
         for case in _plainest(self._cases):
-            _, reply, mark = self._put(case)
+            _, reply, mark = attempt = self._put(case)
             if not reply.crash and mark.got != REJECTED:
-                return None
+                return
+            self._failed_probes.append(attempt)
             if reply.was_held_back:
                 reason = "the adapter answered only after its input was closed"
                 advice = "it must flush after each line, or it needs a longer --timeout to start"
-                return Stop(f"{reason}; {advice}", reply.stderr)
+                raise AdapterBroken(f"{reason}; {advice}", reply.stderr)
             replies.append(reply)
             if sum(reply.is_late for reply in replies) == _MOST_LATE_PROBES:
-                advice = "; does it flush after each line?" * isinstance(self._adapter, LineAdapter)
-                return Stop(f"the adapter gave {reply.crash}{advice}", reply.stderr)
-        if not replies:
-            return None
-        stderr = next((r.stderr for r in replies if r.stderr), "") or self._adapter.abandon()
-        tried = f"each of {len(replies)} plain, valid times"
+                advice = "; does it flush after each line?" if self._has_lines else ""
+                raise AdapterBroken(f"the adapter gave {reply.crash}{advice}", reply.stderr)
+        if len(replies) >= (_PROBES if self._is_handpicked else 1):
+            stderr = next((r.stderr for r in replies if r.stderr), "") or self._adapter.abandon()
+            raise AdapterBroken(self._why_all_failed(replies), stderr)
+
+    def _why_all_failed(self, replies: list[Reply]) -> str:
+        tried = f"each of {len(replies)} plain, valid vectors"
         if crash := next((reply.crash for reply in replies if reply.crash), None):
-            return Stop(f"the adapter cannot start, or fails on {tried} ({crash})", stderr)
-        cause = ": it rejects everything, or exits with status 1 because it cannot start"
-        return Stop(f"the adapter rejected {tried}{cause}", stderr)
-
-    def report(self) -> Record:
-        """The scores of the whole run and of each topic, as the JSON report has them."""
-        topics: dict[str, list[Case]] = {}
-        for case in self._cases:
-            topics.setdefault(case.topic, []).append(case)
-        return self._totals(self._cases) | {
-            "stopped": self.stop and self.stop._asdict(),
-            "topics": {
-                topic: self._totals(cases) | {"failures": self._failures(cases)}
-                for topic, cases in topics.items()
-            },
-        }
-
-    def _of(self, cases: list[Case]) -> list[Result]:
-        return [result for case in cases if (result := self._results.get(case.vector["id"]))]
-
-    def _totals(self, cases: list[Case]) -> Record:
-        results = self._of(cases)
-        marks = {
-            name: [result.mark.scores[name] for result in results if name in result.mark.scores]
-            for name in (*SCORES, EITHER, SKIPPED)
-        }
-        return {
-            "total": len(cases),
-            "passed": sum(result.mark.has_passed for result in results) - len(marks[SKIPPED]),
-            "crashes": sum(bool(result.reply.crash) for result in results),
-            **{
-                name.replace("-", "_"): {"passed": sum(marks[name]), "total": len(marks[name])}
-                for name in SCORES
-            },
-            "either": len(marks[EITHER]),
-            "skipped": len(marks[SKIPPED]),
-        }
-
-    def _failures(self, cases: list[Case]) -> list[Record]:
-        failures = [
-            {name: case.vector[name] for name in ("id", "description", "hex", "diag")}
-            | {"expected": mark.expected, "got": mark.got, "stderr": reply.stderr}
-            | (mark.details or {})
-            for case, reply, mark in self._of(cases)
-            if not mark.has_passed
-        ]
-        return sorted(failures, key=lambda failure: len(failure["hex"]))
+            return f"the adapter cannot start, or fails on {tried} ({crash})"
+        if self._has_lines:
+            return f"the adapter rejected {tried}: it rejects everything"
+        cause = (
+            "it rejects everything, needs --lines, or exits with status 1 because it cannot start"
+        )
+        return f"the adapter rejected {tried}: {cause}"
 
 
 def _plainest(cases: list[Case]) -> list[Case]:
-    """A few short cases of each tag that every adapter for that tag takes, the tags in turn."""
-    by_tag: dict[int, list[Case]] = {}
+    """Short cases that every adapter for their tags takes, with each set of tags in turn."""
+    by_tags: dict[tuple[int, ...], list[Case]] = {}
     for case in sorted(cases, key=lambda case: len(case.vector["hex"])):
-        vector = case.vector
-        if (
-            vector["consumer"] == MUST_ACCEPT
-            and len(vector["tags"]) == 1
-            and not vector["warnings"]
-        ):
-            by_tag.setdefault(vector["tags"][0], []).append(case)
-    turns = range(_PROBES_PER_TAG)
-    return [own[turn] for turn in turns for own in by_tag.values() if turn < len(own)]
+        if case.vector["consumer"] == MUST_ACCEPT and not case.vector["warnings"]:
+            by_tags.setdefault(tuple(case.vector["tags"]), []).append(case)
+    return [case for turn in zip_longest(*by_tags.values()) for case in turn if case][:_PROBES]

@@ -1,0 +1,83 @@
+"""Which vectors an adapter is asked about, and what its role demands of it for each."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+from ..data.sequence import head_at
+from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT, Record, Topics
+
+ROLES = ("consumer", "validator", "decoder", "encoder")
+VALUES = "values"
+_BYTES, _TEXT, _TAG = 2, 3, 6  # major types
+_BIGNUMS = {2, 3}  # RFC 9581 has them in its mantissas, so they come with the time tags
+
+
+class Case(NamedTuple):
+    topic: str
+    vector: Record
+    question: bytes | str
+    duty: str  # MUST_ACCEPT, MUST_REJECT or EITHER; for an encoder, VALUES
+    ids: Sequence[str]  # of every vector that puts this question, selected or not
+
+
+class Selection(NamedTuple):
+    """The tags that the library knows, and patterns for the ids to take and to leave."""
+
+    tags: set[int] | None
+    only: list[str]
+    skip: list[str]
+
+    def takes(self, vector: Record) -> bool:
+        if self.tags is not None and not (vector["tags"] and self.tags.issuperset(vector["tags"])):
+            return False
+        if self.only and not any(fnmatchcase(vector["id"], pattern) for pattern in self.only):
+            return False
+        return not any(fnmatchcase(vector["id"], pattern) for pattern in self.skip)
+
+
+def cases(topics: Topics, role: str, selection: Selection) -> list[Case]:
+    if role == "encoder":
+        return _distinct_values(topics, selection)
+    return [
+        Case(topic, v, bytes.fromhex(v["hex"]), _duty(v, role, selection.tags), [v["id"]])
+        for topic, vectors in topics.items()
+        for v in vectors
+        if selection.takes(v)
+    ]
+
+
+def _distinct_values(topics: Topics, selection: Selection) -> list[Case]:
+    ids: dict[str, list[str]] = {}
+    chosen: dict[str, Case] = {}
+    for topic, vectors in topics.items():
+        for vector in vectors:
+            if vector["valid"] and vector["value"] is not None:
+                line = json.dumps(vector["value"])
+                ids.setdefault(line, []).append(vector["id"])
+                if selection.takes(vector):
+                    chosen.setdefault(line, Case(topic, vector, line, VALUES, ids[line]))
+    return list(chosen.values())
+
+
+def _duty(vector: Record, role: str, known_tags: set[int] | None) -> str:
+    duty: str = vector["consumer"]
+    # Another validator is not bound by our limits.
+    if role == "validator" and vector["errors"] != ["limit-exceeded"]:
+        duty = MUST_ACCEPT if vector["valid"] else MUST_REJECT
+    may_refuse = known_tags is not None and set(tags_in(vector)) - known_tags - _BIGNUMS
+    return EITHER if duty == MUST_ACCEPT and may_refuse else duty
+
+
+def tags_in(vector: Record) -> Iterator[int]:
+    """Every tag that a decoder meets if it opens no byte string."""
+    data, at = bytes.fromhex(vector["hex"]), 0
+    while at < len(data):
+        major, argument, at = head_at(data, at)
+        if major == _TAG:
+            yield argument
+        elif major in (_BYTES, _TEXT) and argument > 0:
+            at += argument
