@@ -1,13 +1,13 @@
 import io
+import runpy
 import subprocess
 import sys
 
 import pytest
-from support import BAD, GOOD, rules
+from support import BAD, GOOD, ROOT, rules
 
 import cbortime
 from cbortime.cddl import shipped
-from cbortime.times import preparse
 
 
 def test_the_plain_functions():
@@ -52,8 +52,9 @@ def test_a_sequence_is_streamed():
 
 
 def test_shipped_parse_results_are_current():
+    parse_results = runpy.run_path(str(ROOT / "tools/preparse.py"))["parse_results"]
     with open(shipped.PATH, encoding="utf-8") as file:
-        assert file.read() == preparse.parse_results(), "run python -m cbortime.times.preparse"
+        assert file.read() == parse_results(), "run python -m tools.preparse"
 
 
 def _imports_after(code):

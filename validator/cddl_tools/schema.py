@@ -8,8 +8,8 @@ from ..cddl.loading import builtin
 from ..cddl.loading.lower import Lowering
 from ..cddl.loading.scope import Definition, Scope
 from ..cddl.loading.soundness import BROKEN, Batch, is_broken
-from ..cddl.loading.source import MOST_REPORTS, Fault, SchemaError, Source, together
-from ..cddl.loading.syntax import Syntax
+from ..cddl.loading.source import MOST_REPORTS, SchemaError, SchemaFault, Source, together
+from ..cddl.loading.syntax import ParsedRules, RuleSyntax
 from ..cddl.model import Choice, Control, Group, Type, parts, reachable
 from ..wording import printable
 from .modules.search import Fallback, Modules
@@ -20,7 +20,7 @@ class Schema:
 
     def __init__(
         self,
-        rewrite: Callable[[Syntax], Syntax],
+        rewrite: Callable[[RuleSyntax], RuleSyntax],
         lowering: Lowering | None = None,
         outer: Iterable[Definition] = (),
     ) -> None:
@@ -30,15 +30,16 @@ class Schema:
         self.imported: dict[str, Definition] = {}  # what its rules draw from modules
         self._rewrite = rewrite
         self._types: dict[str, Type] | None = None
-        self._sources: dict[Source, list[Syntax]] = {}
-        self._directive_faults: list[Fault] = []
-        self._lints: dict[Fault, str] = {}
+        self._sources: dict[Source, ParsedRules] = {}
+        self._directive_faults: list[SchemaFault] = []
+        self._lints: dict[SchemaFault, str] = {}
 
     def add(self, source: Source, scope: Scope | None = None) -> None:
         if source not in self._sources:  # a module is added once for each of its prefixes
             self._sources[source] = builtin.rules_of(source)
         for rule in self._sources[source]:
-            (scope or self.scope).add(self._rewrite(rule) if rule[0] == "rule" else rule, source)
+            rewritten = self._rewrite(rule) if isinstance(rule, RuleSyntax) else rule
+            (scope or self.scope).add(rewritten, source)
 
     def link(
         self, modules: Modules, fallbacks: Callable[[str], Fallback | None], names: Iterable[str]
@@ -67,15 +68,15 @@ class Schema:
         self._lints = lints_of(reached, unreached, self.lowering, audit.used)
         self._lints |= clashes(self.scope, self.imported)
 
-    def _missing_plugs(self, roots: Sequence[Definition], reached: Batch) -> list[Fault]:
+    def _missing_plugs(self, roots: Sequence[Definition], reached: Batch) -> list[SchemaFault]:
         """The root needs a missing module if, without its plugs, no payload can match."""
         if not self._directive_faults:
             return []
         needed = _indispensable([self.lowering.model(root) for root in roots])
         return [
-            clause.fault(f"{use[2]} is required but has no plugs, and {words}", use)
+            clause.fault(f"{use.name} is required but has no plugs, and {words}", use)
             for node, clause, use in reached.sockets
-            if node in needed and (words := clause.scope.missing_home(use[2]))
+            if node in needed and (words := clause.scope.missing_home(use.name))
         ]
 
     def lints(self) -> list[SchemaError]:
@@ -87,19 +88,22 @@ class Schema:
         found = {name: self.scope.find(name) for name in chosen} | self.imported
         return {*self.scope.own, *(name for name, one in found.items() if one and one.clauses)}
 
-    def _ranked(self, faults: Iterable[Fault]) -> list[Fault]:
+    def _ranked(self, faults: Iterable[SchemaFault]) -> list[SchemaFault]:
         order = {source.name: number for number, source in enumerate(self._sources)}
         return sorted(
             dict.fromkeys(faults),
             key=lambda f: (order.get(f.source.name, len(order)), f.source.name, f.position),
         )
 
-    def reports(self, faults: Iterable[Fault], label: str = "") -> list[SchemaError]:
+    def reports(self, faults: Iterable[SchemaFault], label: str = "") -> list[SchemaError]:
         """In the order of the text, and no more than a reader can use."""
         ranked = self._ranked(faults)
         found = [fault.report(label) for fault in ranked[:MOST_REPORTS]]
-        more = SchemaError(f"only the first {MOST_REPORTS} {label or 'error'}s are shown")
-        return found + [more] * (len(ranked) > MOST_REPORTS)
+        if len(ranked) > MOST_REPORTS:
+            found.append(
+                SchemaError(f"only the first {MOST_REPORTS} {label or 'error'}s are shown")
+            )
+        return found
 
     def first_name(self) -> str:
         if not self.scope.own:

@@ -11,7 +11,16 @@ from typing import NamedTuple
 from ..cddl.loading import builtin
 from ..cddl.loading.scope import Definition
 from ..cddl.loading.source import SchemaError, Source, together
-from ..cddl.loading.syntax import Syntax, bare_type, walk
+from ..cddl.loading.syntax import (
+    ControlSyntax,
+    LiteralSyntax,
+    MapSyntax,
+    MarkSyntax,
+    RuleSyntax,
+    Syntax,
+    TagSyntax,
+    names_in,
+)
 from ..cddl.model import Array, Group, Type
 from ..cddl_tools.modules.search import Fallback, Modules
 from ..cddl_tools.schema import Schema
@@ -122,7 +131,8 @@ def _plugged(schema: Schema, plugs: Schema, extensions: Sequence[Source]) -> lis
             for clause in clauses:
                 socket.add(clause)
             socket.faults += definition.faults
-            found += [socket] * bool(clauses or definition.faults)
+            if clauses or definition.faults:
+                found.append(socket)
         elif clauses and bare[0] == "$" and bare.lstrip("$").upper().startswith("ETIME-"):
             message = f"{name} is no socket of RFC 9581{suggestion(bare, SOCKETS)}"
             definition.faults.append(clauses[0].fault(message))
@@ -158,18 +168,19 @@ def _fallback(built_in: Schema, file: str) -> Fallback | None:
     return Fallback(source._replace(name=_MODULE), plugs)
 
 
-def _marked(rule: Syntax) -> Syntax:
+def _marked(rule: RuleSyntax) -> RuleSyntax:
     """Marks what stands for a time map, in our CDDL and in a copy that a user has pasted."""
-    name, entry = rule[2], rule[5]
-    match bare_type(entry):
-        case ["tag", at, ["value", _, number] as head, content] if (
+    name = rule.name
+    body: Syntax
+    match rule.entry.bare_type:
+        case TagSyntax(at, LiteralSyntax(_, int(number)) as head, content) if (
             number in TAG_ROLES and name == TAG_RULES[number]
         ):
-            body = ["tag", at, head, ["mark", at, f"~{name}", TAG_ROLES[number], content]]
-        case ["control" | "map", at, *_] as content if name == "etime-detailed" and any(
-            node[0] == "name" and node[2] in SOCKETS for node in walk(entry)
+            body = TagSyntax(at, head, MarkSyntax(at, f"~{name}", TAG_ROLES[number], content))
+        case ControlSyntax() | MapSyntax() as content if name == "etime-detailed" and any(
+            used in SOCKETS for used in names_in(content)
         ):
-            body = ["mark", at, name, EITHER, content]
+            body = MarkSyntax(content.at, name, EITHER, content)
         case _:
             return rule
-    return [*rule[:5], [*entry[:6], body]]
+    return rule._replace(entry=rule.entry._replace(value=body))

@@ -8,8 +8,8 @@ from ...wording import counted, suggestion
 from ..controls.operators import OPERATORS
 from . import computed
 from .scope import Clause, Definition
-from .source import MOST_REPORTS, Fault
-from .syntax import Syntax, walk
+from .source import MOST_REPORTS, SchemaFault
+from .syntax import BadSyntax, ControlSyntax, NameSyntax, walk
 
 _OPERATOR_NAMES = [*OPERATORS, *computed.OPERATORS]
 
@@ -20,9 +20,9 @@ class Audit:
         self._seen: set[Definition] = set()
         self._undefined: set[str] = set()
 
-    def faults(self, starts: Iterable[Definition]) -> list[Fault]:
+    def faults(self, starts: Iterable[Definition]) -> list[SchemaFault]:
         """Those in all that `starts` reach and no earlier call has reached."""
-        found: list[Fault] = []
+        found: list[SchemaFault] = []
         pending = list(starts)[::-1]
         while pending:
             if (definition := pending.pop()) in self._seen:
@@ -30,25 +30,25 @@ class Audit:
             self._seen.add(definition)
             found += definition.faults
             for clause in definition.clauses:
-                for node in walk(clause.rule[5]):
+                for node in walk(clause.rule.entry):
                     message = None
-                    if node[0] == "name":
+                    if isinstance(node, NameSyntax):
                         message = self._use(node, clause, pending, len(found) > MOST_REPORTS)
-                    elif node[0] == "fault":
-                        message = node[2]
-                    elif node[0] == "control" and node[2] not in _OPERATOR_NAMES:
-                        advice = suggestion(node[2], _OPERATOR_NAMES)
-                        message = f"unknown control operator .{node[2]}{advice}"
+                    elif isinstance(node, BadSyntax):
+                        message = node.message
+                    elif isinstance(node, ControlSyntax) and node.operator not in _OPERATOR_NAMES:
+                        advice = suggestion(node.operator, _OPERATOR_NAMES)
+                        message = f"unknown control operator .{node.operator}{advice}"
                     if message:
                         found.append(clause.fault(message, node))
         return found
 
     def _use(
-        self, use: Syntax, clause: Clause, pending: list[Definition], has_enough: bool
+        self, use: NameSyntax, clause: Clause, pending: list[Definition], has_enough: bool
     ) -> str | None:
-        _, _, name, arguments = use
+        name, arguments = use.name, use.arguments
         arity = 0
-        if name not in clause.rule[3]:
+        if name not in clause.rule.parameters:
             definition = clause.scope.find(name)
             if definition is None:
                 if has_enough or name in self._undefined:

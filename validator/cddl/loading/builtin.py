@@ -1,22 +1,14 @@
-"""The CDDL files that ship with the package."""
+"""The CDDL files that ship with the package, and their syntax trees, which ship too."""
 
 from __future__ import annotations
 
 import os
 from functools import cache
+from typing import Any
 
 from .. import shipped
+from . import syntax
 from .source import Source
-from .syntax import Syntax
-
-
-def rules_of(source: Source) -> list[Syntax]:
-    rules: list[Syntax] | None = shipped.parsed("cddl", source.text)
-    if rules is None:
-        from .parser import parse
-
-        return parse(source)
-    return rules
 
 
 def packaged(folder: str, name: str) -> Source:
@@ -27,3 +19,27 @@ def packaged(folder: str, name: str) -> Source:
 @cache
 def prelude() -> Source:
     return packaged(os.path.dirname(__file__), "prelude.cddl")
+
+
+def rules_of(source: Source) -> syntax.ParsedRules:
+    """The syntax of any source. Only one that was not shipped costs the import of lark."""
+    if shipped.parsed("cddl", source.text) is None:
+        from .parser import parse
+
+        return parse(source)
+    return _shipped_rules(source.text)
+
+
+@cache
+def _shipped_rules(text: str) -> syntax.ParsedRules:
+    return [_from_json(rule) for rule in shipped.parsed("cddl", text)]
+
+
+def _from_json(item: Any) -> Any:
+    """A node is shipped as {name of its type: [its fields]}, and bytes as {"bytes": hex}."""
+    if type(item) is list:
+        return [_from_json(part) for part in item]
+    if type(item) is not dict:
+        return item
+    ((kind, fields),) = item.items()
+    return bytes.fromhex(fields) if kind == "bytes" else getattr(syntax, kind)(*_from_json(fields))

@@ -1,4 +1,4 @@
-"""Types that are worked out at load: ranges, `#n.m`, and `.plus`, `.cat`, `.det` (RFC 9165 §2).
+"""Types that are worked out at load: ranges, `#n.m`, `~tag`, and `.plus`, `.cat` and `.det`.
 
 Operands that make no sense raise ValueError.
 """
@@ -6,16 +6,36 @@ Operands that make no sense raise ValueError.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any
 
+from ...data.tree import INDEFINITE
 from ...data.values import UINT_MAX, as_text, utf8
-from ..model import ANYTHING, Choice, Literal, Range, Sized, Type, options, single_value
+from ..model import (
+    ANYTHING,
+    Choice,
+    Entry,
+    Group,
+    Literal,
+    Mark,
+    Range,
+    Sized,
+    Tagged,
+    Type,
+    literals,
+    options,
+    single_value,
+)
 
-OPERATORS = ("plus", "cat", "det")
 _LONGEST_STRING = 1 << 20
 _MOST_COMBINATIONS = 4096
-_ARGUMENTS = {24: 2**8 - 1, 25: 2**16 - 1, 26: 2**32 - 1, 27: UINT_MAX}
+# By a head's additional information (RFC 8949 §3). Below these, it is the argument itself.
+_LARGEST_ARGUMENT = {24: 2**8 - 1, 25: 2**16 - 1, 26: 2**32 - 1, 27: UINT_MAX}
+_URI_TAG = 32
+_STRINGS_AND_CONTAINERS = {2: bytes, 3: str, 4: list, 5: dict}
 
 
 def range_between(first: Type, last: Type, exclusive: bool) -> Range:
@@ -31,13 +51,39 @@ def major_type(major: int | None, info: int | None) -> Type:
     """The values that such a head can carry: CDDL never restricts encodings (RFC 8610 §2.2.3)."""
     if major is None:
         return ANYTHING
-    if info is None or (info == 31 and major > 1):
+    kind = _STRINGS_AND_CONTAINERS.get(major)
+    if info is None or (info == INDEFINITE and kind):
         low, high = 0, UINT_MAX
+    elif info < min(_LARGEST_ARGUMENT):
+        low, high = info, info
     else:
-        low, high = (info, info) if info < 24 else (0, _ARGUMENTS.get(info, -1))
-    if major < 2:
-        return Range(low, high) if major == 0 else Range(-1 - high, -1 - low)
-    return Sized((bytes, str, list, dict)[major - 2], low, high)
+        low, high = 0, _LARGEST_ARGUMENT.get(info, -1)
+    if kind:
+        return Sized(kind, low, high)
+    return Range(low, high) if major == 0 else Range(-1 - high, -1 - low)
+
+
+def untagged(tag: Tagged, name: str, labels: dict[int, str]) -> Type:
+    """The content of a tag, which keeps the tag's meaning if it is a time or a URI."""
+    match literals(tag.number):
+        case [number] if number in labels:
+            return named(Mark(labels[number], tag.content), f"~{name}")
+        case [number] if number == _URI_TAG and isinstance(tag.content, Sized):
+            return named(replace(tag.content), "~uri")
+    return tag.content
+
+
+def labelled(entry: Entry) -> Type | Group:
+    """The value of an entry in `&( )`. A literal takes its label as its name, for messages."""
+    match entry.key, entry.value:
+        case Literal(str(label)), Literal(value, name=None):
+            return named(Literal(value), label)
+    return entry.value
+
+
+def named(node: Type, name: str) -> Type:
+    node.name = name
+    return node
 
 
 def compute(operator: str, target: Type, controller: Type) -> Type:
@@ -45,15 +91,12 @@ def compute(operator: str, target: Type, controller: Type) -> Type:
     if len(lefts) * len(rights) > _MOST_COMBINATIONS:
         raise ValueError(f".{operator} gives more than {_MOST_COMBINATIONS} values")
     results: list[Type] = []
-    room = _LONGEST_STRING
+    length = 0
     for left, right in product(lefts, rights):
-        if operator == "plus":
-            results.append(_sum(left, right))
-            continue
-        string = _joined(operator, left, right)
-        results.append(Literal(string))
-        room -= len(string)
-        if room < 0:
+        results.append(result := OPERATORS[operator](left, right))
+        if isinstance(result, Literal) and isinstance(result.value, str | bytes):
+            length += len(result.value)
+        if length > _LONGEST_STRING:
             raise ValueError(f".{operator} gives a string past the limit of 1 MiB")
     return results[0] if len(results) == 1 else Choice(results)
 
@@ -77,14 +120,14 @@ def _bounds(node: Type) -> tuple[Any, Any]:
     return value, value
 
 
-def _joined(operator: str, left: Type, right: Type) -> str | bytes:
+def _joined(operator: str, prepare: Callable[[bytes], bytes], left: Type, right: Type) -> Type:
     sides = [single_value(s, (str, bytes), f"each side of .{operator}") for s in (left, right)]
-    content = b"".join(_dedented(utf8(s)) if operator == "det" else utf8(s) for s in sides)
+    content = b"".join(prepare(utf8(side)) for side in sides)
     if type(sides[0]) is bytes:
-        return content
+        return Literal(content)
     if (text := as_text(content)) is None:
         raise ValueError(f"the result of .{operator} is not UTF-8")
-    return text
+    return Literal(text)
 
 
 def _dedented(content: bytes) -> bytes:
@@ -93,3 +136,10 @@ def _dedented(content: bytes) -> bytes:
     filled = [indent for line, indent in zip(lines, indents, strict=True) if line.strip(b" \r")]
     margin = min(filled, default=len(content))
     return b"\n".join(line[min(margin, n) :] for line, n in zip(lines, indents, strict=True))
+
+
+OPERATORS: dict[str, Callable[[Type, Type], Type]] = {
+    "plus": _sum,
+    "cat": partial(_joined, "cat", bytes),
+    "det": partial(_joined, "det", _dedented),
+}

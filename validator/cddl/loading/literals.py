@@ -1,7 +1,8 @@
 """The values of CDDL's number and string literals (RFC 9682 §2). Bad ones raise ValueError."""
 
-import base64
 import re
+
+from ...strings.encodings import from_base64
 
 _ESCAPE = re.compile(
     r"\\u(?P<high>[dD][89abAB][0-9a-fA-F]{2})\\u(?P<low>[dD][c-fC-F][0-9a-fA-F]{2})"
@@ -50,9 +51,6 @@ def byte_string(text: str) -> bytes:
         return content.encode()
     digits = re.sub(r";.*|\s", "", content)
     try:
-        if prefix == "h":
-            return bytes.fromhex(digits)
-        digits = digits.rstrip("=")
-        return base64.b64decode(digits + "=" * (-len(digits) % 4), b"-_", validate=True)
+        return bytes.fromhex(digits) if prefix == "h" else from_base64(digits)
     except ValueError:
         raise ValueError(f"this is not {'hex' if prefix == 'h' else 'base64'}") from None

@@ -29,7 +29,6 @@ from ..model import (
     SimpleOrFloat,
     Tagged,
     Type,
-    literals,
     options,
 )
 from . import builtin, computed
@@ -43,7 +42,26 @@ from .soundness import (
     consumes_nothing,
     not_a_type,
 )
-from .syntax import Syntax, bare_type, walk
+from .syntax import (
+    ArraySyntax,
+    ChoiceSyntax,
+    ControlSyntax,
+    EntrySyntax,
+    EnumSyntax,
+    GroupSyntax,
+    LiteralSyntax,
+    MajorSyntax,
+    MapSyntax,
+    MarkSyntax,
+    NameSyntax,
+    RangeSyntax,
+    SimpleSyntax,
+    Syntax,
+    SyntaxNode,
+    TagSyntax,
+    UnwrapSyntax,
+    names_in,
+)
 
 _MOST_GENERIC_NODES = 30_000
 _DEEPEST_GENERIC = 64
@@ -76,7 +94,7 @@ class Lowering:
         self._batch = Batch()
         self._instances: dict[tuple[object, ...], _Later] = {}
         self._contents: dict[Type | Group, _Later] = {}
-        self._put_off: list[tuple[_Later, Clause, Syntax]] = []
+        self._deferred: list[tuple[_Later, Clause, SyntaxNode]] = []
         self._endless: set[int] = set()  # the ids of rules whose arguments have grown too deep
         self._generic_nodes = self._open_rules = self._open_nodes = 0
 
@@ -95,10 +113,10 @@ class Lowering:
         for definition in definitions:
             clause = definition.clauses[0]
             await self._get(self._instance(definition, ()), clause, clause.rule)
-            while self._put_off:  # depth first, so that endless generics show early
-                await self._get(*self._put_off.pop())
+            while self._deferred:  # depth first, so that endless generics show early
+                await self._get(*self._deferred.pop())
 
-    async def _get(self, later: _Later, clause: Clause, at: Syntax) -> Type | Group:
+    async def _get(self, later: _Later, clause: Clause, at: SyntaxNode) -> Type | Group:
         if later.result is None:
             if later.work is None:
                 return self._batch.fail(clause, at, consumes_nothing(clause))
@@ -118,7 +136,7 @@ class Lowering:
     async def _define(self, definition: Definition, arguments: tuple[_Later, ...]) -> Type | Group:
         name = definition.name
         if definition.is_empty_socket:
-            return Group(name=name) if "$$" in name else _named(Choice([]), name)
+            return Group(name=name) if "$$" in name else computed.named(Choice([]), name)
         if definition.is_unread or not definition.clauses or definition.arity != len(arguments):
             return BROKEN
         self._open_rules += 1
@@ -129,18 +147,18 @@ class Lowering:
     async def _body(self, definition: Definition, arguments: tuple[_Later, ...]) -> Type | Group:
         clauses = definition.clauses
         bodies = [
-            (clause.rule[5], _Context(clause, dict(zip(clause.rule[3], arguments, strict=True))))
-            for clause in clauses
+            (c.rule.entry, _Context(c, dict(zip(c.rule.parameters, arguments, strict=True))))
+            for c in clauses
         ]
-        signs = {clause.rule[4] for clause in clauses}
+        signs = {clause.rule.sign for clause in clauses}
         node: Type | Group
         if "/=" in signs:
             node = Choice([await self._option(entry, c) for entry, c in bodies])
-        elif "//=" in signs or (body := bare_type(bodies[0][0])) is None:
+        elif "//=" in signs or (body := bodies[0][0].bare_type) is None:
             node = self._group([([entry], c) for entry, c in bodies], clauses[0], clauses[0].rule)
         else:
             node = await self._node(body, bodies[0][1])
-            if body[0] in ("name", "unwrap") or node is ANYTHING or node is BROKEN:
+            if isinstance(body, NameSyntax | UnwrapSyntax) or node is ANYTHING or node is BROKEN:
                 return node
         if node.name is None and not arguments:
             node.name = definition.name
@@ -148,8 +166,8 @@ class Lowering:
                 node.is_standard = clauses[-1].source is builtin.prelude()
         return node
 
-    async def _option(self, entry: Syntax, context: _Context) -> Type:
-        if (body := bare_type(entry)) is None:
+    async def _option(self, entry: EntrySyntax, context: _Context) -> Type:
+        if (body := entry.bare_type) is None:
             message = "this is a group, so /= cannot add to it; use //="
             return self._batch.fail(context.clause, context.clause.rule, message)
         return await self._type(body, context)
@@ -161,14 +179,14 @@ class Lowering:
                 message = f"generics expand past {_MOST_GENERIC_NODES} nodes"
                 is_known = any(fault.message == message for fault in self._batch.faults)
                 return BROKEN if is_known else self._batch.fail(context.clause, syntax, message)
-        if syntax[0] == "name" and not _is_in_order(syntax, context):
-            later = self._reference(syntax[2], syntax[3], context)
+        if isinstance(syntax, NameSyntax) and not _is_in_order(syntax, context):
+            later = self._reference(syntax, context)
             node = later.result or await self._get(later, context.clause, syntax)
             if later.is_socket:
                 self._batch.sockets.append((node, context.clause, syntax))
             return node
-        if syntax[0] == "value":
-            return Literal(syntax[2])
+        if isinstance(syntax, LiteralSyntax):
+            return Literal(syntax.value)
         self._open_nodes += 1
         node = await deeper(self._compound(syntax, context))
         self._open_nodes -= 1
@@ -177,42 +195,42 @@ class Lowering:
     async def _compound(self, syntax: Syntax, context: _Context) -> Type | Group:
         clause = context.clause
         match syntax:
-            case ["bytes", _, digits]:
-                return Literal(bytes.fromhex(digits))
-            case ["name", _, _, [rank, target]]:
+            case NameSyntax(_, _, [rank, target]):
                 return await self._in_order(rank, target, context)
-            case ["choice", _, choices]:
-                return Choice([await self._type(option, context) for option in choices])
-            case ["group", _, alternatives]:
+            case ChoiceSyntax():
+                return Choice([await self._type(option, context) for option in syntax.options])
+            case GroupSyntax(_, alternatives):
                 return self._group([(e, context) for e in alternatives], clause, syntax)
-            case ["map" | "array" as kind, _, [_, _, alternatives]]:
+            case MapSyntax(_, alternatives) | ArraySyntax(_, alternatives):
                 group = self._group([(e, context) for e in alternatives], clause, syntax)
-                self._batch.containers.append(Map(group) if kind == "map" else Array(group))
-                return self._batch.containers[-1]
-            case ["tag", _, number, content]:
+                container = Map(group) if isinstance(syntax, MapSyntax) else Array(group)
+                self._batch.containers.append(container)
+                return container
+            case TagSyntax(_, number, content):
                 numbers = await self._type(number, context) if number else Range(0, UINT_MAX)
                 tag = Tagged(numbers, ANYTHING)
                 self._fill(tag, "content", lambda: self._type(content, context), clause, syntax)
                 return tag
-            case ["simple", _, number]:
-                return SimpleOrFloat(await self._type(number, context))
-            case ["major", _, major, info]:
-                return computed.major_type(major, info)
-            case ["unwrap", _, name]:
-                return await self._unwrapped(name, context)
-            case ["enum", _, group]:
-                return await self._enumeration(await self._node(group, context), clause, syntax)
-            case ["mark", _, name, label, target]:
-                return _named(Mark(label, await self._type(target, context)), name)
-            case ["control", _, operator, target, _] if operator in OPERATORS:
-                return await self._control(await self._type(target, context), syntax, context)
-            case ["control", _, _, left, right] | ["range", _, left, right, _]:
+            case SimpleSyntax():
+                return SimpleOrFloat(await self._type(syntax.number, context))
+            case MajorSyntax():
+                return computed.major_type(syntax.major, syntax.info)
+            case UnwrapSyntax():
+                return await self._unwrapped(syntax.target, context)
+            case EnumSyntax():
+                members = await self._node(syntax.group, context)
+                return await self._enumeration(members, clause, syntax)
+            case MarkSyntax(_, name, label, target):
+                return computed.named(Mark(label, await self._type(target, context)), name)
+            case ControlSyntax() if syntax.operator in OPERATORS:
+                return await self._control(syntax, context)
+            case ControlSyntax(_, _, left, right) | RangeSyntax(_, left, right, _):
                 sides = await self._type(left, context), await self._type(right, context)
                 try:
-                    if syntax[0] == "range":
-                        return computed.range_between(*sides, syntax[4])
-                    if syntax[2] in computed.OPERATORS:
-                        return computed.compute(syntax[2], *sides)
+                    if isinstance(syntax, RangeSyntax):
+                        return computed.range_between(*sides, syntax.is_exclusive)
+                    if syntax.operator in computed.OPERATORS:
+                        return computed.compute(syntax.operator, *sides)
                 except ValueError as error:
                     self._batch.fail(clause, syntax, str(error), *sides)
         return BROKEN
@@ -233,7 +251,7 @@ class Lowering:
             return self._batch.fail(context.clause, syntax, not_a_type(node))
         return node
 
-    async def _as_type(self, group: Group, at: Syntax, clause: Clause) -> Type | Group:
+    async def _as_type(self, group: Group, at: SyntaxNode, clause: Clause) -> Type | Group:
         """A group of lone types, such as an unwrapped [int], reads as a choice of them."""
         if not await self._force(group, clause, at):
             return BROKEN
@@ -245,20 +263,20 @@ class Lowering:
         ]
         return Choice(lone) if len(lone) == len(group.alternatives) else group
 
-    def _reference(self, name: str, arguments: list[Syntax], context: _Context) -> _Later:
-        if name in context.arguments:
-            return _NOTHING if arguments else context.arguments[name]
-        if (definition := context.clause.scope.find(name)) is None:
+    def _reference(self, use: NameSyntax, context: _Context) -> _Later:
+        if use.name in context.arguments:
+            return _NOTHING if use.arguments else context.arguments[use.name]
+        if (definition := context.clause.scope.find(use.name)) is None:
             return _NOTHING
-        given = tuple([self._argument(argument, context) for argument in arguments])
+        given = tuple([self._argument(argument, context) for argument in use.arguments])
         return _NOTHING if _NOTHING in given else self._instance(definition, given)
 
     def _argument(self, syntax: Syntax, context: _Context) -> _Later:
         """The same text with the same bindings is the same argument, so recursion can close."""
         clause = context.clause
-        if syntax[0] == "name" and not syntax[3]:
-            return self._reference(syntax[2], [], context)
-        names = {node[2] for node in walk(syntax) if node[0] == "name"}
+        if isinstance(syntax, NameSyntax) and not syntax.arguments:
+            return self._reference(syntax, context)
+        names = set(names_in(syntax))
         bound = [later for name, later in context.arguments.items() if name in names]
         depth = 1 + max((later.depth for later in bound), default=0)
         self._generic_nodes += len(names)
@@ -277,16 +295,16 @@ class Lowering:
         field: str,
         work: Callable[[], Task[object]],
         clause: Clause,
-        at: Syntax,
+        at: SyntaxNode,
     ) -> None:
         async def filled() -> Type | Group:
             setattr(node, field, await work())
             return node
 
         self._contents[node] = _Later(filled)
-        self._put_off.append((self._contents[node], clause, at))
+        self._deferred.append((self._contents[node], clause, at))
 
-    async def _force(self, node: Type | Group, clause: Clause, at: Syntax) -> bool:
+    async def _force(self, node: Type | Group, clause: Clause, at: SyntaxNode) -> bool:
         """Whether its contents could be lowered now."""
         later = self._contents.get(node)
         if later is None or later.result:
@@ -297,7 +315,7 @@ class Lowering:
         return result is not BROKEN
 
     def _group(
-        self, sequences: list[tuple[list[Syntax], _Context]], clause: Clause, at: Syntax
+        self, sequences: list[tuple[list[EntrySyntax], _Context]], clause: Clause, at: SyntaxNode
     ) -> Group:
         async def alternatives() -> list[list[Entry]]:
             return [[await self._entry(e, c) for e in sequence] for sequence, c in sequences]
@@ -308,11 +326,11 @@ class Lowering:
         self._fill(group, "alternatives", alternatives, clause, at)
         return group
 
-    async def _entry(self, syntax: Syntax, context: _Context) -> Entry:
-        _, _, least, most, key, cut, value = syntax
+    async def _entry(self, syntax: EntrySyntax, context: _Context) -> Entry:
+        _, least, most, key, cut, value = syntax
         content = await self._node(value, context)
         entry = Entry(least, UNBOUNDED if most is None else most, None, cut, content)
-        self.soundness.origins[entry] = context.clause, syntax
+        self.soundness.entry_origins[entry] = context.clause, syntax
         if key is not None:
             if isinstance(content, Group):
                 entry.value = await self._as_type(content, value, context.clause)
@@ -321,18 +339,19 @@ class Lowering:
             entry.key = await self._type(key, context)
         return entry
 
-    async def _control(self, target: Type, syntax: Syntax, context: _Context) -> Type:
-        control = Control(OPERATORS[syntax[2]], target, ANYTHING)
-        clause = context.clause
-        self._fill(control, "controller", lambda: self._type(syntax[4], context), clause, syntax)
+    async def _control(self, syntax: ControlSyntax, context: _Context) -> Type:
+        clause, controller = context.clause, syntax.controller
+        target = await self._type(syntax.target, context)
+        control = Control(OPERATORS[syntax.operator], target, ANYTHING)
+        self._fill(control, "controller", lambda: self._type(controller, context), clause, syntax)
         self._batch.controls.append(control)
         self.soundness.origins[control] = clause, syntax
         if control.operator.opens_string or await self._force(control, clause, syntax):
             return control
         return BROKEN
 
-    async def _unwrapped(self, name: Syntax, context: _Context) -> Type | Group:
-        node, rank = await self._node(name, context), None
+    async def _unwrapped(self, use: NameSyntax, context: _Context) -> Type | Group:
+        node, rank = await self._node(use, context), None
         while True:
             if isinstance(node, Choice) and len(node.options) == 1:
                 node = node.options[0]
@@ -344,16 +363,14 @@ class Lowering:
         if isinstance(node, Array | Map):
             return node.group
         if node is not BROKEN and not isinstance(node, Tagged):
-            message = f"~ needs a map, array or tag, and {name[2]} is none"
-            return self._batch.fail(context.clause, name, message)
-        if not isinstance(node, Tagged) or not await self._force(node, context.clause, name):
+            message = f"~ needs a map, array or tag, and {use.name} is none"
+            return self._batch.fail(context.clause, use, message)
+        if not isinstance(node, Tagged) or not await self._force(node, context.clause, use):
             return BROKEN
-        numbers = literals(node.number) or ()
-        label = context.clause.scope.unwrap_labels.get(numbers[0]) if len(numbers) == 1 else None
-        content = _named(Mark(label, node.content), f"~{name[2]}") if label else node.content
+        content = computed.untagged(node, use.name, context.clause.scope.unwrap_labels)
         return content if rank is None else Mark(IN_ORDER, content, rank)
 
-    async def _enumeration(self, start: Type | Group, clause: Clause, at: Syntax) -> Type:
+    async def _enumeration(self, start: Type | Group, clause: Clause, at: SyntaxNode) -> Type:
         found: dict[Type | Group, None] = {}
         pending = [start]
         while pending:
@@ -361,18 +378,15 @@ class Lowering:
             if isinstance(node, Group) and node not in found:
                 if not await self._force(node, clause, at):
                     return BROKEN
-                pending += [e.value for sequence in node.alternatives for e in sequence][::-1]
+                pending += [
+                    computed.labelled(e) for sequence in node.alternatives for e in sequence
+                ][::-1]
             found[node] = None
         return Choice([node for node in found if isinstance(node, Type)])
 
 
-def _is_in_order(use: Syntax, context: _Context) -> bool:
-    if len(use[3]) != 2 or use[2] in context.arguments:
+def _is_in_order(use: NameSyntax, context: _Context) -> bool:
+    if len(use.arguments) != 2 or use.name in context.arguments:
         return False
-    definition = context.clause.scope.find(use[2])
+    definition = context.clause.scope.find(use.name)
     return definition is not None and definition.is_in_order
-
-
-def _named(node: Type, name: str) -> Type:
-    node.name = name
-    return node

@@ -8,31 +8,31 @@ from typing import NamedTuple
 from ...wording import suggestion
 from ..model import IN_ORDER
 from . import builtin
-from .source import Fault, Source
-from .syntax import Syntax, bare_type, without_positions
+from .source import SchemaFault, Source
+from .syntax import NameSyntax, RuleSyntax, SyntaxNode, UnreadRule, without_positions
 
 
 class Clause(NamedTuple):
     """One `=`, `/=` or `//=`, with the scope that its names are looked up in."""
 
-    rule: Syntax
+    rule: RuleSyntax
     source: Source
     scope: Scope
 
-    def fault(self, message: str, at: Syntax | None = None) -> Fault:
-        return Fault(self.source, (at or self.rule)[1], message)
+    def fault(self, message: str, node: SyntaxNode | None = None) -> SchemaFault:
+        return SchemaFault(self.source, (node or self.rule).at, message)
 
 
 class Definition:
     def __init__(self, name: str, clauses: Iterable[Clause] = ()) -> None:
         self.name = name
         self.clauses = list(clauses)
-        self.faults: list[Fault] = []  # of clauses that could not be added
+        self.faults: list[SchemaFault] = []  # of clauses that could not be added
         self.is_unread = False  # a syntax error hides some of it
 
     @property
     def arity(self) -> int:
-        return len(self.clauses[0].rule[3]) if self.clauses else 0
+        return len(self.clauses[0].rule.parameters) if self.clauses else 0
 
     @property
     def is_empty_socket(self) -> bool:
@@ -41,35 +41,35 @@ class Definition:
     @property
     def is_whole(self) -> bool:
         """Whether it has a `=`, and is not only plugs."""
-        return self.is_unread or any(clause.rule[4] == "=" for clause in self.clauses)
+        return self.is_unread or any(clause.rule.sign == "=" for clause in self.clauses)
 
     @property
     def is_in_order(self) -> bool:
         """Whether it is just `in-order<rank, T> = T`, be that ours or a schema's own copy."""
         if len(self.clauses) != 1 or self.faults or self.is_unread:
             return False
-        _, _, name, parameters, sign, entry = self.clauses[0].rule
-        body = bare_type(entry)
-        if name != IN_ORDER or len(parameters) != 2 or sign != "=" or body is None:
-            return False
-        return body[0] == "name" and body[2:] == [parameters[1], []]
+        match self.clauses[0].rule:
+            case RuleSyntax(_, name, [_, parameter], "=", entry) if name == IN_ORDER:
+                body = entry.bare_type
+                return isinstance(body, NameSyntax) and body.name == parameter
+        return False
 
     def says_the_same(self, other: Definition) -> bool:
         return list(map(_body, self.clauses)) == list(map(_body, other.clauses))
 
     def add(self, clause: Clause) -> None:
-        _, _, _, parameters, sign, entry = clause.rule
-        if sign == "/=" and bare_type(entry) is None:
+        sign = clause.rule.sign
+        if sign == "/=" and clause.rule.entry.bare_type is None:
             self.faults.append(clause.fault("/= adds a type; a group entry is added with //="))
             return
         # Later clauses agree with the first, so only it and any `=` can disagree with this one.
         rivals = self.clauses if sign == "=" else self.clauses[:2]
         for earlier in rivals:
-            signs = {sign, earlier.rule[4]}
+            signs = {sign, earlier.rule.sign}
             if signs == {"="} and _body(earlier) == _body(clause):
                 return
-            if signs in ({"="}, {"/=", "//="}) or len(parameters) != self.arity:
-                place = earlier.source.place(earlier.rule[1])
+            if signs in ({"="}, {"/=", "//="}) or len(clause.rule.parameters) != self.arity:
+                place = earlier.source.place(earlier.rule.at)
                 message = f"{self.name} conflicts with its definition at {place}"
                 self.faults.append(clause.fault(message))
                 return
@@ -77,7 +77,7 @@ class Definition:
 
 
 def _body(clause: Clause) -> object:
-    return clause.rule[3], without_positions(clause.rule[5])
+    return clause.rule.parameters, without_positions(clause.rule.entry)
 
 
 class Directive(NamedTuple):
@@ -95,8 +95,8 @@ class Directive(NamedTuple):
             return inner if name in self.names or (inner != name and inner in self.names) else None
         return inner if name.startswith(self.prefix) else None
 
-    def fault(self, message: str) -> Fault:
-        return Fault(self.source, self.position, message)
+    def fault(self, message: str) -> SchemaFault:
+        return SchemaFault(self.source, self.position, message)
 
 
 class Place(NamedTuple):
@@ -118,7 +118,7 @@ class Scope:
         self.own: dict[str, Definition] = {}
         self.outer = outer or {}
         self.unwrap_labels: dict[int, str] = {}  # by tag number: `~` of that tag gives a Mark
-        self.syntax_errors: list[Fault] = []
+        self.syntax_errors: list[SchemaFault] = []
         self.parent: Scope | None = None  # for a module, the first scope to import it
         self.prefix = ""  # what its names start with in the top scope
         self.links: list[tuple[Directive, Scope]] = []
@@ -127,7 +127,8 @@ class Scope:
         self._prelude: dict[str, Definition] = {}
         source = builtin.prelude()
         for rule in builtin.rules_of(source):
-            self._prelude[rule[2]] = Definition(rule[2], [Clause(rule, source, self)])
+            assert isinstance(rule, RuleSyntax)
+            self._prelude[rule.name] = Definition(rule.name, [Clause(rule, source, self)])
 
     def child(self, prefix: str) -> Scope:
         scope = Scope(self.outer)
@@ -135,13 +136,13 @@ class Scope:
         scope.parent, scope.prefix = self, prefix
         return scope
 
-    def add(self, rule: Syntax, source: Source) -> None:
-        if rule[0] == "unread":
-            self.syntax_errors.append(Fault(source, rule[1], rule[2]))
-            for name in rule[3]:
+    def add(self, rule: RuleSyntax | UnreadRule, source: Source) -> None:
+        if isinstance(rule, UnreadRule):
+            self.syntax_errors.append(SchemaFault(source, rule.at, rule.message))
+            for name in rule.names:
                 self.define(name).is_unread = True
         else:
-            self.define(rule[2]).add(Clause(rule, source, self))
+            self.define(rule.name).add(Clause(rule, source, self))
 
     def define(self, name: str) -> Definition:
         if name not in self.own:

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from ...nesting import deeper, finish
 from ..model import Array, Choice, Control, Entry, Group, Map, Type, entries, reachable
 from .scope import Clause
-from .source import MOST_REPORTS, Fault
-from .syntax import Syntax
+from .source import MOST_REPORTS, SchemaFault
+from .syntax import EntrySyntax, NameSyntax, SyntaxNode
 
 # Stands where a fault has been reported, so that loading can go on to the next.
 BROKEN = Choice([])
@@ -21,7 +21,7 @@ def is_broken(*nodes: Type | Group) -> bool:
 
 
 def consumes_nothing(clause: Clause) -> str:
-    return f"{clause.rule[2]} is recursive without consuming any data"
+    return f"{clause.rule.name} is recursive without consuming any data"
 
 
 def not_a_type(group: Group) -> str:
@@ -35,10 +35,10 @@ class Batch:
         self.groups: list[Group] = []
         self.containers: list[Array | Map] = []
         self.controls: list[Control] = []
-        self.sockets: list[tuple[Type | Group, Clause, Syntax]] = []  # uses of those with no plug
-        self.faults: dict[Fault, None] = {}
+        self.sockets: list[tuple[Type | Group, Clause, NameSyntax]] = []  # uses of empty ones
+        self.faults: dict[SchemaFault, None] = {}
 
-    def fail(self, clause: Clause, at: Syntax, message: str, *operands: Type | Group) -> Type:
+    def fail(self, clause: Clause, at: SyntaxNode, message: str, *operands: Type | Group) -> Type:
         """A fault that only follows from a broken operand is not reported again."""
         if len(self.faults) <= MOST_REPORTS and not is_broken(*operands):
             self.faults[clause.fault(message, at)] = None
@@ -47,7 +47,8 @@ class Batch:
 
 class Soundness:
     def __init__(self) -> None:
-        self.origins: dict[Entry | Group | Control, tuple[Clause, Syntax]] = {}
+        self.origins: dict[Group | Control, tuple[Clause, SyntaxNode]] = {}
+        self.entry_origins: dict[Entry, tuple[Clause, EntrySyntax]] = {}
         self.labelled: set[Entry] = set()  # `key: group`, which is fine only in an array
         self._can_be_empty: dict[Group, bool | None] = {}  # None while it is being looked into
 
@@ -56,9 +57,9 @@ class Soundness:
         maps = [node for node in batch.containers if self.labelled and isinstance(node, Map)]
         for node in maps:
             for entry in [entry for entry in entries(node.group) if entry in self.labelled]:
-                clause, syntax = self.origins[entry]
+                clause, syntax = self.entry_origins[entry]
                 assert isinstance(entry.value, Group)
-                batch.fail(clause, syntax[6], not_a_type(entry.value))
+                batch.fail(clause, syntax.value, not_a_type(entry.value))
                 node.group = Group(_broken_alternatives())
         for control in batch.controls:
             try:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ...excerpts import excerpt
 from ...wording import printable
 
-_CONTEXT = 60
 MOST_REPORTS = 100
 
 
@@ -46,22 +46,22 @@ class Source(NamedTuple):
     def error(self, position: int, message: str) -> SchemaError:
         start = self.text.rfind("\n", 0, position) + 1
         line, column = self._line(position), position - start + 1
-        before = printable(self.text[max(start, position - _CONTEXT) : position].replace("\t", " "))
-        after = printable(self.text[position : position + _CONTEXT].partition("\n")[0])
+        end = self.text.find("\n", position)
+        shown, caret = excerpt(self.text[start : None if end < 0 else end], column)
         heading = printable(f"{self.name}:{line}:{column}: {message}")
-        excerpt = f"  {before}{after}\n  {' ' * len(before)}^"
-        return SchemaError(f"{heading}\n{excerpt}", self.name, line, column)
+        return SchemaError(f"{heading}\n  {shown}\n  {caret}", self.name, line, column)
 
     def _line(self, position: int) -> int:
         return self.text.count("\n", 0, position) + 1
 
 
-class Fault(NamedTuple):
-    """Something wrong at a place. Whether it is an error depends on what the root reaches."""
+class SchemaFault(NamedTuple):
+    """Something wrong at a place in a schema. It is an error if the root reaches it."""
 
     source: Source
     position: int
     message: str
 
     def report(self, label: str = "") -> SchemaError:
-        return self.source.error(self.position, f"{label}: " * bool(label) + self.message)
+        message = f"{label}: {self.message}" if label else self.message
+        return self.source.error(self.position, message)

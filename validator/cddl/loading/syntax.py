@@ -1,57 +1,214 @@
-"""The syntax tree of CDDL. It is plain JSON data, so that a parsed schema can be shipped.
+"""The syntax tree of CDDL: one type for each construct, shown with its place in grammar.lark.
 
-Every node is [kind, position in the text, *fields]:
-
-    rule     name, parameter names, "=" or "/=" or "//=", entry
-    entry    least, most or None, key or None, cut, type
-    group    a list of alternatives, each a list of entries
-    value    an int, float or str           bytes    hex digits
-    name     name, arguments                choice   types
-    range    low, high, is exclusive        control  operator, target, controller
-    map      group                          array    group
-    unwrap   name                           enum     group or name
-    tag      number type or None, type      simple   number type
-    major    0 to 5 or None, additional information or None
-    mark     name, label, type (never parsed: callers add it to learn what a rule matched)
-    fault    message (in place of a literal or the like that makes no sense)
-    unread   message, the names that it may define (in place of a rule with a syntax error)
+The first field of every node, `at`, is its position in the text. Trees may be deeper than
+Python's stack, so use `walk` and `without_positions`, and never `==`.
 """
 
-from collections.abc import Iterator
-from typing import Any, TypeAlias
+from __future__ import annotations
 
-Syntax: TypeAlias = list[Any]
+from collections.abc import Iterator
+from typing import Any, NamedTuple, TypeAlias
+
 # For a scan of the text that must not look inside strings and comments.
 STRING_OR_COMMENT = r""""(?:[^"\\\n]++|\\.)*+"?|'(?:[^'\\]++|\\.)*+'?|;[^\n]*"""
 NAME = r"[A-Za-z@_$](?:[-.]*+[A-Za-z@_$0-9])*+"
 
 
-def _is_node(item: list[Any]) -> bool:
-    return len(item) > 1 and type(item[0]) is str and type(item[1]) is int
+class RuleSyntax(NamedTuple):
+    """NAME [parameters] ("=" | "/=" | "//=") entry"""
+
+    at: int
+    name: str
+    parameters: list[str]
+    sign: str
+    entry: EntrySyntax
 
 
-def walk(tree: Syntax) -> Iterator[Syntax]:
-    pending = [tree]
+class UnreadRule(NamedTuple):
+    """Stands in the place of a rule that has a syntax error."""
+
+    at: int
+    message: str
+    names: list[str]  # those that its text may define
+
+
+class EntrySyntax(NamedTuple):
+    """[OCCURRENCE] [key] type"""
+
+    at: int
+    least: int
+    most: int | None
+    key: Syntax | None
+    cut: bool
+    value: Syntax
+
+    @property
+    def bare_type(self) -> Syntax | None:
+        """What it holds, if it has neither a key nor an occurrence."""
+        return self.value if self.least == self.most == 1 and self.key is None else None
+
+
+class GroupSyntax(NamedTuple):
+    """(group)"""
+
+    at: int
+    alternatives: list[list[EntrySyntax]]
+
+
+class MapSyntax(NamedTuple):
+    """{group}"""
+
+    at: int
+    alternatives: list[list[EntrySyntax]]
+
+
+class ArraySyntax(NamedTuple):
+    """[group]"""
+
+    at: int
+    alternatives: list[list[EntrySyntax]]
+
+
+class LiteralSyntax(NamedTuple):
+    """NUMBER | TEXT | BYTES, or the word before a colon"""
+
+    at: int
+    value: int | float | str | bytes
+
+
+class NameSyntax(NamedTuple):
+    """NAME [arguments]"""
+
+    at: int
+    name: str
+    arguments: list[Syntax]
+
+
+class ChoiceSyntax(NamedTuple):
+    """type1 ("/" type1)+"""
+
+    at: int
+    options: list[Syntax]
+
+
+class RangeSyntax(NamedTuple):
+    """type2 (".." | "...") type2"""
+
+    at: int
+    low: Syntax
+    high: Syntax
+    is_exclusive: bool
+
+
+class ControlSyntax(NamedTuple):
+    """type2 .NAME type2"""
+
+    at: int
+    operator: str
+    target: Syntax
+    controller: Syntax
+
+
+class UnwrapSyntax(NamedTuple):
+    """~name"""
+
+    at: int
+    target: NameSyntax
+
+
+class EnumSyntax(NamedTuple):
+    """&name | &(group)"""
+
+    at: int
+    group: NameSyntax | GroupSyntax
+
+
+class TagSyntax(NamedTuple):
+    """#6[.UINT][(type)] | #6.<type>(type)"""
+
+    at: int
+    number: Syntax | None
+    content: Syntax
+
+
+class SimpleSyntax(NamedTuple):
+    """#7[.UINT] | #7.<type>"""
+
+    at: int
+    number: Syntax
+
+
+class MajorSyntax(NamedTuple):
+    """#[DIGIT[.UINT]], for the major types from 0 to 5"""
+
+    at: int
+    major: int | None
+    info: int | None  # the head's additional information
+
+
+class MarkSyntax(NamedTuple):
+    """Is never parsed: a caller wraps a rule's type in it, to learn what that type matches."""
+
+    at: int
+    name: str
+    label: str
+    target: Syntax
+
+
+class BadSyntax(NamedTuple):
+    """Stands in the place of a literal, a key or the like that makes no sense."""
+
+    at: int
+    message: str
+
+
+# What may stand where the grammar has a type.
+Syntax: TypeAlias = (
+    GroupSyntax
+    | MapSyntax
+    | ArraySyntax
+    | LiteralSyntax
+    | NameSyntax
+    | ChoiceSyntax
+    | RangeSyntax
+    | ControlSyntax
+    | UnwrapSyntax
+    | EnumSyntax
+    | TagSyntax
+    | SimpleSyntax
+    | MajorSyntax
+    | MarkSyntax
+    | BadSyntax
+)
+SyntaxNode: TypeAlias = Syntax | EntrySyntax | RuleSyntax
+ParsedRules: TypeAlias = list[RuleSyntax | UnreadRule]
+_NESTED = (tuple, list)
+
+
+def walk(tree: SyntaxNode) -> Iterator[SyntaxNode]:
+    """Every node of the tree, in the order of the text."""
+    pending: list[Any] = [tree]
     while pending:
         item = pending.pop()
-        if _is_node(item):
+        if type(item) is not list:
             yield item
-        pending += [field for field in reversed(item) if type(field) is list]
+        pending += [field for field in reversed(item) if isinstance(field, _NESTED)]
 
 
-def without_positions(tree: Syntax) -> list[object]:
+def names_in(tree: SyntaxNode) -> list[str]:
+    """The names that it uses, in the order of the text."""
+    return [node.name for node in walk(tree) if isinstance(node, NameSyntax)]
+
+
+def without_positions(tree: SyntaxNode) -> list[object]:
     """A flat form in which two trees are equal when they say the same."""
     form: list[object] = []
-    pending = [tree]
+    pending: list[Any] = [tree]
     while pending:
         item = pending.pop()
-        fields = [item[0], *item[2:]] if _is_node(item) else item
-        form.append([list if type(field) is list else (type(field), field) for field in fields])
-        pending += [field for field in fields if type(field) is list]
+        if isinstance(item, _NESTED):
+            form.append((type(item), len(item)))
+            pending += item if type(item) is list else item[1:]
+        else:
+            form.append((type(item), item))
     return form
-
-
-def bare_type(entry: Syntax) -> Syntax | None:
-    """What an entry holds, if it has neither a key nor an occurrence."""
-    content: Syntax = entry[6]
-    return content if entry[2:5] == [1, 1, None] else None

@@ -11,8 +11,8 @@ from typing import Any
 from ...cddl.loading.lower import Lowering
 from ...cddl.loading.scope import Clause, Definition, Scope
 from ...cddl.loading.soundness import BROKEN, Batch
-from ...cddl.loading.source import Fault
-from ...cddl.loading.syntax import Syntax, walk
+from ...cddl.loading.source import SchemaFault
+from ...cddl.loading.syntax import LiteralSyntax, NameSyntax, SyntaxNode, names_in
 from ...cddl.model import (
     UNBOUNDED,
     Array,
@@ -31,7 +31,7 @@ from ...cddl.model import (
 )
 from ...wording import printable
 from .shadows import Shadows
-from .spelling import is_bareword, spelled, spelled_entry
+from .spelling import bareword, spelled, spelled_entry, spelled_literal
 
 _Keys = tuple[Any, ...] | None  # None stands for any key
 _MOST_LINTS = 1000
@@ -40,7 +40,7 @@ _MOST_ENTRIES = 300_000  # a group counts again for each map or array that it st
 
 def lints_of(
     reached: Batch, unreached: Batch, lowering: Lowering, used: set[Definition]
-) -> dict[Fault, str]:
+) -> dict[SchemaFault, str]:
     """Each with the name of its lint. `used` has the definitions that some rule refers to."""
     linter = _Linter(lowering, used)
     linter.check(reached)
@@ -50,7 +50,7 @@ def lints_of(
     return dict(linter.found.values())
 
 
-def clashes(scope: Scope, imported: dict[str, Definition]) -> dict[Fault, str]:
+def clashes(scope: Scope, imported: dict[str, Definition]) -> dict[SchemaFault, str]:
     """The schema's own rules that look as if they replaced a rule that its modules use."""
     found = {}
     for name, theirs in imported.items():
@@ -60,7 +60,7 @@ def clashes(scope: Scope, imported: dict[str, Definition]) -> dict[Fault, str]:
         if own.clauses and theirs.clauses and not own.says_the_same(theirs):
             rule, source, _ = theirs.clauses[0]
             words = (
-                f"`{name}` does not replace the rule at {source.place(rule[1])}, which imported"
+                f"`{name}` does not replace the rule at {source.place(rule.at)}, which imported"
                 " rules still use; rename it, or take those rules with ;# include NAME from MODULE"
             )
             found[own.clauses[0].fault(words)] = "name-clash"
@@ -69,11 +69,11 @@ def clashes(scope: Scope, imported: dict[str, Definition]) -> dict[Fault, str]:
 
 class _Linter:
     def __init__(self, lowering: Lowering, used: set[Definition]) -> None:
-        self.found: dict[tuple[str, str, int], tuple[Fault, str]] = {}
+        self.found: dict[tuple[str, str, int], tuple[SchemaFault, str]] = {}
         self.marks_entries = True
-        self._room = _MOST_ENTRIES
+        self._entries_left = _MOST_ENTRIES
         self._lowering = lowering
-        self._origins = lowering.soundness.origins
+        self._origins = lowering.soundness.entry_origins
         self._used = used
         self._shadows = Shadows()
         self._names: dict[int, set[str]] = {}
@@ -84,46 +84,49 @@ class _Linter:
         for node, clause, use in batch.sockets:
             self._check_socket(node, clause, use)
         for container in batch.containers:
-            if self._room > 0 and (self._sockets or isinstance(container, Map)):
+            if self._entries_left > 0 and (self._sockets or isinstance(container, Map)):
                 self._check_container(container)
         for control in batch.controls:
             if control.operator.grammar == "pattern" and control.argument:
                 self._check_anchors(control)
 
     def _report(
-        self, name: str, clause: Clause, at: Syntax, text: str, words: str, meant: _Keys = ()
+        self, name: str, clause: Clause, at: int, text: str, words: str, meant: _Keys = ()
     ) -> Flaw | None:
         if len(self.found) >= _MOST_LINTS:
             return None
-        lint = clause.fault(f"`{text}` {words}", at), name
-        self.found.setdefault((name, clause.source.name, at[1]), lint)
-        return Flaw(printable(f"`{text}` at {clause.source.place(at[1])} {words}"), meant)
+        lint = SchemaFault(clause.source, at, f"`{text}` {words}"), name
+        self.found.setdefault((name, clause.source.name, at), lint)
+        return Flaw(printable(f"`{text}` at {clause.source.place(at)} {words}"), meant)
 
     def _report_entry(
         self, name: str, entry: Entry, words: str, meant: _Keys = (), can_fail: bool = True
     ) -> None:
         if entry in self._origins:
-            flaw = self._report(name, *self._origins[entry], self._text(entry), words, meant)
+            clause, syntax = self._origins[entry]
+            flaw = self._report(name, clause, syntax.at, self._text(entry), words, meant)
             entry.flaw = entry.flaw or (flaw if can_fail and self.marks_entries else None)
 
     def _text(self, entry: Entry) -> str:
         clause, syntax = self._origins[entry]
         return spelled_entry(syntax, clause.source.text)
 
-    def _names_in(self, syntax: Syntax) -> set[str]:
+    def _names_in(self, syntax: SyntaxNode) -> set[str]:
         if id(syntax) not in self._names:
-            self._names[id(syntax)] = {node[2] for node in walk(syntax) if node[0] == "name"}
+            self._names[id(syntax)] = set(names_in(syntax))
         return self._names[id(syntax)]
 
-    def _check_socket(self, node: Type | Group, clause: Clause, use: Syntax) -> None:
+    def _check_socket(self, node: Type | Group, clause: Clause, use: NameSyntax) -> None:
         self._sockets.setdefault(node, None)
-        name = use[2]
+        name = use.name
         prefix, dollars, word = re.split(r"(\$*)(?=[^$]*$)", name, maxsplit=1)
         for rival in {"$": (word, f"$${word}"), "$$": (f"${word}", word)}.get(dollars, ()):
             rules = [one.rule for one in clause.scope.clauses_of(prefix + rival)]
             if not rules or any(dollars + word in self._names_in(rule) for rule in rules):
                 continue
-            if "$" in rival and {rule[4] for rule in rules} != {"/=" if dollars == "$" else "//="}:
+            if "$" in rival and {rule.sign for rule in rules} != {
+                "/=" if dollars == "$" else "//="
+            }:
                 continue
             definition = clause.scope.find(prefix + rival)
             model = definition and self._lowering.model(definition)
@@ -136,13 +139,13 @@ class _Linter:
                 f" write {prefix + rival}, or {_plug(name)}"
             )
             meant = _keys_of(model) if model else ()
-            self._sockets[node] = self._report("socket-typo", clause, use, name, words, meant)
+            self._sockets[node] = self._report("socket-typo", clause, use.at, name, words, meant)
             if isinstance(node, Type):
                 node.flaw = self._sockets[node]
 
     def _check_container(self, container: Array | Map) -> None:
         found = list(entries(container.group))
-        self._room -= len(found)
+        self._entries_left -= len(found)
         if self._sockets:
             self._check_required_sockets(container, found)
         if isinstance(container, Array):
@@ -202,7 +205,7 @@ class _Linter:
             return
         if not (choices := self._options(entry.value)):
             return
-        value = spelled(self._origins[entry][1][6])
+        value = spelled(self._origins[entry][1].value)
         outcome = "what requires it can never match" if entry.least else "it can take no member"
         if not all(isinstance(_bare(option), Map) for option in choices):
             words = f"is a type with no key in a map, so {outcome}; write KEY => {value}"
@@ -215,11 +218,11 @@ class _Linter:
         self._report_entry("type-in-map", entry, words, _keys_of(inner))
 
     def _check_bareword(self, entry: Entry, has_only_text_keys: Callable[[], bool]) -> None:
-        clause, (*_, key, _, value) = self._origins[entry]
-        if not is_bareword(key, clause.source.text):
+        clause, syntax = self._origins[entry]
+        if (word := bareword(syntax, clause.source.text)) is None:
             return
-        word = key[2]
-        if word in clause.rule[3]:
+        value = syntax.value
+        if word in clause.rule.parameters:
             if word in self._names_in(clause.rule):
                 return
             meaning, meant = "the generic parameter", None
@@ -231,26 +234,27 @@ class _Linter:
             definition = clause.scope.find(word)
             if definition in self._used and has_only_text_keys():
                 return
-            meaning, meant = f"the constant {spelled(['value', 0, constant])}", (constant,)
+            meaning, meant = f"the constant {spelled_literal(constant)}", (constant,)
         words = f'has the text "{word}" as its key, not {meaning}; write {word} => {spelled(value)}'
         self._report_entry("constant-as-key", entry, words, meant)
 
     def _constant(self, name: str, clause: Clause) -> int | float | str | None:
-        match clause.scope.clauses_of(name):
-            case [Clause([*_, ["entry", _, 1, 1, None, _, ["value", _, value]]])]:
-                values = [value]
-            case [_] if definition := clause.scope.find(name):
-                model = self._lowering.model(definition)
-                values = (isinstance(model, Type) and literals(model)) or []
-            case _:
-                return None
-        return values[0] if len(values) == 1 and type(values[0]) is not bytes else None
+        clauses, definition = clause.scope.clauses_of(name), clause.scope.find(name)
+        if len(clauses) != 1:
+            return None
+        # A rule that could be imported but is never used has no model, so its text comes first.
+        body = clauses[0].rule.entry.bare_type
+        if isinstance(body, LiteralSyntax):
+            return None if isinstance(body.value, bytes) else body.value
+        model = definition and self._lowering.model(definition)
+        values = literals(model) if isinstance(model, Type) else None
+        return values[0] if values and len(values) == 1 and type(values[0]) is not bytes else None
 
     def _report_shadow(self, entry: Entry, wildcard: Entry) -> None:
         clause, syntax = self._origins[wildcard]
         cut = "" if entry.cut or not literals(entry.key or BROKEN) else ", and write ^ => for =>"
         words = (
-            f"comes after `{self._text(wildcard)}` ({clause.source.place(syntax[1])}),"
+            f"comes after `{self._text(wildcard)}` ({clause.source.place(syntax.at)}),"
             f" which takes its members first, so it checks none; put the wildcard last{cut}"
         )
         can_fail = bool(entry.least) or wildcard.cut
@@ -263,13 +267,13 @@ class _Linter:
         mirrored = shape[::-1].translate(str.maketrans("()", ")("))
         signs = [sign for sign, text in (("^", shape), ("$", mirrored)) if _opens_with(sign, text)]
         if signs:
-            clause, syntax = self._origins[control]
+            clause, syntax = self._lowering.soundness.origins[control]
             words = (
                 f"takes {' and '.join(signs)} as literal text, not as an anchor;"
                 f" leave {'them' if len(signs) > 1 else 'it'} out: the whole string must match"
             )
-            text = f".regexp {spelled(['value', 0, pattern])}"
-            control.flaw = self._report("regexp-anchor", clause, syntax, text, words)
+            text = f".regexp {spelled_literal(pattern)}"
+            control.flaw = self._report("regexp-anchor", clause, syntax.at, text, words)
 
 
 def _keys_of(node: Type | Group) -> _Keys:

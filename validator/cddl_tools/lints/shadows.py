@@ -30,7 +30,7 @@ class Shadows:
     def __init__(self) -> None:
         self._found: list[tuple[Entry, Entry]] = []
         self._seen: set[Group] = set()
-        self._room = _MOST_COMPARISONS
+        self._comparisons_left = _MOST_COMPARISONS
 
     def within(self, group: Group) -> list[tuple[Entry, Entry]]:
         """Each shadowed entry of a map's group, with the wildcard."""
@@ -68,13 +68,17 @@ class Shadows:
 
     def _covers(self, wide: Type | Group | None, narrow: Type | Group | None) -> bool:
         """Whether `wide` surely matches all that `narrow` does, and that is something."""
-        if self._room <= 0 or not isinstance(wide, Type) or not isinstance(narrow, Type):
+        if (
+            self._comparisons_left <= 0
+            or not isinstance(wide, Type)
+            or not isinstance(narrow, Type)
+        ):
             return False
         takers, pending = _opened(wide), options(narrow)
-        self._room -= len(takers) + len(pending)
-        while pending and self._room > 0:
+        self._comparisons_left -= len(takers) + len(pending)
+        while pending and self._comparisons_left > 0:
             option = pending.pop()
-            self._room -= len(takers) + 1
+            self._comparisons_left -= len(takers) + 1
             if not any(_holds(taker, option) for taker in takers):
                 if not isinstance(option, Control | Mark):
                     return False

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from ...cddl.loading.scope import Directive
-from ...cddl.loading.source import Fault, Source
+from ...cddl.loading.source import SchemaFault, Source
 from ...cddl.loading.syntax import NAME, STRING_OR_COMMENT
 
 _FORM = (
@@ -14,10 +14,10 @@ _FORM = (
 )
 
 
-def directives_of(source: Source) -> tuple[list[Directive], list[Fault]]:
+def directives_of(source: Source) -> tuple[list[Directive], list[SchemaFault]]:
     """Those that can be read, and the faults of the others."""
     found: list[Directive] = []
-    faults: list[Fault] = []
+    faults: list[SchemaFault] = []
     for token in re.finditer(STRING_OR_COMMENT, source.text):
         at = token.start()
         line = re.match(r";#[ \t]*(import|include)(?![^ \t])([^;]*)", token[0])
@@ -39,5 +39,5 @@ def directives_of(source: Source) -> tuple[list[Directive], list[Fault]]:
                 Directive(source, at, line[1] == "include", chosen, form["module"], prefix)
             )
             continue
-        faults.append(Fault(source, at, f"this directive is not followed: {advice}"))
+        faults.append(SchemaFault(source, at, f"this directive is not followed: {advice}"))
     return found, faults

@@ -11,8 +11,8 @@ from collections import deque
 from collections.abc import Callable, Iterable
 
 from ...cddl.loading.scope import Clause, Definition, Directive, Place, Scope
-from ...cddl.loading.source import Fault, Source
-from ...cddl.loading.syntax import walk
+from ...cddl.loading.source import SchemaFault, Source
+from ...cddl.loading.syntax import names_in
 from ...wording import suggestion
 from .directives import directives_of
 from .search import Fallback, Modules, file_name
@@ -28,7 +28,7 @@ class Linker:
         modules: Modules,
         fallbacks: Callable[[str], Fallback | None],
     ) -> None:
-        self.warnings: list[Fault] = []
+        self.warnings: list[SchemaFault] = []
         self.drawn: dict[str, Definition] = {}  # by the name that the top scope would use
         self._top, self._read, self._modules, self._fallbacks = top, read, modules, fallbacks
         self._files: dict[Scope, set[str]] = {}
@@ -44,21 +44,22 @@ class Linker:
         """Binds all that the top scope's rules and these further names lead to."""
         self._files[self._top] = {_identity(source) for source in sources}
         unread = deque((source, self._top) for source in sources)
-        room = _MOST_DIRECTIVES
+        followed = 0
         while unread:
             source, scope = unread.popleft()
             directives, faults = directives_of(source)
             self.warnings += faults
             for directive in directives:
-                if (room := room - 1) < 0:
+                if (followed := followed + 1) > _MOST_DIRECTIVES:
                     message = f"modules lead past the limit of {_MOST_DIRECTIVES} directives"
                     raise directive.fault(message).report()
                 unread += self._follow(directive, scope)
         for selection in reversed(self._selections):
             self._select(*selection)
         for directive, module in self._top.links:
-            whole = [directive.prefix + name for name in module.own] * directive.is_include
-            self._pending += [(self._top, name) for name in (*directive.names, *whole)]
+            self._pending += [(self._top, name) for name in directive.names]
+            if directive.is_include:
+                self._pending += [(self._top, directive.prefix + name) for name in module.own]
         self._pending += [(self._top, name) for name in (*self._top.own, *names)]
         self._bind_pending()
         for scope, name in list(self._wanted):
@@ -204,8 +205,7 @@ class Linker:
         for rule, _, scope in definition.clauses:
             if (id(rule), scope) not in self._walked:
                 self._walked.add((id(rule), scope))
-                names = [node[2] for node in walk(rule[5]) if node[0] == "name"]
-                uses = [(scope, name) for name in names if name not in rule[3]]
+                uses = [(scope, name) for name in names_in(rule) if name not in rule.parameters]
                 self._referred.update(uses)
                 self._pending += uses
 
@@ -219,4 +219,4 @@ def _homes(places: list[Place]) -> list[Place]:
 
 
 def _plug_key(clause: Clause) -> tuple[str, str, int]:
-    return clause.scope.prefix, clause.source.text, clause.rule[1]
+    return clause.scope.prefix, clause.source.text, clause.rule.at

@@ -55,9 +55,7 @@ class Modules:
             for spelling in (name, name.lower()):
                 if os.path.isfile(path := os.path.join(folder, spelling)):
                     return read_file(path)
-        tried = [
-            (folder or os.curdir) + " (no such folder)" * (not os.path.isdir(folder or os.curdir))
-            for folder in dict.fromkeys(folders)
-        ]
+        shown = dict.fromkeys(folder or os.curdir for folder in folders)
+        tried = [one if os.path.isdir(one) else f"{one} (no such folder)" for one in shown]
         where = f" in {listed(tried, 'or')}" if tried else ""
         return f"{name} was not found{where}; name its folder with --include-path"
