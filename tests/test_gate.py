@@ -280,6 +280,7 @@ def test_a_broken_override_is_named(gate):
         assert "override" not in run("check", *flags, cwd=gate).err
 
 
+@pytest.mark.slow
 def test_configured_paths_never_wait_for_standard_input_but_say_that_it_went_unread(gate):
     with subprocess.Popen([COMMAND, "check"], cwd=gate, stdin=subprocess.PIPE) as process:
         assert process.wait(60) == 0

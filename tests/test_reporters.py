@@ -2,15 +2,19 @@ import json
 import os
 import pty
 import re
+import select
 import signal
 import subprocess
+import sys
 from urllib.parse import unquote
 
 import pytest
 from cbor_diag import diag2cbor
-from junitparser import Error, Failure, JUnitXml
-from sarif import loader
 from support import BAD, COMMAND, GOOD, run, run_json
+
+from cbortime import Validator
+from cbortime.cli import parallel, progress
+from cbortime.cli.main import main
 
 NASTY_NAME = '::error::a,b%0A\n<&">\x1b[31m##[x].cbor'
 NASTY = diag2cbor(
@@ -40,6 +44,27 @@ def test_text(folder):
     assert lines[0] == 'bad.cbor: error[fraction-count] at /"log"/0/-6 (byte 14)'
     assert lines[-1].startswith("incomplete: 4 inputs, 4 items, 4 time tags; 2 errors, 1 warning")
     assert not any(line.lstrip().startswith("::") or "##[" in line for line in lines)
+
+
+def test_concise(folder):
+    lines = report(folder, "concise").splitlines()
+    assert len(lines) == 4 and lines[-1].startswith("incomplete: ")
+    assert re.fullmatch(
+        r'bad.cbor: error\[fraction-count] .*, at /"log"/0/-6 \(byte 14\)', lines[0]
+    )
+    assert re.fullmatch(r"warn.diag:2:3: warning\[implausible-epoch] .* year 9999", lines[1])
+    flood = run("check", "--output-format", "concise", "-q", "--seq", "-", stdin=BAD * 30)
+    assert len(flood.out.splitlines()) == 30
+
+
+def test_many_findings_end_with_a_count_for_each_rule():
+    def ending(count, *flags):
+        payloads = ", ".join(["1001({})"] + ["1(1700000000000)"] * count)
+        return run("check", "--diag", payloads, *flags).out.partition("findings by rule:\n")[2]
+
+    counts = "  12 implausible-epoch (warning)\n   1 base-time-count (error)\ninvalid: "
+    assert ending(12).startswith(counts)
+    assert ending(8) == ending(12, "--quiet") == ""
 
 
 def test_json_has_every_field(folder):
@@ -83,7 +108,10 @@ def test_github(folder):
     ]
 
 
+@pytest.mark.slow
 def test_junit_is_read_by_junitparser(folder):
+    from junitparser import Error, Failure, JUnitXml
+
     report(folder, "junit")
     (suite,) = JUnitXml.fromfile(str(folder / "report.junit"))
     assert (suite.tests, suite.failures, suite.errors) == (5, 2, 1)
@@ -91,7 +119,10 @@ def test_junit_is_read_by_junitparser(folder):
     assert results == [[], [Failure], [], [Failure], [Error]]
 
 
+@pytest.mark.slow
 def test_sarif_is_read_by_sarif_tools(folder):
+    from sarif import loader
+
     report(folder, "sarif")
     records = loader.load_sarif_file(str(folder / "report.sarif")).get_records()
     assert [(r["Code"], r["Severity"], unquote(r["Location"])) for r in records] == [
@@ -137,7 +168,7 @@ def test_the_summary_counts_the_notes_that_fail():
     assert result.returncode == 1 and "0 warnings, 1 failing note" in result.out
 
 
-@pytest.mark.parametrize("form", ["text", "json", "github", "junit", "sarif"])
+@pytest.mark.parametrize("form", ["text", "concise", "json", "github", "junit", "sarif"])
 def test_a_file_name_that_is_not_utf8(tmp_path, form):
     (tmp_path / os.fsdecode(b"\xff.cbor")).write_bytes(BAD)
     result = run("check", ".", "--output-format", form, cwd=tmp_path)
@@ -156,10 +187,11 @@ def test_quiet(folder):
 
 
 @pytest.mark.parametrize("form", ["text", "json"])
-def test_jobs_change_nothing_in_the_output(tmp_path, form):
+def test_jobs_change_nothing_in_the_output(tmp_path, form, monkeypatch):
+    monkeypatch.setattr(parallel, "_MOST_FINDINGS", 50)
     for index in range(60):
         (tmp_path / f"{index}.cbor").write_bytes([GOOD, BAD, b"c1f5"][index % 3])
-    (tmp_path / "2.cborseq").write_bytes(BAD * 10_001)
+    (tmp_path / "2.cborseq").write_bytes(BAD * 51)
     arguments = ["check", ".", "-", "absent", "--output-format", form, "--jobs"]
     one, two = (run(*arguments, jobs, stdin=BAD, cwd=tmp_path) for jobs in (1, 2))
     assert (one.returncode, one.out, one.err) == (two.returncode, two.out, two.err)
@@ -175,14 +207,83 @@ def on_terminal(*arguments, **environment):
     return process, open(ours, "rb", buffering=0)
 
 
-@pytest.mark.parametrize("no_color, is_coloured", [("", True), ("1", False)])
-def test_colour_on_a_terminal(no_color, is_coloured):
-    process, terminal = on_terminal("--hex", BAD.hex(), NO_COLOR=no_color)
-    with process, terminal:
-        process.wait()
-        assert (b"\x1b[1;31merror" in terminal.read(4096)) == is_coloured
+@pytest.fixture
+def terminal(monkeypatch):
+    """Runs the command with a terminal for its output; `read` gives what has appeared there."""
+    for name in ("NO_COLOR", "FORCE_COLOR"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("TERM", "xterm")
+    ours, theirs = pty.openpty()
+    with open(ours, "rb", buffering=0) as screen, open(theirs, "w") as stream:
+
+        def check(*arguments):
+            with monkeypatch.context() as patch:
+                patch.setattr(sys, "stdout", stream)
+                patch.setattr(sys, "stderr", stream)
+                return main(["check", *arguments])
+
+        def read_until(word):
+            seen = b""
+            while word not in seen:
+                assert select.select([screen], [], [], 60)[0], seen
+                seen += screen.read(4096)
+            return seen
+
+        yield check, read_until
 
 
+@pytest.mark.parametrize(
+    "variable, flags, is_coloured",
+    [
+        ("", [], True),
+        ("NO_COLOR", [], False),
+        ("NO_COLOR", ["--color", "always"], True),
+        ("", ["--color", "never"], False),
+    ],
+)
+def test_colour_on_a_terminal(terminal, monkeypatch, variable, flags, is_coloured):
+    check, read_until = terminal
+    if variable:
+        monkeypatch.setenv(variable, "1")
+    check("--hex", BAD.hex(), *flags)
+    assert (b"\x1b[1;31merror" in read_until(b"warnings")) == is_coloured
+
+
+@pytest.mark.parametrize("command", ["check", "show"])
+@pytest.mark.parametrize(
+    "variables, flags, is_coloured",
+    [
+        ({}, [], False),
+        ({}, ["--color", "always"], True),
+        ({}, ["--color", "always", "--output-format", "json"], False),
+        ({"FORCE_COLOR": "1"}, [], True),
+        ({"FORCE_COLOR": "0"}, [], False),
+        ({"FORCE_COLOR": "1", "NO_COLOR": "1"}, [], False),
+        ({"FORCE_COLOR": "1"}, ["--color", "never"], False),
+    ],
+)
+def test_colour_in_a_pipe_changes_nothing_else(command, variables, flags, is_coloured):
+    arguments = [command, "--diag", '[1001({}), "a # \\" 1(", h\'00\']', *flags]
+    text = run(*arguments, env=variables).out
+    assert ("\x1b[1;31m" in text) == is_coloured
+    assert re.sub("\x1b\\[[0-9;]*m", "", text) == run(*arguments, "--color", "never").out
+
+
+def test_progress_shows_while_one_item_is_being_checked(terminal, monkeypatch):
+    check, read_until = terminal
+    real_check = Validator.check
+
+    def slow_check(validator, data):
+        read_until(b"checking input 1 of 1, <hex>")
+        return real_check(validator, data)
+
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0.05)
+    monkeypatch.setattr(Validator, "check", slow_check)
+    assert check("--hex", BAD.hex()) == 1
+    assert b"\r\x1b[K<hex>: " in read_until(b"warnings")
+
+
+@pytest.mark.slow
 def test_progress_shows_on_a_terminal_and_ctrl_c_ends_quietly():
     process, terminal = on_terminal("--seq", "-")
     with process, terminal:

@@ -61,28 +61,38 @@ def test_values_are_spelled_out(diag, words):
     assert words in shown(diag2cbor(diag))[0]
 
 
-def _assert_round_trips(payloads):
+def _assert_round_trips(payloads, least):
     count = 0
     for data in payloads:
         text, is_expressible = shown(data)
         if is_expressible and "which NaN loses" not in text:
             assert diag2cbor(text) == data, text
             count += 1
-    assert count > 1000
+    assert count > least
 
 
-def test_the_notation_gives_the_same_bytes_back():
-    generated = cbortime.generate(
-        300, schema="t = [* any, ? Etime] / encoded-cbor", vary_encoding=True
-    )
-    _assert_round_trips([*(bytes.fromhex(vector["hex"]) for vector in vectors()), *generated])
+SAMPLES = pytest.mark.parametrize("step", [10, pytest.param(1, marks=pytest.mark.slow)])
+
+
+@SAMPLES
+def test_the_notation_gives_the_same_bytes_back(step):
+    schema = "t = [* any, ? Etime] / encoded-cbor"
+    generated = cbortime.generate(300 // step, schema=schema, vary_encoding=True)
+    corpus = [bytes.fromhex(vector["hex"]) for vector in vectors()[::step]]
+    _assert_round_trips([*corpus, *generated], 1000 // step)
 
 
 @needs_shared
-def test_published_vectors_round_trip():
-    _assert_round_trips(
-        bytes.fromhex(v["hex"]) for v in json_lines(SHARED / "real/cbor/vectors.jsonl")
-    )
+@SAMPLES
+def test_published_vectors_round_trip(step):
+    published = json_lines(SHARED / "real/cbor/vectors.jsonl")[::step]
+    _assert_round_trips([bytes.fromhex(vector["hex"]) for vector in published], 1000 // step)
+
+
+def test_colour_tells_comments_from_strings():
+    result = run("show", "--color", "always", "--diag", '["# ^ error[x] 1(", 1(0)]')
+    assert '\x1b[32m"# ^ error[x] 1("\x1b[0m' in result.out
+    assert "\x1b[1;35m1\x1b[0m(0)  \x1b[36m# 1970-01-01T00:00:00Z\x1b[0m" in result.out
 
 
 def test_the_command_prints_a_sequence_and_exits_as_check_does():

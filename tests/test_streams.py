@@ -18,6 +18,7 @@ def shell(line, **options):
     return subprocess.run(["sh", "-c", f'"$0" {line}', COMMAND], capture_output=True, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("closing", [">&-", "2>&-", "<&- >&- 2>&-"])
 @pytest.mark.parametrize("payload, status", [(GOOD.hex(), 0), (BAD.hex(), 1), ("xyz", 2)])
 def test_a_closed_stream_leaves_the_status_alone(closing, payload, status):
@@ -30,6 +31,7 @@ def test_a_closed_standard_error_leaves_the_report_whole():
     assert json.loads(result.stdout)["summary"]["items"] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "stream, arguments, status",
     [
@@ -56,6 +58,7 @@ def folder(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_jobs_under_an_ignored_sigchld(folder):
     def ignore_children():
         signal.signal(signal.SIGCHLD, signal.SIG_IGN)
@@ -101,7 +104,8 @@ def test_what_is_known_is_printed_before_waiting_for_a_pipe(folder):
         wait_for(process.stdout, b"fraction-count")
 
 
-@pytest.mark.parametrize("form", ["text", "json", "github", "sarif"])
+@pytest.mark.slow
+@pytest.mark.parametrize("form", ["text", "concise", "json", "github", "sarif"])
 def test_findings_from_a_live_pipe_appear_as_the_items_arrive(form):
     with piped("--seq", "-", "--output-format", form) as process:
         for _ in range(3):
@@ -111,6 +115,7 @@ def test_findings_from_a_live_pipe_appear_as_the_items_arrive(form):
         assert process.returncode == 1
 
 
+@pytest.mark.slow
 def test_a_line_that_cannot_be_read_is_named_at_once_and_only_once():
     with piped("--field", "/cbor", "--from", "jsonl", "-") as process:
         process.stdin.write(b'{"cbor": "%s"}\n{"other": 1}\n' % GOOD.hex().encode())
