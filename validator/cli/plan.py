@@ -15,7 +15,7 @@ from .config import named_configuration, nearest_configuration, no_configuration
 from .judging import Judging
 from .options import FILE_OPTIONS, add_options, flags_of, layered
 from .overrides import Overrides
-from .selection import Selection
+from .selection import FileSelection
 from .status import UsageError
 
 _INLINE_FORMS = {"hex": "hex", "base64": "base64", "diag": "diagnostic notation"}
@@ -53,7 +53,7 @@ def planned(arguments: argparse.Namespace, also_ignore: Iterable[str] = ()) -> P
         options["baseline"],
         getattr(arguments, "write_baseline", None),
     ]
-    selection = Selection(configuration, overrides.takes_json, filter(None, baselines))
+    selection = FileSelection(configuration, overrides.takes_json, filter(None, baselines))
     named = selection.named(arguments.paths, options["force-exclude"], options["within-paths"])
     origins = [*named, *_inline(arguments)]
     is_configured = not origins and not arguments.paths and bool(configuration.paths)

@@ -17,7 +17,7 @@ _EXCLUDED, _OUTSIDE = "excluded", "outside paths"
 _JSON = (".json", ".jsonl")
 
 
-class Selection:
+class FileSelection:
     def __init__(
         self,
         configuration: Configuration,
