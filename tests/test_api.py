@@ -1,4 +1,6 @@
+import inspect
 import io
+import math
 import runpy
 import subprocess
 import sys
@@ -18,6 +20,56 @@ def test_the_plain_functions():
         cbortime.assert_valid(BAD)
     with pytest.raises(TypeError, match="as bytes, not str"):
         cbortime.check(GOOD.hex())
+
+
+def test_assert_valid_takes_the_validators_options():
+    milliseconds = bytes.fromhex("d903e9a1011b0000018bcfe56800")
+    cbortime.assert_valid(milliseconds)
+    with pytest.raises(AssertionError, match="implausible-epoch"):
+        cbortime.assert_valid(milliseconds, strict=True)
+    with pytest.raises(AssertionError, match="invalid against t"):
+        cbortime.assert_valid(GOOD, schema="t = Duration")
+
+
+def test_every_public_name_is_there():
+    assert all(getattr(cbortime, name) and name in dir(cbortime) for name in cbortime.__all__)
+    assert not hasattr(cbortime, "Timer")
+
+
+@pytest.mark.parametrize("option", inspect.signature(cbortime.Validator).parameters)
+def test_an_option_of_the_wrong_kind_is_refused_by_name(option):
+    for value in (object(), [5], b"x", 2.5, math.nan):
+        with pytest.raises(ValueError, match=f"^{option} must be"):
+            cbortime.Validator(**{option: value})
+
+
+@pytest.mark.parametrize(
+    "option, value",
+    [
+        *[("embedded", "auto"), ("strict", "no"), ("deterministic", ""), ("time_rules", None)],
+        *[("schema", 5), ("root", 5), ("ignore", None), ("max_depth", True), ("max_bytes", "9")],
+    ],
+)
+def test_an_option_is_never_guessed_at(option, value):
+    with pytest.raises(ValueError, match=f"^{option} must be .*, not {value!r}$"):
+        cbortime.Validator(**{option: value})
+
+
+def test_options_that_have_one_clear_meaning_are_taken():
+    assert not cbortime.Validator(strict=1).is_valid(b"\0")
+    assert cbortime.Validator(strict=None, embedded=0, max_bytes=math.inf).is_valid(b"\0")
+    assert not cbortime.Validator(max_bytes=1e1).is_valid(GOOD)
+    assert cbortime.Validator(ignore=iter(["fraction-count"])).is_valid(BAD)
+
+
+@pytest.mark.parametrize("profile", ["cwt", "mdoc"])
+def test_a_profile_refuses_json_whatever_is_ignored(profile):
+    validator = cbortime.Validator(profile=profile, ignore=["schema", "malformed-cbor"])
+    (shown, lines), times = validator.show("{}"), validator.read_times_json("{}")
+    for report in (validator.check_json("{}"), validator.check_json(b"{}"), shown, times.report):
+        (finding,) = report.findings
+        assert not report.valid and validator.fails(finding) and "JSON" in finding.message
+    assert times == [] and "describes CBOR" in next(lines)
 
 
 class Trickle(io.RawIOBase):
@@ -64,7 +116,13 @@ def _imports_after(code):
 
 def test_start_up_imports_nothing_heavy():
     code = "from cbortime.cli.main import main; main(['check', '--hex', 'd903e9a201002963555443'])"
-    assert not _imports_after(code) & {"lark", "abnf", "elementpath", "multiprocessing"}
+    assert not _imports_after(code) & {
+        "lark",
+        "abnf",
+        "elementpath",
+        "multiprocessing",
+        "cbortime.times.found",
+    }
 
 
 def test_damaged_parse_results_only_cost_time(tmp_path):

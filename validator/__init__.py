@@ -1,10 +1,38 @@
 """A validator for time in CBOR. The names in `__all__` are the whole public interface."""
 
-from .api import Validator, assert_valid, check, encode, generate, is_valid, read_times
+from typing import TYPE_CHECKING
+
+from .api import (
+    Validator,
+    assert_valid,
+    check,
+    default_hook,
+    encode,
+    generate,
+    is_valid,
+    read_times,
+    tag_hook,
+    to_tag,
+)
 from .cddl.loading.source import SchemaError
 from .findings import Finding, Report
-from .times.found import Time, Times
 from .version import __version__
+
+if TYPE_CHECKING:
+    from .times.found import Time, Times
+else:
+
+    def __getattr__(name: str) -> type:
+        """Imports what times mean on first use, since a check does not need it."""
+        if name not in ("Time", "Times"):
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from .times import found
+
+        return getattr(found, name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "Finding",
@@ -16,8 +44,11 @@ __all__ = [
     "__version__",
     "assert_valid",
     "check",
+    "default_hook",
     "encode",
     "generate",
     "is_valid",
     "read_times",
+    "tag_hook",
+    "to_tag",
 ]

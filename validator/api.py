@@ -2,27 +2,39 @@
 
 from __future__ import annotations
 
+import math
 import os
-from collections.abc import Iterable, Iterator, Mapping
+import sys
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
 from functools import cache, cached_property
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import cbor2
+
 from . import textfiles
+from .cddl.loading.source import Source
 from .cddl_tools.files import Cddl, read_sources
 from .cddl_tools.modules.search import Modules
 from .checking.checker import Checker
 from .checking.criteria import Settings
 from .data.sequence import Readable, split
-from .findings import Finding, Report, moved
+from .findings import Finding, Report, moved, remark_of
 from .limits import MAX_BYTES, MAX_DEPTH
 from .rules.general import MALFORMED_CBOR
-from .times.found import Times
+from .times import keys
+from .wording import printable, shortened
 
 if TYPE_CHECKING:
     from .checking.time_reading import TimeReader
+    from .times.encoding import Encodable
+    from .times.found import Times
 
 Bytes: TypeAlias = bytes | bytearray | memoryview
 Folders: TypeAlias = "str | os.PathLike[str] | Iterable[str | os.PathLike[str]]"
+
+_HOOKED_TAGS = frozenset({keys.ETIME, keys.DURATION_TAG, keys.PERIOD})
 
 
 class Validator:
@@ -53,29 +65,30 @@ class Validator:
         sequence: bool = False,
         imports: Iterable[str] = (),
     ) -> None:
-        self.__setstate__(
-            Settings(
-                schema=None if schema is None else read_sources(schema, "schema"),
-                root=root,
-                extend=() if extend is None else read_sources(extend, "extend"),
-                spec=spec,
-                time_rules=time_rules,
-                strict=strict,
-                ignore=_names(ignore),
-                deny_features=_names(deny_features),
-                deterministic=deterministic,
-                embedded=embedded,
-                max_depth=max_depth,
-                max_bytes=max_bytes,
-                profile=profile,
-                fail_on=_names(fail_on),
-                modules=Modules(
-                    None if include_path is None else _folders(include_path),
-                    (imports,) if isinstance(imports, str) else tuple(imports),
-                ),
-                sequence=sequence,
-            )
+        if root is not None and not isinstance(root, str):
+            raise _bad_option("root", "the name of a rule", root)
+        settings = Settings(
+            schema=None if schema is None else _sources("schema", schema),
+            root=root,
+            extend=() if extend is None else _sources("extend", extend),
+            spec=spec,
+            time_rules=_flag("time_rules", time_rules),
+            strict=strict is not None and _flag("strict", strict),
+            ignore=frozenset(_names("ignore", ignore)),
+            deny_features=frozenset(_names("deny_features", deny_features)),
+            deterministic=deterministic is not None and _flag("deterministic", deterministic),
+            embedded=None if embedded is None else _flag("embedded", embedded),
+            max_depth=_limit("max_depth", max_depth),
+            max_bytes=_limit("max_bytes", max_bytes),
+            profile=profile,
+            fail_on=frozenset(_names("fail_on", fail_on)),
+            modules=Modules(
+                None if include_path is None else _folders("include_path", include_path),
+                _names("imports", imports),
+            ),
+            sequence=sequence is not None and _flag("sequence", sequence),
         )
+        self.__setstate__(settings)
 
     def __getstate__(self) -> Settings:
         return self._criteria.settings
@@ -109,12 +122,21 @@ class Validator:
 
     def check_json(self, text: str | Bytes) -> Report:
         """Judges one JSON text (RFC 8610 Appendix E). Findings have no offset."""
+        json = self._json(text)
+        return self._checker.check(json) if isinstance(json, str) else json
+
+    def _json(self, given: str | Bytes) -> str | Report:
+        """The text to judge, or else the report that says why it is not judged."""
+        if profile := self._criteria.settings.profile:
+            message = f"the {profile} profile describes CBOR, and this is JSON"
+            hint = "check the bytes of the message; if a member of the JSON holds them, decode it"
+            return Report(False, [MALFORMED_CBOR.finding(message, hint)], root=self.root)
         try:
-            text = text if isinstance(text, str) else textfiles.decode(_as_bytes(text))
+            text = given if isinstance(given, str) else textfiles.decode(_as_bytes(given))
         except ValueError as error:
             finding = MALFORMED_CBOR.finding(f"not JSON: {error}", reference="RFC 8259")
             return Report(False, [finding], root=self.root)
-        return self._checker.check(text.removeprefix("\ufeff"))
+        return text.removeprefix("\ufeff")
 
     def fails(self, finding: Finding) -> bool:
         """Whether this finding makes a payload invalid, under these options."""
@@ -122,7 +144,9 @@ class Validator:
 
     def show(self, payload: Bytes | str) -> tuple[Report, Iterator[str]]:
         """The report, and the lines that `cbortime show` prints. Text is taken as JSON."""
-        given = payload.removeprefix("\ufeff") if isinstance(payload, str) else _as_bytes(payload)
+        given = self._json(payload) if isinstance(payload, str) else _as_bytes(payload)
+        if isinstance(given, Report):
+            return given, (f"# {remark_of(finding)}" for finding in given.findings)
         annotation = self._time_reader.annotation(given)
         return annotation.report, annotation.lines()
 
@@ -133,9 +157,12 @@ class Validator:
         """
         return self._time_reader.times(_as_bytes(data))
 
-    def read_times_json(self, text: str) -> Times:
+    def read_times_json(self, text: str | Bytes) -> Times:
         """The times that the schema names in one JSON text. They have no offset."""
-        return self._time_reader.times(text.removeprefix("\ufeff"))
+        from .times.found import Times
+
+        json = self._json(text)
+        return self._time_reader.times(json) if isinstance(json, str) else Times([], json)
 
     @cached_property
     def _time_reader(self) -> TimeReader:
@@ -189,13 +216,48 @@ class Validator:
             raise AssertionError(str(report))
 
 
-def _names(names: Iterable[str]) -> frozenset[str]:
-    return frozenset([names] if isinstance(names, str) else names)
+def _bad_option(option: str, expected: str, given: object) -> ValueError:
+    return ValueError(printable(f"{option} must be {expected}, not {shortened(repr(given), 60)}"))
 
 
-def _folders(folders: Folders) -> tuple[str, ...]:
-    given = [folders] if isinstance(folders, str | os.PathLike) else folders
-    return tuple(os.fspath(folder) for folder in given)
+def _flag(option: str, given: object) -> bool:
+    """A number will do, but text will not, since "no" is true."""
+    if isinstance(given, int) or given in (False, True):
+        return bool(given)
+    raise _bad_option(option, "True or False", given)
+
+
+def _limit(option: str, given: object) -> int:
+    """A float such as 1e6 will do, and infinity stands for the largest integer."""
+    if isinstance(given, Integral | float) and not isinstance(given, bool):
+        if given == math.inf:
+            return sys.maxsize
+        if given % 1 == 0:
+            return int(given)
+    raise _bad_option(option, "a whole number", given)
+
+
+def _each(option: str, given: Any, kinds: tuple[type, ...], expected: str) -> tuple[Any, ...]:
+    """The values of an option that takes one, or several."""
+    is_one = isinstance(given, (*kinds, bytes, bytearray)) or not isinstance(given, Iterable)
+    values = (given,) if is_one else tuple(given)
+    for value in values:
+        is_text = not isinstance(value, os.PathLike) or isinstance(os.fspath(value), str)
+        if not isinstance(value, kinds) or not is_text:
+            raise _bad_option(option, f"{expected}, or a list of them", value)
+    return values
+
+
+def _names(option: str, given: object) -> tuple[str, ...]:
+    return _each(option, given, (str,), "a name")
+
+
+def _folders(option: str, given: object) -> tuple[str, ...]:
+    return tuple(map(os.fspath, _each(option, given, (str, os.PathLike), "a folder's path")))
+
+
+def _sources(option: str, given: object) -> tuple[Source, ...]:
+    return read_sources(_each(option, given, (str, os.PathLike), "CDDL text or a Path"), option)
 
 
 def _as_bytes(data: object) -> bytes:
@@ -219,10 +281,13 @@ def is_valid(data: Bytes) -> bool:
     return _default().is_valid(data)
 
 
-def assert_valid(data: Bytes) -> None:
-    """Raises AssertionError, with the readable report, unless the payload is valid."""
+def assert_valid(data: Bytes, **options: Any) -> None:
+    """Raises AssertionError, with the readable report, unless the payload is valid.
+
+    The options are those of `Validator`, which is built anew for each call that has any.
+    """
     __tracebackhide__ = True
-    _default().assert_valid(data)
+    (Validator(**options) if options else _default()).assert_valid(data)
 
 
 def read_times(data: Bytes) -> Times:
@@ -233,17 +298,43 @@ def read_times(data: Bytes) -> Times:
     return _default().read_times(data)
 
 
-def encode(
-    text: str | Mapping[str, Any], *, tag: int | None = None, timescale: str | None = None
-) -> bytes:
-    """The payload for a time, given as text or as a value, in the core deterministic encoding.
+def encode(text: Encodable, *, tag: int | None = None, timescale: str | None = None) -> bytes:
+    """The payload for a time, in the core deterministic encoding.
 
+    The time is text, a value, an aware datetime, a date, a timedelta, a pair of ends or a Time.
     `timescale` is "utc" or "tai". Raises ValueError, with the reason, if the time is unclear or
-    something would be lost.
+    something would be lost. Warns if an offset contradicts an elective zone.
     """
     from .times import encoding
 
-    return encoding.encode(text, tag, timescale)
+    return encoding.encode(text, tag, timescale, check)
+
+
+def to_tag(
+    time: Encodable, *, tag: int | None = None, timescale: str | None = None
+) -> cbor2.CBORTag:
+    """What `encode` writes, as a tag to place in a message for `cbor2.dumps`."""
+    from .times import cbor2_tags, encoding
+
+    return cbor2_tags.tag_of(encoding.encode(time, tag, timescale, check))
+
+
+def tag_hook(tag: cbor2.CBORTag, immutable: bool = False) -> Any:
+    """For `cbor2.loads(data, tag_hook=...)`: tags 1001 to 1003 become Time, and others pass.
+
+    An invalid time raises ValueError, which cbor2 gives as the cause of a CBORDecodeError. This
+    does not replace `check`: cbor2 has already hidden some faults, such as a repeated key.
+    """
+    return _default()._time_reader.decoded(tag) if tag.tag in _HOOKED_TAGS else tag
+
+
+def default_hook(encoder: cbor2.CBOREncoder, value: object) -> None:
+    """For `cbor2.dumps(message, default=...)`: writes a Time, whole, and a timedelta."""
+    from .times.found import Time
+
+    if not isinstance(value, Time | timedelta):
+        raise cbor2.CBOREncodeTypeError(f"cannot encode type {type(value)}")
+    encoder.encode(to_tag(value))
 
 
 def generate(

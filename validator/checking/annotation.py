@@ -27,6 +27,8 @@ def _comment(text: str) -> str:
 
 
 class Annotation:
+    """The report on a payload, and the lines that `cbortime show` prints for it."""
+
     def __init__(
         self,
         examination: Examination,
@@ -48,7 +50,7 @@ class Annotation:
         jobs: list[tuple[Node | None, Node | str, str, int, int]] = []
         if document is not None and document.root is not None:
             items = document.root.children if document.is_sequence else [document.root]
-            jobs += [(None, item, "," * (item is not items[-1]), 0, 0) for item in reversed(items)]
+            jobs += [(None, item, "" if item is items[-1] else ",", 0, 0) for item in items[::-1]]
         while jobs:
             key, node, ending, depth, embedding = jobs.pop()
             indent = "  " * min(depth, _DEEPEST_INDENT)
@@ -73,13 +75,13 @@ class Annotation:
             remarks = [remark for part in noted for remark in self._remarks(part) if remark]
             yield indent + text + (f"  {_comment('; '.join(remarks))}" if remarks else "")
             for finding in (f for part in noted for f in self._findings.pop(part, ())):
-                yield f"{indent}{'  ' * (not is_inline)}{_comment('^ ' + remark_of(finding))}"
+                yield indent + ("" if is_inline else "  ") + _comment(f"^ {remark_of(finding)}")
             if not is_inline:
                 jobs.append((None, brackets(node)[1] + closing + ending, "", depth, embedding))
                 step = 2 if type(node.value) is dict else 1
                 for at in range(len(node.children) - 1, -1, -step):
                     key = node.children[at - 1] if step == 2 else None
-                    comma = "," * (at < len(node.children) - 1)
+                    comma = "," if at < len(node.children) - 1 else ""
                     jobs.append((key, node.children[at], comma, depth + 1, embedding))
         for finding in (finding for left in self._findings.values() for finding in left):
             yield _comment(f"{finding.place()}: {remark_of(finding)}")

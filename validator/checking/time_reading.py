@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
+from cbor2 import CBORTag
+
+from ..data import writer
 from ..data.places import Places
 from ..data.tree import Node
-from ..data.values import Tag
+from ..data.values import JsonNumber, Tag
 from ..findings import Finding
 from ..rules.general import LIMIT_EXCEEDED
 from ..rules.rule import ERROR
 from ..times import keys
-from ..times.found import Time, Times
-from ..times.meaning import Interpreter, Meaning, seconds_in
-from ..times.text import caveat_of, text_of
-from ..times.value_form import to_value
+from ..times.cbor2_tags import payload_of
+from ..times.found import AsRead, Time, Times, deferred, described, keeping
+from ..times.meaning import Interpreter
 from .annotation import Annotation
 from .checker import Checker, Examination
 
@@ -25,14 +27,16 @@ _UNSAID = "read as an instant, although etime-detailed may also be a duration"
 
 
 class TimeReader:
-    """Options can hide an error from the report, but cannot give a faulty time a meaning.
+    """Reads the times of payloads under one checker's options.
 
+    Options can hide an error from the report, but cannot give a faulty time a meaning.
     So where they might, a second checker, which hides nothing, says which times are sound.
     """
 
     def __init__(self, checker: Checker) -> None:
         self._checker = self._frank = checker
-        self._interpreter = Interpreter(checker.criteria.layout.slots)
+        self._defined = frozenset(checker.criteria.layout.slots)
+        self._interpreter = Interpreter(self._defined)
         settings = checker.criteria.settings
         if not settings.time_rules or not checker.criteria.has_every_error:
             # Without the time rules COSE stays shut unless it is asked for, and so it does here.
@@ -47,12 +51,28 @@ class TimeReader:
         if not _was_checked_whole(found):
             return Times([], report)
         faulty, places = _around_errors(found, lambda finding: True), Places()
-        times = [
-            _described(meaning, node, places, found.roles.get(id(node.value)))
-            for node, tag, content in _outermost(found)
-            if node not in faulty and (meaning := self._interpreter.content(tag, content.value))
-        ]
+        times = []
+        for node, tag, content in _outermost(found):
+            if node in faulty or not (meaning := self._interpreter.content(tag, content.value)):
+                continue
+            time = described(
+                meaning,
+                places.path(node),
+                places.offset(node, node.start),
+                tag if type(node.value) is Tag else None,
+                _UNSAID if found.roles.get(id(node.value)) == keys.EITHER else None,
+            )
+            if type(content.value) is not JsonNumber:  # which has no encoding, and no members
+                keeping(time, AsRead(writer.encode(Tag(tag, content.value)), self._defined))
+            times.append(time)
         return Times(times, report)
+
+    def decoded(self, tag: CBORTag) -> Time:
+        """The time of a tag that cbor2 has decoded. Raises ValueError unless it is valid."""
+        payload = payload_of(tag)
+        if not self._frank.is_valid(payload):
+            raise ValueError(f"tag {tag.tag} is {self._frank.check(payload)}")
+        return deferred(AsRead(payload, self._defined))
 
     def annotation(self, payload: bytes | str) -> Annotation:
         found = self._checker.examine(payload)
@@ -105,18 +125,3 @@ def _outermost(found: Examination) -> Iterator[tuple[Node, int, Node]]:
             pending += reversed(node.children)
         elif (inner := found.embedded.get(node)) and inner.root:
             pending.append(inner.root)
-
-
-def _described(meaning: Meaning, node: Node, places: Places, role: str | None) -> Time:
-    first = next(iter(seconds_in(meaning)), None)
-    caveats = [_UNSAID if role == keys.EITHER else None, caveat_of(meaning)]
-    return Time(
-        path=places.path(node),
-        offset=places.offset(node, node.start),
-        tag=node.value.number if type(node.value) is Tag else None,
-        value=to_value(meaning),
-        zone=first.zone if first else None,
-        suffixes=first.suffixes if first else {},
-        text=text_of(meaning),
-        caveat="; ".join(filter(None, caveats)) or None,
-    )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import re
 import sys
-from collections.abc import Iterator
+import warnings
 
 from ..api import encode, read_times
 from ..data.notation import one_line
@@ -13,16 +13,18 @@ from ..data.reader import read
 from ..findings import remark_of
 from ..limits import MAX_DEPTH
 from ..times import encoding, keys
-from ..times.meaning import seconds_in
-from ..times.parsing import contradiction
 from .status import VALID, UsageError, complain
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    # So that -1.25s is not taken for a flag. Python does this itself from 3.14.
-    vars(parser)["_negative_number_matcher"] = re.compile(r"-\.?\d")
+    # So that -1.25s and -PT1H are not taken for flags.
+    vars(parser)["_negative_number_matcher"] = re.compile(r"-(\.?\d|P)")
     add = parser.add_argument
-    add("text", metavar="TEXT", help="an RFC 9557 date-time, a date, 90s, or START/END")
+    add(
+        "text",
+        metavar="TEXT",
+        help="a date-time, a date, now, @SECONDS, 1h30m, or START/END",
+    )
     add("--to", choices=("hex", "diag", "cbor"), default="hex", help="the form (default: hex)")
     add(
         "--tag",
@@ -42,11 +44,19 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.to == "cbor" and sys.stdout.isatty():
         raise UsageError("--to cbor writes binary data; send it to a file or a pipe")
     try:
-        data = encode(arguments.text, tag=arguments.tag, timescale=arguments.timescale)
+        with warnings.catch_warnings(record=True) as doubts:
+            warnings.simplefilter("always", UserWarning)
+            data = encode(arguments.text, tag=arguments.tag, timescale=arguments.timescale)
     except ValueError as error:
         raise UsageError(error) from None
-    for remark in _remarks(arguments, data):
-        complain(remark)
+    for doubt in doubts:
+        complain(f"warning: {doubt.message}")
+    times = read_times(data)
+    for finding in times.report.findings:
+        complain(remark_of(finding))
+    for time in times:
+        if time.caveat and arguments.timescale:
+            complain(f"note: {time.caveat}")
     if arguments.to == "cbor":
         sys.stdout.buffer.write(data)
     elif arguments.to == "hex":
@@ -54,16 +64,3 @@ def run(arguments: argparse.Namespace) -> int:
     elif root := read(data, MAX_DEPTH).root:
         print(one_line(root))
     return VALID
-
-
-def _remarks(arguments: argparse.Namespace, data: bytes) -> Iterator[str]:
-    """What the user may not have meant, or may not expect."""
-    for part in seconds_in(encoding.read(arguments.text)):
-        if reason := contradiction(part):
-            yield f"warning: {reason}; the offset was used"
-    times = read_times(data)
-    for finding in times.report.findings:
-        yield remark_of(finding)
-    for time in times:
-        if time.caveat and arguments.timescale:
-            yield f"note: {time.caveat}"

@@ -11,22 +11,23 @@ DATE_TIME = re.compile(
     _DATE + r"T([0-9]{2}):([0-9]{2}):([0-9]{2})(\.[0-9]+)?(?:Z|([+-])([0-9]{2}):([0-9]{2}))"
 )
 OFFSET = re.compile("([+-])([01][0-9]|2[0-3]):([0-5][0-9])")
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 DAY = 86400
 YEAR_0, YEAR_10000 = -62167219200, 253402300800  # in seconds since 1970
-_CYCLE_YEARS, CYCLE_DAYS = 400, 146097  # after which the calendar repeats
+CYCLE_YEARS, CYCLE_DAYS = 400, 146097  # after which the calendar repeats
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
 def days_from(year: int, month: int, day: int) -> int:
     """Days since 1970-01-01. Raises ValueError for a day that does not exist."""
-    cycles, year = divmod(year - 1, _CYCLE_YEARS)
+    cycles, year = divmod(year - 1, CYCLE_YEARS)
     return date(year + 1, month, day).toordinal() - _EPOCH + cycles * CYCLE_DAYS
 
 
 def date_of(days: int) -> tuple[int, int, int]:
     cycles, ordinal = divmod(days + _EPOCH - 1, CYCLE_DAYS)
     day = date.fromordinal(ordinal + 1)
-    return day.year + cycles * _CYCLE_YEARS, day.month, day.day
+    return day.year + cycles * CYCLE_YEARS, day.month, day.day
 
 
 def date_text(days: int) -> str:
@@ -40,9 +41,15 @@ def date_time_text(seconds: int) -> str:
 
 def offset_text(seconds: int) -> str:
     minutes, odd = divmod(abs(seconds), 60)
-    return f"{'-' if seconds < 0 else '+'}{minutes // 60:02}:{minutes % 60:02}" + f":{odd:02}" * (
-        odd > 0
-    )
+    text = f"{'-' if seconds < 0 else '+'}{minutes // 60:02}:{minutes % 60:02}"
+    return f"{text}:{odd:02}" if odd else text
+
+
+def offset_seconds(text: str) -> int | None:
+    """How far an offset like +01:00 is ahead of UTC; None for any other text."""
+    if (match := OFFSET.fullmatch(text)) is None:
+        return None
+    return (int(match[2]) * 3600 + int(match[3]) * 60) * (-1 if match[1] == "-" else 1)
 
 
 def day_of(match: re.Match[str]) -> int:

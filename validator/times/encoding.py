@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from datetime import date, timedelta
+from typing import Any, TypeAlias
 
 from ..data import writer
-from ..data.values import NINT_MIN, UINT_MAX, Tag, Value, bignum
+from ..data.notation import brief
+from ..data.values import NINT_MIN, UINT_MAX, Tag, Value, bignum, from_key
+from ..findings import Report
 from ..wording import listed, printable, shortened
 from . import exact, keys
-from .exact import Exact
-from .meaning import TAI, UTC, ZONE, Day, Meaning, Period, Seconds, seconds_in
+from .found import Time, as_read, meaning_of
+from .meaning import TAI, UTC, ZONE, Day, Meaning, Period, Seconds, period_of, seconds_in
+from .native import from_python
 from .parsing import parse
 from .text import text_of
 from .value_form import from_json, from_value
+
+_Single: TypeAlias = str | Mapping[str, Any] | Time | date | timedelta  # a datetime is a date
+Encodable: TypeAlias = _Single | tuple[_Single, _Single] | list[Any]
 
 TIMESCALES = {"utc": UTC, "tai": TAI}
 _CRITICAL_TIMESCALE, _ELECTIVE_TIMESCALE = 13, -1
@@ -27,40 +35,96 @@ _TAGS = {
 }
 
 
-def encode(time: str | Mapping[str, Any], tag: int | None, timescale: str | None) -> bytes:
-    """Raises ValueError, saying why, where the time is unclear or something would be lost."""
-    if not isinstance(time, str | Mapping):
-        raise TypeError(f"expected the time as text or as a value, not {type(time).__name__}")
-    if timescale is not None and timescale not in TIMESCALES:
+def encode(
+    time: Encodable, tag: int | None, timescale: str | None, check: Callable[[bytes], Report]
+) -> bytes:
+    """The payload for a time. Raises ValueError, saying why, if it is unclear or would lose a part.
+
+    `check` judges the result, and so it alone knows how a zone or a suffix may be spelt.
+    """
+    if timescale not in (None, *TIMESCALES):
         raise ValueError(f"timescale must be {listed(TIMESCALES, 'or')}, not {timescale!r}")
+    if isinstance(time, Time) and timescale is None and (tag is None or tag == time.tag):
+        if source := as_read(time):
+            return writer.encode(_sorted(source.item()))
+        tag = time.tag
     try:
-        meaning = read(time)
+        meaning = _read(time, TIMESCALES[timescale or "utc"])
         if timescale is not None:
             meaning = _on(meaning, TIMESCALES[timescale])
-        return writer.encode(_tagged(meaning, tag))
+        payload = writer.encode(_sorted(_tagged(meaning, tag)))
+        for finding in check(payload).findings:
+            if finding.severity == "error":
+                raise ValueError(finding.sentence())
     except ValueError as error:
-        given = f'"{shortened(time, 80)}"' if isinstance(time, str) else "the value"
-        raise ValueError(printable(f"cannot encode {given}: {error}")) from None
+        raise ValueError(printable(f"cannot encode {_named(time)}: {error}")) from None
+    for doubt in dict.fromkeys(doubt for part in seconds_in(meaning) for doubt in part.doubts):
+        warnings.warn(printable(doubt), stacklevel=3)  # at the caller of the public function
+    return payload
 
 
-def read(time: str | Mapping[str, Any]) -> Meaning:
+def _named(time: Encodable) -> str:
+    if isinstance(time, str):
+        return f'"{shortened(time, 80)}"'
+    if isinstance(time, date | timedelta):
+        return f"the {type(time).__name__} {time}"
+    if isinstance(time, Time):
+        return "the time"
+    return "the value" if isinstance(time, Mapping) else "the period"
+
+
+def _read(time: Encodable, timescale: int) -> Meaning:
+    """`timescale` is that of a duration which names none, as in text or a timedelta."""
+    if not isinstance(time, tuple | list):
+        return _read_single(time, timescale)
+    if len(time) != 2:
+        raise ValueError(f"it takes a pair such as (start, end), not {len(time)} parts")
+    return period_of(*(None if part is None else _read_single(part, timescale) for part in time))
+
+
+def _read_single(time: object, timescale: int) -> Meaning:
+    if isinstance(time, Time):
+        return meaning_of(time)
+    if isinstance(time, Mapping):
+        return from_value(time, strict=True)
+    if isinstance(time, date | timedelta):
+        return _counted_on(from_python(time), timescale)
     if not isinstance(time, str):
-        return from_value(time)
+        kinds = "text, a value, a Time, a datetime, a date, a timedelta or a pair of ends"
+        raise TypeError(f"expected the time as {kinds}, not {type(time).__name__}")
     text = time.removeprefix("\ufeff").strip()
-    return from_json(text) if text.startswith("{") else parse(text)
+    if text.startswith("{"):
+        return from_json(text, strict=True)
+    return _counted_on(parse(text), timescale)
+
+
+def _counted_on(meaning: Meaning, timescale: int) -> Meaning:
+    """Gives a duration, alone or in a period, this timescale. Its number stays."""
+    if isinstance(meaning, Period) and meaning.duration:
+        return meaning._replace(duration=replace(meaning.duration, timescale=timescale))
+    if isinstance(meaning, Seconds) and meaning.kind == keys.DURATION:
+        return replace(meaning, timescale=timescale)
+    return meaning
 
 
 def _on(meaning: Meaning, timescale: int) -> Meaning:
-    def converted(time: Seconds) -> Seconds:
-        if time.kind == keys.INSTANT or time.timescale not in (UTC, TAI):
-            return time.on(timescale)
-        return replace(time, timescale=timescale)
-
-    if isinstance(meaning, Period):
-        return Period(*(part and converted(part) for part in meaning))
-    if isinstance(meaning, Day) and timescale != UTC:
-        raise ValueError("a date has no timescale")
-    return meaning if isinstance(meaning, Day) else converted(meaning)
+    """The same time on another timescale."""
+    if isinstance(meaning, Day):
+        if timescale != UTC:
+            raise ValueError("a date has no timescale")
+        return meaning
+    if isinstance(meaning, Seconds):
+        is_length = meaning.kind == keys.DURATION and meaning.timescale in (UTC, TAI)
+        return _counted_on(meaning, timescale) if is_length else meaning.on(timescale)
+    start, end, duration = meaning
+    if duration and duration.timescale != timescale:
+        # Both ends stay where they are, so the count changes by the leap seconds between them.
+        ends = [instant.on(timescale) for instant in meaning.ends()]
+        for instant in ends:
+            _refuse_leap(instant)
+        number = Period(*ends).third_part().number
+        duration = replace(duration, number=number, timescale=timescale)
+    return Period(start and start.on(timescale), end and end.on(timescale), duration)
 
 
 def _tagged(meaning: Meaning, tag: int | None) -> Tag:
@@ -89,7 +153,7 @@ def _beyond_seconds(time: Seconds) -> str:
         "the suffix": time.suffixes,
         "the timescale": time.timescale != UTC,
         "the clock quality": time.accuracies,
-    }
+    } | {f"key {brief(from_key(key))}": True for key in time.others}
     return next((name for name, is_there in parts.items() if is_there), "")
 
 
@@ -131,16 +195,16 @@ def _refuse_leap(time: Seconds) -> None:
 
 def _time_map(time: Seconds) -> dict[Value, Value]:
     _refuse_leap(time)
-    members = _base_time(time)
+    members = _base_time(time) | time.others
     if time.timescale == TAI:
         members[_CRITICAL_TIMESCALE] = TAI
     elif time.timescale != UTC:  # under the critical key, an unregistered one would be an error
         members[_ELECTIVE_TIMESCALE] = _unregistered(time.timescale)
     if time.zone is not None:
         members[keys.ZONES[ZONE in time.critical]] = time.zone
-    for name, value in _in_order(time.suffixes).items():
+    for name, value in time.suffixes.items():
         members.setdefault(keys.SUFFIXES[name in time.critical], {})[name] = value
-    return _in_order(members | {key: _time_map(inner) for key, inner in time.accuracies.items()})
+    return members | {key: _time_map(inner) for key, inner in time.accuracies.items()}
 
 
 def _unregistered(timescale: int | str) -> int | str:
@@ -152,8 +216,9 @@ def _unregistered(timescale: int | str) -> int | str:
 
 
 def _base_time(time: Seconds) -> dict[Value, Value]:
-    number = time.number
-    if not isinstance(number, Exact):
+    if (number := time.number) is None:
+        raise ValueError("its seconds are in a form that cannot be counted")
+    if isinstance(number, float):
         return {keys.SECONDS: number}
     if time.scaled is not None:
         trimmed = time.scaled.trimmed()
@@ -177,5 +242,18 @@ def _in_64_bits(number: int, what: str) -> int:
     return number
 
 
-def _in_order(members: Mapping[Any, Value]) -> dict[Value, Value]:
-    return {key: members[key] for key in sorted(members, key=writer.encode)}
+def _sorted(item: Tag) -> Tag:
+    """Puts the keys of every map in the item in the order of their bytes, in place."""
+    parts: list[Value] = [item]
+    for part in parts:  # grows as it goes, since a member may be nested too deeply to recurse
+        if type(part) is Tag:
+            parts.append(part.value)
+        elif type(part) is list:
+            parts += part
+        elif type(part) is dict:
+            parts += [*map(from_key, part), *part.values()]
+    for part in reversed(parts):  # a map that is a key must be sorted before it is compared
+        if type(part) is dict and len(part) > 1:
+            for key in sorted(part, key=lambda key: writer.encode(from_key(key))):
+                part[key] = part.pop(key)
+    return item

@@ -150,6 +150,20 @@ def rounded(number: Exact) -> int | None:
     return (halves + 1) // 2 * (-1 if number.mantissa < 0 else 1)
 
 
+def floored(number: Exact) -> tuple[int, bool]:
+    """The floor, and whether it is the number itself.
+
+    Raises OverflowError for a number that is past 2**64 and too long to write out.
+    """
+    if written := scaled(number):
+        return written.floor, written.units % 10**written.places == 0
+    if (near := rounded(number)) is None:
+        raise OverflowError
+    if is_less(number, Exact(near)):
+        return near - 1, False
+    return near, not is_less(Exact(near), number)
+
+
 def _bounds(number: Exact, common: int, bits: int) -> tuple[Exact, Exact]:
     """Binary bounds on number / 5**common, from a power of five rounded down and up."""
     low = high = 1

@@ -15,6 +15,8 @@ UTC, TAI = 0, 1
 TIMESCALE_NAMES: dict[Value, str] = {UTC: "UTC", TAI: "TAI"}
 ACCURACIES = {key: keys.MEANINGS[key][0] for key in keys.NESTED_DURATIONS}
 ZONE = ""  # among the names of suffixes, stands for the zone
+_BASES = (keys.SECONDS, keys.DECIMAL, keys.BIGFLOAT)
+_INTERPRETED = (*_BASES, *keys.FRACTIONS, *keys.TIMESCALES, *keys.ZONES, *keys.SUFFIXES)
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +32,8 @@ class Seconds:
     critical: frozenset[str] = frozenset()  # the suffixes, and ZONE, that a reader must honour
     accuracies: dict[int, Seconds] = field(default_factory=dict)  # under keys -7 and -8
     date_time: str | None = None  # the RFC 3339 text that it was read from, with its offset
+    others: dict[Value, Value] = field(default_factory=dict)  # members that no field above holds
+    doubts: tuple[str, ...] = ()  # what was overruled in the text or the object that it came from
 
     @property
     def scaled(self) -> Scaled | None:
@@ -52,6 +56,8 @@ class Seconds:
 
 
 class Period(NamedTuple):
+    """Two of its parts are given, and the third is None."""
+
     start: Seconds | None
     end: Seconds | None
     duration: Seconds | None = None
@@ -59,6 +65,27 @@ class Period(NamedTuple):
     @property
     def kind(self) -> str:
         return "period"
+
+    def third_part(self) -> Seconds:
+        """The part that was left out. Raises ValueError, saying why it cannot be worked out.
+
+        It is on the timescale of the duration; between a UTC end and a TAI end, on TAI.
+        """
+        one, other = seconds_in(self)
+        scale = other.timescale if self.duration or one.timescale == other.timescale else TAI
+        one, other = one.on(scale), other.on(scale)
+        if one.scaled is None or other.scaled is None:
+            raise ValueError("a number in it cannot be written out")
+        if one.is_leap:
+            raise ValueError("a count of UTC seconds has no place for a leap second")
+        if self.duration is None:
+            return Seconds(keys.DURATION, other.scaled.plus(one.scaled, -1).exact(), scale)
+        number = one.scaled.plus(other.scaled, 1 if self.start else -1).exact()
+        return Seconds(keys.INSTANT, number, scale, zone=one.zone)
+
+    def ends(self) -> tuple[Seconds, Seconds]:
+        """The start and the end. Raises ValueError as `third_part` does."""
+        return self.start or self.third_part(), self.end or self.third_part()
 
 
 class Day(NamedTuple):
@@ -80,6 +107,20 @@ Meaning: TypeAlias = Seconds | Period | Day
 def seconds_in(meaning: Meaning) -> list[Seconds]:
     parts = meaning if isinstance(meaning, Period) else [meaning]
     return [part for part in parts if isinstance(part, Seconds)]
+
+
+def period_of(first: Meaning | None, second: Meaning | None) -> Period:
+    """The period of two parts, as in START/END. Raises ValueError, saying why, if there is none."""
+    if first is None or second is None:
+        raise ValueError("a period cannot be open-ended (RFC 9581 §5)")
+    if not isinstance(first, Seconds) or not isinstance(second, Seconds):
+        kind = second.kind if isinstance(first, Seconds) else first.kind
+        raise ValueError(f"a period's end is an instant, with a time and an offset, not a {kind}")
+    if first.kind == keys.INSTANT:
+        return Period(first, second) if second.kind == keys.INSTANT else Period(first, None, second)
+    if second.kind == keys.DURATION:
+        raise ValueError("a period needs a start or an end, not two durations")
+    return Period(None, second, first)
 
 
 def of_date_time(text: str) -> Seconds:
@@ -139,6 +180,7 @@ class Interpreter:
             value = members[key]
             if inner := self._plain(value, keys.DURATION) or _of_number(value, keys.DURATION):
                 time.accuracies[key] = inner
+                del time.others[key]
         return time
 
     def _plain(self, members: Value, role: str) -> Seconds | None:
@@ -159,9 +201,14 @@ class Interpreter:
                 parts = value if type(value) is list else [value]
                 if all(type(text) is str for text in (name, *parts)):
                     suffixes[name] = value
-                    critical.update([name] * (key > 0))
+                    if key > 0:
+                        critical.add(name)
         zone = members[zones[0]] if len(zones) == 1 else None
-        return Seconds(role, number, scales[0], False, zone, suffixes, frozenset(critical))
+        taken = self._among(members, _INTERPRETED)
+        others = {key: value for key, value in members.items() if key not in taken}
+        return Seconds(
+            role, number, scales[0], False, zone, suffixes, frozenset(critical), others=others
+        )
 
     def _among(self, members: dict[Value, Value], wanted: tuple[int, ...]) -> list[int]:
         return [key for key in wanted if key in members and key in self.defined]

@@ -1,70 +1,83 @@
-"""Reads a time from text: RFC 9557, a date, seconds with an s, or two of them as a period."""
+"""Reads a time from text: a date-time, a date, a duration, or two of them as a period.
+
+A date-time is rewritten as RFC 3339 and read as tag 0 is. Whether a zone or a suffix is well spelt
+is not decided here: the schema's grammar judges the payload that they go into.
+"""
 
 from __future__ import annotations
 
 import re
 from dataclasses import replace
+from time import time_ns
 
 from ..strings import rfc3339
+from ..strings.numerals import read_numeral
 from ..wording import shortened
 from . import keys
-from .exact import read_decimal
-from .meaning import ZONE, Meaning, Period, Seconds, of_date, of_date_time
+from .exact import Scaled
+from .meaning import ZONE, Day, Meaning, Seconds, of_date, of_date_time, period_of
 from .text import zone_offset
 
-_DURATION = re.compile(r"(-?[0-9]+(?:\.[0-9]+)?)s")
-_BRACKET = re.compile(r"\[(!?)([^\[\]]*)\]")
-_ZONE_PART = re.compile(r"(?!\.\.?$)[A-Za-z._][A-Za-z._0-9+-]*")
-_SUFFIX = re.compile(r"([a-z_][a-z_0-9-]*)=([A-Za-z0-9]+(?:-[A-Za-z0-9]+)*)")
-_MINUTE = r"\d{4}-\d\d-\d\dT\d\d:\d\d"
-_SECOND = _MINUTE + r":\d\d(\.\d+)?"
+_DATE = r"(?P<year>\d{4}|[+-]?\d{6})-(?P<month>\d\d)-(?P<day>\d\d)"
+_CLOCK = r"(?P<hour>\d\d)(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?=[+-]\d\d:))"
+_OFFSET = r"(?P<offset>Z|UTC|GMT|[+-]\d\d(?:\d\d|:\d\d(?::[0-5]\d)?)?)"
+# After " +0100", Go names the zone and may add a monotonic clock. The offset has said it all.
+_GO_TAIL = r"(?:(?<= [+-]\d{4}) (?!TAI|GPS)(?:[A-Z]{3,5}|[+-]\d{2,4})(?: M=[+-][\d.]+)?)?"
+_WEEKDAYS = ("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN")
+_MONTHS = tuple(name.upper() for name in rfc3339.MONTHS)
+_WEEKDAY = f"(?P<weekday>{'|'.join(_WEEKDAYS)})"
+_MONTH = f"(?P<month>{'|'.join(_MONTHS)})"
+_HALF = "(?: (?P<half>AM|PM))?"
+_DATE_TIMES = (
+    rf"{_DATE}[T ]{_CLOCK} ?{_OFFSET}{_GO_TAIL}",
+    rf"{_WEEKDAY} {_MONTH} +(?P<day>\d\d?) {_CLOCK}{_HALF} {_OFFSET} (?P<year>\d{{4}})",  # date
+    rf"{_WEEKDAY},? +(?P<day>\d\d?) {_MONTH} (?P<year>\d{{4}}) {_CLOCK}{_HALF} {_OFFSET}",  # -R
+)
+_BRACKET = r"\[(!?)([^\[\]]*)\]"
+
+_NUMBER, _ISO_NUMBER = r"(\d+(?:\.\d+)?)", r"(\d+(?:[.,]\d+)?)"  # 1,500ms could be 1500 ms
+_UNITS = {
+    "h": Scaled(3600),
+    "m": Scaled(60),
+    "s": Scaled(1),
+    "ms": Scaled(1, 3),
+    "[u\u00b5\u03bc]s": Scaled(1, 6),
+    "ns": Scaled(1, 9),
+}
+# Each has a group for its sign, and then one for each unit in turn.
+_DURATIONS = (
+    r"([+-]?)(?=\d)" + "".join(f"(?:{_NUMBER}{unit})?" for unit in _UNITS),
+    r"(?i)([+-]?)PT(?=\d)" + "".join(f"(?:{_ISO_NUMBER}{unit})?" for unit in "HMS"),
+)
+
+_START = r"(\d{4}|[+-]?\d{6})-\d\d-\d\d[T ]\d\d:\d\d(:\d\d([.,]\d+)?)?"
+_NO_OFFSET = "it has no offset, so it names no one instant; add Z for UTC, or one like +01:00"
 # What a text that is nearly right lacks. The first pattern that matches its start speaks.
 _NEAR_MISSES = (
+    (_START + "$", _NO_OFFSET),
+    (_START + " ?[+-]", "an offset is written like +01:00, and only brackets may follow it"),
+    (_START, "after the time comes Z or an offset like +01:00, and then any zone in brackets"),
+    (_WEEKDAY, "give its zone as UTC or as an offset like +0100, as `date -u` and `date -R` do"),
+    (r"[+-]?\d{4,}-\d\d-", "write it like 2024-02-29T12:30:00Z; other years like +012024"),
     (
-        _SECOND + "$",
-        "it has no offset, so it names no one instant; add Z for UTC, or one like +01:00",
+        r"[+-]?(P[\d.,]+[YMWD]|[\d.]+ ?(D|W|Y|MO))",
+        "days, weeks, months and years have no fixed length; give hours or less, like 24h",
     ),
-    (_SECOND + r" ?[+-]", "an offset is written like +01:00, straight after the time"),
-    (_SECOND + ",", "a fraction is written with a point"),
-    (_SECOND, "after the time comes Z or an offset like +01:00, and then any zone in brackets"),
-    (_MINUTE + r"(?!:)", "it has no seconds; write the time of day like 12:30:00"),
-    (r"[+-]?\d{5,}-|-\d{4}-", "text can name only the years 0000 to 9999"),
-    (r"-?P[\dT]", "RFC 9581's durations are not ISO 8601's; give seconds, like 90s"),
-    (r"-?[\d.]+$", "a bare number could be anything; write a duration like 90s, or a date-time"),
-    (r"[+-]?[\d.,]+ ?[^\d:-]+$", "a duration is given in seconds, like 90s or -1.25s"),
+    ("@", "after @ come the seconds since 1970, like @1709209800.25"),
+    (r"-?[\d.]+$", "a bare number could be anything; write a duration like 90s, or @SECONDS"),
+    (r"[+-]?(PT|[\d.,]+ ?[^\d:.,-])", "a duration is written like 1h30m, -1.25s, 500ms or PT1H30M"),
     ("", "expected a time like 2024-02-29T12:30:00Z, 2024-02-29, 90s or START/END"),
 )
 
 
 def parse(text: str) -> Meaning:
-    """Raises ValueError, saying why, unless the text names exactly one time."""
+    """The one time that the text names. Raises ValueError, saying why, if there is none."""
     halves = _halves(text)
     if len(halves) == 1:
         return _single(halves[0])
-    if len(halves) > 2 or not any("T" in half.upper() or "-" in half for half in halves):
+    if len(halves) > 2 or all(half.isdigit() for half in halves):
         raise ValueError("expected a date like 2024-02-29, or START/END, START/90s or 90s/END")
-    if not all(half.strip(".") for half in halves):
-        raise ValueError("a period cannot be open-ended (RFC 9581 §5)")
-    first, second = map(_single, halves)
-    if not isinstance(first, Seconds) or not isinstance(second, Seconds):
-        raise ValueError("a period's end is an instant, not a date; add a time and an offset")
-    if first.kind == keys.INSTANT:
-        return Period(first, second) if second.kind == keys.INSTANT else Period(first, None, second)
-    if second.kind == keys.DURATION:
-        raise ValueError("a period needs a start or an end, not two durations")
-    return Period(None, second, first)
-
-
-def contradiction(time: Seconds) -> str | None:
-    """How the offset that an instant was written with fails to fit its zone (RFC 9557 §3.4)."""
-    if time.zone is None or time.date_time is None or time.date_time.endswith(("Z", "-00:00")):
-        return None
-    written, zone = time.date_time[-6:], shortened(time.zone, 60)
-    if (ahead := zone_offset(time)) is None:
-        return f"the offset {written} cannot be checked, since {zone} is no known zone"
-    if (actual := rfc3339.offset_text(ahead)) != written:
-        return f"the offset {written} contradicts the zone {zone}, which is at {actual} then"
-    return None
+    return period_of(*(_single(half) if half.strip(".") else None for half in halves))
 
 
 def _halves(text: str) -> list[str]:
@@ -78,45 +91,137 @@ def _halves(text: str) -> list[str]:
     return halves
 
 
-def _single(text: str) -> Meaning:
-    body, bracket, rest = text.partition("[")
-    duration = _DURATION.fullmatch(body)
-    if duration or rfc3339.DATE.fullmatch(body):
-        if bracket:
+def _single(text: str) -> Seconds | Day:
+    body = text.partition("[")[0]
+    brackets = text[len(body) :]
+    if plain := _duration(body) or _day(body):
+        if brackets:
             raise ValueError("only a date-time can have a zone or a suffix in brackets")
-        return Seconds(keys.DURATION, read_decimal(duration[1])) if duration else of_date(body)
-    # RFC 3339 §5.6 allows lower case, and a space for the T.
-    body = re.sub(r"^(.{10}) ", r"\1T", body.upper())
-    if not rfc3339.DATE_TIME.fullmatch(body):
-        raise ValueError(next(why for start, why in _NEAR_MISSES if re.match(start, body, re.A)))
-    time = of_date_time(body)
-    if _BRACKET.sub("", bracket + rest):
+        return plain
+    time, ahead = _instant(body.upper())
+    time = _with_brackets(time, brackets)
+    if ahead is None or (reason := _contradiction(time, ahead)) is None:
+        return time
+    if ZONE in time.critical:
+        raise ValueError(f"{reason}; a critical zone must agree (RFC 9557 §3.4)")
+    return replace(time, doubts=(f"{reason}; the offset was used", *time.doubts))
+
+
+def _duration(text: str) -> Seconds | None:
+    if (match := _first_match(_DURATIONS, text)) is None:
+        return None
+    sign, *counts = match.groups()
+    total = Scaled(0)
+    for digits, unit in zip(counts, _UNITS.values(), strict=False):
+        if digits:
+            count = _decimal(digits)
+            part = Scaled(count.units * unit.units, count.places + unit.places)
+            total = total.plus(part, -1 if sign == "-" else 1)
+    return Seconds(keys.DURATION, total.exact())
+
+
+def _day(text: str) -> Day | None:
+    match = re.fullmatch(_DATE, text, re.ASCII)
+    return _day_of(match) if match else None
+
+
+def _day_of(match: re.Match[str]) -> Day:
+    year, month, day = match["year"], match["month"], match["day"].zfill(2)
+    if month in _MONTHS:
+        month = f"{_MONTHS.index(month) + 1:02}"
+    if len(year) == 4:
+        return of_date(f"{year}-{month}-{day}")
+    if year == "-000000":
+        raise ValueError("the year 0 has no minus sign")
+    try:
+        return Day(rfc3339.days_from(int(year), int(month), int(day)))
+    except ValueError:
+        raise ValueError(f"there is no day {year}-{month}-{day}") from None
+
+
+def _instant(text: str) -> tuple[Seconds, int | None]:
+    """The instant, and how far its clock is ahead of UTC, if the text claims a local time."""
+    if text == "NOW":
+        return Seconds(keys.INSTANT, Scaled(time_ns(), 9).exact()), None
+    if count := re.fullmatch(r"@(-?\d+(?:\.\d+)?)", text, re.ASCII):
+        return Seconds(keys.INSTANT, _decimal(count[1]).exact()), None
+    if match := _first_match(_DATE_TIMES, text):
+        return _date_time(match)
+    raise ValueError(next(why for start, why in _NEAR_MISSES if re.match(start, text, re.ASCII)))
+
+
+def _date_time(match: re.Match[str]) -> tuple[Seconds, int | None]:
+    day, weekday = _day_of(match), match.groupdict().get("weekday")
+    if weekday not in (None, _WEEKDAYS[(day.days + 3) % 7]):  # day 0 was a Thursday
+        raise ValueError(f"the weekday does not fit {day.date}")
+    offset, odd_seconds = _offset(match["offset"])
+    # RFC 3339 has four digits for the year and no seconds in an offset. So what it cannot say is
+    # read in another cycle of the calendar, or at a whole minute, and is then moved.
+    within = day if day.date else Day(day.days % rfc3339.CYCLE_DAYS)
+    time = of_date_time(f"{within.date}T{_clock(match)}{offset}")
+    if move := (day.days - within.days) * rfc3339.DAY - odd_seconds:
+        if time.scaled is None or (time.is_leap and odd_seconds):
+            raise ValueError("its seconds cannot be counted in that year or at that offset")
+        time = replace(time, number=time.scaled.plus(Scaled(move)).exact(), date_time=None)
+    ahead = None if offset == "-00:00" else rfc3339.offset_seconds(offset)
+    return time, None if ahead is None else ahead + odd_seconds
+
+
+def _clock(match: re.Match[str]) -> str:
+    hour = int(match["hour"])
+    if half := match.groupdict().get("half"):
+        if not 1 <= hour <= 12:
+            raise ValueError(f"there is no hour {hour} {half}")
+        hour = hour % 12 + (12 if half == "PM" else 0)
+    return f"{hour:02}:{match['minute'] or '00'}:{(match['second'] or '00').replace(',', '.')}"
+
+
+def _offset(text: str) -> tuple[str, int]:
+    """The offset as RFC 3339 writes it, and the seconds that this leaves out."""
+    if text.isalpha():
+        return "Z", 0
+    sign, digits = text[0], text[1:].replace(":", "").ljust(6, "0")
+    return f"{sign}{digits[:2]}:{digits[2:4]}", int(sign + digits[4:])
+
+
+def _decimal(text: str) -> Scaled:
+    whole, _, fraction = text.replace(",", ".").partition(".")
+    return Scaled(read_numeral(whole + fraction), len(fraction))
+
+
+def _first_match(patterns: tuple[str, ...], text: str) -> re.Match[str] | None:
+    return next(filter(None, (re.fullmatch(one, text, re.ASCII) for one in patterns)), None)
+
+
+def _with_brackets(time: Seconds, brackets: str) -> Seconds:
+    if re.sub(_BRACKET, "", brackets):
         raise ValueError("expected only [zone] and [key=value] after the offset")
-    for index, (flag, content) in enumerate(_BRACKET.findall(bracket + rest)):
+    for index, (flag, content) in enumerate(re.findall(_BRACKET, brackets)):
         if "=" in content:
             time = _with_suffix(time, content, bool(flag))
         elif index:
             raise ValueError("there can be one zone, and it comes before any suffix")
         else:
-            time = replace(time, zone=_zone(content), critical=frozenset([ZONE] * bool(flag)))
-    if ZONE in time.critical and (reason := contradiction(time)):
-        raise ValueError(f"{reason}; a critical zone must agree (RFC 9557 §3.4)")
+            time = replace(time, zone=content, critical=frozenset([ZONE] if flag else []))
     return time
 
 
-def _zone(name: str) -> str:
-    if rfc3339.OFFSET.fullmatch(name) or all(map(_ZONE_PART.fullmatch, name.split("/"))):
-        return name
-    raise ValueError("a zone is a name like Europe/Paris, or an offset from -23:59 to +23:59")
-
-
 def _with_suffix(time: Seconds, content: str, is_critical: bool) -> Seconds:
-    if (match := _SUFFIX.fullmatch(content)) is None:
-        raise ValueError("a suffix has a lower-case key and letters or digits, like [u-ca=hebrew]")
-    name, value = match[1], match[2].split("-") if "-" in match[2] else match[2]
-    # Of two elective suffixes with one key, the first counts.
-    if time.suffixes.setdefault(name, value) != value and (is_critical or name in time.critical):
-        raise ValueError(
-            f"the critical suffix {shortened(name, 60)} has two values (RFC 9557 §3.3)"
-        )
-    return replace(time, critical=time.critical | {name}) if is_critical else time
+    name, _, text = content.partition("=")
+    value = text.split("-") if "-" in text else text
+    if time.suffixes.setdefault(name, value) == value:
+        return replace(time, critical=time.critical | {name}) if is_critical else time
+    reason = f"suffix {shortened(name, 60)} has two values"
+    if is_critical or name in time.critical:
+        raise ValueError(f"the critical {reason} (RFC 9557 §3.3)")
+    return replace(time, doubts=(*time.doubts, f"the {reason}; the first was used"))
+
+
+def _contradiction(time: Seconds, ahead: int) -> str | None:
+    """How the offset that an instant was written with fails to fit its zone (RFC 9557 §3.4)."""
+    if time.zone is None or (actual := zone_offset(time)) == ahead:
+        return None
+    offset, zone = f"the offset {rfc3339.offset_text(ahead)}", shortened(time.zone, 60)
+    if actual is None:
+        return f"{offset} cannot be checked, since {zone} is no known zone"
+    return f"{offset} contradicts the zone {zone}, which is at {rfc3339.offset_text(actual)} then"

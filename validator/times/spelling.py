@@ -7,7 +7,7 @@ from ..data.values import Value
 from ..strings import rfc3339
 from . import exact, keys
 from .exact import Exact, Scaled, scaled
-from .meaning import TAI, TIMESCALE_NAMES, UTC, Day, Interpreter, Period, Seconds, seconds_in
+from .meaning import TAI, TIMESCALE_NAMES, UTC, Day, Interpreter, Period, Seconds
 from .text import caveat_of, clock, zone_offset
 
 _UNKNOWN_ACCURACY = 254
@@ -17,11 +17,9 @@ def seconds(number: Exact) -> str:
     if (written := scaled(number)) is not None:
         return f"{written} s"
     power = f" * {10 if number.fives else 2}^{number.twos}" if number.twos else ""
-    mantissa = number.mantissa
-    is_long = mantissa.bit_length() > 1024
-    return (
-        f"{f'a mantissa of {mantissa.bit_length()} bits' if is_long else brief(mantissa)}{power} s"
-    )
+    bits = number.mantissa.bit_length()
+    mantissa = f"a mantissa of {bits} bits" if bits > 1024 else brief(number.mantissa)
+    return f"{mantissa}{power} s"
 
 
 def duration(number: Exact) -> str:
@@ -32,8 +30,10 @@ def duration(number: Exact) -> str:
         return seconds(number)
     counts = {"d": whole // rfc3339.DAY, "h": whole // 3600 % 24, "min": whole // 60 % 60}
     parts = [f"{count} {unit}" for unit, count in counts.items() if count]
-    parts += [f"{whole % 60}{fraction} s"] * bool(whole % 60 or fraction)
-    return f"{seconds(number)} ({'minus ' * (written.units < 0)}{' '.join(parts)})"
+    if whole % 60 or fraction:
+        parts.append(f"{whole % 60}{fraction} s")
+    sign = "minus " if written.units < 0 else ""
+    return f"{seconds(number)} ({sign}{' '.join(parts)})"
 
 
 def instant(number: Exact, timescale: Value = UTC) -> str:
@@ -65,9 +65,10 @@ def _length(number: Exact, timescale: Value) -> str:
 def _in_utc(tai: Seconds) -> str:
     caveat = caveat_of(tai)
     try:
-        return f", which is {clock(tai.on(UTC))}Z" + f" {caveat}" * bool(caveat)
+        text = f", which is {clock(tai.on(UTC))}Z"
     except ValueError:
         return f"; {caveat}"
+    return f"{text} {caveat}" if caveat else text
 
 
 def _local(time: Seconds) -> str | None:
@@ -82,21 +83,13 @@ def _local(time: Seconds) -> str | None:
 
 
 def _third_part(period: Period) -> str:
-    """Works on the timescale of the duration; between a UTC end and a TAI end, on TAI."""
-    one, other = seconds_in(period)
-    scale = other.timescale if period.duration or one.timescale == other.timescale else TAI
     try:
-        converted = one.on(scale), other.on(scale)
+        part = period.third_part()
     except ValueError as error:
         return f"its third part cannot be worked out, since {error}"
-    left, right = (time.scaled for time in converted)
-    # A count of UTC seconds has no place for a leap second.
-    if left is None or right is None or converted[0].is_leap:
-        return "its third part cannot be worked out"
-    if period.duration is None:
-        return f"its duration is {_length(right.plus(left, -1).exact(), scale)}"
-    part, sign = ("end", 1) if period.start else ("start", -1)
-    return f"its {part} is {instant(left.plus(right, sign).exact(), scale)}"
+    if period.duration is None and isinstance(part.number, Exact):
+        return f"its duration is {_length(part.number, part.timescale)}"
+    return f"its {'end' if period.start else 'start'} is {spelled(part)}"
 
 
 class Speller:

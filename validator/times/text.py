@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from ..strings import rfc3339
 from . import keys, tzdb
 from .meaning import TAI, TIMESCALE_NAMES, UTC, ZONE, Day, Meaning, Period, Seconds, seconds_in
-from .tzdb import offset_at
+
+_ONLY_ON_TAI = "the text names this period only if its duration is counted on TAI"
 
 
 def text_of(meaning: Meaning) -> str | None:
@@ -28,7 +31,29 @@ def text_of(meaning: Meaning) -> str | None:
 
 def caveat_of(meaning: Meaning) -> str | None:
     """Why a TAI instant in it has no UTC, or what its UTC takes for granted."""
-    for time in seconds_in(meaning):
+    if isinstance(meaning, Period) and meaning.duration and meaning.duration.timescale == TAI:
+        return _caveat_of_tai_span(meaning)
+    return _caveat_of_instants(seconds_in(meaning))
+
+
+def _caveat_of_tai_span(period: Period) -> str | None:
+    """Text gives the end in UTC, where the same duration may reach another instant."""
+    given = seconds_in(period)[0]
+    if given.timescale != TAI or text_of(period) is None:
+        return _caveat_of_instants([given])
+    ends = period.ends()
+    counts = [end.scaled.floor for end in ends if end.scaled]
+    try:
+        behind = {count - tzdb.to_utc(count)[0] for count in counts}
+    except ValueError:
+        return f"{_ONLY_ON_TAI}, since its other end is before the leap-second table starts in 1972"
+    has_leap = len(behind) > 1 or any(tzdb.to_utc(count)[1] for count in counts)
+    leap = f"{_ONLY_ON_TAI}, since it meets a leap second" if has_leap else None
+    return "; ".join(filter(None, [leap, _caveat_of_instants(ends)])) or None
+
+
+def _caveat_of_instants(times: Iterable[Seconds]) -> str | None:
+    for time in times:
         if time.kind == keys.INSTANT and time.timescale == TAI and time.scaled:
             try:
                 if assumed := tzdb.assumption(tzdb.to_utc(time.scaled.floor)[0]):
@@ -54,7 +79,7 @@ def zone_offset(utc: Seconds) -> int | None:
     """How far the time's own zone is ahead, where that is known."""
     if utc.zone is None or utc.scaled is None:
         return None
-    return offset_at(utc.zone, utc.scaled.floor - utc.is_leap)
+    return tzdb.offset_at(utc.zone, utc.scaled.floor - utc.is_leap)
 
 
 def _instant(time: Seconds) -> str | None:
@@ -68,8 +93,11 @@ def _instant(time: Seconds) -> str | None:
     if not text and ahead is not None and ahead % 60 == 0 and utc.zone != "-00:00":
         text = (local := clock(utc, ahead, trim=True)) and local + rfc3339.offset_text(ahead)
     text = text or ((plain := clock(utc, trim=True)) and f"{plain}Z")
+    if not text:
+        return None
     brackets = {} if time.zone is None else {ZONE: time.zone}
     for name, value in sorted(time.suffixes.items()):
         brackets[name] = f"{name}={value if isinstance(value, str) else '-'.join(value)}"
-    suffix = "".join(f"[{'!' * (name in time.critical)}{b}]" for name, b in brackets.items())
-    return text and text + suffix
+    for name, content in brackets.items():
+        text += f"[!{content}]" if name in time.critical else f"[{content}]"
+    return text

@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from zoneinfo import ZoneInfo
 
 _START = 63072000, 10  # on 1972-01-01 UTC was set 10 s behind TAI; the table has the rest
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _LEAP = r"(?m)^Leap\s+([0-9]+)\s+(\w+)\s+([0-9]+)\s+\S+\s+([+-])"
 _TOO_EARLY = "the leap-second table starts in 1972"
 
@@ -47,8 +46,8 @@ def zone(name: str) -> ZoneInfo | None:
 
 def offset_at(name: str, utc: int) -> int | None:
     """How many seconds a zone, or an offset given as one, is ahead; None for an unknown zone."""
-    if offset := rfc3339.OFFSET.fullmatch(name):
-        return (int(offset[2]) * 3600 + int(offset[3]) * 60) * (-1 if offset[1] == "-" else 1)
+    if (ahead := rfc3339.offset_seconds(name)) is not None:
+        return ahead
     if (rules := zone(name)) is None:
         return None
     # `datetime` has fewer years than we do. No zone changed before 1570, and their rules for
@@ -73,7 +72,7 @@ def leap_table() -> LeapTable:
         raise ValueError("this installation of tzdata has no leap-second table") from None
     steps = [_START]
     for year, month, day, sign in re.findall(_LEAP, text):
-        days = rfc3339.days_from(int(year), _MONTHS.index(month) + 1, int(day)) + 1
+        days = rfc3339.days_from(int(year), rfc3339.MONTHS.index(month) + 1, int(day)) + 1
         steps.append((days * rfc3339.DAY, steps[-1][1] + int(f"{sign}1")))
     expiry = re.search(r"(?m)^#expires\s+([0-9]+)", text)
     return LeapTable(steps, int(expiry[1]) if expiry else steps[-1][0])

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import json
 import math
+from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from itertools import chain
 from typing import Any, TypeVar
 
-from ..data.notation import scalar
+from ..data.notation import brief, scalar
 from ..data.values import Value
 from ..strings import rfc3339
 from ..strings.numerals import numeral, read_numeral
-from ..wording import listed, shortened
+from ..wording import listed, shortened, suggestion
 from . import keys
 from .exact import Exact, read_decimal
 from .meaning import (
@@ -24,11 +26,21 @@ from .meaning import (
     Period,
     Seconds,
     of_date,
-    seconds_in,
 )
 
 _T = TypeVar("_T")
 _NOT_FINITE = {"NaN": math.nan, "Infinity": math.inf, "-Infinity": -math.inf}
+_NUMBER_FORMS = (("seconds",), ("non_finite",), ("mantissa", "base", "exponent"))
+_OF_SECONDS = (*chain(*_NUMBER_FORMS), "timescale", "leap_second", *ACCURACIES.values())
+_MEMBERS: dict[str, tuple[str, ...]] = {
+    keys.INSTANT: _OF_SECONDS,
+    keys.DURATION: _OF_SECONDS,
+    "period": Period._fields,
+    "date": ("days", "date"),
+}
+# The members that are values themselves, with their kinds.
+_PARTS = dict(zip(Period._fields, keys.PERIOD_ROLES, strict=True))
+_PARTS |= dict.fromkeys(ACCURACIES.values(), keys.DURATION)
 
 
 def to_value(meaning: Meaning) -> dict[str, Any]:
@@ -50,18 +62,32 @@ def to_value(meaning: Meaning) -> dict[str, Any]:
     return value | {ACCURACIES[key]: to_value(inner) for key, inner in meaning.accuracies.items()}
 
 
-def from_json(text: str) -> Meaning:
-    """Raises ValueError, saying why, unless the text is a value. Numbers keep their digits."""
+def from_json(text: str, *, strict: bool = False) -> Meaning:
+    """As `from_value`, for JSON text. Numbers keep their digits."""
     try:
-        value = json.loads(text, parse_float=str, parse_int=str)
-    except (ValueError, RecursionError):
+        value = json.loads(
+            text, parse_float=str, parse_int=str, object_pairs_hook=_each_once if strict else dict
+        )
+    except (json.JSONDecodeError, RecursionError):
         raise ValueError("it is not JSON") from None
-    return from_value(value)
+    return from_value(value, strict=strict)
 
 
-def from_value(value: object) -> Meaning:
-    """Raises ValueError, saying why, unless this is a value. Unknown fields are passed over."""
+def _each_once(members: list[tuple[str, Any]]) -> dict[str, Any]:
+    for name, count in Counter(name for name, _ in members).items():
+        if count > 1:
+            raise ValueError(f"it has the member {brief(name)} more than once")
+    return dict(members)
+
+
+def from_value(value: object, *, strict: bool = False) -> Meaning:
+    """What a value means. Raises ValueError, saying why, if it is no value.
+
+    A member that would not be read is passed over, or refused if `strict`.
+    """
     fields = _fields(value, (keys.INSTANT, keys.DURATION, "period", "date"))
+    if strict:
+        _refuse_unread(fields)
     if fields["kind"] == "date":
         readers: dict[str, Callable[[str], Day]] = {
             "days": lambda text: Day(read_numeral(text)),
@@ -74,10 +100,29 @@ def from_value(value: object) -> Meaning:
     if fields["kind"] != "period":
         return _seconds(fields, fields["kind"])
     parts = [fields.get(name) for name in Period._fields]
-    period = Period(*(p and _seconds(p, k) for p, k in zip(parts, keys.PERIOD_ROLES, strict=True)))
-    if len(seconds_in(period)) != 2 or None not in parts:
+    if sum(map(bool, parts)) != 2 or None not in parts:
         raise ValueError('a period needs exactly two of "start", "end" and "duration"')
-    return period
+    return Period(*(p and _seconds(p, k) for p, k in zip(parts, keys.PERIOD_ROLES, strict=True)))
+
+
+def _refuse_unread(fields: Mapping[str, Any], is_accuracy: bool = False) -> None:
+    kind = fields["kind"]
+    known = ("kind", *_MEMBERS[kind])
+    for name in fields:
+        if name not in known:
+            advice = suggestion(str(name), known) or f"; it can have {listed(known)}"
+            raise ValueError(f"this {kind} has the unknown member {brief(str(name))}{advice}")
+    given = [name for name in fields if fields[name] is not None]
+    forms = [next(n for n in form if n in given) for form in _NUMBER_FORMS if set(form) & {*given}]
+    if len(forms) > 1:
+        raise ValueError(f'"{forms[0]}" and "{forms[1]}" cannot both be given')
+    if "leap_second" in given and type(fields["leap_second"]) is not bool:
+        raise ValueError('"leap_second" must be true or false')
+    for name in given:
+        if is_accuracy and name in ACCURACIES.values():
+            raise ValueError(f'an uncertainty or a guarantee cannot have its own "{name}"')
+        if name in _PARTS and fields[name]:
+            _refuse_unread(_fields(fields[name], (_PARTS[name],)), name in ACCURACIES.values())
 
 
 def _fields(value: object, kinds: tuple[str, ...]) -> Mapping[str, Any]:
