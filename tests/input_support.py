@@ -19,16 +19,16 @@ def items(content, name="paste", **options):
 
 
 def payloads(content, name="paste", **options):
-    return [item.payload or item.problem for item in items(content, name, **options)]
+    return [item.payload or str(item.error or "") for item in items(content, name, **options)]
 
 
 def refusal(content, name="paste", **options):
     """The first problem; or None, if all was read."""
     try:
-        problems = [item.problem for item in items(content, name, **options)]
+        problems = [str(item.error) for item in items(content, name, **options) if item.error]
     except InputError as error:
         return str(error)
-    return next(filter(None, problems), None)
+    return next(iter(problems), None)
 
 
 def random_payloads(random, count):

@@ -75,7 +75,7 @@ def test_readings(text, same_as):
 def test_refusals_name_the_cause_and_its_line(text, cause):
     (item,) = items(f"[0,\n{text}]", "a.diag")
     assert (item.payload, item.line) == (None, 2)
-    assert cause in item.problem
+    assert cause in str(item.error)
 
 
 def test_a_code_fence_is_not_taken_for_a_raw_string():
@@ -85,7 +85,7 @@ def test_a_code_fence_is_not_taken_for_a_raw_string():
 
 def test_depth_and_long_numbers_ask_nothing_of_the_host():
     assert diag_to_cbor("[" * 10_000 + "]" * 10_000) == b"\x81" * 9_999 + b"\x80"
-    assert items("[" * 10_001, "a.diag")[0].is_past_limit
+    assert items("[" * 10_001, "a.diag")[0].error.is_limit
     before = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(640)
     try:

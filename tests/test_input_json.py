@@ -23,16 +23,16 @@ from support import BAD, GOOD, SHARED, json_lines, needs_shared, run, run_json
 )
 def test_the_spellings_of_a_field(name, value):
     text = json.dumps({"n": 10**700, "a/b": [None, {"~": value}]})
-    assert payloads(text, name, field="/a~1b/1/~0") == [BAD]
-    assert payloads(json.dumps(value), name, field="") == [BAD]
+    assert payloads(text, name, fields=["/a~1b/1/~0"]) == [BAD]
+    assert payloads(json.dumps(value), name, fields=[""]) == [BAD]
 
 
 def test_from_names_the_spelling_and_other_files_are_read_as_ever():
-    assert payloads('{"p": "AA"}', "a.json", field="/p") == [b"\xaa"]
-    assert payloads('{"p": "AA"}', "a.json", field="/p", form="base64") == [b"\0"]
-    assert payloads('{"p": "1(0)"}', "a.json", field="/p", form="diag") == [b"\xc1\0"]
-    assert payloads(GOOD.hex(), "a.hex", field="/p") == [GOOD]
-    assert payloads('{"p": "c100c101"}', field="/p", is_sequence=True) == [b"\xc1\0", b"\xc1\1"]
+    assert payloads('{"p": "AA"}', "a.json", fields=["/p"]) == [b"\xaa"]
+    assert payloads('{"p": "AA"}', "a.json", fields=["/p"], form="base64") == [b"\0"]
+    assert payloads('{"p": "1(0)"}', "a.json", fields=["/p"], form="diag") == [b"\xc1\0"]
+    assert payloads(GOOD.hex(), "a.hex", fields=["/p"]) == [GOOD]
+    assert payloads('{"p": "c100c101"}', fields=["/p"], is_sequence=True) == [b"\xc1\0", b"\xc1\1"]
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,7 @@ def test_from_names_the_spelling_and_other_files_are_read_as_ever():
     ids=lambda value: value[:30],
 )
 def test_a_field_that_gives_no_payload(text, field, cause):
-    assert cause in refusal(text, "a.json", field=field)
+    assert cause in refusal(text, "a.json", fields=[field])
 
 
 def test_a_bad_line_does_not_stop_the_rest(tmp_path):
@@ -94,11 +94,11 @@ def test_the_published_signed_messages():
         expected = bytes.fromhex(document.get("COSE") or document["output"]["cbor"])
         fields = ["/COSE", "/PREFIX"] if "COSE" in document else ["/output/cbor"]
         for field in fields:
-            assert payloads(file.read_bytes(), file.name, field=field) == [expected]
+            assert payloads(file.read_bytes(), file.name, fields=[field]) == [expected]
             assert run("check", "--field", field, file).returncode == 0
             assert f"--field {field}" in run("check", file).out
     mdocs = folder / "mdocs.jsonl"
     expected = [bytes.fromhex(line["hex"]) for line in json_lines(mdocs)]
-    assert payloads(mdocs.read_bytes(), mdocs.name, field="/hex") == expected
+    assert payloads(mdocs.read_bytes(), mdocs.name, fields=["/hex"]) == expected
     status, report = run_json("--field", "/hex", mdocs)
     assert (status, report["summary"]["items"]) == (0, 10)

@@ -265,12 +265,12 @@ def test_decompression_stops_at_the_limit(pack):
     payload = b"\x5a\0\x10\0\0" + bytes(1 << 20)
     assert payloads(pack(payload), max_bytes=len(payload)) == [payload]
     (item,) = items(pack(payload), max_bytes=len(payload) - 1)
-    assert item.is_past_limit and "--max-bytes" in item.problem
+    assert item.error.is_limit and "--max-bytes" in str(item.error)
 
 
 def test_a_star_line_cannot_fill_the_memory():
     (item,) = items("00000000  00 00  |..|\n*\nffffffffffff0000\n")
-    assert item.is_past_limit
+    assert item.error.is_limit
 
 
 def test_through_the_command(tmp_path):

@@ -49,7 +49,7 @@ LINES = {
     "diagnostic": (lambda data: line(WRITERS["diagnostic"](data)), {}),
     "Python": (lambda data: line(repr(data)), {}),
     "HC1": (lambda data: line(hc1(data)), {}),
-    "JSON Lines": (lambda data: line(json.dumps({"p": data.hex()})), {"field": "/p"}),
+    "JSON Lines": (lambda data: line(json.dumps({"p": data.hex()})), {"fields": ["/p"]}),
 }
 
 

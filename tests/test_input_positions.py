@@ -59,7 +59,7 @@ def test_each_byte_is_found_where_its_digits_are(form):
         text = WRITERS[form](payload)
         (item,), lines = items(text), text.split("\n")
         for offset, byte in enumerate(payload):
-            line, column = item.locate(offset)
+            line, column = item.locate(offset).position
             assert lines[line - 1][column - 1].lower() == f"{byte:02x}"[0]
 
 

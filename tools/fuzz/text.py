@@ -41,15 +41,15 @@ def read(data: bytes) -> None:
         is_sequence=bool(flags & 1),
         has_schema=bool(flags & 2),
         max_bytes=1 << 16,
-        field="/p/0" if flags & 4 else None,
+        fields=("/p/*", "/a") if flags & 4 else (),
         is_group=flags & 11 == 11,
     )
     with suppress(InputError):
         for item in Input(name, io.BytesIO(content), reading).items():
-            assert (item.payload is None) == bool(item.problem)
+            assert (item.payload is None) == bool(item.error)
             if item.payload and item.locate:
                 offsets = range(min(len(item.payload), 100))
-                assert all(min(item.locate(offset)) >= 1 for offset in offsets)
+                assert all(min(item.locate(offset).position) >= 1 for offset in offsets)
             if item.text and item.payload:
                 assert is_one_item(item.payload)
                 compare(item.text)

@@ -8,10 +8,11 @@ from itertools import chain, islice
 from typing import Any
 
 from ..api import Validator
-from ..findings import Finding, Position, Report
-from ..inputs.forms import ambiguous
-from ..inputs.item import InputError, Item, ReadOptions
+from ..findings import Finding, Report
+from ..inputs.forms import JSON_FORMS, ambiguous
+from ..inputs.item import InputError, Item, ReadOptions, Unreadable
 from ..inputs.origins import Origin
+from ..inputs.places import WrittenText
 from ..inputs.reading import Input
 from ..rules.general import LIMIT_EXCEEDED, MALFORMED_CBOR, NO_TIME_TAG
 from .outcome import Outcome
@@ -21,41 +22,49 @@ class ItemReader:
     def __init__(self, validator: Validator, options: dict[str, Any]) -> None:
         self.validator = validator
         self.options = options
-        self._reading = ReadOptions(
+        self._read_options = ReadOptions(
             form=options["from"],
             is_sequence=options["seq"],
             has_schema=validator.root is not None,
             max_bytes=options["max-bytes"],
-            field=options["field"][-1] if options["field"] else None,
+            fields=tuple(options["field"]),
             is_group=validator.root_is_group,
         )
         self._has_been_timeless = False
 
     def items(self, origin: Origin, outcome: Outcome) -> Iterator[tuple[int, Item]]:
         """Each item that can be judged, with its index. The rest become the outcome's problems."""
-        reading = self._reading._replace(form=origin.form) if origin.form else self._reading
+        options = self._read_options
+        if origin.form:
+            options = options._replace(form=origin.form)
         self._has_been_timeless = False
+        foreign_forms: set[str] = set()
         try:
-            if origin.form and reading.field is not None:
+            if origin.form and options.fields:
                 raise InputError(f"--field reads JSON, so it does not go with --{origin.form}")
             with origin.open() as stream:
-                source = Input(origin.name, stream, reading)
+                source = Input(origin.name, stream, options)
                 items = source.items()
                 # Whether the first item is the only one is worth a look ahead, but not a wait.
                 first = list(islice(items, 1))
-                first += () if source.may_wait() else islice(items, 1)
+                if not source.may_wait():
+                    first += islice(items, 1)
+                if self.options["profile"] and not (options.fields and source.form in JSON_FORMS):
+                    self._refuse_json(source, first)
                 outcome.is_sequence = len(first) > 1 or (
-                    source.is_sequence and not reading.is_group
+                    source.is_sequence and not options.is_group
                 )
-                may_be_json = source.is_guessed and reading.has_schema
+                may_be_json = source.is_guessed and options.has_schema
                 for index, item in enumerate(chain(first, items)):
                     if index:
                         outcome.is_sequence = True
                     may_be_json = may_be_json and self._is_json_too(item, len(first) + index > 1)
-                    if item.payload is not None or item.is_past_limit:
+                    if item.error is None or item.error.is_limit:
                         yield index, item
-                    else:
-                        outcome.add_problem(_problem(item, reading))
+                    elif str(item.error) not in foreign_forms:
+                        outcome.add_problem(_problem(item.error, item.line, options))
+                        if item.error.is_foreign:
+                            foreign_forms.add(str(item.error))
         except InputError as error:
             outcome.add_problem(str(error))
         except OSError as error:
@@ -67,24 +76,44 @@ class ItemReader:
         elif isinstance(item.payload, str):
             report = self.validator.check_json(item.payload)
         else:
-            return Report(False, [LIMIT_EXCEEDED.finding(item.problem)], root=self.validator.root)
+            finding = LIMIT_EXCEEDED.finding(str(item.error))
+            report = Report(False, [finding], root=self.validator.root)
         return self.placed(report, item) if report.findings else report
 
     def placed(self, report: Report, item: Item) -> Report:
-        """Gives the findings on an item their positions in the input."""
+        """Gives the findings on an item their member, position and source line in the input."""
+        json_text = _json_text(item)
         findings = []
         for finding in report.findings:
-            if finding.rule != NO_TIME_TAG.name:
-                finding = _positioned(finding, item)
-            elif not self._has_been_timeless:  # an input reports only its first
+            if finding.rule == NO_TIME_TAG.name:
+                if self._has_been_timeless:  # an input reports only its first
+                    findings.append(finding)
+                    continue
                 self._has_been_timeless = True
-                finding = _positioned(_for_json(finding, item), item)
-            findings.append(finding)
+                finding = _timeless_json(finding, item)
+            findings.append(_in_json(finding, json_text) if json_text else _in_cbor(finding, item))
         return replace(report, findings=findings)
+
+    def _refuse_json(self, source: Input, first: list[Item]) -> None:
+        """A profile would take the object around a token for the token's claims, and pass it."""
+        if source.form in JSON_FORMS:
+            texts = [item.payload for item in first if isinstance(item.payload, str)]
+            otherwise = ""
+        elif source.is_guessed and first and _is_json_container(first[0].text):
+            texts = [item.text for item in first]
+            otherwise = "; if it is diagnostic notation, pass --from diag"
+        else:
+            return
+        from ..inputs.fields import field_advice
+
+        advice = next(filter(None, map(field_advice, texts)), None)
+        advice = advice or "pass --field POINTER for the member that holds the payload"
+        profile = self.options["profile"]
+        raise InputError(f"this is JSON, but the profile {profile} takes CBOR; {advice}{otherwise}")
 
     def _is_json_too(self, item: Item, has_others: bool) -> bool:
         """JSON is diagnostic notation too, but its numbers match other types."""
-        if not item.text:
+        if not item.text or self.options["profile"]:
             return False
         as_json = self.validator.check_json(item.text)
         if any(finding.rule == MALFORMED_CBOR.name for finding in as_json.findings):
@@ -95,36 +124,57 @@ class ItemReader:
         return True
 
 
-def _problem(item: Item, reading: ReadOptions) -> str:
-    place = "" if item.line is None else f"line {item.line}: "
-    is_doubtful = item.may_be_other_form and reading.form == "auto"
-    return place + item.problem + "; if it is in another form, pass --from" * is_doubtful
+def _is_json_container(text: str) -> bool:
+    if not text.lstrip().startswith(("{", "[")):
+        return False
+    from ..inputs.fields import is_json
+
+    return is_json(text)
 
 
-def _positioned(finding: Finding, item: Item) -> Finding:
-    payload = item.payload
-    if item.locate and payload and finding.offset is not None:
-        # Data that ends too early is faulted just past its end.
-        return replace(finding, position=item.locate(min(finding.offset, len(payload) - 1)))
-    if isinstance(payload, str) and item.line and item.line > 1 and "\n" not in payload:
-        position = finding.position and Position(item.line, finding.position.column)
-        message = finding.message.replace("(line 1, column ", f"(line {item.line}, column ")
-        return replace(finding, position=position, message=message)
-    return finding
+def _problem(error: Unreadable, line: int | None, options: ReadOptions) -> str:
+    problem = str(error) if line is None else f"line {line}: {error}"
+    if error.is_syntax and options.form == "auto":
+        problem += "; if it is in another form, pass --from"
+    return problem
 
 
-def _for_json(finding: Finding, item: Item) -> Finding:
+def _json_text(item: Item) -> WrittenText | None:
+    """A whole JSON file counts from line 1, and one of JSON Lines from its own line."""
+    if not isinstance(item.payload, str):
+        return None
+    return WrittenText(item.payload, 1 if "\n" in item.payload else item.line or 1)
+
+
+def _in_cbor(finding: Finding, item: Item) -> Finding:
+    if not item.locate or not item.payload or finding.offset is None:
+        return finding if item.field is None else replace(finding, field=item.field)
+    # Data that ends too early is faulted just past its end.
+    place = item.locate(min(finding.offset, len(item.payload) - 1))
+    return replace(finding, field=item.field, position=place.position, source=place.source_line())
+
+
+def _in_json(finding: Finding, text: WrittenText) -> Finding:
+    """The validator has counted lines from the start of the JSON text."""
+    if text.first_line > 1:
+        message = finding.message.replace("(line 1, column ", f"(line {text.first_line}, column ")
+        finding = replace(finding, message=message)
+    if finding.position is None:
+        return finding
+    place = text.place(text.index_of(*finding.position))
+    return replace(finding, position=place.position, source=place.source_line())
+
+
+def _timeless_json(finding: Finding, item: Item) -> Finding:
     """The usual advice, to tag the times, is of no use in JSON."""
-    is_json = isinstance(item.payload, str)
     text = item.payload if isinstance(item.payload, str) else item.text
     if not text:
         return finding
-    from ..inputs.fields import payload_pointers, payloads_at
+    from ..inputs.fields import field_advice
 
-    if pointers := payload_pointers(text):
-        hint = payloads_at(pointers)
-    elif is_json:
+    hint = field_advice(text)
+    if not hint and isinstance(item.payload, str):
         hint = "pass --schema to check the JSON itself, or --field POINTER for a payload inside it"
-    else:
+    if not hint:
         return finding
     return replace(finding, message="JSON can hold no tag, so no time was checked", hint=hint)

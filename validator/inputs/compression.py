@@ -8,7 +8,8 @@ from ..data.sequence import Readable
 from .item import Unreadable
 
 _GZIP = b"\x1f\x8b"
-_ZLIB = (b"\x78\x01", b"\x78\x5e", b"\x78\x9c", b"\x78\xda")
+ZLIB_METHOD = b"\x78"
+_ZLIB = (b"\x78\x01", b"\x78\x5e", b"\x78\x9c", b"\x78\xda")  # with each level of compression
 _TRIAL = 1 << 16
 COMPRESSED = (_GZIP, *_ZLIB)  # how such data may start
 
@@ -35,13 +36,17 @@ def inflated(stream: Readable, max_bytes: int) -> bytes:
     data = stream.read(_TRIAL)
     name = "gzip" if data.startswith(_GZIP) else "zlib"
     while data:
+        # A tape or a flash image fills its last block with zeros, which gzip passes over.
+        if name == "gzip" and not (data := data.lstrip(b"\0")):
+            data = stream.read(_TRIAL)
+            continue
         member = zlib.decompressobj(zlib.MAX_WBITS | 32)  # takes either header
         while not member.eof:
             if not (data := data or stream.read(_TRIAL)):
                 raise Unreadable(f"the {name} data is cut short")
             try:
-                room = min(max_bytes - content.tell() + 1, 1 << 24)
-                content.write(member.decompress(data, room))
+                most = min(max_bytes - content.tell() + 1, 1 << 24)
+                content.write(member.decompress(data, most))
             except zlib.error as error:
                 reason = str(error).rpartition(": ")[2]
                 raise Unreadable(f"the {name} data is damaged: {reason}") from None
@@ -50,6 +55,6 @@ def inflated(stream: Readable, max_bytes: int) -> bytes:
                 raise Unreadable(f"{message} (--max-bytes)", is_limit=True)
             data = member.unused_data or member.unconsumed_tail
         data = data or stream.read(_TRIAL)
-    if content.getbuffer()[:2] == _GZIP:
+    if content.getbuffer()[: len(_GZIP)] == _GZIP:
         raise Unreadable("the data is compressed twice; decompress it once")
     return content.getvalue()

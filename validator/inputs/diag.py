@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from .diag_parser import GAP, QUOTED, DiagParser
 from .diag_scalars import COMMENT
 from .item import Item, Unreadable
-from .places import Locator, Passage
+from .places import Locator, Passage, end_of
 
 _BETWEEN_ITEMS = re.compile(rf"{GAP}(?:,{GAP})*+")
 
@@ -18,7 +18,7 @@ def diag_to_cbor(text: str) -> bytes:
     items = list(diag_items(Passage(text.replace("\r", ""))))
     for item in items:
         if not isinstance(item.payload, bytes):
-            raise ValueError(f"line {item.line}: {item.problem}")
+            raise ValueError(f"line {item.line}: {item.error}")
         if len(items) == 1:
             return item.payload
     raise ValueError(f"expected one item of diagnostic notation, found {len(items)}")
@@ -33,7 +33,7 @@ def is_diag(passage: Passage) -> bool:
 def diag_items(passage: Passage) -> Iterator[Item]:
     """An item that cannot be read does not stop those after it."""
     text = passage.text
-    end, start = 0, _next_item(text, 0)
+    end, start = 0, end_of(_BETWEEN_ITEMS, text, 0)
     while start < len(text):
         parser, before, first = DiagParser(text, start), end, start
         try:
@@ -41,32 +41,28 @@ def diag_items(passage: Passage) -> Iterator[Item]:
         except Unreadable as error:
             line, column = passage.position(error.at)
             if error.is_limit:
-                yield Item(None, line, f"{error} for diagnostic notation", is_past_limit=True)
+                yield error.reworded(f"{error} for diagnostic notation").item(line)
                 return
             end = _end_of_broken_item(text, start, error.at)
-            start = _next_item(text, end)
-            problem = "not diagnostic notation: " * error.is_syntax + f"{error} (column {column})"
-            yield error.item(line)._replace(problem=problem, text=text[before:start])
+            start = end_of(_BETWEEN_ITEMS, text, end)
+            message = f"{error} (column {column})"
+            if error.is_syntax:
+                message = f"not diagnostic notation: {message}"
+            yield error.reworded(message).item(line)._replace(text=text[before:start])
         else:
-            start = _next_item(text, end)
-            line, places = passage.position(first).line, Locator(parser.runs, passage.position)
-            yield Item(parser.content(), line, "", places, text=text[before:start])
+            start = end_of(_BETWEEN_ITEMS, text, end)
+            line, locate = passage.position(first).line, Locator(parser.runs, passage)
+            yield Item(parser.content(), line, locate, text[before:start])
 
 
-def _next_item(text: str, at: int) -> int:
-    gap = _BETWEEN_ITEMS.match(text, at)
-    assert gap
-    return gap.end()
-
-
-def _end_of_broken_item(text: str, start: int, fault: int) -> int:
-    """The first gap after the fault that is outside all brackets."""
+def _end_of_broken_item(text: str, start: int, error_at: int) -> int:
+    """The first gap after the error that is outside all brackets."""
     tokens = re.compile(
         rf"""(\s+|,|{COMMENT})|([\[{{(]|<<)|([\]}})]|>>)|{QUOTED}|[/"'`].*|.""", re.DOTALL
     )
     depth = 0
     for token in tokens.finditer(text, start):
-        if token[1] and depth <= 0 and token.start() > fault:
+        if token[1] and depth <= 0 and token.start() > error_at:
             return token.start()
         depth += bool(token[2]) - bool(token[3])
     return len(text)

@@ -12,12 +12,16 @@ from functools import partial
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from .clutter import FENCE, visible
+from ..data.sequence import starts_container
+from .forms import refuse_packet
 from .item import InputError, Item, ReadOptions, Unreadable
 from .lines import TEXT_PER_BYTE, numbered
-from .places import Locator, Run, packed, unpacked
+from .places import ZERO_WIDTH, Locator, NumberedLines, Run
+from .spellings import FENCE, visible
 
 _LONGEST_ROW = 4096
+_SHORTEST_HEADER, _LONGEST_PACKET = 4, 2048
+_ADVICE = "make it with xxd or hexdump -C"
 _OFFSET = re.compile(r"\s*+(?:0x)?([0-9A-Fa-f]{1,16}+)h?(?: <[^>]*>)?(:| -)?(?=\s|$)")
 _HEADING = re.compile(
     rf"{FENCE}|\s*(?:[$#>] |#|//|Path:|Label:|Offset\b|---|\+--).*"
@@ -26,6 +30,9 @@ _HEADING = re.compile(
 )
 _COMMENT = re.compile(r"\s+(?:#|//|--|;)\s")
 _SHOWN = bytes(byte if 0x20 <= byte < 0x7F else 0 for byte in range(256))
+
+
+_Order = Literal["big", "little"]
 
 
 class _Notation(NamedTuple):
@@ -52,7 +59,8 @@ _NOTATIONS = (
 
 class _Row(NamedTuple):
     number: int
-    text: str
+    written: str
+    text: str  # without its invisible characters
     offset: str  # empty in a * line, which stands for repeats of the row before it
     has_colon: bool
     start: int  # the index after the offset
@@ -68,8 +76,10 @@ class _Row(NamedTuple):
 
 
 class _Style(NamedTuple):
+    """One way to read the rows."""
+
     notation: _Notation
-    order: Literal["big", "little"]
+    order: _Order
     radix: int  # of the offsets
 
 
@@ -82,16 +92,16 @@ class _Word(NamedTuple):
 def _rows(text: Iterable[str | None]) -> Iterator[_Row]:
     """Raises InputError at a line that is no row."""
     has_begun = False
-    for number, line in numbered(text):
-        line = visible(line)
+    for number, written in numbered(text):
+        line = visible(written)
         found = _OFFSET.match(line) if len(line) <= _LONGEST_ROW else None
         if not (has_begun and found) and _HEADING.fullmatch(line[:_LONGEST_ROW]):
             continue
         has_begun = True
         if found:
-            yield _Row(number, line, found[1], bool(found[2]), found.end())
+            yield _Row(number, written, line, found[1], bool(found[2]), found.end())
         elif line.strip() == "*":
-            yield _Row(number, line, "", False, 0)
+            yield _Row(number, written, line, "", False, 0)
         else:
             raise InputError(f"line {number}: this line of the dump does not start with an offset")
 
@@ -143,9 +153,9 @@ def dump_items(text: Iterable[str | None], options: ReadOptions) -> Iterator[Ite
 
 def _item(rows: list[_Row], options: ReadOptions) -> Item:
     line = rows[0].number
-    readings, error = _readings(rows, options.memory_limit)
+    readings, latest = _readings(rows, options.memory_limit)
     if not readings:
-        return error.item(error.at)
+        return latest.item(latest.at)
     usual = next(iter(readings))
     whole = [payload for payload in readings if options.is_whole(payload)]
     # Groups of four bytes are as often those of xxd -e, which swaps them.
@@ -153,38 +163,55 @@ def _item(rows: list[_Row], options: ReadOptions) -> Item:
         readings[usual].order == "little" or len(_words(rows[0], readings[usual])[0].content) < 4
     )
     if whole and (whole[0] != usual or (len(whole) > 1 and not is_firm)):
-        problem = "this dump does not show its byte order or radix; make it with xxd or hexdump -C"
-        return Item(None, line, problem)
-    return Item(usual, line, "", Locator(partial(_runs, rows, readings[usual]), unpacked))
+        message = f"this dump does not show its byte order or radix; {_ADVICE}"
+        return Unreadable(message, is_foreign=True).item(line)
+    try:
+        _refuse_headers(usual, options)
+    except Unreadable as error:
+        return error.item(line)
+    return Item(usual, line, Locator(partial(_runs, rows, readings[usual]), NumberedLines(rows)))
+
+
+def _refuse_headers(data: bytes, options: ReadOptions) -> None:
+    """For a packet of any protocol, such as CoAP: bytes that are no CBOR, and then a message."""
+    refuse_packet(data, options)
+    if starts_container(data) or len(data) > _LONGEST_PACKET:
+        return
+    if ReadOptions(is_sequence=True).is_whole(data):
+        return
+    tails = (data[at:] for at in range(_SHORTEST_HEADER, len(data) - 2))
+    if any(map(ReadOptions().is_message, tails)):
+        message = "the dump seems to have a packet's headers before its CBOR; dump only the payload"
+        raise Unreadable(message, is_foreign=True)
 
 
 def _readings(
     rows: list[_Row], limit: int, is_excerpt: bool = False
 ) -> tuple[dict[bytes, _Style], Unreadable]:
-    """What the rows can mean, the usual first; and the fault that comes last, at its line."""
+    """What the rows can mean, the usual first; and the error that comes last, at its line."""
     found: dict[bytes, _Style] = {}
-    fault = Unreadable(
-        "this is a dump in a notation that is not read; make it with xxd or hexdump -C"
-    )
+    message = f"this is a dump in a notation that is not read; {_ADVICE}"
+    latest = Unreadable(message, is_foreign=True)
     first = rows[0]
-    orders: tuple[Literal["big", "little"], ...] = ("little", "big")
     is_swapped = first.is_of_od or " 0x" in first.text.replace("\t", " ")[first.start :]
+    orders: tuple[_Order, ...] = ("little", "big") if is_swapped else ("big", "little")
     for notation in _NOTATIONS:
         if notation.is_of_od and not first.is_of_od:
             continue
-        for order in orders[:: 1 if is_swapped else -1]:
+        for order in orders:
             for radix in (8, 16, 10) if len(first.offset) == 7 else (16, 8, 10):
                 style = _Style(notation, order, radix)
                 try:
                     pieces = _pieces(rows, style, limit, is_excerpt)
                     found.setdefault(b"".join([piece for _, piece in pieces]), style)
                 except Unreadable as error:
-                    fault = error if error.at > fault.at and not fault.is_limit else fault
+                    if error.at > latest.at and not latest.is_limit:
+                        latest = error
             words = _words(first, style)
             if not words or len(words[0].content) == 1:
                 break
-    fault.at = fault.at or first.number
-    return found, fault
+    latest.at = latest.at or first.number
+    return found, latest
 
 
 def _pieces(
@@ -227,7 +254,7 @@ def _offset(row: _Row, style: _Style) -> int:
     try:
         return int(row.offset, style.radix)
     except ValueError:
-        raise Unreadable("") from None
+        raise Unreadable("the offsets are in another radix") from None
 
 
 def _unpadded(content: bytes, row: _Row, style: _Style, length: int | None) -> bytes:
@@ -262,7 +289,8 @@ def _content(row: _Row, style: _Style, has_text: bool | None) -> tuple[bytes, bo
     """A row's bytes, and whether it has a text column. That may look like more words."""
     words = _words(row, style)
     if not words:
-        raise Unreadable("this row of the dump holds no bytes", row.number * (has_text is not None))
+        line = 0 if has_text is None else row.number
+        raise Unreadable("this row of the dump holds no bytes", line)
     content = whole = b"".join([word.content for word in words])
     for word in reversed(words) if has_text is not False else ():
         rest = row.text[word.end :]
@@ -279,7 +307,7 @@ def _content(row: _Row, style: _Style, has_text: bool | None) -> tuple[bytes, bo
         return whole, False
     is_sure = has_text is not None or style.notation.radix == 16
     message = "the dump has something here that is neither its bytes nor a text column of them"
-    raise Unreadable(message, row.number * is_sure)
+    raise Unreadable(message, row.number if is_sure else 0, is_foreign=True)
 
 
 def _is_shown(content: bytes, column: str) -> bool:
@@ -306,16 +334,22 @@ def _stands_for(written: str, expected: str) -> bool:
 
 
 def _runs(rows: list[_Row], style: _Style) -> Iterator[Run]:
-    bit = 0
+    bit = start = 0
     for row, piece in _pieces(rows, style, 1 << 62):
-        end = bit + 8 * len(piece)
-        if not row.offset:
-            yield bit, packed(row.number, row.text.index("*")), 0
-        for word in _words(row, style) if row.offset else ():
-            for index in range(len(word.content)):
-                place = len(word.content) - 1 - index if style.order == "little" else index
-                if bit < end:
-                    start = word.start + 2 * place * (style.notation.radix == 16)
-                    yield bit, packed(row.number, start), 0
-                    bit += 8
-        bit = end
+        indexes = [start + n for n, char in enumerate(row.written) if char not in ZERO_WIDTH]
+        for n, column in enumerate(_columns(row, style)[: len(piece)]):
+            yield bit + 8 * n, indexes[column], 0
+        bit += 8 * len(piece)
+        start += len(row.written)
+
+
+def _columns(row: _Row, style: _Style) -> list[int]:
+    """Where each byte of a row is written. Only in hex has each byte of a word its own digits."""
+    if not row.offset:
+        return [row.text.index("*")]
+    pitch = 2 if style.notation.radix == 16 else 0
+    columns: list[int] = []
+    for word in _words(row, style):
+        starts = [word.start + pitch * n for n in range(len(word.content))]
+        columns += reversed(starts) if style.order == "little" else starts
+    return columns

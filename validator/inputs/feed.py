@@ -12,7 +12,7 @@ from .. import textfiles
 from .item import InputError
 
 CHUNK = 1 << 16
-_PATIENCE = 0.1  # seconds; a writer that is done by then has its input read as a file is
+_PAUSE_SECONDS = 0.1  # a writer that is done by then has its input read as a file is
 
 
 class Feed:
@@ -93,7 +93,7 @@ class Feed:
             self._has_ended = len(data) < size
             return data
         parts = [self._available(size)]
-        deadline = time.monotonic() + _PATIENCE
+        deadline = time.monotonic() + _PAUSE_SECONDS
         while (size := size - len(parts[-1])) and parts[-1]:
             if (left := deadline - time.monotonic()) <= 0 or not self._is_ready(left):
                 break
@@ -109,7 +109,7 @@ class Feed:
             data = read(size)
         return data
 
-    def _is_ready(self, timeout: float | None = _PATIENCE) -> bool:
+    def _is_ready(self, timeout: float | None = _PAUSE_SECONDS) -> bool:
         import select
 
         try:

@@ -1,34 +1,54 @@
-"""Payloads inside JSON: the one that `--field` points at, and those that it could point at."""
+"""Payloads inside JSON: those that `--field` points at, and those that it could point at."""
 
 from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Container, Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..findings import Position
 from ..wording import listed, shortened
 from .compression import is_compressed
+from .forms import refuse_other_texts
 from .item import InputError, Item, ReadOptions, Unreadable
-from .places import always
+from .places import Locate, Place, WrittenText, end_of
 from .spellings import spelled
 
 # An object is a tuple of its members, so that a repeated name shows. No number is too long to be
 # a float.
 _DECODER = json.JSONDecoder(object_pairs_hook=tuple, parse_int=float)
-_PUNCTUATION = re.compile(r"[ \t\n\r\ufeff]*+[\[{,:]?[ \t\n\r]*+")
-_MOST_SEARCHED = 100_000
+_BLANKS = re.compile(r"[ \t\n\r\ufeff]*+")
+_PUNCTUATION = re.compile(r"[ \t\n\r]*+[\[{,:]?[ \t\n\r]*+")
+_INDEX = re.compile("0|[1-9][0-9]{0,17}")
 _KINDS = {tuple: "an object", list: "an array", float: "a number", bool: "true or false"}
+_EVERY = "*"
+_FIRST_TAG = b"\xc0"
+# The search for members to suggest is bounded, since it only serves a message.
+_MOST_SEARCHED, _MOST_COMPARED, _MOST_SUGGESTED = 100_000, 20, 3
+_TRIAL = ReadOptions(max_bytes=1 << 20)
+
+_Step = str | int  # a member's name, or an element's index
+
+
+class _Member(NamedTuple):
+    """A value in a JSON text."""
+
+    value: Any
+    steps: tuple[_Step, ...] = ()
+    route: tuple[int, ...] = ()  # at each step, how many names and values come before it
 
 
 def steps_of(pointer: str) -> list[str]:
-    """RFC 6901."""
+    """The steps of a JSON Pointer (RFC 6901)."""
     if re.search("~(?![01])", pointer) or pointer[:1] not in ("", "/"):
         raise InputError(f"--field takes a JSON Pointer such as /out/cbor, not {pointer!r}")
     return [step.replace("~1", "/").replace("~0", "~") for step in pointer.split("/")[1:]]
+
+
+def _pointer(steps: Iterable[_Step]) -> str:
+    return "".join(["/" + str(step).replace("~", "~0").replace("/", "~1") for step in steps])
 
 
 def is_json(text: str) -> bool:
@@ -41,132 +61,217 @@ def is_json(text: str) -> bool:
 
 def _parsed(text: str) -> Any:
     try:
-        return _DECODER.decode(text.replace("\ufeff", " ", text.startswith("\ufeff")))
+        return _DECODER.decode(" " + text[1:] if text.startswith("\ufeff") else text)
     except json.JSONDecodeError as error:
         raise Unreadable(f"not JSON: {error.msg} (column {error.colno})", error.pos) from None
     except RecursionError:
         raise Unreadable("the JSON is nested too deeply to be read") from None
 
 
-def field_item(text: str, first_line: int, steps: list[str], options: ReadOptions) -> Item:
-    """The payload of one JSON text."""
+class FieldReader:
+    """Reads the members that the options name, from one JSON text after another."""
 
-    def position(index: int) -> Position:
-        return Position(first_line + text.count("\n", 0, index), index - text.rfind("\n", 0, index))
+    def __init__(self, options: ReadOptions) -> None:
+        self._options = options
+        self._pointers = {pointer: steps_of(pointer) for pointer in options.fields}
 
-    try:
-        value = document = _parsed(text)
-    except Unreadable as error:
-        return error.item(position(error.at).line)
-    route: list[int] = []  # how many values come before each step's
-    start = cache(lambda: position(_start_of(text, route)))
-    name = f"--field {shortened(options.field or repr(''), 100)}"
-    try:
-        for step in steps:
-            index, value = _child(value, step)
-            route.append(index)
-        payload = _payload(value, options)
-    except Unreadable as error:
-        others = [] if error.is_limit else [p for p in _pointers(document) if p != options.field]
-        advice = f"; {payloads_at(others)}" if others else ""
-        return Item(None, start().line, f"{name}: {error}{advice}", None, error.is_limit)
-    if "\n" in text:
-        return Item(payload, start().line, "", always(start()))
-    return Item(payload, first_line, "", lambda _: start())
+    def items(self, text: str, first_line: int) -> Iterator[Item]:
+        """An item for each member, even if several pointers name it."""
+        written = _JsonText(text, first_line)
+        try:
+            document = _parsed(text)
+        except Unreadable as error:
+            yield error.item(written.position(error.at).line)
+            return
+        members: dict[tuple[int, ...], _Member] = {}
+        unmatched: list[tuple[str, _NotFound]] = []
+        for pointer, steps in self._pointers.items():
+            try:
+                members |= {member.route: member for member in _matches(document, steps)}
+            except _NotFound as error:
+                unmatched.append((pointer, error))
+        advice: str | None = None
+
+        def refusal(pointer: str, route: tuple[int, ...], error: Unreadable) -> Item:
+            nonlocal advice
+            if advice is None:
+                others = _suggestions(document, {member.steps for member in members.values()})
+                advice = f"; {_advice(others)}" if others else ""
+            message = f"--field {shortened(pointer or repr(''), 100)}: {error}"
+            refused = error.reworded(message if error.is_limit else message + advice)
+            refused.is_syntax = False  # the form is JSON beyond doubt
+            return refused.item(written.line_of(route))._replace(field=pointer)
+
+        for pointer, not_found in unmatched:
+            yield refusal(pointer, not_found.route, not_found)
+        for route, member in members.items():
+            pointer = _pointer(member.steps)
+            try:
+                payload = _payload(member.value, self._options)
+            except Unreadable as error:
+                yield refusal(pointer, route, error)
+            else:
+                yield Item(payload, written.line_of(route), written.locator(route), field=pointer)
 
 
-def _child(value: Any, step: str) -> tuple[int, Any]:
+class _NotFound(Unreadable):
+    """A pointer leads nowhere. `route` is how far it came."""
+
+    def __init__(self, message: str, route: tuple[int, ...]) -> None:
+        super().__init__(message)
+        self.route = route
+
+
+def _matches(document: Any, steps: Iterable[str]) -> list[_Member]:
+    """One or more, in the order of the text. Raises _NotFound."""
+    members = [_Member(document)]
+    for step in steps:
+        children = [child for member in members for child in _children(member, step)]
+        if not children:
+            message = f"there is no member {shortened(step, 40)!r}"
+            raise _NotFound(
+                "the * matches nothing" if step == _EVERY else message, members[0].route
+            )
+        members = children
+    return members
+
+
+def _children(parent: _Member, step: str) -> list[_Member]:
+    value, steps, route = parent
     if type(value) is tuple:
-        found = [(2 * n + 1, member) for n, (name, member) in enumerate(value) if name == step]
-        if len(found) > 1:
-            raise Unreadable(f"the object has the member {shortened(step, 40)!r} more than once")
-        if found:
-            return found[0]
-    if type(value) is list and re.fullmatch("0|[1-9][0-9]{0,17}", step) and int(step) < len(value):
-        return int(step), value[int(step)]
-    raise Unreadable(f"there is no member {shortened(step, 40)!r}")
+        named = [n for n, (name, _) in enumerate(value) if name == step]
+        if len(named) > 1:
+            message = f"the object has the member {shortened(step, 40)!r} more than once"
+            raise _NotFound(message, route)
+        chosen = range(len(value)) if step == _EVERY and not named else named
+        return [_Member(value[n][1], (*steps, value[n][0]), (*route, 2 * n + 1)) for n in chosen]
+    if type(value) is not list:
+        return []
+    if step == _EVERY:
+        chosen = range(len(value))
+    else:
+        chosen = [int(step)] if _INDEX.fullmatch(step) and int(step) < len(value) else []
+    return [_Member(value[n], (*steps, n), (*route, n)) for n in chosen]
 
 
-def _start_of(text: str, route: list[int]) -> int:
-    at = len(text) - len(text.lstrip(" \t\n\r\ufeff"))
-    for before in route:
-        at = _next_value(text, at)
-        for _ in range(before):
-            at = _next_value(text, _DECODER.raw_decode(text, at)[1])
-    return at
+class _JsonText(WrittenText):
+    """Finds where members are written. Each array or object is scanned once at most."""
 
+    def __init__(self, written: str, first_line: int) -> None:
+        super().__init__(written, first_line)
+        self._scanned: dict[int, list[int]] = {}
+        self._is_one_line = "\n" not in written
 
-def _next_value(text: str, at: int) -> int:
-    punctuation = _PUNCTUATION.match(text, at)
-    assert punctuation
-    return punctuation.end()
+    def line_of(self, route: tuple[int, ...]) -> int:
+        return self.first_line if self._is_one_line else self._start_of(route).position.line
+
+    def locator(self, route: tuple[int, ...]) -> Locate:
+        return lambda _: self._start_of(route)
+
+    def _start_of(self, route: tuple[int, ...]) -> Place:
+        at = end_of(_BLANKS, self.written, 0)
+        with suppress(RecursionError):  # the stack may be deeper now than when it was parsed
+            for before in route:
+                if at not in self._scanned:
+                    self._scanned[at] = list(self._starts_inside(at))
+                at = self._scanned[at][before]
+        return self.place(at)
+
+    def _starts_inside(self, at: int) -> Iterator[int]:
+        text = self.written
+        while text[at := end_of(_PUNCTUATION, text, at)] not in "]}":
+            yield at
+            at = _DECODER.raw_decode(text, at)[1]
 
 
 def _payload(value: Any, options: ReadOptions) -> bytes:
     if type(value) is tuple and all(name == str(n) for n, (name, _) in enumerate(value)):
         value = [member for _, member in value] or value  # a Uint8Array, from JSON.stringify
     if type(value) is list and value and all(map(_is_byte, value)):
-        return bytes(int(number) & 0xFF for number in value)
+        return bytes(int(number) % 256 for number in value)
     if type(value) is not str:
         kind = _KINDS.get(type(value), "null")
         raise Unreadable(f"this is {kind}, not a string of hex, base64 or HC1:")
     if re.search("[\ud800-\udfff]", value):
         raise Unreadable("the string has an unpaired surrogate")
-    if options.form != "diag":
-        return spelled(value, options)
-    from .diag import diag_to_cbor
+    if options.form == "diag":
+        from .diag import diag_to_cbor
 
+        try:
+            return diag_to_cbor(value)
+        except ValueError as error:
+            raise Unreadable(f"in the string, {error}") from None
     try:
-        return diag_to_cbor(value)
-    except ValueError as error:
-        raise Unreadable(f"in the string, {error}") from None
+        return spelled(value, options)
+    except Unreadable:
+        refuse_other_texts(value)
+        raise
 
 
 def _is_byte(value: Any) -> bool:
     return type(value) is float and value.is_integer() and -128 <= value < 256
 
 
-def payload_pointers(text: str) -> list[str]:
-    """Of the members that look like payloads, the likeliest few. None, if this is no JSON."""
+def field_advice(text: str) -> str:
+    """Which `--field` to pass for the payloads in a JSON text. Empty if none is to be seen."""
     try:
-        return _pointers(_parsed(text))
+        pointers = _suggestions(_parsed(text), ())
     except Unreadable:
-        return []
+        return ""
+    return _advice(pointers) if pointers else ""
 
 
-def payloads_at(pointers: list[str]) -> str:
+def _advice(pointers: list[str]) -> str:
     import shlex
 
     flags = [f"--field {shlex.quote(shortened(pointer, 200))}" for pointer in pointers]
     return f"pass {listed(flags, 'or')} to check the payload there"
 
 
-def _pointers(document: Any) -> list[str]:
-    options = ReadOptions(max_bytes=1 << 20)
-    found: list[tuple[bool, int, str]] = []
-    for path, value in islice(_values(document), _MOST_SEARCHED):
-        try:
-            payload = _payload(value, options)
-        except Unreadable:
-            continue
-        if (len(payload) > 2 and options.is_message(payload)) or is_compressed(payload):
-            steps = []
-            while path:
-                path, step = path
-                steps.append("/" + str(step).replace("~", "~0").replace("/", "~1"))
-            found.append((payload[:1] >= b"\xc0", len(payload), "".join(reversed(steps))))
-            if len(found) == 20:
-                break
-    return [pointer for *_, pointer in sorted(found, key=lambda f: f[:2], reverse=True)[:3]]
+def _suggestions(document: Any, taken: Container[tuple[_Step, ...]]) -> list[str]:
+    """Pointers to the likeliest few payloads: tagged ones first, and then the longest."""
+    others = (one for one in _candidates(document) if one[0] not in taken)
+    found = list(islice(others, _MOST_COMPARED))
+    found.sort(key=lambda one: (one[1] >= _FIRST_TAG, len(one[1])), reverse=True)
+    return list(dict.fromkeys(_widened(document, steps) for steps, _ in found[:_MOST_SUGGESTED]))
 
 
-def _values(document: Any) -> Iterator[tuple[Any, Any]]:
-    """Each string, array and object, with its path as a chain of pairs."""
-    pending: list[tuple[Any, Any]] = [(None, document)]
-    while pending:
+def _candidates(document: Any) -> Iterator[tuple[tuple[_Step, ...], bytes]]:
+    """The members that look like payloads."""
+    pending: list[tuple[Any, Any]] = [(None, document)]  # a path is a chain of pairs
+    for _ in range(_MOST_SEARCHED):
+        if not pending:
+            return
         path, value = pending.pop()
-        if type(value) in (str, list, tuple):
-            yield path, value
-        if type(value) in (tuple, list):
-            members = value if type(value) is tuple else list(enumerate(value))
-            pending += [((path, step), member) for step, member in reversed(members)]
+        if type(value) in (list, tuple):
+            inner = list(enumerate(value)) if type(value) is list else value
+            pending += [((path, s), v) for s, v in reversed(inner) if type(v) in (str, list, tuple)]
+        with suppress(Unreadable):
+            if _is_likely(payload := _payload(value, _TRIAL)):
+                steps: list[_Step] = []
+                while path:
+                    path, step = path
+                    steps.append(step)
+                yield tuple(reversed(steps)), payload
+
+
+def _is_likely(payload: bytes) -> bool:
+    return (len(payload) > 2 and _TRIAL.is_message(payload)) or is_compressed(payload)
+
+
+def _widened(document: Any, steps: tuple[_Step, ...]) -> str:
+    """The pointer to a payload, with `*` at the steps where that takes in others like it."""
+    by_element = [_EVERY if isinstance(step, int) else step for step in steps]
+    # A wallet's vp_token has a member for each query, and under it one credential or an array.
+    by_member = [by_element[:-n] + [_EVERY] * n for n in (1, 2) if n < len(steps)]
+    best, most = _pointer(steps), 1
+    for pattern in [by_element, *by_member]:
+        with suppress(Unreadable):
+            members = _matches(document, pattern)
+            likely = [_is_likely(_payload(m.value, _TRIAL)) for m in members[:_MOST_COMPARED]]
+            # Beside a payload, an element that is none is a damaged one. A member may be an id.
+            are_elements = pattern is by_element or isinstance(steps[-1], int)
+            needed = len(likely) / 2 if are_elements else len(likely)
+            if len(members) > most and sum(likely) >= needed:
+                best, most = _pointer(pattern), len(members)
+    return best

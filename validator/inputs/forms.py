@@ -1,14 +1,17 @@
-"""The forms of input, and how a file's name and first byte tell them."""
+"""The forms that are read, and the marks of inputs that are plainly something else."""
 
 from __future__ import annotations
 
 import codecs
+import re
 
 from .. import textfiles
+from ..data.sequence import is_one_item, starts_container
 from ..wording import listed
-from .item import InputError
+from .item import InputError, ReadOptions, Unreadable
 
 FORMS = ("auto", "cbor", "hex", "base64", "diag", "json", "jsonl", "dump", "bytes", "hc1")
+JSON_FORMS = ("json", "jsonl")
 EXTENSIONS = {
     ".cbor": "cbor",
     ".cborseq": "cbor",
@@ -30,6 +33,57 @@ _NAMES = {
     "hc1": "an HC1: string",
 }
 _NOT_TEXT = dict.fromkeys([*range(9), *range(0x0E, 0x20), *range(0x7F, 0xA0)])
+_FIRST_UTF8_LEAD = b"\xc2"  # so no text starts as an array, a map, or tag 0 or 1 does
+_FILES = {
+    b"\xff\xd8\xff": "a JPEG image",
+    b"\x89PNG\r\n": "a PNG image",
+    b"GIF87a": "a GIF image",
+    b"GIF89a": "a GIF image",
+    b"%PDF-": "a PDF document",
+    b"PK\x03\x04": "a ZIP archive",
+    b"PK\x05\x06": "a ZIP archive",
+    b"7z\xbc\xaf\x27\x1c": "a 7-Zip archive",
+    b"\xfd7zXZ\x00": "compressed with xz",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard",
+    b"BZh91AY&SY": "compressed with bzip2",
+    b"\x7fELF": "an ELF program",
+    b"SQLite format 3\x00": "an SQLite database",
+    b"\xd4\xc3\xb2\xa1\x02\x00": "a pcap capture",
+    b"\x4d\x3c\xb2\xa1\x02\x00": "a pcap capture",
+    b"\xa1\xb2\xc3\xd4\x00\x02": "a pcap capture",
+    b"\x0a\x0d\x0d\x0a": "a pcapng capture",
+    b"version https://git-lfs": "a Git LFS pointer to a file that was not fetched",
+    b"-----BEGIN ": "a PEM file",
+    b"<?xml ": "XML",
+    b"<!DOCTYPE ": "HTML",
+    b"<!doctype ": "HTML",
+    b"<html": "HTML",
+}
+SIGNATURES = tuple(_FILES)
+_TEXTS = {
+    r"\s*+eyJ[\w-]++\.[\w-]++\.": "this is a JSON Web Token, not CBOR",
+    r"\s*+\[B@[0-9a-f]": "this is Java's name for an array; print its bytes with Arrays.toString",
+}
+# These are looked for only in a text that no form could read.
+_UNREAD_TEXTS = {
+    r"\s*+\\x": "these escaped bytes have no quotes; put them between b' and '",
+    r"(?:\s++[0-9a-f]{2})++(?: ++[|>]|\n(?:[ 0-9a-f]++\n)*+\*\n)": (
+        "this dump has no offsets; make it with xxd or hexdump -C"
+    ),
+}
+_RECORD = r"\s*(?::|S[0-9])((?:[0-9A-Fa-f]{2}){4,260})[^\S\n]*(?:\n|\Z)"
+# A captured packet: the header of its link, if it has one, and that of IP with TCP or UDP inside.
+_PACKET = re.compile(
+    rb"""(?P<link> [\x02\x18\x1c\x1e]\0\0\0 | \0\0\0[\x02\x18\x1c\x1e]   # loopback
+      | (?:\x08\0|\x86\xdd) .{18}                                     # Linux cooked, version 2
+      | (?: .{12} (?:(?:\x81\0|\x88\xa8)..){0,2}                      # Ethernet, with VLAN tags
+          | \0[\0-\x04] .{12}                                         # Linux cooked
+          | \0\0.\0 .{24,150}? \xaa\xaa\x03\0\0\0                     # radiotap and Wi-Fi
+        ) (?:\x08\0|\x86\xdd) )?
+    (?: [\x45-\x4f] .{5} [\0\x20\x40]\0 . [\x06\x11] .{18}            # IPv4
+      | [\x60-\x6f] .{5} [\x06\x11] . [\0\x20-\x3f\xfc-\xfe] .{39} )  # IPv6""",
+    re.VERBOSE | re.DOTALL,
+)
 
 
 def extension(name: str) -> str:
@@ -53,10 +107,48 @@ def contradiction(suffix: str, found: str) -> InputError:
 
 def as_text(head: bytes, is_complete: bool) -> str | None:
     """None if the start of an input is binary."""
-    if b"\x80" <= head[:1] < b"\xc2":  # an array, a map, or tag 0 or 1: no text starts so
+    if starts_container(head) and head < _FIRST_UTF8_LEAD:
         return None
     try:
         text = codecs.getincrementaldecoder(textfiles.encoding_of(head))().decode(head, is_complete)
     except UnicodeError:
         return None
     return textfiles.normalized(text) if len(text.translate(_NOT_TEXT)) == len(text) else None
+
+
+def refuse_other_kinds(head: bytes) -> None:
+    """Raises Unreadable. A well-formed item is CBOR, whatever it starts with."""
+    if head.startswith(SIGNATURES) and not is_one_item(head):
+        kind = next(kind for signature, kind in _FILES.items() if head.startswith(signature))
+        raise Unreadable(f"this is {kind}, not CBOR", is_foreign=True)
+
+
+def refuse_packet(data: bytes, options: ReadOptions) -> None:
+    """Raises Unreadable. Headers can be a sequence by chance, but not with a link's among them."""
+    found = _PACKET.match(data)
+    if found and not (is_one_item(data) if found["link"] else options.is_whole(data)):
+        message = "this is a whole network packet; cut its headers off, and give only its payload"
+        raise Unreadable(message, is_foreign=True)
+
+
+def refuse_other_texts(text: str) -> None:
+    """Raises Unreadable."""
+    # Firmware images are hex too. A record's length and checksum tell them.
+    if found := re.match(_RECORD, text):
+        record = bytes.fromhex(found[1])
+        is_intel = ":" in found[0]
+        length, checksum = (record[0] + 5, 0) if is_intel else (record[0] + 1, 0xFF)
+        if (len(record), sum(record) % 256) == (length, checksum):
+            kind = "Intel HEX" if is_intel else "Motorola S-record"
+            raise Unreadable(f"this is a firmware image in {kind} format, not CBOR")
+    _refuse(text, _TEXTS)
+
+
+def refuse_unread_text(text: str) -> None:
+    _refuse(text, _UNREAD_TEXTS)
+
+
+def _refuse(text: str, kinds: dict[str, str]) -> None:
+    for pattern, message in kinds.items():
+        if re.match(pattern, text):
+            raise Unreadable(message, is_foreign=True)

@@ -8,14 +8,12 @@ from contextlib import suppress
 from functools import cached_property
 
 from ..data.sequence import is_one_item, item_end
-from .clutter import unfenced, visible
 from .compression import is_compressed
-from .forms import EXTENSIONS, ambiguous, as_text, contradiction
+from .forms import EXTENSIONS, ambiguous, as_text, contradiction, refuse_unread_text
 from .item import InputError, ReadOptions, Unreadable
 from .lines import line_items
-from .other_kinds import false_hex, refuse_unread_text
 from .places import Passage
-from .spellings import CODECS, is_nearly_hex
+from .spellings import CODECS, is_nearly_hex, refuse_base32, unfenced, visible
 
 _COMMENT = r"#.*|//.*|/\*.*?(?:\*/|$)|(?<!\S)--.*"
 _BRACKET = """[\\[({<"'`\u2018\u201c]"""  # or quote
@@ -40,6 +38,8 @@ class Content:
         is_short_text = self._options.has_schema and is_cbor and named in (None, "cbor")
         if is_short_text and self._readings == ["hex"] and not self._holds_items("hex"):
             return "cbor"
+        if named in (None, "cbor", "base64") and not is_cbor:
+            self._refuse_base32()
         if named is None:
             return self._unnamed(is_cbor)
         if named == "cbor" and len(self._text) > 1:
@@ -72,7 +72,8 @@ class Content:
 
         literal = next(literals(Passage(self._text), self._options), None)
         is_cut = not self._is_complete and not self.holds_a_message(named)
-        is_literal = literal and literal.look != Look.NOTHING and not literal.item.may_be_other_form
+        error = literal.item.error if literal else None
+        is_literal = literal and literal.look != Look.NOTHING and not (error and error.is_syntax)
         return "bytes" if is_literal or is_cut else named
 
     def _unnamed(self, is_cbor: bool) -> str:
@@ -88,8 +89,9 @@ class Content:
             found = ["diag"]
         if "hex" in found:  # even if it is malformed: a wrong guess then fails, and never passes
             self._refuse_false_hex()
-            found = ["hex", *["diag"] * (self._is_decimal and "diag" in found)]
-        found = found + ["cbor"] * is_cbor
+            found = ["hex", "diag"] if self._is_decimal and "diag" in found else ["hex"]
+        if is_cbor:
+            found = [*found, "cbor"]
         if len(found) > 1:
             raise ambiguous(*found)
         return found[0] if found else self._likeliest()
@@ -140,8 +142,16 @@ class Content:
         return is_dump(self._lines, self._options)
 
     def _refuse_false_hex(self) -> None:
-        if (problem := false_hex(self._text, self._options)) and not self.holds_a_message("hex"):
-            raise InputError(f"{problem}, or pass --from hex to read them as they stand")
+        if (reason := _false_hex(self._text, self._options)) and not self.holds_a_message("hex"):
+            raise InputError(f"{reason}, or pass --from hex to read them as they stand")
+
+    def _refuse_base32(self) -> None:
+        try:
+            refuse_base32(self._digits("base64") or "", self._options)
+        except Unreadable:
+            first = next(self._payloads("base64"))
+            if not (self._options.is_message(first) or self._is_diag() or self._is_dump()):
+                raise
 
     def _holds_items(self, form: str) -> bool:
         """Whether that form reads every line, and gives any well-formed or compressed item."""
@@ -200,6 +210,21 @@ class Content:
         )
 
 
+def _false_hex(text: str, options: ReadOptions) -> str | None:
+    """Why hex digits do not seem to stand for the bytes that they spell."""
+    if re.match(r"\s*+(?:0x)?(?:ffffff|FFFFFF)[89A-Da-d]", text):
+        return "these bytes were printed as negative integers; print them as unsigned char"
+    words = text.split()
+    size = len(words[0]) if words else 0
+    if size not in (4, 8) or not re.fullmatch(rf"(?:\s++[0-9a-f]{{{size}}})++\s*", text):
+        return None
+    swapped = b"".join(bytes.fromhex(word)[::-1] for word in words)
+    cuts = [swapped[: len(swapped) - n] for n in range(size // 2) if swapped.endswith(bytes(n))]
+    if any(map(options.is_message, cuts)):
+        return "these words have their bytes swapped, as od -An -x prints them; use od -An -tx1"
+    return None
+
+
 def form_of_spoilt_text(head: bytes, is_complete: bool, options: ReadOptions) -> str | None:
     """For a paste that is no plain Unicode: it is in a code page, is coloured, or ends in a null.
 
@@ -209,7 +234,7 @@ def form_of_spoilt_text(head: bytes, is_complete: bool, options: ReadOptions) ->
     if not (text := as_text(cleaned, is_complete)):
         return None
     content = Content(text, is_complete, options)
-    with suppress(InputError):
+    with suppress(InputError, Unreadable):
         if (form := content.form("", is_cbor=False)) in ("hex", "dump"):
             return form
     return content.marked_form() or ("base64" if content.holds_a_message("base64") else None)

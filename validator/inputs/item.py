@@ -1,42 +1,54 @@
-"""What reading an input gives."""
+"""What reading an input takes and gives."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
 from typing import NamedTuple
 
 from ..data.sequence import is_one_item, item_end, starts_container
-from ..findings import Position
 from ..limits import MAX_BYTES
+from .places import Locate
 
 
 class InputError(Exception):
-    """An input that cannot be read, so it cannot be judged."""
-
-
-class Item(NamedTuple):
-    """CBOR bytes or JSON text; or, with no payload, why this part of the input has none."""
-
-    payload: bytes | str | None
-    line: int | None = None
-    problem: str = ""
-    locate: Callable[[int], Position] | None = None  # where the byte at an offset is written
-    is_past_limit: bool = False
-    may_be_other_form: bool = False  # the problem is no more than that the text does not parse
-    text: str = ""  # of diagnostic notation, with what stands between it and its neighbours
+    """An input that cannot be read any further."""
 
 
 class Unreadable(ValueError):
-    """Why a piece of text gives no bytes. `at` is the index of the fault, where it is known."""
+    """Why a part of an input gives no bytes. The parts after it may still be read."""
 
     def __init__(
-        self, message: str, at: int = 0, *, is_syntax: bool = False, is_limit: bool = False
+        self,
+        message: str,
+        at: int = 0,
+        *,
+        is_syntax: bool = False,
+        is_limit: bool = False,
+        is_foreign: bool = False,
     ) -> None:
         super().__init__(message)
-        self.at = at
-        self.is_syntax = is_syntax
+        self.at = at  # the index of the cause, where it is known
+        self.is_syntax = is_syntax  # the text does not parse, so it may be in another form
         self.is_limit = is_limit
+        self.is_foreign = is_foreign  # it is in a form that is not read, which is said only once
+
+    def reworded(self, message: str) -> Unreadable:
+        error = Unreadable(message)
+        vars(error).update(vars(self))
+        return error
 
     def item(self, line: int | None) -> Item:
-        return Item(None, line, str(self), None, self.is_limit, self.is_syntax)
+        return Item(None, line, error=self.with_traceback(None))
+
+
+class Item(NamedTuple):
+    """CBOR bytes or JSON text; or, with no payload, the error that says why there is none."""
+
+    payload: bytes | str | None
+    line: int | None = None
+    locate: Locate | None = None
+    text: str = ""  # of diagnostic notation, with what stands between it and its neighbours
+    field: str | None = None  # the JSON Pointer of the member that holds it
+    error: Unreadable | None = None
 
 
 class ReadOptions(NamedTuple):
@@ -46,7 +58,7 @@ class ReadOptions(NamedTuple):
     is_sequence: bool = False
     has_schema: bool = False
     max_bytes: int = MAX_BYTES
-    field: str | None = None
+    fields: tuple[str, ...] = ()
     is_group: bool = False  # the whole sequence is one payload
 
     @property

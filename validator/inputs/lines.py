@@ -9,18 +9,18 @@ from typing import NamedTuple
 
 from ..data.sequence import CUT_SHORT, is_one_item, item_end
 from ..findings import Position
-from .clutter import FENCE, visible
 from .item import InputError, Item, ReadOptions, Unreadable
-from .places import Locator, Run, always, packed, unpacked
-from .spellings import Codec, from_hc1
+from .places import Locator, NumberedLines, Place, Run, always
+from .spellings import FENCE, Codec, from_hc1, visible
 
 _LOOK_AHEAD = 200
 TEXT_PER_BYTE = 4
+_ECHO = re.compile(r"^0x([0-9a-f]+)$", re.MULTILINE)
 
 
 class _Line(NamedTuple):
     number: int
-    text: str
+    written: str
     digits: str
     content: bytes | Unreadable  # of the line read by itself
 
@@ -31,12 +31,28 @@ def numbered(text: Iterable[str | None]) -> Iterator[tuple[int, str]]:
     return ((number, line) for number, line in lines if visible(line).strip())
 
 
+def without_echo(text: str) -> str:
+    """Annotated hex from JavaScript's cbor packages gives the whole payload on one line too."""
+    echoes = _ECHO.findall(text)
+    if len(echoes) != 1 or " -- " not in text:
+        return text
+    rest = _ECHO.sub("", text)
+    digits = "".join(re.sub(r"--.*", "", rest).split())
+    if digits == echoes[0]:
+        return rest
+    # An embedded item is spelled out a second time, so then only the one line can be read.
+    remaining = iter(digits)
+    is_within = "d818" in echoes[0] and all(digit in remaining for digit in echoes[0])
+    return re.sub(r"(?m)^(?!0x).*", "", text) if is_within else text
+
+
 def hc1_items(text: Iterable[str | None], options: ReadOptions) -> Iterator[Item]:
     for number, line in numbered(text):
         if not re.fullmatch(rf"{FENCE}|\s*#.*", line):
-            start = Position(number, 1 + len(line) - len(line.lstrip()))
+            indent = len(line) - len(line.lstrip())
+            start = Place(Position(number, 1 + indent), line, indent)
             try:
-                yield Item(from_hc1(line, options.max_bytes), number, "", always(start))
+                yield Item(from_hc1(line, options.max_bytes), number, always(start))
             except Unreadable as error:
                 yield error.item(number)
 
@@ -49,7 +65,7 @@ def line_items(text: Iterable[str | None], codec: Codec, options: ReadOptions) -
     for line in lines:
         if line:
             seen.append(line)
-            if (held := held + len(line.text) + 100) > options.memory_limit * TEXT_PER_BYTE:
+            if (held := held + len(line.written) + 100) > options.memory_limit * TEXT_PER_BYTE:
                 raise InputError(f"line {line.number}: the text is past the size limit")
         # No item that goes on in the next line is whole in its first.
         is_due = not line or len(seen) == (_LOOK_AHEAD if options.is_sequence else 1)
@@ -108,7 +124,7 @@ def _cannot_join(payload: object) -> bool:
 def _alone(line: _Line, codec: Codec) -> Item:
     if isinstance(line.content, Unreadable):
         return line.content.item(line.number)
-    return Item(line.content, line.number, "", Locator(partial(_runs, [line], codec), unpacked))
+    return Item(line.content, line.number, _locator([line], codec))
 
 
 def _joined(lines: list[_Line], codec: Codec) -> Item:
@@ -121,15 +137,20 @@ def _joined(lines: list[_Line], codec: Codec) -> Item:
         payload = codec.decode("".join(line.digits for line in lines))
     except Unreadable as error:
         return error.item(lines[-1].number)
-    return Item(payload, lines[0].number, "", Locator(partial(_runs, lines, codec), unpacked))
+    return Item(payload, lines[0].number, _locator(lines, codec))
+
+
+def _locator(lines: list[_Line], codec: Codec) -> Locator:
+    return Locator(partial(_runs, lines, codec), NumberedLines(lines))
 
 
 def _runs(lines: list[_Line], codec: Codec) -> Iterator[Run]:
-    before = 0
+    before = start = 0
     for line in lines:
         digit = before
-        for index, count in codec.runs(line.text):
+        for index, count in codec.runs(line.written):
             if count:
-                yield digit * codec.bits, packed(line.number, index), codec.bits
+                yield digit * codec.bits, start + index, codec.bits
             digit += count
         before += len(line.digits)
+        start += len(line.written)

@@ -85,4 +85,4 @@ def _value(word: str, radix: int) -> int:
             value = int(word[:40], 0 if radix == 10 else radix)
     except ValueError:
         return -1
-    return value & 0xFF if -128 <= value < 256 and len(word) < 40 else -1
+    return value % 256 if -128 <= value < 256 and len(word) < 40 else -1

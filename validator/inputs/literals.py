@@ -15,7 +15,7 @@ from ..data.sequence import is_one_item
 from .item import Item, ReadOptions, Unreadable
 from .literal_lists import COMMENT, GAP, Numbers
 from .literal_strings import STRING, Piece, string_bytes
-from .places import ZERO_WIDTH, Locator, Passage, Runs
+from .places import ZERO_WIDTH, Locator, Passage, Runs, end_of
 from .spellings import LEFT_OUT
 
 _BYTE_WORD = re.compile(
@@ -72,7 +72,7 @@ class ByteLiteral(NamedTuple):
 
 def literals(passage: Passage, options: ReadOptions) -> Iterator[ByteLiteral]:
     """They end with the first text that has not the shape of one."""
-    at = _after_gap(passage.text, 0)
+    at = end_of(_SKIP, passage.text, 0)
     while at < len(passage.text):
         statement = _Statement(passage, options, at)
         try:
@@ -82,12 +82,6 @@ def literals(passage: Passage, options: ReadOptions) -> Iterator[ByteLiteral]:
             return
         yield from (ByteLiteral(item, statement.look) for item in items)
         at = statement.at
-
-
-def _after_gap(text: str, at: int) -> int:
-    gap = _SKIP.match(text, at)
-    assert gap
-    return gap.end()
 
 
 class _Statement:
@@ -151,11 +145,10 @@ class _Statement:
         return Unreadable(f"{rest!r} is no part of a list or string of bytes", at, is_syntax=True)
 
     def _item(self, start: int, payload: bytes, runs: Runs) -> Item:
-        position = self._passage.position
-        return Item(payload, position(start).line, "", Locator(runs, position))
+        return Item(payload, self._passage.position(start).line, Locator(runs, self._passage))
 
     def _list(self, opener: re.Match[str]) -> Item:
-        numbers = Numbers(self._text, _after_gap(self._text, opener.end()))
+        numbers = Numbers(self._text, end_of(_SKIP, self._text, opener.end()))
         self.at, closer = numbers.end, _CLOSERS.get(opener[0], "")
         if not self._text.startswith(closer, self.at) or not (closer or self.at == len(self._text)):
             raise self._unexpected(self.at)

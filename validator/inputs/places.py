@@ -4,75 +4,137 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import TypeAlias
+from itertools import accumulate
+from typing import NamedTuple, Protocol, TypeAlias
 
-from ..findings import Position
-
-# Characters that stand for the payload from a bit on: that bit, the index of the first character,
-# and the bits that each one holds. With 0 bits, the first character stands for the whole run.
-Run: TypeAlias = tuple[int, int, int]
-Runs: TypeAlias = Callable[[], Iterable[Run]]
+from ..findings import Position, SourceLine
 
 ZERO_WIDTH = (
     "\u00ad\u034f\u061c\u180e\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e"
     "\u2060\u2061\u2062\u2063\u2064\u2066\u2067\u2068\u2069\ufe0e\ufe0f\ufeff"
 )
 FOLDING_HEADER = r"NOTE: '(\\\\?)' line wrapping per RFC 8792"
+_CONTEXT = 500  # characters of a source line, on each side of a place
+
+
+class Place(NamedTuple):
+    """A character of an input: its position, and where it is in a text that holds its line."""
+
+    position: Position
+    text: str
+    at: int
+
+    def source_line(self) -> SourceLine:
+        before = self.text[max(self.at - _CONTEXT, 0) : self.at].rpartition("\n")[2]
+        after = self.text[self.at : self.at + _CONTEXT].partition("\n")[0]
+        return SourceLine(before + after, len(before) + 1)
+
+
+Locate: TypeAlias = Callable[[int], Place]  # from the offset of a byte in its payload
+# Characters that stand for the payload from a bit on: that bit, the index of the first character,
+# and the bits that each one holds. With 0 bits, the first character stands for the whole run.
+Run: TypeAlias = tuple[int, int, int]
+Runs: TypeAlias = Callable[[], Iterable[Run]]
+
+
+def end_of(pattern: re.Pattern[str], text: str, at: int) -> int:
+    """The index after what the pattern takes at `at`; which may be nothing."""
+    found = pattern.match(text, at)
+    return found.end() if found else at
+
+
+def always(place: Place) -> Locate:
+    """For a payload whose bytes have no places of their own, such as a compressed one."""
+    return lambda _: place
 
 
 class Locator:
-    """Call it with an offset. `position` turns the index of a character into its position."""
+    """Call it with the offset of a byte. Its runs count their indexes in `source`."""
 
-    __slots__ = ("_position", "_runs", "_table")
+    __slots__ = ("_runs", "_source", "_table")
 
-    def __init__(self, runs: Runs, position: Callable[[int], Position]) -> None:
+    def __init__(self, runs: Runs, source: WrittenText | NumberedLines) -> None:
         self._runs = runs
-        self._position = position
+        self._source = source
         self._table: list[Run] = []
 
-    def __call__(self, offset: int) -> Position:
+    def __call__(self, offset: int) -> Place:
         self._table = self._table or list(self._runs())
         after = bisect_right(self._table, 8 * offset, key=lambda run: run[0])
         bit, index, width = self._table[max(after - 1, 0)]
-        return self._position(index + (width and (8 * offset - bit) // width))
+        return self._source.place(index + (8 * offset - bit) // width if width else index)
 
 
-def always(position: Position) -> Callable[[int], Position]:
-    """For a payload whose bytes have no places of their own, such as a compressed one."""
-    return lambda _: position
+class _Numbered(Protocol):
+    @property
+    def number(self) -> int: ...
+    @property
+    def written(self) -> str: ...
 
 
-def packed(line: int, index: int) -> int:
-    """One number for a character of a text that is held line by line."""
-    return line << 40 | index
+class NumberedLines:
+    """Lines that were read one by one. An index counts through them as if they were one line."""
+
+    def __init__(self, lines: Sequence[_Numbered]) -> None:
+        self._lines = lines
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        return list(accumulate((len(line.written) for line in self._lines[:-1]), initial=0))
+
+    def place(self, index: int) -> Place:
+        row = bisect_right(self._starts, index) - 1
+        line, at = self._lines[row], index - self._starts[row]
+        return Place(Position(line.number, at + 1), line.written, at)
 
 
-def unpacked(index: int) -> Position:
-    return Position(index >> 40, index % (1 << 40) + 1)
+class WrittenText:
+    """Whole lines of an input, as they stand in it."""
+
+    def __init__(self, written: str, first_line: int = 1) -> None:
+        self.written = written
+        self.first_line = first_line
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(found.end() for found in re.finditer("\n", self.written))]
+
+    def place(self, index: int) -> Place:
+        line = bisect_right(self._line_starts, index) - 1
+        position = Position(self.first_line + line, index - self._line_starts[line] + 1)
+        return Place(position, self.written, index)
+
+    def position(self, index: int) -> Position:
+        return self.place(index).position
+
+    def index_of(self, line: int, column: int) -> int:
+        """Here the text's own first line is line 1."""
+        return self._line_starts[line - 1] + column - 1
 
 
-class Passage:
-    """Whole lines of an input, with RFC 8792's folding undone if they announce it."""
+class Passage(WrittenText):
+    """Its `text` has RFC 8792's folding undone, if a header announces it. Indexes count in that."""
 
-    def __init__(self, text: str, first_line: int = 1) -> None:
-        self.text = self._written = text
-        self._first_line = first_line
+    def __init__(self, written: str, first_line: int = 1) -> None:
+        super().__init__(written, first_line)
+        self.text = written
         self._folds = [(0, 0)]  # from this index on, this many characters have been taken out
-        header = re.search(FOLDING_HEADER, text[:4096])
+        header = re.search(FOLDING_HEADER, written[:4096])
         self.is_folded = header is not None
         if header:
             self._unfold(header)
 
     def _unfold(self, header: re.Match[str]) -> None:
-        text = self.text
+        text = self.written
         start = text.rfind("\n", 0, header.start()) + 1
         end = (text + "\n").index("\n", header.end())
-        fold = re.compile(r"\\\n *" + r"\\" * (len(header[1]) - 1))
+        fold = re.compile(r"\\\n *" if header[1] == "\\" else r"\\\n *\\")
+        cuts = [found.span() for found in fold.finditer(text, end)]
         # A header inside a longer comment must leave that comment's marks in place.
-        is_inside = text[start:end].count("/*") != text[start:end].count("*/")
-        cuts = [(start, end)] * (not is_inside) + [m.span() for m in fold.finditer(text, end)]
+        if text[start:end].count("/*") == text[start:end].count("*/"):
+            cuts.insert(0, (start, end))
         kept, at = [], 0
         for start, end in cuts:
             kept.append(text[at:start])
@@ -81,12 +143,7 @@ class Passage:
             at = end
         self.text = "".join(kept) + text[at:]
 
-    @cached_property
-    def _line_starts(self) -> list[int]:
-        return [0, *(found.end() for found in re.finditer("\n", self._written))]
-
-    def position(self, index: int) -> Position:
+    def place(self, index: int) -> Place:
         if self.is_folded:
             index += self._folds[bisect_right(self._folds, index, key=lambda f: f[0]) - 1][1]
-        line = bisect_right(self._line_starts, index) - 1
-        return Position(self._first_line + line, index - self._line_starts[line] + 1)
+        return super().place(index)

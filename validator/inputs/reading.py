@@ -4,18 +4,29 @@ from __future__ import annotations
 
 import io
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Iterator
 from functools import partial
+from itertools import accumulate
 from typing import BinaryIO
 
 from ..data.sequence import is_one_item, split
-from ..findings import Position
+from ..wording import shortened
 from .compression import COMPRESSED, inflated, is_compressed
 from .feed import Feed
-from .forms import EXTENSIONS, as_text, contradiction, extension
+from .forms import (
+    EXTENSIONS,
+    JSON_FORMS,
+    SIGNATURES,
+    as_text,
+    contradiction,
+    extension,
+    refuse_other_kinds,
+    refuse_other_texts,
+    refuse_packet,
+)
 from .item import InputError, Item, ReadOptions, Unreadable
-from .other_kinds import SIGNATURES, refuse_other_kinds, refuse_other_texts
-from .places import always
+from .places import Locate, Place, always
 
 _SUSPECT = COMPRESSED + SIGNATURES  # how bytes start that may not be CBOR as they stand
 
@@ -62,15 +73,17 @@ class Input:
         return iter([Item(self._feed.read_all(options.max_bytes))])
 
     def _text_items(self) -> Iterator[Item]:
-        from .texts import Text
+        from .texts import TextReader
 
         options = self._options
-        if self.form not in ("json", "jsonl"):
-            options = options._replace(field=None)
+        if self.form not in JSON_FORMS:
+            options = options._replace(fields=())
         if options.form == "auto" and self.form == "bytes":
             options = options._replace(form=EXTENSIONS.get(self._suffix, "auto"))
-        items = map(self._unpacked, Text(self._feed, self.form, self.is_guessed, options).items())
-        if options.is_group and (options.field is not None or self.form not in ("json", "jsonl")):
+        items = map(
+            self._unpacked, TextReader(self._feed, self.form, self.is_guessed, options).items()
+        )
+        if options.is_group and (options.fields or self.form not in JSON_FORMS):
             return _as_one(items, options.memory_limit)
         return _split(items) if options.is_sequence else items
 
@@ -99,8 +112,10 @@ class Input:
             feed.extend_head()
         if options.form != "cbor":
             refuse_other_kinds(feed.head)
+            if feed.is_complete:
+                refuse_packet(feed.head, options)
         named = EXTENSIONS.get(self._suffix)
-        if options.field is not None and named in (None, "json", "jsonl"):
+        if options.fields and named in (None, *JSON_FORMS):
             return self._json_form(named)
         if options.form not in ("auto", "hex", "base64"):
             return options.form
@@ -139,7 +154,7 @@ class Input:
             raise InputError(
                 f"--field reads JSON, so it does not go with --from {self._options.form}"
             )
-        if self._options.form in ("json", "jsonl"):
+        if self._options.form in JSON_FORMS:
             return self._options.form
         text = as_text(self._feed.head, self._feed.is_complete) or ""
         first, end, rest = text.lstrip().partition("\n")
@@ -152,16 +167,20 @@ class Input:
     def _unpacked(self, item: Item) -> Item:
         """What a text spells may be compressed, or a file of another kind."""
         payload = item.payload
-        if not isinstance(payload, bytes) or not payload.startswith(_SUSPECT) or item.text:
+        if not isinstance(payload, bytes) or item.text:
             return item
         try:
-            if is_compressed(payload):
-                content = inflated(io.BytesIO(payload), self._options.max_bytes)
-                item = item._replace(payload=content, locate=item.locate and always(item.locate(0)))
-                payload = content
-            refuse_other_kinds(payload)
+            if payload.startswith(_SUSPECT):
+                if is_compressed(payload):
+                    payload = inflated(io.BytesIO(payload), self._options.max_bytes)
+                    locate = item.locate and always(item.locate(0))
+                    item = item._replace(payload=payload, locate=locate)
+                refuse_other_kinds(payload)
+            refuse_packet(payload, self._options)
         except Unreadable as error:
-            return error.item(item.line)
+            if item.field is not None:
+                error = error.reworded(f"--field {shortened(item.field, 100)}: {error}")
+            return error.item(item.line)._replace(field=item.field)
         return item
 
 
@@ -173,35 +192,42 @@ def _split(items: Iterator[Item]) -> Iterator[Item]:
         offset = 0
         for data in split(io.BytesIO(item.payload), len(item.payload)):
             assert item.locate
-            yield Item(data, item.locate(offset).line, "", partial(_shifted, item.locate, offset))
+            line = item.locate(offset).position.line
+            yield Item(data, line, partial(_shifted, item.locate, offset), field=item.field)
             offset += len(data)
 
 
-def _shifted(locate: Callable[[int], Position], by: int, offset: int) -> Position:
+def _shifted(locate: Locate, by: int, offset: int) -> Place:
     return locate(by + offset)
 
 
 def _as_one(items: Iterator[Item], limit: int) -> Iterator[Item]:
-    """All the bytes as one payload; or, if any part cannot be read, only the reasons."""
-    parts: list[Item] = []
-    starts = [0]
-    content = io.BytesIO()
+    """All the bytes as one payload, or one for each JSON member; or else only the errors."""
+    parts: dict[str | None, list[Item]] = {}
+    sizes: Counter[str | None] = Counter()
     is_intact = True
     for item in items:
         if not isinstance(item.payload, bytes):
             is_intact = False
             yield item
-        elif item.payload:
-            parts.append(item)
-            starts.append(starts[-1] + content.write(item.payload))
-            if starts[-1] > limit:
-                break
+            continue
+        parts.setdefault(item.field, []).append(item)
+        sizes[item.field] += len(item.payload)
+        if sizes[item.field] > limit:  # no other member has been read to its end
+            parts = {item.field: parts[item.field]}
+            break
+    if is_intact:
+        yield from map(_joined, parts.values()) if parts else [Item(b"", 1)]
 
-    def locate(offset: int) -> Position:
+
+def _joined(items: list[Item]) -> Item:
+    payloads = [item.payload for item in items if isinstance(item.payload, bytes)]
+    starts = list(accumulate(map(len, payloads), initial=0))
+
+    def locate(offset: int) -> Place:
         index = bisect_right(starts, offset) - 1
-        within = parts[index].locate
+        within = items[index].locate
         assert within
         return within(offset - starts[index])
 
-    if is_intact:
-        yield Item(content.getvalue(), parts[0].line if parts else 1, "", locate)
+    return Item(b"".join(payloads), items[0].line, locate, field=items[0].field)

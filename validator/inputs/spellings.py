@@ -1,4 +1,7 @@
-"""Bytes spelled as hex, base64 or an HC1: string. What cannot be read raises Unreadable."""
+"""Bytes spelled as hex, base64 or an HC1: string, amid what a paste brings along.
+
+What cannot be read raises Unreadable.
+"""
 
 from __future__ import annotations
 
@@ -10,12 +13,13 @@ from typing import NamedTuple
 
 from ..strings.encodings import ENCODINGS, from_base64
 from ..wording import shortened
-from .clutter import FENCE, visible
-from .compression import inflated, is_compressed
+from .compression import ZLIB_METHOD, inflated, is_compressed
 from .item import ReadOptions, Unreadable
-from .places import FOLDING_HEADER
+from .places import FOLDING_HEADER, ZERO_WIDTH
 
 LEFT_OUT = "an ellipsis shows that bytes were left out; print the payload in full"
+FENCE = r"[^\S\n]*+(?:```++|~~~++)[\w-]*+[^\S\n]*+"
+_INVISIBLE = str.maketrans("", "", ZERO_WIDTH)
 _HEX = re.compile("[0-9A-Fa-f]*")
 _BASE64_STRANGER = re.compile("[^A-Za-z0-9+/_=-]")
 # What a line of any such text may have beside its digits: a fence, or the marks of folding.
@@ -28,6 +32,18 @@ _NOT_BASE64 = re.compile(rf"{_WRAPPING}|(?<!\S)(?:--|//)\s++(?=\S).*")
 _DASHED = re.compile(r"-?[0-9A-Fa-f]{2}(?:-[0-9A-Fa-f]{2})++-?|[0-9A-Fa-f]{2}-")
 _PREFIXED = re.compile(r"(?:0[xX][0-9A-Fa-f]{2})++|(?:\\x[0-9A-Fa-f]{2})++")
 _HEX_RUN = re.compile(r"(0[xX]|\\x)?((?:(?!0[xX])[0-9A-Fa-f])++)")
+_BASE32 = re.compile("[A-Z2-7=]++|[a-z2-7=]++|[0-9A-V=]++|[0-9a-v=]++")
+
+
+def visible(text: str) -> str:
+    return text if text.isascii() else text.translate(_INVISIBLE)
+
+
+def unfenced(text: str) -> str:
+    """Without the lines of a Markdown code fence, if it starts with one."""
+    if not re.match(rf"\s*+{FENCE}\n", visible(text[:200])):
+        return text
+    return re.sub(rf"(?m)^\W??{FENCE}$", "", text)
 
 
 class Codec(NamedTuple):
@@ -127,7 +143,7 @@ def from_hc1(text: str, max_bytes: int) -> bytes:
         raise Unreadable("this does not start with HC1:", is_syntax=True)
     if (content := ENCODINGS["b45"].decode(text[4:])) is None:
         raise Unreadable("what follows HC1: is not base45; it may have lost characters or spaces")
-    return inflated(io.BytesIO(content), max_bytes) if content[:1] == b"\x78" else content
+    return inflated(io.BytesIO(content), max_bytes) if content.startswith(ZLIB_METHOD) else content
 
 
 def spelling_of(text: str, options: ReadOptions) -> str:
@@ -143,6 +159,7 @@ def spelling_of(text: str, options: ReadOptions) -> str:
         payload = _from_base64(CODECS["base64"].all_digits(text))
         if options.is_message(payload) or is_compressed(payload):
             return "base64"
+    refuse_base32(text, options)
     return "hex" if " " in text.strip() or is_nearly_hex(text) else "base64"
 
 
@@ -150,6 +167,25 @@ def is_nearly_hex(text: str) -> bool:
     """Such text is hex with a slip in it. Base64 comes so near only through its zeros, AAAA."""
     text = text.replace("AAAA", "")
     return 5 * len(re.sub(r"[0-9A-Fa-fx:,.\\\s-]+", "", text)) < len(text)
+
+
+def refuse_base32(text: str, options: ReadOptions) -> None:
+    """Base32 is made of base64 digits, and read as those it would be called malformed."""
+    digits = "".join(visible(text).split())
+    if len(digits) < 7 or not _BASE32.fullmatch(digits) or _HEX.fullmatch(digits):
+        return
+    with suppress(ValueError):
+        if options.is_whole(from_base64(digits)):
+            return
+    # Base64 soon has letters of both cases, except in its zeros. Words have no numbers among them.
+    is_long = len(re.sub("A{4,}|=", "", digits)) >= 16 and not is_nearly_hex(digits)
+    is_sure = is_long and not (digits.islower() and digits.isalpha())
+    is_sure |= digits.endswith("===")
+    for name in ("b32", "h32"):
+        with suppress(ValueError):
+            is_sure |= options.is_message(ENCODINGS[name].parse(digits))
+    if is_sure:
+        raise Unreadable("this looks like base32; convert it to hex or base64", is_foreign=True)
 
 
 def spelled(text: str, options: ReadOptions) -> bytes:

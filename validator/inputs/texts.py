@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
+from typing import TYPE_CHECKING
 
-from .clutter import unfenced, without_echo
 from .feed import CHUNK, Feed
-from .item import InputError, Item, ReadOptions
-from .lines import TEXT_PER_BYTE, hc1_items, line_items, numbered
+from .item import InputError, Item, ReadOptions, Unreadable
+from .lines import TEXT_PER_BYTE, hc1_items, line_items, numbered, without_echo
 from .places import Passage
-from .spellings import CODECS
+from .spellings import CODECS, unfenced
+
+if TYPE_CHECKING:
+    from .fields import FieldReader
 
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_STRINGS = range(0x40, 0x80)  # the first bytes of byte and text strings
+_SAMPLE = 50  # items
 
 
-class Text:
+class TextReader:
     """Text that was guessed to be diagnostic notation may yet turn out to be byte literals."""
 
     def __init__(self, feed: Feed, form: str, is_guessed: bool, options: ReadOptions) -> None:
@@ -42,16 +47,14 @@ class Text:
         return self._json_lines(lines) if form == "jsonl" else self._whole_items()
 
     def _json_lines(self, lines: Iterator[str | None]) -> Iterator[Item]:
-        from .fields import field_item, steps_of
-
-        steps = None if self._options.field is None else steps_of(self._options.field)
+        fields = self._field_reader()
         for number, line in numbered(lines):
             if not line.isascii() and _UNDECODED.search(line):
-                yield Item(None, number, "this line is not UTF-8; save it as UTF-8")
-            elif steps is None:
-                yield Item(line, number)
+                yield Unreadable("this line is not UTF-8; save it as UTF-8").item(number)
+            elif fields:
+                yield from fields.items(line, number)
             else:
-                yield field_item(line, number, steps, self._options)
+                yield Item(line, number)
 
     def _whole_items(self) -> Iterator[Item]:
         """These forms are read whole, except that a wait may come between two items."""
@@ -62,7 +65,7 @@ class Text:
                 held.append(text)
                 if (size := size + len(text)) > self._options.memory_limit:
                     limit = f"the limit of {self._options.memory_limit} bytes (--max-bytes)"
-                    yield Item(None, 1, f"the text is larger than {limit}", is_past_limit=True)
+                    yield Unreadable(f"the text is larger than {limit}", is_limit=True).item(1)
                     return
             elif self._form != "json" and (size < CHUNK or size > 2 * tried):
                 block, tried = "".join(held), size
@@ -90,7 +93,7 @@ class Text:
             items = []
         last = items[-1].payload if items else None
         # A + on the next line would go on with a string.
-        if isinstance(last, bytes) and self._options.is_whole(last) and not 0x40 <= last[0] < 0x80:
+        if isinstance(last, bytes) and self._options.is_whole(last) and last[0] not in _STRINGS:
             return items
         self._form, self._is_settled = form, is_settled
         return []
@@ -101,7 +104,7 @@ class Text:
             advice = "save it as UTF-8, or pass --from cbor if it is binary"
             raise InputError(f"line {line} is not UTF-8; {advice}")
         if self._form == "json":
-            return iter([self._json(text)])
+            return self._json(text)
         passage = Passage(
             unfenced(text) if self._is_guessed or self._form == "bytes" else text, first_line
         )
@@ -112,14 +115,35 @@ class Text:
         if self._form == "diag":
             from .diag import diag_items
 
-            return diag_items(passage)
+            items = diag_items(passage)
+            if self._options.form == "auto":
+                items = self._if_notation(items)
+            return items
         from .literals import literals
 
         return (literal.item for literal in literals(passage, self._options))
 
-    def _json(self, text: str) -> Item:
-        if self._options.field is None:
-            return Item(text, 1 + text.count("\n", 0, len(text) - len(text.lstrip())))
-        from .fields import field_item, steps_of
+    def _if_notation(self, items: Iterator[Item]) -> Iterator[Item]:
+        """The items, unless most are errors, as when each word of a log is taken for one."""
+        sample = list(islice(items, _SAMPLE))
+        failed = [item for item in sample if item.error and item.error.is_syntax]
+        messages = sum(self._options.is_message(item.payload) for item in sample)
+        # Where the file's name says that it is notation, a few broken items are each reported.
+        if len(failed) <= max(messages, 1 if self._is_guessed else 3):
+            return chain(sample, items)
+        raise InputError(
+            f"line {failed[0].line}: {failed[0].error}; most of the text is in no form that is "
+            "read, so take out all but the payloads, or name its form with --from"
+        )
 
-        return field_item(text, 1, steps_of(self._options.field), self._options)
+    def _json(self, text: str) -> Iterator[Item]:
+        if fields := self._field_reader():
+            return fields.items(text, 1)
+        return iter([Item(text, 1 + text.count("\n", 0, len(text) - len(text.lstrip())))])
+
+    def _field_reader(self) -> FieldReader | None:
+        if not self._options.fields:
+            return None
+        from .fields import FieldReader
+
+        return FieldReader(self._options)
