@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import json
 import sys
 from typing import Protocol
 
 from ..cddl.analysis import integers, kinds
+from ..cddl.controls.writers import carrier, inner_size
 from ..cddl.model import Control, Type
-from ..data.values import JsonNumber, Value, as_text, utf8
-from ..data.writer import encode
+from ..data.values import JsonNumber, Value, as_text
 from ..limits import Budget
-from ..strings.encodings import ENCODINGS
 from ..strings.grammar import Spans
 from .grammars import GrammarSampler
 from .scalars import Scalars
@@ -19,7 +17,7 @@ from .scalars import Scalars
 _MISS = object()
 
 
-class Source(Protocol):
+class ValueSource(Protocol):
     """What controls need of the sampler."""
 
     scalars: Scalars
@@ -29,11 +27,13 @@ class Source(Protocol):
 
     async def value(self, node: Type, size: int | None = None) -> Value: ...
 
+    async def document(self, node: Type, size: int | None, in_json: bool) -> Value: ...
+
     async def number(self, node: Type, allowed: Spans) -> int: ...
 
 
 class Constrained:
-    def __init__(self, sampler: Source) -> None:
+    def __init__(self, sampler: ValueSource) -> None:
         self._sampler = sampler
         self._grammars: dict[Control, GrammarSampler] = {}
 
@@ -53,9 +53,8 @@ class Constrained:
             )
             # What follows a grammar's repetition overshoots, so later tries aim lower.
             return await sampler.value(node.target, max(0, size - random.randint(0, attempt // 2)))
-        if (
-            operator.annotates and not operator.names_feature
-        ):  # RFC 8610 asks writers not to send it
+        if operator.annotates and not operator.names_feature:
+            # RFC 8610 asks writers not to send a default.
             candidates = [await sampler.value(node.target, size) for _ in range(4)]
             return next(
                 (c for c in candidates if not sampler.fits(node.controller, c)), candidates[0]
@@ -95,47 +94,19 @@ class Constrained:
                 )
             codes = self._grammars[node].codes(sampler.scalars, size)
             sampler.budget.spend(len(codes) // 4)
-            content = (
-                bytes(codes) if operator.grammar == "bytes" else "".join(map(chr, codes)).encode()
-            )
-            return _string(content, str in allowed)
-        if operator.name == "printf":
-            pieces = [
-                piece
-                if isinstance(piece, bytes)
-                else piece.format(await sampler.value(piece.argument))
-                for piece in node.argument
-            ]
-            return _MISS if None in pieces else _string(b"".join(pieces), True)
-        if operator.name in ENCODINGS:
-            digits_per_byte = len(ENCODINGS[operator.name].encode(bytes(30))) / 30
-            size = None if size is None else int(size / digits_per_byte)
-        return _wrapped(operator.name, await sampler.value(node.controller, size))
+            return string_of(codes, node, str in allowed)
+        if not operator.opens_string:
+            return await sampler.value(node.controller, size)
+        size = None if size is None else inner_size(node, size)
+        string = carrier(
+            node, await sampler.document(node.controller, size, operator.embeds == "json")
+        )
+        return _MISS if string is None else string
 
 
-def _string(content: bytes, wants_text: bool) -> Value:
+def string_of(codes: list[int], control: Control, wants_text: bool) -> Value:
+    """The string for what the grammar of a control has read as these characters or bytes."""
+    is_bytes = control.operator.grammar == "bytes"
+    content = bytes(codes) if is_bytes else "".join(map(chr, codes)).encode()
     text = as_text(content) if wants_text else None
     return content if text is None else text
-
-
-def _wrapped(operator: str, inner: Value) -> Value:
-    """The value that carries `inner` under an operator."""
-    kind = type(inner)
-    if operator == "cbor":
-        return encode(inner)
-    if operator == "cborseq":
-        return b"".join(map(encode, inner)) if kind is list else _MISS
-    if operator == "json":
-        try:
-            return json.dumps(inner, allow_nan=False)
-        except (TypeError, ValueError):
-            return _MISS
-    if operator == "base10":
-        return str(inner) if kind is int else _MISS
-    if operator in ENCODINGS:
-        return ENCODINGS[operator].encode(inner) if kind is bytes else _MISS
-    if operator == "join":
-        if not all(type(piece) in (str, bytes) for piece in inner):
-            return _MISS
-        return _string(b"".join(map(utf8, inner)), not inner or type(inner[0]) is str)
-    return inner

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import math
 
-from ..strings.grammar import START, Expression, Grammar, parts_of, walk
+from ..strings.grammar import START, Expression, Grammar, Spans, parts_of, walk
 from .scalars import Scalars, Stuck
 
 _CODE_POINTS = [(0, 0xD7FF), (0xE000, 0x10FFFF)]
 _LONGEST_STRING = 100_000
 
 
+def alphabet_of(is_bytes: bool) -> Spans:
+    return [(0, 255)] if is_bytes else _CODE_POINTS
+
+
 class GrammarSampler:
     def __init__(self, grammar: Grammar, is_bytes: bool) -> None:
         self._grammar = grammar
-        self._alphabet = [(0, 255)] if is_bytes else _CODE_POINTS
+        self._alphabet = alphabet_of(is_bytes)
         # How many rules deep each expression must expand at the least, by its identity.
         # Recursion ends by choosing the shallowest.
         self._depths: dict[int, float] = {}

@@ -4,27 +4,44 @@ from __future__ import annotations
 
 import math
 
-from ..cddl.model import Choice, Control, Group, Mark, Range, Type, parts, reachable
+from ..cddl.analysis import integers, kinds
+from ..cddl.model import (
+    Choice,
+    Control,
+    Group,
+    Literal,
+    Map,
+    Mark,
+    Range,
+    SimpleOrFloat,
+    Sized,
+    Tagged,
+    Type,
+    leaves,
+    parts,
+    reachable,
+)
+from ..strings.grammar import overlap
+
+JSON_SIMPLES = [(20, 22), (25, 27)]  # false, true and null; floats
 
 
 def heights(
-    roots: list[Type], denied_features: frozenset[str], plain_marks: frozenset[str]
+    roots: list[Type], barred_features: frozenset[str], plain_marks: frozenset[str], in_json: bool
 ) -> dict[Type | Group, float]:
     nodes = reachable(*roots)[::-1]
+    maps = [node for node in nodes if isinstance(node, Map)] if in_json else []
+    members = [entry for node in maps for entry, _ in leaves(node.group)]
+    keyless = {entry for entry in members if entry.key and str not in kinds(entry.key)}
     known = dict.fromkeys(nodes, math.inf)
 
     def height(node: Type | Group) -> float:
         match node:
             case Group(alternatives):
                 needs = [
-                    [
-                        known[p]
-                        for e in entries
-                        if e.least
-                        for p in (e.key, e.value)
-                        if p is not None
-                    ]
-                    for entries in alternatives
+                    [known[p] for e in sequence if e.least for p in (e.key, e.value) if p]
+                    for sequence in alternatives
+                    if not any(e.least and e in keyless for e in sequence)
                 ]
                 return 1 + min((max(need, default=0) for need in needs), default=math.inf)
             case Choice(options):
@@ -34,18 +51,32 @@ def heights(
             case Range(low, high) if low > high:
                 return math.inf
             case Control(operator, _, _, name) if (
-                operator.names_feature and name in denied_features
+                operator.names_feature and name in barred_features
             ):
                 return math.inf
+            case Control(operator, target) if in_json and operator.opens_string:
+                return 1 + known[target]  # what is inside the string need not be JSON
             case Control(operator, target) if not operator.opens_string:
                 if not (operator.intersects or operator.equals):
                     return known[target]
         return 1 + max((known[part] for part in parts(node)), default=0)
 
+    possible = [node for node in nodes if not (in_json and _is_beyond_json(node))]
     has_changed = True
     while has_changed:
         has_changed = False
-        for node in nodes:
+        for node in possible:
             if (value := height(node)) < known[node]:
                 known[node], has_changed = value, True
     return known
+
+
+def _is_beyond_json(node: Type | Group) -> bool:
+    match node:
+        case Literal(value):
+            return type(value) is bytes
+        case Sized(kind):
+            return kind is bytes
+        case SimpleOrFloat(number):
+            return not overlap(integers(number) or JSON_SIMPLES, JSON_SIMPLES)
+    return isinstance(node, Tagged)

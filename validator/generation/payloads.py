@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from random import Random
+from typing import NamedTuple
 
 from ..cddl.loading.source import SchemaError
+from ..cddl.model import Control, reachable
 from ..checking.checker import Checker
+from ..checking.criteria import Criteria
+from ..data.json_writer import write_json
 from ..data.values import Value
 from ..data.writer import encode
-from ..findings import Finding
+from ..findings import Finding, Report
 from ..limits import LimitExceeded
 from ..nesting import finish
 from ..rules.rule import ERROR, WARNING
 from ..wording import printable
 from .damage import Damage
+from .order import TIME_ORDER
 from .realistic import RealisticSampler
 from .scalars import Scalars, Stuck
 from .times import TimeSampler
@@ -24,45 +30,121 @@ _TRIES_AGAINST_NOTES = 12
 _CHANGES = 20  # to each of as many payloads
 _OVERRUNS = 3
 _FUEL = (3, 10, 30, 30, 100, 200)
+# The names that RFC 9165 §4 gives to the two encodings of a schema that describes both.
+_JSON, _CBOR = "json", "cbor"
+
+
+class Manner(NamedTuple):
+    """How payloads are drawn and written."""
+
+    invalid: bool
+    vary_encoding: bool
+    realistic: bool
+    as_json: bool
 
 
 def payloads(
-    checker: Checker, count: int, seed: int, *, invalid: bool, vary_encoding: bool, realistic: bool
+    checker: Checker,
+    count: int,
+    seed: int,
+    *,
+    invalid: bool,
+    vary_encoding: bool,
+    realistic: bool,
+    as_json: bool = False,
 ) -> Iterator[bytes]:
-    if profile := checker.criteria.settings.profile:
+    criteria = checker.criteria
+    refuse_profile(criteria)
+    if as_json and (criteria.root is None or criteria.root_is_group):
+        raise SchemaError("cannot generate JSON without a schema whose root is a type")
+    if as_json and vary_encoding:
+        raise SchemaError("cannot vary the encoding of JSON: only CBOR has several")
+    if count > 0:
+        maker = _maker(checker, seed, Manner(invalid, vary_encoding, realistic, as_json))
+        for _ in range(count):
+            yield maker.near_miss() if invalid else maker.valid()
+
+
+def refuse_profile(criteria: Criteria) -> None:
+    if profile := criteria.settings.profile:
         reason = "it describes only the times, so the rest would be no real message"
         raise SchemaError(f"cannot generate from the profile {profile}: {reason}; give a schema")
-    maker = _Maker(checker, seed, vary_encoding, realistic)
-    for _ in range(count):
-        yield maker.near_miss() if invalid else maker.valid()
+
+
+def encoded(criteria: Criteria, value: Value, vary: Random | None = None) -> bytes:
+    """The payload for a value of the root, which for a group is a list of items."""
+    if not criteria.root_is_group:
+        return encode(value, vary)
+    if type(value) is not list:
+        raise Stuck
+    return b"".join([encode(item, vary) for item in value])
+
+
+def _maker(checker: Checker, seed: int, manner: Manner) -> _Maker:
+    """For fixtures and JSON, one that keeps to the output's own feature if the root allows."""
+    criteria = checker.criteria
+    nodes = reachable(criteria.root) if criteria.root else []
+    features = {n.argument for n in nodes if isinstance(n, Control) and n.operator.names_feature}
+    has_both = features - criteria.settings.deny_features >= {_JSON, _CBOR}
+    if has_both and (manner.realistic or manner.as_json):
+        for avoided in (_CBOR, _JSON) if manner.as_json else (_JSON, _CBOR):
+            with suppress(SchemaError):
+                maker = _Maker(checker, seed, manner, frozenset({avoided}))
+                maker.valid()
+                return maker
+    return _Maker(checker, seed, manner, frozenset())
 
 
 class _Maker:
-    def __init__(self, checker: Checker, seed: int, vary_encoding: bool, realistic: bool) -> None:
+    def __init__(
+        self, checker: Checker, seed: int, manner: Manner, avoided: frozenset[str]
+    ) -> None:
         self._checker = checker
         self._criteria = criteria = checker.criteria
-        self._is_realistic = realistic
+        self._manner = manner
+        self._avoided = avoided
         # As text, because Random(-1) is Random(1).
         self._random = random = Random(str(seed))
-        self._vary = Random(f"encoding {seed}") if vary_encoding else None
+        self._vary = Random(f"encoding {seed}") if manner.vary_encoding else None
         self._sampler = (
-            RealisticSampler(criteria, random)
-            if realistic
-            else TimeSampler(criteria, Scalars(random))
+            RealisticSampler(criteria, random, avoided)
+            if manner.realistic
+            else TimeSampler(criteria, Scalars(random), avoided)
         )
 
     def valid(self) -> bytes:
-        sampler, root = self._sampler, self._criteria.root
+        return self._valid()[1]
+
+    def near_miss(self) -> bytes:
+        for _ in range(_CHANGES):
+            examination = self._checker.examine(encoded(self._criteria, self._valid()[0]))
+            if examination.document is None:
+                continue
+            damage = Damage(examination, self._criteria.layout, self._sampler)
+            for _ in range(_CHANGES):
+                self._sampler.restart(10)
+                try:
+                    data = self._written(damage.once())
+                except Stuck:
+                    continue
+                findings = [] if self._is_valid(data) else self._check(data).findings
+                if [f.severity for f in findings if self._rules_out(f)] == [ERROR]:
+                    return data
+        raise self._failure("an invalid", "no small change to a valid one gives exactly one fault")
+
+    def _valid(self) -> tuple[Value, bytes]:
+        sampler, root, manner = self._sampler, self._criteria.root, self._manner
         sampler.stuck_in = None
         reason = "it has no finite value, or its constraints leave too few to find"
+        if manner.as_json:
+            reason = "it has no value that JSON can hold, or too few to find"
         overruns = 0
-        with_notes: list[tuple[int, bytes]] = []  # a schema may leave no way round a note
+        second_best: list[tuple[int, Value, bytes]] = []  # a schema may leave no way round a note
         for _ in range(_TRIES):
             sampler.restart(self._random.choice(_FUEL))
             try:
-                data = self._encoded(
-                    finish(sampler.time_tag() if root is None else sampler.value(root))
-                )
+                task = sampler.document(root, None, manner.as_json) if root else sampler.time_tag()
+                data = self._written(value := finish(task))
             except Stuck:
                 continue
             except (LimitExceeded, RecursionError):
@@ -70,50 +152,47 @@ class _Maker:
                 if (overruns := overruns + 1) == _OVERRUNS:
                     break
                 continue
-            if not self._is_realistic and self._checker.is_valid(data):
-                return data
-            findings = self._checker.check(data).findings
-            if not findings:
-                return data
-            if fault := next(filter(self._rules_out, findings), None):
+            if not (manner.realistic or sampler.has_ranks) and self._is_valid(data):
+                return value, data
+            report = self._check(data)
+            if fault := next(filter(self._rules_out, report.findings), None):
                 sampler.stuck_in = None
                 reason = f"what the CDDL allows breaks the rule {fault.rule}: {fault.message}"
                 continue
-            with_notes.append((len(findings), data))
-            if len(with_notes) == _TRIES_AGAINST_NOTES:
+            if not (blemishes := self._blemishes(report)):
+                return value, data
+            second_best.append((blemishes, value, data))
+            is_in_order = all(finding.rule != TIME_ORDER for finding in report.findings)
+            if is_in_order and len(second_best) >= _TRIES_AGAINST_NOTES:
                 break
-        if with_notes:
-            return min(with_notes, key=lambda candidate: candidate[0])[1]
+        if second_best:
+            return min(second_best, key=lambda candidate: candidate[0])[1:]
         inner = sampler.stuck_in
         culprit = f"stuck in {inner}: " if inner and inner != self._criteria.root_name else ""
-        raise self._failure("a realistic" if self._is_realistic else "a valid", culprit + reason)
+        raise self._failure("a realistic" if manner.realistic else "a valid", culprit + reason)
 
-    def near_miss(self) -> bytes:
-        for _ in range(_CHANGES):
-            examination = self._checker.examine(self.valid())
-            damage = Damage(examination, self._criteria.layout, self._sampler)
-            for _ in range(_CHANGES):
-                self._sampler.restart(10)
-                try:
-                    data = self._encoded(damage.once())
-                except Stuck:
-                    continue
-                if not self._checker.is_valid(data):
-                    findings = self._checker.check(data).findings
-                    if [f.severity for f in findings if self._rules_out(f)] == [ERROR]:
-                        return data
-        raise self._failure("an invalid", "no small change to a valid one gives exactly one fault")
+    def _blemishes(self, report: Report) -> int:
+        """How much a valid payload has that another draw might avoid."""
+        unwanted = [f for f in report.findings if self._manner.realistic or f.rule == TIME_ORDER]
+        is_mixed = bool(self._avoided) and {_JSON, _CBOR} <= set(report.features)
+        return len(unwanted) + 1 if is_mixed else len(unwanted)
 
     def _rules_out(self, finding: Finding) -> bool:
-        is_unrealistic = self._is_realistic and finding.severity == WARNING
+        is_unrealistic = self._manner.realistic and finding.severity == WARNING
         return is_unrealistic or finding.rule in self._criteria.failing
 
-    def _encoded(self, value: Value) -> bytes:
-        if not self._criteria.root_is_group:
-            return encode(value, self._vary)
-        if type(value) is not list:
+    def _written(self, value: Value) -> bytes:
+        if not self._manner.as_json:
+            return encoded(self._criteria, value, self._vary)
+        if (text := write_json(value)) is None:
             raise Stuck
-        return b"".join([encode(item, self._vary) for item in value])
+        return text.encode()
+
+    def _is_valid(self, data: bytes) -> bool:
+        return self._check(data).valid if self._manner.as_json else self._checker.is_valid(data)
+
+    def _check(self, data: bytes) -> Report:
+        return self._checker.check(data.decode() if self._manner.as_json else data)
 
     def _failure(self, kind: str, reason: str) -> SchemaError:
         root = self._criteria.root_name or "the time tags"

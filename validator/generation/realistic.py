@@ -6,23 +6,29 @@ from collections.abc import Callable
 from copy import deepcopy
 from random import Random
 
-from ..cddl.model import ANYTHING, Control, Mark, Tagged, Type, literals
+from ..cddl.model import ANYTHING, IN_ORDER, Control, Mark, Sized, Tagged, Type, literals
 from ..checking.criteria import Criteria
 from ..data.values import Tag, Value
 from ..strings import rfc3339
 from ..strings.grammar import Spans, overlap
 from ..times import keys
 from ..times.layout import Slot
+from .sampler import Sampler
 from .scalars import PRINTABLE, Scalars, Stuck
 from .times import TimeSampler
 
 # The years 2000 to 2036. A period that starts in them still ends within a signed 32-bit count.
 _RECENT = (946684800, 2114380799)
 _LENGTHS = (1, 5, 30, 60, 90, 300, 900, 3600, 7200, 86400, 604800)
+# There is a word of every length up to the longest, so that whole words can fill any size.
 _WORDS = (
-    *("amber", "basil", "cedar", "delta", "ember", "fern", "garnet", "harbor", "iris", "juniper"),
-    *("kelp", "lotus", "maple", "north", "olive", "pine", "quartz", "river", "sage", "tulip"),
+    *("a", "go", "up", "ash", "elm", "oak", "fern", "iris", "kelp", "pine", "sage", "amber"),
+    *("basil", "cedar", "delta", "lotus", "maple", "olive", "river", "garnet", "harbor", "quartz"),
+    *("juniper", "lantern", "orchard", "lavender", "mountain", "sapphire"),
 )
+_LONGEST_WORD = max(map(len, _WORDS))
+_URI_TAG, _UNTAGGED_URI = 32, "~uri"
+_URI_STARTS = ("https://example.com/", "urn:example:", "tag:")
 _ALPHANUMERIC = [(0x30, 0x39), (0x41, 0x5A), (0x61, 0x7A)]
 _ZONES: list[Value] = ["UTC", "Europe/Paris", "America/New_York", "Asia/Tokyo", "+05:30"]
 _OFFSETS = ("Z", "+01:00", "-08:00", "+00:00")
@@ -72,9 +78,13 @@ class Ordinary(Scalars):
         return bound + away * self.random.randint(1, 40) / 4
 
     def text(self, size: int) -> str:
-        fitting = [word for word in _WORDS if len(word) == size]
-        words = self.random.choices(fitting or _WORDS, k=size // 5 + 1)
-        return "-".join(words).ljust(size, "s")[:size]
+        words = []
+        while size > _LONGEST_WORD:  # leaves room for a hyphen and a last word of three letters
+            words.append(self.random.choice([w for w in _WORDS if 3 <= len(w) <= size - 4]))
+            size -= len(words[-1]) + 1
+        if size:
+            words.append(self.random.choice([word for word in _WORDS if len(word) == size]))
+        return "-".join(words)
 
     def character(self, spans: Spans, alphabet: Spans) -> int:
         plain = overlap(spans, _ALPHANUMERIC) if self.random.random() < 0.9 else []
@@ -84,17 +94,21 @@ class Ordinary(Scalars):
 
 
 class RealisticSampler(TimeSampler):
-    plain_marks = frozenset()
+    plain_marks = Sampler.plain_marks
     sorts_keys = True
 
-    def __init__(self, criteria: Criteria, random: Random) -> None:
-        super().__init__(criteria, Ordinary(random))
+    def __init__(
+        self, criteria: Criteria, random: Random, avoided: frozenset[str] = frozenset()
+    ) -> None:
+        super().__init__(criteria, Ordinary(random), avoided)
         self._follows_rules = True
 
     async def draw(self, node: Type, size: int | None, attempt: int) -> Value:
         if node is ANYTHING:
             text = self.scalars.text(5)
             return self.random.choice((text, self.scalars.integer([(0, 2**16)]), True))
+        if node.name == _UNTAGGED_URI and isinstance(node, Sized):
+            return self._uri(size)
         if isinstance(node, Control) and attempt < _TRIES and (time := _time_under(node)):
             return await self.value(time)
         if not isinstance(node, Mark):
@@ -105,6 +119,8 @@ class RealisticSampler(TimeSampler):
         return await self._content(number, node.target)
 
     async def tag(self, number: int, content: Type, attempt: int) -> Tag:
+        if number == _URI_TAG and isinstance(content, Sized) and attempt == 0:
+            return Tag(number, self._uri(None))
         if number not in keys.TAG_RULES:
             return await super().tag(number, content, attempt)
         return Tag(number, await self._content(number, content))
@@ -112,6 +128,12 @@ class RealisticSampler(TimeSampler):
     async def member(self, key: Value, slot: Slot, role: str) -> Value:
         usual = self._usual(key, self._seconds(role))
         return usual[0] if usual else await self.value(slot.type)
+
+    def _uri(self, size: int | None) -> str:
+        if size is None:
+            size = len(_URI_STARTS[0]) + self.random.choice(self.scalars.string_sizes)
+        start = next((start for start in _URI_STARTS if len(start) < size), "")
+        return start + self.scalars.text(size - len(start))
 
     async def _content(self, number: int, expected: Type) -> Value:
         """A usual time if the type takes one; else a value of the type, mended."""
@@ -146,8 +168,9 @@ class RealisticSampler(TimeSampler):
     def _candidates(self, number: int) -> list[Value]:
         random, seconds = self.random, self._seconds(keys.INSTANT)
         if number == keys.EPOCH_TIME:
-            usual = [seconds] * (random.random() < 0.8) + [seconds + random.randrange(8) / 8]
-            return [*usual, float(seconds - seconds % 128)]  # the last is exact as a float32
+            usual = [seconds + random.randrange(8) / 8, float(seconds - seconds % 128)]
+            # The last is exact as a float32.
+            return [seconds, *usual] if random.random() < 0.8 else usual
         if number == keys.EPOCH_DAYS:
             return [seconds // rfc3339.DAY]
         if number == keys.FULL_DATE:
@@ -205,8 +228,10 @@ def _time_under(control: Control) -> Type | None:
     while pending:
         node = pending.pop()
         numbers = literals(node.number) if isinstance(node, Tagged) else None
-        if isinstance(node, Mark) or keys.TAG_RULES.keys() & (numbers or ()):
+        if isinstance(node, Mark) and node.label == IN_ORDER:
+            pending.append(node.target)
+        elif isinstance(node, Mark) or keys.TAG_RULES.keys() & (numbers or ()):
             return node
-        if isinstance(node, Control):
-            pending += [node.controller] * node.operator.intersects + [node.target]
+        elif isinstance(node, Control):
+            pending += [node.controller, node.target] if node.operator.intersects else [node.target]
     return None

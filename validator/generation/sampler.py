@@ -6,11 +6,13 @@ Values are built from the model, then tried on the matcher, and drawn again if t
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 from ..cddl.analysis import integers
 from ..cddl.matching.matcher import Matcher
 from ..cddl.model import (
     ANYTHING,
+    IN_ORDER,
     INTEGERS,
     Array,
     Choice,
@@ -29,51 +31,52 @@ from ..cddl.model import (
     literals,
     options,
 )
-from ..cddl.state import MatchState
-from ..data.json_reader import read_json
-from ..data.reader import read
-from ..data.tree import Document, Unreadable
+from ..cddl.state import OpeningState, Result
 from ..data.values import UINT_MAX, Tag, Value, as_key, from_key, simple_value
 from ..data.writer import encode
-from ..limits import MAX_DEPTH, Budget
+from ..limits import Budget
 from ..nesting import deeper
 from ..strings.grammar import overlap
 from .constrained import Constrained
-from .heights import heights
+from .heights import JSON_SIMPLES, heights
 from .scalars import Scalars, Stuck
 
 _TRIES = 8
 _FREE_DEPTH = 40
 _STEPS = 300_000
 _TEXT_TAGS = {32: "https://example.com/{}", 33: "{}", 34: "{}", 35: "{}"}
+SIMPLES = [(0, 23), (25, 27), (32, 255)]
 _PLAIN: list[Type] = [Range(*INTEGERS), Sized(str), Sized(bytes), SimpleOrFloat(Range(20, 22))]
 _ANY = Choice([*_PLAIN, SimpleOrFloat(Literal(27)), Sized(list), Sized(dict)])
 
 
-class _Reading(MatchState):
-    def open(self, carrier: str | bytes, form: str) -> Document | None:
-        try:
-            if isinstance(carrier, str):
-                return read_json(carrier, MAX_DEPTH)
-            document = read(carrier, MAX_DEPTH, as_array=form == "cborseq")
-        except Unreadable:
-            return None
-        return None if document.unread else document
+class Drawn(NamedTuple):
+    """An element of an array, which has no key, or a member of a map."""
+
+    key: Value
+    value: Value
+    expected: Type
 
 
 class Sampler:
     """Its methods call one another to any depth, so they are tasks; see nesting.py."""
 
-    plain_marks: frozenset[str] = frozenset()  # labels that are drawn as if they were not there
+    plain_marks = frozenset({IN_ORDER})  # labels that are drawn as if they were not there
     sorts_keys = False
 
-    def __init__(self, matcher: Matcher, roots: list[Type], scalars: Scalars) -> None:
+    def __init__(
+        self, matcher: Matcher, roots: list[Type], scalars: Scalars, avoided: frozenset[str]
+    ) -> None:
+        """No value is drawn from under a `.feature` that is `avoided`."""
         self.scalars = scalars
         self.random = scalars.random
         self.fuel = 0  # how many more items may be chosen freely; then the smallest are
         self.stuck_in: str | None = None
         self._matcher = matcher
-        self._heights = heights([*roots, _ANY, ANYTHING], matcher.denied_features, self.plain_marks)
+        self._roots = [*roots, _ANY, ANYTHING]
+        self._barred = matcher.denied_features | avoided
+        self._in_json = False
+        self._heights: dict[bool, dict[Type | Group, float]] = {}  # outside JSON, and inside
         self._constrained = Constrained(self)
         self._options: dict[Type, list[Type]] = {}
         self._named: dict[Group, set[Value]] = {}
@@ -83,22 +86,33 @@ class Sampler:
     def restart(self, fuel: int) -> None:
         """Begins a payload."""
         self.fuel, self._depth = fuel, 0
-        self._run = _Reading()
+        self._state = OpeningState()
         self.budget = Budget("generating a payload", _STEPS)
 
+    def match(self, node: Type, value: Value) -> Result:
+        return self._matcher.match(node, value, self._state)
+
     def fits(self, node: Type, value: Value) -> bool:
-        return bool(self._matcher.match(node, value, self._run))
+        return bool(self.match(node, value))
 
     def fits_afresh(self, node: Type, value: Value) -> bool:
         """For a value that has been changed in place, since matches are remembered."""
-        self._run = _Reading()
+        self._state = OpeningState()
         return self.fits(node, value)
+
+    async def document(self, node: Type, size: int | None, in_json: bool) -> Value:
+        """A whole payload, or what a string carries. `in_json` keeps to what JSON can hold."""
+        outer, self._in_json = self._in_json, in_json
+        try:
+            return await self.value(node, size)
+        finally:
+            self._in_json = outer
 
     async def value(self, node: Type, size: int | None = None) -> Value:
         """`size` is the length in bytes that a string should have."""
         while isinstance(node, Mark) and node.label in self.plain_marks:
             node = node.target
-        if self._heights[node] == math.inf:
+        if self._height(node) == math.inf:
             raise Stuck
         self._depth += 1
         try:
@@ -106,6 +120,8 @@ class Sampler:
                 self.budget.spend()
                 self.fuel = max(self.fuel, attempt) if self._depth < _FREE_DEPTH else self.fuel
                 value = await deeper(self.draw(node, size, attempt))
+                if self._in_json and type(value) is float and not math.isfinite(value):
+                    continue
                 if isinstance(node, Choice | Literal | Mark) or self.fits(node, value):
                     return value
             raise Stuck
@@ -130,15 +146,15 @@ class Sampler:
             case Sized():
                 return await self._sized(node, size)
             case SimpleOrFloat(number):
-                info = await self.number(number, [(0, 23), (25, 27), (32, 255)])
+                info = await self.number(number, JSON_SIMPLES if self._in_json else SIMPLES)
                 return self.scalars.float_of_width(info) if 24 < info < 28 else simple_value(info)
             case Tagged(number, content):
                 return await self.tag(await self.number(number, [(0, UINT_MAX)]), content, attempt)
             case Array(group):
-                return [value for _, value in await self._group(group, None)]
+                return [drawn.value for drawn in self.ordered(await self._group(group, None))]
             case Map(group):
                 members: dict[Value, Value] = {}
-                for key, value in await self._group(group, self._named_keys(group)):
+                for key, value, _ in self.ordered(await self._group(group, self.named_keys(group))):
                     members.setdefault(as_key(key), value)
                 return self.arranged(members)
             case Control():
@@ -162,6 +178,10 @@ class Sampler:
                 return number
         raise Stuck
 
+    def ordered(self, contents: list[Drawn]) -> list[Drawn]:
+        """Lets a subclass mend the values of one array or map, once all are drawn."""
+        return contents
+
     def arranged(self, members: dict[Value, Value]) -> dict[Value, Value]:
         if not self.sorts_keys:
             return members
@@ -171,15 +191,19 @@ class Sampler:
     def is_free(self) -> bool:
         return self.fuel > 0 and self._depth < _FREE_DEPTH
 
+    def _height(self, node: Type | Group) -> float:
+        in_json = self._in_json
+        if in_json not in self._heights:
+            self._heights[in_json] = heights(self._roots, self._barred, self.plain_marks, in_json)
+        return self._heights[in_json].get(node, 1)  # a caller may put a type together of its own
+
     async def _one_of(self, node: Choice, size: int | None) -> Value:
         if node not in self._options:
-            self._options[node] = [
-                o for o in self._alternatives(node) if self._heights[o] < math.inf
-            ]
-        left = list(self._options[node])
+            self._options[node] = self._alternatives(node)
+        left = [option for option in self._options[node] if self._height(option) < math.inf]
         self.random.shuffle(left)
         if not self.is_free:
-            left.sort(key=lambda option: max(self._heights[option], 2))
+            left.sort(key=lambda option: max(self._height(option), 2))
         for option in left:
             try:
                 return await self.value(option, size)
@@ -207,15 +231,18 @@ class Sampler:
             return self.scalars.text(size) if node.kind is str else random.randbytes(size)
         self.fuel -= 5 * size
         elements = [await self.value(ANYTHING) for _ in range(size)]
-        return elements if node.kind is list else dict(enumerate(elements))
+        if node.kind is list:
+            return elements
+        return {str(key) if self._in_json else key: value for key, value in enumerate(elements)}
 
-    def _named_keys(self, group: Group) -> set[Value]:
+    def named_keys(self, group: Group) -> set[Value]:
+        """The keys that a map spells out."""
         if group not in self._named:
             keys = [entry.key for entry, _ in leaves(group) if entry.key]
             self._named[group] = {value for key in keys for value in literals(key) or ()}
         return self._named[group]
 
-    async def _group(self, group: Group, named: set[Value] | None) -> list[tuple[Value, Value]]:
+    async def _group(self, group: Group, named: set[Value] | None) -> list[Drawn]:
         """`named` has the keys that a map spells out; it is None for an array."""
 
         def height(sequence: list[Entry]) -> float:
@@ -234,44 +261,41 @@ class Sampler:
         raise Stuck
 
     def _entry_height(self, entry: Entry) -> float:
-        return max(self._heights[entry.value], self._heights[entry.key] if entry.key else 0)
+        return max(self._height(entry.value), self._height(entry.key) if entry.key else 0)
 
-    async def _entry(self, entry: Entry, named: set[Value] | None) -> list[tuple[Value, Value]]:
+    async def _entry(self, entry: Entry, named: set[Value] | None) -> list[Drawn]:
         count = entry.least
         if self.is_free and entry.most > count and self._entry_height(entry) < math.inf:
             extra = (0, 1) if entry.most == count + 1 else (0, 0, 1, 1, 2, 3)
             count = min(entry.most, count + self.random.choice(extra))
             if entry.most < 20 and self.random.random() < 0.1:
                 count = entry.most
-        members: list[tuple[Value, Value]] = []
+        members: list[Drawn] = []
+        self.budget.spend(count)
         for index in range(count):
-            self.budget.spend()
             self.fuel -= 1
             try:
                 if isinstance(entry.value, Group):
                     members += await deeper(self._group(entry.value, named))
-                elif named is not None:
-                    members.append(
-                        (await self._new_key(entry, members, named), await self.value(entry.value))
-                    )
                 else:
-                    members.append((None, await self.value(entry.value)))
+                    key = None if named is None else await self._new_key(entry, members, named)
+                    members.append(Drawn(key, await self.value(entry.value), entry.value))
             except Stuck:
                 if index < entry.least:
                     raise
         return members
 
-    async def _new_key(
-        self, entry: Entry, members: list[tuple[Value, Value]], named: set[Value]
-    ) -> Value:
+    async def _new_key(self, entry: Entry, members: list[Drawn], named: set[Value]) -> Value:
         if entry.key is None:
             raise Stuck
         self.budget.spend(len(members) // 16)
-        taken = {as_key(key) for key, _ in members}
+        taken = {as_key(member.key) for member in members}
         # A wildcard may take a named key with another value, but no real producer sends that.
         avoided = named if literals(entry.key) is None else set()
         for attempt in range(4 * _TRIES):
             key = as_key(await self.value(entry.key))
+            if self._in_json and type(key) is not str:
+                continue
             if key not in taken and (key not in avoided or attempt >= 3 * _TRIES):
                 return from_key(key)
         raise Stuck

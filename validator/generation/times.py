@@ -13,7 +13,8 @@ from ..rules.rule import ERROR, NOTE, TimeMap
 from ..strings import rfc3339
 from ..times import exact, keys
 from ..times.layout import Slot
-from .sampler import Sampler
+from .order import has_ranks, in_order, ranked_time
+from .sampler import Drawn, Sampler
 from .scalars import Scalars
 
 # A fixed list, so that a seed gives the same payloads whatever the age of tzdata.
@@ -30,15 +31,20 @@ _OFFSETS = [(-1439, 1439)]
 
 class TimeSampler(Sampler):
     # No rule refuses a number that these take.
-    plain_marks = frozenset(keys.UNTAGGED_LABELS[n] for n in (keys.EPOCH_TIME, keys.EPOCH_DAYS))
+    plain_marks = Sampler.plain_marks | {
+        keys.UNTAGGED_LABELS[n] for n in (keys.EPOCH_TIME, keys.EPOCH_DAYS)
+    }
 
-    def __init__(self, criteria: Criteria, scalars: Scalars) -> None:
+    def __init__(
+        self, criteria: Criteria, scalars: Scalars, avoided: frozenset[str] = frozenset()
+    ) -> None:
         self.sorts_keys |= criteria.settings.deterministic
         self._layout, self._checks = criteria.layout, criteria.checks
         self._follows_rules = criteria.looks_at_tags
+        self.has_ranks = criteria.looks_at_tags and has_ranks(criteria.root)
         roots = [*self._layout.contents.values(), self._layout.wildcard_keys]
         roots += [slot.type for slot in self._layout.slots.values()]
-        super().__init__(criteria.matcher, [*roots, criteria.root or ANYTHING], scalars)
+        super().__init__(criteria.matcher, [*roots, criteria.root or ANYTHING], scalars, avoided)
 
     async def time_tag(self) -> Tag:
         number = self.random.choice([*keys.TAG_RULES, keys.ETIME, keys.ETIME, keys.DURATION_TAG])
@@ -73,6 +79,18 @@ class TimeSampler(Sampler):
             if start and end and exact.is_less(end, start):
                 value[:2] = value[1], value[0]
         return Tag(number, value)
+
+    def ordered(self, contents: list[Drawn]) -> list[Drawn]:
+        if not self.has_ranks:
+            return contents
+        times = {
+            index: time
+            for index, (_, value, expected) in enumerate(contents)
+            if (time := ranked_time(value, expected, self.match(expected, value)))
+        }
+        for index, value in zip(times, in_order(list(times.values()), self.fits), strict=True):
+            contents[index] = contents[index]._replace(value=value)
+        return contents
 
     async def member(self, key: Value, slot: Slot, role: str) -> Value:
         if key in _FAMILIAR and self.random.random() < 0.75:
