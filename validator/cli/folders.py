@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from ..wording import printable
@@ -18,24 +18,36 @@ def write(
     folder: Path,
     contents: dict[str, bytes],
     may_replace: Callable[[Path], bool] = lambda path: False,
+    stale: Iterable[Path] = (),
 ) -> None:
-    """Writes nothing at all if a file that may not be replaced stands in the way."""
+    """Writes the files in the order given, and removes those that are `stale`.
+
+    Nothing changes if a file that may not be replaced stands in the way, or if the disk is full.
+    """
     changed = outdated(folder, contents)
     for path in (folder / name for name in changed):
         if os.path.lexists(path) and not may_replace(path):
-            advice = "move it away, or choose another folder"
-            raise UsageError(printable(f"{path} is there already, with other content; {advice}"))
+            raise in_the_way(path, "is there already, with other content")
     for parent in {folder, *((folder / name).parent for name in changed)}:
         parent.mkdir(parents=True, exist_ok=True)
-    for name in changed:
-        temporary = folder / f"{name}.{os.getpid()}.tmp"
-        with temporary.open("xb") as file:
-            try:
+    staged: dict[Path, Path] = {}
+    try:
+        for name in changed:
+            temporary = folder / f"{name}.{os.getpid()}.tmp"
+            with temporary.open("xb") as file:
+                staged[temporary] = folder / name
                 file.write(contents[name])
-                file.close()
-                temporary.replace(folder / name)
-            finally:
-                temporary.unlink(missing_ok=True)
+        for path in stale:
+            path.unlink()
+        for temporary, path in staged.items():
+            temporary.replace(path)
+    finally:
+        for temporary in staged:
+            temporary.unlink(missing_ok=True)
+
+
+def in_the_way(path: Path, reason: str) -> UsageError:
+    return UsageError(printable(f"{path} {reason}; move it away, or choose another folder"))
 
 
 def _read(path: Path) -> bytes | None:

@@ -1,0 +1,1 @@
+"""Test vectors for each place in a schema. `search.py` explains how they are found."""

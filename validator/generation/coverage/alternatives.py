@@ -1,0 +1,80 @@
+"""Opens a type into its alternatives, each of which is one plain type under some controls."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from ...cddl.model import ANYTHING, IN_ORDER, Choice, Control, Mark, Type
+from ...nesting import deeper, finish
+
+_MOST_COPIES = 256  # of one control, over the alternatives of its target
+_MOST_SECOND_SIDES = 16
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """In `(tstr / bstr) .size 3`, one alternative has the base `tstr` and the limit `.size 3`."""
+
+    base: Type
+    whole: Type  # the base under its limits
+    time: str | None = None  # the label of the time that it stands for
+    # The rest only describes it. Each limit has `any` as its target, to be tried by itself.
+    limits: tuple[Control, ...] = field(default=(), compare=False)
+    rule: str | None = field(default=None, compare=False)  # the innermost that it belongs to
+    is_ranked: bool = field(default=False, compare=False)
+    is_second_side: bool = field(default=False, compare=False)  # it stands right of `.and`
+
+    def limited(self, control: Control) -> Alternative:
+        return replace(
+            self,
+            whole=replace(control, target=self.whole),
+            limits=(*self.limits, replace(control, target=ANYTHING)),
+        )
+
+
+class Alternatives:
+    """The alternatives of each type, worked out once."""
+
+    def __init__(self, denied_features: frozenset[str], knows_times: bool) -> None:
+        self._denied = denied_features
+        self._knows_times = knows_times
+        self._known: dict[Type, list[Alternative]] = {}
+
+    def of(self, node: Type) -> list[Alternative]:
+        return self._known[node] if node in self._known else finish(self._of(node))
+
+    async def _of(self, node: Type) -> list[Alternative]:
+        if node not in self._known:
+            found = await deeper(self._opened(node))
+            if node.name and not node.is_standard and not node.name.startswith("~"):
+                found = [one if one.rule else replace(one, rule=node.name) for one in found]
+            self._known[node] = found
+        return self._known[node]
+
+    async def _opened(self, node: Type) -> list[Alternative]:
+        match node:
+            case Choice(options):
+                found = [one for option in options for one in await self._of(option)]
+                return list(dict.fromkeys(found))
+            case Mark(_, target) if not self._knows_times:
+                return await self._of(target)
+            case Mark(label, target) if label == IN_ORDER:
+                return [replace(one, is_ranked=True) for one in await self._of(target)]
+            case Mark(label, target):
+                return [replace(one, time=label) for one in await self._of(target)]
+            case Control():
+                return await self._controlled(node)
+        return [Alternative(node, node)]
+
+    async def _controlled(self, node: Control) -> list[Alternative]:
+        operator, targets = node.operator, await self._of(node.target)
+        if operator.annotates and not (operator.names_feature and node.argument in self._denied):
+            return targets
+        if len(targets) > _MOST_COPIES:
+            return [Alternative(node, node)]
+        found = [one.limited(node) for one in targets]
+        if operator.intersects or operator.equals:
+            turned = replace(node, controller=node.target)
+            others = (await self._of(node.controller))[:_MOST_SECOND_SIDES]
+            found += [replace(one.limited(turned), is_second_side=True) for one in others]
+        return found

@@ -1,0 +1,149 @@
+"""Values on both sides of each bound that an alternative has: of a range, a size or a pattern."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ...cddl.analysis import integers, kinds
+from ...cddl.model import INTEGERS, Control, Literal, Range, SimpleOrFloat, Sized, Type
+from ...data.notation import brief
+from ...data.values import UINT_MAX, Value, simple_value, utf8
+from ...strings.grammar import Spans, covers, overlap
+from ..constrained import string_of
+from ..sampler import SIMPLES
+from .alternatives import Alternative
+from .patterns import PatternEdges
+from .probes import LARGEST_VECTOR, Probe, SteadySampler
+
+# Each needs its width, by the additional information of its head.
+_FLOATS = {25: ("a half", -1.5), 26: ("a single", 65536.5), 27: ("a double", 0.1)}
+_WIDE_LETTER = "é"  # of two bytes
+_DRAWS = 24
+_HIGHEST_BIT = 2047
+
+
+def edges(spans: Spans, allowed: Spans) -> Iterator[tuple[int, bool]]:
+    """The ends of each span and the numbers just past them, each with whether it is inside."""
+    for low, high in spans:
+        for number in dict.fromkeys((low, high, low - 1, high + 1)):
+            if covers(allowed, number):
+                yield number, low <= number <= high
+
+
+def bounds(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
+    """Each probe heeds one part of the alternative. The caller drops those that another undoes."""
+    yield from _numbers(alternative)
+    yield from _of_base(alternative.base)
+    yield from _sizes(alternative, sampler)
+    allowed = kinds(alternative.whole)
+    for limit in alternative.limits:
+        if limit.operator.signs and float in allowed:
+            yield from _around_float(limit.argument, limit.operator.signs)
+        elif limit.operator.limits_bits:
+            yield from _bits(limit, allowed, _lengths(alternative))
+        elif limit.operator.grammar:
+            pattern = PatternEdges(limit.argument.grammar, limit.operator.grammar == "bytes")
+            for name, is_match, codes in pattern.strings():
+                yield Probe(name, is_match, [string_of(codes, limit, str in allowed)])
+
+
+def _numbers(alternative: Alternative) -> Iterator[Probe]:
+    spans = integers(alternative.whole)
+    is_exact, is_range = spans is not None, not isinstance(alternative.base, Literal)
+    if spans is None:
+        spans = integers(alternative.base) or []
+    for number, is_inside in edges(spans, [INTEGERS]):
+        yield Probe(f"value {number}", is_inside, [number], is_exact and (is_inside or is_range))
+    if covers(spans, 0):
+        yield Probe("value 0", True, [0])
+
+
+def _of_base(base: Type) -> Iterator[Probe]:
+    match base:
+        case Literal(str() | bytes() as string):
+            yield Probe(brief(string, 40), True, [string], is_owed=True)
+        case Literal(float(number)):
+            yield from _around_float(number, (0,))
+        case Range(float(low), high):
+            yield from _around_float(low, (0, 1))
+            yield from _around_float(high, (-1, 0))
+            if low < 0 < high:
+                yield Probe("value 0.0", True, [0.0])
+        case SimpleOrFloat(number):
+            for info, is_inside in edges(integers(number) or [], SIMPLES):
+                if info in _FLOATS:
+                    yield Probe(f"{_FLOATS[info][0]} float", is_inside, [_FLOATS[info][1]])
+                else:
+                    yield Probe(brief(simple_value(info)), is_inside, [simple_value(info)])
+
+
+def _around_float(bound: float, signs: tuple[int, ...]) -> Iterator[Probe]:
+    """`signs` are those that a value minus the bound may have."""
+    if abs(bound) > 1e308:
+        return
+    yield Probe(f"value {brief(float(bound))}", 0 in signs, [float(bound)])
+    for sign, side in ((-1, "below"), (1, "above")):
+        # The nearest float may be too wide for the type.
+        near = [math.nextafter(bound, sign * math.inf), bound + sign / 2, bound + sign * 1.0]
+        yield Probe(f"just {side} {brief(bound)}", sign in signs, near)
+    yield Probe("NaN", False, [math.nan])
+
+
+def _lengths(alternative: Alternative) -> Spans:
+    base = alternative.base
+    spans = [(base.low, base.high)] if isinstance(base, Sized) else [(0, UINT_MAX)]
+    for limit in alternative.limits:
+        if limit.operator.limits_size and (allowed := integers(limit.controller)) is not None:
+            spans = overlap(spans, allowed)
+    return spans
+
+
+def _sizes(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
+    base, spans = alternative.base, _lengths(alternative)
+    if isinstance(base, Sized):
+        kind, unsized = base.kind, Sized(base.kind)
+    elif spans != [(0, UINT_MAX)] and str in kinds(base) and not isinstance(base, Literal):
+        kind, unsized = str, Sized(str)
+    else:
+        return
+    content: Type = unsized  # with every limit but those of size
+    for limit in alternative.limits:
+        content = content if limit.operator.limits_size else replace(limit, target=content)
+    if spans == [(0, UINT_MAX)]:
+        yield Probe("empty", True, [kind()])
+        yield Probe("not empty", True, [_WIDE_LETTER if kind is str else _filled(kind, 1)])
+        return
+    for size, is_inside in edges(spans, [(0, UINT_MAX - 1)]):
+        values = _of_size(kind, size, content, sampler) if size <= LARGEST_VECTOR else []
+        yield Probe(f"size {size}", is_inside, values, is_owed=True)
+        if kind is str and 2 <= size <= LARGEST_VECTOR:  # a size counts bytes
+            text = _WIDE_LETTER + _filled(str, size - 2)
+            yield Probe(f"size {size} in fewer characters", is_inside, [text])
+
+
+def _of_size(kind: type, size: int, content: Type, sampler: SteadySampler) -> list[Value]:
+    if sampler.takes(content, plain := _filled(kind, size)):
+        return [plain]
+    drawn = sampler.draws(content, _DRAWS, size) if kind in (str, bytes) else ()
+    return next(([value] for value in drawn if len(utf8(value)) == size), [])
+
+
+def _filled(kind: type, size: int) -> Value:
+    if kind is dict:
+        return dict.fromkeys(range(size), 0)
+    return "a" * size if kind is str else kind(bytes(size))
+
+
+def _bits(limit: Control, allowed: frozenset[type], lengths: Spans) -> Iterator[Probe]:
+    spans = overlap(integers(limit.controller) or [], [(0, _HIGHEST_BIT)])
+    every = [bit for low, high in spans for bit in range(low, high + 1)]
+    masks = [("no bit", True, 0), ("every bit", True, sum(1 << bit for bit in every))]
+    masks += [(f"bit {n}", inside, 1 << n) for n, inside in edges(spans, [(0, _HIGHEST_BIT)])]
+    for name, is_inside, mask in masks:
+        if int in allowed and mask <= UINT_MAX:
+            yield Probe(name, is_inside, [mask])
+        if bytes in allowed and lengths and lengths[0][0] <= LARGEST_VECTOR:
+            size = max(lengths[0][0], (mask.bit_length() + 7) // 8)
+            yield Probe(name, is_inside, [mask.to_bytes(size, "little")])

@@ -1,0 +1,176 @@
+"""The places of a schema, what is wanted at each, and what is still missing at the end."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from ...cddl.model import ANYTHING, Array, Literal, Map, Tagged, Type
+from ...wording import printable
+from .alternatives import Alternative
+from .misses import near_misses, other_kinds
+from .probes import Probe
+from .smallest import Smallest
+from .time_probes import time_probes
+from .vectors import SchemaVector, identifier
+
+_MOST_REPEATED = 32  # probes that a named rule gets at each of its uses
+
+
+@dataclass(eq=False)
+class Site:
+    """A place where an item stands: the root, an element, a key, a value, or a tag's content."""
+
+    name: str
+    type: Type | None  # None for the place of a group
+    is_reported: bool  # not if it only narrows another, as the right side of `.and` does
+    is_reached: bool = False
+    is_ranked: bool = False  # it is the content of a time that has a rank
+    goals: list[Goal] = field(default_factory=list)  # those that are named after it
+    own_goals: list[Goal] | None = None  # see `Goals.at`
+    entry_goals: list[Goal] | None = None  # see `Goals.of_entry`
+
+
+@dataclass(eq=False)
+class Goal:
+    """A probe that wants its vector."""
+
+    id: str
+    place: str
+    words: str
+    probe: Probe
+    alternative: Alternative | None
+    vector: SchemaVector | None = None
+    is_met: bool = False  # its vector is decisive, so no better one is sought
+    is_moot: bool = False  # another alternative of the same type takes the wrong value
+
+
+class Goals:
+    """Makes the sites and their goals, each with a name of its own."""
+
+    def __init__(self, smallest: Smallest) -> None:
+        self._smallest = smallest
+        self.sites: dict[object, Site] = {}
+        self.all: list[Goal] = []
+        self._names: Counter[str] = Counter()
+        self._ids: set[str] = set()
+        self._probes: dict[Alternative, list[Probe]] = {}
+        self._shared: dict[tuple[str, Alternative], list[Goal]] = {}
+
+    def site(self, key: object, name: str, node: Type | None, is_reported: bool) -> Site:
+        if key not in self.sites:
+            self._names[name] += 1
+            count = self._names[name]
+            self.sites[key] = Site(name if count == 1 else f"{name} ({count})", node, is_reported)
+        return self.sites[key]
+
+    def add(
+        self,
+        site: Site,
+        probes: Iterable[Probe],
+        alternative: Alternative | None = None,
+        label: str = "",
+    ) -> list[Goal]:
+        goals = []
+        for probe in probes:
+            if probe.values or probe.is_owed:
+                words = f"{label}, {probe.name}" if label else probe.name
+                name = self._new_id(identifier(*site.name.split("/"), words))
+                goals.append(Goal(name, site.name, words, probe, alternative))
+        site.goals += goals
+        self.all += goals
+        return goals
+
+    def of_entry(self, site: Site, probes: Iterable[Probe]) -> list[tuple[Goal, Probe]]:
+        """The goals whose values are one container around the site.
+
+        A group may be part of many containers. Each gets only the goals that are not yet met.
+        """
+        if site.entry_goals is None:
+            site.entry_goals = self.add(site, probes)
+            return [(goal, goal.probe) for goal in site.entry_goals]
+        unmet = {goal.words: goal for goal in site.entry_goals if not goal.is_met}
+        return [(unmet[p.name], p) for p in probes if p.name in unmet] if unmet else []
+
+    def at(self, site: Site, node: Type) -> list[Goal]:
+        """The goals whose values stand at the site itself.
+
+        Those of a rule with many are shared by all its uses, or their numbers would multiply.
+        """
+        if site.own_goals is not None:
+            return site.own_goals
+        smallest, alternatives = self._smallest, self._smallest.alternatives(node)
+        least = Probe("the smallest value", True, [smallest.value(node)])
+        goals = self.add(site, [least]) + self.add(
+            site, self._time_probes(alternatives, site.is_ranked)
+        )
+        is_large = sum(len(self._probes_of(one)) for one in alternatives) > _MOST_REPEATED
+        for one in alternatives:
+            label = one.rule if one.rule and one.rule != node.name else ""
+            if is_large and one.rule and (one.rule, one) in self._shared:
+                goals += self._shared[one.rule, one]
+                continue
+            goals += (new := self.add(site, self._probes_of(one), one, label))
+            if is_large and one.rule:
+                self._shared[one.rule, one] = new
+        site.own_goals = goals + self.add(site, other_kinds(node, smallest))
+        return site.own_goals
+
+    def gaps(self) -> Iterator[str]:
+        for site in self.sites.values():
+            if site.is_reported and site.type is not None:
+                yield from map(printable, self._gaps_at(site, site.type))
+
+    def _gaps_at(self, site: Site, node: Type) -> Iterator[str]:
+        if not site.is_reached:
+            yield f"could not reach {site.name}: no valid payload was found that has it"
+            return
+        missing = [g for g in site.goals if g.probe.is_owed and not (g.vector or g.is_moot)]
+        unreached = [goal.words for goal in missing if goal.probe.is_valid]
+        unbroken = [goal.words for goal in missing if not goal.probe.is_valid]
+        if unreached:
+            yield f"could not reach {site.name}: {'; '.join(unreached)}"
+        if any(
+            one.base is ANYTHING and not one.limits for one in self._smallest.alternatives(node)
+        ):
+            unbroken.insert(0, "it takes any value")
+        elif not any(goal.vector and not goal.probe.is_valid for goal in site.own_goals or ()):
+            unbroken = ["another alternative or a wildcard takes each wrong value"]
+        if unbroken:
+            yield f"could not break {site.name}: {'; '.join(unbroken)}"
+
+    def _new_id(self, wanted: str) -> str:
+        name, count = wanted, 1
+        while name in self._ids:
+            name = f"{wanted}.{(count := count + 1)}"
+        self._ids.add(name)
+        return name
+
+    def _time_probes(self, alternatives: list[Alternative], is_ranked: bool) -> Iterator[Probe]:
+        for label in dict.fromkeys(one.time for one in alternatives if one.time):
+            times = [one for one in alternatives if one.time == label]
+            least = next((value for one in times for value in self._smallest.of(one)), None)
+            yield from time_probes(label, least, is_ranked or any(one.is_ranked for one in times))
+
+    def _probes_of(self, alternative: Alternative) -> list[Probe]:
+        """Only the values that the alternative as a whole judges as they were built."""
+        if alternative not in self._probes:
+            smallest, whole = self._smallest, alternative.whole
+            is_owed = not alternative.is_second_side
+            base = alternative.base
+            name = f"the smallest {base.name if base.is_standard else _noun(base)}"
+            least = Probe(name, True, smallest.of(alternative), is_owed)
+            kept = self._probes[alternative] = [] if isinstance(base, Literal) else [least]
+            for probe in (*smallest.bounds(alternative), *near_misses(alternative, smallest)):
+                values = [
+                    v for v in probe.values if smallest.sampler.takes(whole, v) == probe.is_valid
+                ]
+                if values or not probe.values:
+                    kept.append(probe._replace(values=values, is_owed=is_owed and probe.is_owed))
+        return self._probes[alternative]
+
+
+def _noun(base: Type) -> str:
+    nouns: dict[type, str] = {Array: "array", Map: "map", Tagged: "tag"}
+    return nouns.get(type(base), "value")

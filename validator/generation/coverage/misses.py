@@ -1,0 +1,102 @@
+"""Near misses: values that are made from a right one, and are wrong in one way."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ...cddl.analysis import integers, kinds
+from ...cddl.model import ANYTHING, Control, Literal, Tagged, Type
+from ...data.values import UINT_MAX, UNDEFINED, Tag, Value, as_text, bignum, utf8
+from ...data.writer import encode
+from .alternatives import Alternative
+from .bounds import edges
+from .probes import Probe
+from .smallest import Smallest
+from .time_probes import TAGS
+
+_UNASSIGNED_TAG = 15
+# The second value of a kind is for where the first is a key that the map names.
+KINDS: dict[str, list[Value]] = {
+    "an unsigned integer": [0, 99],
+    "a negative integer": [-1, -99],
+    "a float": [0.5],
+    "text": ["", "x"],
+    "bytes": [b""],
+    "an array": [[]],
+    "a map": [{}],
+    "a boolean": [False, True],
+    "null": [None],
+}
+
+
+def other_kinds(node: Type, smallest: Smallest) -> Iterator[Probe]:
+    """Each kind of value, and the type's own values in the wrong form."""
+    alternatives, allowed = smallest.alternatives(node), kinds(node)
+    is_open = any(one.base is ANYTHING and not one.limits for one in alternatives)
+    for name, values in KINDS.items():
+        # An empty container of the right kind would have a fault for each part that it lacks.
+        if is_open or type(values[0]) not in allowed & {list, dict}:
+            yield Probe(name, is_open, values)
+    rights = [value for one in alternatives for value in smallest.of(one)]
+    for number in [value for value in rights if type(value) is int][:1]:
+        yield Probe("the integer as a float", False, [float(number)])
+        yield Probe("the integer as a bignum", False, [bignum(number)])
+    if any(value is None for value in rights):
+        yield Probe("undefined", False, [UNDEFINED])
+    for value in rights[:1]:
+        tag = next((TAGS[one.time] for one in alternatives if one.time), _UNASSIGNED_TAG)
+        yield Probe("an extra tag", False, [Tag(tag, value), Tag(_UNASSIGNED_TAG, value)])
+        if type(value) in (list, dict, Tag):
+            yield Probe("wrapped in bytes", False, [encode(value)])
+        if list not in allowed:
+            yield Probe("wrapped in an array", False, [[value]])
+
+
+def near_misses(alternative: Alternative, smallest: Smallest) -> Iterator[Probe]:
+    """Some may turn out to be right. The caller drops those."""
+    base, sampler = alternative.base, smallest.sampler
+    for limit in alternative.limits:
+        if limit.operator.names_feature:
+            yield Probe("a denied feature", False, list(sampler.draws(base, 1)))
+        elif limit.operator.equals is False:
+            yield Probe("an excluded value", False, list(sampler.draws(limit.controller, 1)))
+    for value in smallest.of(alternative):
+        if type(value) is Tag and isinstance(base, Tagged):
+            yield Probe("no tag", False, [value.value])
+            for number, is_inside in edges(integers(base.number) or [], [(0, UINT_MAX)]):
+                yield Probe(f"tag {number}", is_inside, [Tag(number, value.value)])
+        elif type(value) is float:
+            yield Probe("an integer", False, [int(value)] if abs(value) < UINT_MAX else [])
+        elif type(value) in (str, bytes):
+            yield from _of_string(value, alternative)
+            for limit in alternative.limits:
+                yield from _of_carrier(value, limit, smallest)
+
+
+def _of_string(string: str | bytes, alternative: Alternative) -> Iterator[Probe]:
+    if isinstance(string, str):
+        yield Probe("the text as bytes", False, [utf8(string)])
+    elif (text := as_text(string)) is not None:
+        yield Probe("the bytes as text", False, [text])
+    has_form = any(c.operator.grammar or c.operator.opens_string for c in alternative.limits)
+    if has_form or isinstance(alternative.base, Literal):
+        longer, changed, line = _spoilt(string)
+        yield Probe("longer", False, longer)
+        yield Probe("shorter", False, [string[:-1]])
+        yield Probe("with its end changed", False, changed)
+        yield Probe("in another case", False, [string.swapcase()])
+        yield Probe("with a line feed", False, line)
+
+
+def _spoilt(string: str | bytes) -> tuple[list[Value], list[Value], list[Value]]:
+    """The string with more at its end, with another end, and with a line feed if it is text."""
+    if isinstance(string, bytes):
+        return [string + b"\0"], [string[:-1] + end for end in (b"\xff", b"\0")], []
+    return [string + "a", string + "="], [string[:-1] + end for end in "a!"], [string + "\n"]
+
+
+def _of_carrier(string: str | bytes, limit: Control, smallest: Smallest) -> Iterator[Probe]:
+    if limit.operator.embeds:
+        yield Probe("not embedded", False, [smallest.value(limit.controller)])
+    elif limit.operator.opens_string and isinstance(string, str):
+        yield Probe("with a leading zero", False, [f"0{string}"])

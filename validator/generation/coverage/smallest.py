@@ -1,0 +1,322 @@
+"""The smallest value of each type, and the smallest filling of each group.
+
+A schema may be recursive, so all types are gone through again and again until none gets smaller.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain, cycle, islice
+from string import ascii_lowercase
+from typing import Any, NamedTuple, TypeAlias
+
+from ...cddl.analysis import integers
+from ...cddl.controls.operators import OPERATORS
+from ...cddl.controls.writers import carrier
+from ...cddl.model import (
+    ANYTHING,
+    Array,
+    Choice,
+    Control,
+    Entry,
+    Group,
+    Literal,
+    Map,
+    Mark,
+    Sized,
+    Tagged,
+    Type,
+    leaves,
+    literals,
+    parts,
+)
+from ...checking.checker import Checker
+from ...data.values import EMBEDDED_CBOR, SELF_DESCRIBED, UINT_MAX, Tag, Value, as_key, from_key
+from ...data.writer import encode
+from ...strings.grammar import merged, overlap, without
+from ..scalars import Stuck
+from .alternatives import Alternative, Alternatives
+from .bounds import bounds
+from .probes import LARGEST_VECTOR, Probe, SteadySampler, size_of
+from .time_probes import LABELS, TAGS, plain_times
+
+# The entries that stand for the elements or members of a container, one for each, with its type.
+Run: TypeAlias = list[tuple[Entry, Type]]
+Members: TypeAlias = list[tuple[Value, Value]]  # an element's key is None
+
+_SPECIAL_TAGS = merged((n, n) for n in (*LABELS, EMBEDDED_CBOR, SELF_DESCRIBED))
+_PLAIN: list[Value] = [*range(24), *range(-1, -25, -1), *ascii_lowercase, b"\0", b"\1", b"\2"]
+_NOTHING = Choice([])
+_DRAWS = 8
+_MOST_REPEATS = 50
+
+
+class Least(NamedTuple):
+    size: int
+    value: Value
+
+
+class Smallest:
+    """Its methods raise Stuck where there is no value, or none that is small enough."""
+
+    def __init__(self, checker: Checker, root: Type) -> None:
+        criteria = checker.criteria
+        self.sampler = SteadySampler(criteria)
+        self._knows_times = criteria.looks_at_tags
+        self.alternatives = Alternatives(criteria.matcher.denied_features, self._knows_times).of
+        self._times = Checker(criteria.settings._replace(schema=None, root=None, sequence=False))
+        self._types: dict[Type, Least] = {}
+        self._found: dict[Alternative, Least] = {}
+        self._runs: dict[tuple[Group, bool], Least] = {}  # in an array, and in a map
+        self._bounds: dict[Alternative, list[Probe]] = {}
+        self._drawn: dict[Alternative, list[Value]] = {}
+        self._tags: dict[Tagged, tuple[int, Type]] = {}
+        self._settle(root)
+
+    def value(self, node: Type) -> Value:
+        if node not in self._types:
+            raise Stuck
+        return self._types[node].value
+
+    def of(self, alternative: Alternative) -> list[Value]:
+        """Its smallest value, or nothing."""
+        return [self._found[alternative].value] if alternative in self._found else []
+
+    def bounds(self, alternative: Alternative) -> list[Probe]:
+        if alternative not in self._bounds:
+            self._bounds[alternative] = list(bounds(alternative, self.sampler))
+        return self._bounds[alternative]
+
+    def inside(self, tag: Tagged) -> tuple[int, Type]:
+        """A number for the tag, and the type of its content with what that number implies."""
+        if tag not in self._tags:
+            spans = overlap(integers(tag.number) or [], [(0, UINT_MAX)])
+            drawn = [n for n in self.sampler.draws(tag.number, _DRAWS) if type(n) is int and n >= 0]
+            numbers = [low for low, _ in without(spans, _SPECIAL_TAGS) or spans] or drawn or [0]
+            content = tag.content
+            if numbers[0] in LABELS and self._knows_times:
+                content = Mark(LABELS[numbers[0]], content)
+            elif numbers[0] == EMBEDDED_CBOR and (
+                content is ANYTHING or isinstance(content, Sized)
+            ):
+                string = Sized(bytes) if content is ANYTHING else content
+                content = Control(OPERATORS["cbor"], string, ANYTHING)
+            self._tags[tag] = numbers[0], content
+        return self._tags[tag]
+
+    def run(self, entries: Iterable[Entry], in_map: bool) -> Run:
+        """Each of the entries, as seldom as it may occur."""
+        return [leaf for entry in entries for leaf in self.repeated(entry, entry.least, in_map)]
+
+    def repeated(self, entry: Entry, count: int, in_map: bool) -> Run:
+        """One entry, `count` times. In a map a group's alternatives take turns, as keys differ."""
+        content = entry.value
+        if count == 0:
+            return []
+        if isinstance(content, Type):
+            self.value(content)
+            if in_map:
+                self.value(entry.key or _NOTHING)
+            runs = [[(entry, content)]]
+        elif count > 1 and in_map:
+            runs = sorted(self._alternative_runs(content, in_map), key=self._size)
+        else:
+            runs = [self._least_run(content, in_map)]
+        if not runs or count * max(self._size(runs[0]), 1) > LARGEST_VECTOR:
+            raise Stuck
+        return [leaf for run in islice(cycle(runs), count) for leaf in run]
+
+    def members(self, run: Run, container: Array | Map, varied: bool = False) -> Members:
+        """Values for a run, with keys that differ. `varied` avoids the smallest values."""
+        values = [self._second(node) if varied else self.value(node) for _, node in run]
+        if isinstance(container, Array):
+            return [(None, value) for value in values]
+        taken: dict[Value, None] = {}
+        sources = {entry: self._keys(entry, container.group) for entry, _ in run}
+        for entry, _ in run:
+            try:
+                taken[next(key for key in sources[entry] if key not in taken)] = None
+            except StopIteration:
+                raise Stuck from None
+        return list(zip(map(from_key, taken), values, strict=True))
+
+    def built(self, members: Members, container: Array | Map) -> Value:
+        if isinstance(container, Array):
+            return [value for _, value in members]
+        built = {as_key(key): value for key, value in members}
+        if len(built) < len(members):
+            raise Stuck
+        return self.sampler.arranged(built)
+
+    def distinct(self, node: Type) -> Iterator[Value]:
+        """Different values of a type, the smallest first."""
+        alternatives = self.alternatives(node)
+        least = sorted((self._found[one] for one in alternatives if one in self._found), key=_size)
+        values: Iterable[Value] = [found.value for found in least]
+        if not all(isinstance(one.base, Literal) or one.time for one in alternatives):
+            plain = (value for value in _PLAIN if self.sampler.takes(node, value))
+            values = chain(values, plain, self.sampler.draws(node, LARGEST_VECTOR))
+        seen, repeats = set(), 0
+        for value in values:
+            repeats = repeats + 1 if as_key(value) in seen else 0
+            if repeats == _MOST_REPEATS:
+                return
+            if not repeats:
+                seen.add(as_key(value))
+                yield value
+
+    def _second(self, node: Type) -> Value:
+        value = self.value(node)
+        if type(value) in (int, str, bytes):
+            return next(islice(self.distinct(node), 1, None), value)
+        return value
+
+    def _keys(self, entry: Entry, group: Group) -> Iterator[Value]:
+        """A wildcard keeps off the keys that the map names."""
+        if entry.key is not None:
+            named = self.sampler.named_keys(group) if literals(entry.key) is None else ()
+            yield from (key for key in map(as_key, self.distinct(entry.key)) if key not in named)
+
+    def _settle(self, root: Type) -> None:
+        nodes = self._inner_first(root)
+        has_changed = True
+        while has_changed:
+            has_changed = False
+            for node in nodes:
+                if isinstance(node, Group):
+                    for in_map in (False, True):
+                        runs = self._alternative_runs(node, in_map)
+                        found = [Least(self._size(run), run) for run in runs]
+                        has_changed |= _keep_least(self._runs, (node, in_map), found)
+                    continue
+                for one in self.alternatives(node):
+                    has_changed |= _keep_least(self._found, one, self._smaller(one))
+                found = [self._found[one] for one in self.alternatives(node) if one in self._found]
+                has_changed |= _keep_least(self._types, node, found)
+
+    def _inner_first(self, root: Type) -> list[Type | Group]:
+        """The groups, and the types that stand for an item, each after those in it."""
+        found: list[Type | Group] = []
+        seen: set[Type | Group] = set()
+        pending: list[tuple[Type | Group, bool]] = [(root, False)]
+        while pending:
+            node, is_done = pending.pop()
+            if is_done:
+                found.append(node)
+            elif node not in seen:
+                seen.add(node)
+                pending += [(node, True), *((part, False) for part in self._parts(node))]
+        return found
+
+    def _parts(self, node: Type | Group) -> list[Type | Group]:
+        if isinstance(node, Group):
+            return parts(node)
+        return [part for one in self.alternatives(node) for part in self._inner_parts(one)]
+
+    def _inner_parts(self, alternative: Alternative) -> Iterator[Type | Group]:
+        base = alternative.base
+        yield from (c.controller for c in alternative.limits if c.operator.opens_string)
+        if isinstance(base, Tagged):
+            yield self.inside(base)[1]
+        elif isinstance(base, Array | Map):
+            yield base.group
+
+    def _least_run(self, group: Group, in_map: bool) -> Run:
+        if (group, in_map) not in self._runs:
+            raise Stuck
+        run: Run = self._runs[group, in_map].value
+        return run
+
+    def _alternative_runs(self, group: Group, in_map: bool) -> list[Run]:
+        runs = []
+        for sequence in group.alternatives:
+            with suppress(Stuck):
+                runs.append([leaf for e in sequence for leaf in self._least_of(e, in_map)])
+        return runs
+
+    def _least_of(self, entry: Entry, in_map: bool) -> Run:
+        # An inner group is not opened again, as it may hold this one.
+        once = self.repeated(entry, min(entry.least, 1), in_map)
+        if entry.least * max(self._size(once), 1) > LARGEST_VECTOR:
+            raise Stuck
+        return once * entry.least
+
+    def _size(self, run: Run) -> int:
+        return sum(self._types[node].size for _, node in run)
+
+    def _smaller(self, alternative: Alternative) -> list[Least]:
+        """A value that is smaller than the one known, if one can now be built."""
+        known = self._found.get(alternative)
+        if known and not any(self._inner_parts(alternative)):
+            return []
+        try:
+            values = list(self._candidates(alternative))
+        except Stuck:
+            return []
+        for tries in (values, self._fallbacks(alternative)):
+            for found in sorted((Least(size_of(value), value) for value in tries), key=_size):
+                if found.size > LARGEST_VECTOR or (known and found.size >= known.size):
+                    break
+                if self._is_sound(alternative, found.value):
+                    return [found]
+            if known:
+                break
+        return []
+
+    def _candidates(self, alternative: Alternative) -> Iterator[Value]:
+        base = alternative.base
+        if alternative.time:
+            yield from plain_times(alternative.time)
+        for limit in alternative.limits:
+            inner = [self.value(limit.controller)] if limit.operator.opens_string else []
+            yield from (string for v in inner if (string := carrier(limit, v)) is not None)
+        if isinstance(base, Tagged):
+            number, content = self.inside(base)
+            yield Tag(number, self.value(content))
+        elif isinstance(base, Array | Map):
+            yield from self._fillings(base)
+        elif base is ANYTHING:
+            yield 0
+        yield from (v for probe in self.bounds(alternative) if probe.is_valid for v in probe.values)
+
+    def _fillings(self, container: Array | Map) -> Iterator[Value]:
+        self._least_run(container.group, isinstance(container, Map))
+        for sequence in container.group.alternatives:
+            with suppress(Stuck):
+                run = self.run(sequence, isinstance(container, Map))
+                yield self.built(self.members(run, container), container)
+
+    def _fallbacks(self, alternative: Alternative) -> Iterator[Value]:
+        """For when the least that a type spells out is not enough, as under `.and`."""
+        base = alternative.base
+        if isinstance(base, Array | Map):
+            for leaf in leaves(base.group):
+                with suppress(Stuck):
+                    run = [*self._least_run(base.group, isinstance(base, Map)), leaf]
+                    yield self.built(self.members(run, base), base)
+        if alternative not in self._drawn and not alternative.is_second_side:
+            whole, time = alternative.whole, alternative.time
+            node = Tagged(Literal(TAGS[time]), whole) if time else whole
+            drawn = self.sampler.draws(node, _DRAWS)
+            self._drawn[alternative] = [value.value if time else value for value in drawn]
+        yield from self._drawn.get(alternative, ())
+
+    def _is_sound(self, alternative: Alternative, value: Value) -> bool:
+        if not self.sampler.takes(alternative.whole, value):
+            return False
+        time = alternative.time
+        return time is None or self._times.is_valid(encode(Tag(TAGS[time], value)))
+
+
+def _size(found: Least) -> int:
+    return found.size
+
+
+def _keep_least(known: dict[Any, Least], key: object, found: list[Least]) -> bool:
+    """Whether one of `found` is smaller than what was known."""
+    least = min(found, key=_size, default=None)
+    if least is None or (key in known and known[key].size <= least.size):
+        return False
+    known[key] = least
+    return True
