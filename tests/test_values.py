@@ -131,6 +131,8 @@ def test_a_period_keeps_its_ends_on_another_timescale():
     utc = diag2cbor("1003([{1: 1483228664}, null, {1: 199}])")
     assert encode(read_times(tai)[0].value, timescale="utc") == utc
     assert encode(read_times(utc)[0], timescale="tai") == tai
+    endless = {"kind": "duration", "non_finite": "Infinity"}
+    assert read_times(encode(("now", endless), timescale="tai"))
 
 
 def test_a_negative_leap_second_would_be_followed(monkeypatch):
@@ -325,6 +327,8 @@ def test_what_is_overruled_draws_a_warning_at_the_caller(write, text, members, w
         ("+010000-01-01T00:00:00Z", {"tag": 0}, "only the years"),
         ("@1,709", {}, "after @"),
         ("@", {}, "after @"),
+        ("20240229T123000Z", {}, "write it like 2024-02-29T"),
+        ("29 Feb 2024 12:30:00 GMT", {}, "expected a time"),
         ("2024/02", {}, "expected a date"),
         ("2022-07-08T00:14:07Z[UTC", {}, "expected only"),
         ("2016-12-31T23:59:60Z", {}, "--timescale tai.*--tag 0"),

@@ -114,17 +114,22 @@ def _on(meaning: Meaning, timescale: int) -> Meaning:
             raise ValueError("a date has no timescale")
         return meaning
     if isinstance(meaning, Seconds):
-        is_length = meaning.kind == keys.DURATION and meaning.timescale in (UTC, TAI)
-        return _counted_on(meaning, timescale) if is_length else meaning.on(timescale)
-    start, end, duration = meaning
-    if duration and duration.timescale != timescale:
-        # Both ends stay where they are, so the count changes by the leap seconds between them.
-        ends = [instant.on(timescale) for instant in meaning.ends()]
-        for instant in ends:
-            _refuse_leap(instant)
-        number = Period(*ends).third_part().number
-        duration = replace(duration, number=number, timescale=timescale)
-    return Period(start and start.on(timescale), end and end.on(timescale), duration)
+        return _seconds_on(meaning, timescale)
+    period = Period(*(part and _seconds_on(part, timescale) for part in meaning))
+    before, after = meaning.duration, period.duration
+    if not (before and after and before.scaled) or before.timescale == timescale:
+        return period
+    # Both ends stay where they are, so the count changes by the leap seconds between them.
+    start, end = (instant.on(timescale) for instant in meaning.ends())
+    _refuse_leap(start)
+    _refuse_leap(end)
+    return period._replace(duration=replace(after, number=Period(start, end).third_part().number))
+
+
+def _seconds_on(time: Seconds, timescale: int) -> Seconds:
+    if time.kind == keys.DURATION and time.timescale in (UTC, TAI):
+        return replace(time, timescale=timescale)
+    return time.on(timescale)
 
 
 def _tagged(meaning: Meaning, tag: int | None) -> Tag:

@@ -58,14 +58,17 @@ _NEAR_MISSES = (
     (_START + " ?[+-]", "an offset is written like +01:00, and only brackets may follow it"),
     (_START, "after the time comes Z or an offset like +01:00, and then any zone in brackets"),
     (_WEEKDAY, "give its zone as UTC or as an offset like +0100, as `date -u` and `date -R` do"),
-    (r"[+-]?\d{4,}-\d\d-", "write it like 2024-02-29T12:30:00Z; other years like +012024"),
+    (r"[+-]?\d{4,}-\d\d-|\d{8}T", "write it like 2024-02-29T12:30:00Z; other years like +012024"),
     (
         r"[+-]?(P[\d.,]+[YMWD]|[\d.]+ ?(D|W|Y|MO))",
         "days, weeks, months and years have no fixed length; give hours or less, like 24h",
     ),
     ("@", "after @ come the seconds since 1970, like @1709209800.25"),
     (r"-?[\d.]+$", "a bare number could be anything; write a duration like 90s, or @SECONDS"),
-    (r"[+-]?(PT|[\d.,]+ ?[^\d:.,-])", "a duration is written like 1h30m, -1.25s, 500ms or PT1H30M"),
+    (
+        r"[+-]?(PT|[\d.,]+ ?[^\d:.,-])[^:]*$",
+        "write a duration like 1h30m, -1.25s, 500ms or PT1H30M",
+    ),
     ("", "expected a time like 2024-02-29T12:30:00Z, 2024-02-29, 90s or START/END"),
 )
 
