@@ -353,6 +353,14 @@ def test_an_override_finds_payloads_in_json(tmp_path):
     assert judged(tmp_path) == (1, {"./logs/a.jsonl": ["fraction-count"], "./logs/b.cbor": []})
 
 
+def test_an_override_replaces_or_takes_back_the_fields(tmp_path):
+    config = 'paths = "."\nfield = ["/a", "/b"]' + override("one.json", 'field = "/a"')
+    config += override("none.json", "field = false")
+    files = dict.fromkeys(["both.json", "one.json", "none.json"], '{"a": "c100", "b": "c1f5"}')
+    write(tmp_path, files | {"cbortime.toml": config})
+    assert judged(tmp_path) == (1, {"./both.json": ["schema"], "./one.json": []})
+
+
 def test_a_configured_field_leaves_a_payload_on_the_command_line_alone(tmp_path):
     write(tmp_path, {"cbortime.toml": 'field = "/cbor"'})
     assert judged(tmp_path, "--hex", GOOD.hex()) == (0, {"<hex>": []})

@@ -46,6 +46,41 @@ def test_text(folder):
     assert not any(line.lstrip().startswith("::") or "##[" in line for line in lines)
 
 
+def test_a_finding_in_a_text_shows_its_source_line(tmp_path):
+    text = "\n" * 11 + '\t["日本", 1(true)]  # ##[x] \x1b\n'
+    (tmp_path / "a.diag").write_text(text, "utf-8")
+    (tmp_path / "b.diag").write_text("1(0)")
+    lines = [
+        "  --> a.diag:12:11",
+        '  12 |     ["日本", 1(true)]  # ##\\u005bx] \\u001b',
+        "     |                ^",
+    ]
+    for jobs in (1, 2):
+        result = run("check", "b.diag", "a.diag", "--jobs", jobs, cwd=tmp_path)
+        assert result.out.splitlines()[3:-1] == lines
+    piped = run("check", "--from", "diag", "-", stdin=text.encode())
+    assert piped.out.splitlines()[4:-1] == lines[1:]
+
+
+def test_a_long_source_line_is_cut_to_80_columns():
+    text = f"[{'0, ' * 900}1(true){', 0' * 900}]"
+    *_, shown, caret, _ = run("check", "--diag", text).out.splitlines()
+    assert len(shown) == 80 and shown.count("...") == 2
+    assert shown[caret.index("^") :].startswith("true")
+
+
+def test_each_field_is_named_and_counts_its_own_bytes(tmp_path):
+    (tmp_path / "t.json").write_text('{"a": "c100", "b": "82c100c1f5"}')
+    (tmp_path / "cbortime.toml").write_text('field = ["/a", "/b"]')
+    (finding,) = run_json("t.json", cwd=tmp_path)[1]["inputs"][0]["findings"]
+    assert (finding["field"], finding["offset"]) == ("/b", 4)
+    assert ", in /b\n" in run("check", "t.json", "--output-format", "concise", cwd=tmp_path).out
+    assert "# t.json, item 1, /b\n" in run("show", "t.json", cwd=tmp_path).out
+    shown = json.loads(run("show", "t.json", "--output-format", "json", cwd=tmp_path).out)
+    times = shown["inputs"][0]["times"]
+    assert [(time["field"], time["offset"]) for time in times] == [("/a", 0), ("/b", 1)]
+
+
 def test_concise(folder):
     lines = report(folder, "concise").splitlines()
     assert len(lines) == 4 and lines[-1].startswith("incomplete: ")

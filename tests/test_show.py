@@ -92,7 +92,7 @@ def test_published_vectors_round_trip(step):
 def test_colour_tells_comments_from_strings():
     result = run("show", "--color", "always", "--diag", '["# ^ error[x] 1(", 1(0)]')
     assert '\x1b[32m"# ^ error[x] 1("\x1b[0m' in result.out
-    assert "\x1b[1;35m1\x1b[0m(0)  \x1b[36m# 1970-01-01T00:00:00Z\x1b[0m" in result.out
+    assert "\x1b[1m1\x1b[0m(0)  \x1b[36m# 1970-01-01T00:00:00Z\x1b[0m" in result.out
 
 
 def test_the_command_prints_a_sequence_and_exits_as_check_does():

@@ -14,7 +14,7 @@ _CODES = {
     "margin": "1;34",
     "comment": "36",
     "string": "32",
-    "tag": "1;35",
+    "tag": "1",
 }
 # What is coloured in a line of `show`. Strings come first, since they may hold any of the others.
 _NOTATION = r"""(?P<string>"(?:[^"\\]++|\\.)*+"|h?'(?:[^'\\]++|\\.)*+')

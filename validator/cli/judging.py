@@ -5,7 +5,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from ..findings import Finding, moved
@@ -63,11 +62,12 @@ class Judging(ItemReader):
                 yield MISSING_FAULT.finding(f"this file is expected to have {name}, but does not")
 
     def items_at(self, origin: Origin, outcome: Outcome) -> Iterator[tuple[int, int, Item]]:
-        """Each item with its index, and the offset at which it starts in the input's CBOR."""
-        offsets: Counter[str | None] = Counter()
+        """Each item with its index, and its offset in the CBOR of the input or of its field."""
+        offsets: dict[str | None, int] = {}
         for index, item in self.items(origin, outcome):
-            yield index, offsets[None], item
-            offsets[None] += len(item.payload or b"")
+            offset = offsets.get(item.field, 0)
+            yield index, offset, item
+            offsets[item.field] = offset + len(item.payload or b"")
 
     def _is_expected(self, finding: Finding) -> bool:
         expected = self.options["expect"]

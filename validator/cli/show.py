@@ -56,7 +56,7 @@ def _as_text(plan: Plan) -> list[Outcome]:
     for origin, judging in plan.inputs:
         outcomes.append(outcome := Outcome(origin.name))
         for index, item in judging.items(origin, outcome):
-            if len(plan.inputs) > 1 or outcome.is_sequence:
+            if len(plan.inputs) > 1 or outcome.is_sequence or item.field:
                 print(separator, end="")
                 print_comments([_heading(outcome, index, item)])
             separator = ""
@@ -78,6 +78,8 @@ def _heading(outcome: Outcome, index: int, item: Item) -> str:
     parts = [outcome.name]
     if outcome.is_sequence:
         parts.append(f"item {index}")
+    if item.field:
+        parts.append(item.field)
     return ", ".join(parts)
 
 
@@ -96,6 +98,8 @@ def _as_json(plan: Plan) -> list[Outcome]:
             for time in times:
                 record = {"item": index} | {name: getattr(time, name) for name in _TIME_FIELDS}
                 record["offset"] = None if time.offset is None else start + time.offset
+                if item.field is not None:
+                    record["field"] = item.field
                 write(f"{comma}\n  {json.dumps(record)}")
                 comma = ","
             findings += moved(judging.placed(times.report, item), index, start, item.line).findings
