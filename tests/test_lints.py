@@ -1,7 +1,10 @@
 """What `cbortime schema` says of a schema that loads but cannot mean what it says."""
 
+import itertools
+import random
 import re
 
+import cbor2
 import pytest
 from support import SHARED, needs_shared, run
 
@@ -57,7 +60,41 @@ def named(report):
         ("r = {ID: uint, 2: 0}|ID = 1|o = [ID]", "constant-as-key", 1, "write ID => uint"),
         ('r = {ID: uint}|ID = "id"', "constant-as-key", 1, 'constant "id"'),
         ("r = g<1>|g<K> = {K: int}", "constant-as-key", 2, "generic parameter"),
+        ("r = [* int, int]", "greedy-array", 1, "`int` comes after `* int` (s.cddl:1)"),
+        ("r = [+ any,|last: tstr]", "greedy-array", 2, "put it first"),
+        ("r = [* number, ? uint, + 1..5]", "greedy-array", 1, "`+ 1 .. 5`"),
+        ("r = [g,|~tdate]|g = (1, * tstr)", "greedy-array", 2, "`* tstr` (s.cddl:3)"),
+        ("r = [* (int // tstr), (tstr // 1)]", "greedy-array", 1, "never match"),
+        ("r = [* g, g]|g = (int, tstr, ? bool)", "greedy-array", 2, "`* g`"),
+        ("r = [0 // * e, e]|e = {a: 1}", "greedy-array", 1, "`* e`"),
+        ("r = [* ~time, ~time]", "greedy-array", 1, "`* ~time`"),
+        ("r = [* #6.1(any), time]", "greedy-array", 1, "`time`"),
+        ("r = {* tstr: int}", "type-as-key", 1, "write tstr => int"),
+        ("r = {1: 1, + text: text}", "type-as-key", 1, "write text => text"),
+        ("r = {g}|g = (0*5 label: any)|label = int / tstr", "type-as-key", 2, "label => any"),
+        ("r = {* (uint: bstr)}", "type-as-key", 1, "write uint => bstr"),
+        ("r = g<tstr>|g<T> = {* T: T}", "type-as-key", 2, "write T => T"),
+        ("r = g<tstr>|g<T> = {* T: int}", "constant-as-key", 2, "write T => int"),
+        ("r = {* ID: int}|ID = 1", "constant-as-key", 1, "write ID => int"),
+        ("r = [1*MAX int]|MAX = 5", "name-as-bound", 1, "`1*MAX` has a name"),
+        ("r = [*MAX|uint]|MAX = 2 .plus 3", "name-as-bound", 1, "write *5"),
+        ("r = [MIN*MAX 0..9]|MIN = 2|MAX = 5", "name-as-bound", 1, "write 2*5"),
+        ("r = [MIN* int]|MIN = 2", "name-as-bound", 1, "write 2*"),
+        ("r = {1*max-n tstr => int}|max-n = 8", "name-as-bound", 1, "write 1*8"),
+        ("r = list<3>|list<N> = [1*N int]", "name-as-bound", 2, "write 1*3"),
         # Sound schemas that look like the above.
+        ("r = [? int, int] / [0*3 int, int] / [int, * int] / [* int, ? int]", None, 0, ""),
+        ("r = [* uint, int] / [* int, ? tstr, int] / [* int, (int // tstr)]", None, 0, ""),
+        (
+            "r = [* (int, tstr), int] / [* (int, tstr), int, ? tstr] / [? (1, * int), 0]",
+            None,
+            0,
+            "",
+        ),
+        ("r = [* tstr .size 1, tstr] / [* int, $more // 1] / [* (int, + tstr), int]", None, 0, ""),
+        ("r = [* tstr: int] / {tstr: int, ? text: tstr, * name: int, * time: 1}", None, 0, ""),
+        ('r = {* $$e, * "tstr": 1, * tag: tag}|$$e //= (text: tstr)|tag = tstr', None, 0, ""),
+        ("r = [1*ONE] / [1*ONE, tstr] / [1* ONE tstr] / [1*n tstr]|ONE = 1|n = uint", None, 0, ""),
         ("r = {1: int, ? 2: $kind, * $$more, ? $$other, * tstr => any}", None, 0, ""),
         ("r = {a: 1, (b: 2 // $$more)}", None, 0, ""),
         ("r = [* $item] / &(a: 1, $$more)", None, 0, ""),
@@ -68,7 +105,7 @@ def named(report):
         ("r = {* tstr => int, ? a: tstr, 1: int, tstr => any}", None, 0, ""),
         ("r = {(* tstr => any // 1: 1), ? a: int}", None, 0, ""),
         ("r = {tstr => any, * tstr => int}", None, 0, ""),
-        ("r = [* tstr => any, ID: int]|ID = 1", None, 0, ""),
+        ("r = [* tstr => tstr, ID: int]|ID = 1", None, 0, ""),
         (
             'r = {"ID": int, version: version, size: uint}|ID = 1|version = 2|size = uint',
             None,
@@ -96,6 +133,9 @@ def test_lint(text, name, line, fix):
         ("r = {* $$a}|$a //= (b: 1)", model.Entry, "`$$a` at s.cddl:1 has no plugs"),
         ('r = tstr .regexp "^a"', model.Control, '`.regexp "^a"` at s.cddl:1 takes ^'),
         ("r = {* tstr => any, a: int}", model.Entry, "`a: int` at s.cddl:1 comes after"),
+        ("r = [* int, int]", model.Entry, "`int` at s.cddl:1 comes after `* int`"),
+        ("r = {* tstr: int}", model.Entry, "`* tstr: int` at s.cddl:1 has the text"),
+        ("r = [1*N tstr]|N = 2", model.Entry, "`1*N` at s.cddl:1 has a name"),
         ("r = {? ID: int}|ID = 1", model.Entry, "`? ID: int` at s.cddl:1 has the text"),
     ],
 )
@@ -120,7 +160,24 @@ def test_only_strict_fails_and_only_the_schema_command_lints(tmp_path):
     assert Validator(tmp_path / "s.cddl").schema_warnings == []
 
 
+@pytest.mark.parametrize("count", [40, pytest.param(2000, marks=pytest.mark.slow)])
+def test_no_array_matches_where_greed_is_reported(count):
+    draw = random.Random(5)
+    types = ["int", "uint", "tstr", "any", "(int, tstr)", "(uint // tstr)", "(int, ? tstr)"]
+    elements = [row for n in range(6) for row in itertools.product((1, -1, "a"), repeat=n)]
+    arrays = list(map(cbor2.dumps, elements))
+    reported = 0
+    for _ in range(count):
+        signs = draw.choices(["", "", "? ", "* ", "+ ", "1*2 "], k=draw.randint(2, 4))
+        text = f"r = [{', '.join(sign + draw.choice(types) for sign in signs)}]"
+        if loaded(text).user.lints():
+            reported += 1
+            assert not any(map(Validator(text).is_valid, arrays)), text
+    assert reported >= count // 20
+
+
 @needs_shared
+@pytest.mark.slow
 def test_what_the_published_schemas_draw(capsys):
     found = {}
     for file in SHARED.glob("real/**/*.cddl"):

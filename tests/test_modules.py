@@ -28,7 +28,7 @@ def write(**files):
     """In a name, __ stands for a slash. In a text, | stands for a line break."""
     for name, text in files.items():
         path = Path(name.replace("__", "/") + ".cddl")
-        path.parent.mkdir(exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text.replace("|", "\n"))
 
 
@@ -37,6 +37,7 @@ def accepted(candidates, schema=MAIN, **options):
     return [text for text in candidates if validator.is_valid(diag2cbor(text))]
 
 
+SIBLINGS = ";# import m as p|;# import n|r = p.a"
 # Each root is a choice of some of the numbers from 1 to 5.
 CASES = {
     "import": ("12", ";# import m|r = a", {"m": "a = 1 / b|b = 2|c = 3"}),
@@ -63,6 +64,31 @@ CASES = {
     "prefixed plug": ("12", ";# import m as p|r = p.a|p.$s /= 2", {"m": "a = $s|$s /= 1"}),
     "prefixed group socket": ("2", ";# import m as p|r = p.a|p.$$s //= (x: 2)", {"m": "a = &$$s"}),
     "bare plug": ("2", ";# import m as p|r = p.a|$s /= 2", {"m": "a = $s"}),
+    "a bare sibling's plug": ("2", SIBLINGS, {"m": "a = $s", "n": "$s /= b|b = 2"}),
+    "to a group socket": ("2", SIBLINGS, {"m": "a = &$$s", "n": "$$s //= (x: 2)"}),
+    "that we use too": ("2", SIBLINGS + "|o = $s", {"m": "a = $s", "n": "$s /= 2"}),
+    "beside our own": ("23", SIBLINGS + "|p.$s /= 3", {"m": "a = $s", "n": "$s /= 2"}),
+    "from further down": (
+        "2",
+        SIBLINGS,
+        {"m": ";# import k as q|a = q.b", "k": "b = $s", "n": ";# import j", "j": "$s /= 2"},
+    ),
+    "whose plug has a socket": (
+        "2",
+        SIBLINGS,
+        {
+            "m": "a = $s",
+            "n": ";# import k as q|;# import j|$s /= q.b",
+            "k": "b = $t",
+            "j": "$t /= 2",
+        },
+    ),
+    "not if the module plugs it": ("1", SIBLINGS, {"m": "a = $s|$s /= 1", "n": "$s /= 2"}),
+    "nor from a prefixed sibling": (
+        "1",
+        ";# import m as p|;# import n as q|r = p.a",
+        {"m": "a = 1 / $s", "n": "$s /= 2"},
+    ),
     "own socket": ("1", ";# import m as p|r = p.a|o = $s|$s /= 2", {"m": "a = 1 / $s"}),
     "plug, not chosen": ("2", ";# import a from m|r = $s|$s /= 2", {"m": "a = 3|$s /= 1"}),
     "plug of a used socket": ("2", ";# import p.a from m as p|r = p.a|p.$s /= 2", {"m": "a = $s"}),
@@ -118,6 +144,21 @@ def test_directives(numbers, main, others):
         (";# import gone as p|r = {* p.$$s}", "gone.cddl was not found"),
         (";# import gone|r = [$s]", "$s is required but has no plugs, and gone.cddl was not"),
         (";# include gone|r = #6.7({a: 1, g})|g = (+ $$s)", "$$s is required but has no plugs"),
+        (";# import gone|;# import lost as p|r = p.a", "p.a is not defined, and lost.cddl was"),
+        (";# import gone|;# import lost|r = x", "gone.cddl and lost.cddl are missing"),
+        (";# import k as p|;# import gone|r = p.k", "x is not defined, and gone.cddl was not"),
+        (";# import k as p|;# import gone|r = p.s", "$s is required but has no plugs, and gone"),
+        ("r = c", "m.cddl defines c, so add `;# import m`, or pass --import m"),
+        ("r = baad|baaad = 1", "baad is not defined; did you mean baaad?\n"),
+        ("r = bad|baad = 1", "did you mean baad? If not, m.cddl defines bad"),
+        ("r = p.q.c", "m.cddl defines c, so add `;# import m as p.q`, or pass --import p.q=m"),
+        (";# import m|;# import gone|r = p.c", "add `;# import m as p`"),
+        (";# import m as q|r = p.c", "add `;# import m as p`"),
+        (";# include m|r = p.c", "add `;# import m as p`"),
+        ("r = p.b", "k.cddl and m.cddl each define b, so add `;# import MODULE as p`"),
+        ("r = k.b", "k.cddl defines b, so add `;# import k as k`"),
+        ("r = p.nope", "no import has the prefix p; add `;# import MODULE as p`"),
+        ("r = p.nope|p.other = 1", "p.nope is not defined\n"),
         (";# include gone", "gone.cddl was not found"),
         (";# import ./m|r = a", "a module's name has only"),
         (";# import m as|r = a", "write ;# import [NAME"),
@@ -126,7 +167,7 @@ def test_directives(numbers, main, others):
     ],
 )
 def test_errors(main, words):
-    write(main=main, m='a = [b]|b = 1|c = 2|bad = tstr .regexp "("')
+    write(main=main, m='a = [b]|b = 1|c = 2|bad = tstr .regexp "("', k="k = x|s = [$s]|b = 2")
     with pytest.raises(SchemaError, match=re.escape(words)):
         Validator(MAIN)
 
@@ -183,6 +224,10 @@ def test_text_reads_no_file_unless_asked(monkeypatch):
     monkeypatch.setenv("CDDL_INCLUDE_PATH", ".")
     with pytest.raises(SchemaError, match=r"m\.cddl was not looked for"):
         Validator(";# import m\nr = a")
+    with pytest.raises(SchemaError, match=r"m\.cddl was not looked for"):
+        Validator("r = a", imports="m")
+    with pytest.raises(SchemaError, match="a is not defined\n"):
+        Validator("r = a")
     assert accepted("12", ";# import m\nr = a", include_path=".") == ["1"]
 
 
@@ -194,6 +239,67 @@ def test_a_pickle_needs_no_file(monkeypatch):
     write(lib__n="b = 2", later="$s /= 2")
     validator = pickle.loads(pickled)
     assert validator.is_valid(b"\x01") and not validator.is_valid(b"\x02")
+
+
+def test_a_warning_depends_on_no_other_file():
+    write(main="r = 1|spare = a", m="a = 1")
+    (warning,) = Validator(MAIN).schema_warnings
+    assert "a is not defined\n" in warning
+
+
+def test_a_folder_is_its_cddl_files_in_sorted_order():
+    write(
+        s__b="r = a / $s|$s /= 2", s__a="a = 1", s__C="c = 3", **{"s__.a": "(", "s__d.cddl__e": "("}
+    )
+    Path("s/notes.md").write_text("```cddl\n(\n```")
+    assert [source.name for source in read_sources(Path("s"), "schema")] == [
+        os.path.join("s", name) for name in ("C.cddl", "a.cddl", "b.cddl")
+    ]
+    assert accepted("123", Path("s")) == ["3"]
+    assert accepted("123", Path("s"), root="r") == ["1", "2"]
+    first_and_folder = [Path("s/b.cddl").absolute(), Path("s")]
+    assert len(read_sources(first_and_folder, "schema")) == 3
+    assert accepted("123", first_and_folder) == ["1", "2"]
+    assert run("schema", "s/").out == "ok: 4 rules, 0 warnings; root c\n"
+
+
+def test_a_folder_with_nothing_to_read_is_an_error():
+    Path("s").mkdir()
+    with pytest.raises(SchemaError, match=r"s: this folder has no \.cddl file"):
+        Validator(Path("s"))
+    write(s__a="a = 1")
+    Path("s/b.cddl").symlink_to("nowhere")
+    with pytest.raises(SchemaError, match=r"b\.cddl: No such file"):
+        Validator(Path("s"))
+
+
+def test_imports_as_options():
+    write(one__a="r = p.a / b", two__z="z = 0", two__m="a = 1 / $s", lib__n="b = 2|$s /= 3")
+    files = [Path("one/a.cddl"), Path("two/z.cddl")]
+    options = {"imports": ["p=m", "n.cddl"], "include_path": "lib"}
+    assert accepted("1234", files, **options) == ["1", "2", "3"]
+    pickled = pickle.dumps(Validator(files, **options))
+    result = run("schema", *files, "--import", "p=m", "--import", "n", "--include-path", "lib")
+    assert (result.returncode, result.err) == (0, "")
+    Path("two/m.cddl").unlink()
+    assert pickle.loads(pickled).is_valid(b"\x01")
+    with pytest.raises(SchemaError, match=r"p\.a is not defined, and m\.cddl was not found in one"):
+        Validator(files, **options)
+
+
+def test_an_import_and_a_root_need_no_schema():
+    write(m="a = 1")
+    assert accepted("12", None, imports="p=m", root="p.a") == ["1"]
+    assert run("schema", "--import", "m", "--root", "a").returncode == 0
+    with pytest.raises(SchemaError, match="--import needs a schema"):
+        Validator(imports="m")
+
+
+@pytest.mark.parametrize("option", ["", "p=", "=m", "p.=m", "a=b=m", "../m", "m as p", "m\nx = 1"])
+def test_a_bad_import_is_an_error(option):
+    write(main="r = 1", m="a = 1")
+    with pytest.raises(SchemaError, match=r"<import>:1:\d: (an import is|a module's name)"):
+        Validator(MAIN, imports=[option])
 
 
 def test_a_root_may_come_from_a_module():

@@ -56,13 +56,16 @@ def test_brackets_nest_to_the_limit(opening, closing):
         root_of(nested(257))
 
 
-@pytest.mark.parametrize("link", LINKS)
+@pytest.mark.parametrize(
+    "link", [LINKS[0], *(pytest.param(link, marks=pytest.mark.slow) for link in LINKS[1:])]
+)
 def test_chains_of_rules(link):
     assert root_of(chain(link, 2000, "0"))
     with pytest.raises(SchemaError, match="too deeply"):
         root_of(chain(link, 2600, "0"))
 
 
+@pytest.mark.slow
 def test_literals_under_a_chain_of_features():
     root = root_of(chain(LINKS[3], 2000, "7"))
     assert from_deep(lambda: literals(root)) == [7]
@@ -100,6 +103,7 @@ def test_string_grammars_nest_to_the_limit(template, deepest, good, bad):
         root_of(f"t = tstr {template(deepest + 1)}")
 
 
+@pytest.mark.slow
 def test_a_chain_of_abnf_rules():
     text = "a0\n" + chain("a{n} = a{next} %x62", 400, "%x61")
     assert from_deep(lambda: Automaton(read_abnf(text)).first_unmatched("a" + "b" * 400)) is None
@@ -113,7 +117,13 @@ def outcome(automaton, text, steps):
         return "limit", reserve.left
 
 
-@pytest.mark.parametrize("pattern", ["(a?){150}b*", "[ab]*a([ab]?){99}", "([ab]*a){60}"])
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "[ab]*a([ab]?){99}",
+        *(pytest.param(p, marks=pytest.mark.slow) for p in ("(a?){150}b*", "([ab]*a){60}")),
+    ],
+)
 def test_history_changes_neither_the_outcome_nor_the_charge(pattern):
     draw = random.Random(9)
     texts = ["a" * n for n in (0, 1, 30, 150)]

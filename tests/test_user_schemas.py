@@ -189,7 +189,8 @@ def test_schema_command(tmp_path):
     for command in (["schema"], ["check", "--hex", "00", "--schema"]):
         result = run(*command, "a.cddl", cwd=tmp_path)
         assert result.returncode == 2
-        assert "a.cddl:1:6: b is not defined\n  a = [b]\n       ^" in result.err
+        assert "a.cddl:1:6: b is not defined; b.cddl defines b" in result.err
+        assert "--import b\n  a = [b]\n       ^" in result.err
     assert run("schema", "absent.cddl", cwd=tmp_path).returncode == 2
 
 
@@ -265,6 +266,34 @@ def test_a_fault_is_an_error_only_where_the_root_reaches_it(rules_of_u):
 def test_a_number_after_a_star_may_be_a_key(gap):
     assert check("{1: 5}", f"t = {{*1{gap}=> int}}").valid
     assert not check("[5, 5]", f"t = [*1{gap}int]").valid
+
+
+@pytest.mark.parametrize(
+    "rule, words",
+    [
+        ("{5: uint => tstr}", "key already, so if its value is a map, write {* uint => tstr}"),
+        ("{1: 1\n ? a => (1 / 2) => [int]}", "write {* (1 / 2) => ...}"),
+        ("{a: [1, 2] => {b: 1}}", "write {* [1, 2] => ...}"),
+        ("{a: [=> 1]}", "unexpected =>\n"),
+        ("{a: 1, => 1}", "unexpected =>\n"),
+        ("{a: * int}", "before the key, or if the value is an array, write [* ...]"),
+        ("#6.TBD(int)", "in place of TBD, or define TBD and write #6.<TBD>(...)"),
+        ("[bstr .cbor #6.TBD-1([int])]", "#6.<TBD-1>(...)"),
+        ("[#6.CPA999(int) .and any]", "#6.<CPA999>(...)"),
+        ("#6.TBD", "#6.<TBD>(...)"),
+        ("[#7.TBD, 1]", "a simple value must be written in digits"),
+        ("#6.???(int)", "a tag's number must be written in digits\n"),
+        ("#6 .TBD int", "unknown control operator .TBD"),
+    ],
+)
+def test_common_slips_are_explained(rule, words):
+    with pytest.raises(SchemaError, match=re.escape(words)):
+        Validator(f"t = [u]\nu = {rule}\nv = 1")
+
+
+def test_a_placeholder_that_the_root_does_not_reach_is_a_warning():
+    (warning,) = Validator("t = 1\nu = #6.TBD(int)").schema_warnings
+    assert "#6.<TBD>" in warning
 
 
 def test_a_group_is_a_root_only_of_a_sequence(tmp_path):

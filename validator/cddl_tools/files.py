@@ -18,29 +18,53 @@ _MARKDOWN = (".md", ".markdown", ".mkd")
 
 
 def read_sources(cddl: Cddl, label: str) -> tuple[Source, ...]:
+    """A `str` is CDDL text. A path is a CDDL file, a Markdown file, or a folder of CDDL files."""
     given = [cddl] if isinstance(cddl, str | os.PathLike) else list(cddl)
     sources: list[Source] = []
     errors = []
+    seen: set[str] = set()  # a file may be named first, to be the root, and then be in a folder too
     for number, one in enumerate(given, 1):
         if isinstance(one, str):
-            if one.lower().endswith((".cddl", *_MARKDOWN)) and len(one.split()) == 1:
-                raise SchemaError(
-                    printable(f"{one!r} is taken as CDDL text; pass a file as a Path")
-                )
-            name = f"<{label} {number}>" if len(given) > 1 else f"<{label}>"
-            sources.append(Source(name, textfiles.normalized(one)))
-        elif isinstance(one, os.PathLike):
-            try:
-                source = read_file(os.fspath(one))
-                is_markdown = source.name.lower().endswith(_MARKDOWN)
-                sources += _markdown(source) if is_markdown else [source]
-            except SchemaError as error:
-                errors.append(error)
-        else:
+            sources.append(_text(one, f"<{label} {number}>" if len(given) > 1 else f"<{label}>"))
+            continue
+        if not isinstance(one, os.PathLike):
             raise TypeError(f"{label} takes CDDL text or a Path, not {type(one).__name__}")
+        try:
+            for path in _files(os.fspath(one)):
+                source = read_file(path)
+                if (identity := os.path.realpath(path)) not in seen:
+                    seen.add(identity)
+                    sources += _markdown(source) if path.lower().endswith(_MARKDOWN) else [source]
+        except SchemaError as error:
+            errors.append(error)
     if errors:
         raise together(errors)
     return tuple(sources)
+
+
+def _text(text: str, name: str) -> Source:
+    if text.lower().endswith((".cddl", *_MARKDOWN)) and len(text.split()) == 1:
+        raise SchemaError(printable(f"{text!r} is taken as CDDL text; pass a file as a Path"))
+    return Source(name, textfiles.normalized(text))
+
+
+def _files(path: str) -> list[str]:
+    if not os.path.isdir(path):
+        return [path]
+    try:
+        if found := cddl_files(path):
+            return found
+        reason = "this folder has no .cddl file; its subfolders are not searched"
+    except OSError as error:
+        reason = str(error.strerror)
+    raise SchemaError(printable(f"{path}: {reason}"), path)
+
+
+def cddl_files(folder: str) -> list[str]:
+    """The paths of its `.cddl` files, sorted. Hidden ones, which editors leave, do not count."""
+    names = [name for name in os.listdir(folder or os.curdir) if not name.startswith(".")]
+    paths = [os.path.join(folder, name) for name in sorted(names) if name.lower().endswith(".cddl")]
+    return [path for path in paths if not os.path.isdir(path)]
 
 
 def read_file(path: str) -> Source:

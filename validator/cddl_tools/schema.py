@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from ..cddl.loading import builtin
 from ..cddl.loading.lower import Lowering
-from ..cddl.loading.scope import Definition, Scope
+from ..cddl.loading.scope import Clause, Definition, Scope
 from ..cddl.loading.soundness import BROKEN, Batch, is_broken
 from ..cddl.loading.source import MOST_REPORTS, SchemaError, SchemaFault, Source, together
 from ..cddl.loading.syntax import ParsedRules, RuleSyntax
@@ -29,6 +29,7 @@ class Schema:
         self.warnings: list[SchemaError] = []
         self.imported: dict[str, Definition] = {}  # what its rules draw from modules
         self._rewrite = rewrite
+        self._modules: Modules | None = None
         self._types: dict[str, Type] | None = None
         self._sources: dict[Source, ParsedRules] = {}
         self._directive_faults: list[SchemaFault] = []
@@ -42,24 +43,37 @@ class Schema:
             (scope or self.scope).add(rewritten, source)
 
     def link(
-        self, modules: Modules, fallbacks: Callable[[str], Fallback | None], names: Iterable[str]
+        self,
+        modules: Modules,
+        fallbacks: Callable[[str], Fallback | None],
+        names: Iterable[str],
+        imports: Sequence[str] = (),
     ) -> None:
         """Follows the directives. `names` are imported too, whether or not a rule uses them."""
-        if any(";#" in source.text for source in self._sources):
+        self._modules = modules
+        if imports or any(";#" in source.text for source in self._sources):
             from .modules.linking import Linker
 
             linker = Linker(self.scope, self.add, modules, fallbacks)
-            linker.link(list(self._sources), names)
+            linker.link(list(self._sources), imports, names)
             self.imported, self._directive_faults = linker.drawn, linker.warnings
 
     def load(self, roots: Sequence[Definition]) -> None:
         """Raises for every fault that `roots` reach. Any other is a warning."""
         from ..cddl.loading.audit import Audit
         from .lints.lints import clashes, lints_of
+        from .modules.undefined import why_undefined
+
+        # Only an error is worth a look into other files: a schema that loads depends on no others.
+        def as_error(name: str, clause: Clause) -> str:
+            return why_undefined(name, clause.scope, clause.source, self._modules)
+
+        def as_warning(name: str, clause: Clause) -> str:
+            return why_undefined(name, clause.scope, clause.source, None)
 
         audit, others = Audit(), [*self.scope.own.values(), *self.imported.values()]
-        errors = [*self.scope.syntax_errors, *audit.faults(roots)]
-        warnings = [*self._directive_faults, *audit.faults(others)]
+        errors = [*self.scope.syntax_errors, *audit.faults(roots, as_error)]
+        warnings = [*self._directive_faults, *audit.faults(others, as_warning)]
         reached, unreached = self.lowering.lower(roots), self.lowering.lower(others)
         self.warnings = self.reports([*warnings, *unreached.faults], "warning")
         errors += self._missing_plugs(roots, reached)
@@ -70,13 +84,15 @@ class Schema:
 
     def _missing_plugs(self, roots: Sequence[Definition], reached: Batch) -> list[SchemaFault]:
         """The root needs a missing module if, without its plugs, no payload can match."""
+        from .modules.undefined import missing_module
+
         if not self._directive_faults:
             return []
         needed = _indispensable([self.lowering.model(root) for root in roots])
         return [
             clause.fault(f"{use.name} is required but has no plugs, and {words}", use)
             for node, clause, use in reached.sockets
-            if node in needed and (words := clause.scope.missing_home(use.name))
+            if node in needed and (words := missing_module(use.name, clause.scope))
         ]
 
     def lints(self) -> list[SchemaError]:
@@ -108,7 +124,8 @@ class Schema:
     def first_name(self) -> str:
         if not self.scope.own:
             names = printable(", ".join(source.name for source in self._sources) or "schema")
-            raise self._refusal(Source(names, "").error(0, "the schema has no rules"))
+            advice = " of its own; name an imported one with --root" if self.scope.links else ""
+            raise self._refusal(Source(names, "").error(0, f"the schema has no rules{advice}"))
         return next(iter(self.scope.own))
 
     def definition(self, name: str | None = None) -> Definition:
@@ -116,7 +133,11 @@ class Schema:
         name = self.first_name() if name is None else name
         found = self.scope.find(name) if name else None
         if found is None or found.is_empty_socket:
-            raise self._refusal(SchemaError(printable(f"the root {self.scope.undefined(name)}")))
+            from .modules.undefined import why_undefined
+
+            first = next(iter(self._sources), Source("", ""))
+            words = why_undefined(name, self.scope, first, self._modules)
+            raise self._refusal(SchemaError(printable(f"the root {words}")))
         return found
 
     def _refusal(self, error: SchemaError) -> SchemaError:

@@ -15,19 +15,22 @@ from .status import INVALID, VALID, UsageError, complain, inert
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="*", metavar="FILE", help="CDDL, or Markdown that holds it")
-    add_chosen_options(parser, ["root", "include-path", "spec", "strict"])
+    parser.add_argument(
+        "paths", nargs="*", metavar="FILE", help="CDDL, a folder of it, or Markdown that holds it"
+    )
+    add_chosen_options(parser, ["root", "include-path", "import", "spec", "strict"])
     parser.set_defaults(schema=None)  # so that a configuration may name the files
 
 
 def run(arguments: argparse.Namespace) -> int:
     options = chosen_options(arguments)
     root = options["root"]
-    if not (paths := arguments.paths or options["schema"]):
+    paths = arguments.paths or options["schema"]
+    if not paths and not (root and options["import"]):
         raise UsageError("no schema: name its files, or with --config a file that sets `schema`")
     try:
         sources = read_sources(files(paths), "schema")
-        modules = Modules(tuple(options["include-path"]))
+        modules = Modules(tuple(options["include-path"]), tuple(options["import"]))
         schema = user_schema(sources, root, time_schema(options["spec"]), modules)
         if root and schema.definition(root).arity:
             schema.type(root)

@@ -70,6 +70,10 @@ def load(
                 raise together([error, further]) from None
         raise
     if schema is None and root is None:
+        if modules.imports:
+            raise SchemaError(
+                "--import needs a schema to import into, or an imported rule as --root"
+            )
         return Loaded(built_in, None, None, None, False, built_in.warnings)
     user = user_schema(schema or (), root, built_in, modules)
     name = user.first_name() if root is None else root
@@ -150,7 +154,7 @@ def user_schema(
     schema.scope.unwrap_labels = UNTAGGED_LABELS
     for source in own:
         schema.add(source)
-    schema.link(modules, partial(_fallback, built_in), [root] if root else [])
+    schema.link(modules, partial(_fallback, built_in), [root] if root else [], modules.imports)
     schema.load([schema.definition(root)])
     return schema
 

@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
 
 from ...wording import counted, suggestion
 from ..controls.operators import OPERATORS
-from . import computed
+from . import computed, literals
 from .scope import Clause, Definition
 from .source import MOST_REPORTS, SchemaFault
 from .syntax import BadSyntax, ControlSyntax, NameSyntax, walk
 
 _OPERATOR_NAMES = [*OPERATORS, *computed.OPERATORS]
+Wording: TypeAlias = Callable[[str, Clause], str]  # for a name that the clause uses but lacks
 
 
 class Audit:
+    """Walks from rule to rule. Each rule and each undefined name is reported only once."""
+
     def __init__(self) -> None:
         self.used: set[Definition] = set()
         self._seen: set[Definition] = set()
         self._undefined: set[str] = set()
 
-    def faults(self, starts: Iterable[Definition]) -> list[SchemaFault]:
+    def faults(self, starts: Iterable[Definition], why_undefined: Wording) -> list[SchemaFault]:
         """Those in all that `starts` reach and no earlier call has reached."""
         found: list[SchemaFault] = []
         pending = list(starts)[::-1]
@@ -32,33 +36,37 @@ class Audit:
             for clause in definition.clauses:
                 for node in walk(clause.rule.entry):
                     message = None
-                    if isinstance(node, NameSyntax):
-                        message = self._use(node, clause, pending, len(found) > MOST_REPORTS)
-                    elif isinstance(node, BadSyntax):
+                    if isinstance(node, BadSyntax):
                         message = node.message
-                    elif isinstance(node, ControlSyntax) and node.operator not in _OPERATOR_NAMES:
-                        advice = suggestion(node.operator, _OPERATOR_NAMES)
-                        message = f"unknown control operator .{node.operator}{advice}"
+                    elif isinstance(node, ControlSyntax):
+                        message = _unknown_operator(node, clause.source.text)
+                    elif not isinstance(node, NameSyntax):
+                        continue
+                    elif node.name in clause.rule.parameters:
+                        message = _wrong_arity(node, 0)
+                    elif used := clause.scope.find(node.name):
+                        pending.append(used)
+                        self.used.add(used)
+                        if used.clauses and not used.is_unread:
+                            message = _wrong_arity(node, used.arity)
+                    elif len(found) <= MOST_REPORTS and node.name not in self._undefined:
+                        self._undefined.add(node.name)
+                        message = why_undefined(node.name, clause)
                     if message:
                         found.append(clause.fault(message, node))
         return found
 
-    def _use(
-        self, use: NameSyntax, clause: Clause, pending: list[Definition], has_enough: bool
-    ) -> str | None:
-        name, arguments = use.name, use.arguments
-        arity = 0
-        if name not in clause.rule.parameters:
-            definition = clause.scope.find(name)
-            if definition is None:
-                if has_enough or name in self._undefined:
-                    return None
-                self._undefined.add(name)
-                return clause.scope.undefined(name)
-            pending.append(definition)
-            self.used.add(definition)
-            is_known = definition.clauses and not definition.is_unread
-            arity = definition.arity if is_known else len(arguments)
-        if arity == len(arguments):
-            return None
-        return f"{name} takes {counted(arity, 'generic argument')}, not {len(arguments)}"
+
+def _wrong_arity(use: NameSyntax, arity: int) -> str | None:
+    if arity == len(use.arguments):
+        return None
+    return f"{use.name} takes {counted(arity, 'generic argument')}, not {len(use.arguments)}"
+
+
+def _unknown_operator(control: ControlSyntax, text: str) -> str | None:
+    if control.operator in _OPERATOR_NAMES:
+        return None
+    if words := literals.misplaced_name(text, control.at):
+        return words
+    advice = suggestion(control.operator, _OPERATOR_NAMES)
+    return f"unknown control operator .{control.operator}{advice}"

@@ -3,6 +3,8 @@
 import re
 
 from ...strings.encodings import from_base64
+from ...wording import shortened
+from .syntax import NAME
 
 _ESCAPE = re.compile(
     r"\\u(?P<high>[dD][89abAB][0-9a-fA-F]{2})\\u(?P<low>[dD][c-fC-F][0-9a-fA-F]{2})"
@@ -23,6 +25,19 @@ def number(text: str) -> int | float:
     except OverflowError:
         raise ValueError("this number is too large for a float") from None
     return float(text) if "x" not in text and ("." in text or "e" in text) else int(text, 0)
+
+
+def misplaced_name(text: str, dot: int) -> str | None:
+    """The words for a dot that has no digits after it, if it is in a head such as `#6.TBD(x)`."""
+    if not text.endswith(("#6.", "#7."), 0, dot + 1) or text.startswith("<", dot + 1):
+        return None
+    head = text[dot - 2 : dot + 1]
+    number, rest = ("a tag's number", "(...)") if head == "#6." else ("a simple value", "")
+    words = f"{number} must be written in digits"
+    if (found := re.compile(NAME).match(text, dot + 1)) is None:
+        return words
+    name = shortened(found[0], 40)
+    return f"{words}; put them in place of {name}, or define {name} and write {head}<{name}>{rest}"
 
 
 def string(quoted: str) -> str:

@@ -16,7 +16,7 @@ from . import literals
 from .source import MOST_REPORTS, Source
 from .syntax import (
     NAME,
-    STRING_OR_COMMENT,
+    RULE_HEAD,
     ArraySyntax,
     BadSyntax,
     ChoiceSyntax,
@@ -42,6 +42,7 @@ _Alternatives: TypeAlias = list[list[EntrySyntax]]
 _OPENERS = {"LPAR", "LBRACE", "LSQB", "LESSTHAN", "TAG_OPEN", "TAG_NUMBER", "SIMPLE_NUMBER"}
 _CLOSERS = {"RPAR", "RBRACE", "RSQB", "MORETHAN"}
 _OCCURRENCES = {"?": (0, 1), "+": (1, None)}
+_LONGEST_QUOTE = 30
 _TAG, _SIMPLE = 6, 7  # major types
 _ONE_BYTE, _LARGEST_INFO = 24, 31  # additional information
 
@@ -53,6 +54,7 @@ class _Misread(Exception):
 class _Key(NamedTuple):
     type: Syntax
     cut: bool
+    sign: Token  # its `:` or `=>`
 
 
 def parse(source: Source) -> ParsedRules:
@@ -62,9 +64,8 @@ def parse(source: Source) -> ParsedRules:
         return _rules(text, 0, len(text))
     except _Misread:
         pass
-    # A lone = stands only at the head of a rule, so each rule can be read by itself.
-    head = rf"{STRING_OR_COMMENT}|{NAME}(?P<sign>\s*+(?:<[-\w@$.,\s]*+>\s*+)?/{{0,2}}=(?!>))?"
-    starts = [0, *(match.start() for match in re.finditer(head, text) if match["sign"])]
+    # Each rule is now read by itself, so that one error hides no other.
+    starts = [0, *(match.start() for match in re.finditer(RULE_HEAD, text) if match["sign"])]
     rules: ParsedRules = []
     errors = 0
     for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
@@ -84,6 +85,7 @@ def _rules(text: str, start: int, end: int) -> ParsedRules:
     """Parses a part of the text. Bounds the nesting, and names a bracket that is left open."""
     parser = _lark().parse_interactive(text[start:end])
     unclosed: list[Token] = []
+    dots: list[int] = []  # of the control operators
     token = None
     try:
         for token in parser.iter_parse():  # which parses each token after yielding it
@@ -92,6 +94,8 @@ def _rules(text: str, start: int, end: int) -> ParsedRules:
                 unclosed.append(token)
             elif token.type in _CLOSERS and unclosed:
                 unclosed.pop()
+            elif token.type == "CONTROL":
+                dots.append(_at(token))
             if len(unclosed) > MAX_DEPTH:
                 raise _Misread(_at(token), f"brackets nest past the limit of {MAX_DEPTH} levels")
         if unclosed:
@@ -100,10 +104,14 @@ def _rules(text: str, start: int, end: int) -> ParsedRules:
     except UnexpectedToken as error:
         is_end = error.token.type == "$END"
         position = start + (error.token.end_pos or 0) if is_end else _at(error.token)
-        words = _unexpected_token(error)
+        words = _unexpected_token(error, text, parser.parser_state.value_stack)
     except UnexpectedInput as error:
         position = start + (error.pos_in_stream or 0)
         words = _unexpected_character(text, position)
+    # `#6.TBD(x)` reads as a control operator, which trips the parser only some way further on.
+    for dot in (*dots, position):
+        if cause := literals.misplaced_name(text, dot):
+            raise _Misread(dot, f"syntax error: {cause}")
     raise _Misread(position, f"syntax error: {words}")
 
 
@@ -113,16 +121,45 @@ def _unexpected_character(text: str, position: int) -> str:
     return f"unexpected character {text[position]!r}"
 
 
-def _unexpected_token(error: UnexpectedToken) -> str:
-    if "ASSIGN" in error.expected:
-        expected = "; expected =, /= or //= after a rule's name"
+def _unexpected_token(error: UnexpectedToken, text: str, stack: list[object]) -> str:
+    """`stack` has the parts that the parser has read, but not yet joined into a rule."""
+    token, last = error.token, stack[-1] if stack else None
+    if token.type == "ARROW" and (key := _open_key(stack)):
+        member = _member(text, _at(key.sign) + len(key.sign), _at(token))
+        advice = f"this entry has its key already, so if its value is a map, write {{* {member}}}"
+    elif token.type == "OCCURRENCE" and isinstance(last, Token) and last in (":", "=>"):
+        advice = f"put it before the key, or if the value is an array, write [{token} ...]"
+    elif "ASSIGN" in error.expected:
+        advice = "expected =, /= or //= after a rule's name"
     elif "NUMBER" in error.expected and not _CLOSERS & set(error.expected):
-        expected = "; expected a type"
+        advice = "expected a type"
     else:
-        expected = ""
-    if error.token.type == "$END":
-        return f"the rule ends too early{expected}"
-    return f"unexpected {shortened(error.token, 30)}{expected}"
+        advice = ""
+    words = (
+        "the rule ends too early"
+        if token.type == "$END"
+        else f"unexpected {shortened(token, _LONGEST_QUOTE)}"
+    )
+    return f"{words}; {advice}" if advice else words
+
+
+def _open_key(stack: list[object]) -> _Key | None:
+    """The key of the entry that the parser is in, unless a bracket has opened since."""
+    for item in reversed(stack):
+        if isinstance(item, _Key):
+            return item
+        if isinstance(item, Token) and item.type in _OPENERS:
+            break
+    return None
+
+
+def _member(text: str, start: int, arrow: int) -> str:
+    """The `uint => tstr` of `5: uint => tstr`. A side that is not short becomes `...`."""
+    key = text[start:arrow].strip()
+    if len(key) > _LONGEST_QUOTE or "\n" in key:
+        key = "..."
+    value = re.compile(rf"=>[ \t]*({NAME})[ \t]*(?:[,;}})\]\n]|\Z)").match(text, arrow)
+    return f"{key} => {shortened(value[1], _LONGEST_QUOTE) if value else '...'}"
 
 
 @cache
@@ -189,15 +226,15 @@ class _Builder(Transformer[Token, Any]):
             return EntrySyntax(value.at, least, most, None, False, value)
         return EntrySyntax(key.type.at, least, most, key.type, key.cut, value)
 
-    def arrow_key(self, key: Syntax, cut: Token | None) -> _Key:
-        return _Key(key, cut is not None)
+    def arrow_key(self, key: Syntax, cut: Token | None, arrow: Token) -> _Key:
+        return _Key(key, cut is not None, arrow)
 
     def colon_key(self, key: Syntax, colon: Token) -> _Key:
         if isinstance(key, NameSyntax) and not key.arguments:
             key = LiteralSyntax(key.at, key.name)
         elif not isinstance(key, LiteralSyntax | BadSyntax):
             key = BadSyntax(_at(colon), "only a word or a literal can stand before ':'; use '=>'")
-        return _Key(key, True)
+        return _Key(key, True, colon)
 
     def choice(self, *options: Syntax) -> Syntax:
         return ChoiceSyntax(options[0].at, list(options))

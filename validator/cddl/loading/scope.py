@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ...wording import suggestion
 from ..model import IN_ORDER
 from . import builtin
 from .source import SchemaFault, Source
@@ -179,25 +178,15 @@ class Scope:
         homes = (place for place in self.places(name) if place.name in place.scope.own)
         return next((home.definition.clauses for home in homes), [])
 
-    def missing_home(self, name: str) -> str | None:
-        """The words for a module that is missing, and from which the name might have come."""
-        for place in self.places(name):
-            for directive, words in place.scope.missing:
-                if directive.inner_name(place.name):
-                    return words
-        return None
+    def names_outside(self, name: str) -> list[tuple[Scope, str]]:
+        """Each importer, from the nearest on, with the name as it is prefixed there and bare."""
+        found = []
+        outer = self.parent
+        while outer is not None:
+            found += [(outer, self.prefix.removeprefix(outer.prefix) + name), (outer, name)]
+            outer = outer.parent
+        return found
 
-    def undefined(self, name: str) -> str:
-        """The words for a name that `find` does not know."""
-        if ".." in name:
-            return f"{name} is not defined; a range after a name needs a space before its dots"
-        if words := self.missing_home(name):
-            return f"{name} is not defined, and {words}"
-        offered = [link.prefix + inner for link, module in self.links for inner in module.own]
-        if name in offered:
-            return f"{name} is not defined; add it to the names before `from`"
-        for link, module in self.links:
-            if name in module.own:
-                return f"{name} is not defined; did you mean {link.prefix}{name}?"
-        known = [*self.own, *self._prelude, *self.outer, *offered]
-        return f"{name} is not defined{suggestion(name, known)}"
+    def names(self) -> list[str]:
+        """Those that it has without any module."""
+        return [*self.own, *self._prelude, *self.outer]

@@ -12,6 +12,11 @@ from typing import Any, NamedTuple, TypeAlias
 # For a scan of the text that must not look inside strings and comments.
 STRING_OR_COMMENT = r""""(?:[^"\\\n]++|\\.)*+"?|'(?:[^'\\]++|\\.)*+'?|;[^\n]*"""
 NAME = r"[A-Za-z@_$](?:[-.]*+[A-Za-z@_$0-9])*+"
+# A lone = stands only at the head of a rule, so a scan finds the rules: the matches with a sign.
+RULE_HEAD = (
+    rf"{STRING_OR_COMMENT}|(?P<name>{NAME})"
+    r"(?P<sign>\s*+(?:<[-\w@$.,\s]*+>\s*+)?/{0,2}=(?!>))?"
+)
 
 
 class RuleSyntax(NamedTuple):

@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from functools import cache
-from itertools import pairwise
 from typing import Any
 
+from ...cddl.analysis import kinds
 from ...cddl.loading.lower import Lowering
 from ...cddl.loading.scope import Clause, Definition, Scope
 from ...cddl.loading.soundness import BROKEN, Batch
 from ...cddl.loading.source import SchemaFault
-from ...cddl.loading.syntax import LiteralSyntax, NameSyntax, SyntaxNode, names_in
+from ...cddl.loading.syntax import GroupSyntax, LiteralSyntax, NameSyntax, SyntaxNode, names_in
 from ...cddl.model import (
     UNBOUNDED,
     Array,
@@ -21,6 +21,7 @@ from ...cddl.model import (
     Entry,
     Flaw,
     Group,
+    Literal,
     Map,
     Type,
     entries,
@@ -31,7 +32,14 @@ from ...cddl.model import (
 )
 from ...wording import printable
 from .shadows import Shadows
-from .spelling import bareword, spelled, spelled_entry, spelled_literal
+from .spelling import (
+    bareword,
+    false_anchors,
+    occurrence_around,
+    spelled,
+    spelled_entry,
+    spelled_literal,
+)
 
 _Keys = tuple[Any, ...] | None  # None stands for any key
 _MOST_LINTS = 1000
@@ -79,12 +87,17 @@ class _Linter:
         self._names: dict[int, set[str]] = {}
         self._options = cache(options)
         self._sockets: dict[Type | Group, Flaw | None] = {}  # those with no plugs
+        self._bounds: set[Entry] = set()  # those that were meant as the bound of an occurrence
 
     def check(self, batch: Batch) -> None:
         for node, clause, use in batch.sockets:
             self._check_socket(node, clause, use)
+        for group in batch.groups:
+            for sequence in group.alternatives:
+                for entry in sequence[:-1]:
+                    self._check_bound(entry)
         for container in batch.containers:
-            if self._entries_left > 0 and (self._sockets or isinstance(container, Map)):
+            if self._entries_left > 0:
                 self._check_container(container)
         for control in batch.controls:
             if control.operator.grammar == "pattern" and control.argument:
@@ -110,6 +123,10 @@ class _Linter:
     def _text(self, entry: Entry) -> str:
         clause, syntax = self._origins[entry]
         return spelled_entry(syntax, clause.source.text)
+
+    def _cited(self, entry: Entry) -> str:
+        clause, syntax = self._origins[entry]
+        return f"`{self._text(entry)}` ({clause.source.place(syntax.at)})"
 
     def _names_in(self, syntax: SyntaxNode) -> set[str]:
         if id(syntax) not in self._names:
@@ -149,6 +166,7 @@ class _Linter:
         if self._sockets:
             self._check_required_sockets(container, found)
         if isinstance(container, Array):
+            self._check_greed(container, found)
             return
         has_only_text_keys = cache(lambda: not any(map(_has_other_key, found)))
         for entry in found:
@@ -156,8 +174,10 @@ class _Linter:
                 self._check_keyless(entry)
             elif entry.cut and entry in self._origins:
                 self._check_bareword(entry, has_only_text_keys)
+            if entry.most > 1 and entry in self._origins:
+                self._check_repeated_word(entry)
         if any(entry.most == UNBOUNDED for entry in found[:-1]):
-            for entry, wildcard in self._shadows.within(container.group):
+            for entry, wildcard in self._shadows.in_map(container.group):
                 self._report_shadow(entry, wildcard)
 
     def _empty_socket(self, entry: Entry) -> str | None:
@@ -201,7 +221,7 @@ class _Linter:
         self._report_entry("empty-socket", entry, words)
 
     def _check_keyless(self, entry: Entry) -> None:
-        if isinstance(entry.value, Group) or entry.value is BROKEN:
+        if isinstance(entry.value, Group) or entry.value is BROKEN or entry in self._bounds:
             return
         if not (choices := self._options(entry.value)):
             return
@@ -238,6 +258,76 @@ class _Linter:
         words = f'has the text "{word}" as its key, not {meaning}; write {word} => {spelled(value)}'
         self._report_entry("constant-as-key", entry, words, meant)
 
+    def _check_repeated_word(self, entry: Entry) -> None:
+        """A map has each key once, so in `* tstr: int` the word was meant as a type."""
+        clause, syntax = self._origins[entry]
+        match syntax.value, entry.value:
+            case GroupSyntax(_, [[inner]]), Group([[only]]) if entry.key is None:
+                syntax, entry = inner, only
+        if (word := bareword(syntax, clause.source.text)) is None:
+            return
+        if word in clause.rule.parameters:
+            is_type = word in self._names_in(clause.rule)  # else it is a constant-as-key
+        else:
+            # In `* tag: tag` the word is a label, as it would be in an array.
+            is_label = word in self._names_in(syntax.value) and not clause.scope.is_standard(word)
+            is_type = not is_label and self._is_type_of_keys(word, clause)
+        if not is_type:
+            return
+        words = (
+            f'has the text "{word}" as its key, not the type {word}, and a key cannot repeat;'
+            f" write {word} => {spelled(syntax.value)}"
+        )
+        self._report_entry("type-as-key", entry, words, None)
+
+    def _is_type_of_keys(self, name: str, clause: Clause) -> bool:
+        """Whether it names a type with several values, of which some are numbers or strings."""
+        definition = clause.scope.find(name)
+        if definition is None and (importable := clause.scope.clauses_of(name)):
+            definition = importable[0].scope.find(importable[0].rule.name)
+        if definition is None or definition.is_empty_socket:
+            return False
+        self._lowering.lower([definition])  # nothing else may use it
+        model = self._lowering.model(definition)
+        if not isinstance(model, Type) or len(literals(model) or ()) == 1:
+            return False
+        return bool(kinds(model) & {int, str, bytes})
+
+    def _check_bound(self, entry: Entry) -> None:
+        """Only digits can be a bound, so `1*MAX int` is read as the two entries `1* MAX, int`."""
+        number = entry.value.value if isinstance(entry.value, Literal) else None
+        if type(number) is not int or number < 0 or entry.key or entry not in self._origins:
+            return
+        clause, syntax = self._origins[entry]
+        if not isinstance(syntax.value, NameSyntax):
+            return
+        if (found := occurrence_around(syntax.value, clause.source.text)) is None:
+            return
+        at, bounds = found
+        numbers = [
+            number if word == syntax.value.name else word and self._constant(word, clause)
+            for word in bounds
+        ]
+        meant = "*".join(w if n is None else str(n) for w, n in zip(bounds, numbers, strict=True))
+        words = f"has a name as a bound, which is read as an entry instead; write {meant}"
+        self._bounds.add(entry)
+        flaw = self._report("name-as-bound", clause, at, "*".join(bounds), words)
+        entry.flaw = flaw if self.marks_entries else None
+
+    def _check_greed(self, array: Array, found: list[Entry]) -> None:
+        if not any(entry.most == UNBOUNDED for entry in found):
+            return
+        inner = {entry.value: None for entry in found if isinstance(entry.value, Group)}
+        for sequence in (s for group in (array.group, *inner) for s in group.alternatives):
+            for entry, greedy in self._shadows.in_array(sequence):
+                if greedy in self._origins and greedy not in self._bounds:
+                    words = (
+                        f"comes after {self._cited(greedy)}, which takes all that it can and"
+                        " gives nothing back, so it can never match; put it first,"
+                        " or narrow what is repeated"
+                    )
+                    self._report_entry("greedy-array", entry, words)
+
     def _constant(self, name: str, clause: Clause) -> int | float | str | None:
         clauses, definition = clause.scope.clauses_of(name), clause.scope.find(name)
         if len(clauses) != 1:
@@ -251,10 +341,9 @@ class _Linter:
         return values[0] if values and len(values) == 1 and type(values[0]) is not bytes else None
 
     def _report_shadow(self, entry: Entry, wildcard: Entry) -> None:
-        clause, syntax = self._origins[wildcard]
         cut = "" if entry.cut or not literals(entry.key or BROKEN) else ", and write ^ => for =>"
         words = (
-            f"comes after `{self._text(wildcard)}` ({clause.source.place(syntax.at)}),"
+            f"comes after {self._cited(wildcard)},"
             f" which takes its members first, so it checks none; put the wildcard last{cut}"
         )
         can_fail = bool(entry.least) or wildcard.cut
@@ -263,10 +352,7 @@ class _Linter:
     def _check_anchors(self, control: Control) -> None:
         pattern = (literals(control.controller) or [""])[0]
         pattern = pattern if isinstance(pattern, str) else pattern.decode()
-        shape = re.sub(r"\\.|\[(?:\\.|[^\]\\])*+\]+", "x", pattern)
-        mirrored = shape[::-1].translate(str.maketrans("()", ")("))
-        signs = [sign for sign, text in (("^", shape), ("$", mirrored)) if _opens_with(sign, text)]
-        if signs:
+        if signs := false_anchors(pattern):
             clause, syntax = self._lowering.soundness.origins[control]
             words = (
                 f"takes {' and '.join(signs)} as literal text, not as an anchor;"
@@ -296,20 +382,3 @@ def _bare(node: Type) -> Type:
 def _has_other_key(entry: Entry) -> bool:
     """Whether its key is a constant that is not text."""
     return entry.key is not None and any(type(key) is not str for key in literals(entry.key) or ())
-
-
-def _opens_with(sign: str, shape: str) -> bool:
-    """Whether a branch that starts the string starts with the sign, and goes on after it."""
-    at_start, starts = True, [True]
-    for char, following in pairwise(shape):
-        if char == sign and at_start and following not in ("|)?*+{" if sign == "^" else "|)"):
-            return True
-        if char == "(":
-            starts.append(at_start)
-        elif char == "|":
-            at_start = starts[-1]
-        else:
-            at_start = False
-            if char == ")" and len(starts) > 1:
-                starts.pop()
-    return False

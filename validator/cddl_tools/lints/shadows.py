@@ -1,10 +1,17 @@
-"""Finds the entries of a map that can take no member, as an earlier wildcard takes them all."""
+"""Finds the entries that can take nothing, as a greedy entry before them has taken it all.
+
+In a map the greedy entry is a wildcard; in an array it is one that repeats without bound.
+"""
 
 from __future__ import annotations
+
+from functools import cache
+from itertools import takewhile
 
 from ...cddl.model import (
     UNBOUNDED,
     Anything,
+    Choice,
     Control,
     Entry,
     Group,
@@ -12,7 +19,9 @@ from ...cddl.model import (
     Mark,
     Range,
     Sized,
+    Tagged,
     Type,
+    flat,
     literals,
     options,
     single_members,
@@ -22,6 +31,7 @@ from ...nesting import deeper, finish
 
 _MOST_WILDCARDS = 16
 _MOST_COMPARISONS = 1_000_000
+_LONGEST_RUN = 256
 
 
 class Shadows:
@@ -31,12 +41,48 @@ class Shadows:
         self._found: list[tuple[Entry, Entry]] = []
         self._seen: set[Group] = set()
         self._comparisons_left = _MOST_COMPARISONS
+        self._opening = cache(_opening)
 
-    def within(self, group: Group) -> list[tuple[Entry, Entry]]:
+    def in_map(self, group: Group) -> list[tuple[Entry, Entry]]:
         """Each shadowed entry of a map's group, with the wildcard."""
         self._found, self._seen = [], set()
         finish(self._group(group, [], is_pool=False))
         return self._found
+
+    def in_array(self, sequence: list[Entry]) -> list[tuple[Entry, Entry]]:
+        """Each required entry of one alternative that can never match, with the greedy entry."""
+        run = _inlined(sequence) if self._comparisons_left > 0 else []
+        self._comparisons_left -= len(run)
+        found = []
+        for index, greedy in enumerate(run):
+            if greedy.most == UNBOUNDED and (starved := self._starved(greedy, run[index + 1 :])):
+                found.append((starved, greedy))
+        return found
+
+    def _starved(self, greedy: Entry, followers: list[Entry]) -> Entry | None:
+        """A repetition stops only where it cannot match again, so what needs the same must fail."""
+        enough, is_all = self._opening(greedy.value)
+        if not (enough and is_all):
+            return None
+        needed: list[Type] = []
+        first = None
+        for entry in followers:
+            if self._comparisons_left <= 0:
+                break
+            types, _ = self._opening(entry.value)
+            first = first or entry
+            needed += types
+            if len(needed) >= len(enough):
+                if not all(map(self._covers, enough, needed)):
+                    break
+                if entry.least:
+                    return first
+                if entry is not first:
+                    break
+                needed, first = [], None  # it is optional and takes nothing, so look past it
+            elif not (isinstance(entry.value, Type) and entry.least == entry.most == 1):
+                break
+        return None
 
     async def _group(self, group: Group, before: list[Entry], is_pool: bool) -> list[Entry]:
         """The wildcards that have surely had their turn once the group has.
@@ -88,12 +134,39 @@ class Shadows:
         return False
 
 
+def _inlined(sequence: list[Entry]) -> list[Entry]:
+    """Its first entries, with each group that stands once and has no choice written out."""
+    run: list[Entry] = []
+    pending = sequence[:_LONGEST_RUN][::-1]
+    for _ in range(_LONGEST_RUN):
+        if not pending:
+            break
+        entry = pending.pop()
+        inner = entry.value.alternatives if isinstance(entry.value, Group) else []
+        if entry.least == entry.most == len(inner) == 1:
+            pending += reversed(inner[0])
+        else:
+            run.append(entry)
+    return run
+
+
+def _opening(node: Type | Group) -> tuple[list[Type], bool]:
+    """The types that it starts with, and whether those are all that it needs."""
+    if isinstance(node, Type):
+        return [node], True
+    if members := single_members(node):
+        return [Choice([one.value for one in members if isinstance(one.value, Type)])], True
+    run = flat(node) or []
+    fixed = [one for _, one in takewhile(lambda leaf: leaf[0].least == leaf[0].most == 1, run)]
+    return fixed, not any(other.least for other, _ in run[len(fixed) :])
+
+
 def _opened(node: Type) -> list[Type]:
-    """Its options, and those under the controls that restrict nothing."""
+    """Its options, and those under marks and under the controls that restrict nothing."""
     found = dict.fromkeys(pending := options(node))
     while pending:
         option = pending.pop()
-        if isinstance(option, Control) and option.operator.annotates:
+        if isinstance(option, Mark) or (isinstance(option, Control) and option.operator.annotates):
             fresh = [inner for inner in options(option.target) if inner not in found]
             found |= dict.fromkeys(fresh)
             pending += fresh
@@ -106,14 +179,16 @@ def _holds(wide: Type, narrow: Type) -> bool:
             return True
         case Literal(value), Literal(other):
             return type(value) is type(other) and value == other
-        case Range(low, high), Literal(int() | float() as number):
-            return type(number) is type(low) and low <= number <= high
+        case Range(low, high), Literal(int() | float() as value):
+            return type(value) is type(low) and low <= value <= high
         case Range(low, high), Range(first, last):
             return type(first) is type(low) and low <= first and last <= high
         case Sized(kind, 0, high), Literal(str() | bytes() as value):
             return type(value) is kind and 4 * len(value) <= high
         case Sized(kind, 0, high), Sized():
             return narrow.kind is kind and narrow.high <= high
+        case Tagged(Literal(number), content), Tagged(Literal(other), inner):
+            return number == other and (content is inner or isinstance(content, Anything))
         case Control(operator, Sized() as target), Literal(str(text)) if (
             operator.grammar == "pattern" and wide.argument
         ):

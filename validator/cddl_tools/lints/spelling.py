@@ -1,8 +1,10 @@
-"""Writes syntax back as short CDDL, for a message. What lies deep in it becomes `...`."""
+"""How a part of a schema is written: what its text shows, and short CDDL for it in a message."""
 
 from __future__ import annotations
 
 import json
+import re
+from itertools import pairwise
 
 from ...cddl.loading.syntax import (
     ArraySyntax,
@@ -34,6 +36,42 @@ def bareword(entry: EntrySyntax, text: str) -> str | None:
     return None
 
 
+def occurrence_around(use: NameSyntax, text: str) -> tuple[int, list[str]] | None:
+    """The position and the two bounds, if the name is written like a bound, as in `1*MAX int`."""
+    end = use.at + len(use.name)
+    star = end if text.startswith("*", end) else use.at - 1
+    if text[star] != "*":
+        return None
+    low = re.search(r"[-.\w@$]*\Z", text[max(0, star - 100) : star])
+    high = re.compile(r"([-.\w@$]*+)(?:\s|;.*)*+(,?)").match(text, star + 1)
+    assert low and high
+    return None if high[2] and star < use.at else (star - len(low[0]), [low[0], high[1]])
+
+
+def false_anchors(pattern: str) -> list[str]:
+    """Those of ^ and $ that stand in a regular expression where other dialects have anchors."""
+    shape = re.sub(r"\\.|\[(?:\\.|[^\]\\])*+\]+", "x", pattern)
+    mirrored = shape[::-1].translate(str.maketrans("()", ")("))
+    return [sign for sign, text in (("^", shape), ("$", mirrored)) if _opens_with(sign, text)]
+
+
+def _opens_with(sign: str, shape: str) -> bool:
+    """Whether a branch that starts the string starts with the sign, and goes on after it."""
+    at_start, starts = True, [True]
+    for char, following in pairwise(shape):
+        if char == sign and at_start and following not in ("|)?*+{" if sign == "^" else "|)"):
+            return True
+        if char == "(":
+            starts.append(at_start)
+        elif char == "|":
+            at_start = starts[-1]
+        else:
+            at_start = False
+            if char == ")" and len(starts) > 1:
+                starts.pop()
+    return False
+
+
 def spelled_entry(entry: EntrySyntax, text: str) -> str:
     _, least, most, key, cut, value = entry
     count = _SIGNS.get((least, most), f"{least}*{'' if most is None else most} ")
@@ -45,6 +83,7 @@ def spelled_entry(entry: EntrySyntax, text: str) -> str:
 
 
 def spelled(syntax: Syntax) -> str:
+    """What lies deep in it becomes `...`."""
     return shortened(_type(syntax, 0), 60)
 
 

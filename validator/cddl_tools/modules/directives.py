@@ -1,4 +1,4 @@
-"""Reads the `;# import` and `;# include` lines of draft-ietf-cbor-cddl-modules."""
+"""Reads the `;# import` and `;# include` lines of draft-ietf-cbor-cddl-modules, and `--import`."""
 
 from __future__ import annotations
 
@@ -7,11 +7,27 @@ import re
 from ...cddl.loading.scope import Directive
 from ...cddl.loading.source import SchemaFault, Source
 from ...cddl.loading.syntax import NAME, STRING_OR_COMMENT
+from .search import MODULE_NAME
 
 _FORM = (
     rf"(?:(?P<names>(?:(?!from\s+\S+(?:\s+as\s+\S+)?$)(?:{NAME}|\*)[\s,]++)++)from\s+)?"
     rf"(?P<module>\S+)(?:\s+as\s+(?P<prefix>{NAME}))?"
 )
+_BAD_NAME = (
+    "a module's name has only letters, digits, -, . and _; name its folder with --include-path"
+)
+
+
+def directive_for(option: str) -> Directive:
+    """The import that `--import [PREFIX=]MODULE` stands for."""
+    source = Source("<import>", option)
+    prefix, sign, module = option.rpartition("=")
+    if not module or (sign and not re.fullmatch(NAME, prefix)):
+        raise source.error(0, "an import is MODULE or PREFIX=MODULE, as in cose=rfc9052")
+    at = len(option) - len(module)
+    if not re.fullmatch(MODULE_NAME, module, re.ASCII):
+        raise source.error(at, _BAD_NAME)
+    return Directive(source, at, False, (), module, f"{prefix}." if prefix else "")
 
 
 def directives_of(source: Source) -> tuple[list[Directive], list[SchemaFault]]:
@@ -26,11 +42,8 @@ def directives_of(source: Source) -> tuple[list[Directive], list[SchemaFault]]:
         form = re.fullmatch(_FORM, line[2].strip())
         if form is None:
             advice = f"write ;# {line[1]} [NAME, ... from] MODULE [as PREFIX]"
-        elif not re.fullmatch(r"[-.\w]+", form["module"], re.ASCII):
-            advice = (
-                "a module's name has only letters, digits, -, . and _;"
-                " name its folder with --include-path"
-            )
+        elif not re.fullmatch(MODULE_NAME, form["module"], re.ASCII):
+            advice = _BAD_NAME
         else:
             names = tuple((form["names"] or "").replace(",", " ").split())
             prefix = f"{form['prefix']}." if form["prefix"] else ""

@@ -1,7 +1,8 @@
 """Follows directives: gives each module a scope, and binds the names that cross between scopes.
 
 An imported rule keeps the meaning that it has in its module. Only plugs cross back: a socket
-has those of every module that it is drawn from, and of the files that import them.
+has those of every module that it is drawn from, and of the files that import them. If a prefixed
+module leaves a socket unplugged, it also has the plugs that other imports give its bare name.
 """
 
 from __future__ import annotations
@@ -9,15 +10,24 @@ from __future__ import annotations
 import os
 from collections import deque
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 from ...cddl.loading.scope import Clause, Definition, Directive, Place, Scope
 from ...cddl.loading.source import SchemaFault, Source
 from ...cddl.loading.syntax import names_in
 from ...wording import suggestion
-from .directives import directives_of
-from .search import Fallback, Modules, file_name
+from .directives import directive_for, directives_of
+from .search import Fallback, Modules, file_name, folders_of
 
 _MOST_DIRECTIVES = 2000
+
+
+class _Step(NamedTuple):
+    """A directive that is yet to be followed."""
+
+    directive: Directive
+    scope: Scope
+    beside: tuple[str, ...]  # the folders that are searched first
 
 
 class Linker:
@@ -40,20 +50,19 @@ class Linker:
         self._walked: set[tuple[int, Scope]] = set()
         self._plugs: dict[Definition, set[tuple[str, str, int]]] = {}
 
-    def link(self, sources: list[Source], names: Iterable[str]) -> None:
+    def link(self, sources: list[Source], imports: Iterable[str], names: Iterable[str]) -> None:
         """Binds all that the top scope's rules and these further names lead to."""
         self._files[self._top] = {_identity(source) for source in sources}
-        unread = deque((source, self._top) for source in sources)
+        unfollowed = deque(one for source in sources for one in self._steps(source, self._top))
+        beside = folders_of(*sources) if sources else (os.curdir,)
+        unfollowed += [_Step(directive_for(option), self._top, beside) for option in imports]
         followed = 0
-        while unread:
-            source, scope = unread.popleft()
-            directives, faults = directives_of(source)
-            self.warnings += faults
-            for directive in directives:
-                if (followed := followed + 1) > _MOST_DIRECTIVES:
-                    message = f"modules lead past the limit of {_MOST_DIRECTIVES} directives"
-                    raise directive.fault(message).report()
-                unread += self._follow(directive, scope)
+        while unfollowed:
+            directive, scope, beside = unfollowed.popleft()
+            if (followed := followed + 1) > _MOST_DIRECTIVES:
+                message = f"modules lead past the limit of {_MOST_DIRECTIVES} directives"
+                raise directive.fault(message).report()
+            unfollowed += self._follow(directive, scope, beside)
         for selection in reversed(self._selections):
             self._select(*selection)
         for directive, module in self._top.links:
@@ -61,17 +70,22 @@ class Linker:
             if directive.is_include:
                 self._pending += [(self._top, directive.prefix + name) for name in module.own]
         self._pending += [(self._top, name) for name in (*self._top.own, *names)]
-        self._bind_pending()
-        for scope, name in list(self._wanted):
-            self._take_bare_plugs(scope, name)
-        self._bind_pending()
+        while self._pending:  # a plug that is taken may lead to further sockets
+            for scope, name in self._bind_pending():
+                self._take_bare_plugs(scope, name)
+                self._take_sibling_plugs(scope, name)
         for scope, name in self._wanted:
             if found := self.drawn.get(scope.prefix + name):
                 scope.imported.setdefault(name, found)
 
-    def _follow(self, directive: Directive, scope: Scope) -> list[tuple[Source, Scope]]:
-        """Gives the source that it adds to a scope, if it is the first to."""
-        found = self._modules.find(directive.module, directive.source)
+    def _steps(self, source: Source, scope: Scope) -> list[_Step]:
+        directives, faults = directives_of(source)
+        self.warnings += faults
+        return [_Step(directive, scope, folders_of(source)) for directive in directives]
+
+    def _follow(self, directive: Directive, scope: Scope, beside: tuple[str, ...]) -> list[_Step]:
+        """Gives the module's own directives, if this is the first to add it to a scope."""
+        found = self._modules.find(directive.module, beside)
         fallback = None
         if isinstance(found, str):
             fallback = self._fallbacks(file_name(directive.module).lower())
@@ -94,7 +108,7 @@ class Linker:
         self._read(found, home)
         for name, plugs in fallback.plugs.items() if fallback else ():
             self._adopt(home.define(name), plugs)
-        return [(found, home)]
+        return self._steps(found, home)
 
     def _module_scope(self, file: str, directive: Directive, importer: Scope) -> Scope:
         """One for each file and prefix, except that a cycle leads back to the scope it left."""
@@ -123,11 +137,15 @@ class Linker:
                 clauses = [c._replace(scope=bare) for c in home.definition.clauses]
                 self._adopt(scope.define(name), clauses, home.definition)
 
-    def _bind_pending(self) -> None:
+    def _bind_pending(self) -> list[tuple[Scope, str]]:
+        """Gives the names that it has newly bound."""
+        bound = []
         while self._pending:
             if (wish := self._pending.popleft()) not in self._wanted:
                 self._wanted[wish] = None
                 self._bind(*wish)
+                bound.append(wish)
+        return bound
 
     def _bind(self, scope: Scope, name: str) -> None:
         if scope.is_standard(name) and name not in scope.own:
@@ -166,14 +184,11 @@ class Linker:
 
     def _bind_from_importers(self, scope: Scope, name: str) -> None:
         """A module may use a name that it leaves to the importing file."""
-        outer = scope.parent
-        while outer is not None:
-            for outside in (scope.prefix.removeprefix(outer.prefix) + name, name):
-                if homes := _homes(outer.places(outside)):
-                    self._bind(outer, outside)
-                    scope.imported[name] = homes[0].definition
-                    return
-            outer = outer.parent
+        for outer, outside in scope.names_outside(name):
+            if homes := _homes(outer.places(outside)):
+                self._bind(outer, outside)
+                scope.imported[name] = homes[0].definition
+                return
 
     def _take_bare_plugs(self, scope: Scope, name: str) -> None:
         """The draft's own tool gives a socket with no plugs no prefix, so authors plug it bare."""
@@ -183,6 +198,20 @@ class Linker:
                 self._adopt(socket, outer.own[name].clauses, outer.own[name])
                 self._want_uses(socket)
             outer = outer.parent
+
+    def _take_sibling_plugs(self, scope: Scope, name: str) -> None:
+        """For the same reason, a module that is imported with no prefix can plug such a socket."""
+        socket, outer = scope.imported.get(name), scope.parent
+        if socket is None or not name.startswith("$"):
+            return
+        if any(plug.scope.prefix.startswith(scope.prefix) for plug in socket.clauses):
+            return
+        while outer is not None:
+            for home in _homes(outer.places(name)):
+                if home.scope is not outer:
+                    self._adopt(socket, home.definition.clauses, home.definition)
+            outer = outer.parent
+        self._want_uses(socket)
 
     def _adopt(
         self, definition: Definition, clauses: list[Clause], giver: Definition | None = None

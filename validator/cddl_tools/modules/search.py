@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 import os
+import re
+from contextlib import suppress
 from typing import NamedTuple
 
 from ...cddl.loading.scope import Clause
-from ...cddl.loading.source import Source
+from ...cddl.loading.source import SchemaError, Source
+from ...cddl.loading.syntax import RULE_HEAD
 from ...wording import listed
-from ..files import read_file
+from ..files import cddl_files, read_file
 
+MODULE_NAME = r"[-.\w]+"
 _VARIABLE = "CDDL_INCLUDE_PATH"
+# How much of a folder is looked into, only to word an error.
+_MOST_FILES = 500
+_LARGEST_FILE = 1 << 20
 
 
 class Fallback(NamedTuple):
@@ -24,6 +31,11 @@ def file_name(module: str) -> str:
     return module if module.endswith(".cddl") else f"{module}.cddl"
 
 
+def folders_of(*sources: Source) -> tuple[str, ...]:
+    """Where the modules of these sources are looked for first."""
+    return tuple(dict.fromkeys(one.folder for one in sources if one.folder is not None))
+
+
 class Modules:
     """Remembers each search, so that a validator that is pickled with it needs no file."""
 
@@ -32,24 +44,40 @@ class Modules:
     ) -> None:
         self.include_path = include_path
         self.imports = imports  # each is MODULE or PREFIX=MODULE
-        self._searches: dict[tuple[str | None, str], Source | str] = {}
+        self._searches: dict[tuple[tuple[str, ...], str], Source | str] = {}
+        self._rules_by_folder: dict[str, dict[str, set[str]]] = {}
 
-    def find(self, module: str, importer: Source) -> Source | str:
+    def find(self, module: str, beside: tuple[str, ...]) -> Source | str:
         """The module, or else the words for why it is missing."""
-        key = importer.folder, file_name(module)
+        key = beside, file_name(module)
         if key not in self._searches:
             self._searches[key] = self._search(*key)
         return self._searches[key]
 
-    def _search(self, beside: str | None, name: str) -> Source | str:
-        if beside is None and self.include_path is None:
+    def files_defining(self, rule: str, importer: Source) -> list[str]:
+        """The modules with a rule of that name that a directive in `importer` would find."""
+        files: dict[str, bool] = {}
+        for folder in self._folders(folders_of(importer)) or ():
+            if folder not in self._rules_by_folder:
+                self._rules_by_folder[folder] = _rules_by_file(folder)
+            for file, rules in self._rules_by_folder[folder].items():
+                files.setdefault(file, rule in rules)
+        files.pop(os.path.basename(importer.name), None)
+        return [file for file, has_rule in files.items() if has_rule]
+
+    def _folders(self, beside: tuple[str, ...]) -> list[str] | None:
+        """In the order of the search; None if no file may be read."""
+        if not beside and self.include_path is None:
+            return None
+        from_environment = filter(None, os.environ.get(_VARIABLE, "").split(os.pathsep))
+        return [*beside, *(self.include_path or ()), *from_environment]
+
+    def _search(self, beside: tuple[str, ...], name: str) -> Source | str:
+        if (folders := self._folders(beside)) is None:
             return (
                 f"{name} was not looked for, since CDDL given as text reads no file;"
                 " name its folder with include_path (--include-path)"
             )
-        folders = [] if beside is None else [beside]
-        folders += self.include_path or ()
-        folders += filter(None, os.environ.get(_VARIABLE, "").split(os.pathsep))
         for folder in folders:
             # The draft's own tool looks for the name in lower case.
             for spelling in (name, name.lower()):
@@ -59,3 +87,17 @@ class Modules:
         tried = [one if os.path.isdir(one) else f"{one} (no such folder)" for one in shown]
         where = f" in {listed(tried, 'or')}" if tried else ""
         return f"{name} was not found{where}; name its folder with --include-path"
+
+
+def _rules_by_file(folder: str) -> dict[str, set[str]]:
+    """The rule names in each module of a folder. What cannot be read is passed over."""
+    found = {}
+    with suppress(OSError):
+        for path in cddl_files(folder)[:_MOST_FILES]:
+            file = os.path.basename(path)
+            is_module = re.fullmatch(rf"{MODULE_NAME}\.cddl", file, re.ASCII)
+            if is_module and os.path.isfile(path) and os.path.getsize(path) <= _LARGEST_FILE:
+                with suppress(SchemaError):
+                    heads = re.finditer(RULE_HEAD, read_file(path).text)
+                    found[file] = {head["name"] for head in heads if head["sign"]}
+    return found
