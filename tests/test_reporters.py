@@ -12,7 +12,7 @@ import pytest
 from cbor_diag import diag2cbor
 from support import BAD, COMMAND, GOOD, run, run_json
 
-from cbortime import Validator
+from cbortime import Report, Validator
 from cbortime.cli import parallel, progress
 from cbortime.cli.main import main
 
@@ -194,6 +194,14 @@ def test_in_a_workflow_paths_lead_from_the_top_of_the_repository(tmp_path, form,
         environment = os.environ | {"GITHUB_ACTIONS": in_workflow}
         arguments = ["check", "--output-format", form, "."]
         assert place + path in run(*arguments, cwd=tmp_path / "firmware", env=environment).out
+
+
+def test_the_summary_adds_up_the_untagged_times(monkeypatch):
+    monkeypatch.setattr(Validator, "check", lambda _, data: Report(True, untagged_times=data[0]))
+    arguments = ["--diag", "1, 2", "--diag", "4"]
+    assert "0 time tags, 7 untagged times; 0 errors" in run("check", *arguments).out
+    assert run_json(*arguments)[1]["summary"]["untagged_times"] == 7
+    assert "untagged" not in run("check", "--diag", "0").out
 
 
 def test_the_summary_counts_the_notes_that_fail():
