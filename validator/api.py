@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import timedelta
 from functools import cache, cached_property
 from numbers import Integral
@@ -28,6 +28,7 @@ from .wording import printable, shortened
 
 if TYPE_CHECKING:
     from .checking.time_reading import TimeReader
+    from .generation.coverage.vectors import Coverage
     from .times.encoding import Encodable
     from .times.found import Times
 
@@ -178,8 +179,12 @@ class Validator:
         invalid: bool = False,
         vary_encoding: bool = False,
         realistic: bool = False,
+        as_json: bool = False,
     ) -> Iterator[bytes]:
-        """As `cbortime.generate`, with this validator's schema and options."""
+        """As `cbortime.generate`, with this validator's schema and options.
+
+        With `as_json`, each payload is JSON text in UTF-8.
+        """
         from .generation.payloads import payloads
 
         return payloads(
@@ -189,7 +194,14 @@ class Validator:
             invalid=invalid,
             vary_encoding=vary_encoding,
             realistic=realistic,
+            as_json=as_json,
         )
+
+    def cover(self, progress: Callable[[int, int], None] | None = None) -> Coverage:
+        """The test vectors for each place in the schema, for `cbortime corpus --schema`."""
+        from .generation.coverage.search import cover
+
+        return cover(self._checker, progress)
 
     def check_sequence(self, file: Readable) -> Iterator[Report]:
         """Judges each item of a binary CBOR sequence (RFC 8742), reading as it goes.
