@@ -378,6 +378,19 @@ def test_the_include_path_leads_from_the_configuration_and_comes_before_the_vari
     assert run(*arguments, "[2, 3]", "--include-path", "v", **options).returncode == 0
 
 
+def test_imports_go_with_the_schema(tmp_path):
+    config = 'paths = "d"\nschema = "a.cddl"\nimport = "geo=shapes"'
+    config += override("token.*", 'profile = "cwt"') + override("bare.*", "schema = []")
+    files = {"cbortime.toml": config, "a.cddl": "a = [geo.point]", "shapes.cddl": "point = int"}
+    write(tmp_path, files)
+    write(tmp_path / "d", {"a.diag": "[1]", "token.diag": "{4: 1700000000}", "bare.diag": "1(0)"})
+    result = run("check", cwd=tmp_path)
+    assert (result.returncode, result.err) == (0, "")
+    write(tmp_path, {"e/a.json": '"x"'})
+    flags = ["--no-config", "--import", "shapes", "--include-path", ".", "--root", "point"]
+    assert judged(tmp_path, *flags, "e") == (1, {"e/a.json": ["schema"]})
+
+
 def test_a_cborseq_file_may_have_a_group_for_its_root(tmp_path):
     write(tmp_path, {"a.cddl": "log = (* Etime)", "none.cborseq": b"", "two.cborseq": GOOD * 2})
     write(tmp_path, {"other.cborseq": GOOD + b"\0"})

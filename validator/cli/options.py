@@ -115,6 +115,8 @@ def _displaced(options: dict[str, Any], layer: dict[str, Any], keeps_root: bool)
         changes["schema"] = []
     elif layer.get("schema"):
         changes["profile"] = None
+    if layer.get("profile") or layer.get("schema") == []:
+        changes["import"] = []
     # A root goes with its schema. But --schema alone tries a new version with the same roots.
     after = options | changes | layer
     has_new_schema = after["schema"] != options["schema"] and not keeps_root

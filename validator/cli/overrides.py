@@ -39,7 +39,7 @@ class Overrides:
 
     def takes_json(self, path: str) -> bool:
         options = self.options(self._matched(path))
-        return bool(options["schema"] or options["field"])
+        return bool(options["schema"] or options["import"] or options["field"])
 
     def judging(self, origin: Origin) -> Judging:
         is_inline = origin.form is not None
@@ -49,8 +49,8 @@ class Overrides:
             options = dict(self.options(matched))
             if is_inline:  # a configured `field` describes the repository's files
                 options["field"] = self._flags.get("field", [])
-            if is_sequence and options["schema"]:  # so that the root may be a group
-                options["seq"] = True
+            if is_sequence and (options["schema"] or options["import"]):
+                options["seq"] = True  # so that the root may be a group
             self._judgings[key] = Judging(self._validator(options, matched), options)
         return self._judgings[key]
 
