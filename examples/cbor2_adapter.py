@@ -22,12 +22,15 @@ EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def values_in(item: object) -> Iterator[dict[str, str]]:
+    """The time may stand anywhere in the payload, so containers are searched."""
     if isinstance(item, datetime):
         # A naive datetime has no instant; it is taken as UTC so that it can be reported.
         microseconds = (item.replace(tzinfo=item.tzinfo or UTC) - EPOCH) // timedelta.resolution
         yield {"kind": "instant", "seconds": f"{Decimal(microseconds).scaleb(-6):f}"}
     elif isinstance(item, date):
         yield {"kind": "date", "date": item.isoformat()}
+    elif isinstance(item, cbor2.CBORTag):
+        yield from values_in(item.value)
     elif isinstance(item, list | tuple | Mapping):
         for part in item.items() if isinstance(item, Mapping) else item:
             yield from values_in(part)

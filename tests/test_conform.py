@@ -271,7 +271,7 @@ def test_crashes_are_shown_before_smaller_failures_of_any_topic():
     adapter = shell(f"{crashing['hex']}|d8641b*) exit 3;; *) echo accept;;")
     out = run("conform", "--tags", "100", *adapter).out
     crashed = ["got crash" in line for line in out.splitlines() if ": expected" in line]
-    assert crashed == [True, True, False, False]
+    assert crashed[:2] == [True, True] and set(crashed[2:]) == {False}
     failures = score("--tags", "100", *adapter)[1]["topics"]["dates"]["failures"]
     assert [failure["crashed"] for failure in failures[:2]] == [True, False]
 
@@ -334,7 +334,7 @@ def test_a_baseline_passes_old_failures_fails_new_ones_and_points_out_mended_one
     file, days = tmp_path / "known.json", ["--tags", "100"]
     lenient = shell("*) echo accept;;")
     assert run("conform", *days, "--write-baseline", file, *lenient).returncode == 0
-    invalid = sorted(vector["id"] for vector in DAYS if not vector["valid"])
+    invalid = sorted(vector["id"] for vector in DAYS if vector["consumer"] == "must-reject")
     assert [entry["id"] for entry in json.loads(file.read_text())["failures"]] == invalid
 
     status, found = score(*days, "--baseline", file, *lenient)
@@ -400,12 +400,10 @@ def test_a_corpus_with_no_times(role, tmp_path):
     assert "rejects everything" in score(*flags, "--", "false")[1]["stopped"]["reason"]
 
 
-def test_of_many_topics_only_the_failing_ones_are_listed(tmp_path):
-    topics = {f"r{n}": [own_vector(f"r{n}.x\x1b", bytes([n]))] for n in range(24)}
-    adapter = shell("07) echo reject;; *) echo accept;;")
-    lines = run("conform", "--corpus", written(tmp_path, topics), *adapter).out.splitlines()
-    assert lines[0] == "r7.x\\u001b: expected accept, got reject"
-    assert [line.split()[0] for line in lines[-4:-1]] == ["r7", "(23", "total"]
+def test_more_failures_are_shown_of_a_single_topic_and_its_text_stays_inert(tmp_path):
+    own = [own_vector(f"r.{n}\x1b", bytes([n]), valid=False) for n in range(12)]
+    out = run("conform", "--corpus", written(tmp_path, {"r": own}), *shell("*) echo accept;;")).out
+    assert out.count("\\u001b: expected reject, got accept") == 10 and "failed on 12/12" in out
 
 
 @pytest.mark.parametrize("flags", [[], ["--lines"]])

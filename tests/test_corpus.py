@@ -2,6 +2,8 @@ import json
 import re
 import subprocess
 import sys
+from collections import Counter
+from hashlib import sha256
 
 import pytest
 from cbor_diag import diag2cbor
@@ -16,11 +18,19 @@ CORPUS = ROOT / "corpus"
 VECTORS = vectors()
 OWN_SOURCES = schemas.sources("rfc9581")
 PLUGS = re.findall(r"^\$\S+ +//?= .*\n", OWN_SOURCES[0].text, re.MULTILINE)
+EQUIVALENT_MUTANTS = {
+    "ZONE_NAME": 7,  # what opens a part, or would stand for the slash, is legal later in a part
+    "SUFFIX_KEY": 1,  # likewise
+    "_days_in": 3,  # a remainder is never below zero
+    "_is_date_time": 4,  # the field is never above the value that it is compared with
+    "_is_member": 6,  # an earlier case takes that key or kind
+    "_is_mantissa": 1,  # likewise
+}
 
 
-def disagreements(**options):
+def disagreements(vectors=VECTORS, **options):
     plain, deterministic = Validator(**options), Validator(deterministic=True, **options)
-    for vector in VECTORS:
+    for vector in vectors:
         data = bytes.fromhex(vector["hex"])
         report = plain.check(data)
         found = {f"{s}s": sorted(set(rules(report, s))) for s in ("error", "warning", "note")}
@@ -39,15 +49,18 @@ def test_the_validator_agrees_with_every_vector():
 @pytest.mark.parametrize("name", RULES)
 def test_turning_off_any_rule_fails_a_vector(name, monkeypatch):
     monkeypatch.setattr("cbortime.checking.criteria.NEVER_IGNORED", NEVER_IGNORED - {name})
-    assert next(disagreements(ignore=[name]))
+    naming = [v for v in VECTORS if name in v["errors"] + v["warnings"] + v["notes"]]
+    naming += [v for v in VECTORS if "deterministic" in v]
+    assert next(disagreements(naming, ignore=[name]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plug", PLUGS)
 def test_removing_any_plug_fails_a_vector(plug, monkeypatch):
     assert len(PLUGS) == 18
     lacking = Source("lacking.cddl", OWN_SOURCES[0].text.replace(plug, ""))
     monkeypatch.setattr(schemas, "sources", lambda spec: [lacking, OWN_SOURCES[1]])
-    assert next(disagreements())
+    assert next(disagreements([v for v in VECTORS if v["id"].startswith("keys.etime.")]))
 
 
 def test_the_shipped_corpus_is_what_the_tool_builds(tmp_path):
@@ -57,20 +70,49 @@ def test_the_shipped_corpus_is_what_the_tool_builds(tmp_path):
     assert stale == [], "run python -m tools.corpus"
 
 
-def test_the_shipped_corpus_is_written_unchanged_and_matches_its_cddl():
+def fingerprint(vector):
+    promised = [vector["id"], vector["hex"], vector["valid"], vector.get("value")]
+    return sha256(json.dumps(promised, sort_keys=True).encode()).hexdigest()[:8]
+
+
+def test_released_vectors_keep_their_id_bytes_verdict_and_value():
+    """The file only ever grows. It has the fingerprint of each vector that a release has had."""
+    released = set((ROOT / "tests/released_vectors.txt").read_text().split())
+    assert len(released) >= 2046
+    assert released - set(map(fingerprint, VECTORS)) == set(), "see git diff corpus"
+
+
+@pytest.mark.slow
+def test_only_the_mutants_that_change_nothing_survive():
+    command = [sys.executable, "-m", "tools.corpus.mutants"]
+    *survivors, summary = subprocess.check_output(command, cwd=ROOT, text=True).splitlines()
+    assert Counter(line.partition(":")[0] for line in survivors) == EQUIVALENT_MUTANTS, survivors
+    assert int(summary.split()[2]) > 1000
+
+
+def test_the_shipped_corpus_is_written_unchanged():
     assert run("corpus", "corpus", "--check", cwd=ROOT).returncode == 0
+
+
+@pytest.mark.slow
+def test_the_shipped_corpus_matches_its_cddl():
     result = run("check", "corpus", "--schema", "schemas/corpus.cddl", cwd=ROOT)
     assert result.out.startswith("valid: 11 inputs")
     assert sum(file.stat().st_size for file in CORPUS.iterdir()) < 2_000_000
 
 
-def test_vectors_are_distinct_and_have_one_fault():
+def test_vectors_are_distinct():
     assert (
         len({v["id"] for v in VECTORS}) == len({v["hex"] for v in VECTORS}) == len(VECTORS) >= 1000
     )
+
+
+@pytest.mark.slow
+def test_vectors_have_their_notation_and_one_fault():
     assert all(v["diag"] is None or diag2cbor(v["diag"]).hex() == v["hex"] for v in VECTORS)
     check = Validator().check
-    several = [v["id"] for v in VECTORS if len(rules(check(bytes.fromhex(v["hex"])), "error")) > 1]
+    counts = {v["id"]: len(rules(check(bytes.fromhex(v["hex"])), "error")) for v in VECTORS}
+    several = [v["id"] for v in VECTORS if counts[v["id"]] > len(v["errors"])]
     assert several == ["mistakes.both-ends-still-in-tag-1001"]
 
 
@@ -91,12 +133,19 @@ def test_read_times_agrees_with_every_vector():
             assert found == {name: vector[name] for name in found}, vector["id"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"ignore": RULES}, {"time_rules": False}])
 def test_no_invalid_vector_has_a_time_whatever_is_hidden(options):
     validator = Validator(**options)
-    beside_the_fault = [v["id"] for v in VECTORS if v["id"].startswith("encodings.duplicate.")][-3:]
+    beside_the_fault = [v["id"] for v in VECTORS if v["id"].endswith("-a-sound-one")]
+    beside_the_fault += [v["id"] for v in VECTORS if v["id"].startswith("encodings.duplicate.")][
+        -3:
+    ]
+    beside_the_fault += [v["id"] for v in VECTORS if v["id"].endswith(".beside-a-time")]
     invalid = {v["id"]: bytes.fromhex(v["hex"]) for v in VECTORS if not v["valid"]}
-    assert [name for name in invalid if validator.read_times(invalid[name])] == beside_the_fault
+    assert {name for name in invalid if validator.read_times(invalid[name])} == set(
+        beside_the_fault
+    )
     assert all(list(validator.show(data)[1]) for data in invalid.values())
 
 
@@ -115,6 +164,7 @@ def test_what_binds_a_reader(name, consumer):
     assert [vector["consumer"] for vector in VECTORS if vector["id"] == name] == [consumer]
 
 
+@pytest.mark.slow
 def test_writing_mends_its_own_files_and_leaves_others_alone(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     (tmp_path / "keys.json").write_text('{"mine": true}')

@@ -3,37 +3,62 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 from cbortime.conform import corpus
 
-from . import dates, encodings, maps, meanings, messages, periods, published
+from . import (
+    crowds,
+    dates,
+    encodings,
+    grammars,
+    kinds,
+    maps,
+    meanings,
+    messages,
+    periods,
+    published,
+)
+from .specimens import Specimen
+from .vector import Vector
 
-_BUILDERS = {
-    "examples": published.examples,
-    "mistakes": published.mistakes,
-    "dates": dates.dates,
-    "times": dates.times,
-    "keys": maps.keys,
-    "pairs": maps.pairs,
-    "places": maps.places,
-    "periods": periods.periods,
-    "encodings": encodings.encodings,
-    "meanings": meanings.meanings,
-    "messages": messages.messages,
-}
+
+def _in_tag_1001(*families: Iterable[Specimen]) -> Iterator[Vector]:
+    for specimen in chain(*families):
+        yield specimen.vector("etime", "in tag 1001", "1001(%s)", "instant")
 
 
 def build() -> corpus.Topics:
-    """The vectors by topic. Where two have the same bytes, the earlier one is kept."""
+    """The vectors by topic. Of two with the same bytes the first is kept, so add at the end."""
     topics: corpus.Topics = {topic: [] for topic in corpus.TOPICS}
     seen = set()
-    for topic, records in topics.items():
-        for vector in _BUILDERS[topic]():
+    for topic, vectors in (
+        ("examples", published.examples()),
+        ("mistakes", published.mistakes()),
+        ("dates", dates.dates()),
+        ("times", dates.times()),
+        ("keys", maps.keys()),
+        ("pairs", maps.pairs()),
+        ("places", maps.places()),
+        ("periods", periods.periods()),
+        ("encodings", encodings.encodings()),
+        ("meanings", meanings.meanings()),
+        ("messages", messages.messages()),
+        ("dates", chain(grammars.full_dates(), kinds.dates())),
+        ("times", chain(grammars.date_times(), kinds.times())),
+        ("keys", _in_tag_1001(grammars.zones(), grammars.suffixes(), kinds.members())),
+        ("keys", kinds.keys_like_one()),
+        ("pairs", _in_tag_1001(crowds.rivals())),
+        ("places", crowds.places()),
+        ("periods", kinds.periods()),
+    ):
+        for vector in vectors:
             record = vector.record(topic)
             if record["hex"] not in seen:
                 seen.add(record["hex"])
-                records.append(record)
+                topics[topic].append(record)
     return topics
 
 

@@ -48,11 +48,11 @@ def date_time(name: str, description: str, text: str) -> Vector:
         _TAG_0,
         ACCEPT if is_ordinary else EITHER,
         value=value | {WRITTEN: text},
-        notes=(UNLIKELY,) * is_unlikely(seconds),
+        notes=(UNLIKELY,) if is_unlikely(seconds) else (),
     )
 
 
-def _refused(form: str, tag: int, rule: str, contents: dict[str, str]) -> Iterator[Vector]:
+def refused(form: str, tag: int, rule: str, contents: dict[str, str]) -> Iterator[Vector]:
     for label, content in contents.items():
         payload = f'{tag}("{content}")' if rule != "schema" else f"{tag}({content})"
         reference = _TAG_0 if tag == 0 else _DATES
@@ -67,7 +67,7 @@ def dates() -> Iterator[Vector]:
         last = monthrange(year, month)[1]
         text, beyond = (f"{year}-{month:02}-{day}" for day in (last, last + 1))
         yield from day_vectors(text, text, f"The last day of {year}-{month:02}")
-        yield from _refused("full-date", 1004, "date-string", {f"the day {beyond}": beyond})
+        yield from refused("full-date", 1004, "date-string", {f"the day {beyond}": beyond})
     for text in (
         "0000-01-01",
         "0000-02-29",
@@ -108,7 +108,7 @@ def dates() -> Iterator[Vector]:
         "full-width digits": "\\uff12\\uff10\\uff12\\uff14-01-01",
         "empty text": "",
     }
-    yield from _refused("full-date", 1004, "date-string", misshapen)
+    yield from refused("full-date", 1004, "date-string", misshapen)
     others = {
         "null": "null",
         "true": "true",
@@ -116,8 +116,8 @@ def dates() -> Iterator[Vector]:
         "bytes": "h'01'",
         "a bignum": "2(h'01')",
     }
-    yield from _refused("full-date", 1004, "schema", others | {"an integer": "19801208"})
-    yield from _refused("epoch-days", 100, "schema", others | {"text": '"1980-12-08"'})
+    yield from refused("full-date", 1004, "schema", others | {"an integer": "19801208"})
+    yield from refused("epoch-days", 100, "schema", others | {"text": '"1980-12-08"'})
 
 
 def times() -> Iterator[Vector]:
@@ -165,8 +165,8 @@ def times() -> Iterator[Vector]:
         "a closing line feed": "2024-01-01T00:00:00Z\\n",
         "empty text": "",
     }
-    yield from _refused("date-time", 0, "date-time-string", misshapen)
-    yield from _refused(
+    yield from refused("date-time", 0, "date-time-string", misshapen)
+    yield from refused(
         "date-time", 0, "schema", {"an integer": "0", "bytes": "h'30'", "null": "null"}
     )
     for notation, seconds in seconds_under_key_1():
@@ -181,7 +181,7 @@ def times() -> Iterator[Vector]:
         else:
             yield vector._replace(
                 consumer=ACCEPT if YEAR_1 <= seconds < YEAR_10000 else EITHER,
-                warnings=("implausible-epoch",) * (seconds >= YEAR_10000),
+                warnings=("implausible-epoch",) if (seconds >= YEAR_10000) else (),
                 value=meaning("instant", seconds),
-                notes=(UNLIKELY,) * is_unlikely(seconds),
+                notes=(UNLIKELY,) if is_unlikely(seconds) else (),
             )

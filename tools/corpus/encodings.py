@@ -106,13 +106,19 @@ def _keys() -> Iterator[Vector]:
         "a stray byte": "62c328",
         "a surrogate": "63eda080",
         "an overlong form": "62c0af",
+        "a code point past U+10FFFF": "64f4908080",
         "a character split between chunks": "7f61c361a9ff",
     }.items():
-        data = bytes.fromhex("d903e9a2010029" + text)
-        name, description = f"utf8.{slug(label)}", f"A zone name that is not UTF-8: {label}"
-        yield Vector(
-            name, description, data, "RFC 8949 §5.3.1", EITHER, "invalid-utf8", tags=(1001,)
-        )
+        # A zone's grammar refuses most of these anyway, so they also stand beside a time.
+        for suffix, place, before, tag in (
+            ("", "A zone name", "d903e9a2010029", 1001),
+            (".beside-a-time", "A text", "82c105", 1),
+        ):
+            name, description = f"utf8.{slug(label)}{suffix}", f"{place} that is not UTF-8: {label}"
+            data = bytes.fromhex(before + text)
+            yield Vector(
+                name, description, data, "RFC 8949 §5.3.1", EITHER, "invalid-utf8", tags=(tag,)
+            )
 
 
 def _malformed() -> Iterator[Vector]:
@@ -129,6 +135,21 @@ def _malformed() -> Iterator[Vector]:
         "a map of 2^63 members": "d903e9bb8000000000000000",
         "a text of 2^63 bytes": "d903e9a20100297b8000000000000000",
         "a byte chunk in a text": "d903e9a20100297f4141ff",
+        "a head with the reserved value 29": "d903e9a1011d",
+        "a head with the reserved value 30": "d903e9a1011e",
+        "an indefinite negative integer": "d903e9a1013f",
+        "an indefinite tag": "d903e9a201003862df00",
+        "a two-byte simple value 31 under an ignored key": "d903e9a201003862f81f",
+        "a two-byte null under an ignored key": "d903e9a201003862f816",
+        "a reserved simple head under an ignored key": "d903e9a201003862fc",
+        "a break under an ignored key": "d903e9a201003862ff",
+        "a break in a definite array": "d903e9a20100386281ff",
+        "a break for a tag's content": "d903e9a2010038629fd90fa0ff",
+        "a key with no value in an indefinite map": "d903e9bf01003862ff",
+        "an indefinite chunk in a text": "d903e9a20100297f7f6141ffff",
+        "a text chunk in a byte string": "d903e9a2010038625f6141ff",
+        "a text in chunks with no break": "d903e9a20100297f6141",
+        "a float that is cut short": "d903e9a101fb3ff8",
     }.items():
         broken[label] = bytes.fromhex(digits)
     for label, data in broken.items():

@@ -48,7 +48,7 @@ def meanings() -> Iterator[Vector]:
 def _members(seconds: Fraction) -> str:
     whole = math.floor(seconds)
     places = next(n for n in range(0, 19, 3) if (seconds * 10**n).denominator == 1)
-    return f"1: {whole}" + f", -{places}: {(seconds - whole) * 10**places}" * (places > 0)
+    return f"1: {whole}, -{places}: {(seconds - whole) * 10**places}" if places else f"1: {whole}"
 
 
 def _in_each_tag(name: str, about: str, text: str, seconds: Fraction) -> Iterator[Vector]:
@@ -70,7 +70,7 @@ def _in_each_tag(name: str, about: str, text: str, seconds: Fraction) -> Iterato
             f"{about}, in tag {payload.partition('(')[0]}",
             payload,
             "RFC 8949 §3.4.2" if form == "epoch" else _FRACTIONS,
-            warnings=("negative-duration",) * (form == "duration" and seconds < 0),
+            warnings=("negative-duration",) if (form == "duration" and seconds < 0) else (),
             value=value,
         )
 

@@ -24,7 +24,7 @@ _COSE = {
 
 
 def messages() -> Iterator[Vector]:
-    for family in (_signed, _tokens, _left_shut, _untagged):
+    for family in (_signed, _tokens, _unopened, _untagged):
         yield from family()
 
 
@@ -59,7 +59,7 @@ def _beside_a_time(name: str, description: str, item: str, reference: str) -> Ve
     return Vector(name, description, f"[{_SOUND}, {item}]", reference, ACCEPT, value=_NOW)
 
 
-def _left_shut() -> Iterator[Vector]:
+def _unopened() -> Iterator[Vector]:
     for label, item, is_unchecked in (
         ("a plain byte string", f"h'{_HEX}'", True),
         ("a COSE payload with a stray byte", f"18([h'a10126', {{}}, h'{_HEX}00', h'00'])", True),
@@ -67,7 +67,7 @@ def _left_shut() -> Iterator[Vector]:
     ):
         description = f"What looks like a time in {label}"
         vector = _beside_a_time(f"shut.{slug(label)}", description, item, "RFC 8949 §3.4.5.1")
-        yield vector._replace(warnings=("unchecked-time",) * is_unchecked)
+        yield vector._replace(warnings=("unchecked-time",) if is_unchecked else ())
 
 
 def _untagged() -> Iterator[Vector]:

@@ -86,7 +86,7 @@ def _orders() -> Iterator[Vector]:
             _REFERENCE,
             consumer,
             value=period(start[1], end[1]),
-            notes=(UNLIKELY,) * ("exponent" in start[1]),
+            notes=(UNLIKELY,) if ("exponent" in start[1]) else (),
         )
 
     for label, ends in _ORDERED.items():

@@ -72,7 +72,7 @@ class Specimen(NamedTuple):
         )
 
 
-def _beside_base(key: int, label: str, value: str, **fields: object) -> Specimen:
+def beside_base(key: int, label: str, value: str, **fields: object) -> Specimen:
     """One member beside a plain base time. Readers need not implement a critical key."""
     is_invalid = "error" in fields
     consumer = (REJECT if is_invalid else EITHER) if key >= 0 else EITHER if is_invalid else ACCEPT
@@ -86,10 +86,12 @@ def _beside_base(key: int, label: str, value: str, **fields: object) -> Specimen
 
 def _wrong(key: int, values: dict[str, str]) -> Iterator[Specimen]:
     for label, value in values.items():
-        yield _beside_base(key, label, value, error="schema")
+        yield beside_base(key, label, value, error="schema")
 
 
-def _base(key: int, label: str, value: str, seconds: Fraction | int | Meaning | None) -> Specimen:
+def base_time(
+    key: int, label: str, value: str, seconds: Fraction | int | Meaning | None
+) -> Specimen:
     """A base time; None for one that is wrong."""
     name, description = f"key-{key}-{slug(label)}", f"Key {key} ({MEANINGS[key][0]}) holds {label}"
     if seconds is None:
@@ -124,9 +126,9 @@ def label_of(notation: str) -> str:
 
 def _base_times() -> Iterator[Specimen]:
     for notation, seconds in seconds_under_key_1():
-        specimen = _base(1, label_of(notation), notation, seconds)
+        specimen = base_time(1, label_of(notation), notation, seconds)
         yield specimen._replace(warning="non-finite-time" if isinstance(seconds, dict) else None)
-    yield _base(1, "a time still in tag 1", "1(5)", None)
+    yield base_time(1, "a time still in tag 1", "1(5)", None)
     for key, radix in ((4, 10), (5, 2)):
         for exponent, mantissa in (
             (0, 0),
@@ -138,22 +140,22 @@ def _base_times() -> Iterator[Specimen]:
             (-30, UINT_MAX),
         ):
             value = f"[{exponent}, {mantissa}]"
-            yield _base(key, value, value, mantissa * Fraction(radix) ** exponent)
+            yield base_time(key, value, value, mantissa * Fraction(radix) ** exponent)
         for label, notation, mantissa in (
             ("a bignum mantissa", "2(h'010000000000000000')", 2**64),
             ("a negative bignum mantissa", "3(h'010000000000000000')", -1 - 2**64),
             ("a bignum mantissa with leading zeros", "2(h'000005')", 5),
             ("an empty bignum mantissa", "2(h'')", 0),
         ):
-            yield _base(key, label, f"[-40, {notation}]", mantissa * Fraction(radix) ** -40)
+            yield base_time(key, label, f"[-40, {notation}]", mantissa * Fraction(radix) ** -40)
         for label, exponent in (
             ("the largest exponent", UINT_MAX),
             ("the smallest exponent", -(2**64)),
         ):
             parts = {"mantissa": "1", "base": radix, "exponent": str(exponent)}
-            yield _base(key, label, f"[{exponent}, 1]", parts)
+            yield base_time(key, label, f"[{exponent}, 1]", parts)
         for seconds in (YEAR_1 - 1, YEAR_1, YEAR_10000 - 1, YEAR_10000):
-            yield _base(key, f"[0, {seconds}]", f"[0, {seconds}]", seconds)
+            yield base_time(key, f"[0, {seconds}]", f"[0, {seconds}]", seconds)
         for label, value in {
             "a number": "1",
             "no elements": "[]",
@@ -165,7 +167,7 @@ def _base_times() -> Iterator[Specimen]:
             "a bignum of text": '[0, 2("1")]',
             "the array still in its tag": f"{key}([0, 1])",
         }.items():
-            yield _base(key, label, value, None)
+            yield base_time(key, label, value, None)
 
 
 def _fractions() -> Iterator[Specimen]:
@@ -174,7 +176,7 @@ def _fractions() -> Iterator[Specimen]:
         for count in (0, 1, unit - 1, unit, UINT_MAX):
             warning = "fraction-overflow" if count >= unit else None
             seconds = BASE + Fraction(count, unit)
-            yield _beside_base(key, str(count), str(count), seconds=seconds, warning=warning)
+            yield beside_base(key, str(count), str(count), seconds=seconds, warning=warning)
         yield from _wrong(
             key, {"-1": "-1", "a float": "1.0", "a bignum": "2(h'01')", "text": '"1"'}
         )
@@ -200,13 +202,13 @@ def _fractions() -> Iterator[Specimen]:
 
 def _timescales() -> Iterator[Specimen]:
     for key in (-1, -13, 13):
-        yield _beside_base(key, "UTC", "0")
-        yield _beside_base(key, "TAI", "1", timescale="TAI")
+        yield beside_base(key, "UTC", "0")
+        yield beside_base(key, "TAI", "1", timescale="TAI")
         for value in ("2", str(UINT_MAX), '"UT1"'):
             if key > 0:
-                yield _beside_base(key, value, value, error="unknown-critical")
+                yield beside_base(key, value, value, error="unknown-critical")
             else:
-                yield _beside_base(
+                yield beside_base(
                     key, value, value, warning="unregistered-timescale", timescale=value
                 )
         yield from _wrong(key, {"-1": "-1", "a float": "1.0", "true": "true", "bytes": "h'01'"})
@@ -215,17 +217,17 @@ def _timescales() -> Iterator[Specimen]:
 def _clock_quality() -> Iterator[Specimen]:
     for key, limit in ((-2, 256), (-4, 256), (-5, 65536)):
         for number in (0, 23, 47, limit - 2, limit - 1):
-            yield _beside_base(key, str(number), str(number))
+            yield beside_base(key, str(number), str(number))
         yield from _wrong(
             key, {str(limit): str(limit), "-1": "-1", "a float": "6.0", **_WRONG_KINDS}
         )
     for key in (-7, -8):
         for value in ("0", "2", "0.25", "-0.0"):
-            yield _beside_base(key, value, value)
+            yield beside_base(key, value, value)
         for value in ("-1", "-0.5"):
-            yield _beside_base(key, value, value, warning="negative-duration")
+            yield beside_base(key, value, value, warning="negative-duration")
         for value in ("NaN", "Infinity"):
-            yield _beside_base(key, value, value, warning="non-finite-time")
+            yield beside_base(key, value, value, warning="non-finite-time")
         yield from _wrong(key, {"a duration still in tag 1002": "1002({1: 1})", **_WRONG_KINDS})
 
 
@@ -271,11 +273,11 @@ def _zones() -> Iterator[Specimen]:
     }
     for key in (-10, 10):
         for label, zone in (dict(zip(known, known, strict=True)) | offsets).items():
-            yield _beside_base(key, label, f'"{zone}"', hints={key: zone})
+            yield beside_base(key, label, f'"{zone}"', hints={key: zone})
         for label, zone in unknown.items():
-            yield _beside_base(key, label, f'"{zone}"', warning="unknown-zone", hints={key: zone})
+            yield beside_base(key, label, f'"{zone}"', warning="unknown-zone", hints={key: zone})
         for label, zone in out_of_range.items():
-            yield _beside_base(key, label, f'"{zone}"', error="zone-value")
+            yield beside_base(key, label, f'"{zone}"', error="zone-value")
         yield from _wrong(key, {label: f'"{zone}"' for label, zone in misshapen.items()})
         yield from _wrong(key, {"bytes": "h'555443'", "minutes as a number": "60"})
 
@@ -303,10 +305,10 @@ def _suffixes() -> Iterator[Specimen]:
     }
     for key in (-11, 11):
         for label, value in sound.items():
-            yield _beside_base(key, label, value, hints={key: json.loads(value)})
+            yield beside_base(key, label, value, hints={key: json.loads(value)})
         for label, value in unregistered.items():
             # RFC 9557 has readers outside an experiment refuse its keys.
-            specimen = _beside_base(
+            specimen = beside_base(
                 key, label, value, warning="unregistered-suffix", hints={key: json.loads(value)}
             )
             yield specimen._replace(consumer=EITHER) if "_" in value else specimen
@@ -325,11 +327,11 @@ def _suffixes() -> Iterator[Specimen]:
 
 def _undefined_keys() -> Iterator[Specimen]:
     for key in (0, 2, 3, 6, 7, 9, 12, 14, 99, UINT_MAX):
-        yield _beside_base(key, "0", "0", error="unknown-critical")
+        yield beside_base(key, "0", "0", error="unknown-critical")
     for key in (-14, -16, -17, -19, -21, -99, -(2**64)):
-        yield _beside_base(key, "0", "0", note="unknown-elective")
+        yield beside_base(key, "0", "0", note="unknown-elective")
     for label, value in {**_WRONG_KINDS, "a map": '{1: "a", "b": [0.5]}'}.items():
-        yield _beside_base(-99, label, value, note="unknown-elective")
+        yield beside_base(-99, label, value, note="unknown-elective")
     for label, text in {"a word": '"vendor"', "empty": '""', "a digit": '"1"'}.items():
         members = f"1: {BASE}, {text}: 0"
         yield Specimen(

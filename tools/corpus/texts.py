@@ -78,7 +78,8 @@ def _brackets(hints: dict[int, Any]) -> str:
     text = ""
     for key in (key for key in (-10, 10, -11, 11) if key in hints):
         contents = [hints[key]] if abs(key) == 10 else map(_suffix, hints[key].items())
-        text += "".join(f"[{'!' * (key > 0)}{content}]" for content in contents)
+        flag = "!" if key > 0 else ""
+        text += "".join(f"[{flag}{content}]" for content in contents)
     return text
 
 

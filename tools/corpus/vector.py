@@ -29,6 +29,7 @@ class Vector(NamedTuple):
     notes: tuple[str, ...] = ()
     deterministic: bool | None = None
     tags: tuple[int, ...] = ()  # only where the notation does not show them
+    consequence: str | None = None  # a second error that follows from the first
 
     def record(self, topic: str) -> corpus.Record:
         diag = self.payload if isinstance(self.payload, str) else None
@@ -42,7 +43,7 @@ class Vector(NamedTuple):
             reference=self.reference,
             consumer=self.consumer,
             tags=[*self.tags, *map(int, shown)],
-            errors=[self.error] if self.error else [],
+            errors=filter(None, (self.error, self.consequence)),
             warnings=self.warnings,
             notes=self.notes,
             meaning=None if self.error else texts.fields(self.value),
@@ -64,7 +65,8 @@ def decimal(number: Fraction | int) -> str:
     while (number * 10**digits).denominator != 1:
         digits += 1
     whole, rest = divmod(abs(int(number * 10**digits)), 10**digits)
-    return f"{'-' * (number < 0)}{whole}" + (f".{rest:0{digits}}" if digits else "")
+    sign = "-" if number < 0 else ""
+    return f"{sign}{whole}.{rest:0{digits}}" if digits else f"{sign}{whole}"
 
 
 def meaning(kind: str, seconds: Fraction | int | Meaning, timescale: str = "UTC") -> Meaning:

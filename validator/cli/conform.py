@@ -75,10 +75,10 @@ def run(arguments: argparse.Namespace) -> int:
     known = _baseline(arguments, {vector["id"] for vector in vectors})
 
     trial = _run_trial(chosen, arguments)
-    attempts = trial.attempts()
-    no_longer_failing = mended(attempts, known)
+    exchanges = trial.exchanges()
+    no_longer_failing = mended(exchanges, known)
     if arguments.write_baseline is not None and not trial.stop:
-        known = {case.vector["id"] for case, _, mark in attempts if not mark.has_passed}
+        known = {case.vector["id"] for case, _, grade in exchanges if not grade.has_passed}
         baseline.write(arguments.write_baseline, "conform", Counter((name,) for name in known))
 
     report = {
@@ -87,7 +87,7 @@ def run(arguments: argparse.Namespace) -> int:
         "precision": arguments.precision,
         "stopped": trial.stop and {"reason": trial.stop.reason, "stderr": trial.stop.stderr},
         "mended": len(no_longer_failing),
-        **scores(chosen, attempts, known),
+        **scores(chosen, exchanges, known),
     }
     if arguments.output_format == "json":
         print(json.dumps(report, indent=1))

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..conform.corpus import Record
-from ..wording import counted, printable, shortened
+from ..wording import printable, shortened
 
 _SHOWN_PER_TOPIC = 3
-_MOST_SHOWN = 36
-_MOST_ROWS = 20
+_SHOWN_OF_ONE_TOPIC = 10
 _LINES_OF_STDERR = 12
 _VERDICTS = ("must_accept", "must_reject")
 _COLUMNS = {
@@ -25,8 +24,10 @@ def new_failures(score: Record) -> int:
 
 
 def lines(report: Record) -> Iterator[str]:
-    shown = [f for score in report["topics"].values() for f in score["failures"][:_SHOWN_PER_TOPIC]]
-    for failure in sorted(shown, key=lambda failure: not failure["crashed"])[:_MOST_SHOWN]:
+    topics = report["topics"].values()
+    most = _SHOWN_PER_TOPIC if len(topics) > 1 else _SHOWN_OF_ONE_TOPIC
+    shown = [failure for score in topics for failure in score["failures"][:most]]
+    for failure in sorted(shown, key=lambda failure: not failure["crashed"]):
         yield from _failure(failure, report["as"])
     if shown:
         yield ""
@@ -36,16 +37,9 @@ def lines(report: Record) -> Iterator[str]:
 
 def _table(report: Record) -> Iterator[str]:
     columns = _COLUMNS[report["as"]]
-    rows = list(report["topics"].items())
-    if len(rows) > _MOST_ROWS:  # a schema's corpus has a topic for each rule
-        rows = [(topic, score) for topic, score in rows if score["failures"]][:_MOST_ROWS]
-    left_out = len(report["topics"]) - len(rows)
-    rows = [(shortened(topic, 28), score) for topic, score in [*rows, ("total", report)]]
-    width = max(10, *(len(topic) for topic, _ in rows))
+    width = max(10, *map(len, report["topics"]))
     yield " " * width + "".join(f"{name.replace('_', '-'):>13}" for name in columns)
-    for topic, score in rows:
-        if score is report and left_out:
-            yield f"({counted(left_out, 'topic')} not shown)"
+    for topic, score in [*report["topics"].items(), ("total", report)]:
         row = topic.ljust(width) + "".join(f"{_cell(score[name]):>13}" for name in columns)
         yield f"{row}  {score['crashes']} crashed" if score["crashes"] else row
 

@@ -1,4 +1,4 @@
-"""How an adapter's answers are marked in each role."""
+"""How an adapter's answers are graded in each role."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT, Record
 _SELF_DESCRIBED = b"\xd9\xd9\xf7"
 
 
-class Mark(NamedTuple):
+class Grade(NamedTuple):
     """`scores` says which of the scores the answer counts in, and whether it passed there."""
 
     scores: dict[str, bool]
@@ -49,10 +49,10 @@ class Grader:
         self._places = places
         self._read_times = read_times
 
-    def crashed(self, case: Case, how: str) -> Mark:
-        return Mark({case.duty: False}, _expected(case), f"crash: {how}")
+    def crashed(self, case: Case, how: str) -> Grade:
+        return Grade({case.duty: False}, _expected(case), f"crash: {how}")
 
-    def mark(self, case: Case, answer: str) -> Mark:
+    def grade(self, case: Case, answer: str) -> Grade:
         """Raises Nonsense for what is no answer in this role."""
         if self._role == "encoder":
             return self._encoded(case, answer)
@@ -61,20 +61,20 @@ class Grader:
             raise Nonsense(answer)
         verdict = REJECTED if answer == REJECTED else ACCEPTED
         is_allowed = case.duty != (MUST_ACCEPT if verdict == REJECTED else MUST_REJECT)
-        mark = Mark({case.duty: is_allowed}, _expected(case), verdict)
+        grade = Grade({case.duty: is_allowed}, _expected(case), verdict)
         if self._role != "decoder" or not case.vector["valid"]:
-            return mark
+            return grade
         if verdict == REJECTED:
             # A time that had to be read and was not is a value missed, too.
             is_missed = (
                 case.duty == MUST_ACCEPT and case.vector["value"] and not _is_embedded(case.vector)
             )
-            return mark._replace(scores=mark.scores | {VALUES: False}) if is_missed else mark
+            return grade._replace(scores=grade.scores | {VALUES: False}) if is_missed else grade
         if not has_value and (case.vector["value"] is None or _is_embedded(case.vector)):
-            return mark
+            return grade
         return self._decoded(case, answer if has_value else None)
 
-    def _decoded(self, case: Case, answer: str | None) -> Mark:
+    def _decoded(self, case: Case, answer: str | None) -> Grade:
         value = case.vector["value"]
         try:
             actual = None if answer is None else from_json(answer)
@@ -86,11 +86,11 @@ class Grader:
             wrong = differences[0] if all(differences) else None
         expected = ACCEPTED if value is None else json.dumps(value)
         scores = {case.duty: True, VALUES: wrong is None}
-        return Mark(scores, expected, answer or ACCEPTED, {"field": wrong})
+        return Grade(scores, expected, answer or ACCEPTED, {"field": wrong})
 
-    def _encoded(self, case: Case, answer: str) -> Mark:
+    def _encoded(self, case: Case, answer: str) -> Grade:
         if answer == SKIPPED:
-            return Mark({SKIPPED: True})
+            return Grade({SKIPPED: True})
         try:
             data = bytes.fromhex(answer or "no hex")
         except ValueError:
@@ -107,8 +107,8 @@ class Grader:
             got = json.dumps(times[0].value)
             wrong = self._encoders_difference(case.vector["value"], times[0].value)
             if wrong is None:
-                return Mark({VALUES: True})
-        return Mark({VALUES: False}, _expected(case), got, {"field": wrong, "payload": data.hex()})
+                return Grade({VALUES: True})
+        return Grade({VALUES: False}, _expected(case), got, {"field": wrong, "payload": data.hex()})
 
     def _encoders_difference(self, expected: Record, actual: Record) -> str | None:
         try:

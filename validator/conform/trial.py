@@ -9,17 +9,17 @@ from typing import NamedTuple
 from .adapters import ACCEPTED, REJECTED, Adapter, LineAdapter, Reply
 from .cases import Case
 from .corpus import MUST_ACCEPT
-from .grading import Grader, Mark, Nonsense
+from .grading import Grade, Grader, Nonsense
 
 _PROBES = 20
 _MOST_LATE_PROBES = 2
 ADD_LINES = "if it reads lines of hex and prints its answers, add --lines"
 
 
-class Attempt(NamedTuple):
+class Exchange(NamedTuple):
     case: Case
     reply: Reply
-    mark: Mark
+    grade: Grade
 
 
 class AdapterBroken(Exception):
@@ -38,8 +38,8 @@ class Trial:
         self._adapter, self._grader, self._cases = adapter, grader, cases
         self._is_handpicked = is_handpicked
         self._has_lines = isinstance(adapter, LineAdapter)
-        self._attempts: dict[str, Attempt] = {}  # by id
-        self._failed_probes: list[Attempt] = []
+        self._exchanges: dict[str, Exchange] = {}  # by id
+        self._failed_probes: list[Exchange] = []
         self.stop: AdapterBroken | None = None
 
     def run(self, jobs: int) -> None:
@@ -47,7 +47,7 @@ class Trial:
         pool = ThreadPoolExecutor(jobs)
         try:
             self._probe()
-            rest = [case for case in self._cases if case.vector["id"] not in self._attempts]
+            rest = [case for case in self._cases if case.vector["id"] not in self._exchanges]
             list((map if self._has_lines else pool.map)(self._put, rest))
         except AdapterBroken as stop:
             self.stop = stop
@@ -57,42 +57,42 @@ class Trial:
 
     @property
     def done(self) -> int:
-        return len(self._attempts)
+        return len(self._exchanges)
 
-    def attempts(self) -> list[Attempt]:
+    def exchanges(self) -> list[Exchange]:
         """In the order of the cases. An adapter that was stopped is given no passes."""
         if self.stop:
             return self._failed_probes
-        return [self._attempts[case.vector["id"]] for case in self._cases]
+        return [self._exchanges[case.vector["id"]] for case in self._cases]
 
     def has_accepted_everything(self) -> bool:
-        return all(attempt.reply.answer == ACCEPTED for attempt in self._attempts.values())
+        return all(exchange.reply.answer == ACCEPTED for exchange in self._exchanges.values())
 
-    def _put(self, case: Case) -> Attempt:
+    def _put(self, case: Case) -> Exchange:
         reply, grader = self._adapter.ask(case.question), self._grader
         try:
             if reply.crash:
-                mark = grader.crashed(case, reply.crash)
+                grade = grader.crashed(case, reply.crash)
             else:
-                mark = grader.mark(case, reply.answer)
+                grade = grader.grade(case, reply.answer)
         except Nonsense as error:
             reply = reply._replace(crash=str(error), stderr=reply.stderr or self._adapter.abandon())
-            mark = grader.crashed(case, reply.crash)
+            grade = grader.crashed(case, reply.crash)
         if reply.printed_reject:
             reason = f"the adapter printed {REJECTED} but exited with status 0, which accepts"
             advice = f"without --lines it must exit with status 1 to reject; {ADD_LINES}"
             raise AdapterBroken(f"{reason}; {advice}", reply.stderr)
-        self._attempts[case.vector["id"]] = attempt = Attempt(case, reply, mark)
-        return attempt
+        self._exchanges[case.vector["id"]] = exchange = Exchange(case, reply, grade)
+        return exchange
 
     def _probe(self) -> None:
         """Puts plain cases until one shows that the adapter works."""
         replies = []
         for case in _plainest(self._cases):
-            _, reply, mark = attempt = self._put(case)
-            if not reply.crash and mark.got != REJECTED:
+            _, reply, grade = exchange = self._put(case)
+            if not reply.crash and grade.got != REJECTED:
                 return
-            self._failed_probes.append(attempt)
+            self._failed_probes.append(exchange)
             if reply.was_held_back:
                 reason = "the adapter answered only after its input was closed"
                 advice = "it must flush after each line, or it needs a longer --timeout to start"
