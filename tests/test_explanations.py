@@ -1,5 +1,6 @@
 """A finding points at the damage, and is not a wall of alternatives."""
 
+import re
 from random import Random
 
 import pytest
@@ -39,6 +40,17 @@ VARIANTS = "t = [0, uint] / [1, {a: tstr, ? b: [* int]}] / tstr"
         ("t = [~Duration]", "[30]", [("/0", "{1: 30}")]),
         ("t = [uint]", "[1.0]", [("/0", "as an integer")]),
         ("t = [Etime]", "[{1: 0}]", [("/0", "needs its tag")]),
+        ("t = [0, int] / [1, tstr]", "[7, 0]", [("/0", "expected 0, found")]),
+        ('t = ["add", int] / ["say", tstr]', '["sya", 0]', [("/0", 'mean "say"'), ("/1", "tstr")]),
+        ("t = {(k: 1 // k: 2), * tstr => any}", '{"k": 3}', [('/"k"', "expected 1 or 2")]),
+        ("t = {&(deadline: 10) => uint}", "{}", [("/", "lacks key deadline (10)")]),
+        ("t = {? &(deadline: 10) => uint}", '{"deadline": 1}', [('/"deadline"', "mean 10?")]),
+        ("t = [bstr .cbor {a: int}]", '[{"a": 1}]', [("/0", "a byte string is missing")]),
+        ("t = [{a: int}]", '[<<{"a": ""}>>]', [("/0", "a byte string is extra")]),
+        ("t = [{a: int}]", "[<<[1]>>]", [("/0", "found the byte string")]),
+        ("t = [#6.24(bstr .cbor [int])]", "[<<24([1])>>]", [("/0", "in the wrong order")]),
+        ("t = [{a: int} / bstr .cbor {a: tstr}]", '[{"a": ""}]', [('/0/"a"', "expected int")]),
+        ("t = (#6.6(int) / bstr .cbor t) .and any", "5(0)", [("/", "found the tag")]),
     ],
 )
 def test_the_closest_alternative_is_reported(schema, diag, expected):
@@ -46,6 +58,85 @@ def test_the_closest_alternative_is_reported(schema, diag, expected):
     assert [finding.path for finding in findings] == [path for path, _ in expected]
     for finding, (_, words) in zip(findings, expected, strict=True):
         assert words in finding.message + finding.hint
+
+
+METHODS = [
+    f"{module}.{verb}"
+    for module in ("browser", "browsingContext", "network", "script", "session", "storage")
+    for verb in (
+        *("close", "create", "navigate", "getTree", "addIntercept"),
+        *("evaluate", "subscribe", "reload", "setViewport", "status"),
+    )
+]
+
+
+def commands(as_groups):
+    """A schema in the shape of WebDriver BiDi's. Every third command takes any parameters."""
+    members = [
+        f'method: "{method}", params: {{{f"p{n}: int" if n % 3 else "* text => any"}}}'
+        for n, method in enumerate(METHODS)
+    ]
+    if not as_groups:
+        return "t = " + " / ".join(f"{{id: uint, {each}, * text => any}}" for each in members)
+    modules = [" // ".join(members[at : at + 10]) for at in range(0, len(members), 10)]
+    return f"t = {{id: uint, (({') // ('.join(modules)})), * text => any}}"
+
+
+@pytest.mark.parametrize("as_groups", [True, False])
+def test_a_mistyped_discriminator_is_matched_by_its_spelling(as_groups):
+    validator = Validator(commands(as_groups))
+
+    def findings(**members):
+        return validator.check(encode({"id": 1, **members})).findings
+
+    for n, method in list(enumerate(METHODS))[1::7]:
+        (finding,) = findings(method=method[:-2] + method[-1], params={f"p{n}": 1})
+        assert (finding.path, finding.hint) == ('/"method"', f'did you mean "{method}"?')
+    selector, parameter = findings(method="browser.creat", params={"p1": ""})
+    assert '"browser.create"' in selector.hint and parameter.path == '/"params"/"p1"'
+    for members in ({"method": "unheard.of"}, {}):
+        (finding,) = findings(**members, params={"q": 1})
+        assert "one of the 60 choices" in finding.hint
+
+
+@pytest.mark.parametrize(
+    "ranked, diag",
+    [
+        ("[R(tdate)]", '["2024-02-29T12:30:00Z"]'),
+        ("[R(~time)]", "[1(5)]"),
+        ("[R(~Etime)]", '[{1: "x"}]'),
+        ("[R(tdate) / null]", "[1700000000]"),
+        ("[R(uint)]", '["5"]'),
+        ('[R(("soon" / "never"))]', '["nevr"]'),
+        ("[R(bstr .cbor tdate)]", '[0("2024-02-29T12:30:00Z")]'),
+        ("{a: R(time), ? b: R(Etime)}", '{"b": null}'),
+        ("[{a: R(time), b: R(~time)}]", "[5]"),
+        ("[R(time), R(full-date)]", "[1(5)]"),
+    ],
+)
+def test_a_rank_changes_no_explanation(ranked, diag):
+    pattern = r"R\((\(.*?\)|.*?)\)"
+    plain = check(diag, "t = " + re.sub(pattern, r"\1", ranked)).findings
+    assert (
+        plain
+        and check(diag, "t = " + re.sub(pattern, r"in-order<1, \1>", ranked)).findings == plain
+    )
+
+
+@pytest.mark.parametrize(
+    "featured, diag",
+    [
+        ("[uint F]", '["x"]'),
+        ("[uint F / tstr F]", "[null]"),
+        ("{(1 F) => int}", "{}"),
+        ("{* (tstr F) => int}", "{1: 1}"),
+        ("[[* ((1 / 2) F) .ne 2]]", "[5]"),
+        ("[a]\na = tstr F", "[5]"),
+    ],
+)
+def test_a_feature_is_left_out_of_a_description(featured, diag):
+    (finding,) = check(diag, "t = " + featured.replace(" F", ' .feature "f"')).findings
+    assert "feature" not in finding.message + finding.hint and '"f"' not in finding.message
 
 
 def damaged(validator, data, random):
@@ -66,6 +157,7 @@ def damaged(validator, data, random):
 
 
 @needs_shared
+@pytest.mark.slow
 def test_damage_to_published_payloads_is_located():
     random, outcomes = Random(0), []
     for schema, root, cases in (suite.values for suite in suites()):

@@ -239,6 +239,7 @@ def test_hostile_values_get_sound_hints(wanted):
 
 
 @needs_shared
+@pytest.mark.slow
 def test_proposals_pass_under_published_schemas():
     followed = 0
     for schema, root, _ in (suite.values for suite in suites()):

@@ -7,7 +7,7 @@ from ..strings import rfc3339
 from ..times.keys import DATE_TIME, FULL_DATE
 from . import moments
 
-_DAY, _CLOCK = r"\d{4}-\d\d-\d\d", r"\d\d:\d\d:\d\d(\.\d+)?"
+_DAY, _CLOCK = rfc3339.DATE.pattern, r"\d\d:\d\d:\d\d(\.\d+)?"
 _DATE_TIME_SLIPS = (
     (_DAY, "add a time and an offset (a date alone belongs under tag 1004)"),
     (rf"{_DAY}[Tt ]\d\d:\d\d(:\d\d(\.\d+)?)?", "add the offset, which is Z for UTC"),
@@ -54,7 +54,7 @@ def for_fields(match: re.Match[str], tag: int) -> str:
     next_month = rfc3339.days_from(year + month // 12, month % 12 + 1, 1)
     last = next_month - rfc3339.days_from(year, month, 1)
     if not 1 <= day <= last:
-        leap = f", since {match[1]} is no leap year" * (day == 29)
+        leap = f", since {match[1]} is no leap year" if day == 29 else ""
         return f"the days of that month run from 01 to {last}{leap}"
     if match[4] == "24" and (moment := moments.from_text(text)):
         content = moments.contents(moment, tag)[0][0]

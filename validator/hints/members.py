@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 
-from ..cddl_tools.explaining.remedies import in_full
+from ..cddl_tools.explaining.remedies import BIGNUM_TAGS, in_full
 from ..data.values import NINT_MIN, UINT_MAX, Tag, Value, as_text, bignum
 from ..strings.rfc3339 import YEAR_10000, offset_text
 from ..times import keys
@@ -32,7 +32,7 @@ def changed(members: dict[Value, Value], changes: dict[Value, Value], gone: Valu
         kept = {key: value for key, value in members.items() if key != gone}
         if text := in_full(kept | changes):
             return f"make the map {text}"
-    dropped = f"drop key {gone}, and " * (gone is not None)
+    dropped = "" if gone is None else f"drop key {gone}, and "
     return f"{dropped}set the members {in_full(changes)}"
 
 
@@ -66,7 +66,9 @@ def for_member(members: dict[Value, Value], key: Value, found: Value) -> str:
 def _untagged(value: Value, otherwise: str) -> str:
     if type(value) is not Tag:
         return otherwise
-    return _NO_BIGNUM if value.number in (2, 3) else f"drop tag {value.number}, since {otherwise}"
+    if value.number in BIGNUM_TAGS:
+        return _NO_BIGNUM
+    return f"drop tag {value.number}, since {otherwise}"
 
 
 def _seconds(members: dict[Value, Value], value: Value) -> str:
@@ -104,10 +106,10 @@ def _fraction(members: dict[Value, Value], key: int, value: Value) -> str:
         if digits or type(seconds) is not int:
             return f"a fraction is never negative: {meaning}"
         whole, rest = divmod(seconds * 10**places + count, 10**places)
-        floored = f", and {changed(members, {keys.SECONDS: whole, key: rest})}"
-        return (
-            f"a fraction is never negative: floor the seconds{floored if whole >= NINT_MIN else ''}"
-        )
+        advice = "a fraction is never negative: floor the seconds"
+        if whole < NINT_MIN:
+            return advice
+        return f"{advice}, and {changed(members, {keys.SECONDS: whole, key: rest})}"
     if count >= 10**places:
         return meaning
     if not digits:

@@ -9,8 +9,8 @@ from __future__ import annotations
 from functools import lru_cache
 
 from ..cddl.model import Control, Mark, Tagged, Type, literals, options
-from ..cddl_tools.explaining.mismatch import Mismatch
-from ..cddl_tools.explaining.remedies import in_full, uncontrolled
+from ..cddl_tools.explaining.mismatch import MOST_EXPECTED, Mismatch
+from ..cddl_tools.explaining.remedies import BIGNUM_TAGS, in_full, uncontrolled
 from ..data.tree import JsonNode
 from ..data.values import UNDEFINED, Tag, Value
 from ..strings import rfc3339
@@ -45,6 +45,7 @@ _BETTER_TAGS: dict[tuple[int, type], str] = {
     (keys.EPOCH_DAYS, str): "a date as text goes under tag 1004",
     (keys.FULL_DATE, int): "a count of days goes under tag 100",
 }
+_CONTAINER_TAGS = {keys.ETIME: dict, keys.DURATION_TAG: dict, keys.PERIOD: list}
 _REFERENCES = {25: "string references", 29: "shared values", 28: "shared values"}
 
 
@@ -68,7 +69,7 @@ def _periods(ends: Value) -> list[tuple[Value, str]]:
     if not start or not end or start[:2] > end[:2] or start.premise != end.premise:
         return []
     (first, premise), (last, other) = (moments.contents(m, keys.ETIME)[0] for m in (start, end))
-    return [([first, last], premise)] * (premise == other)
+    return [([first, last], premise)] if premise == other else []
 
 
 def _odd_content(value: Value) -> str:
@@ -77,11 +78,9 @@ def _odd_content(value: Value) -> str:
         return "if there is no time to give, leave the whole item out"
     if type(value) is not Tag:
         return ""
-    if feature := _REFERENCES.get(value.number):
-        return (
-            f"tag {value.number} is for {feature}, which are not resolved; write the time in full"
-        )
-    if value.number in (4, 5):
+    if use := _REFERENCES.get(value.number):
+        return f"tag {value.number} is for {use}, which are not resolved; write the time in full"
+    if value.number in (keys.DECIMAL, keys.BIGFLOAT):
         return f"put the content of tag {value.number} under key {value.number} of tag 1001 or 1002"
     return ""
 
@@ -117,7 +116,7 @@ def for_content(tag: Tag) -> str:
         return for_time_map(value, keys.TAG_ROLES[number])
     _, content, example = _TAGS[number]
     lead = f"tag {number} holds {content}"
-    if type(value) is Tag and value.number in (2, 3):
+    if type(value) is Tag and value.number in BIGNUM_TAGS:
         lead += ", and no bignum"
     if better := _BETTER_TAGS.get((number, type(value))):
         lead += f" ({better})"
@@ -142,8 +141,8 @@ def for_schema(mismatch: Mismatch) -> str:
     """For a mismatch with a user's schema, where a time was expected; else empty."""
     if mismatch.flaw or mismatch.hint or not mismatch.expected:
         return ""
-    value, times = mismatch.node.value, _times_in(*mismatch.expected[:50])
-    own = mismatch.complaint.partition("; ")[2]
+    value, times = mismatch.node.value, _times_in(*mismatch.expected[:MOST_EXPECTED])
+    own = mismatch.own_hint
     if not times:
         return _narrower_text(mismatch, own)
     is_json = isinstance(mismatch.node, JsonNode)
@@ -188,7 +187,7 @@ def _outline(value: Value, times: list[tuple[int, bool]], has_others: bool) -> s
         ):
             return _other_kind(value.number, tag)
     for number, needs_tag in times:
-        if (number, type(value)) in ((1001, dict), (1002, dict), (1003, list)) and needs_tag:
+        if needs_tag and _CONTAINER_TAGS.get(number) is type(value):
             return f"the value needs its tag: wrap it in tag {number}"
     if has_others or len(times) > 1 or any(_forms(value, number) for number, _ in times):
         return ""

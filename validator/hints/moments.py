@@ -24,6 +24,7 @@ _ISO_DURATION = (
     r"(?a)P(?=.)(?:(\d+)D)?(?:T(?=.)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)(?:\.(\d{1,18}))?S)?)?"
 )
 _UNPLACED = "if it is in UTC"
+_PACKED_DATES = (1900_00_00, 2100_00_00)  # YYYYMMDD
 _LIKELY_DAYS = (-100_000, 100_000)
 
 
@@ -44,15 +45,20 @@ def from_text(text: str) -> Moment | None:
     year, month, day, packed_month, packed_day, *clock, digits, utc, sign = match.groups()[:11]
     hour, minute, second = (int(part or 0) for part in clock)
     hours, minutes, odd = (int(part or 0) for part in match.groups()[11:])
+    is_midnight = (hour, minute, second, int(digits or 0)) == (24, 0, 0, 0)
+    proper = rfc3339.DATE_TIME.fullmatch(
+        f"{year}-{month or packed_month:0>2}-{day or packed_day:0>2}"
+        f"T{0 if is_midnight else hour:02}:{minute:02}:00{sign or '+'}{hours:02}:{minutes:02}"
+    )
+    if proper is None or max(second, odd) > 59:
+        return None
     try:
-        days = rfc3339.days_from(int(year), int(month or packed_month), int(day or packed_day))
+        seconds = 60 * rfc3339.minute_of(proper) + second + (DAY if is_midnight else 0)
     except ValueError:
         return None
-    is_midnight = (hour, minute, second, int(digits or 0)) == (24, 0, 0, 0)
-    if (hour > 23 and not is_midnight) or hours > 23 or max(minute, second, minutes, odd) > 59:
-        return None
-    ahead = (hours * 3600 + minutes * 60 + odd) * (-1 if sign == "-" else 1)
-    seconds = days * DAY + hour * 3600 + minute * 60 + second - ahead
+    direction = -1 if sign == "-" else 1
+    seconds -= direction * odd  # RFC 3339 has no seconds in an offset
+    ahead = direction * (hours * 3600 + minutes * 60 + odd)
     if not YEAR_1 <= min(seconds, seconds + ahead) <= max(seconds, seconds + ahead) < YEAR_10000:
         return None
     if clock[0] is None:
@@ -99,9 +105,9 @@ def _from_map(members: dict[Value, Value]) -> Moment | None:
     for key, count in members.items():
         if key != keys.SECONDS:
             is_sound = key in keys.FRACTIONS and type(count) is int and 0 <= count < 10**-key
-            return (
-                Moment(seconds, f"{count:0{-key}}") if is_sound and type(seconds) is int else None
-            )
+            if not is_sound or type(seconds) is not int:
+                return None
+            return Moment(seconds, f"{count:0{-key}}")
     return _from_count(seconds)
 
 
@@ -119,7 +125,7 @@ def instant_in(value: Value, as_days: bool = False) -> Moment | None:
         value = value.decode()
     if (number := numeric(value)) is None:
         return from_text(value) if type(value) is str else None
-    if 19000000 < number < 21000000 and (as_days or type(value) is str):
+    if _PACKED_DATES[0] < number < _PACKED_DATES[1] and (as_days or type(value) is str):
         packed = from_text(str(number))
         return packed and packed._replace(premise="if it is YYYYMMDD")
     if not as_days:
@@ -136,16 +142,16 @@ def instant_in(value: Value, as_days: bool = False) -> Moment | None:
 def length_in(value: Value) -> Moment | None:
     if type(value) is Tag and value.number == keys.DURATION_TAG:
         value = value.value
+    moment = None
     if type(value) is str and (match := re.fullmatch(_ISO_DURATION, value[:60])) and not value[60:]:
         counts = zip(match.groups(), (DAY, 3600, 60, 1), strict=False)
         seconds = sum(int(count or 0) * unit for count, unit in counts)
-        moment = Moment(seconds, match[5] or "", "with days of 24 hours" * bool(match[1]))
+        moment = Moment(seconds, match[5] or "", "with days of 24 hours" if match[1] else "")
     elif type(value) is dict:
-        moment = _from_map(value) or Moment(-1)
-    else:
-        number = numeric(value)
-        moment = Moment(*((number is not None and decimal_parts(number)) or (-1, "")))
-    return moment if 0 <= moment.seconds < YEAR_10000 else None
+        moment = _from_map(value)
+    elif (number := numeric(value)) is not None and (parts := decimal_parts(number)):
+        moment = Moment(*parts)
+    return moment if moment and 0 <= moment.seconds < YEAR_10000 else None
 
 
 def time_map(moment: Moment) -> dict[Value, Value]:
@@ -164,10 +170,12 @@ def contents(moment: Moment, tag: int) -> list[tuple[Value, str]]:
         alone = "for the date alone" if is_local else "for its date in UTC"
         premise = _and(premise.removeprefix(_UNPLACED), "" if is_day else alone)
         return [(days if tag == keys.EPOCH_DAYS else rfc3339.date_text(days), premise)]
-    premise = _and(premise, "for midnight in UTC" * is_day)
-    whole = _and(premise, "without the fraction" * bool(digits.strip("0")))
+    if is_day:
+        premise = _and(premise, "for midnight in UTC")
+    has_fraction = bool(digits.strip("0"))
+    whole = _and(premise, "without the fraction") if has_fraction else premise
     if tag == keys.DATE_TIME:
-        fraction, in_utc = f".{digits}" * bool(digits), rfc3339.date_time_text(seconds)
+        fraction, in_utc = f".{digits}" if digits else "", rfc3339.date_time_text(seconds)
         forms = [(f"{in_utc}{fraction}Z", premise), (f"{in_utc}Z", whole)]
         if ahead:
             local = rfc3339.date_time_text(seconds + ahead)
@@ -176,8 +184,10 @@ def contents(moment: Moment, tag: int) -> list[tuple[Value, str]]:
     if tag != keys.EPOCH_TIME:
         return [(time_map(moment), premise), ({keys.SECONDS: seconds}, whole)]
     number = (seconds * 10 ** len(digits) + int(digits or 0)) / 10 ** len(digits)
-    as_float = [(number, premise)] * (decimal_parts(number) == (seconds, digits.rstrip("0")))
-    return [*as_float, (seconds, whole)] if digits.strip("0") else [(seconds, whole), *as_float]
+    as_integer, as_float = (seconds, whole), (number, premise)
+    if decimal_parts(number) != (seconds, digits.rstrip("0")):
+        return [as_integer]
+    return [as_float, as_integer] if has_fraction else [as_integer, as_float]
 
 
 def _and(first: str, second: str) -> str:
@@ -187,5 +197,5 @@ def _and(first: str, second: str) -> str:
 def offer(lead: str, premise: str, text: str) -> str:
     """A hint that says what is wrong, and ends in a value to send."""
     if premise:
-        return f"{lead}{'; ' * bool(lead)}{premise}, send {text}"
+        return f"{lead}; {premise}, send {text}" if lead else f"{premise}, send {text}"
     return f"{lead}: send {text}" if lead else f"send {text}"

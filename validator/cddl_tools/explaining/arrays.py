@@ -18,15 +18,15 @@ _EFFORT = 200_000
 async def explain_array(explainer: Asker, group: Group, node: Node) -> Attempt:
     elements = node.children
     types = _types_by_position(group, len(elements))
-    misfit = None
+    stop = None  # the mismatch at which a walk along the array could not go on
     if types is None:
-        types, misfit = await _types_by_walking(explainer, group, node)
+        types, stop = await _types_by_walking(explainer, group, node)
     parts = [
         await explainer.attempt(t, element) for t, element in zip(types, elements, strict=False)
     ]
     # Once an element is missing or extra, those after it are out of step: blame only the first.
     shallow = [i for i, part in enumerate(parts) if part.mismatches and not part.credit]
-    if misfit is not None and shallow:
+    if stop is not None and shallow:
         del parts[shallow[0] + 1 :]
     attempt = Attempt(credit=1)
     for part in parts:
@@ -35,12 +35,12 @@ async def explain_array(explainer: Asker, group: Group, node: Node) -> Attempt:
         part.mismatches and picks_variant(types[index], elements[index].value, index == 0)
         for index, part in enumerate(parts)
     )
-    if misfit is not None and not shallow:
-        attempt.mismatches.append(misfit)
-    elif misfit is not None:
+    if stop is not None and not shallow:
+        attempt.mismatches.append(stop)
+    elif stop is not None:
         attempt.credit = max(1, attempt.credit - 1)
-        if not misfit.expected:
-            short_or_long = "missing before" if misfit.node is node else "extra at"
+        if not stop.expected:
+            short_or_long = "missing before" if stop.node is node else "extra at"
             hint = f"the length is wrong too: is an element {short_or_long} this place?"
             attempt.mismatches[-1] = attempt.mismatches[-1]._replace(hint=hint)
     for entry in unfillable(group):
@@ -75,7 +75,7 @@ async def _types_by_walking(
         tried.setdefault(at, {})[expected] = fits
         return fits
 
-    misfit = None
+    stop = None
     for _ in range(2 + _EFFORT // (len(elements) + 100)):
         tried.clear()
         reached = await ArrayWalk(probe, budget).group(group)
@@ -84,7 +84,7 @@ async def _types_by_walking(
         at = max((index + any(fits.values()) for index, fits in tried.items()), default=0)
         wanted = list(tried.get(at, ()))
         if at == len(elements) or not wanted:
-            misfit = _wrong_length(group, node, at, wanted)
+            stop = _wrong_length(group, node, at, wanted)
             break
         attempts = [await explainer.attempt(expected, elements[at]) for expected in wanted]
         best = closest(attempts).closeness()
@@ -92,9 +92,8 @@ async def _types_by_walking(
             t for t, a in zip(wanted, attempts, strict=True) if a.closeness() == best
         )
         if len(wanted) > 1 and not best[0]:  # nothing is close, so what follows is a guess
-            expected = tuple(wanted)
             del forgiven[at]
-            misfit = Mismatch(elements[at], expected, trial=explainer.trial)
+            stop = Mismatch(elements[at], tuple(wanted), trial=explainer.trial)
             break
     types = []
     for at in range(len(elements)):
@@ -102,7 +101,7 @@ async def _types_by_walking(
         if not fitting:
             break
         types.append(fitting[-1])
-    return types, misfit
+    return types, stop
 
 
 def _noun(node: Node) -> str:
@@ -118,7 +117,8 @@ def _wrong_length(group: Group, node: Node, at: int, wanted: list[Type]) -> Mism
     flaw = next((e.flaw for e in stops if wanted or isinstance(e.value, Group)), None)
     if at < len(node.children):
         message = f"the {_noun(node)} has {length}, but nothing may follow the first {at}"
-        hint = "remove this element" + " and those after it" * (at + 1 < len(node.children))
+        is_last = at + 1 == len(node.children)
+        hint = "remove this element" if is_last else "remove this element and those after it"
         return Mismatch(node.children[at], message=message, hint=hint, flaw=flaw)
     expected = describe(wanted[-1]) if wanted else "another element"
     words = in_words(*wanted[-1:])

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 from ...cddl.model import (
+    IN_ORDER,
     UNBOUNDED,
     Array,
     Choice,
@@ -14,6 +16,7 @@ from ...cddl.model import (
     Literal,
     Map,
     Mark,
+    Operator,
     Range,
     SimpleOrFloat,
     Sized,
@@ -28,9 +31,33 @@ _SHOWN = 6
 _KINDS: dict[type, str] = {bytes: "bstr", str: "tstr", list: "[* any]", dict: "{* any => any}"}
 
 
+def at_most(count: int, words: Sequence[str], rest: str) -> list[str]:
+    """The first words, and `rest` in the place of any others."""
+    return [*words[:count], rest] if len(words) > count else list(words)
+
+
+def unordered(node: Type) -> Type:
+    """The T of `in-order<rank, T>`, which takes the same values; any other type as it is."""
+    while isinstance(node, Mark) and node.label == IN_ORDER:
+        node = node.target
+    return node
+
+
+def _essence(node: Type) -> Type:
+    """The type without what says nothing of its values: ranks, and features that have no name."""
+    while isinstance(node := unordered(node), Control):
+        if node.name or not node.operator.names_feature:
+            break
+        node = node.target
+    return node
+
+
 @lru_cache(maxsize=256)
 def describe(node: Type) -> str:
     """The type's name, if it has one, and what that stands for."""
+    node = _essence(node)
+    if isinstance(node, Choice) and len(node.options) == 1 and not node.name:
+        node = _essence(node.options[0])  # as in `&(deadline: 10)`, whose label names the constant
     if isinstance(node, Mark) or (node.is_standard and not isinstance(node, Tagged)):
         return str(node.name)
     text = shortened(_written(node, 3), 100)
@@ -40,6 +67,8 @@ def describe(node: Type) -> str:
 
 
 def _short(node: Type | Group, depth: int) -> str:
+    if isinstance(node, Type):
+        node = _essence(node)
     if node.name and not isinstance(node, Literal):
         return node.name
     if isinstance(node, Group):
@@ -68,33 +97,37 @@ def _written(node: Type, depth: int) -> str:
         case Map(group):
             return f"{{{_group(group, depth - 1)}}}"
         case Choice(options):
-            texts = [_short(option, depth) for option in options[:_SHOWN]]
-            return (
-                " / ".join(texts + ["..."] * (len(options) > _SHOWN)) or "nothing: it has no plugs"
-            )
-        case Control(operator, target, Literal(str() | bytes() as text)) if operator.grammar in (
-            "characters",
-            "bytes",
-        ):
+            texts = [_short(option, depth) for option in options[: _SHOWN + 1]]
+            return " / ".join(at_most(_SHOWN, texts, "...")) or "nothing: it has no plugs"
+        case Control(operator, target) if operator.names_feature:
+            return _short(target, depth)
+        case Control(operator, target, Literal(str() | bytes() as text)) if is_abnf(operator):
             element = utf8(text).decode(errors="replace").strip().partition("\n")[0]
-            return f"{_short(target, depth)} .{operator.name} {brief(element)}"
+            return f"{_operand(target, depth)} .{operator.name} {brief(element)}"
         case Control(operator, target, controller):
-            right = _short(controller, depth)
-            needs_brackets = isinstance(controller, Choice | Range) and not controller.name
-            right = f"({right})" if needs_brackets else right
-            return f"{_short(target, depth)} .{operator.name} {right}"
+            return f"{_operand(target, depth)} .{operator.name} {_operand(controller, depth)}"
     return "any"
+
+
+def is_abnf(operator: Operator) -> bool:
+    return operator.grammar in ("characters", "bytes")
+
+
+def _operand(node: Type, depth: int) -> str:
+    node = _essence(node)
+    needs_brackets = isinstance(node, Choice | Range) and not node.name
+    return f"({_short(node, depth)})" if needs_brackets else _short(node, depth)
 
 
 def _group(group: Group, depth: int) -> str:
     if depth < 0 or len(group.alternatives) > _SHOWN:
         return "..."
-    return " // ".join(
-        ", ".join(
-            [_entry(e, depth) for e in sequence[:_SHOWN]] + ["..."] * (len(sequence) > _SHOWN)
-        )
-        for sequence in group.alternatives
-    )
+    return " // ".join(_sequence(sequence, depth) for sequence in group.alternatives)
+
+
+def _sequence(entries: list[Entry], depth: int) -> str:
+    texts = [_entry(entry, depth) for entry in entries[: _SHOWN + 1]]
+    return ", ".join(at_most(_SHOWN, texts, "..."))
 
 
 def _entry(entry: Entry, depth: int) -> str:
@@ -103,8 +136,5 @@ def _entry(entry: Entry, depth: int) -> str:
     key = "" if entry.key is None else _short(entry.key, depth + 1)
     if key:
         key += ": " if entry.cut else " => "
-    return (
-        occurrence
-        + key
-        + _short(entry.value, depth + 1 if isinstance(entry.value, Type) else depth)
-    )
+    value = _short(entry.value, depth + 1 if isinstance(entry.value, Type) else depth)
+    return f"{occurrence}{key}{value}"

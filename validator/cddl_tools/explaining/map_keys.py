@@ -4,22 +4,24 @@ from __future__ import annotations
 
 from functools import cached_property, lru_cache
 
-from ...cddl.model import Entry, Group, Literal, Type, entries, leaves, literals
+from ...cddl.model import ANYTHING, Entry, Group, Literal, Type, entries, leaves, literals, options
 from ...data.notation import brief
 from ...data.tree import Node
 from ...data.values import Value, as_text
-from ...wording import listed, nearest
-from .describe import describe
+from ...wording import listed
+from .describe import at_most, describe
 from .flaws import missing_flaw, stray_flaw
-from .mismatch import Asker, Mismatch
+from .mismatch import NO_VALUE_FITS, Asker, Mismatch
 from .plain_words import constant, in_words
-from .remedies import number_in
+from .remedies import nearest_text, number_in
 
 _LISTED = 12
 _LONGEST_KEY = 100
 
 
 class MapKeys:
+    """The keys of one map type. It is made once, and holds nothing of a payload's."""
+
     def __init__(self, group: Group) -> None:
         self.types = dict(leaves(group))
         self.constants = {entry: literals(entry.key) for entry in self.types if entry.key}
@@ -27,13 +29,12 @@ class MapKeys:
         self.flawed = [entry for entry in entries(group) if entry.flaw]
         self.plain = _plain_entries(group)
         self._known = list(dict.fromkeys(k for ks in self.constants.values() for k in ks or ()))
-        texts = [known for known in self._known if type(known) is str]
-        # A producer makes the same slip in every message.
-        self._nearest = lru_cache(maxsize=64)(lambda key: nearest(key, texts))
+        self._texts = tuple(known for known in self._known if type(known) is str)
         self._by_name = {
-            entry.key.name: entry.key.value
-            for entry in self.types
-            if isinstance(entry.key, Literal) and entry.key.name
+            key.name: key.value
+            for entry in self.constants
+            for key in options(entry.key or ANYTHING)
+            if isinstance(key, Literal) and key.name
         }
 
     def stray(self, key: Node, node: Node, explainer: Asker) -> Mismatch:
@@ -57,8 +58,7 @@ class MapKeys:
         allowed = [*map(brief, self._known[: _LISTED + 1]), *filter(None, map(in_words, self.wide))]
         if not allowed:
             return "remove it: this map must be empty"
-        shown = listed(allowed[:_LISTED] + ["others"] * (len(allowed) > _LISTED), "or")
-        return f"remove it; a key here must be {shown}"
+        return f"remove it; a key here must be {listed(at_most(_LISTED, allowed, 'others'), 'or')}"
 
     def _meant(self, key: Value) -> Value:
         """The known key that a stray one stands for, or None."""
@@ -69,7 +69,7 @@ class MapKeys:
                 return next((known for known in self._known if known == number), None)
             if key in self._by_name:
                 return self._by_name[key]
-            return self._nearest(key) if len(key) <= _LONGEST_KEY else None
+            return nearest_text(key, self._texts) if len(key) <= _LONGEST_KEY else None
         if type(key) in (int, float):
             return next((known for known in self._known if known in (key, str(key))), None)
         return None
@@ -79,36 +79,44 @@ class MapKeys:
         flaw = None
         if choice and all(entry.flaw for entry in choice):
             flaw = missing_flaw(choice[0], [key.value for key, _ in node.members()], is_taken)
-        keyed = [(entry, entry.key) for entry in choice if entry.key][:8]
+        keyed = [(entry, entry.key) for entry in choice if entry.key]
         if not keyed:
-            cause = ": it requires a socket with no plugs, or an entry with no key" * (not flaw)
+            message = "the schema refuses this map"
+            if not flaw:
+                message += ": it requires a socket with no plugs, or an entry with no key"
             hint = "in the schema, plug the socket or make it optional; an entry needs a key"
-            return Mismatch(
-                node, message=f"the schema refuses this map{cause}", hint=hint, flaw=flaw
-            )
+            return Mismatch(node, message=message, hint=hint, flaw=flaw)
         first = keyed[0][0]
-        names = dict.fromkeys([describe(key) for _, key in keyed])
+        names = list(dict.fromkeys([describe(key) for _, key in keyed]))
         lacking = "lacks key" if self.constants[first] else "has too few members with key"
-        message = f"the map {lacking} {listed(names, 'or')}"
+        message = f"the map {lacking} {listed(at_most(_LISTED, names, 'others'), 'or')}"
         if is_taken:
             hint = "an earlier entry of the schema took that member; put specific entries first"
             return Mismatch(node, message=message, hint=hint, flaw=flaw)
-        return Mismatch(node, message=message, hint=lambda: self._add(keyed, node), flaw=flaw)
+        is_one_key = len(names) == 1 and bool(self.constants[first])
+        return Mismatch(
+            node,
+            message=message,
+            hint=lambda: self._slip(first, node) or ("" if is_one_key else self._add(keyed, names)),
+            flaw=flaw,
+            lacking=tuple([self.types[entry] for entry, _ in keyed]) if is_one_key else (),
+        )
 
-    def _add(self, keyed: list[tuple[Entry, Type]], node: Node) -> str:
-        first, key_type = keyed[0]
-        constants = self.constants[first]
-        for key, _ in node.members()[:_LISTED] if constants else ():
+    def _slip(self, entry: Entry, node: Node) -> str:
+        """The hint for a missing key that the map has in another spelling; else empty."""
+        constants = self.constants[entry] or ()
+        for key in node.children[: 2 * _LISTED : 2] if constants else ():
             is_known = type(key.value) in (int, str) and key.value in self._known
-            if not is_known and self._meant(key.value) in (constants or ()):
+            if not is_known and self._meant(key.value) in constants:
                 return f"the map has the key {brief(key.value)}: is that meant to be it?"
-        if len({describe(key) for _, key in keyed}) > 1:
+        return ""
+
+    def _add(self, keyed: list[tuple[Entry, Type]], names: list[str]) -> str:
+        if len(names) > 1:
             return "add one of these keys, with whatever must go with it"
         if not (words := in_words(*[self.types[entry] for entry, _ in keyed])):
-            return "the schema lets no value stand under that key, so the schema has to change"
-        if constants:
-            return f"add it; its value must be {words}"
-        return f"add a member; its key must be {in_words(key_type)}, and its value {words}"
+            return NO_VALUE_FITS
+        return f"add a member; its key must be {in_words(keyed[0][1])}, and its value {words}"
 
 
 keys_of = lru_cache(maxsize=256)(MapKeys)

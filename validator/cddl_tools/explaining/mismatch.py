@@ -2,57 +2,72 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 from ...cddl.analysis import kinds
-from ...cddl.model import Flaw, Type, literals
+from ...cddl.model import IN_ORDER, Flaw, Type, literals
 from ...cddl.state import At, Marked, Result, both, notes_in
 from ...data.notation import described
 from ...data.tree import Node
 from ...data.values import Value
 from ...limits import Budget
-from ...wording import listed
-from .describe import describe
-from .remedies import guidance, proposal
+from ...wording import listed, nearest
+from .describe import at_most, describe, unordered
+from .plain_words import in_words
+from .remedies import guidance, proposal, wanted_by
+
+# What a part that matches counts as evidence for an alternative. One that `any` takes counts 1.
+ITEM_CREDIT, CONSTANT_CREDIT = 4, 5
+MOST_EXPECTED = 50  # of a mismatch's types, no more are described or tried
+_MOST_NAMED = 6
+NO_VALUE_FITS = "the schema lets no value stand under that key, so the schema has to change"
 
 
 class Mismatch(NamedTuple):
-    """Either `message`, or else the types that were `expected`."""
+    """One place where a value differs from its type: a `message`, or the types `expected` there."""
 
     node: Node
     expected: tuple[Type, ...] = ()
     message: str = ""
     hint: str | Callable[[], str] = ""  # a callable where it is costly to work out
     marked: tuple[Value, ...] = ()  # the values around it that stood under a Mark
-    complaint: str = ""  # the schema's own words for it, and after "; " its own hint
+    own_words: str = ""  # the schema's message for it, and after "; " its hint
     flaw: Flaw | None = None  # the fault in the schema that causes it
     within: tuple[Type, ...] = ()  # controls that the node must pass too, innermost first
     trial: Callable[[Type, Value], Result] = lambda expected, value: False
+    lacking: tuple[Type, ...] = ()  # for a key that a map lacks: the types that its value may have
+    is_wrapping: bool = False  # only the layers around the value are wrong
+
+    @property
+    def own_hint(self) -> str:
+        return self.own_words.partition("; ")[2]
 
     def statement(self) -> str:
         message = self.message
-        if self.complaint:
-            message = f"{self.complaint.partition('; ')[0]}; found {described(self.node.value)}"
+        if self.own_words:
+            message = f"{self.own_words.partition('; ')[0]}; found {described(self.node.value)}"
         elif self.expected:
-            wanted = _named(*self.expected[:50])
+            wanted = _named(*self.expected[:MOST_EXPECTED])
             message = f"expected {wanted}, found {described(self.node.value)}{message}"
         return f"{message}; {self.flaw.words}" if self.flaw else message
 
     def advice(self) -> str:
         if self.flaw:
             return "the fault is in the schema: correct it there, and check the payload again"
-        if hint := self.complaint.partition("; ")[2] or self.hint:
-            return hint if isinstance(hint, str) else hint()
+        hint = self.own_hint or self.hint
+        if words := hint if isinstance(hint, str) else hint():
+            return words
+        if self.lacking:
+            return _how_to_add(*self.lacking)
         if not self.expected:
             return ""
         return self.proposal() or guidance(self.node, self.expected, self.within)
 
     def proposal(self) -> str:
         """A hint with a value to send, if the schema alone can vouch for one."""
-        parent = self.node.parent
-        if parent is not None and type(parent.value) is dict and self.node.index % 2 == 0:
+        if self.node.is_key:
             return ""  # the map might have that key already
         return proposal(self.node, self.expected, self._accepts_unmarked)
 
@@ -61,20 +76,41 @@ class Mismatch(NamedTuple):
         for control in self.within:
             if not self.trial(control, value):
                 return False
-        for expected in self.expected[:50]:
+        for expected in self.expected[:MOST_EXPECTED]:
             if type(value) in kinds(expected) and (notes := self.trial(expected, value)):
                 return notes
         return False
 
     def _accepts_unmarked(self, value: Value) -> bool:
         notes = self.accepts(value)
-        return bool(notes) and not any(isinstance(n, Marked | At) for n in notes_in(notes))
+        return bool(notes) and not _marks_a_time(notes)
+
+
+def _marks_a_time(notes: Result) -> bool:
+    """Whether the time rules would have their say, so that the schema alone vouches for nothing."""
+    pending = [notes]
+    while pending:
+        for note in notes_in(pending.pop()):
+            if isinstance(note, At):
+                pending.append(note.notes)
+            elif isinstance(note, Marked) and note.label != IN_ORDER:
+                return True
+    return False
 
 
 @lru_cache(maxsize=256)
 def _named(*types: Type) -> str:
     names = list(dict.fromkeys(map(describe, types)))
-    return listed(names[:6] + ["others"] * (len(names) > 6), "or")
+    return listed(at_most(_MOST_NAMED, names, "others"), "or")
+
+
+@lru_cache(maxsize=256)
+def _how_to_add(*types: Type) -> str:
+    if len(types) == 1 and (own_words := unordered(types[0]).complaint):
+        return f"add it; {own_words.partition('; ')[2]}"
+    if words := in_words(*types):
+        return f"add it; its value must be {words}"
+    return NO_VALUE_FITS
 
 
 class Attempt:
@@ -92,6 +128,17 @@ class Attempt:
         self.mismatches += part.mismatches
         self.notes = both(self.notes, part.notes)
         self.credit += 1 if part.is_other_variant else part.credit
+
+    def with_mismatches(self, mismatches: Iterable[Mismatch]) -> Attempt:
+        """A copy, since an attempt may be remembered."""
+        other = Attempt(*mismatches, credit=self.credit, notes=self.notes)
+        other.is_other_variant = self.is_other_variant
+        return other
+
+    @property
+    def is_near(self) -> bool:
+        """Whether enough fitted, such as a constant key, to show that this type was meant."""
+        return not self.mismatches or self.credit > CONSTANT_CREDIT
 
     def closeness(self) -> tuple[bool, bool, int]:
         return self.credit > 0, not self.is_other_variant, self.credit - len(self.mismatches)
@@ -111,7 +158,7 @@ class Asker(Protocol):
 
 @lru_cache(maxsize=1024)
 def is_constant(expected: Type) -> bool:
-    return bool(literals(expected))
+    return bool(literals(unordered(expected)))
 
 
 def picks_variant(expected: Type, value: Value, is_first_element: bool = False) -> bool:
@@ -121,19 +168,63 @@ def picks_variant(expected: Type, value: Value, is_first_element: bool = False) 
 
 
 def closest(attempts: list[Attempt]) -> Attempt:
-    """The best attempt. Where equals fail at one place, it lists all that they expected there."""
-    best = max(attempts, key=Attempt.closeness)
-    if not best.mismatches or not best.mismatches[0].expected:
+    """The best attempt. Where others fail at the same place, it lists all that they expected."""
+    ranked = sorted(attempts, key=Attempt.closeness, reverse=True)
+    best = ranked[0]
+    for gap in best.mismatches:
+        if gap.lacking and all(map(is_constant, gap.lacking)):
+            return _without_selector(ranked, gap)
+    if not best.mismatches:
         return best
-    first = best.mismatches[0]
-    expected = {
-        node: None
-        for attempt in attempts
-        if attempt.closeness() == best.closeness() and attempt.mismatches
-        if attempt.mismatches[0].node is first.node
-        for node in attempt.mismatches[0].expected
+    selectors = _wrong_texts(best)
+    place = selectors[0] if len(selectors) == 1 else best.mismatches[0].node
+    # A wrong text may be a slip for that of any alternative, however well the rest fits another.
+    wanted = {
+        attempt: [t for m in attempt.mismatches if m.node is place for t in m.expected]
+        for attempt in ranked
+        if attempt.closeness() == best.closeness() or _wrong_texts(attempt) == selectors == [place]
     }
-    merged = Attempt(first._replace(expected=tuple(expected)), *best.mismatches[1:])
-    merged.credit, merged.notes = best.credit, best.notes
-    merged.is_other_variant = best.is_other_variant
+    if selectors == [place]:
+        meant = misspelt(place.value, [t for types in wanted.values() for t in types])
+        best = max(wanted, key=lambda attempt: not meant.isdisjoint(wanted[attempt]))
+    expected = tuple(dict.fromkeys(t for attempt in (best, *wanted) for t in wanted[attempt]))
+    return best.with_mismatches(
+        m._replace(expected=expected) if m.node is place and m.expected else m
+        for m in best.mismatches
+    )
+
+
+def _wrong_texts(attempt: Attempt) -> list[Node]:
+    """The texts that stand where only certain constants may."""
+    return [
+        mismatch.node
+        for mismatch in attempt.mismatches
+        if type(mismatch.node.value) is str and mismatch.expected
+        if all(map(is_constant, mismatch.expected))
+    ]
+
+
+def _without_selector(ranked: list[Attempt], gap: Mismatch) -> Attempt:
+    """For a map that lacks the key which tells alternatives apart: it may be any of them."""
+    gaps = {
+        attempt: mismatch
+        for attempt in ranked
+        for mismatch in attempt.mismatches
+        if mismatch.node is gap.node and mismatch.message == gap.message
+    }
+    best = min(gaps, key=lambda attempt: len(attempt.mismatches))
+    lacking = dict.fromkeys(t for attempt in (best, *gaps) for t in gaps[attempt].lacking)
+    merged = best.with_mismatches(
+        m._replace(lacking=tuple(lacking)) if m is gaps[best] else m for m in best.mismatches
+    )
+    merged.credit = max(attempt.credit for attempt in gaps)
     return merged
+
+
+def misspelt(value: Value, constants: list[Type]) -> set[Type]:
+    """Those of the types whose text the value most likely is, with a slip."""
+    if type(value) is not str:
+        return set()
+    texts = {expected: wanted_by(expected).texts for expected in constants}
+    meant = nearest(value, [text for each in texts.values() for text in each])
+    return {expected for expected in constants if meant in texts[expected]}

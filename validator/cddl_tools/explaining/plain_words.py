@@ -25,7 +25,7 @@ from ...data.notation import brief
 from ...data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag
 from ...strings.grammar import Spans
 from ...wording import counted, listed
-from .describe import describe
+from .describe import describe, is_abnf, unordered
 
 _LISTED = 12
 _DEEPEST = 3
@@ -33,15 +33,15 @@ _LONGEST = 300
 _NOUNS: dict[type, str] = {bytes: "a byte string", str: "text", list: "an array", dict: "a map"}
 _SIMPLES = {20: "false", 21: "true", 22: "null", 23: "undefined", 27: "a float"}
 _NARROW_FLOATS = {25: "a float that is exact in 16 bits", 26: "a float that is exact in 32 bits"}
-_RELATIONS = {
-    "lt": "below",
-    "le": "of at most",
-    "gt": "above",
-    "ge": "of at least",
-    "eq": "equal to",
-    "ne": "other than",
+_BOUNDS: dict[tuple[int, ...], str] = {
+    (-1,): "below",
+    (-1, 0): "of at most",
+    (1,): "above",
+    (0, 1): "of at least",
 }
-_CARRIERS = {"cbor": "CBOR", "cborseq": "a CBOR sequence", "json": "JSON"}
+_EQUALITIES: dict[bool | None, str] = {True: "equal to", False: "other than"}
+_DOCUMENTS = {"cbor": "CBOR", "cborseq": "a CBOR sequence", "json": "JSON"}
+# Words only, by operator. One that is not listed is described in CDDL.
 _ENCODINGS = {
     "b64u": "in base64url with no padding",
     "b64c": "in base64 with padding",
@@ -62,13 +62,11 @@ def in_words(*types: Type) -> str:
         if len(words := _any_of(types, depth)) <= _LONGEST:
             return words
     nouns = [noun for kind, noun in _NOUNS.items() if all(kinds(t) == {kind} for t in types)]
-    names = [node.name for node in types if node.name]
-    of_type = (
-        f"of type {listed(names[:3], 'or')}"
-        if len(names) == len(types)
-        else "in one of the schema's forms"
-    )
-    return f"{nouns[0] if nouns else 'a value'} {of_type}"
+    noun = nouns[0] if nouns else "a value"
+    names = [node.name for node in map(unordered, types) if node.name]
+    if len(names) < len(types):
+        return f"{noun} in one of the schema's forms"
+    return f"{noun} of type {listed(names[:3], 'or')}"
 
 
 @lru_cache(maxsize=1024)
@@ -93,8 +91,10 @@ def _phrase(node: Type, depth: int) -> str:
     match node:
         case Range(low, high):
             return f"a float from {brief(low)} to {brief(high)}" if type(low) is float else ""
-        case Sized(kind, low, high):
-            return _NOUNS[kind] + (f" of length {_count([(low, high)])}" * (high < UINT_MAX))
+        case Sized(kind, low, high) if high < UINT_MAX:
+            return f"{_NOUNS[kind]} of length {_count([(low, high)])}"
+        case Sized(kind):
+            return _NOUNS[kind]
         case SimpleOrFloat(Literal(int(number))):
             return _SIMPLES.get(number) or _NARROW_FLOATS.get(number) or f"simple({number})"
         case Mark(_, target):
@@ -102,16 +102,18 @@ def _phrase(node: Type, depth: int) -> str:
         case Tagged(number, content):
             inner = _any_of((content,), depth - 1) if depth else ""
             head = _count(spans) if (spans := integers(number)) else describe(number)
-            return f"tag {head}{f' around {inner}' * bool(inner)}"
+            return f"tag {head} around {inner}" if inner else f"tag {head}"
         case Array(group):
-            return f"an array{_elements(group) * (depth == _DEEPEST)}"
+            return f"an array{_elements(group)}" if depth == _DEEPEST else "an array"
         case Map(group):
-            return f"a map{_required_keys(group) * (depth == _DEEPEST)}"
+            return f"a map{_required_keys(group)}" if depth == _DEEPEST else "a map"
+        case Control(operator, target) if operator.annotates:
+            return _any_of((target,), depth)
         case Control() if depth:
             return _controlled(node, depth)
-    return (
-        "any value" if describe(node) == "any" else f"a value of type {node.name or describe(node)}"
-    )
+    if describe(node) == "any":
+        return "any value"
+    return f"a value of type {node.name or describe(node)}"
 
 
 def constant(value: int | float | str | bytes) -> str:
@@ -152,7 +154,7 @@ def _elements(group: Group) -> str:
     if least == 0 and most >= UINT_MAX:
         return ""
     is_one = most == 1 or (least == 1 and most >= UINT_MAX)
-    return f" of {_count([(least, most)])} element{'s' * (not is_one)}"
+    return f" of {_count([(least, most)])} {'element' if is_one else 'elements'}"
 
 
 def _required_keys(group: Group) -> str:
@@ -160,36 +162,31 @@ def _required_keys(group: Group) -> str:
     names = [brief(keys[0]) for keys in each if keys and len(keys) == 1]
     if not 0 < len(names) <= _LISTED:
         return ""
-    return f" with the key{'s' * (len(names) > 1)} {listed(names)}"
+    return f" with the {'key' if len(names) == 1 else 'keys'} {listed(names)}"
 
 
 def _controlled(node: Control, depth: int) -> str:
     operator, controller = node.operator, node.controller
     if not (target := _any_of((node.target,), depth - 1)):
         return ""
-    if operator.names_feature:
-        return f"{target} (feature {brief(node.argument)})"
-    if operator.annotates:
-        return target
     if operator.limits_size and (spans := integers(controller)) and len(spans) <= _LISTED:
-        return f"{target} of {_count(spans)} byte{'s' * (spans[-1][1] != 1)}"
+        return f"{target} of {_count(spans)} {'byte' if spans[-1][1] == 1 else 'bytes'}"
     if operator.grammar == "pattern" and isinstance(controller, Literal):
         return f"{target} that matches the pattern {brief(controller.value, 100)} as a whole"
-    if operator.name in _ENCODINGS:
-        return (
-            f"{target} that holds {_any_of((controller,), depth - 1)}, {_ENCODINGS[operator.name]}"
-        )
-    if operator.name in _CARRIERS:
+    if operator.embeds:
         inner = _any_of((controller,), depth - 1)
-        return f"{target} that holds {inner}, encoded as {_CARRIERS[operator.name]}"
-    if operator.name in _RELATIONS and kinds(controller).isdisjoint((list, dict, Tag)):
-        return f"{target} {_RELATIONS[operator.name]} {_any_of((controller,), depth - 1)}"
+        return f"{target} that holds {inner}, encoded as {_DOCUMENTS[operator.embeds]}"
+    if encoding := _ENCODINGS.get(operator.name):
+        return f"{target} that holds {_any_of((controller,), depth - 1)}, {encoding}"
+    relation = _BOUNDS.get(operator.signs) or _EQUALITIES.get(operator.equals)
+    if relation and kinds(controller).isdisjoint((list, dict, Tag)):
+        return f"{target} {relation} {_any_of((controller,), depth - 1)}"
     if operator.limits_bits and (spans := integers(controller)) and len(spans) <= _LISTED:
         numbers = [str(low) if low == high else f"{low} to {high}" for low, high in spans]
         return f"{target} with no bit set but {listed(numbers)}"
     if operator.intersects:
         other = _any_of((controller,), depth - 1)
         return target if other == target else f"{target} that is also {other}"
-    if operator.grammar in ("characters", "bytes"):
+    if is_abnf(operator):
         return f"{target} that follows the grammar of {node.name or describe(node)}"
     return f"{target} in the form of {describe(node)}"

@@ -8,11 +8,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ...cddl.analysis import kinds
-from ...cddl.model import Control, Literal, Tagged, Type, literals, options
+from ...cddl.model import Choice, Control, Literal, Tagged, Type, literals, options
 from ...data.notation import brief
 from ...data.tree import JsonNode, Node
 from ...data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, as_text, bignum
 from ...wording import nearest
+from .describe import unordered
 from .plain_words import in_words
 
 _LONGEST = 120
@@ -21,6 +22,8 @@ _HEX = "(?:[0-9a-fA-F]{2}[-:]?){2,}"
 _WORDS = {"true": True, "false": False, "null": None}
 # Standards say more about the content of these tags than their CDDL does.
 _PARTICULAR_TAGS = frozenset({0, 1, 2, 3, 24, 100, 1001, 1002, 1003, 1004})
+BIGNUM_TAGS = (2, 3)
+_EXACT_IN_FLOAT = 2**53
 _NOT_IN_JSON: dict[type, str] = {Tag: "tags", bytes: "byte strings"}
 
 
@@ -29,7 +32,7 @@ class Wanted(NamedTuple):
 
     kinds: frozenset[type]
     tags: list[int]
-    texts: list[str]
+    texts: tuple[str, ...]
     by_name: dict[str, Value]  # constants that the schema has named
     has_pattern: bool
 
@@ -38,29 +41,37 @@ class Wanted(NamedTuple):
 def wanted_by(*types: Type) -> Wanted:
     found = [bare for node in types for bare in uncontrolled(node)]
     constants = [option for option in found if isinstance(option, Literal)]
+    tagged = [option for option in found if isinstance(option, Tagged)]
+    outermost = [unordered(option) for node in types for option in options(node)]
     return Wanted(
-        frozenset().union(*map(kinds, types)),
-        [
-            n
-            for option in found
-            if isinstance(option, Tagged)
-            for n in literals(option.number) or ()
-        ],
-        [option.value for option in constants if isinstance(option.value, str)],
-        {option.name.lower(): option.value for option in constants if option.name},
-        any(isinstance(o, Control) and o.operator.grammar for t in types for o in options(t)),
+        kinds=frozenset().union(*map(kinds, types)),
+        tags=[number for option in tagged for number in literals(option.number) or ()],
+        texts=tuple(option.value for option in constants if isinstance(option.value, str)),
+        by_name={option.name.lower(): option.value for option in constants if option.name},
+        has_pattern=any(isinstance(o, Control) and o.operator.grammar for o in outermost),
     )
 
 
+@lru_cache(maxsize=256)
+def nearest_text(text: str, known: tuple[str, ...]) -> str | None:
+    """`nearest`, remembered: a producer makes the same slip in every message."""
+    return nearest(text, known)
+
+
 def uncontrolled(node: Type) -> list[Type]:
-    """The alternatives of a type, without the controls on them."""
-    seen: dict[Type, None] = {}
-    pending = options(node)[::-1]
+    """The alternatives of a type, without the controls and ranks on them."""
+    found, seen, pending = [], set(), [node]
     while pending:
-        if (option := pending.pop()) not in seen:
-            seen[option] = None
-            pending += options(option.target)[::-1] if isinstance(option, Control) else ()
-    return [option for option in seen if not isinstance(option, Control)]
+        if (option := unordered(pending.pop())) in seen:
+            continue
+        seen.add(option)
+        if isinstance(option, Control):
+            pending.append(option.target)
+        elif isinstance(option, Choice):
+            pending += reversed(option.options)
+        else:
+            found.append(option)
+    return found
 
 
 def in_full(value: Value) -> str:
@@ -72,7 +83,7 @@ def in_full(value: Value) -> str:
 def number_in(value: Value) -> int | float | None:
     """The number that a numeral, a bignum or a JSON number stands for, if CBOR has it exactly."""
     number = None
-    if type(value) is Tag and value.number in (2, 3) and type(value.value) is bytes:
+    if type(value) is Tag and value.number in BIGNUM_TAGS and type(value.value) is bytes:
         magnitude = int.from_bytes(value.value)
         number = magnitude if value.number == 2 else -1 - magnitude
     elif type(value) in (str, JsonNumber):
@@ -111,7 +122,7 @@ def _other_forms(value: Value, wanted: Wanted) -> Iterator[tuple[str, Value]]:
     elif kind is bytes and len(value) <= _LONGEST:
         if (text := as_text(value)) and text.isprintable():
             yield "encode it as text, not as a byte string: send {}", text
-    elif kind is Tag and value.number in (2, 3):
+    elif kind is Tag and value.number in BIGNUM_TAGS:
         if (plain := number_in(value)) is not None:
             yield "a bignum is no plain integer: send {}", plain
     elif kind is Tag:
@@ -123,18 +134,15 @@ def _other_forms(value: Value, wanted: Wanted) -> Iterator[tuple[str, Value]]:
 
 
 def _from_text(text: str, wanted: Wanted) -> Iterator[tuple[str, Value]]:
-    if wanted.texts and (near := nearest(text, wanted.texts)) is not None:
+    if wanted.texts and (near := nearest_text(text, wanted.texts)) is not None:
         yield "did you mean {}?", near
-    if text.lower() in wanted.by_name:
-        yield (
-            "the schema's name for a value is not the value: send {}",
-            wanted.by_name[text.lower()],
-        )
+    if (named := wanted.by_name.get(text.lower())) is not None:
+        yield "the schema's name for a value is not the value: send {}", named
     if text.lower() in _WORDS:
         yield "it must not be text: send {}", _WORDS[text.lower()]
     if JsonNumber in wanted.kinds and (number := number_in(text)) is not None:
         yield "it must be a number, not text: send {}", number
-        if abs(number) < 2**53 and number == int(number):
+        if abs(number) < _EXACT_IN_FLOAT and number == int(number):
             other = float(number) if type(number) is int else int(number)
             yield "it must be a number, not text: send {}", other
     if wanted.has_pattern:
@@ -155,14 +163,14 @@ def _from_text(text: str, wanted: Wanted) -> Iterator[tuple[str, Value]]:
 
 def _from_number(number: int | float, wanted: Wanted) -> Iterator[tuple[str, Value]]:
     if type(number) is float:
-        if number.is_integer() and abs(number) <= 2**53:
+        if number.is_integer() and abs(number) <= _EXACT_IN_FLOAT:
             yield "encode it as an integer, not as a float: send {}", int(number)
     else:
         if float(number) == number:
             yield "encode it as a float, not as an integer: send {}", float(number)
         if number in (0, 1):
             yield "a number is no boolean: send {}", bool(number)
-        if 2 in wanted.tags or 3 in wanted.tags:
+        if any(tag in wanted.tags for tag in BIGNUM_TAGS):
             yield "encode it as a bignum: send {}", bignum(int(number))
     if str in wanted.kinds:
         yield "it must be text, not a number: send {}", brief(number)
@@ -179,7 +187,7 @@ def guidance(node: Node, expected: tuple[Type, ...], within: tuple[Type, ...]) -
     if type(value) is not Tag and wanted.kinds == {Tag}:
         return f"the value needs its tag: send {words}"
     if type(value) is Tag and Tag not in wanted.kinds:
-        if value.number in (2, 3):
+        if value.number in BIGNUM_TAGS:
             return f"a bignum is not allowed here: send {words}"
         return f"drop tag {value.number}, and send {words}"
     if type(value) is str and not value.isascii() and str in wanted.kinds and " byte" in words:

@@ -1,0 +1,100 @@
+"""The layers that embed one item in another, tag 24 and a byte string, and the words for them."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import TypeAlias
+
+from ...cddl.model import Control, Tagged, Type, literals, options
+from ...cddl.state import MatchState
+from ...data.sequence import head_at, starts_container
+from ...data.tree import Node
+from ...data.values import EMBEDDED_CBOR, Tag, Value
+from ...wording import counted, listed
+from .describe import unordered
+from .mismatch import Mismatch
+
+Layers: TypeAlias = tuple[str, ...]  # outermost first
+_TAG, _STRING = "24({})", "<<{}>>"  # as diagnostic notation writes them
+_BYTE_STRING = 2  # its major type
+_MOST_LAYERS = 6
+_LONGEST_STRING = 1 << 18  # better words are not worth reading more for
+
+
+@lru_cache(maxsize=256)
+def wrapped_forms(expected: Type) -> list[tuple[Layers, Type]]:
+    """The alternatives of a type in order, each as its layers and the type inside them."""
+    forms = []
+    seen: set[tuple[Layers, Type]] = set()
+    pending: list[tuple[Layers, Type]] = [((), expected)]
+    while pending:
+        layers, node = form = pending.pop()
+        if form in seen or len(layers) > _MOST_LAYERS:
+            continue
+        seen.add(form)
+        match unordered(node):
+            case Tagged(number, content) if literals(number) == [EMBEDDED_CBOR]:
+                pending.append(((*layers, _TAG), content))
+            case Control(operator, _, content) if operator.embeds == "cbor":
+                pending.append(((*layers, _STRING), content))
+            case Control(operator, target) if operator.annotates:
+                pending.append((layers, target))
+            case other if (alternatives := options(other)) != [other]:
+                pending += [(layers, option) for option in reversed(alternatives)]
+            case _:
+                forms.append(form)
+    return forms
+
+
+def unwrapped(node: Node, state: MatchState) -> tuple[Layers, Node]:
+    """The layers of a value, and the item inside them."""
+    layers: Layers = ()
+    while len(layers) < _MOST_LAYERS:
+        value = node.value
+        if type(value) is Tag and value.number == EMBEDDED_CBOR:
+            layers, node = (*layers, _TAG), node.children[0]
+        elif _could_embed(value) and (document := state.open(value, "cbor")):
+            layers, node = (*layers, _STRING), document.root
+        else:
+            break
+    return layers, node
+
+
+def _could_embed(value: Value) -> bool:
+    if type(value) is not bytes or not 0 < len(value) <= _LONGEST_STRING:
+        return False
+    return starts_container(value) or head_at(value, 0)[0] == _BYTE_STRING
+
+
+def wrong_wrapping(node: Node, item: Value, found: Layers, wanted: Layers) -> Mismatch:
+    """For an array, map or tag `item` that is right, or nearly so, but for its layers."""
+    if type(item) is Tag:
+        noun, outline = f"tag {item.number}", f"{item.number}(...)"
+    else:
+        noun, outline = ("the map", "{...}") if type(item) is dict else ("the array", "[...]")
+    faults = [_surplus(wanted, found, "missing"), _surplus(found, wanted, "extra")]
+    fault = " and ".join(filter(None, faults)) or "the layers are in the wrong order"
+    right, wrong = _wrapped(outline, wanted), _wrapped(outline, found)
+    message = f"{fault} around {noun}: expected {right}, found {wrong}"
+    hint = f"wrap it as {right}, where << >> is a byte string that holds the encoded item"
+    if not wanted:
+        hint = f"take {noun} out of its wrapping"
+    return Mismatch(node, message=message, hint=hint, is_wrapping=True)
+
+
+def _surplus(layers: Layers, others: Layers, adjective: str) -> str:
+    """Says which layers the first has more of; empty if none."""
+    tags, strings = (max(0, layers.count(kind) - others.count(kind)) for kind in (_TAG, _STRING))
+    names = []
+    if tags:
+        names.append("tag 24" if tags == 1 else f"{tags} tags 24")
+    if strings:
+        names.append("a byte string" if strings == 1 else counted(strings, "byte string"))
+    verb = "is" if tags + strings == 1 else "are"
+    return f"{listed(names)} {verb} {adjective}" if names else ""
+
+
+def _wrapped(outline: str, layers: Layers) -> str:
+    for layer in reversed(layers):
+        outline = layer.format(outline)
+    return outline
