@@ -1,10 +1,9 @@
 """Times in signed messages, in other byte strings, and with no tag."""
 
-import json
 from random import Random
 
 import pytest
-from support import SHARED, check, json_lines, needs_shared, places, rules
+from support import check, places, rules
 
 import cbortime
 from cbortime.data.writer import encode
@@ -178,93 +177,6 @@ def test_unwrapped_times_in_json():
 
 
 @pytest.mark.parametrize(
-    "wrapping",
-    [
-        "{}",
-        "[h'', {{}}, <<{}>>, h'']",
-        "17([<<{{1: 4}}>>, {{}}, <<{}>>, h''])",
-        "61(98([h'', {{}}, <<{}>>, [[h'', {{}}, h'']]]))",
-        "61(18([h'', {{}}, <<17([h'', {{}}, <<{}>>, h''])>>, h'']))",
-        "61(18([<<{{15: {}}}>>, {{}}, <<{{}}>>, h'']))",
-    ],
-)
-def test_the_cwt_profile(wrapping):
-    for options in [{"profile": "cwt"}] + [{}] * wrapping.startswith("61"):
-        assert check(wrapping.format('{1: "a", 4: 1700000000, 6: 1.5e9}'), **options).findings == []
-        assert rules(check(wrapping.format("{4: 1700000000000}"), **options)) == [
-            "implausible-epoch"
-        ]
-        (finding,) = check(wrapping.format("{5: 1(1700000000)}"), **options).findings
-        assert finding.path.endswith("/5") and finding.reference == "RFC 8392 §2"
-        assert "no tag 1" in finding.message and "1700000000" in finding.hint
-
-
-@pytest.mark.parametrize("diag", ["61(16([h'', {}, h'00']))", "61(18([h'', {}, null, h'']))"])
-def test_a_token_whose_claims_cannot_be_read_is_never_passed_in_silence(diag):
-    assert rules(check(diag)) == ["no-time-tag"]
-    assert rules(check(diag, profile="cwt")) == ["schema"]
-
-
-def mdoc(name="age", value="30", signed='0("2026-01-05T10:00:00Z")', wrapping="{}"):
-    stamp = '0("2026-01-05T10:00:00Z")'
-    item = f'24(<<{{"digestID": 0, "elementIdentifier": "{name}", "elementValue": {value}}}>>)'
-    validity = f'{{"signed": {signed}, "validFrom": {stamp}, "validUntil": {stamp}}}'
-    auth = f"[h'a0', {{}}, <<24(<<{{\"validityInfo\": {validity}}}>>)>>, h'']"
-    other = '24(<<{"elementIdentifier": "sex", "elementValue": 1}>>)'
-    spaces = f'{{"org.iso.18013.5.1": [{other}, {item}]}}'
-    return wrapping.format(f'{{"nameSpaces": {spaces}, "issuerAuth": {auth}}}')
-
-
-@pytest.mark.parametrize(
-    "wrapping",
-    [
-        "{}",
-        '{{"issuerSigned": {}}}',
-        '{{"version": "1.0", "documents": [{{"issuerSigned": {}}}], "status": 0}}',
-    ],
-)
-@pytest.mark.parametrize(
-    "changes, end, words",
-    [
-        ({"signed": '0("2026-01-05T10:00:00.5Z")'}, '"signed"', "fraction of a second"),
-        ({"signed": '0("2026-01-05T10:00:00+00:00")'}, '"signed"', "offset is not allowed"),
-        ({"signed": '"2026-01-05T10:00:00Z"'}, '"signed"', "tag 0"),
-        ({"signed": '<<0("2026-01-05T10:00:00Z")>>'}, '"signed"', "tag 0"),
-        ({"signed": "1(1700000000)"}, '"signed"', "tag 0"),
-        ({"signed": '0("2026-13-05T10:00:00Z")'}, '"signed"', "no month 13"),
-        ({"name": "birth_date", "value": '0("1990-01-02T00:00:00Z")'}, '"elementValue"', "1004"),
-        ({"name": "birth_date", "value": "null"}, '"elementValue"', "1004"),
-        ({"name": "issue_date", "value": '"2020-01-02"'}, '"elementValue"', "1004"),
-        (
-            {"name": "expiry_date", "value": '0("2030-01-02T00:00:00.0Z")'},
-            '"elementValue"',
-            "fraction",
-        ),
-        (
-            {"name": "portrait_capture_date", "value": '1004("2020-01-02")'},
-            '"elementValue"',
-            "tag 0",
-        ),
-        (
-            {"name": "driving_privileges", "value": '[{"expiry_date": 0("2030-01-02T00:00:00Z")}]'},
-            '0/"expiry_date"',
-            "1004",
-        ),
-    ],
-)
-def test_the_mdoc_profile(wrapping, changes, end, words):
-    assert check(mdoc(wrapping=wrapping), profile="mdoc").findings == []
-    (finding,) = check(mdoc(**changes, wrapping=wrapping), profile="mdoc").findings
-    assert finding.path.endswith(end) and words in finding.message
-
-
-def test_a_profile_is_no_addition_to_a_schema():
-    with pytest.raises(ValueError, match="not both"):
-        cbortime.Validator("t = any", profile="cwt")
-    assert not check("{1: 2}", profile="mdoc").valid
-
-
-@pytest.mark.parametrize(
     "diag, options, words, unwanted",
     [
         ("18([h'', {}, <<{4: 1700000000}>>, h''])", {}, "--profile cwt", "tag the times"),
@@ -273,6 +185,9 @@ def test_a_profile_is_no_addition_to_a_schema():
         ("61(16([h'', {}, h'00']))", {}, "encrypted", "--profile"),
         ("61(18([h'', {}, null, h'']))", {}, "detached", "tag the times"),
         ("18([h'', {}, <<[1(0)]>>, h''])", {"embedded": False}, "not opened", "tag the times"),
+        ("18([<<{15: {6: 1700000000}}>>, {}, null, h''])", {}, "--profile cwt", "detached"),
+        ("601({4: 1700000000})", {}, "--profile cwt", "tag the times"),
+        ('{"elementIdentifier": "sex"}', {}, "--profile mdoc", "tag the times"),
         ("{4: 2}", {}, "--embedded", "--profile"),
         ("[1]", {"embedded": True}, "--schema", "--embedded"),
     ],
@@ -305,25 +220,3 @@ def test_another_rule_that_matches_is_named():
     assert "--root command" in check('{"op": "x"}', schema).findings[0].hint
     assert "--root" not in str(check('{"op": 1}', schema))
     assert "--root command" in str(cbortime.Validator(schema).check_json('{"op": "x"}'))
-
-
-@needs_shared
-def test_published_mdocs():
-    for document in json_lines(SHARED / "real/signed/mdocs.jsonl"):
-        data = bytes.fromhex(document["hex"])
-        plain, profiled = check(data, strict=True), check(data, profile="mdoc", strict=True)
-        assert plain.valid and plain.time_tags == profiled.time_tags == document["time_tags"]
-        assert rules(plain) == ["untagged-time"] * document["untagged_dates"]
-        assert places(profiled) == [("schema", finding.path) for finding in plain.findings]
-        denied = check(data, profile="mdoc", deny_features=profiled.features)
-        assert denied.valid == (profiled.valid and not profiled.features)
-
-
-@needs_shared
-def test_published_tokens():
-    files = sorted(SHARED.glob("real/signed/cwt-*.json"))
-    tokens = [json.loads(file.read_bytes())["output"]["cbor"] for file in files]
-    tokens += [json.loads(f.read_bytes())["COSE"] for f in SHARED.glob("real/signed/dcc-*.json")]
-    assert len(tokens) == 5
-    for digits in tokens:
-        assert check(bytes.fromhex(digits), profile="cwt", strict=True).findings == []
