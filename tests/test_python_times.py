@@ -3,7 +3,7 @@
 import copy
 import dataclasses
 import pickle
-import subprocess
+import runpy
 import sys
 import warnings
 from datetime import UTC, date, datetime, timedelta, timezone
@@ -382,7 +382,10 @@ def test_a_time_is_still_a_plain_frozen_record(read):
     assert not hasattr(read(diag), "seconds")
 
 
-def test_the_example_passes_its_own_tests():
-    command = [sys.executable, "-B", "-m", "pytest", "-q", "-p", "no:cacheprovider"]
-    result = subprocess.run([*command, ROOT / "examples/test_nanoseconds.py"], capture_output=True)
-    assert b"3 passed" in result.stdout, result.stdout.decode()
+def test_the_example_runs_and_passes_its_own_tests(monkeypatch, capsys):
+    monkeypatch.syspath_prepend(ROOT / "examples")
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    runpy.run_path(ROOT / "examples/nanoseconds.py", run_name="__main__")
+    assert "exposure: 0.00000125s" in capsys.readouterr().out
+    names = runpy.run_path(ROOT / "examples/test_nanoseconds.py")
+    assert len([test() for name, test in names.items() if name.startswith("test_")]) == 3

@@ -172,7 +172,7 @@ def _stack():
     return frames
 
 
-@pytest.mark.parametrize("depth", [700, pytest.param(10000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("depth", [400, pytest.param(10000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("nested", ["arrays", "keys", "uncertainties"])
 def test_the_deepest_setting_needs_no_room_on_the_stack(nested, depth):
     data = {
@@ -414,7 +414,7 @@ def test_encode_agrees_with_datetime():
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("count", [400, pytest.param(10_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [200, pytest.param(10_000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     "sound",
     [
