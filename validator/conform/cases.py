@@ -22,6 +22,7 @@ class Case(NamedTuple):
     question: bytes | str
     duty: str  # MUST_ACCEPT, MUST_REJECT or EITHER; for an encoder, VALUES
     ids: Sequence[str]  # of every vector that puts this question, selected or not
+    needs_value: bool = False  # whether a decoder that accepts the payload must find its time
 
 
 class Selection(NamedTuple):
@@ -43,10 +44,10 @@ def cases(topics: Topics, role: str, selection: Selection) -> list[Case]:
     if role == "encoder":
         return _distinct_values(topics, selection)
     return [
-        Case(topic, v, bytes.fromhex(v["hex"]), _duty(v, role, selection.tags), [v["id"]])
+        _payload(topic, vector, role, selection.tags)
         for topic, vectors in topics.items()
-        for v in vectors
-        if selection.takes(v)
+        for vector in vectors
+        if selection.takes(vector)
     ]
 
 
@@ -63,13 +64,18 @@ def _distinct_values(topics: Topics, selection: Selection) -> list[Case]:
     return list(chosen.values())
 
 
-def _duty(vector: Record, role: str, known_tags: set[int] | None) -> str:
+def _payload(topic: str, vector: Record, role: str, known_tags: set[int] | None) -> Case:
     duty: str = vector["consumer"]
     # Another validator is not bound by our limits.
     if role == "validator" and vector["errors"] != ["limit-exceeded"]:
         duty = MUST_ACCEPT if vector["valid"] else MUST_REJECT
-    may_refuse = known_tags is not None and set(tags_in(vector)) - known_tags - _BIGNUMS
-    return EITHER if duty == MUST_ACCEPT and may_refuse else duty
+    has_other_tags = known_tags is not None and set(tags_in(vector)) - known_tags - _BIGNUMS
+    if has_other_tags and duty == MUST_ACCEPT:
+        duty = EITHER
+    # A decoder need not open a byte string, nor a tag that it does not know.
+    may_be_hidden = has_other_tags or "<<" in (vector["diag"] or "")
+    needs_value = vector.get("value") is not None and not may_be_hidden
+    return Case(topic, vector, bytes.fromhex(vector["hex"]), duty, [vector["id"]], needs_value)
 
 
 def tags_in(vector: Record) -> Iterator[int]:

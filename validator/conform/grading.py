@@ -19,6 +19,7 @@ from .comparison import difference
 from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT, Record
 
 _SELF_DESCRIBED = b"\xd9\xd9\xf7"
+_ANSWERS = {MUST_ACCEPT: ACCEPTED, MUST_REJECT: REJECTED, EITHER: f"{ACCEPTED} or {REJECTED}"}
 
 
 class Grade(NamedTuple):
@@ -66,11 +67,9 @@ class Grader:
             return grade
         if verdict == REJECTED:
             # A time that had to be read and was not is a value missed, too.
-            is_missed = (
-                case.duty == MUST_ACCEPT and case.vector["value"] and not _is_embedded(case.vector)
-            )
+            is_missed = case.duty == MUST_ACCEPT and case.needs_value
             return grade._replace(scores=grade.scores | {VALUES: False}) if is_missed else grade
-        if not has_value and (case.vector["value"] is None or _is_embedded(case.vector)):
+        if not has_value and not case.needs_value:
             return grade
         return self._decoded(case, answer if has_value else None)
 
@@ -120,14 +119,7 @@ class Grader:
 def _expected(case: Case) -> str:
     if isinstance(case.question, str):
         return case.question
-    return {MUST_ACCEPT: ACCEPTED, MUST_REJECT: REJECTED, EITHER: f"{ACCEPTED} or {REJECTED}"}[
-        case.duty
-    ]
-
-
-def _is_embedded(vector: Record) -> bool:
-    """Whether the time is inside a byte string, which a decoder need not open."""
-    return "<<" in (vector["diag"] or "")
+    return _ANSWERS[case.duty]
 
 
 def _readings(vector: Record) -> Iterator[Meaning]:

@@ -1,0 +1,166 @@
+"""Which vectors `conform` uses, and which failures it counts: --only, baselines and --corpus."""
+
+import json
+
+import pytest
+from conform_support import DAYS, failures_in, score, shell
+from support import ROOT, run
+
+from cbortime.conform import corpus
+
+
+def test_only_and_skip_select_by_id():
+    flags = ["--only", "examples.*", "--only", "*.epoch-days.true", "--skip", "*.date-time.*"]
+    found = score(*flags, "--skip", "examples.epoch*", *shell("*) echo reject;;"))[1]
+    assert sorted(failures_in(found)) == [
+        "examples.full-date.1940-10-09",
+        "examples.full-date.1980-12-08",
+        "examples.uncertainty-in-a-float",
+        "examples.uncertainty-in-microseconds",
+        "examples.uncertainty-in-milliseconds",
+        "examples.zone-and-calendar",
+    ]
+    assert (found["total"], found["stopped"]) == (7, None)
+
+
+@pytest.mark.parametrize(
+    "flags, words",
+    [
+        (["--only", "dates"], "'examples.*' matches"),
+        (["--skip", "*"], "left by --skip"),
+        (["--only", "keys.*", "--tags", "100"], "left by --tags and --only"),
+        (["--only", "*.true", "--as", "encoder"], "these have none"),
+    ],
+)
+def test_selecting_nothing_is_a_usage_error(flags, words):
+    result = run("conform", *flags, "--", "true")
+    assert result.returncode == 2 and words in result.err
+
+
+def test_a_pattern_that_matches_nothing_draws_a_notice():
+    result = run(
+        "conform", "--only", "examples.*", "--only", "exmaples.*", *shell("*) echo accept;;")
+    )
+    assert result.returncode == 0 and "'exmaples.*' matches no vector" in result.err
+
+
+def test_a_baseline_passes_old_failures_fails_new_ones_and_points_out_mended_ones(tmp_path):
+    file, days = tmp_path / "known.json", ["--tags", "100"]
+    lenient = shell("*) echo accept;;")
+    assert run("conform", *days, "--write-baseline", file, *lenient).returncode == 0
+    invalid = sorted(vector["id"] for vector in DAYS if vector["consumer"] == "must-reject")
+    assert [entry["id"] for entry in json.loads(file.read_text())["failures"]] == invalid
+
+    status, found = score(*days, "--baseline", file, *lenient)
+    assert (status, found["baselined"], failures_in(found)) == (0, len(invalid), {})
+    assert found["must_reject"]["passed"] == 0
+
+    changed = shell("d864f5|d86420) echo reject;; *) echo accept;;")
+    result = run("conform", *days, "--baseline", file, *changed)
+    assert result.returncode == 1 and result.out.count(": expected") == 1
+    assert f"failed on 1/{len(DAYS)}, {len(invalid) - 1} in the baseline, 1 mended" in result.out
+    assert "dates.epoch-days.true is in the baseline, but no longer fails" in result.err
+
+    result = run("conform", "--only", "examples.*", "--baseline", file, *changed)
+    assert (result.returncode, result.err) == (0, "")
+
+
+def test_an_encoders_failure_is_known_under_any_id_that_has_its_value(tmp_path):
+    file, wrong = tmp_path / "known.json", shell("*) echo d86401;;")
+    run("conform", "--as", "encoder", "--only", "*.1970-01-01", "--write-baseline", file, *wrong)
+    assert "full-date" in file.read_text() and "epoch-days" not in file.read_text()
+    flags = ["--as", "encoder", "--only", "*.epoch-days.1970-01-01", "--baseline", file]
+    assert score(*flags, *wrong)[0] == 0
+    assert score(*flags, *shell("*) echo d86400;;"))[1]["mended"] == 1
+    assert score(*flags, *shell("*) echo skip;;"))[1]["mended"] == 0
+
+
+def test_a_broken_adapter_neither_writes_a_baseline_nor_passes_by_one(tmp_path):
+    file, days = tmp_path / "known.json", ["--tags", "100"]
+    assert run("conform", *days, "--write-baseline", file, "--", "false").returncode == 1
+    assert not file.exists()
+    assert run("conform", *days, "--baseline", file, "--", "true").returncode == 2
+    failures = [{"id": name, "count": 1} for name in ["dates.gone", *(v["id"] for v in DAYS)]]
+    file.write_text(json.dumps({"format": 1, "command": "conform", "failures": failures}))
+    result = run("conform", *days, "--baseline", file, "--", "false")
+    assert result.returncode == 1 and "dates.gone is in the baseline, but not in the" in result.err
+
+
+def own_vector(name, data, valid=True, **changes):
+    """As in a schema's corpus, where a payload need have no time."""
+    consumer, errors = ("must-accept", []) if valid else ("must-reject", ["schema"])
+    fields = {"description": "", "diag": None, "reference": "", "consumer": consumer}
+    return corpus.record(id=name, data=data, errors=errors, **fields) | changes
+
+
+def written(folder, topics):
+    for name, content in corpus.files(topics).items():
+        (folder / name).write_bytes(content)
+    return folder
+
+
+def test_a_copy_of_the_corpus_scores_as_the_built_in_one():
+    flags = ["--tags", "100", *shell("*) echo accept;;")]
+    assert score("--corpus", ROOT / "corpus", *flags) == score(*flags)
+    assert list(score("--corpus", ROOT / "corpus/dates.json", *flags)[1]["topics"]) == ["dates"]
+
+
+@pytest.mark.parametrize("role", ["consumer", "validator", "decoder"])
+def test_a_corpus_with_no_times(role, tmp_path):
+    own = [own_vector("r.one", b"\1", later_field=1), own_vector("r.two", b"\2", valid=False)]
+    flags = ["--corpus", written(tmp_path, {"r": own}), "--as", role]
+    assert score(*flags, *shell("01) echo accept;; *) echo reject;;"))[0] == 0
+    assert list(failures_in(score(*flags, *shell("*) echo accept;;"))[1])) == ["r.two"]
+    assert "rejects everything" in score(*flags, "--", "false")[1]["stopped"]["reason"]
+
+
+def test_more_failures_are_shown_of_a_single_topic_and_its_text_stays_inert(tmp_path):
+    own = [own_vector(f"r.{n}\x1b", bytes([n]), valid=False) for n in range(12)]
+    out = run("conform", "--corpus", written(tmp_path, {"r": own}), *shell("*) echo accept;;")).out
+    assert out.count("\\u001b: expected reject, got accept") == 10 and "failed on 12/12" in out
+
+
+@pytest.mark.parametrize("flags", [[], ["--lines"]])
+def test_an_adapter_that_does_not_read_a_large_payload_times_out(flags, tmp_path):
+    folder = written(tmp_path, {"r": [own_vector("r.large", bytes(1 << 20))]})
+    result = run("conform", "--corpus", folder, "--timeout", "0.1", *flags, "--", "sleep", "60")
+    assert result.returncode == 1 and "no answer in 0.1 s" in result.err
+
+
+@pytest.mark.parametrize(
+    "damage, words",
+    [
+        ({"hex": "0"}, 'vector 2 (r.two): "hex" must be pairs of hex digits, not "0"'),
+        ({"hex": "0x"}, '"hex" must be'),
+        ({"id": 7}, 'vector 2: "id" must be text, not 7'),
+        ({"id": "r.one"}, "the id r.one is used already"),
+        ({"tags": [[1]]}, '"tags" must be a list of numbers'),
+        ({"valid": "false"}, '"valid" must be true or false'),
+        ({"consumer": "must_accept"}, '"consumer" must be'),
+        ({"consumer": "must-reject"}, "valid, but must-reject"),
+        ({"valid": False}, "invalid, but must-accept"),
+        ({"value": {"kind": "instant", "seconds": "soon"}}, 'in "value": "seconds" is "soon"'),
+        ({"value": {"kind": []}}, 'in "value"'),
+        ({"text": 5}, '"text" must be'),
+        (b'{"format": 1, "vectors": [\n{"id": ', "r.json:2:8: not JSON"),
+        (b'{"format": 2, "vectors": []}', "has format 2"),
+        (b'{"format": 1, "vectors": []}', 'no list of "vectors"'),
+        (b'{"format": 1, "vectors": [{"id": "r.a"}]}', '(r.a): "description" is missing'),
+        (b'{"format": 1, "vectors": [null]}', "vector 1: it is not an object"),
+        (b"[]", 'no "format"'),
+        (b"\xd9\x03\xe9", "line 1 is not UTF-8"),
+        pytest.param(b"[" * 100_000, "cannot read it as JSON", id="deep"),
+    ],
+)
+def test_a_damaged_corpus_is_refused_with_the_place_and_the_cause(damage, words, tmp_path):
+    if isinstance(damage, bytes):
+        (tmp_path / "r.json").write_bytes(damage)
+    else:
+        written(tmp_path, {"r": [own_vector("r.one", b"\1"), own_vector("r.two", b"\2") | damage]})
+    result = run("conform", "--corpus", tmp_path, "--", "true")
+    assert result.returncode == 2 and "r.json" in result.err and words in result.err
+
+
+@pytest.mark.parametrize("path", [".", "absent", ""])
+def test_a_missing_corpus_is_refused(path, tmp_path):
+    assert run("conform", "--corpus", path, "--", "true", cwd=tmp_path).returncode == 2
