@@ -1,10 +1,15 @@
 """What the tests of `conform` share."""
 
 import json
+from functools import cache
 
+import pytest
 from support import run, vectors
 
+from cbortime.conform import corpus
+
 DAYS = [vector for vector in vectors() if vector["tags"] == [100]]
+_built_in = cache(corpus.built_in)
 
 
 def score(*arguments):
@@ -19,3 +24,8 @@ def failures_in(report):
 def shell(answers):
     """An adapter for --lines, from the arms of a `case` on the line."""
     return ["--lines", "--", "sh", "-c", f"while read -r l; do case $l in {answers} esac; done"]
+
+
+@pytest.fixture(autouse=True)
+def corpus_read_once(monkeypatch):
+    monkeypatch.setattr(corpus, "built_in", _built_in)

@@ -10,7 +10,7 @@ from unittest import mock
 
 import faulty_adapter
 import pytest
-from conform_support import DAYS, failures_in, score, shell
+from conform_support import DAYS, corpus_read_once, failures_in, score, shell  # noqa: F401
 from support import COMMAND, ROOT, run, vectors
 
 from cbortime import encode, read_times
@@ -51,7 +51,7 @@ def test_scores_are_kept_apart_and_either_counts_in_none():
         ([], "echo oh >&2; exit 2", "(exit status 2)\n  stderr| oh"),
         ([], "kill -9 $$", "signal 9"),
         (["--timeout", "0.05"], "sleep 60", "no answer in 0.05 s"),
-        (["--lines", "--timeout", "0.05"], "sleep 60", "flush"),
+        (["--lines", "--timeout", "0.05"], "cat >/dev/null", "flush"),
         (["--lines", "--timeout", "0.2"], "cat >/dev/null; echo accept", "input was closed"),
         (["--lines"], "echo no module >&2", "ended without an answer)\n  stderr| no module"),
         ([], "cat >/dev/null; echo reject", "add --lines"),
@@ -238,6 +238,7 @@ def test_usage_errors(arguments):
     assert run("conform", *arguments).returncode == 2
 
 
+@pytest.mark.slow
 def test_an_answer_on_standard_output_is_noticed_late_in_the_run_too():
     script = "case $(od -An -tx1) in *f5) echo reject;; *) echo accept;; esac"
     status, found = score("--tags", "100", "--", "sh", "-c", script)

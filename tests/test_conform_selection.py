@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from conform_support import DAYS, failures_in, score, shell
+from conform_support import DAYS, corpus_read_once, failures_in, score, shell  # noqa: F401
 from support import ROOT, run
 
 from cbortime.conform import corpus

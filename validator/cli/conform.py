@@ -7,6 +7,7 @@ import json
 import os
 from collections import Counter
 from fnmatch import fnmatchcase
+from itertools import chain
 from pathlib import Path
 
 from ..api import read_times
@@ -139,9 +140,9 @@ def _tags(lists: list[str] | None, vectors: list[Record]) -> set[int] | None:
     if lists is None:
         return None
     words = [word.strip() for words in lists for word in words.split(",")]
-    in_corpus = {tag for vector in vectors if vector["valid"] for tag in tags_in(vector)}
     for word in words:
-        if word not in map(str, in_corpus.union(TAG_RULES)):
+        in_corpus = (tag for vector in vectors if vector["valid"] for tag in tags_in(vector))
+        if word not in map(str, chain(TAG_RULES, in_corpus)):
             cause = f"{word!r} is no time tag, nor any other tag in the corpus"
             raise UsageError(printable(f"{cause}; the time tags are {listed(TAG_RULES)}"))
     return set(map(int, words))
