@@ -17,6 +17,8 @@ from cbortime.generation.damage import rebuilt
 from cbortime.wording import nearest, slips, suggestion
 
 SPECS = ["rfc9581", "draft-05"]
+# How many times the default sample a property is tried on.
+SCALES = [1, pytest.param(6, marks=pytest.mark.slow)]
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 PROPOSAL = re.compile(
     r"""(send|did you mean|make the map) ((?:[-\d"\[{]|h'|true|false|null).*?)"""
@@ -75,10 +77,11 @@ def misspellings(time):
 
 @pytest.mark.parametrize("spec", SPECS)
 @pytest.mark.parametrize("wanted", ["Etime", "time", "tdate", "~Etime", "~time", "~tdate"])
-def test_an_instant_in_any_form_is_converted(wanted, spec):
+@pytest.mark.parametrize("scale", SCALES)
+def test_an_instant_in_any_form_is_converted(wanted, spec, scale):
     validator = Validator(f"t = [{wanted}]", spec=spec)
     tried = 0
-    for count, time in instants(25):
+    for count, time in instants(4 * scale):
         members = {1: count // 1000, -3: count % 1000}
         forms = [count / 1000, count, count * 1000, str(count), time.isoformat(), members]
         forms += [Tag(1, count / 1000), Tag(0, time.isoformat()), Tag(1001, members)]
@@ -87,13 +90,14 @@ def test_an_instant_in_any_form_is_converted(wanted, spec):
                 tried += 1
                 for (other,) in mended(validator, [form]):
                     assert seconds_of(other) == Fraction(count, 1000)
-    assert tried > 100
+    assert tried > 17 * scale
 
 
 @pytest.mark.parametrize("spec", SPECS)
-def test_faults_inside_a_tag_are_mended(spec):
+@pytest.mark.parametrize("scale", SCALES)
+def test_faults_inside_a_tag_are_mended(spec, scale):
     validator = Validator(spec=spec)
-    for count, time in instants(40):
+    for count, time in instants(7 * scale):
         whole, rest = divmod(count, 1000)
         faulty = [Tag(0, text) for text in misspellings(time)]
         faulty += [Tag(0, count), Tag(0, count / 1000), Tag(1, time.isoformat())]
@@ -122,9 +126,10 @@ def test_faults_inside_a_tag_are_mended(spec):
 
 
 @pytest.mark.parametrize("wanted", ["full-date", "epoch-days"])
-def test_a_date_in_any_form_is_converted(wanted):
+@pytest.mark.parametrize("scale", SCALES)
+def test_a_date_in_any_form_is_converted(wanted, scale):
     validator, random = Validator(f"t = {wanted}"), Random(2)
-    for days in random.sample(range(3000, 40000), 50):
+    for days in random.sample(range(3000, 40000), 9 * scale):
         day = date(1970, 1, 1) + timedelta(days)
         forms = [days, days * 86400 + 5, days * 86_400_000, str(day), f"{day:%Y%m%d}"]
         forms += [Tag(0, f"{day}T23:30:00-08:00"), Tag(1, days * 86400)]
@@ -174,20 +179,19 @@ def follow_hints(validator, payloads):
                 followed += 1
                 left = {f.rule for f in validator.check(other).findings}
                 # A hint keeps the time that was sent, even if that lies on the wrong side.
-                left -= {
-                    "period-order",
-                    "no-time-tag",
-                    *["negative-duration"] * ("floor" in finding.hint),
-                }
+                left -= {"period-order", "no-time-tag"}
+                if "floor" in finding.hint:
+                    left.discard("negative-duration")
                 assert not left, (data.hex(), finding)
     return followed
 
 
 @pytest.mark.parametrize("spec", SPECS)
 @pytest.mark.parametrize("schema", [None, SCHEMA], ids=["bare", "schema"])
-def test_every_finding_has_a_hint_and_every_proposal_passes(schema, spec):
+@pytest.mark.parametrize("scale", SCALES)
+def test_every_finding_has_a_hint_and_every_proposal_passes(schema, spec, scale):
     validator = Validator(schema, spec=spec)
-    assert follow_hints(validator, faults(validator, 300, 0)) > 60
+    assert follow_hints(validator, faults(validator, 50 * scale, 0)) > 10 * scale
 
 
 def hostile(count, seed):
@@ -234,8 +238,13 @@ def hostile(count, seed):
 @pytest.mark.parametrize(
     "wanted", ["any", "Etime", "Duration", "Period", "tdate", "~time", "full-date", "epoch-days"]
 )
+@pytest.mark.slow
 def test_hostile_values_get_sound_hints(wanted):
     assert follow_hints(Validator(f"t = {wanted}"), hostile(1200, wanted)) > 5
+
+
+def test_a_sample_of_hostile_values_gets_sound_hints():
+    assert follow_hints(Validator("t = Etime / tdate"), hostile(400, 0)) > 5
 
 
 @needs_shared
@@ -340,6 +349,8 @@ def test_hints_in_a_time(diag, words):
         ("t = [int,\n$kind]", "[1, 2]", "5"),
         ("t = [int,\n$kind]", "[1]", "5"),
         ("t = [int,\n$$more]", "[1]", "5"),
+        ("t = [* int,\nint]", "[1, 2]", "5"),
+        ("t = [\n1*MAX tstr]\nMAX = 3", '["a"]', "5"),
         ("t = {a: int,\ninner}\ninner = {b: int}", '{"a": 1, "b": 1}', "5"),
         ("t = {a: int,\n? inner}\ninner = {b: int}", '{"a": 1, "b": 1}', '{"a": 1, "c": 1}'),
         ("t = {a: int,\n? b: $kind}\nkind = int", '{"a": 1, "b": 1}', '{"a": ""}'),

@@ -70,7 +70,7 @@ def test_a_payload_that_a_schema_opens_counts_once():
 )
 def test_a_time_in_a_shut_string_draws_a_warning(string, warns):
     diag = f"[1(1700000000), {string}]"
-    assert places(check(diag)) == [("unchecked-time", "/1")] * warns
+    assert places(check(diag)) == ([("unchecked-time", "/1")] if warns else [])
     assert check(diag, "t = any").findings == check(diag, embedded=False).findings == []
 
 
@@ -86,12 +86,13 @@ def test_stray_bytes_in_a_signed_payload(options):
 )
 def test_a_signed_payload_that_is_cut_short(payload, warns):
     report = check(f"[1(0), 18([h'', {{}}, h'{payload}', h''])]")
-    assert places(report) == [("unchecked-time", "/1/2")] * warns
+    assert places(report) == ([("unchecked-time", "/1/2")] if warns else [])
 
 
-def test_random_strings_draw_nothing():
+@pytest.mark.parametrize("count", [5000, pytest.param(50_000, marks=pytest.mark.slow)])
+def test_random_strings_draw_nothing(count):
     random = Random(0)
-    strings = [random.randbytes(size) for size in (16, 32) for _ in range(50_000)]
+    strings = [random.randbytes(size) for size in (16, 32) for _ in range(count)]
     assert rules(cbortime.check(encode(strings))) == ["no-time-tag"]
 
 

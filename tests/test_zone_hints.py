@@ -63,9 +63,10 @@ def test_what_is_proposed(meant, names):
         assert proposed(name) == meant, name
 
 
-def test_misspellings_of_every_zone():
+@pytest.mark.parametrize("step", [8, pytest.param(1, marks=pytest.mark.slow)])
+def test_misspellings_of_every_zone(step):
     random, outcomes = Random(0), []
-    for name in sorted(name for name in zone_names() if "/" in name and "Etc/" not in name):
+    for name in sorted(name for name in zone_names() if "/" in name and "Etc/" not in name)[::step]:
         at = random.randrange(1, len(name) - 1)
         swapped = name[:at] + name[at + 1] + name[at] + name[at + 2 :]
         slipped = {swapped, name[:at] + name[at + 1 :], name[: at + 1] + name[at:], name.upper()}

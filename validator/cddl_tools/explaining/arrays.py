@@ -7,7 +7,7 @@ from ...cddl.model import Group, Type, entries, flat
 from ...data.tree import JsonNode, Node
 from ...wording import counted
 from .describe import describe
-from .flaws import blamed, unfillable
+from .flaws import array_flaw, blamed, unfillable
 from .mismatch import Asker, Attempt, Mismatch, closest, picks_variant
 from .plain_words import in_words
 
@@ -43,6 +43,9 @@ async def explain_array(explainer: Asker, group: Group, node: Node) -> Attempt:
             short_or_long = "missing before" if stop.node is node else "extra at"
             hint = f"the length is wrong too: is an element {short_or_long} this place?"
             attempt.mismatches[-1] = attempt.mismatches[-1]._replace(hint=hint)
+    if flaw := array_flaw(group):
+        message = f"the schema refuses this {_noun(node)}"
+        attempt.mismatches = [Mismatch(node, message=message, flaw=flaw)]
     for entry in unfillable(group):
         attempt.mismatches = [blamed(entry, m) for m in attempt.mismatches]
     return attempt

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import lru_cache
 
-from ...cddl.model import Choice, Control, Entry, Flaw, Group, Type, entries, options
+from ...cddl.model import Choice, Control, Entry, Flaw, Group, Type, entries, flat, options
 from ...cddl.state import Result
 from ...data.values import Value
 from .mismatch import Mismatch
@@ -36,6 +36,13 @@ def anchor_flaw(
 def unfillable(group: Group) -> list[Entry]:
     """The flawed entries that nothing can fill."""
     return [e for e in entries(group) if e.flaw and (_is_empty(e.value) or _is_empty(e.key))]
+
+
+@lru_cache(maxsize=256)
+def array_flaw(group: Group) -> Flaw | None:
+    """For an array that cannot match as it was meant to, whatever the payload holds."""
+    flaws = [e.flaw for e, _ in flat(group) or () if e.flaw and e not in unfillable(group)]
+    return next((flaw for flaw in flaws if flaw.meant == ()), None)  # the others are about keys
 
 
 def blamed(entry: Entry, mismatch: Mismatch) -> Mismatch:

@@ -4,7 +4,19 @@ from __future__ import annotations
 
 from functools import cached_property, lru_cache
 
-from ...cddl.model import ANYTHING, Entry, Group, Literal, Type, entries, leaves, literals, options
+from ...cddl.model import (
+    ANYTHING,
+    UNBOUNDED,
+    Entry,
+    Group,
+    Literal,
+    Type,
+    entries,
+    flat,
+    leaves,
+    literals,
+    options,
+)
 from ...data.notation import brief
 from ...data.tree import Node
 from ...data.values import Value, as_text
@@ -123,13 +135,23 @@ keys_of = lru_cache(maxsize=256)(MapKeys)
 
 
 def _plain_entries(group: Group) -> dict[Value, Entry] | None:
-    """By key, if each entry has an integer or text of its own, and stands at most once."""
-    if len(group.alternatives) != 1:
+    """By key, if each entry has an integer or text of its own, and stands at most once.
+
+    The map may end in `* any => any`, if no member that an entry names can fall through to that.
+    """
+    if (run := flat(group)) is None:
         return None
+    named = [entry for entry, _ in run]
+    if named and _takes_all(named[-1]) and all(entry.cut for entry in named[:-1]):
+        named.pop()
     found = {
         entry.key.value: entry
-        for entry in group.alternatives[0]
+        for entry in named
         if isinstance(entry.key, Literal) and type(entry.key.value) in (int, str)
-        if isinstance(entry.value, Type) and entry.least <= entry.most == 1
+        if entry.least <= entry.most == 1
     }
-    return found if len(found) == len(group.alternatives[0]) else None
+    return found if len(found) == len(named) else None
+
+
+def _takes_all(entry: Entry) -> bool:
+    return (entry.least, entry.most) == (0, UNBOUNDED) and entry.key is entry.value is ANYTHING

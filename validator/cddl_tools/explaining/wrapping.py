@@ -49,18 +49,20 @@ def wrapped_forms(expected: Type) -> list[tuple[Layers, Type]]:
 def unwrapped(node: Node, state: MatchState) -> tuple[Layers, Node]:
     """The layers of a value, and the item inside them."""
     layers: Layers = ()
-    while len(layers) < _MOST_LAYERS:
-        value = node.value
-        if type(value) is Tag and value.number == EMBEDDED_CBOR:
+    while len(layers) < _MOST_LAYERS and is_layer(node.value):
+        if type(node.value) is Tag:
             layers, node = (*layers, _TAG), node.children[0]
-        elif _could_embed(value) and (document := state.open(value, "cbor")):
+        elif document := state.open(node.value, "cbor"):
             layers, node = (*layers, _STRING), document.root
         else:
             break
     return layers, node
 
 
-def _could_embed(value: Value) -> bool:
+def is_layer(value: Value) -> bool:
+    """Whether it is tag 24, or a byte string that starts like a container or a further layer."""
+    if type(value) is Tag:
+        return value.number == EMBEDDED_CBOR
     if type(value) is not bytes or not 0 < len(value) <= _LONGEST_STRING:
         return False
     return starts_container(value) or head_at(value, 0)[0] == _BYTE_STRING
