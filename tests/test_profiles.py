@@ -5,7 +5,7 @@ from functools import cache
 
 import pytest
 from cbor_diag import diag2cbor
-from support import SHARED, compiled, full_check, json_lines, needs_shared, places, rules
+from support import SHARED, full_check, json_lines, needs_shared, places, rules
 
 import cbortime
 from cbortime.cddl.model import literals
@@ -19,7 +19,7 @@ MDL, PID = "org.iso.18013.5.1", "eu.europa.ec.eudi.pid.1"
 
 @cache
 def validator(**options):
-    return compiled(cbortime.Validator(**options))
+    return cbortime.Validator(**options)
 
 
 def check(diag, **options):
