@@ -190,7 +190,7 @@ def test_schema_command(tmp_path):
         result = run(*command, "a.cddl", cwd=tmp_path)
         assert result.returncode == 2
         assert "a.cddl:1:6: b is not defined; b.cddl defines b" in result.err
-        assert "--import b\n  a = [b]\n       ^" in result.err
+        assert "--schema too\n  a = [b]\n       ^" in result.err
     assert run("schema", "absent.cddl", cwd=tmp_path).returncode == 2
 
 

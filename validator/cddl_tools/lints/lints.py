@@ -276,7 +276,7 @@ class _Linter:
             return
         words = (
             f'has the text "{word}" as its key, not the type {word}, and a key cannot repeat;'
-            f" write {word} => {spelled(syntax.value)}"
+            f" write {self._text(entry).replace(':', ' =>', 1)}"
         )
         self._report_entry("type-as-key", entry, words, None)
 

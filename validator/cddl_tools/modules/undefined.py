@@ -37,7 +37,7 @@ def why_undefined(name: str, scope: Scope, user: Source, modules: Modules | None
     for prefix, inner in splits:
         if modules and (files := modules.files_defining(inner, user)):
             advice = _import_advice(files, inner, prefix)
-            return f"{words}{near} If not, {advice}" if near else f"{words}; {advice}"
+            return f"{words}{near} If not, {advice}" if near and prefix else f"{words}; {advice}"
     prefix = name.partition(".")[0]
     if near or len(splits) == 1 or any(other.startswith(f"{prefix}.") for other in known):
         return words + near
@@ -101,4 +101,4 @@ def _import_advice(files: list[str], name: str, prefix: str) -> str:
 def _how_to_import(module: str, prefix: str) -> str:
     if prefix:
         return f"add `;# import {module} as {prefix}`, or pass --import {prefix}={module}"
-    return f"add `;# import {module}`, or pass --import {module}"
+    return f"add `;# import {module}`, or pass the file with --schema too"
