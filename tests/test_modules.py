@@ -149,6 +149,8 @@ def test_directives(numbers, main, others):
         (";# import k as p|;# import gone|r = p.k", "x is not defined, and gone.cddl was not"),
         (";# import k as p|;# import gone|r = p.s", "$s is required but has no plugs, and gone"),
         ("r = c", "m.cddl defines c, so add `;# import m`, or pass the file with --schema"),
+        ("r = Etme", "did you mean Etime?"),
+        ("r = etme", "did you mean etime?"),
         ("r = baad|baaad = 1", "baad is not defined; did you mean baaad?\n"),
         ("r = p.bad|p.baad = 1", "did you mean p.baad? If not, m.cddl defines bad"),
         ("r = p.q.c", "m.cddl defines c, so add `;# import m as p.q`, or pass --import p.q=m"),

@@ -64,7 +64,8 @@ def cddl_files(folder: str) -> list[str]:
     """The paths of its `.cddl` files, sorted. Hidden ones, which editors leave, do not count."""
     names = [name for name in os.listdir(folder or os.curdir) if not name.startswith(".")]
     paths = [os.path.join(folder, name) for name in sorted(names) if name.lower().endswith(".cddl")]
-    return [path for path in paths if not os.path.isdir(path)]
+    # A broken link stays in, to be reported when it is read.
+    return [path for path in paths if os.path.isfile(path) or not os.path.exists(path)]
 
 
 def read_file(path: str) -> Source:

@@ -33,6 +33,8 @@ def why_undefined(name: str, scope: Scope, user: Source, modules: Modules | None
     if missing:
         return f"{words}, and {missing_module(name, scope)}"
     known = [*scope.names(), *offered]
+    # Of names that differ only in case, such as Etime and etime, the last is suggested.
+    known.sort(key=lambda other: other[0].isupper() == name[:1].isupper())
     near = suggestion(name, known)
     for prefix, inner in splits:
         if modules and (files := modules.files_defining(inner, user)):
