@@ -1,4 +1,4 @@
-"""Every form gives the verdict of the clean binary, through the installed command."""
+"""Every form gives the verdict of the clean binary."""
 
 import base64
 import os

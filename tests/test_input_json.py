@@ -4,8 +4,11 @@ import gzip
 import json
 
 import pytest
-from input_support import b64, hc1, payloads, refusal
+from input_support import b64, hc1, items, payloads, refusal
 from support import BAD, GOOD, SHARED, json_lines, needs_shared, run, run_json
+
+CLAIMS = bytes.fromhex("a1041a6553f100")
+TOKEN = b64(BAD)
 
 
 @pytest.mark.parametrize("name", ["a.json", "a.jsonl", "a"])
@@ -49,11 +52,124 @@ def test_from_names_the_spelling_and_other_files_are_read_as_ever():
         ('{"p": "c100"}', "p", "JSON Pointer"),
         ("[" * 100_000, "/p", "too deeply"),
         ("", "/p", "not JSON"),
+        ('{"p": []}', "/p/*", "matches nothing"),
+        ('{"p": "c100"}', "/p/*", "matches nothing"),
+        ('{"p": [{"a": "c100"}]}', "/p/*/b", "no member 'b'"),
+        ('{"p": ["c100", null]}', "/p/*", "--field /p/1: this is null"),
+        ('{"p": "eyJhbGciOiJub25lIn0.e30.~"}', "/p", "JSON Web Token"),
     ],
     ids=lambda value: value[:30],
 )
 def test_a_field_that_gives_no_payload(text, field, cause):
     assert cause in refusal(text, "a.json", fields=[field])
+
+
+@pytest.mark.parametrize(
+    "text, fields, expected",
+    [
+        ('{"a": "00", "b": "01"}', ["/b", "/a"], {"/b": 1, "/a": 0}),
+        ('{"a": "00", "b": "01"}', ["/b", "/*", "/b"], {"/b": 1, "/a": 0}),
+        ('{"a": "00", "*": "01"}', ["/*"], {"/*": 1}),
+        ('[{"*": "00", "a": "01"}, {"b": "02"}]', ["/*/*"], {"/0/*": 0, "/1/b": 2}),
+        ('{"a/~": ["00", "01"]}', ["/*/*"], {"/a~1~0/0": 0, "/a~1~0/1": 1}),
+        ('[{"c": "00"}, {}, 5, {"c": "01"}]', ["/*/c"], {"/0/c": 0, "/3/c": 1}),
+        ('{"a*": "00", "ab": "01"}', ["/a*"], {"/a*": 0}),
+        ('"00"', [""], {"": 0}),
+    ],
+)
+def test_which_members_are_read(text, fields, expected):
+    found = [(item.field, item.payload[0]) for item in items(text, "a.json", fields=fields)]
+    assert found == list(expected.items())
+
+
+def test_a_star_hides_neither_of_two_members_with_one_name():
+    assert payloads('{"a": "c1f5", "a": "c100"}', fields=["/*"]) == [b"\xc1\xf5", b"\xc1\0"]
+
+
+def test_each_member_is_a_sequence_of_its_own():
+    text, options = '{"a": "0001", "b": "02"}\n{"a": "03", "b": "04"}', {"fields": ["/*"]}
+    found = items(text, is_sequence=True, **options)
+    assert [item.field for item in found] == ["/a", "/a", "/b", "/a", "/b"]
+    assert payloads(text, is_sequence=True, is_group=True, **options) == [b"\0\1\3", b"\2\4"]
+
+
+def test_a_missing_member_stops_no_other():
+    text = b'{"a": "c100", "c": "c1f5"}'
+    status, report = run_json("--field", "/a", "--field", "/b", "--field", "/c", stdin=text)
+    (finding,) = report["inputs"][0]["findings"]
+    assert (status, finding["field"], finding["offset"]) == (2, "/c", 1)
+    assert report["problems"][0]["message"] == "line 1: --field /b: there is no member 'b'"
+
+
+@pytest.mark.parametrize("form", ["text", "concise", "json", "github", "junit", "sarif"])
+def test_every_report_names_the_member(form):
+    text = json.dumps({"rows": [{"cbor": GOOD.hex()}, {"cbor": BAD.hex()}]}).encode()
+    result = run("check", "--field", "/rows/*/cbor", "--output-format", form, stdin=text)
+    assert result.returncode == 1 and "/rows/1/cbor" in result.out
+
+
+def test_a_baseline_tells_members_apart(tmp_path):
+    check = ["check", "--field", "/*", "a.json"]
+    (tmp_path / "a.json").write_text('{"a": "c1f5", "b": "c100"}')
+    run(*check, "--write-baseline", "known", cwd=tmp_path)
+    assert run(*check, "--baseline", "known", cwd=tmp_path).returncode == 0
+    (tmp_path / "a.json").write_text('{"a": "c100", "b": "c1f5"}')
+    assert run(*check, "--baseline", "known", cwd=tmp_path).returncode == 1
+
+
+@pytest.mark.parametrize("command", ["check", "show"])
+@pytest.mark.parametrize(
+    "name, lines, flags",
+    [
+        ("a.json", 1, []),
+        ("a.jsonl", 2, []),
+        ("a.txt", 1, []),
+        ("-", 1, []),
+        ("-", 2, []),
+        ("-", 1, ["--from", "json"]),
+    ],
+)
+def test_a_profile_refuses_json(tmp_path, command, name, lines, flags):
+    content = (json.dumps({"token": b64(CLAIMS)}) + "\n").encode() * lines
+    (tmp_path / name).write_bytes(content)
+    words = [command, "--profile", "cwt", *flags, name]
+    result = run(*words, stdin=content, cwd=tmp_path)
+    assert result.returncode == 2 and result.err.count("pass --field /token to") == 1
+    assert run(*words, "--field", "/token", stdin=content, cwd=tmp_path).returncode == 0
+
+
+@pytest.mark.parametrize("name, text", [("a.jsonl", ""), ("a.json", "{"), ("a", "{}")])
+def test_a_profile_refuses_json_that_shows_no_payload(tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    result = run("check", "--profile", "cwt", name, cwd=tmp_path)
+    assert result.returncode == 2 and "--field POINTER" in result.err
+
+
+def test_a_profile_still_takes_notation():
+    assert run("check", "--profile", "cwt", stdin=b"{4: 1700000000}").returncode == 0
+    assert run("check", "--profile", "cwt", "--from", "diag", stdin=b'{"a": 1}').returncode == 0
+
+
+@pytest.mark.parametrize(
+    "token, flag",
+    [
+        (TOKEN, "/vp_token"),
+        ([TOKEN], "/vp_token/0"),
+        ([TOKEN, TOKEN[:-4]], "'/vp_token/*'"),
+        ({"pid": TOKEN, "mdl": TOKEN}, "'/vp_token/*'"),
+        ({"pid": [TOKEN], "mdl": [TOKEN, TOKEN]}, "'/vp_token/*/*'"),
+        ({"pid": [TOKEN], "jwt": ["eyJhbGciOiJub25lIn0.e30.~"]}, "/vp_token/pid/0"),
+        ([{"id": "a1", "cbor": TOKEN}, {"id": "a2", "cbor": TOKEN}], "'/vp_token/*/cbor'"),
+        ({"id": "a1", "cbor": TOKEN}, "/vp_token/cbor"),
+    ],
+)
+def test_the_suggested_field_takes_in_every_credential(token, flag):
+    text = json.dumps({"state": "abcd", "vp_token": token}).encode()
+    assert f"pass --field {flag} to" in run("check", "--profile", "mdoc", stdin=text).err
+
+
+def test_one_json_text_under_the_name_of_json_lines():
+    assert "--from json or" in refusal('{\n "p": "c100"\n}', "a.jsonl", fields=["/p"])
 
 
 def test_a_bad_line_does_not_stop_the_rest(tmp_path):
@@ -97,6 +213,7 @@ def test_the_published_signed_messages():
             assert payloads(file.read_bytes(), file.name, fields=[field]) == [expected]
             assert run("check", "--field", field, file).returncode == 0
             assert f"--field {field}" in run("check", file).out
+            assert f"--field {field}" in run("check", "--profile", "cwt", file).err
     mdocs = folder / "mdocs.jsonl"
     expected = [bytes.fromhex(line["hex"]) for line in json_lines(mdocs)]
     assert payloads(mdocs.read_bytes(), mdocs.name, fields=["/hex"]) == expected

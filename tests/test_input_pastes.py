@@ -14,6 +14,12 @@ from input_support import WRITERS, b64, hc1, items, payloads, random_payloads, r
 from support import BAD, GOOD, ROOT, run, run_json
 
 PAYLOADS = [GOOD, BAD, *random_payloads(Random(11), 60)]
+
+
+def sample_or_all(sample, every):
+    return pytest.mark.parametrize("count", [sample, pytest.param(every, marks=pytest.mark.slow)])
+
+
 TOOLS = [
     *(f"xxd {flags}" for flags in ("", "-u", "-g1", "-g3", "-g4", "-g0", "-c1", "-c7", "-c32")),
     *(f"xxd {flags}" for flags in ("-i", "-i -n msg", "-p", "-b", "-a", "-d", "-o 4096")),
@@ -37,39 +43,53 @@ def printed(command, payload):
     return result.stdout
 
 
+@sample_or_all(6, 62)
 @pytest.mark.parametrize("form", WRITERS)
-def test_every_form_gives_the_same_bytes_back(form):
-    for payload in PAYLOADS:
+def test_every_form_gives_the_same_bytes_back(form, count):
+    for payload in PAYLOADS[:count]:
         written = WRITERS[form](payload)
         assert payloads(written) == [payload], written
     if isinstance(written, str):
         assert payloads(written.replace("\n", "\r\n").encode("utf-16")) == [payload]
 
 
+@sample_or_all(3, 20)
 @pytest.mark.parametrize("form", sorted(set(WRITERS) - {"diagnostic"}))
-def test_a_payload_that_is_cut_short_is_never_read_as_something_else(form):
-    for payload in PAYLOADS[:20]:
+def test_a_payload_that_is_cut_short_is_never_read_as_something_else(form, count):
+    for payload in PAYLOADS[:count]:
         written = WRITERS[form](payload[:-1])
         assert refusal(written) or payloads(written) == [payload[:-1]], written
 
 
 @pytest.mark.parametrize("form", sorted(set(WRITERS) - {"diagnostic"}))
-def test_sequences_and_payloads_longer_than_the_head(form):
+def test_sequences(form):
     written = WRITERS[form](GOOD + BAD + GOOD)
     assert payloads(written, is_sequence=True) == [GOOD, BAD, GOOD]
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        pytest.param(form, marks=[] if form in ("hex", "base64", "xxd") else pytest.mark.slow)
+        for form in sorted(set(WRITERS) - {"diagnostic"})
+    ],
+)
+def test_payloads_longer_than_the_head(form):
     long = b"\x82" + BAD + b"\x59\x9c\x40" + Random(1).randbytes(40_000)
     assert payloads(WRITERS[form](long)) == [long]
 
 
+@sample_or_all(3, 16)
 @pytest.mark.parametrize("command", TOOLS)
-def test_real_tools(command):
-    for payload in PAYLOADS[:16]:
+def test_real_tools(command, count):
+    for payload in PAYLOADS[:count]:
         assert payloads(printed(command, payload)) == [payload]
 
 
+@sample_or_all(3, 16)
 @pytest.mark.parametrize("command", DOUBTFUL_TOOLS)
-def test_real_tools_that_cannot_always_be_read(command):
-    for payload in PAYLOADS[1:16]:  # the first is well-formed in both byte orders
+def test_real_tools_that_cannot_always_be_read(command, count):
+    for payload in PAYLOADS[1:count]:  # the first is well-formed in both byte orders
         written = printed(command, payload)
         assert refusal(written) or payloads(written) == [payload], written
 
@@ -169,6 +189,7 @@ def test_one_paste_after_another(form):
         (hc1(BAD).lower().replace("hc1", "HC1"), "base45"),
         (gzip.compress(BAD)[:-4], "cut short"),
         (gzip.compress(BAD) + b"more", "damaged"),
+        (gzip.compress(BAD) + bytes(9) + b"more", "damaged"),
         (gzip.compress(gzip.compress(BAD)), "twice"),
     ],
 )
@@ -253,6 +274,13 @@ def test_what_is_called_hex_may_be_a_dump_or_a_literal(form):
 )
 def test_content_that_contradicts_its_name_gets_no_verdict(name, text, form):
     assert f"--from {form}" in refusal(text, name)
+
+
+@pytest.mark.parametrize("zeros", [1, 512, 200_000])
+def test_gzip_may_be_padded_with_zeros(zeros):
+    first, second = (gzip.compress(part) + bytes(zeros) for part in (BAD[:3], BAD[3:]))
+    assert payloads(first + second, "a.cbor.gz") == [gzip.decompress(first + second)] == [BAD]
+    assert payloads(b64(gzip.compress(BAD) + bytes(zeros))) == [BAD]
 
 
 def test_a_compressed_file_goes_by_its_inner_name():

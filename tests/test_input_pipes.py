@@ -61,7 +61,7 @@ def test_each_item_comes_before_the_next_is_written(form):
     assert [(item.payload, len(pipe.pieces)) for item in items] == [(BAD, 2), (GOOD, 1), (BAD, 0)]
 
 
-@pytest.mark.parametrize("size", [1, 7])
+@pytest.mark.parametrize("size", [pytest.param(1, marks=pytest.mark.slow), 7])
 @pytest.mark.parametrize("form", WRITERS)
 def test_where_a_writer_pauses_changes_nothing(form, size):
     content = WRITERS[form](BAD)
@@ -90,7 +90,12 @@ def test_a_non_blocking_pipe_is_read_to_its_end():
 
 
 @pytest.mark.parametrize(
-    "form, flags", [("binary", ["--seq"]), ("hex", []), ("JSON Lines", ["--field", "/p"])]
+    "form, flags",
+    [
+        ("hex", []),
+        pytest.param("binary", ["--seq"], marks=pytest.mark.slow),
+        pytest.param("JSON Lines", ["--field", "/p"], marks=pytest.mark.slow),
+    ],
 )
 def test_the_command_reports_while_the_pipe_is_open(form, flags):
     streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

@@ -4,7 +4,12 @@ from random import Random
 
 import pytest
 from input_support import WRITERS, b64, items, random_payloads
-from support import BAD, GOOD, run_json
+from support import BAD, GOOD, run, run_json
+
+import cbortime
+from cbortime.cli.outcome import Outcome
+from cbortime.cli.reading import ItemReader
+from cbortime.inputs.origins import Origin
 
 
 def marked(text):
@@ -12,6 +17,14 @@ def marked(text):
     before, _, after = text.partition("\u25b6")
     line, column = before.count("\n") + 1, len(before) - before.rfind("\n")
     return before + after, {"line": line, "column": column}
+
+
+def source_lines(path, flags):
+    options = {"from": "auto", "seq": "--seq" in flags, "max-bytes": 10_000, "profile": None}
+    options["field"] = flags[1:] if "--field" in flags else []
+    reader = ItemReader(cbortime.Validator(ignore=["no-time-tag"]), options)
+    found = reader.items(Origin(str(path)), Outcome(path.name))
+    return [finding.source for _, item in found for finding in reader.report(item).findings]
 
 
 @pytest.mark.parametrize(
@@ -36,6 +49,9 @@ def marked(text):
         ("a", "b'\\x82bab\\xc1▶\\xf5'", []),
         ("a", "[130, 0,\n 193, ▶245]", []),
         ("a", "0000  82 00 c1\n0003  ▶f5\n", []),
+        ("a", "0000  82\u200b 00 \u200bc1 ▶f5\n", []),
+        ("a", "0000  82 47 00 00\n0004  00 00\n*\n0008  00 c1 ▶f5", []),
+        ("a.json", '{"p": [{"c": "c100"},\n {"d": [1, {}], "c": ▶"c1f5"}]}', ["--field", "/p/*/c"]),
         ("a", "0000000 0082 ▶f5c1\n0000004\n", []),
         ("a.json", '{"a": [1, "x"],\n "p": [0, ▶"c1f5"]}', ["--field", "/p/1"]),
         ("a.jsonl", '{"p": "c100"}\n\n  {"q": {"p": 1}, "p" : ▶"c1f5"}', ["--field", "/p"]),
@@ -49,6 +65,22 @@ def test_positions(tmp_path, name, text, flags):
     status, report = run_json(name, *flags, cwd=tmp_path)
     assert status == 1, report
     assert [finding["position"] for finding in report["inputs"][0]["findings"]] == [position]
+    line = text.split("\n")[position["line"] - 1]
+    assert source_lines(tmp_path / name, flags) == [(line, position["column"])]
+
+
+def test_a_long_source_line_is_cut_around_its_fault(tmp_path):
+    (tmp_path / "a.diag").write_text("[" + "0," * 1000 + "1(true)" + ",0" * 1000 + "]")
+    ((text, column),) = source_lines(tmp_path / "a.diag", [])
+    assert (len(text), text[column - 3 : column + 4]) == (1000, "1(true)")
+
+
+@pytest.mark.parametrize("form", ["hex", "base64", "xxd", "Python bytes", "HC1", "gzip of hex"])
+def test_standard_input_shows_its_source_line(form):
+    written = WRITERS[form](b"\x81\xc1\xf5")
+    content = written if isinstance(written, bytes) else f"{written.strip()}\n".encode()
+    shown = "81c1f5" if isinstance(written, bytes) else written.strip()
+    assert f"1 | {shown}\n" in run("check", stdin=content).out
 
 
 @pytest.mark.parametrize(

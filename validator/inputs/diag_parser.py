@@ -87,6 +87,8 @@ class _Bracket:
 
 
 class DiagParser:
+    """Reads the item that starts at an index of a text."""
+
     def __init__(self, text: str, at: int) -> None:
         self._text = text
         self._at = at
@@ -100,7 +102,7 @@ class DiagParser:
     def read(self) -> int:
         """Returns the index after the item."""
         while True:
-            token = self._token()
+            token = self._token(self._at)
             kind, separator, inner = token.lastgroup or "", token["separator"], self._open[-1]
             start = token.start(kind)
             joins, self._string = self._string if separator == "+" else None, None
@@ -142,8 +144,8 @@ class DiagParser:
                 yield bit, start, 0
             bit += 8 * len(piece)
 
-    def _token(self) -> re.Match[str]:
-        token = _TOKEN.match(self._text, self._at)
+    def _token(self, at: int) -> re.Match[str]:
+        token = _TOKEN.match(self._text, at)
         assert token
         return token
 
@@ -189,7 +191,7 @@ class DiagParser:
             inner = self._open[-1]
             missing = "" if inner.kind == _TOP else f": no {_CLOSERS[inner.kind]} closes this"
             return Unreadable(f"the item ends too early{missing}", inner.at, is_syntax=True)
-        if rest[0] in "/\"'" and self._token_at(at) == "other":
+        if rest[0] in "/\"'" and self._token(at).lastgroup == "other":
             message = f"a {'comment' if rest[0] == '/' else 'string'} is never closed"
         elif rest[0] in "\u2018\u2019\u201c\u201d":
             message = f"{rest[0]} is a typographic quote; use a straight one"
@@ -198,10 +200,6 @@ class DiagParser:
         else:
             message = f"expected {expected}, found {rest.splitlines()[0]!r}"
         return Unreadable(message, at, is_syntax=True)
-
-    def _token_at(self, at: int) -> str | None:
-        token = _TOKEN.match(self._text, at)
-        return token and token.lastgroup
 
     def _begin(self, opener: str, start: int, joins: _String | None) -> None:
         if len(self._open) > DEEPEST_SETTING:
@@ -282,11 +280,11 @@ class DiagParser:
 
     def _only_string(self, prefix: str) -> tuple[str, int, int]:
         """What is inside `prefix<< >>`."""
-        token = self._token()
+        token = self._token(self._at)
         if token["string"] and not token["separator"]:
             self._at = token.end()
             inner_prefix, content, begin, end = self._content(token)
-            closer = self._token()
+            closer = self._token(self._at)
             if closer["close"] == ">>" and closer["separator"] in (None, ",") and not inner_prefix:
                 self._at = closer.end()
                 return content, begin, end

@@ -232,6 +232,7 @@ def _pieces(
             content = _content(row, style, has_text)[0]
             if following is None or following.is_closing:
                 content = _unpadded(content, row, style, None if end is None else end - at)
+            piece = content
         elif end is None and is_excerpt:
             return
         elif end is None or end < at or (end - at) % len(content):
@@ -241,7 +242,8 @@ def _pieces(
         elif end - first > limit:
             message = f"the dump is past the limit of {limit} bytes (--max-bytes)"
             raise Unreadable(message, row.number, is_limit=True)
-        piece = content if row.offset else content * (((end or 0) - at) // len(content))
+        else:
+            piece = content * ((end - at) // len(content))
         at += len(piece)
         if following and end is not None and end != at:
             raise Unreadable(

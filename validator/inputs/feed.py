@@ -16,6 +16,8 @@ _PAUSE_SECONDS = 0.1  # a writer that is done by then has its input read as a fi
 
 
 class Feed:
+    """A stream whose first bytes, its `head`, can be looked at before it is read."""
+
     def __init__(self, stream: BinaryIO) -> None:
         self._stream = stream
         self._is_pipe = not stream.seekable()

@@ -191,7 +191,7 @@ def _payload(value: Any, options: ReadOptions) -> bytes:
         return bytes(int(number) % 256 for number in value)
     if type(value) is not str:
         kind = _KINDS.get(type(value), "null")
-        raise Unreadable(f"this is {kind}, not a string of hex, base64 or HC1:")
+        raise Unreadable(f"this is {kind}, not a string of hex, base64 or HC1")
     if re.search("[\ud800-\udfff]", value):
         raise Unreadable("the string has an unpaired surrogate")
     if options.form == "diag":

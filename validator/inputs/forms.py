@@ -54,6 +54,10 @@ _FILES = {
     b"\x0a\x0d\x0d\x0a": "a pcapng capture",
     b"version https://git-lfs": "a Git LFS pointer to a file that was not fetched",
     b"-----BEGIN ": "a PEM file",
+    b"HTTP/1.1 ": "an HTTP response with its headers",
+    b"HTTP/2 ": "an HTTP response with its headers",
+    b"POST /": "an HTTP request with its headers",
+    b"PUT /": "an HTTP request with its headers",
     b"<?xml ": "XML",
     b"<!DOCTYPE ": "HTML",
     b"<!doctype ": "HTML",
@@ -73,17 +77,16 @@ _UNREAD_TEXTS = {
 }
 _RECORD = r"\s*(?::|S[0-9])((?:[0-9A-Fa-f]{2}){4,260})[^\S\n]*(?:\n|\Z)"
 # A captured packet: the header of its link, if it has one, and that of IP with TCP or UDP inside.
-_PACKET = re.compile(
-    rb"""(?P<link> [\x02\x18\x1c\x1e]\0\0\0 | \0\0\0[\x02\x18\x1c\x1e]   # loopback
-      | (?:\x08\0|\x86\xdd) .{18}                                     # Linux cooked, version 2
-      | (?: .{12} (?:(?:\x81\0|\x88\xa8)..){0,2}                      # Ethernet, with VLAN tags
-          | \0[\0-\x04] .{12}                                         # Linux cooked
-          | \0\0.\0 .{24,150}? \xaa\xaa\x03\0\0\0                     # radiotap and Wi-Fi
+_PACKET = rb"""(?sx)
+    (?P<link> [\x02\x18\x1c\x1e]\0\0\0 | \0\0\0[\x02\x18\x1c\x1e]    # loopback
+      | (?:\x08\0|\x86\xdd) .{18}                                    # Linux cooked, version 2
+      | (?: .{12} (?:(?:\x81\0|\x88\xa8)..){0,2}                     # Ethernet, and VLAN tags
+          | \0[\0-\x04] .{12}                                        # Linux cooked
+          | \0\0.\0 .{24,150}? \xaa\xaa\x03\0\0\0                    # radiotap and Wi-Fi
         ) (?:\x08\0|\x86\xdd) )?
-    (?: [\x45-\x4f] .{5} [\0\x20\x40]\0 . [\x06\x11] .{18}            # IPv4
-      | [\x60-\x6f] .{5} [\x06\x11] . [\0\x20-\x3f\xfc-\xfe] .{39} )  # IPv6""",
-    re.VERBOSE | re.DOTALL,
-)
+    (?: [\x45-\x4f] .{5} [\0\x20\x40]\0 . [\x06\x11] .{18}           # IPv4
+      | [\x60-\x6f] .{5} [\x06\x11] . [\0\x20-\x3f\xfc-\xfe] .{39} ) # IPv6"""
+_ETHER_TYPES = (b"\x08\0", b"\x86\xdd", b"\x81\0", b"\x88\xa8")
 
 
 def extension(name: str) -> str:
@@ -125,7 +128,9 @@ def refuse_other_kinds(head: bytes) -> None:
 
 def refuse_packet(data: bytes, options: ReadOptions) -> None:
     """Raises Unreadable. Headers can be a sequence by chance, but not with a link's among them."""
-    found = _PACKET.match(data)
+    if starts_container(data) and data[12:14] not in _ETHER_TYPES and data[:2] not in _ETHER_TYPES:
+        return  # most payloads are spared the compiling of the pattern
+    found = re.match(_PACKET, data)
     if found and not (is_one_item(data) if found["link"] else options.is_whole(data)):
         message = "this is a whole network packet; cut its headers off, and give only its payload"
         raise Unreadable(message, is_foreign=True)

@@ -21,7 +21,7 @@ _DOTTED = bytes(range(128)) + b"." * 128
 
 
 class Content:
-    """`text` is the start of the input, or all of it."""
+    """A text whose form is to be told. It is the start of an input, or all of it."""
 
     def __init__(self, text: str, is_complete: bool, options: ReadOptions) -> None:
         self._text = text = unfenced(text)
@@ -225,7 +225,7 @@ def _false_hex(text: str, options: ReadOptions) -> str | None:
     return None
 
 
-def form_of_spoilt_text(head: bytes, is_complete: bool, options: ReadOptions) -> str | None:
+def form_of_unclean_text(head: bytes, is_complete: bool, options: ReadOptions) -> str | None:
     """For a paste that is no plain Unicode: it is in a code page, is coloured, or ends in a null.
 
     The reader of that form then passes over the stray bytes, or names them.

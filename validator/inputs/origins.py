@@ -14,6 +14,8 @@ from .item import InputError
 
 
 class Origin(NamedTuple):
+    """An input that has not been opened yet."""
+
     name: str
     form: str | None = None  # set for text from the command line, which is then in `content`
     content: bytes = b""

@@ -32,13 +32,16 @@ _SUSPECT = COMPRESSED + SIGNATURES  # how bytes start that may not be CBOR as th
 
 
 class Input:
-    """`form` is settled on creation. InputError may come from there, or from `items`."""
+    """A file or stream in any form. InputError may come from its creation, or from `items`.
+
+    Its `form` is settled on creation, from the options, the name and the head of the content.
+    """
 
     def __init__(self, name: str, stream: BinaryIO, options: ReadOptions) -> None:
         self._suffix = extension(name)
-        self._options = (
-            options._replace(is_sequence=True) if self._suffix == ".cborseq" else options
-        )
+        if self._suffix == ".cborseq":
+            options = options._replace(is_sequence=True)
+        self._options = options
         self._feed = Feed(stream)
         self._refusal: Item | None = None
         self.form = ""
@@ -80,9 +83,8 @@ class Input:
             options = options._replace(fields=())
         if options.form == "auto" and self.form == "bytes":
             options = options._replace(form=EXTENSIONS.get(self._suffix, "auto"))
-        items = map(
-            self._unpacked, TextReader(self._feed, self.form, self.is_guessed, options).items()
-        )
+        reader = TextReader(self._feed, self.form, self.is_guessed, options)
+        items: Iterator[Item] = map(self._unpacked, reader.items())
         if options.is_group and (options.fields or self.form not in JSON_FORMS):
             return _as_one(items, options.memory_limit)
         return _split(items) if options.is_sequence else items
@@ -120,10 +122,10 @@ class Input:
         if options.form not in ("auto", "hex", "base64"):
             return options.form
         text = as_text(feed.head, feed.is_complete)
-        if text is None and self._may_be_spoilt_text():
-            from .guessing import form_of_spoilt_text
+        if text is None and self._may_be_unclean_text():
+            from .guessing import form_of_unclean_text
 
-            if form := form_of_spoilt_text(feed.head, feed.is_complete, options):
+            if form := form_of_unclean_text(feed.head, feed.is_complete, options):
                 return form
         if text is None and options.form != "auto":
             return options.form
@@ -139,7 +141,7 @@ class Input:
             return content.within(options.form)
         return content.form(self._suffix, feed.is_complete and is_one_item(feed.head))
 
-    def _may_be_spoilt_text(self) -> bool:
+    def _may_be_unclean_text(self) -> bool:
         """Whether an input that is no Unicode text is worth a second look."""
         head, form = self._feed.head, self._options.form
         form = EXTENSIONS.get(self._suffix, "hex") if form == "auto" else form
@@ -150,19 +152,20 @@ class Input:
         """Under `--field`, JSON Lines shows by a first line that is whole, with more after it."""
         from .fields import is_json
 
-        if self._options.form in ("cbor", "dump", "bytes"):
-            raise InputError(
-                f"--field reads JSON, so it does not go with --from {self._options.form}"
-            )
-        if self._options.form in JSON_FORMS:
-            return self._options.form
+        form = self._options.form
+        if form in ("cbor", "dump", "bytes"):
+            raise InputError(f"--field reads JSON, so it does not go with --from {form}")
+        if form in JSON_FORMS:
+            return form
         text = as_text(self._feed.head, self._feed.is_complete) or ""
         first, end, rest = text.lstrip().partition("\n")
         # One line is read the same in both forms, and only as JSON Lines is it read at once.
         has_lines = is_json(first) if end else not self._feed.is_complete
-        return (
-            "jsonl" if named == "jsonl" or (has_lines and (rest.strip() or not named)) else "json"
-        )
+        if named != "jsonl":
+            return "jsonl" if has_lines and (rest.strip() or not named) else "json"
+        if first.strip() in ("{", "["):
+            raise contradiction(self._suffix, "json")
+        return "jsonl"
 
     def _unpacked(self, item: Item) -> Item:
         """What a text spells may be compressed, or a file of another kind."""

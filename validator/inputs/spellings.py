@@ -21,7 +21,7 @@ LEFT_OUT = "an ellipsis shows that bytes were left out; print the payload in ful
 FENCE = r"[^\S\n]*+(?:```++|~~~++)[\w-]*+[^\S\n]*+"
 _INVISIBLE = str.maketrans("", "", ZERO_WIDTH)
 _HEX = re.compile("[0-9A-Fa-f]*")
-_BASE64_STRANGER = re.compile("[^A-Za-z0-9+/_=-]")
+_NO_BASE64_DIGIT = re.compile("[^A-Za-z0-9+/_=-]")
 # What a line of any such text may have beside its digits: a fence, or the marks of folding.
 _WRAPPING = rf"^{FENCE}$|^.*{FOLDING_HEADER}.*|\\\s*+$|^\s*+\\(?!x)|#.*"
 _NOT_HEX = re.compile(
@@ -107,13 +107,13 @@ def _from_hex(digits: str) -> bytes:
 
 
 def _base64_digits(line: str) -> str:
-    if not _BASE64_STRANGER.search(line := line.strip()):
+    if not _NO_BASE64_DIGIT.search(line := line.strip()):
         return line
     digits = "".join(_blanked(_NOT_BASE64, visible(line)).split())
-    if stranger := _BASE64_STRANGER.search(digits):
-        if digits.startswith(("...", "\u2026"), stranger.start()):
+    if stray := _NO_BASE64_DIGIT.search(digits):
+        if digits.startswith(("...", "\u2026"), stray.start()):
             raise Unreadable(LEFT_OUT)
-        raise Unreadable(f"{stranger[0]!r} is not base64", is_syntax=True)
+        raise Unreadable(f"{stray[0]!r} is not base64", is_syntax=True)
     return digits
 
 

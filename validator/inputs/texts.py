@@ -22,7 +22,7 @@ _SAMPLE = 50  # items
 
 
 class TextReader:
-    """Text that was guessed to be diagnostic notation may yet turn out to be byte literals."""
+    """Gives the items of a text. One guessed to be notation may yet turn out to be literals."""
 
     def __init__(self, feed: Feed, form: str, is_guessed: bool, options: ReadOptions) -> None:
         self._feed = feed
@@ -128,12 +128,13 @@ class TextReader:
         sample = list(islice(items, _SAMPLE))
         failed = [item for item in sample if item.error and item.error.is_syntax]
         messages = sum(self._options.is_message(item.payload) for item in sample)
-        # Where the file's name says that it is notation, a few broken items are each reported.
-        if len(failed) <= max(messages, 1 if self._is_guessed else 3):
+        # Where the file's name says that it is notation, a broken item on each line is no log.
+        is_plausible = not self._is_guessed and len({item.line for item in failed}) == len(failed)
+        if len(failed) <= max(messages, 1) or is_plausible:
             return chain(sample, items)
         raise InputError(
-            f"line {failed[0].line}: {failed[0].error}; most of the text is in no form that is "
-            "read, so take out all but the payloads, or name its form with --from"
+            f"line {failed[0].line}: {failed[0].error}; more errors follow, so this may be a log "
+            "or in another form. Keep only the payloads, or pass --from diag to see each error"
         )
 
     def _json(self, text: str) -> Iterator[Item]:

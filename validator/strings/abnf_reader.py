@@ -73,7 +73,9 @@ def _parse(production: str, text: str) -> tuple[Any, list[Expression]]:
                 inner = ABNFGrammarRule("element").parse_all("".join(levels.pop()))
                 levels[-1].append(f"<{len(brackets)}>")
                 brackets.append(_lower(inner, brackets))
-        rest = "".join(levels[0]) + "(" * (len(levels) > 1)
+        rest = "".join(levels[0])
+        if len(levels) > 1:  # a bracket is still open, which the parser is to refuse
+            rest += "("
         return ABNFGrammarRule(production).parse_all(rest), brackets
     except ParseError:
         expected = "a rule" if production == "rule" else "an element, on a line of its own"
