@@ -182,6 +182,7 @@ def test_one_paste_after_another(form):
         ("2QPpoQEA\0", "not base64"),
         ("Uint8Array(2) [ \x1b[33m193\x1b[39m, \x1b[33m0\x1b[39m ]", "no part"),
         (b"char m[] = {0xc1, 0}; // caf\xe9", "UTF-8"),
+        (b'{"caf\xe9": 1001({1: 0})}', "UTF-8"),
         ("[B@1b6d3586", "Java"),
         ("d9 03 e9 a1 01 00 /* e9\na0 */", "comment"),
         ("2024-02-29", "not hex"),

@@ -118,7 +118,7 @@ class Content:
         is_base64 = self._holds_items("base64") if self._is_complete else self._digits("base64")
         if re.fullmatch(r"\s*+-?[0-9A-Fa-f]{1,3}(?:\s++-?[0-9A-Fa-f]{1,3})++\s*", self._text):
             is_base64 = False  # these are numbers
-        verdicts = {"hex": is_hex, "base64": is_base64, "diag": self._is_diag()}
+        verdicts = {"hex": is_hex, "base64": is_base64, "diag": self.is_diag()}
         return [form for form, verdict in verdicts.items() if verdict]
 
     @property
@@ -150,7 +150,7 @@ class Content:
             refuse_base32(self._digits("base64") or "", self._options)
         except Unreadable:
             first = next(self._payloads("base64"))
-            if not (self._options.is_message(first) or self._is_diag() or self._is_dump()):
+            if not (self._options.is_message(first) or self.is_diag() or self._is_dump()):
                 raise
 
     def _holds_items(self, form: str) -> bool:
@@ -176,7 +176,7 @@ class Content:
         except Unreadable:
             return None
 
-    def _is_diag(self) -> bool:
+    def is_diag(self) -> bool:
         # No item is a word that starts with these letters, so most hex is spared the import.
         if not self._is_complete or re.match(r"\s*+[a-eA-F]\w*+\s", self._text + "\n"):
             return False
@@ -237,4 +237,8 @@ def form_of_unclean_text(head: bytes, is_complete: bool, options: ReadOptions) -
     with suppress(InputError, Unreadable):
         if (form := content.form("", is_cbor=False)) in ("hex", "dump"):
             return form
-    return content.marked_form() or ("base64" if content.holds_a_message("base64") else None)
+    if marked := content.marked_form():
+        return marked
+    if content.holds_a_message("base64"):
+        return "base64"
+    return "diag" if re.search(_BRACKET, text) and content.is_diag() else None
