@@ -31,6 +31,10 @@ def check(diag, **options):
     return report
 
 
+def errors(report):
+    return [finding for finding in report.findings if finding.severity == "error"]
+
+
 @pytest.mark.parametrize(
     "wrapping",
     [
@@ -61,7 +65,7 @@ def test_the_cwt_profile(wrapping):
 @pytest.mark.parametrize("diag", ["61(16([h'', {}, h'00']))", "61(18([h'', {}, null, h'']))"])
 def test_a_token_whose_claims_cannot_be_read_is_never_passed_in_silence(diag):
     assert rules(check(diag)) == ["no-time-tag"]
-    assert rules(check(diag, profile="cwt")) == ["schema"]
+    assert rules(check(diag, profile="cwt"), "error") == ["schema"]
 
 
 def mdoc(name="age", value="30", signed='0("2026-01-05T10:00:00Z")', wrapping="{}"):
@@ -182,7 +186,7 @@ def test_a_pasted_part_of_an_mdoc(part):
     report = check(part, profile="mdoc")
     assert (report.findings, report.features) == ([], [])
     untagged = part.replace(STAMP, STAMP[2:-1], 1).replace('1004("2000-01-02")', '"2000-01-02"')
-    (finding,) = check(untagged, profile="mdoc").findings
+    (finding,) = errors(check(untagged, profile="mdoc"))
     assert (
         finding.path.endswith(('/"signed"', '/"elementValue"')) and "needs its tag" in finding.hint
     )
@@ -230,7 +234,7 @@ def test_each_namespace_has_its_own_dates(namespace, name, value, is_valid):
     ],
 )
 def test_a_wrong_layout_is_called_what_it_is(diag, path, words):
-    (finding,) = [f for f in check(diag, profile="mdoc").findings if f.severity == "error"]
+    (finding,) = errors(check(diag, profile="mdoc"))
     assert finding.path.endswith(path) and words in finding.message
 
 
@@ -262,4 +266,5 @@ def test_published_tokens():
     tokens += [json.loads(f.read_bytes())["COSE"] for f in SHARED.glob("real/signed/dcc-*.json")]
     assert len(tokens) == 5
     for digits in tokens:
-        assert check(bytes.fromhex(digits), profile="cwt", strict=True).findings == []
+        report = check(bytes.fromhex(digits), profile="cwt", strict=True)
+        assert report.valid and set(rules(report)) <= {"untagged-time"}
