@@ -28,6 +28,11 @@ needs_shared = pytest.mark.skipif(
 )
 
 
+def sizes(quick, full):
+    """Parameters for a test that runs small by default, and in full among the slow tests."""
+    return [quick, pytest.param(full, marks=pytest.mark.slow)]
+
+
 def json_lines(path):
     return [json.loads(line) for line in path.read_text("utf-8").splitlines()]
 
@@ -50,26 +55,18 @@ def vectors():
 
 
 def check(diag, schema=None, **options):
-    """Also holds both paths, and `is_valid`, to the same verdict."""
+    """Also holds both paths to the same report, and `is_valid` to its verdict."""
     validator = cbortime.Validator(schema, **options)
     data = diag if isinstance(diag, bytes) else diag2cbor(diag)
     report = validator.check(data)
-    assert validator.is_valid(data) == report.valid
-    assert compiled(validator).check(data) == report
+    assert report == full_check(validator, data)
     assert validator.is_valid(data) == report.valid
     return report
 
 
-def compiled(validator):
-    """The validator, once it has seen enough payloads to use its acceptor."""
-    for _ in range(3):
-        validator.is_valid(b"")
-    return validator
-
-
 def accepted(validator, data):
     """Whether the acceptor takes the payload whole."""
-    return compiled(validator)._checker._fast.accepts(data, Tally())
+    return validator._checker.acceptor.verdict(data, Tally()) is True
 
 
 def full_check(validator, data):

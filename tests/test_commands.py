@@ -9,7 +9,7 @@ CASES = json_lines(ROOT / "tests/cases/commands.jsonl")
 
 
 @pytest.mark.parametrize("case", CASES, ids=[f"{case['area']}:{case['id']}" for case in CASES])
-def test_command(case, tmp_path):
+def test_command(case, tmp_path, both_paths):
     for name, content in case["files"].items():
         (path := tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         is_text = isinstance(content, str)

@@ -4,24 +4,22 @@ import decimal
 import gc
 import itertools
 import signal
-import subprocess
 import sys
 import threading
 from random import Random
 
 import messages
 import pytest
-from support import BAD, GOOD, check, compiled, rules
+from support import BAD, GOOD, check, rules, sizes
 
 from cbortime import Validator
-from cbortime.data import quick
 from cbortime.data.values import Tag
 from cbortime.data.writer import encode
 
 LATE_FAULT = encode([*[[Tag(1, n)] for n in range(300)], Tag(1001, {})])
 
 
-@pytest.mark.parametrize("schema", [None, "t = [* t] / any"])
+@pytest.mark.parametrize("schema", sizes(None, "t = [* t] / any"))
 def test_a_check_that_re_enters_loses_nothing(schema):
     validator, inner = Validator(schema), []
 
@@ -40,36 +38,12 @@ def test_a_check_that_re_enters_loses_nothing(schema):
     assert len(inner) > 10 and all(inner)
 
 
-def test_re_entry_while_the_acceptor_is_first_imported():
-    script = f"""if True:
-        import gc, cbortime
-        validator, inner = cbortime.Validator(), []
-        gc.callbacks.append(lambda *_: inner.append(validator.check({BAD!r}).valid))
-        gc.disable()
-        outer = [validator.is_valid({GOOD!r}) for _ in range(2)]
-        gc.set_threshold(5), gc.enable()
-        assert validator.is_valid({GOOD!r}) and inner and not any(inner)
-        gc.callbacks.clear()
-    """
-    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert (result.returncode, result.stderr) == (0, "")
-
-
-@pytest.mark.parametrize("error", [KeyboardInterrupt, SystemExit, TimeoutError, ValueError])
-def test_what_is_raised_while_cbor2_decodes_comes_through(error, monkeypatch):
-    def interrupted(*_):
-        raise error
-
-    monkeypatch.setattr(quick, "Tag", interrupted)
-    with pytest.raises(error):
-        quick.read_quickly(encode([{1: [GOOD, Tag(1, 0)]}]))
-
-
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:coroutine .* was never awaited")
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
 @pytest.mark.parametrize("schema", [None, messages.CDDL, "t = {* any => any} .ne 0"])
 def test_ctrl_c_is_never_swallowed(schema):
-    validator, raised = compiled(Validator(schema)), []
+    validator, raised = Validator(schema), []
     payloads = messages.events(20) + messages.events(20, private_key=True)
     expected = list(map(validator.check, payloads))
 
@@ -106,13 +80,14 @@ def _from_depth(frames, work):
         ("d9d9f7", "", "t = #6.55799(t) / time"),
     ],
 )
-def test_the_deepest_setting_needs_no_stack(opening, closing, schema, monkeypatch):
+@pytest.mark.parametrize("levels", sizes(500, 9999))
+def test_the_deepest_setting_needs_no_stack(opening, closing, schema, levels, monkeypatch):
     monkeypatch.delattr(sys, "setrecursionlimit")
     reports = []
 
     def work():
         for core in ("c100", "c1f5"):
-            data = bytes.fromhex(opening * 9999 + core + closing * 9999)
+            data = bytes.fromhex(opening * levels + core + closing * levels)
             reports.append(Validator(schema, max_depth=10_000).check(data))
 
     before = threading.stack_size(512 << 10)
@@ -133,10 +108,10 @@ def test_history_does_not_change_a_verdict(monkeypatch):
     assert [rules(validator.check(encode(maps))) for _ in range(12)] == [["limit-exceeded"]] * 12
 
 
-def test_keys_whose_hashes_collide_never_reach_cbor2(monkeypatch):
+@pytest.mark.slow
+def test_keys_whose_hashes_collide_in_python():
     keys = [b"\x8e" + bytes(key) + b"\0" for key in itertools.product((0x20, 0x21), repeat=14)]
     data = b"\xb9\x40\x00" + b"".join(keys)
-    monkeypatch.delattr(quick.cbor2, "CBORDecoder")
     assert rules(check(data)) == ["no-time-tag"]
     assert rules(check(data[:-16] + keys[0], "t = {* [* int] => 0}")) == ["duplicate-key"]
 

@@ -78,8 +78,10 @@ def test_the_hooks_of_the_docs_under_real_pre_commit(repository, tmp_path):
 
     assert hooks("--all-files")[0] == ["Passed", "Passed"]
     assert hooks("--files", "samples/scratch/draft.diag")[0] == ["Passed", "Skipped"]
-    (project / "a.CBOR").write_bytes(BAD)
-    verdicts, output = hooks("--files", "a.CBOR")
+    (project / "boot.hex").write_text(":00000001FF\n")
+    assert hooks("--files", "boot.hex")[0] == ["Passed", "Skipped"]
+    (project / "samples/a.CBOR").write_bytes(BAD)
+    verdicts, output = hooks("--files", "samples/a.CBOR")
     assert verdicts == ["Failed", "Skipped"] and "a.CBOR: error[fraction-count]" in output
     schema = project / "protocol.cddl"
     schema.write_text(schema.read_text().replace("celsius", "kelvin"))

@@ -7,14 +7,12 @@ from random import Random
 import abnf
 import pytest
 from damaging import mutated
-from support import ROOT, full_check, json_lines, rules, vectors
+from support import ROOT, full_check, json_lines, rules, sizes, vectors
 
 from cbortime import Validator
 from cbortime.cddl.model import Control, reachable
-from cbortime.data.quick import read_quickly
 from cbortime.data.reader import read
 from cbortime.data.sequence import item_end
-from cbortime.data.values import Tag
 from cbortime.data.writer import encode
 from cbortime.generation.grammars import GrammarSampler
 from cbortime.generation.scalars import Scalars
@@ -26,6 +24,7 @@ from cbortime.times.schemas import time_schema
 UNREPRESENTABLE = {"malformed-cbor", "duplicate-key", "invalid-utf8", "limit-exceeded"}
 
 
+@pytest.mark.slow
 def test_reencoding_never_changes_the_verdict():
     random = Random(1)
     plain = Validator()
@@ -49,10 +48,11 @@ def test_reencoding_never_changes_the_verdict():
 @pytest.mark.parametrize(
     "options", [{}, {"strict": True}, {"schema": "t = [* t] / ~Etime / bstr .cbor t / #6(any)"}]
 )
-def test_no_bytes_raise_and_every_path_agrees(options):
+@pytest.mark.parametrize("count", sizes(400, 6000))
+def test_no_bytes_raise_and_every_path_agrees(options, count):
     random, validator = Random(2), Validator(**options)
     seeds = [bytes.fromhex(vector["hex"]) for vector in vectors() if vector["hex"]]
-    for _ in range(6000):
+    for _ in range(count):
         data = (
             mutated(random.choice(seeds), random)
             if random.random() < 0.8
@@ -63,13 +63,6 @@ def test_no_bytes_raise_and_every_path_agrees(options):
         assert validator.is_valid(data) == full.valid, data.hex()
         if not {"malformed-cbor", "limit-exceeded"} & set(rules(full)):
             assert item_end(data) == len(data)
-
-
-def test_cbor2_keeps_every_tag_raw():
-    for number in (*range(300), 1004, 43000, 55799):
-        for content in ([0, [1]], {1: [2]}, b"\1", "a", 0):
-            value = read_quickly(data := encode([Tag(number, content)]))
-            assert encode(value) == data and type(value[0].value) is type(content)
 
 
 def _reference(text):
@@ -203,6 +196,7 @@ def _after_entry(least, most, content, members, is_first=True):
     }
 
 
+@pytest.mark.slow
 def test_map_matching_agrees_with_a_plain_search():
     random, verdicts = Random(7), []
     for _ in range(300):

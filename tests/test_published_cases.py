@@ -34,7 +34,7 @@ def test_cddl_case(case):
 
 @needs_shared
 @pytest.mark.parametrize("schema, root, cases", suites())
-def test_published_suite(schema, root, cases):
+def test_published_suite(schema, root, cases, both_paths):
     validator = Validator(schema, root, time_rules=False)
     for case in cases:
         if "hex" in case:
@@ -45,7 +45,7 @@ def test_published_suite(schema, root, cases):
 
 
 @needs_shared
-def test_well_formedness_vectors():
+def test_well_formedness_vectors(both_paths):
     validator, deep = Validator(), Validator(max_depth=2000)
     past_limit = 0
     for vector in json_lines(SHARED / "real/cbor/vectors.jsonl"):
@@ -60,6 +60,7 @@ def test_well_formedness_vectors():
     assert past_limit == 4
 
 
+@pytest.mark.slow
 @needs_shared
 def test_published_schemas_parse_and_the_self_contained_load():
     folder = SHARED / "real/schemas"

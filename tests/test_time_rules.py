@@ -11,7 +11,7 @@ from cbortime.times.exact import Exact, is_less
 
 
 @pytest.mark.parametrize("rule", RULES.values(), ids=RULES)
-def test_each_rules_examples(rule):
+def test_each_rules_examples(rule, both_paths):
     for example, expected in ((rule.bad, [rule.name]), (rule.good, [])):
         status, report = run_json(*example_arguments(rule, example)[1:])
         assert [finding["rule"] for finding in report["inputs"][0]["findings"]] == expected
@@ -172,3 +172,23 @@ def test_exact_comparison_agrees_with_fractions():
         second = Exact(near, twos, fives)
         assert is_less(first, second) == (value(first) < value(second))
         assert is_less(second, first) == (value(second) < value(first))
+
+
+@pytest.mark.parametrize(
+    "value, proposal",
+    [
+        ('"hebrw"', '"hebrew"'),
+        ('"Hebrew"', '"hebrew"'),
+        ('"gregorian"', '"gregory"'),
+        ('["islamic", "civl"]', '["islamic", "civil"]'),
+    ],
+)
+def test_an_unknown_calendar(value, proposal):
+    report = check(f'1001({{1: 0, 11: {{"u-ca": {value}}}}})', strict=True)
+    assert report.valid and places(report) == [("unknown-calendar", '/11/"u-ca"')]
+    assert proposal in report.findings[0].hint
+    assert not check(f'1001({{1: 0, 11: {{"u-ca": {proposal}}}}})').findings
+
+
+def test_the_hint_for_no_time_offers_a_schema():
+    assert "~time" in check('[{"t": 1700000000}]').findings[0].hint

@@ -1,11 +1,9 @@
-import re
 
 import pytest
 from support import check, rules
 
 from cbortime.data.values import Tag, bignum
 from cbortime.data.writer import encode
-from cbortime.rules import RULES
 
 HUGE = 2**64 - 1
 
@@ -76,9 +74,3 @@ def test_a_time_too_close_to_call_stays_valid():
 def test_the_hint_gives_the_likely_unit(diag, words):
     (finding,) = check(diag).findings
     assert words in finding.hint
-
-
-def test_ordinary_text_never_reaches_the_check():
-    (sound,) = {c.sound_text for c in RULES["unlikely-time"].checks} - {None}
-    for year in range(10000):
-        assert bool(re.fullmatch(sound, f"{year:04}-01-01T00:00:00.5+01:00")) == (year > 1)

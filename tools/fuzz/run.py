@@ -16,7 +16,6 @@ import atheris
 with atheris.instrument_imports(include=["cbortime"]):
     import cbortime
     import cbortime.cddl.loading.parser
-    import cbortime.checking.fast_path
     import cbortime.strings.abnf_reader
     import cbortime.strings.xsd_reader
     from cbortime.data.sequence import item_end

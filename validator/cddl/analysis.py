@@ -65,6 +65,11 @@ def kinds(node: Type) -> frozenset[type]:
     return frozenset(found | {JsonNumber} if found & {int, float} else found)
 
 
+def candidates(node: Type, kind: type) -> list[Type]:
+    """The alternatives of a type that could match a value of this kind."""
+    return [option for option in options(node) if kind in kinds(option)]
+
+
 def integers(node: Type) -> Spans | None:
     """Exactly the CBOR integers that match without a note; None where that is not plain."""
     return node.integers[0] if node.integers else finish(_known_integers(node))

@@ -177,10 +177,15 @@ def literals(node: Type) -> list[Any] | None:
     return values
 
 
-def single_value(node: Type, kinds: tuple[type, ...], what: str) -> Any:
+def only_literal(node: Type) -> Any:
+    """The value of a type that is one literal, with no control around it; else None."""
     found = options(node)
-    if len(found) == 1 and isinstance(found[0], Literal) and type(found[0].value) in kinds:
-        return found[0].value
+    return found[0].value if len(found) == 1 and isinstance(found[0], Literal) else None
+
+
+def single_value(node: Type, kinds: tuple[type, ...], what: str) -> Any:
+    if type(value := only_literal(node)) in kinds:
+        return value
     raise ValueError(f"{what} must be one {'number' if int in kinds else 'string'}")
 
 

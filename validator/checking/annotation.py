@@ -5,8 +5,9 @@ from __future__ import annotations
 import struct
 from collections.abc import Callable, Iterator
 
+from ..data.heads import INDEFINITE
 from ..data.notation import brackets, one_line
-from ..data.tree import INDEFINITE, Node
+from ..data.tree import Node
 from ..data.values import Tag, Value, as_key
 from ..findings import Finding, remark_of
 from ..times import keys

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from ..cddl.loading.source import Source
 from ..cddl.matching.matcher import Matcher
-from ..cddl.model import Control, Mark, Tagged, Type, literals, options
+from ..cddl.model import Control, Mark, Tagged, Type, literals, only_literal, options
 from ..cddl_tools.modules.search import Modules
 from ..data.values import SELF_DESCRIBED
-from ..limits import BYTES_PER_ITEM, DEEPEST_SETTING, MAX_BYTES, MAX_DEPTH
+from ..limits import DEEPEST_SETTING, MAX_BYTES, MAX_DEPTH, MOST_ITEMS
 from ..rules import NEVER_IGNORED, RULES
 from ..rules.index import RuleIndex
 from ..rules.rule import ERROR, WARNING
@@ -38,6 +38,26 @@ class Settings(NamedTuple):
     sequence: bool = False
 
 
+class Reach(NamedTuple):
+    """How far a check goes beyond its schema. Both paths read this, never the options behind it."""
+
+    judges_times: bool = False
+    looks_at_tags: bool = False  # at what time tags and tag 24 hold; else the CDDL alone judges
+    opens_signed: bool = False
+    opens_all: bool = False
+    notes_untagged: bool = False
+    warns_of_unopened: bool = False
+    checks_unasked: bool = False
+
+
+class Unasked(NamedTuple):
+    """A tagged value that matches `condition` is held to a profile's `root`."""
+
+    condition: Type
+    root: Type
+    reference: str
+
+
 class Criteria:
     def __init__(self, settings: Settings) -> None:
         _refuse_nonsense(settings)
@@ -54,11 +74,14 @@ class Criteria:
         if settings.profile and loaded.user:
             profiles.add_complaints(loaded.user, settings.profile)
         self.layout = Layout(loaded.built_in, self.matcher, settings.spec)
-        self.checks = RuleIndex(RULES.values(), self.layout)
+        self.checks = RuleIndex(RULES.values())
         self.root, self.root_name, self.warnings = loaded.root, loaded.root_name, loaded.warnings
         self.root_is_group = loaded.root_is_group
-        self.reference = profiles.REFERENCES.get(settings.profile or "", "RFC 8610 Appendix C")
-        self.most_items = max(MAX_BYTES, settings.max_bytes) // BYTES_PER_ITEM
+        profile = profiles.PROFILES.get(settings.profile or "")
+        self.reference = profile.reference if profile else "RFC 8610 Appendix C"
+        self._profile_rules = loaded.user.types() if profile and loaded.user else {}
+        self.element_key = self._profile_rules.get("element-key")
+        self.most_items = MOST_ITEMS * max(MAX_BYTES, settings.max_bytes) // MAX_BYTES
 
         self.reported = frozenset(RULES) - (settings.ignore - NEVER_IGNORED)
         severities = (ERROR, WARNING) if settings.strict else (ERROR,)
@@ -66,28 +89,41 @@ class Criteria:
             n for n in self.reported if RULES[n].severity in severities or n in settings.fail_on
         )
 
-        # How far a check reaches. Both paths read these, and never the options behind them.
-        has_schema, by_default = self.root is not None, settings.embedded is None
+        self.reach = _reach(settings, has_schema=self.root is not None)
+        self.needs_time = self.root is None or self.reach.notes_untagged
         self.skips_self_described = self.root is not None and not _names_self_described(self.root)
-        self.looks_at_tags = settings.time_rules or not has_schema  # else the CDDL alone judges
-        self.opens_all = bool(settings.embedded)
-        self.opens_signed = self.opens_all or (by_default and settings.time_rules)
-        self.notes_untagged = settings.time_rules and not has_schema
-        self.warns_of_shut = self.notes_untagged and by_default
-        self.checks_tokens = self.notes_untagged and self.opens_signed
         # The time rules report these for every time map, whatever a schema's copy of it says.
         self.features_of_times = WILDCARD_FEATURES if settings.time_rules else frozenset()
         self.has_every_error = all(RULES[name].severity != ERROR for name in settings.ignore)
 
-    def is_time_type(self, node: Type, number: int) -> bool:
-        """Whether it is the standard type of this time tag, so that the time rules ask for more."""
-        return (
-            isinstance(node, Tagged)
-            and self.settings.time_rules
-            and number in TAG_RULES
-            and (node.is_standard or node.content is self.layout.contents[number])
-            and literals(node.number) == [number]
-        )
+    def time_tag_of(self, node: Type) -> int | None:
+        """The time tag whose standard type this is. The time rules ask for all that it does."""
+        number = only_literal(node.number) if isinstance(node, Tagged) else None
+        if type(number) is not int or number not in TAG_RULES or not isinstance(node, Tagged):
+            return None
+        return number if node.is_standard or node.content is self.layout.contents[number] else None
+
+    def unasked(self, tag_number: int) -> Unasked | None:
+        if (profile := profiles.UNASKED.get(tag_number)) is None:
+            return None
+        rules = self._profile_rules if profile.name == self.settings.profile else profile.rules
+        return Unasked(rules["unasked"], next(iter(rules.values())), profile.reference)
+
+
+def _reach(settings: Settings, has_schema: bool) -> Reach:
+    time_rules, by_default = bool(settings.time_rules), settings.embedded is None
+    opens_signed = bool(settings.embedded) or (by_default and time_rules)
+    # A profile names a few times, and leaves the rest of a payload as it is with no schema.
+    looks_around = time_rules and (not has_schema or settings.profile is not None)
+    return Reach(
+        judges_times=time_rules,
+        looks_at_tags=time_rules or not has_schema,
+        opens_signed=opens_signed,
+        opens_all=bool(settings.embedded),
+        notes_untagged=looks_around,
+        warns_of_unopened=looks_around and by_default,
+        checks_unasked=looks_around and opens_signed,
+    )
 
 
 def _names_self_described(root: Type) -> bool:

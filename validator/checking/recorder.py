@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from collections.abc import Callable
+from functools import partial
 
 from ..cddl.model import Type
 from ..cddl.state import Result
@@ -14,11 +15,11 @@ from ..data.places import Places
 from ..data.tree import NO_OFFSET, JsonNode, Node, Unreadable
 from ..data.values import Value
 from ..findings import Finding, Position
-from ..hints import mismatches as hints
+from ..hints.mismatches import for_schema
 from ..nesting import finish
 from ..rules import general
-from ..rules.periods import PERIOD_TWO_OF_THREE
-from ..rules.rule import ERROR, Rule
+from ..rules.cross_key import PERIOD_TWO_OF_THREE
+from ..rules.rule import ERROR, Hint, Rule
 from .ledger import Ledger, Part
 from .trees import Trees
 
@@ -34,24 +35,27 @@ class Recorder:
         self._with_error: dict[Node | None, set[Rule]] = {}
         self._around_error: set[Node] = set()
         self._held_back: list[tuple[Mismatch, str]] = []  # until the time rules have spoken
+        self._explained: set[Node] = set()
         self.places = Places(part.anchor)
         self.nodes: list[Node | None] = []  # of each finding
 
     def add(
-        self, rule: Rule, node: Node | None, message: str, hint: str = "", reference: str = ""
+        self, rule: Rule, node: Node | None, message: str, hint: Hint = "", reference: str = ""
     ) -> None:
         # Whatever else is wrong with text that is not UTF-8 follows from that.
         is_moot = general.INVALID_UTF8 in self._with_error.get(node, ())
         if rule.name in self._ledger.criteria.reported and not is_moot:
             if rule.severity == ERROR and rule is not general.NOT_DETERMINISTIC:
                 self.note_error(rule, node)
-            self._record(rule, node, node.start if node else NO_OFFSET, message, hint, reference)
+            offset = node.start if node else NO_OFFSET
+            plain, costly = (hint, None) if isinstance(hint, str) else ("", hint)
+            self._ledger.add(self._finding(rule, node, offset, message, plain, reference), costly)
 
-    def add_unreadable(self, error: Unreadable) -> None:
+    def unreadable(self, error: Unreadable) -> Finding:
         rule = general.LIMIT_EXCEEDED if error.is_limit else general.MALFORMED_CBOR
         reference = "RFC 8259" if error.offset == NO_OFFSET and not error.is_limit else ""
         texts = str(error), error.hint, reference
-        self._record(rule, error.within, error.offset, *texts, error.text_index)
+        return self._finding(rule, error.within, error.offset, *texts, error.text_index)
 
     def add_mismatch(
         self, trees: Trees, expected: Type, node: Node, reference: str, hint: _HintFor | None = None
@@ -61,33 +65,38 @@ class Recorder:
             self._explainer = Explainer(self._ledger.criteria.matcher, trees)
             self._explainer.reserve = self._ledger.explaining
         attempt = finish(self._explainer.attempt(expected, node))
-        for mismatch in attempt.mismatches:
-            if hint is None or (mismatch.marked and self._ledger.criteria.settings.time_rules):
+        # A token inside a profile's root is explained twice, and one place gets one explanation.
+        fresh = [m for m in attempt.mismatches if hint or m.node not in self._explained]
+        for mismatch in fresh:
+            if hint is None or (mismatch.marked and self._ledger.criteria.reach.judges_times):
                 self._held_back.append((mismatch, reference))
-                continue
-            better = "" if mismatch.node.is_key else self._ledger.costly(hint, mismatch.node.value)
-            self.add(
-                general.SCHEMA,
-                mismatch.node,
-                mismatch.statement(),
-                better or mismatch.advice(),
-                reference,
-            )
+                self._explained.add(mismatch.node)
+            else:
+                better = partial(_hint_in_time, mismatch, hint)
+                self.add(general.SCHEMA, mismatch.node, mismatch.statement(), better, reference)
         return attempt.notes
 
     def release_mismatches(self, trees: Trees) -> None:
         """Records those that no time rule has named better."""
+        ledger = self._ledger
         for mismatch, reference in [h for h in self._held_back if not self._is_named(trees, h[0])]:
-            self._ledger.has_mismatch |= reference == self._ledger.criteria.reference
-            hint = (
-                "" if self._ledger.verdict_only else hints.for_schema(mismatch) or mismatch.advice()
-            )
+            ledger.has_mismatch |= reference == ledger.criteria.reference
+            hint = (for_schema(mismatch) or mismatch.advice()) if ledger.wants_hints else ""
             self.add(general.SCHEMA, mismatch.node, mismatch.statement(), hint, reference)
+
+    def has_error(self, node: Node) -> bool:
+        return node in self._with_error
+
+    def has_error_within(self, node: Node) -> bool:
+        return node in self._around_error
 
     def note_error(self, rule: Rule, node: Node | None) -> None:
         if node not in self._with_error:
             self._ledger.count_error()
         self._with_error.setdefault(node, set()).add(rule)
+        self.note_error_within(node)
+
+    def note_error_within(self, node: Node | None) -> None:
         while node is not None and node not in self._around_error:
             self._around_error.add(node)
             node = node.parent
@@ -100,7 +109,7 @@ class Recorder:
             or any(trees.node_of(value) in self._around_error for value in mismatch.marked)
         )
 
-    def _record(
+    def _finding(
         self,
         rule: Rule,
         node: Node | None,
@@ -109,8 +118,9 @@ class Recorder:
         hint: str,
         reference: str,
         text_index: int | None = None,
-    ) -> None:
-        finding = Finding(
+    ) -> Finding:
+        self.nodes.append(node)
+        return Finding(
             rule.name,
             rule.severity,
             0,
@@ -122,8 +132,6 @@ class Recorder:
             reference or rule.reference,
             self._position(node, text_index) if self._text else None,
         )
-        self._ledger.add(finding)
-        self.nodes.append(node)
 
     def _position(self, node: Node | None, index: int | None) -> Position | None:
         while (host := self.places.host(node)) is not None:
@@ -136,3 +144,7 @@ class Recorder:
             self._line_starts = [0, *(end.end() for end in re.finditer("\r\n?|\n", self._text))]
         line = bisect_right(self._line_starts, index)
         return Position(line, index - self._line_starts[line - 1] + 1)
+
+
+def _hint_in_time(mismatch: Mismatch, hint: _HintFor) -> str:
+    return ("" if mismatch.node.is_key else hint(mismatch.node.value)) or mismatch.advice()

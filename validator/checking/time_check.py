@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Protocol
 
+from ..cddl.analysis import integers
 from ..cddl.model import Type
 from ..cddl.state import MatchState, Result
 from ..cddl_tools.explaining.describe import describe
@@ -13,13 +14,12 @@ from ..data.notation import brief, described
 from ..data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, from_key
 from ..hints import mismatches as hints
 from ..rules.general import SCHEMA
-from ..rules.index import RuleIndex, is_within
-from ..rules.rule import ERROR, Check, Fault, Rule, Spot, TimeMap
+from ..rules.index import RuleIndex, called_for, member_faults
+from ..rules.rule import ERROR, Fault, Kind, Rule, Spot, TimeMap
+from ..strings.grammar import covers
 from ..times import keys
 from ..times.layout import Layout, Slot
 
-_REMEMBERED_SHAPES = 1024
-_LONGEST_SHAPE = 16
 _CONTAINER_WORDS = {**dict.fromkeys(keys.TAG_ROLES, "a map"), keys.PERIOD: "an array"}
 
 
@@ -42,7 +42,7 @@ class TimeCheck:
         self._layout = layout
         self._checks = checks
         self._state = state
-        self._taker = taker
+        self.taker = taker
         self._errors = 0
         self._nested: list[dict[Value, Value]] = []
         self.roles: dict[int, str] = {}  # of each time map that was judged, by its identity
@@ -54,14 +54,13 @@ class TimeCheck:
         elif type(content) is list and number == keys.PERIOD:
             self._period(content)
         elif self._layout.matcher.match(self._layout.contents[number], content, self._state):
-            for bounds, check in self._checks.on_content.get(number, ()):
-                if not is_within(bounds, content):
-                    self._apply(check, tag)
+            for check in called_for(self._checks.on_content.get(number, []), content):
+                self._report(check.rule, check.run(tag))
         else:
             wanted = _CONTAINER_WORDS.get(number) or describe(self._layout.contents[number])
             message = f"expected {wanted} in tag {number}, found {described(content)}"
             fault = Fault(Spot(tag, 0), message, hints.for_content(tag))
-            self._taker.report(SCHEMA, fault, keys.TAG_REFERENCES[number])
+            self.taker.report(SCHEMA, fault, keys.TAG_REFERENCES[number])
 
     def untagged(self, number: int, value: Value, spot: Spot) -> None:
         """Judges a value that a schema has matched with `~tdate` or the like."""
@@ -69,9 +68,9 @@ class TimeCheck:
             is_integer = value.is_integer and NINT_MIN <= value.exact <= UINT_MAX
             value = int(value.exact) if is_integer else float(value.exact)
         if self._layout.matcher.match(self._layout.contents[number], value, self._state):
-            for bounds, check in self._checks.on_content.get(number, ()):
-                for fault in () if is_within(bounds, value) else check.run(Tag(number, value)):
-                    self._taker.report(check.rule, fault._replace(spot=spot))
+            for check in called_for(self._checks.on_content.get(number, []), value):
+                for fault in check.run(Tag(number, value)):
+                    self.taker.report(check.rule, fault._replace(spot=spot))
 
     def time_map(self, members: dict[Value, Value], role: str) -> TimeMap | None:
         """Judges the map and the durations in it. Returns it if it has no error of its own."""
@@ -90,26 +89,15 @@ class TimeCheck:
             key: slot for key in members if (slot := known(key) or layout.slot(key, self._state))
         }
         time = TimeMap(members, role, slots, layout)
-        watchers, quiet = self._checks.on_value[role].get, self._checks.quiet[role].get
-        for key, slot in slots.items():
-            value = members[key]
-            if type(value) is int and (span := quiet(key)) and span[0] <= value <= span[1]:
-                continue
-            if type(value) is dict and slot.nests_duration:
-                self._nested.append(value)
-                continue
-            if not (notes := layout.matcher.match(slot.type, value, self._state)):
-                self._misfit(time, key, slot)
-            elif notes is not True:
-                self._taker.absorb(notes)
-            for bounds, check in watchers(key, ()):
-                if not is_within(bounds, value) and (notes or check.stage != "value"):
-                    self._apply(check, time, key)
+        for key in slots:
+            self._member(time, key)
         if len(slots) < len(members):
             for key in members:
                 if key not in slots:
                     self._unknown(time, key)
-        self._shape("keys", (role, *members, *map(type, members.values())), time)
+        for rule, constraint in self._checks.constraints:
+            if fault := constraint.fault(time):
+                self._report(rule, [fault])
         joint = layout.joint
         if (
             joint
@@ -117,29 +105,45 @@ class TimeCheck:
             and not layout.matcher.match(joint, members, self._state)
         ):
             self._errors += 1
-            self._taker.mismatch(joint, Spot(members), "RFC 9581 §3", lambda found: "")
+            self.taker.mismatch(joint, Spot(members), "RFC 9581 §3", lambda found: "")
         return time if errors == self._errors else None
 
-    def _misfit(self, time: TimeMap, key: Value, slot: Slot) -> None:
-        claims = [self._apply(check, time, key) for _, check in self._checks.on_misfit.get(key, ())]
+    def _member(self, time: TimeMap, key: Value) -> None:
+        slot, value = time.slots[key], time.members[key]
+        if type(value) is dict and slot.nests_duration:
+            self._nested.append(value)
+            return
+        is_listed = type(value) is int and covers(integers(slot.type) or [], value)
+        if not (notes := is_listed or self._layout.matcher.match(slot.type, value, self._state)):
+            self._refused(time, key, slot)
+        elif notes is not True:
+            self.taker.absorb(notes)
+        if watchers := self._checks.on_value[time.role].get(key):
+            for check in called_for(watchers, value):
+                if notes or check.takes_refused:
+                    self._report(check.rule, member_faults(check, time, key))
+
+    def _refused(self, time: TimeMap, key: Value, slot: Slot) -> None:
+        checks = [check for _, check in self._checks.on_refused.get(key, [])]
+        claims = [self._report(check.rule, check.run(time, key)) for check in checks]
         if any(claims):
             self._falls_through(time, key)
             return
         self._errors += 1
         section = keys.MEANINGS[key][1] if key in keys.MEANINGS else "3"
         hint = partial(hints.for_member, time.members, key)
-        self._taker.mismatch(slot.type, time.value(key), f"RFC 9581 §{section}", hint)
+        self.taker.mismatch(slot.type, time.value(key), f"RFC 9581 §{section}", hint)
 
     def _unknown(self, time: TimeMap, key: Value) -> None:
         if self._falls_through(time, key):
-            for check in self._checks.by_stage["unknown"]:
-                self._apply(check, time, key)
+            for check in self._checks.by_kind[Kind.UNKNOWN_KEY]:
+                self._report(check.rule, check.run(time, key))
 
     def _falls_through(self, time: TimeMap, key: Value) -> bool:
         """Whether one of the schema's wildcards takes the key; a finding if not."""
         plain = from_key(key)
-        if notes := self._layout.wildcard_notes(plain):
-            self._taker.absorb(notes)
+        if notes := self._layout.matcher.match(self._layout.wildcard_keys, plain, self._state):
+            self.taker.absorb(notes)
             return True
         message = f"expected an integer or text as a key, found {described(plain)}"
         hint = '1.0, true and "1" are all different from the integer 1'
@@ -147,45 +151,40 @@ class TimeCheck:
             message = f"this use of key {brief(plain)} is an extension, and that feature is denied"
             hint = "see --deny-feature"
         self._errors += 1
-        self._taker.report(SCHEMA, Fault(time.key(key), message, hint), "RFC 9581 §3")
+        self.taker.report(SCHEMA, Fault(time.key(key), message, hint), "RFC 9581 §3")
         return False
 
     def _period(self, elements: list[Value]) -> None:
         nulls = tuple([element is None for element in elements])
-        self._shape("nulls", nulls, elements, self._layout)
+        for check in self._checks.by_kind[Kind.NULLS]:
+            faults = check.run(nulls, self._layout)
+            self._report(check.rule, [fault._replace(spot=Spot(elements)) for fault in faults])
         times = []
         for index, (element, role) in enumerate(zip(elements, keys.PERIOD_ROLES, strict=False)):
             times.append(self.time_map(element, role) if type(element) is dict else None)
             if element is not None and type(element) is not dict:
                 message = f"expected a time map or null, found {described(element)}"
                 fault = Fault(Spot(elements, index), message, hints.for_time_map(element, role))
-                self._taker.report(SCHEMA, fault, keys.TAG_REFERENCES[keys.PERIOD])
+                self.taker.report(SCHEMA, fault, keys.TAG_REFERENCES[keys.PERIOD])
         if len(times) > 1 and times[0] and times[1]:
-            for check in self._checks.by_stage["ends"]:
-                self._apply(check, times[0], times[1])
+            for check in self._checks.by_kind[Kind.ENDS]:
+                self._report(check.rule, check.run(times[0], times[1]))
 
-    def _shape(self, stage: str, shape: tuple[object, ...], *arguments: object) -> None:
-        """Runs checks that read nothing but `shape`, unless it is known to pass them."""
-        clean = self._checks.clean_shapes
-        if shape in clean:
-            return
-        faults = [self._apply(check, *arguments) for check in self._checks.by_stage[stage]]
-        is_small = len(shape) <= 2 * _LONGEST_SHAPE and len(repr(shape)) < 1000
-        if not any(faults) and is_small and len(clean) < _REMEMBERED_SHAPES:
-            clean.add(shape)
-
-    def _apply(self, check: Check, *arguments: object) -> bool:
+    def _report(self, rule: Rule, faults: Iterable[Fault]) -> bool:
+        """Whether there was any."""
         found = False
-        for fault in check.run(*arguments):
+        for fault in faults:
             found = True
-            self._errors += check.rule.severity == ERROR
-            self._taker.report(check.rule, fault)
+            if rule.severity == ERROR:
+                self._errors += 1
+            self.taker.report(rule, fault)
         return found
 
 
 class _Errors(list[str]):
     def report(self, rule: Rule, fault: Fault, reference: str = "") -> None:
-        self += [fault.message] * (rule.severity == ERROR)
+        if rule.severity == ERROR:
+            self.append(fault.message)
 
     def mismatch(
         self, expected: Type, spot: Spot, reference: str, hint: Callable[[Value], str]

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from .heads import MAP, TAG
 from .tree import Node
 from .values import Tag
 
 SIGNED_TAGS = frozenset({17, 18, 97, 98})
 ENCRYPTED_TAGS = frozenset({16, 96})
 CWT_TAG = 61
-PAYLOAD = 2
+SIGNED_LENGTHS = (4, 5)
+UNPROTECTED, PAYLOAD = 1, 2
 
 
 def signed_strings(array: Node) -> list[Node]:
     """The protected headers and the payload, if this is a signed or MACed message."""
     tag, elements = _tag_around(array), array.value
-    if tag not in SIGNED_TAGS and (tag in ENCRYPTED_TAGS or not _has_signed_shape(elements)):
+    if tag not in SIGNED_TAGS and (tag in ENCRYPTED_TAGS or not has_signed_shape(elements)):
         return []
     found = [*array.children[: PAYLOAD + 1 : PAYLOAD], *(p.children[0] for p in _parties(array))]
     return [node for node in found if type(node.value) is bytes]
@@ -33,10 +35,11 @@ def _tag_around(node: Node) -> int | None:
     return outer.number if type(outer) is Tag else None
 
 
-def _has_signed_shape(elements: list[object]) -> bool:
+def has_signed_shape(elements: list[object]) -> bool:
+    """It reads only the kinds of the elements, and the first byte of the first."""
     match elements:
         case [bytes(protected), dict(), bytes() | None, *rest]:
-            is_header = not protected or 0xA0 <= protected[0] < 0xC0
+            is_header = not protected or MAP <= protected[0] < TAG
             return is_header and list(map(type, rest)) in ([bytes], [list], [bytes, list])
     return False
 

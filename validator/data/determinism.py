@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import pairwise
 
+from .heads import INDEFINITE, INFO, LONG_SIMPLE, ONE_BYTE, Major
 from .reader import unpack_float
 from .sequence import head_at
-from .tree import INDEFINITE, Node
-from .values import Tag, utf8
+from .tree import Node
+from .values import BIGNUMS, Tag, utf8
 from .writer import float_encodings, shortest_info
 
 _DEEPEST = 256
@@ -16,10 +17,10 @@ _DEEPEST = 256
 
 def has_preferred_head(node: Node) -> bool:
     value, kind = node.value, type(node.value)
-    if node.info < 24:
+    if node.info < ONE_BYTE:
         return True
     if kind is float:
-        return node.info == float_encodings(value)[0][0] & 31
+        return node.info == float_encodings(value)[0][0] & INFO
     if kind is int:
         argument = value if value >= 0 else -1 - value
     elif kind is str or kind is bytes:
@@ -41,7 +42,7 @@ def departures(root: Node, data: bytes) -> Iterator[tuple[Node, str]]:
         elif not has_preferred_head(node):
             part = "float" if type(value) is float else "head"
             yield node, f"the {part} is longer than its value needs"
-        if type(value) is Tag and value.number in (2, 3) and type(value.value) is bytes:
+        if type(value) is Tag and value.number in BIGNUMS and type(value.value) is bytes:
             if len(value.value.lstrip(b"\0")) <= 8:
                 yield node, "the bignum fits a plain integer, and must be written as one"
             elif value.value[0] == 0:
@@ -68,18 +69,21 @@ def is_deterministic(data: bytes) -> bool:
         major, argument, at = head_at(data, at)
         if argument < 0 or at > len(data):
             return False
-        if data[start] > 0xF8:
+        if data[start] > LONG_SIMPLE:
             if data[start:at] != float_encodings(unpack_float(data[start + 1 : at]))[0]:
                 return False
-        elif data[start] & 31 != shortest_info(argument):
+        elif data[start] & INFO != shortest_info(argument):
             return False
-        if major in (2, 3):
+        if major in (Major.BYTES, Major.TEXT):
             at += argument
-        elif major == 6 and argument in (2, 3) and not _is_long_bignum(data, at):
+        elif major == Major.TAG and argument in BIGNUMS and not _is_long_bignum(data, at):
             return False
-        elif 4 <= major <= 6:
+        elif Major.ARRAY <= major <= Major.TAG:
             waiting.append((owed, key, key_start))
-            owed, key = (argument, 2 * argument, 1)[major - 4], b"" if major == 5 else None
+            if major == Major.MAP:
+                owed, key = 2 * argument, b""
+            else:
+                owed, key = argument if major == Major.ARRAY else 1, None
         while not owed:
             if not waiting:
                 return True
@@ -89,4 +93,4 @@ def is_deterministic(data: bytes) -> bool:
 
 def _is_long_bignum(data: bytes, at: int) -> bool:
     major, size, start = head_at(data, at) if at < len(data) else (0, 0, 0)
-    return major == 2 and size > 8 and data[start : start + 1] != b"\0"
+    return major == Major.BYTES and size > 8 and data[start : start + 1] != b"\0"

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Protocol
 
+from .heads import ARRAY, BREAK, BYTES, EIGHT_BYTES, INDEFINITE, INFO, MAP, ONE_BYTE, SIMPLE, TAG
+
 _CHUNK = 1 << 16
 CUT_SHORT = -1
 MALFORMED = -2
@@ -17,10 +19,10 @@ class Readable(Protocol):
 def head_at(data: bytes, at: int) -> tuple[int, int, int]:
     """The major type, the argument (-1 if there is none), and the offset after the head."""
     head = data[at]
-    info = head & 31
-    if info < 24 or info > 27:
-        return head >> 5, info if info < 24 else -1, at + 1
-    end = at + 1 + (1 << info - 24)
+    info = head & INFO
+    if info < ONE_BYTE or info > EIGHT_BYTES:
+        return head >> 5, info if info < ONE_BYTE else -1, at + 1
+    end = at + 1 + (1 << info - ONE_BYTE)
     return head >> 5, int.from_bytes(data[at + 1 : end]), end
 
 
@@ -39,26 +41,26 @@ def item_end(data: bytes, at: int = 0) -> int:
         at += 1
         if owed:
             owed -= 1
-        elif head == 0xFF:
+        elif head == BREAK:
             owed = owed_outside.pop()
             continue
-        argument = head & 31
-        if argument > 23:
-            if argument > 27:
-                if argument != 31 or not 0x40 <= head < 0xC0:
+        argument = head & INFO
+        if argument >= ONE_BYTE:
+            if argument > EIGHT_BYTES:
+                if argument != INDEFINITE or not BYTES <= head < TAG:
                     return MALFORMED
                 owed_outside.append(owed)
                 owed = 0
                 continue
             begin = at
-            at += 1 << argument - 24
-            if 0x40 <= head < 0xC0:
+            at += 1 << argument - ONE_BYTE
+            if BYTES <= head < TAG:
                 argument = int.from_bytes(data[begin:at])
-        if 0x40 <= head < 0xE0:
-            if head < 0x80:
+        if BYTES <= head < SIMPLE:
+            if head < ARRAY:
                 at += argument
-            elif head < 0xC0:
-                owed += argument if head < 0xA0 else 2 * argument
+            elif head < TAG:
+                owed += argument if head < MAP else 2 * argument
             else:
                 owed += 1
     return at if at <= size else CUT_SHORT
@@ -70,7 +72,7 @@ def is_one_item(data: object) -> bool:
 
 def starts_container(data: bytes) -> bool:
     """Whether the first byte is the head of an array, map or tag."""
-    return b"\x80" <= data[:1] < b"\xe0"
+    return len(data) > 0 and ARRAY <= data[0] < SIMPLE
 
 
 def split(stream: Readable, give_up_after: int) -> Iterator[bytes]:

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from ..wording import counted
 from .values import Value
 
-INDEFINITE = 31
 EMBEDDED = -1
 NO_OFFSET = -1
 TOO_HIGH = "either the count in its head is too high, or the payload was cut short"
@@ -108,7 +107,7 @@ def too_deep(max_depth: int, offset: int, within: Node | None = None) -> Unreada
 
 def too_many(offset: int, within: Node | None = None) -> Unreadable:
     message = "more data items would have to be held at once than the limit allows"
-    hint = "the limit is one item for each 32 bytes of --max-bytes; raise that, or split the data"
+    hint = "this limit grows with --max-bytes; raise that, or split the data"
     return Unreadable(message, offset, within, is_limit=True, hint=hint)
 
 

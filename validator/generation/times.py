@@ -40,8 +40,8 @@ class TimeSampler(Sampler):
     ) -> None:
         self.sorts_keys |= criteria.settings.deterministic
         self._layout, self._checks = criteria.layout, criteria.checks
-        self._follows_rules = criteria.looks_at_tags
-        self.has_ranks = criteria.looks_at_tags and has_ranks(criteria.root)
+        self._follows_rules = criteria.reach.looks_at_tags
+        self.has_ranks = criteria.reach.looks_at_tags and has_ranks(criteria.root)
         roots = [*self._layout.contents.values(), self._layout.wildcard_keys]
         roots += [slot.type for slot in self._layout.slots.values()]
         super().__init__(criteria.matcher, [*roots, criteria.root or ANYTHING], scalars, avoided)
@@ -130,8 +130,8 @@ class TimeSampler(Sampler):
         return self.arranged(time.members)
 
     def _has_error(self, time: TimeMap) -> bool:
-        checks = [c for c in self._checks.by_stage["keys"] if c.rule.severity == ERROR]
-        return any(True for check in checks for _ in check.run(time))
+        constraints = self._checks.constraints
+        return any(c.fault(time) for rule, c in constraints if rule.severity == ERROR)
 
     def _day(self) -> int:
         day = self.scalars.integer(_DAYS)

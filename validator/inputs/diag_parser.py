@@ -11,8 +11,7 @@ from array import array
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..data.reader import BREAK
-from ..data.tree import INDEFINITE
+from ..data.heads import BREAK, INDEFINITE
 from ..data.writer import head
 from ..limits import DEEPEST_SETTING
 from . import diag_scalars as scalars

@@ -1,11 +1,11 @@
 """The catalogue: every rule, with its text, its examples and its checks."""
 
-from . import dates, general, keys, numbers, periods, reach, zones
+from . import cross_key, dates, general, keys, numbers, reach, zones
 from .rule import ERROR, NOTE, WARNING, Rule
 
 _FOUND = [
     rule
-    for module in (general, keys, zones, periods, dates, numbers, reach)
+    for module in (cross_key, general, keys, zones, dates, numbers, reach)
     for rule in vars(module).values()
     if isinstance(rule, Rule)
 ]

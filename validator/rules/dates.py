@@ -10,15 +10,6 @@ from ..strings import rfc3339
 from ..times.keys import DATE_TIME, FULL_DATE
 from .rule import ERROR, Fault, Rule, Spot
 
-# Every real day and time of day, but for second 60.
-_SOUND_DAY = (
-    "[0-9]{4}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1[0-9]|2[0-8])"
-    "|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)"
-    "|(?:[0-9]{2}(?:0[48]|[2468][048]|[13579][26])|(?:[02468][048]|[13579][26])00)-02-29"
-)
-_HOUR_MINUTE = "(?:[01][0-9]|2[0-3]):[0-5][0-9]"
-_SOUND_CLOCK = rf"{_HOUR_MINUTE}:[0-5][0-9](?:\.[0-9]+)?(?:Z|[+-]{_HOUR_MINUTE})"
-
 
 def _bad_form(tag: Tag, expected: str) -> Fault:
     message = f"expected {expected}, found {brief(tag.value)}"
@@ -43,7 +34,7 @@ DATE_TIME_STRING = Rule(
 )
 
 
-@DATE_TIME_STRING.check("content", [DATE_TIME], sound_text=f"(?:{_SOUND_DAY})T{_SOUND_CLOCK}")
+@DATE_TIME_STRING.on_content([DATE_TIME])
 def _date_time_string(tag: Tag) -> Iterator[Fault]:
     if (match := rfc3339.DATE_TIME.fullmatch(tag.value)) is None:
         yield _bad_form(tag, "an RFC 3339 date-time")
@@ -66,7 +57,7 @@ DATE_STRING = Rule(
 )
 
 
-@DATE_STRING.check("content", [FULL_DATE], sound_text=_SOUND_DAY)
+@DATE_STRING.on_content([FULL_DATE])
 def _date_string(tag: Tag) -> Iterator[Fault]:
     if (match := rfc3339.DATE.fullmatch(tag.value)) is None:
         yield _bad_form(tag, "a date as YYYY-MM-DD")

@@ -79,10 +79,9 @@ NO_TIME_TAG = Rule(
     "no-time-tag",
     WARNING,
     "RFC 9581 §3",
-    summary="An input has no time tag, and no schema was given",
-    why="Nothing about time was checked, so a pass would mean little. An empty sequence draws "
-    "it under a schema too.",
-    fix="tag the times (0, 1, 100, 1001-1004), pass --schema or --profile, or try --embedded",
+    summary="No time was checked in an input, with no schema or under a profile",
+    why="A pass would then mean little. An empty sequence draws it under a schema too.",
+    fix="tag the times (0, 1, 100, 1001-1004), or name untagged ones with ~time in a --schema",
     bad='{"at": 1700000000}',
     good='{"at": 1(1700000000)}',
 )

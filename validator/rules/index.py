@@ -1,59 +1,60 @@
-"""Finds the checks that apply to a key, a tag or a whole map."""
+"""Finds the checks that apply to a key, a tag or a whole map. Both paths ask here."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 
 from ..cddl.analysis import integers
 from ..cddl.model import Type
 from ..data.values import NINT_MIN, UINT_MAX, Value
 from ..strings.grammar import Spans, overlap
 from ..times import keys
-from ..times.layout import Layout
-from .rule import Bounds, Check, Rule
+from .rule import Bounds, Check, Fault, Kind, Member, Rule, TimeMap
 
-_VALUE_STAGES = ("value", "alone", "members")
 Watchers = list[tuple[Bounds | None, Check]]
 
 
 class RuleIndex:
     """The checks of a set of rules, indexed by when they are called."""
 
-    def __init__(self, rules: Iterable[Rule], layout: Layout) -> None:
+    def __init__(self, rules: Collection[Rule]) -> None:
         self._checks = [check for rule in rules for check in rule.checks]
-        self.by_stage = {
-            stage: [check for check in self._checks if check.stage == stage]
-            for stage in ("keys", "unknown", "nulls", "ends")
-        }
-        self.on_misfit = self._watching(("misfit",), None)
-        self.on_content = self._watching(("content",), None)
-        self.on_value = {
-            role: self._watching(_VALUE_STAGES, role)
-            for role in (keys.INSTANT, keys.DURATION, keys.EITHER)
-        }
-        # For each role and key, a run of integers that neither the schema nor any check minds.
-        self.quiet = {
-            role: {
-                key: spans[0]
-                for key, slot in layout.slots.items()
-                if (spans := quiet_integers(slot.type, watched.get(key, [])))
-            }
-            for role, watched in self.on_value.items()
-        }
-        self.clean_shapes: set[tuple[object, ...]] = set()
+        self.constraints = [(rule, rule.constraint) for rule in rules if rule.constraint]
+        self.by_kind = {kind: [c for c in self._checks if c.kind is kind] for kind in Kind}
+        self.on_refused = self._watching([Kind.REFUSED_VALUE])
+        self.on_content = self._watching([Kind.CONTENT])
+        self.on_value = {role: self._watching([Kind.KEYS, Kind.VALUE], role) for role in keys.ROLES}
 
-    def _watching(self, stages: tuple[str, ...], role: str | None) -> dict[Value, Watchers]:
+    def _watching(self, kinds: list[Kind], role: str | None = None) -> dict[Value, Watchers]:
         found: dict[Value, Watchers] = {}
         for check in self._checks:
-            if check.stage in stages and check.role in (None, role):
-                for key, bounds in check.watch.items():
+            if check.kind in kinds and check.role in (None, role):
+                for key, bounds in check.subjects.items():
                     found.setdefault(key, []).append((bounds, check))
         return found
 
 
-def is_within(bounds: Bounds | None, value: Value) -> bool:
-    return bounds is not None and type(value) in (int, float) and bounds[0] <= value < bounds[1]
+def called_for(watchers: Watchers, value: Value) -> list[Check]:
+    """The checks whose bounds do not let this value pass."""
+    is_number = type(value) in (int, float)
+    return [
+        check
+        for bounds, check in watchers
+        if not (is_number and bounds and bounds[0] <= value < bounds[1])
+    ]
+
+
+def member_faults(check: Check, time: TimeMap, key: Value) -> Iterable[Fault]:
+    """Runs a check of a member, and gives it no more than its kind may read."""
+    if check.kind is Kind.VALUE:
+        return _placed(check.run(Member(key, time.members[key], time.layout)), time, key)
+    return check.run(time, key)
+
+
+def _placed(faults: Iterable[Fault], time: TimeMap, key: Value) -> Iterator[Fault]:
+    for fault in faults:
+        yield fault if fault.spot else fault._replace(spot=time.value(key))
 
 
 def quiet_integers(expected: Type, watchers: Watchers) -> Spans:

@@ -1,19 +1,17 @@
 """Warnings and notes on times that are legal and probably not meant."""
 
 import math
-import re
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
 
 from ..data.notation import brief
 from ..data.values import Tag, Value
-from ..hints import units
-from ..hints.members import changed, for_overflow
+from ..hints.members import for_overflow
+from ..hints.numbers import PLACEHOLDER, for_days, for_seconds
 from ..hints.units import YEAR_1
 from ..limits import LimitExceeded
 from ..strings import rfc3339
-from ..strings.rfc3339 import DAY, YEAR_0, YEAR_10000, date_text, date_time_text, day_of, minute_of
+from ..strings.rfc3339 import DAY, YEAR_0, YEAR_10000, minute_of
 from ..times import exact
 from ..times.keys import (
     BIGFLOAT,
@@ -22,13 +20,11 @@ from ..times.keys import (
     DURATION,
     EPOCH_DAYS,
     EPOCH_TIME,
-    ETIME,
     FRACTIONS,
     INSTANT,
     MEANINGS,
     NESTED_DURATIONS,
     SECONDS,
-    TIMESCALES,
 )
 from .rule import NOTE, WARNING, Fault, Rule, Spot, TimeMap
 
@@ -37,10 +33,7 @@ _PLAUSIBLE = (-math.inf, YEAR_10000)
 _NOT_NEGATIVE = (0, math.inf)
 _OUR_ERA = (YEAR_1, math.inf)
 _CALENDAR_DAYS = (YEAR_0 // DAY, YEAR_10000 // DAY)
-_FROM_YEAR_2 = "(?:[1-9]|0[1-9]|00[1-9]|000[2-9])[-+.:0-9TZ]*"
 _FAR_OFF = 10**30
-_PLACEHOLDER = 'if this stands for "none" or "never", leave the time out instead'
-_NO_UNIT = "no usual unit makes this a likely time; the count must be seconds since 1970"
 
 FRACTION_OVERFLOW = Rule(
     "fraction-overflow",
@@ -54,7 +47,7 @@ FRACTION_OVERFLOW = Rule(
 )
 
 
-@FRACTION_OVERFLOW.check("value", {key: (0, 10**-key) for key in FRACTIONS})
+@FRACTION_OVERFLOW.on_keys({key: (0, 10**-key) for key in FRACTIONS})
 def _fraction_overflow(time: TimeMap, key: int) -> Iterator[Fault]:
     if type(count := time.members[key]) is int and count > 0:
         message = f"{count} {MEANINGS[key][0]} is a second or more; expected at most {10**-key - 1}"
@@ -78,12 +71,12 @@ def _non_finite(spot: Spot, seconds: Value) -> Iterator[Fault]:
         yield Fault(spot, f"expected a finite number of seconds, found {brief(seconds)}")
 
 
-@NON_FINITE_TIME.check("value", dict.fromkeys((SECONDS, *NESTED_DURATIONS), _FINITE))
+@NON_FINITE_TIME.on_keys(dict.fromkeys((SECONDS, *NESTED_DURATIONS), _FINITE))
 def _non_finite_member(time: TimeMap, key: int) -> Iterator[Fault]:
     return _non_finite(time.value(key), time.members[key])
 
 
-@NON_FINITE_TIME.check("content", {EPOCH_TIME: _FINITE})
+@NON_FINITE_TIME.on_content({EPOCH_TIME: _FINITE})
 def _non_finite_tag(tag: Tag) -> Iterator[Fault]:
     return _non_finite(Spot(tag, 0), tag.value)
 
@@ -101,37 +94,20 @@ IMPLAUSIBLE_EPOCH = Rule(
 )
 
 
-def _unit_hint(count: int, members: dict[Value, Value] | None = None) -> str:
-    """For a count of seconds that is the base time of a map, or stands by itself."""
-    if (found := units.finer_reading(count)) is None:
-        return _PLACEHOLDER if units.is_placeholder(count) else _NO_UNIT
-    unit, seconds, fraction = found
-    hint = f"as {unit} it is {date_time_text(seconds)}"
-    if members is None:
-        whole = brief(Tag(ETIME, {SECONDS: seconds, **fraction}), 100)
-        exact_form = f"; where tag 1001 is allowed, {whole} keeps the fraction"
-        return f"{hint}Z: send {seconds}{exact_form * bool(fraction)}"
-    hint += "Z" * all(members.get(key, 0) == 0 for key in TIMESCALES)
-    if any(key in members for key in FRACTIONS):
-        return f"{hint}: put whole seconds under key 1, and all the rest under one fraction key"
-    base = next((key for key in (DECIMAL, BIGFLOAT) if key in members), None)
-    return f"{hint}: {changed(members, {SECONDS: seconds, **fraction}, base)}"
-
-
 def _implausible(
     spot: Spot, seconds: Value, members: dict[Value, Value] | None = None
 ) -> Iterator[Fault]:
     if type(seconds) in (int, float) and YEAR_10000 <= seconds < math.inf:
         message = f"{brief(seconds)} seconds since 1970 is past the year 9999"
-        yield Fault(spot, message, _unit_hint(int(seconds), members))
+        yield Fault(spot, message, for_seconds(int(seconds), members))
 
 
-@IMPLAUSIBLE_EPOCH.check("value", {SECONDS: _PLAUSIBLE}, INSTANT)
+@IMPLAUSIBLE_EPOCH.on_keys({SECONDS: _PLAUSIBLE}, INSTANT)
 def _implausible_member(time: TimeMap, key: int) -> Iterator[Fault]:
     return _implausible(time.value(key), time.members[key], time.members)
 
 
-@IMPLAUSIBLE_EPOCH.check("content", {EPOCH_TIME: _PLAUSIBLE})
+@IMPLAUSIBLE_EPOCH.on_content({EPOCH_TIME: _PLAUSIBLE})
 def _implausible_tag(tag: Tag) -> Iterator[Fault]:
     return _implausible(Spot(tag, 0), tag.value)
 
@@ -161,7 +137,7 @@ def _whole_seconds(number: exact.Exact) -> int:
         return 0
 
 
-@UNLIKELY_TIME.check("members", {SECONDS: _OUR_ERA, DECIMAL: None, BIGFLOAT: None}, INSTANT)
+@UNLIKELY_TIME.on_keys({SECONDS: _OUR_ERA, DECIMAL: None, BIGFLOAT: None}, INSTANT)
 def _unlikely_member(time: TimeMap, key: int) -> Iterator[Fault]:
     if (number := exact.of_map(time.members)) is None:
         return
@@ -169,33 +145,25 @@ def _unlikely_member(time: TimeMap, key: int) -> Iterator[Fault]:
     if seconds < YEAR_1 or (seconds >= YEAR_10000 and key != SECONDS):
         side = "before the year 1" if seconds < 0 else "past the year 9999"
         message = f"{brief(value)} seconds since 1970 is {side}"
-        yield Fault(time.value(key), message, _unit_hint(seconds, time.members))
+        yield Fault(time.value(key), message, for_seconds(seconds, time.members))
 
 
-@UNLIKELY_TIME.check("content", {EPOCH_TIME: _OUR_ERA})
+@UNLIKELY_TIME.on_content({EPOCH_TIME: _OUR_ERA})
 def _unlikely_seconds(tag: Tag) -> Iterator[Fault]:
     if type(seconds := tag.value) in (int, float) and -math.inf < seconds < YEAR_1:
         message = f"{brief(seconds)} seconds since 1970 is before the year 1"
-        yield Fault(Spot(tag, 0), message, _unit_hint(math.floor(seconds)))
+        yield Fault(Spot(tag, 0), message, for_seconds(math.floor(seconds)))
 
 
-@UNLIKELY_TIME.check("content", {EPOCH_DAYS: _CALENDAR_DAYS})
+@UNLIKELY_TIME.on_content({EPOCH_DAYS: _CALENDAR_DAYS})
 def _unlikely_days(tag: Tag) -> Iterator[Fault]:
     if type(days := tag.value) is not int or _CALENDAR_DAYS[0] <= days < _CALENDAR_DAYS[1]:
         return
-    hint = _PLACEHOLDER if units.is_placeholder(days) else "send whole days since 1970-01-01"
-    if match := re.fullmatch("((?:19|20)..)(..)(..)", str(days)):
-        with suppress(ValueError):
-            day = day_of(match)
-            hint = f"as YYYYMMDD it is {date_text(day)}; this counts days: send {day}"
-    elif found := units.reading(days):
-        day = found.seconds // DAY
-        hint = f"as {found.unit} it falls on {date_text(day)} in UTC; this counts days: send {day}"
     side = "before the year 0" if days < 0 else "past the year 9999"
-    yield Fault(Spot(tag, 0), f"{days} days since 1970 is {side}", hint)
+    yield Fault(Spot(tag, 0), f"{days} days since 1970 is {side}", for_days(days))
 
 
-@UNLIKELY_TIME.check("content", [DATE_TIME], sound_text=_FROM_YEAR_2)
+@UNLIKELY_TIME.on_content([DATE_TIME])
 def _unlikely_text(tag: Tag) -> Iterator[Fault]:
     if not tag.value.startswith(("0000", "0001")):
         return
@@ -205,7 +173,7 @@ def _unlikely_text(tag: Tag) -> Iterator[Fault]:
     except ValueError:  # another rule reports it
         return
     if is_early:
-        yield Fault(Spot(tag, 0), f"{brief(tag.value)} is before the year 1 in UTC", _PLACEHOLDER)
+        yield Fault(Spot(tag, 0), f"{brief(tag.value)} is before the year 1 in UTC", PLACEHOLDER)
 
 
 NEGATIVE_DURATION = Rule(
@@ -220,16 +188,14 @@ NEGATIVE_DURATION = Rule(
 )
 
 
-@NEGATIVE_DURATION.check(
-    "members", {SECONDS: _NOT_NEGATIVE, DECIMAL: None, BIGFLOAT: None}, DURATION
-)
+@NEGATIVE_DURATION.on_keys({SECONDS: _NOT_NEGATIVE, DECIMAL: None, BIGFLOAT: None}, DURATION)
 def _negative_duration(time: TimeMap, key: int) -> Iterator[Fault]:
     seconds = exact.of_map(time.members)
     if seconds is not None and seconds.mantissa < 0:
         yield Fault(time.value(key), f"the duration {brief(time.members)} is below zero")
 
 
-@NEGATIVE_DURATION.check("value", dict.fromkeys(NESTED_DURATIONS, _NOT_NEGATIVE))
+@NEGATIVE_DURATION.on_keys(dict.fromkeys(NESTED_DURATIONS, _NOT_NEGATIVE))
 def _negative_accuracy(time: TimeMap, key: int) -> Iterator[Fault]:
     if exact.of_number(seconds := time.members[key]) is not None:
         yield Fault(time.value(key), f"the {MEANINGS[key][0]} {brief(seconds)} is below zero")

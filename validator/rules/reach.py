@@ -1,13 +1,14 @@
-"""Rules on times that were not checked: shut in a byte string, or sent with no tag."""
+"""Rules on times that were not checked: inside a byte string, or sent with no tag."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
 
+from ..data.heads import DOUBLE, Major
 from ..data.notation import brief
 from ..data.reader import unpack_float
-from ..data.sequence import head_at, item_end
+from ..data.sequence import head_at, item_end, starts_container
 from ..data.values import Tag, Value
 from ..times import keys
 from .dates import DATE_STRING, DATE_TIME_STRING
@@ -35,7 +36,7 @@ UNTAGGED_TIME = Rule(
     "untagged-time",
     NOTE,
     "RFC 8949 §3.4.1, RFC 8943 §1",
-    summary="A date or a time is sent without its tag, and no schema was given",
+    summary="A date or a time is sent without its tag, and no schema names it",
     why="Decoders give it to their callers as plain text, and no time rule applies to it. A time "
     "map under tag 1000 counts too. Use --fail-on untagged-time if your protocol wants tags.",
     fix="put it under its tag; if the protocol has none here, say so in a schema with ~tdate",
@@ -62,28 +63,36 @@ def untagged_text(text: str) -> tuple[str, str] | None:
 def untagged_map(members: dict[Value, Value], errors: list[str]) -> tuple[str, str]:
     """The message and hint for a time map under tag 1000, with what tag 1001 would say of it."""
     message = f"the time map {brief(members)} is under tag 1000, but an extended time is tag 1001"
-    message += "".join(f"; under it, this would be wrong too: {error}" for error in errors[:1])
+    if errors:
+        message += f"; under it, this would be wrong too: {errors[0]}"
     return message, "change the tag to 1001"
 
 
 def hides_time(content: bytes) -> bool:
-    """Whether a byte string is one array, map or tag 24, with a time tag that is no accident."""
-    if not (b"\x80" <= content < b"\xc0" or content.startswith(b"\xd8\x18")):
+    """Whether a byte string is one array, map or tag around a time tag that is no accident."""
+    if not starts_container(content) or _starts_time(content):
         return False
     return item_end(content) == len(content) and _has_time(content)
 
 
 def is_bare_time(content: bytes) -> bool:
     """Whether a byte string is one time tag, and no accident."""
-    if not b"\xc0" <= content < b"\xdc" or head_at(content, 0)[1] not in keys.TAG_RULES:
+    if not starts_container(content) or not _starts_time(content):
         return False
     return item_end(content) == len(content) and _is_plausible(*next(_time_tags(content, 0)))
 
 
+def _starts_time(content: bytes) -> bool:
+    major, number, _ = head_at(content, 0)
+    return major == Major.TAG and number in keys.TAG_RULES
+
+
 def unopened_time(content: bytes) -> str:
-    """Why a signed string that is not one item leaves a time unchecked; empty if it does not."""
+    """Why a signed string that cannot be read leaves a time unchecked; empty if it does not."""
     end = item_end(content)
-    if end < 0 and any(_is_plausible(*tag) for tag in _time_tags(content, 0)):
+    if (end < 0 or end == len(content)) and any(
+        _is_plausible(*tag) for tag in _time_tags(content, 0)
+    ):
         return "it is cut short or broken"
     if 0 < end < len(content) and _has_time(content[:end]):
         return "stray bytes follow its first item"
@@ -99,11 +108,11 @@ def _time_tags(data: bytes, depth: int) -> Iterator[tuple[int, bytes]]:
     at = 0
     while at < len(data):
         major, argument, at = head_at(data, at)
-        if major == 6 and argument in keys.TAG_RULES:
+        if major == Major.TAG and argument in keys.TAG_RULES:
             yield argument, data[at : at + 16].ljust(16, b"\0")
-        elif major in (2, 3) and argument > 0:
+        elif major in (Major.BYTES, Major.TEXT) and argument > 0:
             content, at = data[at : at + argument], at + argument
-            is_cbor = major == 2 and b"\x80" <= content < b"\xe0" and depth < _DEEPEST_STRING
+            is_cbor = major == Major.BYTES and starts_container(content) and depth < _DEEPEST_STRING
             if is_cbor and item_end(content) == argument == len(content):
                 yield from _time_tags(content, depth + 1)
 
@@ -111,11 +120,15 @@ def _time_tags(data: bytes, depth: int) -> Iterator[tuple[int, bytes]]:
 def _is_plausible(number: int, content: bytes) -> bool:
     major, argument, at = head_at(content, 0)
     if number == keys.DATE_TIME:
-        return major == 3 and argument >= 8 and re.match(b"[ -~]{8}", content[at:]) is not None
+        is_text = major == Major.TEXT and argument >= 8
+        return is_text and re.match(b"[ -~]{8}", content[at:]) is not None
     if number == keys.EPOCH_DAYS:
-        return (major < 2 and argument < 100_000) or _is_plausible(keys.EPOCH_TIME, content)
+        is_days = major <= Major.NEGATIVE and argument < 100_000
+        return is_days or _is_plausible(keys.EPOCH_TIME, content)
     if number != keys.EPOCH_TIME:
         return True  # three bytes of tag are evidence enough
-    seconds = unpack_float(content[1:at]) if content[0] == 0xFB else argument * (major == 0)
+    if content[0] != DOUBLE and major != Major.UNSIGNED:
+        return False
+    seconds = unpack_float(content[1:at]) if content[0] == DOUBLE else argument
     # From 1995 to 2058, in seconds or a finer unit.
     return any(8e8 <= seconds / unit < 2.8e9 for unit in (1, 1e3, 1e6))

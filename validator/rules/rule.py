@@ -1,12 +1,14 @@
-"""What a rule is, what its checks are shown, and what they give back."""
+"""What a rule is, the kinds of check that it can have, and what they are given and give back."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
+from enum import Enum, auto
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
-from ..data.values import Value
+from ..data.values import Tag, Value
 from ..findings import Finding
+from ..times.keys import DURATION, INSTANT
 
 if TYPE_CHECKING:
     from ..times.layout import Layout, Slot
@@ -15,6 +17,9 @@ ERROR, WARNING, NOTE = "error", "warning", "note"
 
 # Numbers from the first up to, but not including, the second.
 Bounds: TypeAlias = tuple[float, float]
+# Keys or tag numbers. In a mapping, each may have Bounds within which the check is not called.
+Subjects: TypeAlias = Mapping[int, Bounds | None] | Iterable[int]
+Hint: TypeAlias = str | Callable[[], str]  # a callable where it is costly to work out
 
 
 class Spot(NamedTuple):
@@ -26,9 +31,11 @@ class Spot(NamedTuple):
 
 
 class Fault(NamedTuple):
-    spot: Spot
+    """What a check yields. With its rule, path and offset it becomes a Finding."""
+
+    spot: Spot | None  # None for the value or period, if the check was not given its container
     message: str
-    hint: str | Callable[[], str] = ""  # a callable where it is costly to work out
+    hint: Hint = ""
 
 
 class TimeMap(NamedTuple):
@@ -37,7 +44,7 @@ class TimeMap(NamedTuple):
     slots: dict[Value, Slot]  # the members whose key the schema defines, in order
     layout: Layout
 
-    def among(self, keys: Collection[int]) -> list[int]:
+    def among(self, keys: Collection[Value]) -> list[int]:
         return [key for key in self.slots if key in keys]
 
     def key(self, key: Value) -> Spot:
@@ -47,38 +54,55 @@ class TimeMap(NamedTuple):
         return Spot(self.members, key)
 
 
+class Member(NamedTuple):
+    """One member of a time map, without the others."""
+
+    key: Value
+    value: Value
+    layout: Layout
+
+
+class Constraint(Protocol):
+    """A rule on which keys stand together, as data; see constraints.py."""
+
+    def fault(self, time: TimeMap) -> Fault | None: ...
+
+
+class Kind(Enum):
+    """Each has a decorator of Rule, which says when such a check is called."""
+
+    KEYS = auto()
+    VALUE = auto()
+    UNKNOWN_KEY = auto()
+    REFUSED_VALUE = auto()
+    CONTENT = auto()
+    NULLS = auto()
+    ENDS = auto()
+
+
 class Check(NamedTuple):
-    """A function that yields Faults, and when it is called.
-
-    stage     is given         is called for                          and may read
-    keys      map              each time map                          keys, and kinds of values
-    unknown   map, key         a key that only a wildcard takes       the key
-    misfit    map, key         a value that the schema refuses (a fault replaces the `schema` one)
-    value     map, key         a value that the schema accepts        that value
-    alone     map, key         any value                              that value
-    members   map, key         any value                              the whole map
-    content   tag              content that the schema accepts        the tag
-    nulls     elements, layout each period                            which elements are null
-    ends      map, map         a start and an end with no error       both maps
-
-    `watch` has the keys or tag numbers to call it for. The acceptor is compiled from these
-    promises, so a check must keep them. It must find nothing in a number within its Bounds, in
-    text that matches `sound_text`, or in ends whose whole seconds under key 1 are in rising order.
-    """
-
     rule: Rule
-    stage: str
+    kind: Kind
     run: Callable[..., Iterable[Fault]]
-    watch: Mapping[int, Bounds | None]
-    role: str | None
-    sound_text: str | None
+    subjects: Mapping[int, Bounds | None]
+    role: str | None = None
+    takes_refused: bool = False
+    passes_rising: bool = False
 
 
-_Function = TypeVar("_Function", bound=Callable[..., Iterable[Fault]])
+_Faults: TypeAlias = Iterable[Fault]
+_OfKey = TypeVar("_OfKey", bound=Callable[[TimeMap, Any], _Faults])
+_OfMember = TypeVar("_OfMember", bound=Callable[[Member], _Faults])
+_OfTag = TypeVar("_OfTag", bound=Callable[[Tag], _Faults])
+_OfNulls = TypeVar("_OfNulls", bound=Callable[[tuple[bool, ...], "Layout"], _Faults])
+_OfEnds = TypeVar("_OfEnds", bound=Callable[[TimeMap, TimeMap], _Faults])
 
 
 class Rule:
-    """`bad` and `good` are diagnostic notation, or hex after "0x"; `flags` apply to both."""
+    """One entry of the catalogue. Its checks are a `constraint`, or functions that yield Faults.
+
+    `bad` and `good` are diagnostic notation, or hex after "0x"; `flags` apply to both.
+    """
 
     def __init__(
         self,
@@ -92,7 +116,10 @@ class Rule:
         bad: str,
         good: str,
         flags: str = "",
+        constraint: Constraint | None = None,
     ) -> None:
+        if severity not in (ERROR, WARNING, NOTE):
+            raise ValueError(f"{name}: there is no severity {severity!r}")
         self.name = name
         self.severity = severity
         self.reference = reference
@@ -102,6 +129,7 @@ class Rule:
         self.bad = bad
         self.good = good
         self.flags = flags
+        self.constraint = constraint
         self.checks: list[Check] = []
 
     def finding(
@@ -111,17 +139,53 @@ class Rule:
         hint, reference = hint or self.fix, reference or self.reference
         return Finding(self.name, self.severity, 0, "/", offset, None, message, hint, reference)
 
-    def check(
-        self,
-        stage: str,
-        watch: Mapping[int, Any] | Iterable[int] = (),
-        role: str | None = None,
-        *,
-        sound_text: str | None = None,
-    ) -> Callable[[_Function], _Function]:
-        def register(function: _Function) -> _Function:
-            bounds = watch if isinstance(watch, Mapping) else dict.fromkeys(watch)
-            self.checks.append(Check(self, stage, function, bounds, role, sound_text))
+    def on_keys(
+        self, keys: Subjects, role: str | None = None, *, takes_refused: bool = False
+    ) -> Callable[[_OfKey], _OfKey]:
+        """The usual check: called with the whole map, for each of these keys that it has.
+
+        With `role`, only for an INSTANT or a DURATION. With `takes_refused`, also where the
+        schema refuses the key's value. The map's other values may be anything.
+        """
+        if role not in (None, INSTANT, DURATION):
+            raise ValueError(f"{self.name}: there is no role {role!r}")
+        return self._adding(Kind.KEYS, keys, role=role, takes_refused=takes_refused)
+
+    def on_value(
+        self, keys: Subjects, *, takes_refused: bool = False
+    ) -> Callable[[_OfMember], _OfMember]:
+        """As `on_keys`, but given that member alone, so that the acceptor can keep the answer."""
+        return self._adding(Kind.VALUE, keys, takes_refused=takes_refused)
+
+    def on_unknown_key(self) -> Callable[[_OfKey], _OfKey]:
+        """Called with the whole map, for each key that only a wildcard of the schema takes."""
+        return self._adding(Kind.UNKNOWN_KEY)
+
+    def on_refused_value(self, keys: Iterable[int]) -> Callable[[_OfKey], _OfKey]:
+        """Called where the schema refuses the value. A fault replaces the `schema` finding."""
+        return self._adding(Kind.REFUSED_VALUE, keys)
+
+    def on_content(self, tags: Subjects) -> Callable[[_OfTag], _OfTag]:
+        """Called with a tag 0, 1, 100 or 1004 whose content the schema accepts."""
+        return self._adding(Kind.CONTENT, tags)
+
+    def on_nulls(self) -> Callable[[_OfNulls], _OfNulls]:
+        """Called for each period, with whether each of its elements is null."""
+        return self._adding(Kind.NULLS)
+
+    def on_ends(self, *, passes_rising: bool = False) -> Callable[[_OfEnds], _OfEnds]:
+        """Called with the start and the end of a period, if neither has an error.
+
+        `passes_rising` lets the acceptor skip it where the ends draw no finding of their own, and
+        the end has more whole seconds than the start.
+        """
+        return self._adding(Kind.ENDS, passes_rising=passes_rising)
+
+    def _adding(self, kind: Kind, subjects: Subjects = (), **options: Any) -> Callable[[Any], Any]:
+        bounds = subjects if isinstance(subjects, Mapping) else dict.fromkeys(subjects)
+
+        def add(function: Callable[..., _Faults]) -> Callable[..., _Faults]:
+            self.checks.append(Check(self, kind, function, bounds, **options))
             return function
 
-        return register
+        return add

@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 
 from ..data.notation import brief
-from ..data.values import from_key
+from ..data.values import Value
+from ..hints import calendars
 from ..hints.zones import for_zone
 from ..strings.rfc3339 import OFFSET
 from ..times.keys import SUFFIXES, ZONES
 from ..times.tzdb import zone_names
-from .rule import ERROR, WARNING, Fault, Rule, Spot, TimeMap
+from .rule import ERROR, NOTE, WARNING, Fault, Member, Rule, Spot
+
+_CALENDAR_KEY = "u-ca"
 
 ZONE_VALUE = Rule(
     "zone-value",
@@ -31,15 +34,15 @@ def _has_dot_part(zone: str) -> bool:
     return "/./" in f"/{zone}/" or "/../" in f"/{zone}/"
 
 
-@ZONE_VALUE.check("value", ZONES)
-def _zone_value(time: TimeMap, key: int) -> Iterator[Fault]:
-    if type(zone := time.members[key]) is not str:
+@ZONE_VALUE.on_value(ZONES)
+def _zone_value(member: Member) -> Iterator[Fault]:
+    if type(zone := member.value) is not str:
         return
     if _is_offset(zone) and not OFFSET.fullmatch(zone):
         message = f"the offset {brief(zone)} needs an hour up to 23 and a minute up to 59"
-        yield Fault(time.value(key), message)
+        yield Fault(None, message)
     elif _has_dot_part(zone):
-        yield Fault(time.value(key), f'the zone name {brief(zone)} has a part that is "." or ".."')
+        yield Fault(None, f'the zone name {brief(zone)} has a part that is "." or ".."')
 
 
 UNKNOWN_ZONE = Rule(
@@ -55,38 +58,12 @@ UNKNOWN_ZONE = Rule(
 )
 
 
-def _zone_hint(zone: str) -> str:
-    return for_zone(zone)
-
-
-@UNKNOWN_ZONE.check("value", ZONES)
-def _unknown_zone(time: TimeMap, key: int) -> Iterator[Fault]:
-    zone = time.members[key]
+@UNKNOWN_ZONE.on_value(ZONES)
+def _unknown_zone(member: Member) -> Iterator[Fault]:
+    zone = member.value
     if type(zone) is str and not (_is_offset(zone) or zone in zone_names() or _has_dot_part(zone)):
         message = f"{brief(zone)} is not in the time zone database"
-        yield Fault(time.value(key), message, lambda: _zone_hint(zone))
-
-
-SUFFIX_OVERLAP = Rule(
-    "suffix-overlap",
-    ERROR,
-    "RFC 9581 §3.7",
-    summary="The maps under keys -11 and 11 share a key",
-    why="A suffix is either elective or critical.",
-    fix="keep the suffix under 11 if readers must honour it, else under -11",
-    bad='1001({1: 0, -11: {"u-ca": "roc"}, 11: {"u-ca": "roc"}})',
-    good='1001({1: 0, 11: {"u-ca": "roc"}})',
-)
-
-
-@SUFFIX_OVERLAP.check("members", [11])
-def _suffix_overlap(time: TimeMap, key: int) -> Iterator[Fault]:
-    maps = [time.members[key] for key in time.among(SUFFIXES)]
-    if len(maps) == 2 and all(type(suffixes) is dict for suffixes in maps):
-        for name in maps[1]:
-            if name in maps[0]:
-                message = f"suffix {brief(from_key(name))} is under both -11 and 11"
-                yield Fault(Spot(maps[1], name, on_key=True), f"{message}; only one is allowed")
+        yield Fault(None, message, lambda: for_zone(zone))
 
 
 UNREGISTERED_SUFFIX = Rule(
@@ -102,14 +79,44 @@ UNREGISTERED_SUFFIX = Rule(
 )
 
 
-@UNREGISTERED_SUFFIX.check("alone", SUFFIXES)
-def _unregistered_suffix(time: TimeMap, key: int) -> Iterator[Fault]:
-    suffixes = time.members[key]
+@UNREGISTERED_SUFFIX.on_value(SUFFIXES, takes_refused=True)
+def _unregistered_suffix(member: Member) -> Iterator[Fault]:
+    suffixes = member.value
     for name in suffixes if type(suffixes) is dict else ():
-        if name != "u-ca" and time.layout.matcher.match(time.slots[key].type, {name: "a"}):
+        if name != _CALENDAR_KEY and member.layout.accepts(member.key, {name: "a"}):
             message = f"suffix key {brief(name)} is not registered"
             if type(name) is str and name.startswith("_"):
                 message += "; RFC 9557 bars keys that start with _ outside an experiment"
-            is_calendar = name in ("ca", "uca", "u_ca", "calendar") and "u-ca" not in suffixes
-            hint = 'the key for a calendar is "u-ca"' * is_calendar
+            hint = calendars.for_key(name, suffixes)
             yield Fault(Spot(suffixes, name, on_key=True), message, hint)
+
+
+UNKNOWN_CALENDAR = Rule(
+    "unknown-calendar",
+    NOTE,
+    "RFC 9557 §5",
+    summary='The value of "u-ca" is no Unicode calendar identifier',
+    why="Readers cannot show the date in that calendar. Case matters. This is a note, so that "
+    "validity never depends on the age of our list.",
+    fix='use an identifier of Unicode CLDR, such as "gregory", "hebrew" or ["islamic", "civil"]',
+    bad='1001({1: 0, -11: {"u-ca": "hebrw"}})',
+    good='1001({1: 0, -11: {"u-ca": "hebrew"}})',
+)
+
+# The values of the key "ca" in common/bcp47/calendar.xml of Unicode CLDR.
+CALENDARS = (
+    *("buddhist", "chinese", "coptic", "dangi", "ethioaa", "ethiopic", "gregory", "hebrew"),
+    *("indian", "islamic", "islamic-civil", "islamic-rgsa", "islamic-tbla", "islamic-umalqura"),
+    *("islamicc", "iso8601", "japanese", "persian", "roc"),
+)
+
+
+@UNKNOWN_CALENDAR.on_value(SUFFIXES)
+def _unknown_calendar(member: Member) -> Iterator[Fault]:
+    suffixes = member.value
+    value = suffixes.get(_CALENDAR_KEY) if type(suffixes) is dict else None
+    parts: list[Value] = value if type(value) is list else [value]
+    if all(type(part) is str for part in parts) and (name := "-".join(parts)) not in CALENDARS:
+        message = f"{brief(value)} is no Unicode calendar identifier"
+        spot = Spot(suffixes, _CALENDAR_KEY)
+        yield Fault(spot, message, lambda: calendars.for_name(name, CALENDARS))

@@ -16,6 +16,7 @@ TAG_RULES = {
 
 # What a time map stands for. Under a bare `etime-detailed` it could be either.
 INSTANT, DURATION, EITHER = "instant", "duration", "time map"
+ROLES = (INSTANT, DURATION, EITHER)
 TAG_ROLES = {ETIME: INSTANT, DURATION_TAG: DURATION}
 PERIOD_ROLES = (INSTANT, INSTANT, DURATION)
 # What a schema matches with `~tdate`, `~time`, `~epoch-days` or `~full-date`.

@@ -20,10 +20,11 @@ from ..cddl.model import (
     Type,
     leaves,
     literals,
+    only_literal,
     options,
     single_members,
 )
-from ..cddl.state import MatchState, Result
+from ..cddl.state import MatchState
 from ..cddl_tools.schema import Schema
 from ..data.values import Value
 from ..limits import Budget
@@ -39,6 +40,7 @@ class Slot(NamedTuple):
     type: Type
     base_plug: int | None  # which plug of $$ETIME-BASETIME has it, if it is a base time
     nests_duration: bool  # a map here is judged as a duration
+    is_plain: bool  # one entry takes this key alone, so a value of its type always matches there
 
 
 class Layout:
@@ -61,7 +63,6 @@ class Layout:
         self.slots: dict[Value, Slot] = {}
         self._has_wide_keys = any(literals(key) is None for _, key, _ in self.entries)
         self._period_shapes: dict[tuple[bool, ...], bool] = {}
-        self._wildcard_notes: dict[tuple[type, bool], Result] = {}
         self._unions: dict[tuple[Type, ...], Type] = {}
         for key in (key for _, key_type, _ in self.entries for key in literals(key_type) or ()):
             if type(key) in (int, str) and (slot := self._search(key, MatchState())):
@@ -75,16 +76,13 @@ class Layout:
             return self._search(key, state)
         return found
 
-    def wildcard_notes(self, key: Value) -> Result:
-        """How the wildcards match a key. They ask only for its kind and its sign."""
-        kind = type(key), type(key) is int and key < 0
-        if kind not in self._wildcard_notes:
-            self._wildcard_notes[kind] = self.matcher.match(self.wildcard_keys, key)
-        return self._wildcard_notes[kind]
+    def accepts(self, key: Value, value: Value) -> bool:
+        slot = self.slot(key, MatchState())
+        return slot is not None and bool(self.matcher.match(slot.type, value))
 
-    def is_period_shape(self, elements: list[Value]) -> bool:
+    def is_period_shape(self, nulls: tuple[bool, ...]) -> bool:
         """Whether the schema allows nulls, and other elements, in these places."""
-        nulls = tuple([element is None for element in elements[: len(PERIOD_ROLES) + 1]])
+        nulls = nulls[: len(PERIOD_ROLES) + 1]
         if nulls not in self._period_shapes:
             self._period_shapes[nulls] = self._allows_nulls(nulls)
         return self._period_shapes[nulls]
@@ -112,12 +110,13 @@ class Layout:
         if not found:
             return None
         types = tuple(content for _, content in found)
-        if types not in self._unions:
-            self._unions[types] = types[0] if len(types) == 1 else Choice(list(types))
+        union = self._unions.setdefault(types, types[0] if len(types) == 1 else Choice(list(types)))
         is_unsigned = type(key) is int and key >= 0
         plug = self._base_plugs.get(found[0][0]) if is_unsigned else None
-        union = self._unions[types]
-        return Slot(union, plug, key in NESTED_DURATIONS and dict in kinds(union))
+        entry = found[0][0]
+        is_alone = len(found) == 1 and entry.key is not None and only_literal(entry.key) is not None
+        is_plain = is_alone and (is_unsigned or entry not in self._base_plugs)
+        return Slot(union, plug, key in NESTED_DURATIONS and dict in kinds(union), is_plain)
 
     def _joint(self, group: Group, wildcards: list[Entry]) -> Type | None:
         """For plugs that tie keys together: the map with wildcards that leave those keys alone.

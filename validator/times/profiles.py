@@ -59,7 +59,3 @@ def _loaded(name: str) -> dict[str, Type]:
     assert schema is not None
     add_complaints(schema, name)
     return schema.types()
-
-
-REFERENCES = {name: profile.reference for name, profile in PROFILES.items()}
-profile = _loaded

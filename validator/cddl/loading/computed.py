@@ -12,7 +12,7 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from ...data.tree import INDEFINITE
+from ...data.heads import INDEFINITE
 from ...data.values import UINT_MAX, as_text, utf8
 from ..model import (
     ANYTHING,

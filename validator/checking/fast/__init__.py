@@ -1,4 +1,1 @@
-"""The fast path: tables and functions, compiled from a schema, that walk the bytes.
-
-It only ever accepts. Whatever it does not accept goes to the full check.
-"""
+"""The fast path: the acceptor passes what is clean, and the splitter hands over the rest."""

@@ -224,7 +224,7 @@ class _CoverageSearch:
         number, content = self._smallest.inside(tag)
         key: object = tag
         name, excused = one.rule or site.name, frozenset[bool]()
-        if number in TAG_RULES and self._criteria.looks_at_tags:
+        if number in TAG_RULES and self._criteria.reach.looks_at_tags:
             key, name = (site, tag), site.name  # each time gets the rules, wherever it stands
         elif tag.is_standard:
             # The prelude's CDDL asks less of the content than the tag's own definition does.

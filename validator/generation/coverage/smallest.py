@@ -63,7 +63,7 @@ class Smallest:
     def __init__(self, checker: Checker, root: Type) -> None:
         criteria = checker.criteria
         self.sampler = SteadySampler(criteria)
-        self._knows_times = criteria.looks_at_tags
+        self._knows_times = criteria.reach.looks_at_tags
         self.alternatives = Alternatives(criteria.matcher.denied_features, self._knows_times).of
         self._times = Checker(criteria.settings._replace(schema=None, root=None, sequence=False))
         self._types: dict[Type, Least] = {}

@@ -15,17 +15,18 @@ from support import (
     ROOT,
     SHARED,
     accepted,
-    compiled,
+    check,
     full_check,
     json_lines,
     needs_shared,
+    rules,
+    sizes,
     suites,
     vectors,
 )
 
 import cbortime
 from cbortime import Validator
-from cbortime.checking import full_check as full_check_module
 from cbortime.data.values import Tag
 from cbortime.data.writer import encode
 
@@ -57,12 +58,13 @@ def agreements(validator, payloads, random, each):
     for data in payloads:
         for changed in (data, *(damaged(data, random) for _ in range(each))):
             expected = full_check(validator, changed)
-            assert compiled(validator).check(changed) == expected, changed.hex()
+            assert validator.check(changed) == expected, changed.hex()
             assert validator.is_valid(changed) == expected.valid, changed.hex()
             counts[not accepted(validator, changed)] += 1
     return counts
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("time_rules", [False, True])
 def test_on_damaged_payloads_of_every_suite(time_rules):
@@ -97,16 +99,19 @@ def crowded_case(random):
     return Validator(crowded_schema(random, is_map)), list(map(encode, rows))
 
 
-def test_on_entries_that_compete():
-    counts = [agreements(*crowded_case(random := Random(seed)), random, 0) for seed in range(300)]
-    assert min(map(sum, zip(*counts, strict=True))) > 1000
+@pytest.mark.parametrize("n", sizes(15, 300))
+def test_on_entries_that_compete(n):
+    counts = [agreements(*crowded_case(random := Random(seed)), random, 0) for seed in range(n)]
+    assert min(map(sum, zip(*counts, strict=True))) > n * 10 / 3
 
 
-def test_on_random_schemas():
-    counts = [agreements(*random_case(random := Random(seed)), random, 6) for seed in range(150)]
-    assert min(map(sum, zip(*counts, strict=True))) > 500
+@pytest.mark.parametrize("n", sizes(5, 150))
+def test_on_random_schemas(n):
+    counts = [agreements(*random_case(random := Random(seed)), random, 6) for seed in range(n)]
+    assert min(map(sum, zip(*counts, strict=True))) > n * 10 / 3
 
 
+@pytest.mark.slow
 def test_on_damaged_cddl_cases():
     random, whole = Random(1), 0
     for case in json_lines(ROOT / "tests/cases/cddl.jsonl"):
@@ -116,6 +121,7 @@ def test_on_damaged_cddl_cases():
     assert whole > 400
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 def test_on_damaged_times(options):
     random = Random(2)
@@ -125,6 +131,7 @@ def test_on_damaged_times(options):
     assert whole > 200 and others > 200
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("schema", SCHEMAS, ids=range(len(SCHEMAS)))
 def test_on_damaged_messages(schema):
     payloads = messages.events(60) + messages.events(20, private_key=True)
@@ -132,6 +139,7 @@ def test_on_damaged_messages(schema):
     assert whole > 50 and others > 100
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("options", [{}, {"embedded": True}, {"profile": "mdoc"}], ids=str)
 def test_on_damaged_mdocs(options):
@@ -144,33 +152,7 @@ def test_on_damaged_mdocs(options):
 def test_ordinary_messages_are_accepted_whole(schema):
     validator = Validator(schema)
     assert all(accepted(validator, data) for data in messages.events(300))
-    assert all(accepted(Validator(), data) for data in workload.items(100))
-
-
-@pytest.mark.parametrize(
-    "schema",
-    [
-        None,
-        "log = {events: [* event], ? more: int}\nevent = {n: uint, at: Etime}",
-        "log = [int] / {(events: [+ (event // int)] // a: 1)}\nevent = {n: uint, at: Etime}",
-    ],
-)
-def test_no_tree_is_built_of_what_is_clean(schema, monkeypatch):
-    events = [{"n": n, "at": Tag(1001, {1: n})} for n in range(2000)]
-    events[-1]["at"].value[-99] = 0
-    sizes = []
-    original = full_check_module.Trees.__init__
-
-    def counting(trees, *arguments):
-        original(trees, *arguments)
-        sizes.append(len(trees.document.nodes))
-
-    monkeypatch.setattr(full_check_module.Trees, "__init__", counting)
-    report = Validator(schema).check(encode({"events": events}))
-    assert [(f.rule, f.path) for f in report.findings] == [
-        ("unknown-elective", '/"events"/1999/"at"/-99')
-    ]
-    assert (report.valid, report.time_tags, sizes) == (True, 2000, [6])
+    assert schema or all(accepted(validator, data) for data in workload.items(100))
 
 
 @pytest.mark.parametrize(
@@ -205,9 +187,31 @@ def test_the_acceptor_knows_the_calendar():
         assert accepted(validator, stamp) == (is_real and year > 0), text
 
 
-def test_a_large_signed_payload_is_split_too():
-    claims = encode([b"\0" * (1 << 20), Tag(1, 1700000000), Tag(0, "noon")])
-    data = encode({"m": Tag(18, [b"", {}, encode(Tag(24, claims)), b""])})
-    report = cbortime.check(data)
-    assert report == full_check(Validator(), data)
-    assert [(f.rule, f.path) for f in report.findings] == [("date-time-string", '/"m"/2/2')]
+def test_on_every_vector():
+    payloads = [bytes.fromhex(vector["hex"]) for vector in vectors()]
+    assert min(agreements(Validator(), payloads, None, 0)) > 200
+
+
+def test_two_plugs_of_a_time_key():
+    plugs = "$$ETIME-ELECTIVE //= (-20: 0..5)\n$$ETIME-ELECTIVE //= (-20 => 6..10)"
+    validator = Validator("t = Etime", extend=plugs)
+    payloads = [encode(Tag(1001, {1: 0, -20: n})) for n in (7, 3, 7)]
+    assert list(map(validator.is_valid, payloads)) == [False, True, False]
+
+
+@pytest.mark.parametrize("content", ["~Etime", "any"])
+def test_a_feature_on_a_tags_number(content):
+    schema = f't = #6.<1001 .feature "x">({content})'
+    assert check("1001({1: 0})", schema).features == ["x"]
+    assert rules(check("1001({1: 0})", schema, deny_features=["x"])) == ["schema"]
+
+
+def test_costly_hints_go_to_the_first_findings_by_place():
+    time = '1001({1: 0, -10: "Europe/Pariss"})'
+    report = check(f"[{', '.join([f'24(<<{time}>>)', time] * 30)}]")
+    assert ["Europe/Paris" in f.hint for f in report.findings] == [True] * 50 + [False] * 10
+
+
+def test_a_string_that_nests_too_deeply_is_no_sure_mismatch():
+    report = check("<<[[[[0]]]]>>", "t = bstr .cbor int / bstr", max_depth=3)
+    assert rules(report) == ["limit-exceeded"]

@@ -1,6 +1,6 @@
 """Holds the acceptor and the splitter to the full check, for a long time and outside CI.
 
-    python tools/fuzz/acceptor.py SECONDS [FIRST_SEED]
+    python tools/fuzz/two_paths.py SECONDS [FIRST_SEED]
 
 Each seed draws a schema or none, options, payloads and damage to them. It needs the test extras.
 """
@@ -13,7 +13,7 @@ from random import Random
 
 sys.path += [str(Path(__file__).parents[2] / folder) for folder in ("tests", "benchmarks")]
 
-from test_acceptor import agreements, crowded_case, random_case
+from test_two_paths import agreements, crowded_case, random_case
 
 if __name__ == "__main__":
     end = time.monotonic() + float(sys.argv[1])

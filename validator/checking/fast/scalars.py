@@ -1,0 +1,110 @@
+"""Accepts numbers and strings, and small values that the matcher has to be asked about."""
+
+from __future__ import annotations
+
+import re
+
+from ...cddl.model import Type, only_literal
+from ...cddl.state import At, Feature, Inside, Result, notes_in
+from ...data.heads import INFO, ONE_BYTE
+from ...data.sequence import head_at
+from ...data.writer import encode
+from ...rules.reach import DATE_LIKE
+from ...strings.grammar import Spans, covers
+from ..ledger import Tally
+from .base import (
+    KEY_SIZES,
+    Accept,
+    Doubtful,
+    NoMatch,
+    TableMaker,
+    UnopeningState,
+    both_of,
+    key_at,
+    value_at,
+)
+
+
+def integer(spans: Spans) -> Accept:
+    def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> int:
+        number, end = value_at(data, at)
+        if not covers(spans, number):
+            raise NoMatch(at)
+        return end
+
+    return accept
+
+
+def string(sizes: Spans, content: Accept) -> Accept:
+    by_info = [size < ONE_BYTE and covers(sizes, size) for size in range(INFO + 1)]
+
+    def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> int:
+        if not by_info[data[at] & INFO] and not covers(sizes, head_at(data, at)[1]):
+            raise NoMatch(at)
+        return content(data, at, tally, depth_left)
+
+    return accept
+
+
+def constant_text(constants: list[Type], scan: Accept | None) -> Accept:
+    """`scan` is given where text that is written as a date draws a note."""
+    texts = [only_literal(constant) for constant in constants]
+    encodings = frozenset(map(encode, texts))
+
+    def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> int:
+        if data[at : (end := at + KEY_SIZES[data[at]])] not in encodings:
+            if end > at:
+                raise NoMatch(at)
+            key, end = key_at(data, at)
+            if key not in encodings:
+                raise NoMatch(at)
+        return end
+
+    if scan and any(re.fullmatch(DATE_LIKE, text) for text in texts):
+        return both_of(accept, scan)
+    return accept
+
+
+def by_value(node: Type, maker: TableMaker) -> Accept:
+    """Checks an item as one of any type, and then asks the matcher about its value."""
+    criteria, judges_times = maker.criteria, maker.reach.judges_times
+
+    def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> int:
+        value, end = value_at(data, at)
+        if not (notes := criteria.matcher.match(node, value, UnopeningState())):
+            raise NoMatch(end)
+        if notes is not True:
+            tally.features |= _features(notes, judges_times) - criteria.features_of_times
+        return maker.any_item(data, at, tally, depth_left)
+
+    return accept
+
+
+def _features(notes: Result, judges_times: bool) -> set[str]:
+    found, pending = set(), [notes]
+    while pending:
+        for note in notes_in(pending.pop()):
+            if isinstance(note, Feature):
+                found.add(note.name)
+            elif isinstance(note, At | Inside):
+                pending.append(note.notes)
+            elif judges_times:
+                raise Doubtful  # a mark
+    return found
+
+
+def featuring(target: Accept, features: frozenset[str]) -> Accept:
+    def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> int:
+        end = target(data, at, tally, depth_left)
+        tally.features |= features
+        return end
+
+    return accept
+
+
+def counting_untagged(time: Accept) -> Accept:
+    def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> int:
+        tally.untagged += 1
+        return time(data, at, tally, depth_left)
+
+    return accept

@@ -1,0 +1,135 @@
+"""Judges what a schema has marked: times that have no tag, and times that must be in order."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..cddl.state import Marked
+from ..data.notation import brief
+from ..data.tree import EMBEDDED, Document, Node
+from ..data.values import Tag, Value
+from ..rules.cross_key import TIME_ORDER, Ranked, out_of_order
+from ..rules.rule import Spot
+from ..times import keys
+from .recorder import Recorder
+from .time_check import TimeCheck
+from .trees import Trees
+
+if TYPE_CHECKING:
+    from ..times.layout import Layout
+
+
+class Marks:
+    def __init__(self, trees: Trees, times: TimeCheck, recorder: Recorder) -> None:
+        self._trees, self._times, self._recorder = trees, times, recorder
+        self._notes: list[tuple[Marked, Spot | None]] = []
+        self._done = 0
+        self._time_maps: list[dict[Value, Value]] = []  # that no tag has claimed
+        self._ranks: dict[tuple[Node, int], None] = {}  # by element, or by a member's value
+        self.untagged: dict[Node, int] = {}  # numbers and texts, with the tag that each stands for
+        self.opened: set[Document] = set()  # by the schema
+
+    @property
+    def has_any(self) -> bool:
+        return bool(self._notes)
+
+    def add(self, note: Marked, spot: Spot | None) -> None:
+        self._notes.append((note, spot))
+
+    def judge_next(self) -> bool:
+        """Judges one mark. False if none is waiting."""
+        if self._done == len(self._notes):
+            return False
+        (label, value, rank), spot = self._notes[self._done]
+        self._done += 1
+        if rank is not None:
+            spot = Spot(value) if type(value) in (list, dict, Tag) else spot
+            if spot and (member := _member_around(self._trees.node_at(spot))):
+                self._ranks[member, rank] = None
+        elif label in keys.UNTAGGED_TAGS:
+            if spot is not None:
+                self._judge_scalar(self._trees.node_at(spot), keys.UNTAGGED_TAGS[label], value)
+        elif label in keys.ROLES and type(value) is dict and id(value) not in self._times.roles:
+            self._time_maps.append(value)
+            self._times.time_map(value, label)
+        return True
+
+    def _judge_scalar(self, node: Node, number: int, value: Value) -> None:
+        if node not in self.untagged and not self._has_own_rules(node, number):
+            self.untagged[node] = number
+            self._times.untagged(number, value, Spot(node))
+
+    def _has_own_rules(self, node: Node, number: int) -> bool:
+        """Whether it stands in that very tag, or is the `~time` of a pasted copy of RFC 9581."""
+        if node.parent is None:
+            return False
+        if type(outer := node.parent.value) is Tag:
+            return outer.number == number
+        key = node.parent.children[node.index - 1].value if id(outer) in self._times.roles else None
+        return key in (keys.SECONDS, *keys.NESTED_DURATIONS)
+
+    def count_untagged(self) -> int:
+        """How many times the schema has named, leaving out those inside another time."""
+        maps = [self._trees.node_at(Spot(members)) for members in self._time_maps]
+        known: dict[Node, bool] = {}
+        return sum(not self._is_in_time(node, known) for node in (*self.untagged, *maps))
+
+    def _is_in_time(self, node: Node, known: dict[Node, bool]) -> bool:
+        passed, found = [], False
+        while not found and node.parent is not None and node.index != EMBEDDED:
+            node = node.parent
+            if node in known:
+                found = known[node]
+                break
+            passed.append(node)
+            found = keys.is_time_tag(node.value) or id(node.value) in self._times.roles
+        known.update(dict.fromkeys(passed, found))
+        return found
+
+    def compare_ranked(self, layout: Layout) -> None:
+        if not self._ranks:
+            return
+        from ..times.order import moment_in
+
+        by_container: dict[Node | None, list[Ranked]] = {}
+        for member, rank in sorted(self._ranks, key=lambda pair: pair[0].index):
+            if not self._recorder.has_error_within(member) and (time := self._time_in(member)):
+                node, number, content = time
+                if moment := moment_in(number, content, layout.slots):
+                    ranked = Ranked(rank, moment, (member, node))
+                    by_container.setdefault(member.parent, []).append(ranked)
+        for times in by_container.values():
+            for late, bound in out_of_order(times):
+                message = f"{_named(*late.place)} is later than {_named(*bound.place)}"
+                self._recorder.add(TIME_ORDER, late.place[1], message)
+
+    def _time_in(self, node: Node) -> tuple[Node, int, Value] | None:
+        """The time that a member is or wraps, the tag that it stands for, and its content."""
+        while True:
+            value, inner = node.value, self._trees.embedded.get(node)
+            if keys.is_time_tag(value):
+                return node, value.number, value.value
+            if node in self.untagged:
+                return node, self.untagged[node], value
+            if type(value) is dict and self._times.roles.get(id(value)) == keys.INSTANT:
+                return node, keys.ETIME, value
+            if type(value) is Tag:
+                node = node.children[0]
+            elif inner is not None and inner in self.opened:
+                node = inner.root
+            else:
+                return None
+
+
+def _member_around(node: Node) -> Node | None:
+    """The element or member's value that is this node, or wraps it in tags and strings."""
+    while node.parent is not None and (node.index == EMBEDDED or type(node.parent.value) is Tag):
+        node = node.parent
+    return None if node.parent is None or node.is_key else node
+
+
+def _named(member: Node, time: Node) -> str:
+    if member.parent is not None and type(member.parent.value) is dict:
+        key = member.parent.children[member.index - 1].value
+        return f"{brief(time.value)} under key {brief(key)}"
+    return f"{brief(time.value)} at index {member.index}"

@@ -1,0 +1,67 @@
+"""Hints for a key that is missing or unknown, and for the elements of a period."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from ..data.values import Value
+from ..times.keys import FRACTIONS, MEANINGS, NESTED_DURATIONS, SECONDS
+
+if TYPE_CHECKING:
+    from ..times.layout import Layout
+
+_AS_TEXT = {str(key): key for key in MEANINGS}
+_OPEN_ENDED = "a period cannot be open-ended: give its other end or a duration, or send one 1001"
+# A dash stands for null.
+_PERIODS = {
+    "x": _OPEN_ENDED,
+    "x-": _OPEN_ENDED,
+    "-x": _OPEN_ENDED,
+    "x--": _OPEN_ENDED,
+    "-x-": _OPEN_ENDED,
+    "xx-": "drop the null: [start, end, null] was legal only in drafts (--spec draft-05)",
+    "xxx": "drop the duration, or make the start or the end null",
+    "--x": "give a start or an end too; a duration alone is tag 1002",
+}
+
+
+def for_no_base_time(members: dict[Value, Value]) -> str:
+    if "1" in members:
+        return 'key "1" is text; it must be the integer 1'
+    return "add the whole seconds under key 1"
+
+
+def for_no_integer(key: int, value: Value) -> str:
+    if type(value) is not float or not value.is_integer():
+        return ""
+    name = MEANINGS[key][0] if key in MEANINGS else "number"
+    return f"encode the {name} under key {key} as an integer, not as a float"
+
+
+def for_unknown_critical(members: dict[Value, Value], key: int, layout: Layout) -> str:
+    """Proposes the negative key, if the member would be sound under that."""
+    if key == 13 and layout.is_draft:
+        return "draft-05 has the timescale under key -1 alone; key 13 came with RFC 9581"
+    slot, value = layout.slots.get(-key), members[key]
+    if slot is None or -key in members or type(value) not in (int, float):
+        return ""
+    if -key in FRACTIONS:
+        has_fraction = any(other in members for other in FRACTIONS)
+        is_sound = type(members.get(SECONDS)) is int and not has_fraction and value < 10**key
+    else:
+        is_sound = -key not in NESTED_DURATIONS or 0 <= value < math.inf
+    if not is_sound or not layout.matcher.match(slot.type, value):
+        return ""
+    meaning = f" ({MEANINGS[-key][0]})" if -key in MEANINGS else ""
+    return f"did you mean key {-key}{meaning}?"
+
+
+def for_unknown_elective(key: Value, layout: Layout) -> str:
+    if key in _AS_TEXT and _AS_TEXT[key] in layout.slots:
+        return f"this key is text; the key for the {MEANINGS[int(key)][0]} is the integer {key}"
+    return ""
+
+
+def for_period(nulls: tuple[bool, ...]) -> str:
+    return _PERIODS.get("".join("-" if is_null else "x" for is_null in nulls[:4]), "")

@@ -1,0 +1,96 @@
+"""The words in which cross_key.py states which keys may stand together in a time map.
+
+The full check asks each constraint for its fault. The acceptor compiles the same fields into bits.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..data.notation import described
+from ..data.values import Value
+from ..hints import keys as key_hints
+from ..wording import listed
+from .rule import Fault, Spot, TimeMap
+
+if TYPE_CHECKING:
+    from ..times.layout import Layout
+
+BASE_TIMES = None  # in place of keys: those of the plugs of $$ETIME-BASETIME
+
+
+class Count(NamedTuple):
+    """At most one of these keys, or exactly one."""
+
+    keys: Collection[int] | None
+    noun: str  # for what each of them gives
+    is_required: bool
+
+    def keys_in(self, layout: Layout) -> Collection[Value]:
+        return layout.base_keys if self.keys is BASE_TIMES else self.keys
+
+    def fault(self, time: TimeMap) -> Fault | None:
+        found = _base_times(time) if self.keys is BASE_TIMES else time.among(self.keys)
+        if len(found) > 1:
+            together = f"keys {listed(found)} {'both' if len(found) == 2 else 'all'} give"
+            return Fault(time.key(found[1]), f"{together} a {self.noun}; only one is allowed")
+        if self.is_required and not found:
+            keys = listed(self.keys_in(time.layout) or ["none"], "or")
+            message = f"the map has no {self.noun}; expected one under key {keys}"
+            hint = key_hints.for_no_base_time(time.members) if self.keys is BASE_TIMES else ""
+            return Fault(Spot(time.members), message, hint)
+        return None
+
+
+class Needed(NamedTuple):
+    key: int
+    is_integer: bool
+
+
+class Needs(NamedTuple):
+    """Any of these keys needs another."""
+
+    keys: Collection[int]
+    needed: Needed
+
+    def fault(self, time: TimeMap) -> Fault | None:
+        if not (present := time.among(self.keys)):
+            return None
+        key, is_integer = self.needed
+        value = time.members.get(key)
+        if key in time.slots:
+            if not (is_integer and type(value) is float):
+                return None  # for text and the like, the `schema` finding says what to mend
+            found = described(value)
+        elif key not in time.layout.base_keys:
+            found = "none"
+        elif bases := _base_times(time):
+            found = f"the base time under key {bases[0]}"
+        else:
+            return None  # `base-time-count` says what to mend
+        wanted = f"an integer under key {key}" if is_integer else f"key {key}"
+        message = f"key {present[0]} needs {wanted}, found {found}"
+        return Fault(time.key(present[0]), message, key_hints.for_no_integer(key, value))
+
+
+def exactly_one(keys: Collection[int] | None, noun: str) -> Count:
+    return Count(keys, noun, is_required=True)
+
+
+def at_most_one(keys: Collection[int], noun: str) -> Count:
+    return Count(keys, noun, is_required=False)
+
+
+def needs(keys: Collection[int], needed: int | Needed) -> Needs:
+    return Needs(keys, needed if isinstance(needed, Needed) else Needed(needed, is_integer=False))
+
+
+def integer_under(key: int) -> Needed:
+    return Needed(key, is_integer=True)
+
+
+def _base_times(time: TimeMap) -> list[int]:
+    """One key for each base time. A plug may spread its base time over several."""
+    plugs = {slot.base_plug: key for key, slot in time.slots.items() if slot.base_plug is not None}
+    return list(plugs.values())
