@@ -2,10 +2,12 @@
 
 import json
 from functools import cache
+from random import Random
 
 import pytest
 from cbor_diag import diag2cbor
-from support import SHARED, full_check, json_lines, needs_shared, places, rules
+from damaging import damaged
+from support import SHARED, full_check, json_lines, needs_shared, places, rules, sizes
 
 import cbortime
 from cbortime.cddl.model import literals
@@ -247,9 +249,95 @@ def test_a_map_in_the_place_of_tag_24_is_a_feature(diag):
     assert not check(diag, profile="mdoc", deny_features=("no-tag-24",)).valid
 
 
+@pytest.mark.parametrize(
+    "namespace, value, rule",
+    [
+        (MDL, '"2000-01-02"', "schema"),
+        (PID, '1004("2000-13-02")', "date-string"),
+        ("org.example.1", '[{"from": "2000-01-02"}]', "untagged-time"),
+    ],
+)
+@pytest.mark.parametrize("form", ["24(<<{}>>)", "{}", "chunked"])
+def test_a_finding_names_its_element(namespace, value, rule, form):
+    item = f'{{"elementValue": {value}, "elementIdentifier": "birth_date"}}'
+    if form == "chunked":
+        digits = diag2cbor(item).hex()
+        item, form = f"(_ h'{digits[:8]}', h'{digits[8:]}')", "24({})"
+    other = '24(<<{"elementIdentifier": "sex", "elementValue": 1}>>)'
+    diag = issuer_signed(f"{other}, {form.format(item)}, {other}", namespace=namespace)
+    diag = diag.replace(STAMP, STAMP.replace("-01-", "-13-"), 1)
+    in_element, outside = check(diag, profile="mdoc").findings
+    assert in_element.rule == rule and in_element.message.startswith('element "birth_date": ')
+    assert not outside.message.startswith("element")
+
+
+@pytest.mark.parametrize(
+    "claims, late",
+    [
+        ("{4: 1700000000, 6: 1700000001}", ["/6"]),
+        ("{4: 1700000000, 5: 1700000000.5}", ["/5"]),
+        ("{4: 1700000009, 5: 1700000001, 6: 1700000002}", []),
+        ("{4: 1700000009, 5: 1700000002, 6: 1700000001}", []),
+        ('{4: 1700000000, 5: "soon", 6: 1700000001}', ["/6"]),
+    ],
+)
+def test_the_order_of_claims(claims, late):
+    found = places(check(claims, profile="cwt"))
+    assert [path for rule, path in found if rule == "time-order"] == late
+
+
+@pytest.mark.parametrize(
+    "days, late", [("111", []), ("123", []), ("213", ['"signed"']), ("132", ['"validFrom"'])]
+)
+def test_the_order_of_a_validity(days, late):
+    signed = SIGNED
+    for day in days:
+        signed = signed.replace("01-05T", f"02-0{day}T", 1)
+    expected = [("time-order", f'/"validityInfo"/{key}') for key in late]
+    assert places(check(signed, profile="mdoc")) == expected
+
+
+def published_mdocs():
+    return json_lines(SHARED / "real/signed/mdocs.jsonl")
+
+
+def published_tokens():
+    files = sorted(SHARED.glob("real/signed/cwt-*.json"))
+    tokens = [json.loads(file.read_bytes())["output"]["cbor"] for file in files]
+    files = sorted(SHARED.glob("real/signed/dcc-*.json"))
+    return tokens + [json.loads(file.read_bytes())["COSE"] for file in files]
+
+
+def lost_findings(plain, profiled):
+    """What a plain check says, and the profile neither repeats nor answers."""
+    for finding in plain.findings:
+        if (finding.rule, finding.offset) in [(f.rule, f.offset) for f in profiled.findings]:
+            continue
+        if ("schema", finding.path) in places(profiled):
+            continue
+        # These two say that times went unchecked, so a profile that checks more has answered them.
+        has_checked_more = profiled.time_tags + profiled.untagged_times > plain.time_tags
+        if not (finding.rule in ("no-time-tag", "unchecked-time") and has_checked_more):
+            yield finding
+
+
+@needs_shared
+@pytest.mark.parametrize("count", sizes(60, 1000))
+@pytest.mark.parametrize("profile", PROFILES)
+def test_a_profile_never_says_less_than_no_profile(profile, count):
+    own = [d["hex"] for d in published_mdocs()] if profile == "mdoc" else published_tokens()
+    random, drawn = Random(0), set()
+    for _ in range(count):
+        data = damaged(bytes.fromhex(random.choice(own)), random)
+        plain, profiled = validator().check(data), check(data, profile=profile)
+        assert list(lost_findings(plain, profiled)) == [], data.hex()
+        drawn.update(rules(plain))
+    assert len(drawn) >= 3
+
+
 @needs_shared
 def test_published_mdocs():
-    for document in json_lines(SHARED / "real/signed/mdocs.jsonl"):
+    for document in published_mdocs():
         data = bytes.fromhex(document["hex"])
         plain, profiled = check(data, strict=True), check(data, profile="mdoc", strict=True)
         assert plain.valid and plain.time_tags == profiled.time_tags == document["time_tags"]
@@ -261,9 +349,7 @@ def test_published_mdocs():
 
 @needs_shared
 def test_published_tokens():
-    files = sorted(SHARED.glob("real/signed/cwt-*.json"))
-    tokens = [json.loads(file.read_bytes())["output"]["cbor"] for file in files]
-    tokens += [json.loads(f.read_bytes())["COSE"] for f in SHARED.glob("real/signed/dcc-*.json")]
+    tokens = published_tokens()
     assert len(tokens) == 5
     for digits in tokens:
         report = check(bytes.fromhex(digits), profile="cwt", strict=True)
