@@ -108,6 +108,16 @@ def test_every_report_names_the_member(form):
     assert result.returncode == 1 and "/rows/1/cbor" in result.out
 
 
+def test_a_baseline_tells_members_apart(tmp_path):
+    check = ["check", "--field", "/*", "a.json"]
+    (tmp_path / "a.json").write_text('{"a": "c1f5", "b": "c100"}')
+    run(*check, "--write-baseline", "known", cwd=tmp_path)
+    assert run(*check, "--baseline", "known", cwd=tmp_path).returncode == 0
+    (tmp_path / "a.json").write_text('{"a": "c100", "b": "c1f5"}')
+    result = run(*check, "--baseline", "known", cwd=tmp_path)
+    assert result.returncode == 1 and "in /b" in result.out and "at / in /a is gone" in result.err
+
+
 @pytest.mark.parametrize("command", ["check", "show"])
 @pytest.mark.parametrize(
     "name, lines, flags",

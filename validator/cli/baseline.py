@@ -17,7 +17,8 @@ from ..wording import listed, printable
 from .status import UsageError
 
 FORMAT = 1
-FIELDS = {"check": ("input", "rule", "path"), "conform": ("id",)}
+FIELDS = {"check": ("input", "field", "rule", "path"), "conform": ("id",)}
+_OPTIONAL: dict[str, Any] = {"field": ""}  # left out of the file where it has this value
 
 # How often each failure occurs. A key has the values of the command's FIELDS.
 Failures: TypeAlias = Counter[tuple[str, ...]]
@@ -49,8 +50,9 @@ def _failures(document: Any, command: str) -> Failures:
     fields = FIELDS[command]
     failures: Failures = Counter()
     for number, entry in enumerate(document["failures"], 1):
-        if not isinstance(entry, dict) or any(type(entry.get(name)) is not str for name in fields):
-            raise ValueError(f"failure {number} needs text for its {listed(fields)}")
+        entry = _OPTIONAL | entry if isinstance(entry, dict) else _OPTIONAL
+        if missing := [name for name in fields if type(entry.get(name)) is not str]:
+            raise ValueError(f"failure {number} needs text for its {listed(missing)}")
         if type(entry.get("count")) is not int or entry["count"] < 1:
             raise ValueError(f"failure {number} needs a count of 1 or more")
         failures[tuple(entry[name] for name in fields)] += entry["count"]
@@ -60,10 +62,11 @@ def _failures(document: Any, command: str) -> Failures:
 def write(path: str, command: str, failures: Failures) -> None:
     """Writes the file whole or not at all, with one failure a line, so that it merges well."""
     refuse_to_replace_other_file(path, command)
-    entries = [
-        json.dumps(dict(zip(FIELDS[command], key, strict=True)) | {"count": count})
-        for key, count in sorted(failures.items())
-    ]
+    entries = []
+    for key, count in sorted(failures.items()):
+        pairs = zip(FIELDS[command], key, strict=True)
+        entry = {name: value for name, value in pairs if value != _OPTIONAL.get(name)}
+        entries.append(json.dumps(entry | {"count": count}))
     lines = ",".join(f"\n  {entry}" for entry in entries)
     text = f'{{"format": {FORMAT}, "command": "{command}", "failures": [{lines}\n]}}\n'
     target = os.path.realpath(path)

@@ -30,8 +30,8 @@ class Ratchet:
         self._path = path
         self._folder = os.path.abspath(os.path.dirname(path))
         self._is_recording = is_recording
-        # For each input, how often each rule is allowed at each path.
-        self._recorded: defaultdict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
+        # For each input, how often each rule is allowed at each path of each --field member.
+        self._recorded: defaultdict[str, Counter[tuple[str, ...]]] = defaultdict(Counter)
         self._seen: set[str] = set()
         self._unnamed_inputs: Counter[str] = Counter()
         self._refused_rules: set[str] = set()
@@ -39,11 +39,11 @@ class Ratchet:
         if is_recording:
             baseline.refuse_to_replace_other_file(path, "check")
             return
-        for (name, rule, place), count in baseline.read(path, "check").items():
+        for (name, field, rule, place), count in baseline.read(path, "check").items():
             if rule in _NEVER_RECORDED:
                 self._refused_rules.add(rule)
             else:
-                self._recorded[name][rule, place] = count
+                self._recorded[name][field, rule, place] = count
 
     def new_findings(
         self, findings: Iterable[Finding], origin: Origin, judging: Judging, outcome: Outcome
@@ -51,10 +51,10 @@ class Ratchet:
         name = self._name(origin)
         self._seen.add(name)
         recorded = self._recorded[name]
-        found: Counter[tuple[str, str]] = Counter()
+        found: Counter[tuple[str, ...]] = Counter()
         is_all_read = True
         for finding in findings:
-            key = finding.rule, finding.path
+            key = finding.field or "", finding.rule, finding.path
             is_all_read &= finding.rule not in NEVER_IGNORED
             if not self._is_recording:
                 is_known = found[key] < recorded[key]
@@ -71,9 +71,9 @@ class Ratchet:
         if self._is_recording:
             self._recorded[name] = found
         elif recorded and is_all_read and not outcome.problems:
-            for (rule, place), count in (recorded - found).items():
+            for (field, rule, place), count in (recorded - found).items():
                 if rule not in judging.options["ignore"]:
-                    self.mended[name, rule, place] = count
+                    self.mended[name, field, rule, place] = count
 
     def finish(self, is_complete: bool, is_quiet: bool) -> None:
         """Writes the baseline, or says what is gone from it."""
@@ -118,11 +118,14 @@ class Ratchet:
 
     def _point_out_mended(self) -> None:
         mended = sorted(self.mended.items())
-        for (name, rule, place), count in mended[:_MOST_NOTICES]:
+        for (name, field, rule, place), count in mended[:_MOST_NOTICES]:
             file = name if name.startswith("<") else relative(self._file(name))
-            is_partly = count < self._recorded[name][rule, place]
+            is_partly = count < self._recorded[name][field, rule, place]
             change = f"occurs {counted(count, 'time')} less" if is_partly else "is gone"
-            complain(printable(f"notice: {file}: {rule} at {shortened(place, 160)} {change}"))
+            where = shortened(place, 160)
+            if field:
+                where += f" in {shortened(field, 160)}"
+            complain(printable(f"notice: {file}: {rule} at {where} {change}"))
         if more := sum(count for _, count in mended[_MOST_NOTICES:]):
             complain(f"notice: and {more} more")
         advice = "renew it with --write-baseline, or they could come back unseen"
