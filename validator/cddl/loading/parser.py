@@ -89,15 +89,17 @@ def _rules(text: str, start: int, end: int) -> ParsedRules:
     token = None
     try:
         for token in parser.iter_parse():  # which parses each token after yielding it
-            token.start_pos = start + _at(token)
+            if start:
+                token.start_pos = start + _at(token)
             if token.type in _OPENERS:
                 unclosed.append(token)
+                if len(unclosed) > MAX_DEPTH:
+                    message = f"brackets nest past the limit of {MAX_DEPTH} levels"
+                    raise _Misread(_at(token), message)
             elif token.type in _CLOSERS and unclosed:
                 unclosed.pop()
             elif token.type == "CONTROL":
                 dots.append(_at(token))
-            if len(unclosed) > MAX_DEPTH:
-                raise _Misread(_at(token), f"brackets nest past the limit of {MAX_DEPTH} levels")
         if unclosed:
             raise _Misread(_at(unclosed[-1]), f"syntax error: this {unclosed[-1]} is never closed")
         return list(parser.feed_eof(token))  # type: ignore[no-untyped-call]

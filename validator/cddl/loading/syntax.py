@@ -7,7 +7,7 @@ Python's stack, so use `walk` and `without_positions`, and never `==`.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, get_args
 
 # For a scan of the text that must not look inside strings and comments.
 STRING_OR_COMMENT = r""""(?:[^"\\\n]++|\\.)*+"?|'(?:[^'\\]++|\\.)*+'?|;[^\n]*"""
@@ -187,7 +187,7 @@ Syntax: TypeAlias = (
 )
 SyntaxNode: TypeAlias = Syntax | EntrySyntax | RuleSyntax
 ParsedRules: TypeAlias = list[RuleSyntax | UnreadRule]
-_NESTED = (tuple, list)
+_NESTED = {list, *get_args(SyntaxNode)}
 
 
 def walk(tree: SyntaxNode) -> Iterator[SyntaxNode]:
@@ -197,7 +197,9 @@ def walk(tree: SyntaxNode) -> Iterator[SyntaxNode]:
         item = pending.pop()
         if type(item) is not list:
             yield item
-        pending += [field for field in reversed(item) if isinstance(field, _NESTED)]
+        for field in item[::-1]:
+            if type(field) in _NESTED and field:
+                pending.append(field)
 
 
 def names_in(tree: SyntaxNode) -> list[str]:
@@ -211,7 +213,7 @@ def without_positions(tree: SyntaxNode) -> list[object]:
     pending: list[Any] = [tree]
     while pending:
         item = pending.pop()
-        if isinstance(item, _NESTED):
+        if type(item) in _NESTED:
             form.append((type(item), len(item)))
             pending += item if type(item) is list else item[1:]
         else:
