@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 from cbor_diag import diag2cbor
-from support import check, needs_shared, suites
+from support import check, needs_shared, sizes, suites
 
 from cbortime import Validator
 from cbortime.data.reader import read
@@ -18,7 +18,7 @@ from cbortime.wording import nearest, slips, suggestion
 
 SPECS = ["rfc9581", "draft-05"]
 # How many times the default sample a property is tried on.
-SCALES = [1, pytest.param(6, marks=pytest.mark.slow)]
+SCALES = sizes(1, 6)
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 PROPOSAL = re.compile(
     r"""(send|did you mean|make the map) ((?:[-\d"\[{]|h'|true|false|null).*?)"""

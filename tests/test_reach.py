@@ -3,7 +3,7 @@
 from random import Random
 
 import pytest
-from support import check, places, rules
+from support import check, places, rules, sizes
 
 import cbortime
 from cbortime.data.writer import encode
@@ -89,7 +89,7 @@ def test_a_signed_payload_that_is_cut_short(payload, warns):
     assert places(report) == ([("unchecked-time", "/1/2")] if warns else [])
 
 
-@pytest.mark.parametrize("count", [5000, pytest.param(50_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", sizes(5000, 50_000))
 def test_random_strings_draw_nothing(count):
     random = Random(0)
     strings = [random.randbytes(size) for size in (16, 32) for _ in range(count)]

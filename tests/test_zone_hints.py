@@ -5,6 +5,7 @@ from datetime import datetime
 from random import Random
 
 import pytest
+from support import sizes
 
 from cbortime import Validator
 from cbortime.data.values import Tag
@@ -63,7 +64,7 @@ def test_what_is_proposed(meant, names):
         assert proposed(name) == meant, name
 
 
-@pytest.mark.parametrize("step", [8, pytest.param(1, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("step", sizes(8, 1))
 def test_misspellings_of_every_zone(step):
     random, outcomes = Random(0), []
     for name in sorted(name for name in zone_names() if "/" in name and "Etc/" not in name)[::step]:

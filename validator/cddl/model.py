@@ -33,7 +33,7 @@ class Flaw(NamedTuple):
 class Type:
     name: str | None = None
     is_standard = False  # named by the prelude, so its name says it all
-    complaint: str | None = None  # the words for a value that does not match
+    own_words: str | None = None  # a profile's message for a mismatch, and after "; " its hint
     flaw: Flaw | None = None
     # What `analysis.integers` has worked out. In a weak dictionary, a Ctrl-C could be lost.
     integers: tuple[list[tuple[int, int]] | None] | None = None

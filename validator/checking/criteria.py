@@ -72,7 +72,7 @@ class Criteria:
             settings.sequence,
         )
         if settings.profile and loaded.user:
-            profiles.add_complaints(loaded.user, settings.profile)
+            profiles.add_own_words(loaded.user, settings.profile)
         self.layout = Layout(loaded.built_in, self.matcher, settings.spec)
         self.checks = RuleIndex(RULES.values())
         self.root, self.root_name, self.warnings = loaded.root, loaded.root_name, loaded.warnings

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import re
 
-from ..cddl_tools.explaining.remedies import BIGNUM_TAGS, in_full
-from ..data.values import NINT_MIN, UINT_MAX, Tag, Value, as_text, bignum
+from ..cddl_tools.explaining.remedies import in_full
+from ..data.values import BIGNUMS, NINT_MIN, UINT_MAX, Tag, Value, as_text, bignum
 from ..strings.rfc3339 import YEAR_10000, offset_text
 from ..times import keys
 from . import moments
@@ -66,7 +66,7 @@ def for_member(members: dict[Value, Value], key: Value, found: Value) -> str:
 def _untagged(value: Value, otherwise: str) -> str:
     if type(value) is not Tag:
         return otherwise
-    if value.number in BIGNUM_TAGS:
+    if value.number in BIGNUMS:
         return _NO_BIGNUM
     return f"drop tag {value.number}, since {otherwise}"
 

@@ -10,9 +10,9 @@ from functools import lru_cache
 
 from ..cddl.model import Control, Mark, Tagged, Type, literals, options
 from ..cddl_tools.explaining.mismatch import MOST_EXPECTED, Mismatch
-from ..cddl_tools.explaining.remedies import BIGNUM_TAGS, in_full, uncontrolled
+from ..cddl_tools.explaining.remedies import in_full, uncontrolled
 from ..data.tree import JsonNode
-from ..data.values import UNDEFINED, Tag, Value
+from ..data.values import BIGNUMS, UNDEFINED, Tag, Value
 from ..strings import rfc3339
 from ..times import keys
 from . import moments
@@ -116,7 +116,7 @@ def for_content(tag: Tag) -> str:
         return for_time_map(value, keys.TAG_ROLES[number])
     _, content, example = _TAGS[number]
     lead = f"tag {number} holds {content}"
-    if type(value) is Tag and value.number in BIGNUM_TAGS:
+    if type(value) is Tag and value.number in BIGNUMS:
         lead += ", and no bignum"
     if better := _BETTER_TAGS.get((number, type(value))):
         lead += f" ({better})"

@@ -46,10 +46,10 @@ PROFILES = {
 UNASKED = {p.unasked_tag: p for p in PROFILES.values() if p.unasked_tag is not None}
 
 
-def add_complaints(schema: Schema, name: str) -> None:
+def add_own_words(schema: Schema, name: str) -> None:
     """Gives each rule of a profile the message and hint that stand above it, after `;!`."""
     for words, rule in re.findall(r"^;! (.*)\n(\S+)", schemas.packaged(name).text, re.MULTILINE):
-        schema.type(rule).complaint = words
+        schema.type(rule).own_words = words
 
 
 @cache
@@ -57,5 +57,5 @@ def _loaded(name: str) -> dict[str, Type]:
     source = schemas.packaged(name)
     schema = schemas.load(schemas.SPECS[0], [source], None, (), Modules(()), False).user
     assert schema is not None
-    add_complaints(schema, name)
+    add_own_words(schema, name)
     return schema.types()

@@ -106,7 +106,7 @@ def _named(*types: Type) -> str:
 
 @lru_cache(maxsize=256)
 def _how_to_add(*types: Type) -> str:
-    if len(types) == 1 and (own_words := unordered(types[0]).complaint):
+    if len(types) == 1 and (own_words := unordered(types[0]).own_words):
         return f"add it; {own_words.partition('; ')[2]}"
     if words := in_words(*types):
         return f"add it; its value must be {words}"

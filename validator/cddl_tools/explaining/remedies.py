@@ -11,7 +11,7 @@ from ...cddl.analysis import kinds
 from ...cddl.model import Choice, Control, Literal, Tagged, Type, literals, options
 from ...data.notation import brief
 from ...data.tree import JsonNode, Node
-from ...data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, as_text, bignum
+from ...data.values import BIGNUMS, NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, as_text, bignum
 from ...wording import nearest
 from .describe import unordered
 from .plain_words import in_words
@@ -22,7 +22,6 @@ _HEX = "(?:[0-9a-fA-F]{2}[-:]?){2,}"
 _WORDS = {"true": True, "false": False, "null": None}
 # Standards say more about the content of these tags than their CDDL does.
 _PARTICULAR_TAGS = frozenset({0, 1, 2, 3, 24, 100, 1001, 1002, 1003, 1004})
-BIGNUM_TAGS = (2, 3)
 _EXACT_IN_FLOAT = 2**53
 _NOT_IN_JSON: dict[type, str] = {Tag: "tags", bytes: "byte strings"}
 
@@ -83,7 +82,7 @@ def in_full(value: Value) -> str:
 def number_in(value: Value) -> int | float | None:
     """The number that a numeral, a bignum or a JSON number stands for, if CBOR has it exactly."""
     number = None
-    if type(value) is Tag and value.number in BIGNUM_TAGS and type(value.value) is bytes:
+    if type(value) is Tag and value.number in BIGNUMS and type(value.value) is bytes:
         magnitude = int.from_bytes(value.value)
         number = magnitude if value.number == 2 else -1 - magnitude
     elif type(value) in (str, JsonNumber):
@@ -122,7 +121,7 @@ def _other_forms(value: Value, wanted: Wanted) -> Iterator[tuple[str, Value]]:
     elif kind is bytes and len(value) <= _LONGEST:
         if (text := as_text(value)) and text.isprintable():
             yield "encode it as text, not as a byte string: send {}", text
-    elif kind is Tag and value.number in BIGNUM_TAGS:
+    elif kind is Tag and value.number in BIGNUMS:
         if (plain := number_in(value)) is not None:
             yield "a bignum is no plain integer: send {}", plain
     elif kind is Tag:
@@ -170,7 +169,7 @@ def _from_number(number: int | float, wanted: Wanted) -> Iterator[tuple[str, Val
             yield "encode it as a float, not as an integer: send {}", float(number)
         if number in (0, 1):
             yield "a number is no boolean: send {}", bool(number)
-        if any(tag in wanted.tags for tag in BIGNUM_TAGS):
+        if any(tag in wanted.tags for tag in BIGNUMS):
             yield "encode it as a bignum: send {}", bignum(int(number))
     if str in wanted.kinds:
         yield "it must be text, not a number: send {}", brief(number)
@@ -187,7 +186,7 @@ def guidance(node: Node, expected: tuple[Type, ...], within: tuple[Type, ...]) -
     if type(value) is not Tag and wanted.kinds == {Tag}:
         return f"the value needs its tag: send {words}"
     if type(value) is Tag and Tag not in wanted.kinds:
-        if value.number in BIGNUM_TAGS:
+        if value.number in BIGNUMS:
             return f"a bignum is not allowed here: send {words}"
         return f"drop tag {value.number}, and send {words}"
     if type(value) is str and not value.isascii() and str in wanted.kinds and " byte" in words:

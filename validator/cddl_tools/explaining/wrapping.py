@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from ...cddl.model import Control, Tagged, Type, literals, options
 from ...cddl.state import MatchState
+from ...data.heads import Major
 from ...data.sequence import head_at, starts_container
 from ...data.tree import Node
 from ...data.values import EMBEDDED_CBOR, Tag, Value
@@ -16,7 +17,6 @@ from .mismatch import Mismatch
 
 Layers: TypeAlias = tuple[str, ...]  # outermost first
 _TAG, _STRING = "24({})", "<<{}>>"  # as diagnostic notation writes them
-_BYTE_STRING = 2  # its major type
 _MOST_LAYERS = 6
 _LONGEST_STRING = 1 << 18  # better words are not worth reading more for
 
@@ -65,7 +65,7 @@ def is_layer(value: Value) -> bool:
         return value.number == EMBEDDED_CBOR
     if type(value) is not bytes or not 0 < len(value) <= _LONGEST_STRING:
         return False
-    return starts_container(value) or head_at(value, 0)[0] == _BYTE_STRING
+    return starts_container(value) or head_at(value, 0)[0] == Major.BYTES
 
 
 def wrong_wrapping(node: Node, item: Value, found: Layers, wanted: Layers) -> Mismatch:

@@ -197,7 +197,7 @@ class _Splitter:
         if kind is Tag:
             takes, number = self._acceptor.tags.takes, head_at(self.data, at)[1]
             found = [o for o in found if not isinstance(o, Tagged) or takes(o, number)]
-        if len(found) == 1 and not (expected.complaint or found[0].complaint):
+        if len(found) == 1 and not (expected.own_words or found[0].own_words):
             return self._split_one(found[0], at, anchor)
         option = self._first_possible(found, at, anchor)
         return self._guessing(lambda: self._split_one(option, at, anchor))
