@@ -10,7 +10,7 @@ from typing import Any
 from ..api import Validator
 from ..findings import Finding, Report
 from ..inputs.forms import JSON_FORMS, ambiguous
-from ..inputs.item import InputError, Item, ReadOptions, Unreadable
+from ..inputs.item import InputError, Item, ReadError, ReadOptions
 from ..inputs.origins import Origin
 from ..inputs.places import WrittenText
 from ..inputs.reading import Input
@@ -132,7 +132,7 @@ def _is_json_container(text: str) -> bool:
     return is_json(text)
 
 
-def _problem(error: Unreadable, line: int | None, options: ReadOptions) -> str:
+def _problem(error: ReadError, line: int | None, options: ReadOptions) -> str:
     problem = str(error) if line is None else f"line {line}: {error}"
     if error.is_syntax and options.form == "auto":
         problem += "; if it is in another form, pass --from"

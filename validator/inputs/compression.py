@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 
 from ..data.sequence import Readable
-from .item import Unreadable
+from .item import ReadError
 
 _GZIP = b"\x1f\x8b"
 ZLIB_METHOD = b"\x78"
@@ -29,7 +29,7 @@ def is_compressed(head: bytes) -> bool:
 
 
 def inflated(stream: Readable, max_bytes: int) -> bytes:
-    """The content of gzip or zlib data, of all its members. Raises Unreadable."""
+    """The content of gzip or zlib data, of all its members. Raises ReadError."""
     import zlib
 
     content = io.BytesIO()
@@ -43,18 +43,18 @@ def inflated(stream: Readable, max_bytes: int) -> bytes:
         member = zlib.decompressobj(zlib.MAX_WBITS | 32)  # takes either header
         while not member.eof:
             if not (data := data or stream.read(_TRIAL)):
-                raise Unreadable(f"the {name} data is cut short")
+                raise ReadError(f"the {name} data is cut short")
             try:
                 most = min(max_bytes - content.tell() + 1, 1 << 24)
                 content.write(member.decompress(data, most))
             except zlib.error as error:
                 reason = str(error).rpartition(": ")[2]
-                raise Unreadable(f"the {name} data is damaged: {reason}") from None
+                raise ReadError(f"the {name} data is damaged: {reason}") from None
             if content.tell() > max_bytes:
                 message = f"the {name} data expands past the limit of {max_bytes} bytes"
-                raise Unreadable(f"{message} (--max-bytes)", is_limit=True)
+                raise ReadError(f"{message} (--max-bytes)", is_limit=True)
             data = member.unused_data or member.unconsumed_tail
         data = data or stream.read(_TRIAL)
     if content.getbuffer()[: len(_GZIP)] == _GZIP:
-        raise Unreadable("the data is compressed twice; decompress it once")
+        raise ReadError("the data is compressed twice; decompress it once")
     return content.getvalue()

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from .diag_parser import GAP, QUOTED, DiagParser
 from .diag_scalars import COMMENT
-from .item import Item, Unreadable
+from .item import Item, ReadError
 from .places import Locator, Passage, end_of
 
 _BETWEEN_ITEMS = re.compile(rf"{GAP}(?:,{GAP})*+")
@@ -38,7 +38,7 @@ def diag_items(passage: Passage) -> Iterator[Item]:
         parser, before, first = DiagParser(text, start), end, start
         try:
             end = parser.read()
-        except Unreadable as error:
+        except ReadError as error:
             line, column = passage.position(error.at)
             if error.is_limit:
                 yield error.reworded(f"{error} for diagnostic notation").item(line)

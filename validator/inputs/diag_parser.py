@@ -27,7 +27,7 @@ from .diag_scalars import (
     UNSIGNED,
     marked_head,
 )
-from .item import Unreadable
+from .item import ReadError
 from .places import ZERO_WIDTH, Run
 
 GAP = rf"(?:[\s{ZERO_WIDTH}]++|{COMMENT})*+"
@@ -120,7 +120,7 @@ class DiagParser:
                     self._begin(token[kind], start, joins)
                 else:
                     self._scalar(token, kind, joins)
-            except Unreadable as error:
+            except ReadError as error:
                 error.at = error.at or start
                 raise
 
@@ -180,16 +180,16 @@ class DiagParser:
         if not fits:
             raise self._unexpected(token.start("separator") if separator else start, expected)
 
-    def _unexpected(self, at: int, expected: str) -> Unreadable:
+    def _unexpected(self, at: int, expected: str) -> ReadError:
         rest = self._text[at : at + 20]
         if rest.lstrip("+ ").startswith(("...", "\u2026")):
-            return Unreadable(scalars.ELLIPSIS, at)
+            return ReadError(scalars.ELLIPSIS, at)
         if rest.startswith("\\\n"):
-            return Unreadable(scalars.FOLD, at)
+            return ReadError(scalars.FOLD, at)
         if not rest:
             inner = self._open[-1]
             missing = "" if inner.kind == _TOP else f": no {_CLOSERS[inner.kind]} closes this"
-            return Unreadable(f"the item ends too early{missing}", inner.at, is_syntax=True)
+            return ReadError(f"the item ends too early{missing}", inner.at, is_syntax=True)
         if rest[0] in "/\"'" and self._token(at).lastgroup == "other":
             message = f"a {'comment' if rest[0] == '/' else 'string'} is never closed"
         elif rest[0] in "\u2018\u2019\u201c\u201d":
@@ -198,11 +198,11 @@ class DiagParser:
             message = f"the invisible character U+{ord(self._text[at - 1]):04X} is in the way"
         else:
             message = f"expected {expected}, found {rest.splitlines()[0]!r}"
-        return Unreadable(message, at, is_syntax=True)
+        return ReadError(message, at, is_syntax=True)
 
     def _begin(self, opener: str, start: int, joins: _String | None) -> None:
         if len(self._open) > DEEPEST_SETTING:
-            raise Unreadable(
+            raise ReadError(
                 f"nesting goes past the limit of {DEEPEST_SETTING} levels", is_limit=True
             )
         bracket = _Bracket(_OPENERS.get(opener, TAG), start, len(self._pieces), self._size, joins)
@@ -213,7 +213,7 @@ class DiagParser:
         elif bracket.kind == TAG:
             digits = opener[:-1].partition("_")[0]
             if int(digits) >> 64:
-                raise Unreadable(f"the tag number {digits} has more than 64 bits")
+                raise ReadError(f"the tag number {digits} has more than 64 bits")
             self._replace(bracket.piece, marked_head(TAG, int(digits), opener[len(digits) : -1]))
 
     def _close(self, inner: _Bracket, token: re.Match[str]) -> None:
@@ -263,7 +263,7 @@ class DiagParser:
         is_verbatim = len(content) == end - begin
         try:
             value = scalars.prefixed(prefix, content, mark) if prefix else content.encode()
-        except Unreadable as error:
+        except ReadError as error:
             error.at = begin + error.at if error.at and is_verbatim else start
             raise
         if isinstance(value, scalars.WholeItem):
@@ -288,7 +288,7 @@ class DiagParser:
                 self._at = closer.end()
                 return content, begin, end
         scalars.check_prefix(prefix)
-        raise Unreadable(f"{prefix}<< >> takes one plain string")
+        raise ReadError(f"{prefix}<< >> takes one plain string")
 
     def _content(self, token: re.Match[str]) -> tuple[str, str, int, int]:
         """A string's prefix, its characters, and where they begin and end."""
@@ -296,13 +296,13 @@ class DiagParser:
         quote = written[-1]
         prefix = written[: written.index(quote)]
         if prefix and quote == '"':
-            raise Unreadable(f"a string after the prefix {prefix[:20]} takes single quotes", start)
+            raise ReadError(f"a string after the prefix {prefix[:20]} takes single quotes", start)
         begin, end = start + len(prefix) + 1, self._at - 1
         if quote == "`":
             begin, end = self._raw(written[len(prefix) :])
         try:
             content = scalars.unescaped(self._text[begin:end], quote, prefix in BASES)
-        except Unreadable as error:
+        except ReadError as error:
             error.at += begin
             raise
         return prefix, content, begin, end
@@ -313,17 +313,17 @@ class DiagParser:
             if len(closer[0]) >= len(delimiter):
                 is_alone = not self._pieces and len(delimiter) > 2
                 if is_alone and _FENCED.fullmatch(self._text, begin, closer.start()):
-                    raise Unreadable("this looks like a Markdown code fence; take the fence away")
+                    raise ReadError("this looks like a Markdown code fence; take the fence away")
                 self._at = closer.end()
                 return begin + self._text.startswith("\n", begin), self._at - len(delimiter)
-        raise Unreadable("a string is never closed", is_syntax=True)
+        raise ReadError("a string is never closed", is_syntax=True)
 
     def _end_string(self, string: _String, joins: _String | None) -> None:
         if joins:
             if string.mark or joins.mark:
-                raise Unreadable("strings that are joined by + take no encoding indicator")
+                raise ReadError("strings that are joined by + take no encoding indicator")
             if string.major > joins.major:
-                raise Unreadable("+ cannot add text to a byte string")
+                raise ReadError("+ cannot add text to a byte string")
             string = joins._replace(length=joins.length + string.length)
         if string.mark == "_" and not string.length:
             self._replace(string.piece, _indefinite_head(string.major) + bytes([BREAK]))
@@ -336,10 +336,10 @@ class DiagParser:
     def _count(self, joins: _String | None) -> None:
         """An item has ended."""
         if joins:
-            raise Unreadable("+ joins only strings")
+            raise ReadError("+ joins only strings")
         inner = self._open[-1]
         inner.count += 1
         if inner.kind == _CHUNKS:
             if not self._string or inner.major not in (0, self._string.major):
-                raise Unreadable("the chunks in (_ ) must be all text or all byte strings")
+                raise ReadError("the chunks in (_ ) must be all text or all byte strings")
             inner.major = self._string.major

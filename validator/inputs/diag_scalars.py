@@ -1,4 +1,4 @@
-"""The numbers, words and strings of diagnostic notation. Each function raises Unreadable."""
+"""The numbers, words and strings of diagnostic notation. Each function raises ReadError."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..strings import rfc3339
 from ..strings.encodings import ENCODINGS, from_base64
 from ..strings.numerals import read_digits
 from ..wording import listed, shortened
-from .item import Unreadable
+from .item import ReadError
 from .places import ZERO_WIDTH
 
 UNSIGNED, NEGATIVE, BYTES, TEXT, ARRAY, MAP, TAG, SIMPLE = range(8)  # the major types
@@ -44,9 +44,9 @@ def marked_head(major: int, argument: int, mark: str = "") -> bytes:
     if not mark:
         return head(major, argument)
     if mark != "_i" and mark not in _INDICATORS:
-        raise Unreadable(f"the encoding indicator {shortened(mark, 20)} does not apply here")
+        raise ReadError(f"the encoding indicator {shortened(mark, 20)} does not apply here")
     if shortest_info(argument) > _INDICATORS.get(mark, 23):
-        raise Unreadable(f"{argument} does not fit the encoding indicator {mark}")
+        raise ReadError(f"{argument} does not fit the encoding indicator {mark}")
     return head(major, argument, _INDICATORS.get(mark))
 
 
@@ -65,8 +65,8 @@ def number(text: str) -> int | float:
         raise _too_long()
     if not (found := _NUMBER.fullmatch(text)):
         if "..." in text:
-            raise Unreadable(ELLIPSIS)
-        raise Unreadable(f"{shortened(text, 30)!r} is no number or known word", is_syntax=True)
+            raise ReadError(ELLIPSIS)
+        raise ReadError(f"{shortened(text, 30)!r} is no number or known word", is_syntax=True)
     if found["decimal"]:
         magnitude = _decimal(found["decimal"])
         return -magnitude if text[0] == "-" else magnitude
@@ -77,11 +77,11 @@ def number(text: str) -> int | float:
             return value
     except OverflowError:
         pass
-    raise Unreadable(f"{shortened(text, 30)} is too large for a float")
+    raise ReadError(f"{shortened(text, 30)} is too large for a float")
 
 
-def _too_long() -> Unreadable:
-    return Unreadable(f"a number is past the limit of {_LONGEST_NUMBER} digits", is_limit=True)
+def _too_long() -> ReadError:
+    return ReadError(f"a number is past the limit of {_LONGEST_NUMBER} digits", is_limit=True)
 
 
 def _decimal(digits: str) -> int:
@@ -95,14 +95,14 @@ def _encoded_number(value: int | float, mark: str) -> bytes:
         for encoding in float_encodings(value):
             if not mark or encoding[0] & _INFO_BITS == _INDICATORS.get(mark):
                 return encoding
-        raise Unreadable(
+        raise ReadError(
             f"the float {value} does not fit the encoding indicator {shortened(mark, 20)}"
         )
     major, argument = (UNSIGNED, value) if value >= 0 else (NEGATIVE, -1 - value)
     if argument < 1 << 64:
         return marked_head(major, argument, mark)
     if mark:
-        raise Unreadable("an integer of more than 64 bits takes no encoding indicator")
+        raise ReadError("an integer of more than 64 bits takes no encoding indicator")
     content = argument.to_bytes((argument.bit_length() + 7) // 8)
     return head(TAG, _BIGNUM_TAG + major) + head(BYTES, len(content)) + content
 
@@ -110,7 +110,7 @@ def _encoded_number(value: int | float, mark: str) -> bytes:
 def simple(text: str) -> bytes:
     value = number(text)
     if not isinstance(value, int) or not (0 <= value < 24 or 32 <= value < 256):
-        raise Unreadable("a simple value is a number from 0 to 23, or from 32 to 255")
+        raise ReadError("a simple value is a number from 0 to 23, or from 32 to 255")
     return head(SIMPLE, value)
 
 
@@ -118,7 +118,7 @@ def unescaped(content: str, quote: str, allows_tabs: bool) -> str:
     """What stands between two quotes. The index of a fault counts from the content's start."""
     if control := _CONTROL.search(content.replace("\t", " ") if allows_tabs else content):
         code = f"\\u{ord(control[0]):04x}"
-        raise Unreadable(f"a string holds a control character; write it as {code}", control.start())
+        raise ReadError(f"a string holds a control character; write it as {code}", control.start())
     if quote == "`" or "\\" not in content:
         return content
     return _ESCAPE.sub(lambda escape: _character(escape, quote), content)
@@ -131,17 +131,17 @@ def _character(escape: re.Match[str], quote: str) -> str:
     if digits := escape["braced"] or escape["plain"]:
         code = int(digits, 16)
         if code > 0x10FFFF or 0xD800 <= code < 0xE000:
-            raise Unreadable(f"{written} is half a surrogate pair, or no character at all", at)
+            raise ReadError(f"{written} is half a surrogate pair, or no character at all", at)
         if quote == "'" and 0x20 <= code < 0x7F:
-            raise Unreadable(f"between single quotes, write {written} as the character itself", at)
+            raise ReadError(f"between single quotes, write {written} as the character itself", at)
         return chr(code)
     letter = escape[0][1]
     if letter == quote or (letter, quote) == ("/", '"'):
         return letter
     if letter == "\n":
-        raise Unreadable(FOLD, at)
+        raise ReadError(FOLD, at)
     if letter not in _ESCAPED:
-        raise Unreadable(f"{written} is no escape between {quote} and {quote}", at, is_syntax=True)
+        raise ReadError(f"{written} is no escape between {quote} and {quote}", at, is_syntax=True)
     return _ESCAPED[letter]
 
 
@@ -161,25 +161,25 @@ class Base(NamedTuple):
             if found[1]:
                 yield found
             elif found[2] and content.startswith(("...", "\u2026"), found.start()):
-                raise Unreadable(ELLIPSIS, found.start())
+                raise ReadError(ELLIPSIS, found.start())
             elif found[2] == "/":
-                raise Unreadable("a comment is never closed", found.start())
+                raise ReadError("a comment is never closed", found.start())
             elif found[2]:
-                raise Unreadable(f"{found[2]!r} is not {self.name}", found.start())
+                raise ReadError(f"{found[2]!r} is not {self.name}", found.start())
 
     def read(self, content: str) -> bytes:
         digits = "".join([run[0] for run in self.runs(content)]).rstrip("=")
         if "=" in digits:
-            raise Unreadable(f"the {self.name} has padding in its middle")
+            raise ReadError(f"the {self.name} has padding in its middle")
         if len(digits) * self.bits % 8 >= self.bits:
-            raise Unreadable(f"the {self.name} has a digit too many or too few for whole bytes")
+            raise ReadError(f"the {self.name} has a digit too many or too few for whole bytes")
         return self.decode(digits)
 
 
 def _from_base64(digits: str) -> bytes:
     content = from_base64(digits)
     if len(digits) % 4 and ENCODINGS["b64u"].encode(content)[-1] != digits[-1]:
-        raise Unreadable("the base64 is cut short: its last digit has bits left over")
+        raise ReadError("the base64 is cut short: its last digit has bits left over")
     return content
 
 
@@ -198,9 +198,7 @@ class WholeItem(NamedTuple):
 def check_prefix(prefix: str) -> None:
     known = [*BASES, "dt", "DT", "ip", "IP"]
     if prefix not in known:
-        raise Unreadable(
-            f"unknown prefix {shortened(prefix, 20)!r}; those read are {listed(known)}"
-        )
+        raise ReadError(f"unknown prefix {shortened(prefix, 20)!r}; those read are {listed(known)}")
 
 
 def prefixed(prefix: str, content: str, mark: str) -> bytes | WholeItem:
@@ -209,7 +207,7 @@ def prefixed(prefix: str, content: str, mark: str) -> bytes | WholeItem:
         return BASES[prefix].read(content)
     check_prefix(prefix)
     if mark and (prefix.isupper() or "/" in content):
-        raise Unreadable(
+        raise ReadError(
             f"this {prefix}'...' is more than one data item, so {mark} has no one place"
         )
     if prefix.lower() == "ip":
@@ -221,11 +219,11 @@ def prefixed(prefix: str, content: str, mark: str) -> bytes | WholeItem:
 def _seconds(text: str) -> int | float:
     shown = repr(shortened(text, 60))
     if not (found := rfc3339.DATE_TIME.fullmatch(text.upper().replace(" ", "T"))):
-        raise Unreadable(f"{shown} is no RFC 3339 date and time, such as 2024-02-29T12:30:00Z")
+        raise ReadError(f"{shown} is no RFC 3339 date and time, such as 2024-02-29T12:30:00Z")
     try:
         seconds = 60 * rfc3339.minute_of(found) + int(found[6])
     except ValueError as error:
-        raise Unreadable(f"{shown} does not exist: {error}") from None
+        raise ReadError(f"{shown} does not exist: {error}") from None
     if not found[7]:
         return seconds
     digits = found[7].removeprefix(".")
@@ -243,7 +241,7 @@ def _address(text: str, is_tagged: bool) -> bytes | WholeItem:
         network = ipaddress.ip_network(text)
     except ValueError:
         what = "IP address, or prefix with its other bits zero"
-        raise Unreadable(f"{shortened(text, 60)!r} is no {what}") from None
+        raise ReadError(f"{shortened(text, 60)!r} is no {what}") from None
     content = network.network_address.packed
     before = head(TAG, _ADDRESS_TAGS[network.version]) if is_tagged else b""
     if "/" in text:

@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 
 from ..data.sequence import starts_container
 from .forms import refuse_packet
-from .item import InputError, Item, ReadOptions, Unreadable
+from .item import InputError, Item, ReadError, ReadOptions
 from .lines import TEXT_PER_BYTE, numbered
 from .places import ZERO_WIDTH, Locator, NumberedLines, Run
 from .spellings import FENCE, visible
@@ -164,10 +164,10 @@ def _item(rows: list[_Row], options: ReadOptions) -> Item:
     )
     if whole and (whole[0] != usual or (len(whole) > 1 and not is_firm)):
         message = f"this dump does not show its byte order or radix; {_ADVICE}"
-        return Unreadable(message, is_foreign=True).item(line)
+        return ReadError(message, is_foreign=True).item(line)
     try:
         _refuse_headers(usual, options)
-    except Unreadable as error:
+    except ReadError as error:
         return error.item(line)
     return Item(usual, line, Locator(partial(_runs, rows, readings[usual]), NumberedLines(rows)))
 
@@ -182,16 +182,16 @@ def _refuse_headers(data: bytes, options: ReadOptions) -> None:
     tails = (data[at:] for at in range(_SHORTEST_HEADER, len(data) - 2))
     if any(map(ReadOptions().is_message, tails)):
         message = "the dump seems to have a packet's headers before its CBOR; dump only the payload"
-        raise Unreadable(message, is_foreign=True)
+        raise ReadError(message, is_foreign=True)
 
 
 def _readings(
     rows: list[_Row], limit: int, is_excerpt: bool = False
-) -> tuple[dict[bytes, _Style], Unreadable]:
+) -> tuple[dict[bytes, _Style], ReadError]:
     """What the rows can mean, the usual first; and the error that comes last, at its line."""
     found: dict[bytes, _Style] = {}
     message = f"this is a dump in a notation that is not read; {_ADVICE}"
-    latest = Unreadable(message, is_foreign=True)
+    latest = ReadError(message, is_foreign=True)
     first = rows[0]
     is_swapped = first.is_of_od or " 0x" in first.text.replace("\t", " ")[first.start :]
     orders: tuple[_Order, ...] = ("little", "big") if is_swapped else ("big", "little")
@@ -204,7 +204,7 @@ def _readings(
                 try:
                     pieces = _pieces(rows, style, limit, is_excerpt)
                     found.setdefault(b"".join([piece for _, piece in pieces]), style)
-                except Unreadable as error:
+                except ReadError as error:
                     if error.at > latest.at and not latest.is_limit:
                         latest = error
             words = _words(first, style)
@@ -217,9 +217,9 @@ def _readings(
 def _pieces(
     rows: list[_Row], style: _Style, limit: int, is_excerpt: bool = False
 ) -> Iterator[tuple[_Row, bytes]]:
-    """The bytes of each row, and of each * line. Raises Unreadable, with a line number."""
+    """The bytes of each row, and of each * line. Raises ReadError, with a line number."""
     if not rows[0].offset or rows[0].is_closing:
-        raise Unreadable("the dump does not start with a row of bytes", rows[0].number)
+        raise ReadError("the dump does not start with a row of bytes", rows[0].number)
     first = _offset(rows[0], style)
     has_text = _content(rows[0], style, None)[1]
     at, content = first, b""
@@ -236,17 +236,17 @@ def _pieces(
         elif end is None and is_excerpt:
             return
         elif end is None or end < at or (end - at) % len(content):
-            raise Unreadable(
+            raise ReadError(
                 "no offset after this * line says how often its row repeats", row.number
             )
         elif end - first > limit:
             message = f"the dump is past the limit of {limit} bytes (--max-bytes)"
-            raise Unreadable(message, row.number, is_limit=True)
+            raise ReadError(message, row.number, is_limit=True)
         else:
             piece = content * ((end - at) // len(content))
         at += len(piece)
         if following and end is not None and end != at:
-            raise Unreadable(
+            raise ReadError(
                 "this offset of the dump does not follow from the rows before it", following.number
             )
         yield row, piece
@@ -256,7 +256,7 @@ def _offset(row: _Row, style: _Style) -> int:
     try:
         return int(row.offset, style.radix)
     except ValueError:
-        raise Unreadable("the offsets are in another radix") from None
+        raise ReadError("the offsets are in another radix") from None
 
 
 def _unpadded(content: bytes, row: _Row, style: _Style, length: int | None) -> bytes:
@@ -266,7 +266,7 @@ def _unpadded(content: bytes, row: _Row, style: _Style, length: int | None) -> b
     if size == 1 or not row.is_of_od:
         return content
     if length is None and not last[-1 if style.order == "little" else 0]:
-        raise Unreadable(
+        raise ReadError(
             "the dump lacks its closing offset, so its last byte may be padding", row.number
         )
     is_padded = length is not None and len(content) - size < length and not any(content[length:])
@@ -292,7 +292,7 @@ def _content(row: _Row, style: _Style, has_text: bool | None) -> tuple[bytes, bo
     words = _words(row, style)
     if not words:
         line = 0 if has_text is None else row.number
-        raise Unreadable("this row of the dump holds no bytes", line)
+        raise ReadError("this row of the dump holds no bytes", line)
     content = whole = b"".join([word.content for word in words])
     for word in reversed(words) if has_text is not False else ():
         rest = row.text[word.end :]
@@ -309,7 +309,7 @@ def _content(row: _Row, style: _Style, has_text: bool | None) -> tuple[bytes, bo
         return whole, False
     is_sure = has_text is not None or style.notation.radix == 16
     message = "the dump has something here that is neither its bytes nor a text column of them"
-    raise Unreadable(message, row.number if is_sure else 0, is_foreign=True)
+    raise ReadError(message, row.number if is_sure else 0, is_foreign=True)
 
 
 def _is_shown(content: bytes, column: str) -> bool:

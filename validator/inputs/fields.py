@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 from ..wording import listed, shortened
 from .compression import is_compressed
 from .forms import refuse_other_texts
-from .item import InputError, Item, ReadOptions, Unreadable
-from .places import Locate, Place, WrittenText, end_of
+from .item import InputError, Item, ReadError, ReadOptions
+from .places import Locate, TextPlace, WrittenText, end_of
 from .spellings import spelled
 
 # An object is a tuple of its members, so that a repeated name shows. No number is too long to be
@@ -32,7 +32,7 @@ _TRIAL = ReadOptions(max_bytes=1 << 20)
 _Step = str | int  # a member's name, or an element's index
 
 
-class _Member(NamedTuple):
+class _JsonValue(NamedTuple):
     """A value in a JSON text."""
 
     value: Any
@@ -54,7 +54,7 @@ def _pointer(steps: Iterable[_Step]) -> str:
 def is_json(text: str) -> bool:
     try:
         _parsed(text)
-    except Unreadable:
+    except ReadError:
         return False
     return True
 
@@ -63,9 +63,9 @@ def _parsed(text: str) -> Any:
     try:
         return _DECODER.decode(" " + text[1:] if text.startswith("\ufeff") else text)
     except json.JSONDecodeError as error:
-        raise Unreadable(f"not JSON: {error.msg} (column {error.colno})", error.pos) from None
+        raise ReadError(f"not JSON: {error.msg} (column {error.colno})", error.pos) from None
     except RecursionError:
-        raise Unreadable("the JSON is nested too deeply to be read") from None
+        raise ReadError("the JSON is nested too deeply to be read") from None
 
 
 class FieldReader:
@@ -80,10 +80,10 @@ class FieldReader:
         written = _JsonText(text, first_line)
         try:
             document = _parsed(text)
-        except Unreadable as error:
+        except ReadError as error:
             yield error.item(written.position(error.at).line)
             return
-        members: dict[tuple[int, ...], _Member] = {}
+        members: dict[tuple[int, ...], _JsonValue] = {}
         unmatched: list[tuple[str, _NotFound]] = []
         for pointer, steps in self._pointers.items():
             try:
@@ -92,7 +92,7 @@ class FieldReader:
                 unmatched.append((pointer, error))
         advice: str | None = None
 
-        def refusal(pointer: str, route: tuple[int, ...], error: Unreadable) -> Item:
+        def refusal(pointer: str, route: tuple[int, ...], error: ReadError) -> Item:
             nonlocal advice
             if advice is None:
                 others = _suggestions(document, {member.steps for member in members.values()})
@@ -108,13 +108,13 @@ class FieldReader:
             pointer = _pointer(member.steps)
             try:
                 payload = _payload(member.value, self._options)
-            except Unreadable as error:
+            except ReadError as error:
                 yield refusal(pointer, route, error)
             else:
                 yield Item(payload, written.line_of(route), written.locator(route), field=pointer)
 
 
-class _NotFound(Unreadable):
+class _NotFound(ReadError):
     """A pointer leads nowhere. `route` is how far it came."""
 
     def __init__(self, message: str, route: tuple[int, ...]) -> None:
@@ -122,9 +122,9 @@ class _NotFound(Unreadable):
         self.route = route
 
 
-def _matches(document: Any, steps: Iterable[str]) -> list[_Member]:
+def _matches(document: Any, steps: Iterable[str]) -> list[_JsonValue]:
     """One or more, in the order of the text. Raises _NotFound."""
-    members = [_Member(document)]
+    members = [_JsonValue(document)]
     for step in steps:
         children = [child for member in members for child in _children(member, step)]
         if not children:
@@ -136,7 +136,7 @@ def _matches(document: Any, steps: Iterable[str]) -> list[_Member]:
     return members
 
 
-def _children(parent: _Member, step: str) -> list[_Member]:
+def _children(parent: _JsonValue, step: str) -> list[_JsonValue]:
     value, steps, route = parent
     if type(value) is tuple:
         named = [n for n, (name, _) in enumerate(value) if name == step]
@@ -144,14 +144,14 @@ def _children(parent: _Member, step: str) -> list[_Member]:
             message = f"the object has the member {shortened(step, 40)!r} more than once"
             raise _NotFound(message, route)
         chosen = range(len(value)) if step == _EVERY and not named else named
-        return [_Member(value[n][1], (*steps, value[n][0]), (*route, 2 * n + 1)) for n in chosen]
+        return [_JsonValue(value[n][1], (*steps, value[n][0]), (*route, 2 * n + 1)) for n in chosen]
     if type(value) is not list:
         return []
     if step == _EVERY:
         chosen = range(len(value))
     else:
         chosen = [int(step)] if _INDEX.fullmatch(step) and int(step) < len(value) else []
-    return [_Member(value[n], (*steps, n), (*route, n)) for n in chosen]
+    return [_JsonValue(value[n], (*steps, n), (*route, n)) for n in chosen]
 
 
 class _JsonText(WrittenText):
@@ -168,7 +168,7 @@ class _JsonText(WrittenText):
     def locator(self, route: tuple[int, ...]) -> Locate:
         return lambda _: self._start_of(route)
 
-    def _start_of(self, route: tuple[int, ...]) -> Place:
+    def _start_of(self, route: tuple[int, ...]) -> TextPlace:
         at = end_of(_BLANKS, self.written, 0)
         with suppress(RecursionError):  # the stack may be deeper now than when it was parsed
             for before in route:
@@ -191,19 +191,19 @@ def _payload(value: Any, options: ReadOptions) -> bytes:
         return bytes(int(number) % 256 for number in value)
     if type(value) is not str:
         kind = _KINDS.get(type(value), "null")
-        raise Unreadable(f"this is {kind}, not a string of hex, base64 or HC1")
+        raise ReadError(f"this is {kind}, not a string of hex, base64 or HC1")
     if re.search("[\ud800-\udfff]", value):
-        raise Unreadable("the string has an unpaired surrogate")
+        raise ReadError("the string has an unpaired surrogate")
     if options.form == "diag":
         from .diag import diag_to_cbor
 
         try:
             return diag_to_cbor(value)
         except ValueError as error:
-            raise Unreadable(f"in the string, {error}") from None
+            raise ReadError(f"in the string, {error}") from None
     try:
         return spelled(value, options)
-    except Unreadable:
+    except ReadError:
         refuse_other_texts(value)
         raise
 
@@ -216,7 +216,7 @@ def field_advice(text: str) -> str:
     """Which `--field` to pass for the payloads in a JSON text. Empty if none is to be seen."""
     try:
         pointers = _suggestions(_parsed(text), ())
-    except Unreadable:
+    except ReadError:
         return ""
     return _advice(pointers) if pointers else ""
 
@@ -246,7 +246,7 @@ def _candidates(document: Any) -> Iterator[tuple[tuple[_Step, ...], bytes]]:
         if type(value) in (list, tuple):
             inner = list(enumerate(value)) if type(value) is list else value
             pending += [((path, s), v) for s, v in reversed(inner) if type(v) in (str, list, tuple)]
-        with suppress(Unreadable):
+        with suppress(ReadError):
             if _is_likely(payload := _payload(value, _TRIAL)):
                 steps: list[_Step] = []
                 while path:
@@ -266,7 +266,7 @@ def _widened(document: Any, steps: tuple[_Step, ...]) -> str:
     by_member = [by_element[:-n] + [_EVERY] * n for n in (1, 2) if n < len(steps)]
     best, most = _pointer(steps), 1
     for pattern in [by_element, *by_member]:
-        with suppress(Unreadable):
+        with suppress(ReadError):
             members = _matches(document, pattern)
             likely = [_is_likely(_payload(m.value, _TRIAL)) for m in members[:_MOST_COMPARED]]
             # Beside a payload, an element that is none is a damaged one. A member may be an id.

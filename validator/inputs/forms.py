@@ -8,7 +8,7 @@ import re
 from .. import textfiles
 from ..data.sequence import is_one_item, starts_container
 from ..wording import listed
-from .item import InputError, ReadOptions, Unreadable
+from .item import InputError, ReadError, ReadOptions
 
 FORMS = ("auto", "cbor", "hex", "base64", "diag", "json", "jsonl", "dump", "bytes", "hc1")
 JSON_FORMS = ("json", "jsonl")
@@ -120,24 +120,24 @@ def as_text(head: bytes, is_complete: bool) -> str | None:
 
 
 def refuse_other_kinds(head: bytes) -> None:
-    """Raises Unreadable. A well-formed item is CBOR, whatever it starts with."""
+    """Raises ReadError. A well-formed item is CBOR, whatever it starts with."""
     if head.startswith(SIGNATURES) and not is_one_item(head):
         kind = next(kind for signature, kind in _FILES.items() if head.startswith(signature))
-        raise Unreadable(f"this is {kind}, not CBOR", is_foreign=True)
+        raise ReadError(f"this is {kind}, not CBOR", is_foreign=True)
 
 
 def refuse_packet(data: bytes, options: ReadOptions) -> None:
-    """Raises Unreadable. Headers can be a sequence by chance, but not with a link's among them."""
+    """Raises ReadError. Headers can be a sequence by chance, but not with a link's among them."""
     if starts_container(data) and data[12:14] not in _ETHER_TYPES and data[:2] not in _ETHER_TYPES:
         return  # most payloads are spared the compiling of the pattern
     found = re.match(_PACKET, data)
     if found and not (is_one_item(data) if found["link"] else options.is_whole(data)):
         message = "this is a whole network packet; cut its headers off, and give only its payload"
-        raise Unreadable(message, is_foreign=True)
+        raise ReadError(message, is_foreign=True)
 
 
 def refuse_other_texts(text: str) -> None:
-    """Raises Unreadable."""
+    """Raises ReadError."""
     # Firmware images are hex too. A record's length and checksum tell them.
     if found := re.match(_RECORD, text):
         record = bytes.fromhex(found[1])
@@ -145,7 +145,7 @@ def refuse_other_texts(text: str) -> None:
         length, checksum = (record[0] + 5, 0) if is_intel else (record[0] + 1, 0xFF)
         if (len(record), sum(record) % 256) == (length, checksum):
             kind = "Intel HEX" if is_intel else "Motorola S-record"
-            raise Unreadable(f"this is a firmware image in {kind} format, not CBOR")
+            raise ReadError(f"this is a firmware image in {kind} format, not CBOR")
     _refuse(text, _TEXTS)
 
 
@@ -156,4 +156,4 @@ def refuse_unread_text(text: str) -> None:
 def _refuse(text: str, kinds: dict[str, str]) -> None:
     for pattern, message in kinds.items():
         if re.match(pattern, text):
-            raise Unreadable(message, is_foreign=True)
+            raise ReadError(message, is_foreign=True)

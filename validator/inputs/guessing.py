@@ -10,7 +10,7 @@ from functools import cached_property
 from ..data.sequence import is_one_item, item_end
 from .compression import is_compressed
 from .forms import EXTENSIONS, ambiguous, as_text, contradiction, refuse_unread_text
-from .item import InputError, ReadOptions, Unreadable
+from .item import InputError, ReadError, ReadOptions
 from .lines import line_items
 from .places import Passage
 from .spellings import CODECS, is_nearly_hex, refuse_base32, unfenced, visible
@@ -148,7 +148,7 @@ class Content:
     def _refuse_base32(self) -> None:
         try:
             refuse_base32(self._digits("base64") or "", self._options)
-        except Unreadable:
+        except ReadError:
             first = next(self._payloads("base64"))
             if not (self._options.is_message(first) or self.is_diag() or self._is_dump()):
                 raise
@@ -173,7 +173,7 @@ class Content:
     def _digits(self, form: str) -> str | None:
         try:
             return "".join(map(CODECS[form].digits, self._lines))
-        except Unreadable:
+        except ReadError:
             return None
 
     def is_diag(self) -> bool:
@@ -234,7 +234,7 @@ def form_of_unclean_text(head: bytes, is_complete: bool, options: ReadOptions) -
     if not (text := as_text(cleaned, is_complete)):
         return None
     content = Content(text, is_complete, options)
-    with suppress(InputError, Unreadable):
+    with suppress(InputError, ReadError):
         if (form := content.form("", is_cbor=False)) in ("hex", "dump"):
             return form
     if marked := content.marked_form():

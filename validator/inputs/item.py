@@ -13,7 +13,7 @@ class InputError(Exception):
     """An input that cannot be read any further."""
 
 
-class Unreadable(ValueError):
+class ReadError(ValueError):
     """Why a part of an input gives no bytes. The parts after it may still be read."""
 
     def __init__(
@@ -31,8 +31,8 @@ class Unreadable(ValueError):
         self.is_limit = is_limit
         self.is_foreign = is_foreign  # it is in a form that is not read, which is said only once
 
-    def reworded(self, message: str) -> Unreadable:
-        error = Unreadable(message)
+    def reworded(self, message: str) -> ReadError:
+        error = ReadError(message)
         vars(error).update(vars(self))
         return error
 
@@ -48,7 +48,7 @@ class Item(NamedTuple):
     locate: Locate | None = None
     text: str = ""  # of diagnostic notation, with what stands between it and its neighbours
     field: str | None = None  # the JSON Pointer of the member that holds it
-    error: Unreadable | None = None
+    error: ReadError | None = None
 
 
 class ReadOptions(NamedTuple):

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from ..data.sequence import CUT_SHORT, is_one_item, item_end
 from ..findings import Position
-from .item import InputError, Item, ReadOptions, Unreadable
-from .places import Locator, NumberedLines, Place, Run, always
+from .item import InputError, Item, ReadError, ReadOptions
+from .places import Locator, NumberedLines, Run, TextPlace, always
 from .spellings import FENCE, Codec, from_hc1, visible
 
 _LOOK_AHEAD = 200
@@ -22,7 +22,7 @@ class _Line(NamedTuple):
     number: int
     written: str
     digits: str
-    content: bytes | Unreadable  # of the line read by itself
+    content: bytes | ReadError  # of the line read by itself
 
 
 def numbered(text: Iterable[str | None]) -> Iterator[tuple[int, str]]:
@@ -50,10 +50,10 @@ def hc1_items(text: Iterable[str | None], options: ReadOptions) -> Iterator[Item
     for number, line in numbered(text):
         if not re.fullmatch(rf"{FENCE}|\s*#.*", line):
             indent = len(line) - len(line.lstrip())
-            start = Place(Position(number, 1 + indent), line, indent)
+            start = TextPlace(Position(number, 1 + indent), line, indent)
             try:
                 yield Item(from_hc1(line, options.max_bytes), number, always(start))
-            except Unreadable as error:
+            except ReadError as error:
                 yield error.item(number)
 
 
@@ -99,7 +99,7 @@ def _lines(text: Iterable[str | None], codec: Codec) -> Iterator[_Line | None]:
         try:
             if digits := codec.digits(line):
                 yield _Line(number, line, digits, codec.decode(digits))
-        except Unreadable as error:
+        except ReadError as error:
             yield _Line(number, line, digits, error.with_traceback(None))
 
 
@@ -122,7 +122,7 @@ def _cannot_join(payload: object) -> bool:
 
 
 def _alone(line: _Line, codec: Codec) -> Item:
-    if isinstance(line.content, Unreadable):
+    if isinstance(line.content, ReadError):
         return line.content.item(line.number)
     return Item(line.content, line.number, _locator([line], codec))
 
@@ -135,7 +135,7 @@ def _joined(lines: list[_Line], codec: Codec) -> Item:
         return Item(b"", 1)
     try:
         payload = codec.decode("".join(line.digits for line in lines))
-    except Unreadable as error:
+    except ReadError as error:
         return error.item(lines[-1].number)
     return Item(payload, lines[0].number, _locator(lines, codec))
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from ..wording import shortened
-from .item import Unreadable
+from .item import ReadError
 from .literal_strings import Piece, unescaped
 from .places import ZERO_WIDTH, Run
 
@@ -41,7 +41,7 @@ class Numbers:
         return {word[:2].lower() for word in self._distinct} == {"0x"}
 
     def payload(self, is_hex: bool, is_bare: bool) -> bytes:
-        """Raises Unreadable. The words are let go, since a long list has many."""
+        """Raises ReadError. The words are let go, since a long list has many."""
         radix = _radix(self._distinct, is_hex, is_bare)
         values = {word: _value(word, radix) for word in self._distinct}
         words, self._words = self._words, []
@@ -49,7 +49,7 @@ class Numbers:
         if -1 in payload:
             index = payload.index(-1)
             at = next(start for bit, start, _ in self.runs() if bit == 8 * index)
-            raise Unreadable(
+            raise ReadError(
                 f"{shortened(words[index], 30)} is not plainly a byte", at, is_syntax=True
             )
         return bytes(payload)

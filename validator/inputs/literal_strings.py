@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..data.sequence import is_one_item, starts_container
 from .compression import is_compressed
-from .item import ReadOptions, Unreadable
+from .item import ReadError, ReadOptions
 from .places import Run, Runs
 from .spellings import CODECS, spelled, spelling_of
 
@@ -45,7 +45,7 @@ class Piece(NamedTuple):
 
 
 def string_bytes(pieces: list[Piece], options: ReadOptions) -> tuple[bytes, Runs]:
-    """Raises Unreadable."""
+    """Raises ReadError."""
     is_escaped = any(piece.is_escaped for piece in pieces)
     raw = unescaped(pieces, is_escaped)
     as_written = raw, partial(_raw_runs, pieces)
@@ -57,13 +57,13 @@ def string_bytes(pieces: list[Piece], options: ReadOptions) -> tuple[bytes, Runs
     text = raw.decode()
     try:
         payload = spelled(text, options)
-    except Unreadable as error:
+    except ReadError as error:
         if is_raw or (may_be_raw and error.is_syntax):
             return as_written
         raise
     is_whole = options.is_whole(payload)
     if is_raw and is_whole:
-        raise Unreadable("these could be the bytes or their digits; for digits, take the b away")
+        raise ReadError("these could be the bytes or their digits; for digits, take the b away")
     is_likely = is_whole or starts_container(payload) or is_compressed(payload)
     if is_raw or (may_be_raw and not is_likely):
         return as_written
@@ -81,16 +81,14 @@ def _parts(pieces: list[Piece], is_escaped: bool) -> Iterator[tuple[bytes, int, 
             at = begin + part.start()
             if not part.lastindex:
                 if is_escaped and not (part[0].isascii() and part[0].isprintable()):
-                    raise Unreadable(
-                        "among escaped bytes, write each that is no ASCII as \\xNN", at
-                    )
+                    raise ReadError("among escaped bytes, write each that is no ASCII as \\xNN", at)
                 yield part[0].encode(), at, 8
             elif part[3] in _ESCAPED:
                 yield _ESCAPED[part[3]].encode(), at, 0
             elif part[3] or (value := int(part[1], 16) if part[1] else int(part[2], 8)) > 255:
-                raise Unreadable(f"{part[0][:4]!r} is no escape for a byte", at, is_syntax=True)
+                raise ReadError(f"{part[0][:4]!r} is no escape for a byte", at, is_syntax=True)
             elif opening == 'b"' and part[2] and part[2] != "0" and part[2][0] == "0":
-                raise Unreadable(f"{part[0]} means other bytes in Rust than in Python; use \\x", at)
+                raise ReadError(f"{part[0]} means other bytes in Rust than in Python; use \\x", at)
             else:
                 yield bytes([value]), at, 0
 

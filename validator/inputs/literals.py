@@ -12,7 +12,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ..data.sequence import is_one_item
-from .item import Item, ReadOptions, Unreadable
+from .item import Item, ReadError, ReadOptions
 from .literal_lists import COMMENT, GAP, Numbers
 from .literal_strings import STRING, Piece, string_bytes
 from .places import ZERO_WIDTH, Locator, Passage, Runs, end_of
@@ -77,7 +77,7 @@ def literals(passage: Passage, options: ReadOptions) -> Iterator[ByteLiteral]:
         statement = _Statement(passage, options, at)
         try:
             items = statement.read()
-        except Unreadable as error:
+        except ReadError as error:
             yield ByteLiteral(error.item(passage.position(error.at or at).line), statement.look)
             return
         yield from (ByteLiteral(item, statement.look) for item in items)
@@ -120,11 +120,11 @@ class _Statement:
             raise self._unexpected(self.at)
         around = re.sub(COMMENT, "", lead["calls"] + tail["closers"])
         if around.count("(") != around.count(")"):
-            raise Unreadable("the parentheses around these bytes do not pair up")
+            raise ReadError("the parentheses around these bytes do not pair up")
         self.at = tail.end()
         payload = items[-1].payload
         if tail["length"] and payload is not None and int(tail["length"]) != len(payload):
-            raise Unreadable(
+            raise ReadError(
                 f"there are {len(payload)} bytes, but their length says {tail['length']}"
             )
         return items
@@ -136,13 +136,13 @@ class _Statement:
                 return end
         return None
 
-    def _unexpected(self, at: int) -> Unreadable:
+    def _unexpected(self, at: int) -> ReadError:
         rest = self._text[at : at + 30].partition("\n")[0]
         if rest.startswith(("...", "\u2026")):
-            return Unreadable(LEFT_OUT, at)
+            return ReadError(LEFT_OUT, at)
         if not rest:
-            return Unreadable("the list of bytes is never closed", self._start)
-        return Unreadable(f"{rest!r} is no part of a list or string of bytes", at, is_syntax=True)
+            return ReadError("the list of bytes is never closed", self._start)
+        return ReadError(f"{rest!r} is no part of a list or string of bytes", at, is_syntax=True)
 
     def _item(self, start: int, payload: bytes, runs: Runs) -> Item:
         return Item(payload, self._passage.position(start).line, Locator(runs, self._passage))
@@ -188,5 +188,5 @@ class _Statement:
     def _string(self, pieces: list[Piece]) -> Item:
         try:
             return self._item(pieces[0].begin - 1, *string_bytes(pieces, self._options))
-        except Unreadable as error:
+        except ReadError as error:
             return error.item(self._passage.position(error.at or pieces[0].begin).line)

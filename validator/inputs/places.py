@@ -19,7 +19,7 @@ FOLDING_HEADER = r"NOTE: '(\\\\?)' line wrapping per RFC 8792"
 _CONTEXT = 500  # characters of a source line, on each side of a place
 
 
-class Place(NamedTuple):
+class TextPlace(NamedTuple):
     """A character of an input: its position, and where it is in a text that holds its line."""
 
     position: Position
@@ -32,7 +32,7 @@ class Place(NamedTuple):
         return SourceLine(before + after, len(before) + 1)
 
 
-Locate: TypeAlias = Callable[[int], Place]  # from the offset of a byte in its payload
+Locate: TypeAlias = Callable[[int], TextPlace]  # from the offset of a byte in its payload
 # Characters that stand for the payload from a bit on: that bit, the index of the first character,
 # and the bits that each one holds. With 0 bits, the first character stands for the whole run.
 Run: TypeAlias = tuple[int, int, int]
@@ -45,7 +45,7 @@ def end_of(pattern: re.Pattern[str], text: str, at: int) -> int:
     return found.end() if found else at
 
 
-def always(place: Place) -> Locate:
+def always(place: TextPlace) -> Locate:
     """For a payload whose bytes have no places of their own, such as a compressed one."""
     return lambda _: place
 
@@ -60,7 +60,7 @@ class Locator:
         self._source = source
         self._table: list[Run] = []
 
-    def __call__(self, offset: int) -> Place:
+    def __call__(self, offset: int) -> TextPlace:
         self._table = self._table or list(self._runs())
         after = bisect_right(self._table, 8 * offset, key=lambda run: run[0])
         bit, index, width = self._table[max(after - 1, 0)]
@@ -84,10 +84,10 @@ class NumberedLines:
     def _starts(self) -> list[int]:
         return list(accumulate((len(line.written) for line in self._lines[:-1]), initial=0))
 
-    def place(self, index: int) -> Place:
+    def place(self, index: int) -> TextPlace:
         row = bisect_right(self._starts, index) - 1
         line, at = self._lines[row], index - self._starts[row]
-        return Place(Position(line.number, at + 1), line.written, at)
+        return TextPlace(Position(line.number, at + 1), line.written, at)
 
 
 class WrittenText:
@@ -101,10 +101,10 @@ class WrittenText:
     def _line_starts(self) -> list[int]:
         return [0, *(found.end() for found in re.finditer("\n", self.written))]
 
-    def place(self, index: int) -> Place:
+    def place(self, index: int) -> TextPlace:
         line = bisect_right(self._line_starts, index) - 1
         position = Position(self.first_line + line, index - self._line_starts[line] + 1)
-        return Place(position, self.written, index)
+        return TextPlace(position, self.written, index)
 
     def position(self, index: int) -> Position:
         return self.place(index).position
@@ -143,7 +143,7 @@ class Passage(WrittenText):
             at = end
         self.text = "".join(kept) + text[at:]
 
-    def place(self, index: int) -> Place:
+    def place(self, index: int) -> TextPlace:
         if self.is_folded:
             index += self._folds[bisect_right(self._folds, index, key=lambda f: f[0]) - 1][1]
         return super().place(index)

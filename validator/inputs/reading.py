@@ -25,8 +25,8 @@ from .forms import (
     refuse_other_texts,
     refuse_packet,
 )
-from .item import InputError, Item, ReadOptions, Unreadable
-from .places import Locate, Place, always
+from .item import InputError, Item, ReadError, ReadOptions
+from .places import Locate, TextPlace, always
 
 _SUSPECT = COMPRESSED + SIGNATURES  # how bytes start that may not be CBOR as they stand
 
@@ -51,7 +51,7 @@ class Input:
             self._is_live = bool(self.form)
         try:
             self.form = self.form or self._form()
-        except Unreadable as error:
+        except ReadError as error:
             self._refusal = error.item(None)
         self.is_guessed = options.form == "auto" and self._suffix not in EXTENSIONS
 
@@ -180,7 +180,7 @@ class Input:
                     item = item._replace(payload=payload, locate=locate)
                 refuse_other_kinds(payload)
             refuse_packet(payload, self._options)
-        except Unreadable as error:
+        except ReadError as error:
             if item.field is not None:
                 error = error.reworded(f"--field {shortened(item.field, 100)}: {error}")
             return error.item(item.line)._replace(field=item.field)
@@ -200,7 +200,7 @@ def _split(items: Iterator[Item]) -> Iterator[Item]:
             offset += len(data)
 
 
-def _shifted(locate: Locate, by: int, offset: int) -> Place:
+def _shifted(locate: Locate, by: int, offset: int) -> TextPlace:
     return locate(by + offset)
 
 
@@ -227,7 +227,7 @@ def _joined(items: list[Item]) -> Item:
     payloads = [item.payload for item in items if isinstance(item.payload, bytes)]
     starts = list(accumulate(map(len, payloads), initial=0))
 
-    def locate(offset: int) -> Place:
+    def locate(offset: int) -> TextPlace:
         index = bisect_right(starts, offset) - 1
         within = items[index].locate
         assert within

@@ -1,6 +1,6 @@
 """Bytes spelled as hex, base64 or an HC1: string, amid what a paste brings along.
 
-What cannot be read raises Unreadable.
+What cannot be read raises ReadError.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ..strings.encodings import ENCODINGS, from_base64
 from ..wording import shortened
 from .compression import ZLIB_METHOD, inflated, is_compressed
-from .item import ReadOptions, Unreadable
+from .item import ReadError, ReadOptions
 from .places import FOLDING_HEADER, ZERO_WIDTH
 
 LEFT_OUT = "an ellipsis shows that bytes were left out; print the payload in full"
@@ -59,7 +59,7 @@ class Codec(NamedTuple):
 def _blanked(pattern: re.Pattern[str], line: str) -> str:
     def blank(found: re.Match[str]) -> str:
         if found.lastgroup == "unclosed":
-            raise Unreadable("a /* comment must end on its line")
+            raise ReadError("a /* comment must end on its line")
         return " " * len(found[0])
 
     return pattern.sub(blank, line)
@@ -73,7 +73,7 @@ def _hex_digits(line: str) -> str:
         if not _HEX.fullmatch(word):
             words[index] = _undecorated(word)
         if len(words[index]) % 2 and len(words) > 1:
-            raise Unreadable(
+            raise ReadError(
                 f"{shortened(word, 30)!r} has an odd number of hex digits", is_syntax=True
             )
     return "".join(words)
@@ -87,8 +87,8 @@ def _undecorated(word: str) -> str:
     if word[:2] in ("0x", "0X", "\\x") and word[2:] and _HEX.fullmatch(word, 2):
         return word[2:].zfill(2)
     if "..." in word or "\u2026" in word:
-        raise Unreadable(LEFT_OUT)
-    raise Unreadable(f"{shortened(word, 30)!r} is not hex", is_syntax=True)
+        raise ReadError(LEFT_OUT)
+    raise ReadError(f"{shortened(word, 30)!r} is not hex", is_syntax=True)
 
 
 def _hex_runs(line: str) -> Iterator[tuple[int, int]]:
@@ -102,7 +102,7 @@ def _hex_runs(line: str) -> Iterator[tuple[int, int]]:
 
 def _from_hex(digits: str) -> bytes:
     if len(digits) % 2:
-        raise Unreadable("there is an odd number of hex digits", is_syntax=True)
+        raise ReadError("there is an odd number of hex digits", is_syntax=True)
     return bytes.fromhex(digits)
 
 
@@ -112,8 +112,8 @@ def _base64_digits(line: str) -> str:
     digits = "".join(_blanked(_NOT_BASE64, visible(line)).split())
     if stray := _NO_BASE64_DIGIT.search(digits):
         if digits.startswith(("...", "\u2026"), stray.start()):
-            raise Unreadable(LEFT_OUT)
-        raise Unreadable(f"{stray[0]!r} is not base64", is_syntax=True)
+            raise ReadError(LEFT_OUT)
+        raise ReadError(f"{stray[0]!r} is not base64", is_syntax=True)
     return digits
 
 
@@ -127,7 +127,7 @@ def _from_base64(digits: str) -> bytes:
         return from_base64(digits)
     except ValueError:
         message = "the base64 is cut short, or has padding in its middle"
-        raise Unreadable(message, is_syntax=True) from None
+        raise ReadError(message, is_syntax=True) from None
 
 
 CODECS = {
@@ -140,9 +140,9 @@ def from_hc1(text: str, max_bytes: int) -> bytes:
     """The text of a health certificate's QR code: base45 (RFC 9285), mostly of zlib data."""
     text = visible(text).replace("\u00a0", " ").strip()
     if not text.startswith("HC1:"):
-        raise Unreadable("this does not start with HC1:", is_syntax=True)
+        raise ReadError("this does not start with HC1:", is_syntax=True)
     if (content := ENCODINGS["b45"].decode(text[4:])) is None:
-        raise Unreadable("what follows HC1: is not base45; it may have lost characters or spaces")
+        raise ReadError("what follows HC1: is not base45; it may have lost characters or spaces")
     return inflated(io.BytesIO(content), max_bytes) if content.startswith(ZLIB_METHOD) else content
 
 
@@ -152,10 +152,10 @@ def spelling_of(text: str, options: ReadOptions) -> str:
         return "hc1"
     if options.form in (*CODECS, "hc1"):
         return options.form
-    with suppress(Unreadable):
+    with suppress(ReadError):
         CODECS["hex"].all_digits(text)
         return "hex"
-    with suppress(Unreadable):
+    with suppress(ReadError):
         payload = _from_base64(CODECS["base64"].all_digits(text))
         if options.is_message(payload) or is_compressed(payload):
             return "base64"
@@ -185,7 +185,7 @@ def refuse_base32(text: str, options: ReadOptions) -> None:
         with suppress(ValueError):
             is_sure |= options.is_message(ENCODINGS[name].parse(digits))
     if is_sure:
-        raise Unreadable("this looks like base32; convert it to hex or base64", is_foreign=True)
+        raise ReadError("this looks like base32; convert it to hex or base64", is_foreign=True)
 
 
 def spelled(text: str, options: ReadOptions) -> bytes:

@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from .feed import CHUNK, Feed
-from .item import InputError, Item, ReadOptions, Unreadable
+from .item import InputError, Item, ReadError, ReadOptions
 from .lines import TEXT_PER_BYTE, hc1_items, line_items, numbered, without_echo
 from .places import Passage
 from .spellings import CODECS, unfenced
@@ -50,7 +50,7 @@ class TextReader:
         fields = self._field_reader()
         for number, line in numbered(lines):
             if not line.isascii() and _UNDECODED.search(line):
-                yield Unreadable("this line is not UTF-8; save it as UTF-8").item(number)
+                yield ReadError("this line is not UTF-8; save it as UTF-8").item(number)
             elif fields:
                 yield from fields.items(line, number)
             else:
@@ -65,7 +65,7 @@ class TextReader:
                 held.append(text)
                 if (size := size + len(text)) > self._options.memory_limit:
                     limit = f"the limit of {self._options.memory_limit} bytes (--max-bytes)"
-                    yield Unreadable(f"the text is larger than {limit}", is_limit=True).item(1)
+                    yield ReadError(f"the text is larger than {limit}", is_limit=True).item(1)
                     return
             elif self._form != "json" and (size < CHUNK or size > 2 * tried):
                 block, tried = "".join(held), size
