@@ -49,7 +49,7 @@ def build() -> corpus.Topics:
         ("dates", chain(grammars.full_dates(), kinds.dates())),
         ("times", chain(grammars.date_times(), kinds.times())),
         ("keys", _in_tag_1001(grammars.zones(), grammars.suffixes(), kinds.members())),
-        ("keys", kinds.keys_like_one()),
+        ("keys", chain(kinds.keys_like_one(), _in_tag_1001(grammars.calendars()))),
         ("pairs", _in_tag_1001(crowds.rivals())),
         ("places", crowds.places()),
         ("periods", kinds.periods()),

@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import permutations
 from typing import Any
 
+from .specimens import UNKNOWN_CALENDAR
 from .texts import HINTS
 from .vector import ACCEPT, EITHER, REJECT, Vector, meaning, period, slug
 
@@ -71,7 +72,7 @@ def _lengths_and_order() -> Iterator[Vector]:
         "indefinite suffixes",
         '1001({1: 5, -3: 7, -11: {_ (_ "u-", "ca"): [_ "a", "b"]}})',
         hints={-11: {"u-ca": ["a", "b"]}},
-    )
+    )._replace(notes=(UNKNOWN_CALENDAR,))
     yield _legal("a date-time in chunks", '0((_ "1970-01-01T", "00:00:05.007Z"))')
     vector = _legal("an indefinite period", "1003([_ {_ 1: 5, -3: 7}, null, {1: 1}])")
     yield vector._replace(value=period(_FIVE, None, meaning("duration", 1)))

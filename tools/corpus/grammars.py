@@ -7,7 +7,7 @@ from calendar import monthrange
 from collections.abc import Iterator, Mapping
 
 from .dates import date_time, day_vectors, refused
-from .specimens import Specimen, beside_base
+from .specimens import UNKNOWN_CALENDAR, Specimen, beside_base
 from .vector import EITHER, Vector
 
 # The ends of each range in the grammars, their neighbours, and what other grammars allow.
@@ -228,6 +228,19 @@ def suffixes() -> Iterator[Specimen]:
         yield _suffix(f"a fault in the {place} of three parts", {"x": parts}, False)
         members = dict(zip("xyz", parts, strict=True))
         yield _suffix(f"a fault in the {place} of three suffixes", members, False)
+
+
+def calendars() -> Iterator[Specimen]:
+    for key in (-11, 11):
+        for label, name, note in (
+            ("the Gregorian calendar", "gregory", None),
+            ("a calendar with digits", "iso8601", None),
+            ("a misspelt calendar", "hebrw", UNKNOWN_CALENDAR),
+            ("a calendar with a capital", "Hebrew", UNKNOWN_CALENDAR),
+            ("a calendar with its parts swapped", ["civil", "islamic"], UNKNOWN_CALENDAR),
+        ):
+            members = {"u-ca": name}
+            yield beside_base(key, label, json.dumps(members), note=note, hints={key: members})
 
 
 def _suffix(label: str, members: Mapping[str, object], is_allowed: bool) -> Specimen:

@@ -24,7 +24,7 @@ _COSE = {
 
 
 def messages() -> Iterator[Vector]:
-    for family in (_signed, _tokens, _unopened, _untagged):
+    for family in (_signed, _tokens, _token_order, _unopened, _untagged):
         yield from family()
 
 
@@ -53,6 +53,23 @@ def _tokens() -> Iterator[Vector]:
     yield Vector("cwt.expiry", description, template % BASE, reference, value=_NOW)
     description = "A CWT's expiry under tag 1, which must be left out"
     yield Vector("cwt.tagged-expiry", description, template % _SOUND, reference, EITHER, "schema")
+
+
+def _token_order() -> Iterator[Vector]:
+    """Claim 4 is the expiry, 5 the start of validity, and 6 the time of issue."""
+    template = "61(18([<<{1: -7}>>, {}, <<{%s}>>, h'00']))"
+    for label, claims, is_in_order in (
+        ("expires after its issue", f"4: {BASE}, 6: {BASE - 1}", True),
+        ("expires as it is issued", f"4: {BASE}, 6: {BASE}", True),
+        ("expires before its issue", f"4: {BASE}, 6: {BASE + 1}", False),
+        ("expires half a second before its issue", f"4: {BASE}, 6: {BASE}.5", False),
+        ("expires before it is valid", f"4: {BASE}, 5: {BASE + 1}", False),
+        ("is valid before its issue", f"5: {BASE}, 6: {BASE + 1}", True),
+        ("is valid only after its issue", f"5: {BASE}, 6: {BASE - 1}", True),
+    ):
+        name, description = f"cwt.{slug(label)}", f"A CWT that {label}"
+        vector = Vector(name, description, template % claims, "RFC 8392 §3.1", value=_NOW)
+        yield vector if is_in_order else vector._replace(consumer=EITHER, notes=("time-order",))
 
 
 def _beside_a_time(name: str, description: str, item: str, reference: str) -> Vector:

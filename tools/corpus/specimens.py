@@ -14,7 +14,7 @@ from .vector import ACCEPT, EITHER, REJECT, Meaning, Vector, meaning, slug
 
 BASE = 1700000000
 UINT_MAX = 2**64 - 1
-UNLIKELY = "unlikely-time"
+UNLIKELY, UNKNOWN_CALENDAR = "unlikely-time", "unknown-calendar"
 _WRONG_KINDS = {"text": '"1"', "bytes": "h'01'", "true": "true", "null": "null", "array": "[1]"}
 
 
@@ -305,7 +305,8 @@ def _suffixes() -> Iterator[Specimen]:
     }
     for key in (-11, 11):
         for label, value in sound.items():
-            yield beside_base(key, label, value, hints={key: json.loads(value)})
+            note = UNKNOWN_CALENDAR if "three parts" in label else None
+            yield beside_base(key, label, value, note=note, hints={key: json.loads(value)})
         for label, value in unregistered.items():
             # RFC 9557 has readers outside an experiment refuse its keys.
             specimen = beside_base(
