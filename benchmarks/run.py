@@ -13,6 +13,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from random import Random
 
 import cbor2
 import cddl_verifier
@@ -115,6 +116,37 @@ def items(_: Path) -> None:
     per = {name: seconds / len(mix) for name, seconds in found.items()}
     row("`is_valid`, a time item, schema", per["schema"], "pycddl", per["pycddl"], "µs")
     row("`is_valid`, a time item, no schema", per["none"], "pycddl", per["pycddl"], "µs")
+
+
+def hooks(_: Path) -> None:
+    events = messages.events(2000)
+
+    def converting(tag: cbor2.CBORTag, immutable: bool) -> object:
+        return cbortime.tag_hook(tag, immutable).to_python(truncate=True)
+
+    found = medians(
+        9,
+        hook=each(lambda event: cbor2.loads(event, tag_hook=cbortime.tag_hook), events),
+        converting=each(lambda event: cbor2.loads(event, tag_hook=converting), events),
+        plain=each(cbor2.loads, events),
+    )
+    hook, converting_hook, plain = (seconds / len(events) for seconds in found.values())
+    row("`loads` with `tag_hook`, a message", hook, "`cbor2.loads`", plain, "µs")
+    row("The same, with `to_python` on each time", converting_hook, "`cbor2.loads`", plain, "µs")
+
+
+def choices(_: Path) -> None:
+    """Each event is of one of the maps at random, and what tells which is its last member."""
+    works = {}
+    for count in (60, 10):
+        maps = " / ".join(f"{{at: Etime, note: tstr, kind: {kind}}}" for kind in range(count))
+        random, at = Random(0), cbor2.CBORTag(1001, {1: 1700000000})
+        log = [{"at": at, "note": "ok", "kind": random.randrange(count)} for _ in range(2000)]
+        validator = cbortime.Validator(f"log = [* ({maps})]")
+        assert validator.is_valid(data := cbor2.dumps(log))
+        works[str(count)] = each(validator.check, [data])
+    found = medians(9, **works)
+    row("`check`, a log under a choice of 60 maps", found["60"], "10 maps", found["10"], "ms")
 
 
 def mdocs(shared: Path) -> None:
@@ -231,7 +263,7 @@ def peak_megabytes(path: Path) -> int:
 if __name__ == "__main__":
     parts = {
         part.__name__: part
-        for part in (whole_messages, items, mdocs, suites, large_array, commands)
+        for part in (whole_messages, items, hooks, choices, mdocs, suites, large_array, commands)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
