@@ -37,6 +37,7 @@ UNARY = [
     *("tstr .json T / tstr .base10 T / tstr .hex T", "#6.7(T)", "#6.1(T)", "#6.24(bstr .cbor T)"),
     "#6.<16 / 18>([bstr, {}, bstr .cbor T, bstr])",
     "[in-order<1, T>, in-order<2, T>]",
+    '{2: 0} / {3: 0} / {4: 0} / {0: 1, 1: 0} / {1: T} / {0: 0, * any => any} / {0: T} / {0: "a"}',
     "{0: in-order<2, T>, ? 1: in-order<1, T>}",
 ]
 BINARY = ["T / U", "T .and U", "[T, U]", "{0: T, ? 1 => U}", "[* T] .within [+ U]"]

@@ -68,10 +68,11 @@ def test_the_size_of_an_embedded_item_changes_no_finding(padding):
     assert rules(report) == ["no-time-tag", "unchecked-time"]
 
 
-def test_a_wide_choice_is_accepted_whole():
+@pytest.mark.parametrize("note", ["ok", "long" * 200], ids=["looked through", "tried in turn"])
+def test_a_wide_choice_is_accepted_whole(note):
     maps = " / ".join(f"{{at: Etime, note: tstr, kind: {n}}}" for n in range(60))
     random, time = Random(0), Tag(1001, {1: 0})
-    log = [{"at": time, "note": "ok", "kind": random.randrange(50, 60)} for _ in range(100)]
+    log = [{"at": time, "note": note, "kind": random.randrange(50, 60)} for _ in range(100)]
     assert accepted(Validator(f"log = [* ({maps})]"), encode(log))
 
 
