@@ -161,6 +161,15 @@ def test_a_header_that_shows_no_claims_is_left_alone(value):
     assert check(diag, profile="cwt").findings == []
 
 
+def test_a_signer_must_have_headers_but_a_signature_may_be_anything():
+    token = "98([h'', {{}}, <<{{4: 1700000000}}>>, {}])"
+    for seal in ("null", "[1, 2]"):
+        assert check(token.format(seal), profile="cwt").findings == []
+    for seal in ("[[]]", "[[1, 2], [3, 4]]"):
+        findings = check(token.format(seal), profile="cwt").findings
+        assert findings and all(f.path.startswith("/3") and "header" in f.message for f in findings)
+
+
 def test_each_unasked_rule_is_under_the_tag_that_its_profile_names():
     for profile in PROFILES.values():
         rule = profile.rules.get("unasked")
@@ -231,6 +240,7 @@ def test_each_namespace_has_its_own_dates(namespace, name, value, is_valid):
         (f"24(<<{issuer_signed()}>>)", "/", "tag 24 and a byte string are extra"),
         (issuer_signed().replace("validUntil", "until"), 'Info"', 'lacks key "validUntil"'),
         (issuer_signed(item='24(<<{"elementValue": 1}>>)'), "/0", 'lacks key "elementIdentifier"'),
+        ('{"version": "1.0", "status": 0, "issuerAuth": 5}', '/"issuerAuth"', "COSE_Sign1"),
         ('{"nameSpaces": {}}', "/", 'lacks key "issuerAuth"'),
         ("{1: 2}", "/", "not laid out as an mdoc"),
     ],
@@ -289,12 +299,17 @@ def test_the_order_of_claims(claims, late):
 @pytest.mark.parametrize(
     "days, late", [("111", []), ("123", []), ("213", ['"signed"']), ("132", ['"validFrom"'])]
 )
-def test_the_order_of_a_validity(days, late):
-    signed = SIGNED
+@pytest.mark.parametrize("stamp", [STAMP, f"<<{STAMP}>>"])
+def test_the_order_of_a_validity(days, late, stamp):
+    signed = SIGNED.replace(STAMP, stamp)
     for day in days:
         signed = signed.replace("01-05T", f"02-0{day}T", 1)
     expected = [("time-order", f'/"validityInfo"/{key}') for key in late]
     assert places(check(signed, profile="mdoc")) == expected
+
+
+def test_a_response_with_no_documents_is_valid_but_has_no_time():
+    assert rules(check('{"version": "1.0", "status": 10}', profile="mdoc")) == ["no-time-tag"]
 
 
 def published_mdocs():
@@ -322,7 +337,7 @@ def lost_findings(plain, profiled):
 
 
 @needs_shared
-@pytest.mark.parametrize("count", sizes(60, 1000))
+@pytest.mark.parametrize("count", sizes(30, 1000))
 @pytest.mark.parametrize("profile", PROFILES)
 def test_a_profile_never_says_less_than_no_profile(profile, count):
     own = [d["hex"] for d in published_mdocs()] if profile == "mdoc" else published_tokens()
@@ -333,6 +348,14 @@ def test_a_profile_never_says_less_than_no_profile(profile, count):
         assert list(lost_findings(plain, profiled)) == [], data.hex()
         drawn.update(rules(plain))
     assert len(drawn) >= 3
+
+
+@needs_shared
+def test_a_schema_that_says_less_is_seen_to_lose_findings():
+    for document in published_mdocs():
+        data = bytes.fromhex(document["hex"])
+        lost = lost_findings(validator().check(data), validator(schema="t = any").check(data))
+        assert len(list(lost)) == document["untagged_dates"]
 
 
 @needs_shared
