@@ -19,10 +19,11 @@ from .options import validator_for
 from .plan import add_chosen_options, chosen_options
 from .status import VALID, UsageError, inert
 
-_OPTIONS = (
-    *("schema", "root", "profile", "seq", "extend", "include-path"),
+SCHEMA_OPTIONS = (
+    *("schema", "root", "profile", "seq", "extend", "include-path", "import"),
     *("spec", "time-rules", "deny-feature"),
 )
+_FORMS = ("hex", "diag", "cbor", "json")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,9 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--realistic", action="store_true", help="recent times, ordinary sizes and no warnings")
     add("--invalid", action="store_true", help="near misses, each with one fault")
     add("--vary-encoding", action="store_true", help="use unusual legal encodings")
-    add("--to", choices=("hex", "diag", "cbor"), help="the form (default: hex; cbor with --out)")
+    add("--to", choices=_FORMS, help="the form (default: hex; cbor with --out)")
     add("--out", type=Path, metavar="DIR", help="write one file a payload into this folder")
-    add_chosen_options(parser, _OPTIONS)
+    add_chosen_options(parser, SCHEMA_OPTIONS)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -63,9 +64,11 @@ def _payloads(
 ) -> Iterator[tuple[bytes, Finding | None]]:
     """Each payload, with its error if it is meant to have one."""
     manner = {name: getattr(arguments, name) for name in ("invalid", "vary_encoding", "realistic")}
+    as_json = arguments.to == "json"
+    check = validator.check_json if as_json else validator.check
     try:
-        for data in validator.generate(arguments.count, arguments.seed, **manner):
-            findings = validator.check(data).findings if arguments.invalid else []
+        for data in validator.generate(arguments.count, arguments.seed, as_json=as_json, **manner):
+            findings = check(data).findings if arguments.invalid else []
             yield data, next(filter(validator.fails, findings), None)
     except SchemaError as error:
         raise UsageError(error) from None
@@ -85,6 +88,8 @@ def _files(arguments: argparse.Namespace, validator: Validator, form: str) -> di
 def _line(data: bytes, form: str, fault: Finding | None) -> str:
     if form == "hex":
         return data.hex()
+    if form == "json":
+        return data.decode()
     sequence = read(data, DEEPEST_SETTING, as_array=True).root
     assert sequence is not None
     text = ", ".join(map(one_line, sequence.children))

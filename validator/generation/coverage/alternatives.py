@@ -4,7 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
-from ...cddl.model import ANYTHING, IN_ORDER, Choice, Control, Mark, Type
+from ...cddl.analysis import kinds
+from ...cddl.model import (
+    ANYTHING,
+    IN_ORDER,
+    Array,
+    Choice,
+    Control,
+    Entry,
+    Literal,
+    Mark,
+    Tagged,
+    Type,
+    literals,
+)
+from ...data.values import JsonNumber, Value
 from ...nesting import deeper, finish
 
 _MOST_COPIES = 256  # of one control, over the alternatives of its target
@@ -78,3 +92,47 @@ class Alternatives:
             others = (await self._of(node.controller))[:_MOST_SECOND_SIDES]
             found += [replace(one.limited(turned), is_second_side=True) for one in others]
         return found
+
+
+def rivals_among(alternatives: list[Alternative]) -> dict[Alternative, list[Type]]:
+    """For each alternative, the others that may take some of its values.
+
+    Literals are left out: one cannot stand in for much, and an enumeration may have thousands.
+    """
+    traits = {one: (kinds(one.whole) - {JsonNumber}, _openers(one.base)) for one in alternatives}
+    wide = [a for a in alternatives if not (isinstance(a.base, Literal) or a.is_second_side)]
+
+    def may_overlap(one: Alternative, other: Alternative) -> bool:
+        (own_kinds, own), (other_kinds, others) = traits[one], traits[other]
+        are_told_apart = own is not None and others is not None and own.isdisjoint(others)
+        return one is not other and not are_told_apart and not own_kinds.isdisjoint(other_kinds)
+
+    return {
+        one: [] if one.is_second_side else [a.whole for a in wide if may_overlap(one, a)]
+        for one in alternatives
+    }
+
+
+def openers(sequence: list[Entry]) -> set[Value] | None:
+    """The constants that an array's elements may start with; None unless it is always one."""
+    found: set[Value] = set()
+    pending, seen = [sequence], set()
+    while pending:
+        entries = pending.pop()
+        if not entries or not entries[0].least:
+            return None
+        first = entries[0].value
+        if isinstance(first, Type):
+            if (values := literals(first)) is None:
+                return None
+            found.update(values)
+        elif first not in seen:
+            seen.add(first)
+            pending += first.alternatives
+    return found
+
+
+def _openers(base: Type) -> set[Value] | None:
+    if isinstance(base, Tagged) and (numbers := literals(base.number)):
+        return set(numbers)
+    return openers([Entry(1, 1, None, False, base.group)]) if isinstance(base, Array) else None

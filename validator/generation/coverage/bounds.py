@@ -124,10 +124,16 @@ def _sizes(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
 
 
 def _of_size(kind: type, size: int, content: Type, sampler: SteadySampler) -> list[Value]:
+    """A plain value if the content may be that; else a drawn one, stretched or cut to size."""
     if sampler.takes(content, plain := _filled(kind, size)):
         return [plain]
-    drawn = sampler.draws(content, _DRAWS, size) if kind in (str, bytes) else ()
-    return next(([value] for value in drawn if len(utf8(value)) == size), [])
+    for drawn in sampler.draws(content, _DRAWS, size) if kind in (str, bytes) else ():
+        lacking = size - len(utf8(drawn))
+        for at in range(min(len(drawn), _DRAWS)):
+            value = drawn[:at] + drawn[at : at + 1] * lacking + drawn[at - min(lacking, 0) :]
+            if len(utf8(value)) == size and sampler.takes(content, value):
+                return [value]
+    return []
 
 
 def _filled(kind: type, size: int) -> Value:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from ...cddl.analysis import kinds
 from ...cddl.model import ANYTHING, Array, Literal, Map, Tagged, Type
 from ...wording import printable
 from .alternatives import Alternative
@@ -43,7 +44,6 @@ class Goal:
     alternative: Alternative | None
     vector: SchemaVector | None = None
     is_met: bool = False  # its vector is decisive, so no better one is sought
-    is_moot: bool = False  # another alternative of the same type takes the wrong value
 
 
 class Goals:
@@ -52,6 +52,7 @@ class Goals:
     def __init__(self, smallest: Smallest) -> None:
         self._smallest = smallest
         self.sites: dict[object, Site] = {}
+        self.places = 0
         self.all: list[Goal] = []
         self._names: Counter[str] = Counter()
         self._ids: set[str] = set()
@@ -60,6 +61,7 @@ class Goals:
 
     def site(self, key: object, name: str, node: Type | None, is_reported: bool) -> Site:
         if key not in self.sites:
+            self.places += 0 if node is None else 1
             self._names[name] += 1
             count = self._names[name]
             self.sites[key] = Site(name if count == 1 else f"{name} ({count})", node, is_reported)
@@ -126,9 +128,9 @@ class Goals:
         if not site.is_reached:
             yield f"could not reach {site.name}: no valid payload was found that has it"
             return
-        missing = [g for g in site.goals if g.probe.is_owed and not (g.vector or g.is_moot)]
+        missing = [goal for goal in site.goals if goal.probe.is_owed and not goal.vector]
         unreached = [goal.words for goal in missing if goal.probe.is_valid]
-        unbroken = [goal.words for goal in missing if not goal.probe.is_valid]
+        unbroken = [g.words for g in missing if not (g.probe.is_valid or self._is_moot(g, node))]
         if unreached:
             yield f"could not reach {site.name}: {'; '.join(unreached)}"
         if any(
@@ -139,6 +141,11 @@ class Goals:
             unbroken = ["another alternative or a wildcard takes each wrong value"]
         if unbroken:
             yield f"could not break {site.name}: {'; '.join(unbroken)}"
+
+    def _is_moot(self, goal: Goal, node: Type) -> bool:
+        """Whether a value past one alternative's bound is simply one of the next alternative."""
+        values = goal.probe.values if goal.alternative else []
+        return any(self._smallest.sampler.takes(node, value) for value in values)
 
     def _new_id(self, wanted: str) -> str:
         name, count = wanted, 1
@@ -160,7 +167,9 @@ class Goals:
             is_owed = not alternative.is_second_side
             base = alternative.base
             name = f"the smallest {base.name if base.is_standard else _noun(base)}"
-            least = Probe(name, True, smallest.of(alternative), is_owed)
+            # In `int .gt 0`, nobody misses the negative integers.
+            is_part_of_number = base.is_standard and bool(kinds(base) & {int, float})
+            least = Probe(name, True, smallest.of(alternative), is_owed and not is_part_of_number)
             kept = self._probes[alternative] = [] if isinstance(base, Literal) else [least]
             for probe in (*smallest.bounds(alternative), *near_misses(alternative, smallest)):
                 values = [

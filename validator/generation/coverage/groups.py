@@ -11,6 +11,7 @@ from ...cddl.model import UNBOUNDED, Array, Choice, Entry, Group, Map, Type, lea
 from ...data.notation import brief
 from ...data.values import Value
 from ..scalars import Stuck
+from .alternatives import openers
 from .misses import KINDS
 from .probes import Probe
 from .smallest import Members, Run, Smallest
@@ -75,12 +76,8 @@ class Container:
             for leaf in self._leaves
             if any(a.is_ranked for a in smallest.alternatives(leaf[1]))
         ]
-        # Whether no entry can take what is meant for another.
-        if self.is_map:
-            named = smallest.sampler.named_keys(node.group)
-            self._is_plain = not self._wildcards and len(named) == len(self._leaves)
-        else:
-            self._is_plain = all(s.entry.least == s.entry.most and not s.choice for s in self.seats)
+        self._is_plain = self._tells_entries_apart()
+        self._rivals: dict[tuple[Seat, bool], list[Type]] = {}
 
     def filling(self, seat: Seat, is_fuller: bool) -> Filling | None:
         entry, smallest = seat.entry, self._smallest
@@ -98,14 +95,11 @@ class Container:
         """The container as it would be if the entry's key, or else its value, took nothing."""
         if self._is_plain:
             return []
-        entry = replace(seat.entry, key=_NOTHING) if of_key else replace(seat.entry, value=_NOTHING)
-        while True:
-            alternatives = list(seat.group.alternatives)
-            alternatives[seat.choice] = [entry if e is seat.entry else e for e in seat.sequence]
-            if seat.outer is None:
-                return [type(self._node)(Group(alternatives))]
-            seat = seat.outer
-            entry = replace(seat.entry, value=Group(alternatives))
+        if (seat, of_key) not in self._rivals:
+            entry = seat.entry
+            entry = replace(entry, key=_NOTHING) if of_key else replace(entry, value=_NOTHING)
+            self._rivals[seat, of_key] = [self._changed(seat, entry)]
+        return self._rivals[seat, of_key]
 
     def unknown_members(self, right: Value) -> Iterator[Probe]:
         named = self._smallest.sampler.named_keys(self._node.group)
@@ -126,6 +120,8 @@ class Container:
                 is_valid = least <= count <= most
                 name = {0: "absent" if is_valid else "missing", 1: "once", 2: "twice"}.get(count)
                 values = self._built(seat, partial(self._instances, entry, count))
+                if count < least and not self.is_map:
+                    values = self._visibly_short(seat, count) or values
                 is_owed = is_single and (count == least or 1 < most < UNBOUNDED)
                 if count < least:
                     is_owed = is_single and (count > 0 or _is_missed(seat))
@@ -134,6 +130,42 @@ class Container:
             yield from self._of_sequence(seat)
         if (filling := self.filling(seat, False)) and isinstance(entry.value, Type):
             yield from self._of_member(seat, entry.value, filling)
+
+    def _tells_entries_apart(self) -> bool:
+        """Whether no entry can take what is meant for another, or is compared with it."""
+        if len(self._leaves) == 1 or self._ranked:
+            return not self._ranked
+        if self.is_map:
+            named = self._smallest.sampler.named_keys(self._node.group)
+            return not self._wildcards and len(named) == len(self._leaves)
+        for group in {seat.group for seat in self.seats if seat.choice}:
+            starts = [openers(sequence) or set() for sequence in group.alternatives]
+            if not all(starts) or sum(map(len, starts)) != len(set().union(*starts)):
+                return False
+        return all(seat.entry.least == seat.entry.most for seat in self.seats[:-1])
+
+    def _changed(self, seat: Seat, entry: Entry) -> Type:
+        """The container with another entry in this seat."""
+        while True:
+            alternatives = list(seat.group.alternatives)
+            alternatives[seat.choice] = [entry if e is seat.entry else e for e in seat.sequence]
+            if seat.outer is None:
+                return type(self._node)(Group(alternatives))
+            seat = seat.outer
+            entry = replace(seat.entry, value=Group(alternatives))
+
+    def _visibly_short(self, seat: Seat, count: int) -> list[Value]:
+        """An array with too few of the entry, whose next element cannot be taken for one more."""
+        smallest, lenient = self._smallest, self._changed(seat, replace(seat.entry, least=count))
+        with suppress(Stuck):
+            before, after = self._around(seat, False)
+            before += self._instances(seat.entry, count)
+            elements = [value for _, value in smallest.members(before + after, self._node)]
+            for value in smallest.spread(after[0][1]) if after else ():
+                elements[len(before)] = value
+                if smallest.sampler.takes(lenient, elements):
+                    return [elements]
+        return []
 
     def _of_sequence(self, seat: Seat) -> Iterator[Probe]:
         if sum(entry.least == 0 for entry in seat.sequence) > 1:
@@ -150,9 +182,6 @@ class Container:
 
     def _of_member(self, seat: Seat, expected: Type, filling: Filling) -> Iterator[Probe]:
         members, at, smallest = filling.members, filling.at, self._smallest
-        if not self.is_map and at + 1 < len(members):
-            swapped = [*members[:at], members[at + 1], members[at], *members[at + 2 :]]
-            yield Probe("swapped with the next", False, [filling.build(swapped)])
         if self.is_map and not seat.entry.cut and literals(seat.entry.key or expected):
             takes = smallest.sampler.takes
             maps = [

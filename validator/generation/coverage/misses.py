@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 from ...cddl.analysis import integers, kinds
 from ...cddl.model import ANYTHING, Control, Literal, Tagged, Type
-from ...data.values import UINT_MAX, UNDEFINED, Tag, Value, as_text, bignum, utf8
+from ...data.values import UINT_MAX, UNDEFINED, JsonNumber, Tag, Value, as_text, bignum, utf8
 from ...data.writer import encode
+from ...times.keys import TAG_RULES
 from .alternatives import Alternative
 from .bounds import edges
 from .probes import Probe
@@ -27,28 +28,47 @@ KINDS: dict[str, list[Value]] = {
     "a boolean": [False, True],
     "null": [None],
 }
+# The kinds that a reader might let in beside a kind that the schema has, apart from null.
+_NEIGHBOURS: dict[type, set[type]] = {
+    int: {int, float, str, bytes, bool},
+    float: {int, str},
+    str: {int, bytes},
+    bytes: {int, str},
+    bool: {int, str},
+    list: {int, dict},
+    dict: {int, list},
+    Tag: {int, str, bytes},
+}
 
 
 def other_kinds(node: Type, smallest: Smallest) -> Iterator[Probe]:
-    """Each kind of value, and the type's own values in the wrong form."""
+    """The neighbouring kinds of value, and the type's own values in the wrong form."""
     alternatives, allowed = smallest.alternatives(node), kinds(node)
     is_open = any(one.base is ANYTHING and not one.limits for one in alternatives)
+    is_constant = len(alternatives) == 1 and isinstance(alternatives[0].base, Literal)
+    near = {type(None)}.union(
+        *(_NEIGHBOURS.get(kind, {int, bool}) for kind in allowed - {JsonNumber})
+    )
+    if is_constant:
+        near &= {int, str, type(None)}
+    # An empty container of the right kind would have a fault for each part that it lacks.
+    near -= allowed & {list, dict}
     for name, values in KINDS.items():
-        # An empty container of the right kind would have a fault for each part that it lacks.
-        if is_open or type(values[0]) not in allowed & {list, dict}:
+        if is_open or type(values[0]) in near:
             yield Probe(name, is_open, values)
     rights = [value for one in alternatives for value in smallest.of(one)]
     for number in [value for value in rights if type(value) is int][:1]:
         yield Probe("the integer as a float", False, [float(number)])
-        yield Probe("the integer as a bignum", False, [bignum(number)])
+        if not is_constant:
+            yield Probe("the integer as a bignum", False, [bignum(number)])
     if any(value is None for value in rights):
         yield Probe("undefined", False, [UNDEFINED])
-    for value in rights[:1]:
+    for value in () if is_constant else rights[:1]:
         tag = next((TAGS[one.time] for one in alternatives if one.time), _UNASSIGNED_TAG)
         yield Probe("an extra tag", False, [Tag(tag, value), Tag(_UNASSIGNED_TAG, value)])
         if type(value) in (list, dict, Tag):
             yield Probe("wrapped in bytes", False, [encode(value)])
-        if list not in allowed:
+        elif list not in allowed:
             yield Probe("wrapped in an array", False, [[value]])
 
 
@@ -65,6 +85,8 @@ def near_misses(alternative: Alternative, smallest: Smallest) -> Iterator[Probe]
             yield Probe("no tag", False, [value.value])
             for number, is_inside in edges(integers(base.number) or [], [(0, UINT_MAX)]):
                 yield Probe(f"tag {number}", is_inside, [Tag(number, value.value)])
+            if value.number in TAG_RULES:  # its neighbours may refuse the content too
+                yield Probe("an unknown tag", False, [Tag(_UNASSIGNED_TAG, value.value)])
         elif type(value) is float:
             yield Probe("an integer", False, [int(value)] if abs(value) < UINT_MAX else [])
         elif type(value) in (str, bytes):
@@ -84,7 +106,8 @@ def _of_string(string: str | bytes, alternative: Alternative) -> Iterator[Probe]
         yield Probe("longer", False, longer)
         yield Probe("shorter", False, [string[:-1]])
         yield Probe("with its end changed", False, changed)
-        yield Probe("in another case", False, [string.swapcase()])
+        if not any(limit.operator.embeds for limit in alternative.limits):
+            yield Probe("in another case", False, [string.swapcase()])
         yield Probe("with a line feed", False, line)
 
 

@@ -12,34 +12,36 @@ few contexts, so the work grows with the number of sites and a recursive schema 
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
-from heapq import heappop, heappush
-from itertools import count
+from typing import NamedTuple
 
-from ...cddl.controls.writers import carrier
 from ...cddl.loading.source import SchemaError
-from ...cddl.model import Array, Control, Literal, Map, Tagged, Type, literals, reachable
+from ...cddl.model import Array, Map, Tagged, Type, literals, reachable
 from ...checking.checker import Checker
 from ...data.values import Tag, Value
 from ...times.keys import TAG_RULES
 from ...wording import printable
 from ..payloads import encoded, refuse_profile
 from ..scalars import Stuck
-from .alternatives import Alternative
-from .contexts import Context, Surround
+from .alternatives import Alternative, rivals_among
+from .contexts import Agenda, Context, Surround
 from .goals import Goal, Goals, Site
 from .groups import Container, Seat
 from .probes import LARGEST_VECTOR, Probe
 from .smallest import Smallest
-from .vectors import Coverage, Judged, SchemaVector, judged
+from .vectors import Coverage, Judge, Judged, SchemaVector
 
-_CONTEXTS = 5  # for each site or container, with the least filling
-_FULLER_CONTEXTS = 2
+_LOOSE_TIMES = ("etime", "duration", "period")
 _LARGEST_CORPUS = 32 << 20  # bytes of payloads
 
-Visit = Callable[[], None]
+
+class _Placed(NamedTuple):
+    """A payload with some value at a site."""
+
+    value: Value
+    data: bytes
+    is_decisive: bool  # the site alone decides its verdict
 
 
 def cover(checker: Checker, progress: Callable[[int, int], None] | None = None) -> Coverage:
@@ -57,119 +59,97 @@ class _CoverageSearch:
         self._criteria = criteria = checker.criteria
         self._smallest = Smallest(checker, root)
         self._takes = self._smallest.sampler.takes
+        self._judge = Judge(checker, self._smallest.has_times)
         self._goals = Goals(self._smallest)
-        self._queue: list[tuple[bool, int, int, tuple[object, bool], Visit]] = []
-        self._order = count()
-        self._visits: Counter[tuple[object, bool]] = Counter()  # by what, and whether fuller
-        self._in_the_clear: set[Site] = set()  # that have had a context in which they decide
+        self._agenda = Agenda()
+        self._rivals: dict[Type, dict[Alternative, list[Type]]] = {}
         self._containers: dict[Type, tuple[Container, list[tuple[Goal, Probe]]]] = {}
         self._judged: dict[bytes, Judged] = {}
         self._bytes = 0
         # The built-in corpus covers the insides of these, unless the user has added to them.
-        times = () if criteria.settings.extend else criteria.layout.contents.values()
+        names = () if criteria.settings.extend else (*TAG_RULES.values(), *_LOOSE_TIMES)
+        times = map(criteria.loaded.built_in.type, names)
         self._built_in = set(reachable(*times))
 
     def run(self, progress: Callable[[int, int], None] | None) -> Coverage:
         goals = self._goals
-        site = goals.site(None, self._name, self._root, is_reported=True)
         try:
-            self._smallest.value(self._root)
+            least = encoded(self._criteria, self._smallest.value(self._root))
         except Stuck:
             reason = f"it has no value within {LARGEST_VECTOR >> 10} KiB, or too few to find"
             raise self._failure(reason) from None
-        self._visit_site(site, self._root, Context(), is_decisive=True, is_fuller=False)
-        while self._queue:
-            *_, key, visit = heappop(self._queue)
-            if self._has_room(key):
-                self._visits[key] += 1
-                visit()
+        self._visit_site(goals.site(None, self._name, self._root, True), self._root, Context())
+        for visit in self._agenda:
+            visit()
             if progress:
-                progress(len(goals.sites), len(self._judged))
+                progress(goals.places, len(self._judged))
         # Where several goals have come to the same bytes, the first keeps them.
         vectors: dict[bytes, SchemaVector] = {}
         for goal in goals.all:
             if goal.vector:
                 vectors.setdefault(goal.vector.payload.data, goal.vector)
         if all(vector.payload.error for vector in vectors.values()):
-            least = encoded(self._criteria, self._smallest.value(self._root))
             fault = self._checker.check(least).findings[0]
             raise self._failure(f"its smallest value breaks the rule {fault.rule}: {fault.message}")
-        places = sum(site.type is not None for site in goals.sites.values())
-        return Coverage(list(vectors.values()), places, list(goals.gaps()))
+        return Coverage(list(vectors.values()), goals.places, list(goals.gaps()))
 
     def _failure(self, reason: str) -> SchemaError:
         return SchemaError(printable(f"cannot make vectors for {self._name}: {reason}"))
 
-    def _has_room(self, key: tuple[object, bool]) -> bool:
-        return self._visits[key] < (_FULLER_CONTEXTS if key[1] else _CONTEXTS)
-
-    def _placed(self, value: Value, is_valid: bool, context: Context) -> tuple[bytes, bool] | None:
-        """The payload, and whether the value alone decides its verdict."""
+    def _placed(self, value: Value, is_valid: bool, context: Context) -> _Placed | None:
+        self._judge.begin_payload()
         try:
             whole, is_decisive = context.around(value, is_valid, self._takes)
             data = encoded(self._criteria, whole)
         except Stuck:
             return None
-        return (data, is_decisive) if len(data) <= LARGEST_VECTOR else None
+        return _Placed(whole, data, is_decisive) if len(data) <= LARGEST_VECTOR else None
 
-    def _offer_site(
-        self, site: Site, right: Value, context: Context, is_fuller: bool = False
+    def _offer(
+        self, place: object, right: Value, context: Context, visit: Callable[[], None]
     ) -> None:
-        """Queues a visit, if the context is valid around a value that is right for the site."""
-        key = site, is_fuller
-        placed = self._placed(right, True, context) if self._has_room(key) else None
-        if placed and site.type and self._checker.is_valid(placed[0]):
-            data, is_decisive = placed
-            visit: Visit = partial(
-                self._visit_site, site, site.type, context, is_decisive, is_fuller
-            )
-            # A fuller context waits for all the least ones that are as good.
-            size = len(data) + LARGEST_VECTOR if is_fuller else len(data)
-            heappush(self._queue, (not is_decisive, size, next(self._order), key, visit))
+        """Plans a visit, if the context is valid around a value that is right for the place."""
+        if self._agenda.wants(place, context.is_fuller):
+            placed = self._placed(right, True, context)
+            if placed and self._checker.is_valid(placed.data):
+                self._agenda.add(place, context, placed.is_decisive, len(placed.data), visit)
 
-    def _visit_site(
-        self, site: Site, node: Type, context: Context, is_decisive: bool, is_fuller: bool
-    ) -> None:
+    def _offer_site(self, site: Site, right: Value, context: Context) -> None:
+        if site.type:
+            self._offer(site, right, context, partial(self._visit_site, site, site.type, context))
+
+    def _visit_site(self, site: Site, node: Type, context: Context) -> None:
         site.is_reached = True
-        alternatives = self._smallest.alternatives(node)
-        # A literal cannot stand in for much, and an enumeration may have thousands.
-        wide = [a for a in alternatives if not (isinstance(a.base, Literal) or a.is_second_side)]
-
-        def as_alternative(one: Alternative) -> Context:
-            rivals = [] if one.is_second_side else [a.whole for a in wide if a is not one]
-            return context.within(Surround(rivals=rivals))
-
+        if node not in self._rivals:
+            self._rivals[node] = rivals_among(self._smallest.alternatives(node))
+        contexts: dict[Alternative | None, Context] = {
+            one: context.within(Surround(rivals=rivals)) if rivals else context
+            for one, rivals in self._rivals[node].items()
+        }
         for goal in self._goals.at(site, node):
             if not goal.is_met:
-                one = goal.alternative
-                self._try(goal, goal.probe, as_alternative(one) if one else context, node)
-        if is_fuller and site in self._in_the_clear:
-            return
-        if is_decisive:
-            self._in_the_clear.add(site)
-        for one in alternatives:
-            if not isinstance(one.base, Literal):
-                self._go_into(one, site, as_alternative(one), is_fuller)
+                self._try(goal, goal.probe, contexts.get(goal.alternative, context))
+        # A time's rank is on its tag, so a fuller context is of use inside that.
+        is_ranked = any(one.is_ranked for one in self._rivals[node])
+        if is_ranked or not (context.is_fuller and self._agenda.has_decided(site)):
+            for one in self._rivals[node]:
+                for right in self._smallest.of(one):
+                    self._go_into(one, right, site, contexts[one])
 
-    def _try(self, goal: Goal, probe: Probe, context: Context, node: Type | None = None) -> None:
-        """`node` is the type that the goal's values stand for, if that is of any use."""
+    def _try(self, goal: Goal, probe: Probe, context: Context) -> None:
         for value in probe.values:
-            if node and not probe.is_valid and not probe.rule and self._takes(node, value):
-                goal.is_moot = True
-                continue
             if (placed := self._placed(value, probe.is_valid, context)) is None:
                 continue
-            data, is_decisive = placed
+            whole, data, is_decisive = placed
             if goal.vector and not is_decisive:
                 continue
             payload = self._judged.get(data)
-            if payload is None or probe.rule or not payload.is_single:
-                payload = judged(self._checker, data, probe)
+            if payload is None or probe.rule:
+                payload = self._judge.confirmed(whole, data, probe)
             if payload and (payload.error is None) == probe.is_valid:
-                goal.is_met = is_decisive and payload.is_single
-                if goal.is_met or not goal.vector:
-                    self._keep(goal, payload, context)
-                if goal.is_met:
+                self._keep(goal, payload, context)
+                if is_decisive:
+                    goal.is_met = True
                     return
 
     def _keep(self, goal: Goal, payload: Judged, context: Context) -> None:
@@ -185,55 +165,37 @@ class _CoverageSearch:
                 reason = f"they take more than {_LARGEST_CORPUS >> 20} MiB"
                 raise self._failure(f"{reason}; choose an inner rule with --root")
 
-    def _go_into(self, one: Alternative, site: Site, context: Context, is_fuller: bool) -> None:
+    def _go_into(self, one: Alternative, right: Value, site: Site, context: Context) -> None:
         """Offers the places inside one alternative of a site."""
         base, name = one.base, one.rule or site.name
         is_reported = site.is_reported and not one.is_second_side
-        rights = self._smallest.of(one)
         for limit in one.limits:
-            if limit.operator.opens_string and rights:
+            if limit.operator.opens_string:
                 where = f"{name}/{limit.operator.name}"
                 inner = self._goals.site(limit, where, limit.controller, is_reported)
                 guards = [other for other in one.limits if other is not limit]
-                within = context.within(Surround(partial(_carried, limit), guards=guards))
-                self._offer_site(inner, self._smallest.value(limit.controller), within, is_fuller)
-        if isinstance(base, Tagged) and rights:
-            self._go_into_tag(base, one, site, rights[0], context, is_fuller)
+                within = context.within(
+                    Surround(partial(self._judge.carried, limit), guards=guards)
+                )
+                self._offer_site(inner, self._smallest.value(limit.controller), within)
+        if isinstance(base, Tagged):
+            number, content = self._smallest.inside(base)
+            key: object = base
+            excused = frozenset[bool]()
+            if number in TAG_RULES and self._criteria.reach.looks_at_tags:
+                key, name = (site, base), site.name  # each time gets the rules, wherever it stands
+            elif base.is_standard:
+                # The prelude's CDDL asks less of the content than the tag's own definition does.
+                name, excused = base.name or name, frozenset({True})
+            inner = self._goals.site(key, f"{name}/tag {number}", content, is_reported)
+            inner.is_ranked = one.is_ranked
+            within = context.within(Surround(partial(Tag, number), (), one.limits, excused))
+            self._offer_site(inner, right.value, within)
         elif isinstance(base, Array | Map) and not (one.time and base in self._built_in):
             excused = frozenset({True, False}) if one.time else frozenset()
             within = context.within(Surround(guards=one.limits, excused=excused))
-            key = base, is_fuller
-            for right in rights if self._has_room(key) else ():
-                if placed := self._placed(right, True, within):
-                    visit: Visit = partial(
-                        self._visit_container, base, name, is_reported, right, within
-                    )
-                    heappush(
-                        self._queue, (not placed[1], len(placed[0]), next(self._order), key, visit)
-                    )
-
-    def _go_into_tag(
-        self,
-        tag: Tagged,
-        one: Alternative,
-        site: Site,
-        right: Tag,
-        context: Context,
-        is_fuller: bool,
-    ) -> None:
-        number, content = self._smallest.inside(tag)
-        key: object = tag
-        name, excused = one.rule or site.name, frozenset[bool]()
-        if number in TAG_RULES and self._criteria.reach.looks_at_tags:
-            key, name = (site, tag), site.name  # each time gets the rules, wherever it stands
-        elif tag.is_standard:
-            # The prelude's CDDL asks less of the content than the tag's own definition does.
-            name, excused = tag.name or name, frozenset({True})
-        is_reported = site.is_reported and not one.is_second_side
-        inner = self._goals.site(key, f"{name}/tag {number}", content, is_reported)
-        inner.is_ranked = one.is_ranked
-        within = context.within(Surround(partial(Tag, number), (), one.limits, excused))
-        self._offer_site(inner, right.value, within, is_fuller)
+            visit = partial(self._visit_container, base, name, is_reported, right, within)
+            self._offer(base, right, within, visit)
 
     def _visit_container(
         self, node: Array | Map, name: str, is_reported: bool, right: Value, context: Context
@@ -246,7 +208,8 @@ class _CoverageSearch:
                 self._try(goal, probe, context)
         for seat in container.seats:
             if isinstance(seat.entry.value, Type) and seat.entry.most:
-                self._offer_seat(container, seat, context)
+                self._offer_seat(container, seat, False, context)
+                self._agenda.add_last(partial(self._offer_seat, container, seat, True, context))
 
     def _opened(
         self, node: Array | Map, name: str, is_reported: bool, right: Value
@@ -261,27 +224,20 @@ class _CoverageSearch:
             goals += self._goals.of_entry(site, container.probes(seat))
         return container, goals
 
-    def _offer_seat(self, container: Container, seat: Seat, context: Context) -> None:
+    def _offer_seat(
+        self, container: Container, seat: Seat, is_fuller: bool, context: Context
+    ) -> None:
+        """Offers the entry's value, and its key if there is a choice of keys."""
         entry = seat.entry
-        site, key_site = self._goals.sites[entry], None
+        sites = {False: (site := self._goals.sites[entry])}
         if container.is_map and entry.key and len(literals(entry.key) or ()) != 1:
             name = f"{site.name}/key"
-            key_site = self._goals.site((entry, "key"), name, entry.key, site.is_reported)
-        for is_fuller in (False, True):
-            if self._has_room((site, is_fuller)) and (
-                filling := container.filling(seat, is_fuller)
-            ):
+            sites[True] = self._goals.site((entry, "key"), name, entry.key, site.is_reported)
+        for of_key, site in sites.items():
+            if not self._agenda.wants(site, is_fuller or context.is_fuller):
+                continue
+            if filling := container.filling(seat, is_fuller):
                 key, value = filling.members[filling.at]
-                within = context.within(Surround(filling.with_value, container.rivals(seat, False)))
-                self._offer_site(site, value, within, is_fuller)
-                if key_site:
-                    within = context.within(
-                        Surround(filling.with_key, container.rivals(seat, True))
-                    )
-                    self._offer_site(key_site, key, within, is_fuller)
-
-
-def _carried(control: Control, inner: Value) -> Value:
-    if (string := carrier(control, inner)) is None:
-        raise Stuck
-    return string
+                wrap = filling.with_key if of_key else filling.with_value
+                surround = Surround(wrap, container.rivals(seat, of_key), is_fuller=is_fuller)
+                self._offer_site(site, key if of_key else value, context.within(surround))

@@ -73,6 +73,7 @@ class Smallest:
         self._drawn: dict[Alternative, list[Value]] = {}
         self._tags: dict[Tagged, tuple[int, Type]] = {}
         self._settle(root)
+        self.has_times = any(one.time for one in self._found)
 
     def value(self, node: Type) -> Value:
         if node not in self._types:
@@ -165,6 +166,13 @@ class Smallest:
             if not repeats:
                 seen.add(as_key(value))
                 yield value
+
+    def spread(self, node: Type) -> Iterator[Value]:
+        """Values of a type that lie far apart, the smallest first."""
+        yield from islice(self.distinct(node), _DRAWS)
+        for one in self.alternatives(node)[:_DRAWS]:
+            values = (v for probe in self.bounds(one) if probe.is_valid for v in probe.values)
+            yield from (value for value in values if self.sampler.takes(node, value))
 
     def _second(self, node: Type) -> Value:
         value = self.value(node)

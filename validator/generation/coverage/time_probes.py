@@ -106,13 +106,13 @@ def time_probes(label: str, smallest: Value, is_ranked: bool) -> Iterator[Probe]
         examples += [
             (f"{name} in the first element", [[part, *rest] for part in _with(first, members)])
             for name, members in _MEMBERS
-            if name in RULES and name != "negative-duration"
+            if name in RULES and name not in ("negative-duration", TIME_ORDER)
         ]
     for name, values in examples:
         rule = RULES.get(name.split()[0])
-        if rule is None and name != TIME_ORDER:
+        if rule is None:
             yield Probe(name, True, values, is_binding=name not in _OPTIONAL_FORMS)
-        elif rule and (is_ranked or rule.name != TIME_ORDER):
+        elif is_ranked or rule.name != TIME_ORDER:
             is_valid, is_binding = rule.severity != ERROR, rule.name in _BINDING_RULES
             yield Probe(name, is_valid, values, rule=rule.name, is_binding=is_binding)
 

@@ -1,20 +1,28 @@
-"""The vectors and gaps that the search gives back, and the check that each vector must pass."""
+"""The vectors that the search gives back, and the check that each must pass."""
 
 from __future__ import annotations
 
 import re
 import zlib
-from collections.abc import Sequence
+from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
+from ...cddl.controls.writers import carrier
+from ...cddl.model import Control
 from ...checking.checker import Checker
-from ...data.notation import brackets, scalar
-from ...data.tree import Document, Node
-from ...data.values import Tag
+from ...data.notation import scalar
+from ...data.reader import read
+from ...data.tree import Unreadable
+from ...data.values import EMBEDDED_CBOR, Tag, Value, from_key
+from ...data.writer import encode
+from ...limits import MAX_DEPTH
 from ...rules.rule import NOTE, WARNING
-from ...times.keys import is_time_tag
+from ...times.keys import TAG_RULES
+from ..scalars import Stuck
 from .probes import Probe
 
+_CONTAINER_HEADS = range(0x80, 0xE0)  # the first byte of an array, a map or a tag
 _LONGEST_ID = 160  # it may become the name of a file
 
 
@@ -24,8 +32,8 @@ class Judged(NamedTuple):
     data: bytes
     diag: str
     tags: list[int]  # the time tags in it
+    has_time: bool  # with a tag or without
     error: str | None
-    is_single: bool  # it is not reported as several errors
     warnings: list[str]
     notes: list[str]
 
@@ -43,56 +51,103 @@ class Coverage(NamedTuple):
     gaps: list[str]  # a sentence for each place that lacks a vector
 
 
-def judged(checker: Checker, data: bytes, probe: Probe) -> Judged | None:
-    """None unless the validator finds what the probe was built for, and no other error."""
-    if checker.is_valid(data) != probe.is_valid:
-        return None
-    found = checker.examine(data)
-    findings = found.report.findings
-    errors = [finding.rule for finding in findings if finding.rule in checker.criteria.failing]
-    draws_rule = probe.rule is None or any(finding.rule == probe.rule for finding in findings)
-    # One element too few, say, may be reported as a mismatch of each later one.
-    count = len(set(errors)) if probe.is_owed else len(errors)
-    if found.document is None or count != (0 if probe.is_valid else 1) or not draws_rule:
-        return None
-    warnings, notes = (
-        sorted({f.rule for f in findings if f.severity == severity} - set(errors))
-        for severity in (WARNING, NOTE)
-    )
-    diag, tags = _notation(found.document, found.embedded, checker.criteria.root_is_group)
-    return Judged(data, diag, tags, errors[0] if errors else None, len(errors) < 2, warnings, notes)
+class Judge:
+    """Has the validator confirm the verdict that a payload was built for."""
+
+    def __init__(self, checker: Checker, has_times: bool) -> None:
+        self._checker, self._has_times = checker, has_times
+        self._written: dict[bytes, Value] = {}  # what the latest payload embeds, to save reading it
+
+    def carried(self, control: Control, inner: Value) -> Value:
+        """The string that carries a value under a control."""
+        if (string := carrier(control, inner)) is None:
+            raise Stuck
+        if control.operator.embeds == "cbor" and isinstance(string, bytes):
+            self._written[string] = inner
+        return string
+
+    def begin_payload(self) -> None:
+        self._written.clear()
+
+    def confirmed(self, value: Value, data: bytes, probe: Probe) -> Judged | None:
+        """None if the verdict is another, or there is more than one fault."""
+        checker = self._checker
+        if checker.is_valid(data) != probe.is_valid:
+            return None
+        notation = _Diagnostic(value if checker.criteria.root_is_group else [value], self._written)
+        if not (probe.is_valid or self._has_times or notation.tags or notation.has_broken_item):
+            # Only the CDDL can be at fault, and to have that put into words is slow.
+            return Judged(data, notation.text, [], False, "schema", [], [])
+        report = checker.check(data)
+        findings, has_time = report.findings, bool(report.time_tags or report.untagged_times)
+        failing = [f.rule for f in findings if f.rule in checker.criteria.failing]
+        errors = set(failing)
+        # One element too few may be reported as a mismatch of each later one.
+        if len(errors if probe.is_owed else failing) > 1:
+            return None
+        if probe.rule and all(finding.rule != probe.rule for finding in findings):
+            return None
+        warnings, notes = (
+            sorted({f.rule for f in findings if f.severity == severity} - errors)
+            for severity in (WARNING, NOTE)
+        )
+        error = errors.pop() if errors else None
+        return Judged(data, notation.text, sorted(notation.tags), has_time, error, warnings, notes)
 
 
-def _notation(
-    document: Document, embedded: dict[Node, Document], is_sequence: bool
-) -> tuple[str, list[int]]:
-    """Diagnostic notation that shows the opened byte strings, and the time tags that are met."""
-    pieces, tags = [], set()
-    pending = _separated(document.root.children if is_sequence else [document.root], False)
-    while pending:
-        node = pending.pop()
-        if isinstance(node, str):
-            pieces.append(node)
-            continue
-        kind, items = type(node.value), node.children
-        if kind is bytes and (inner := embedded.get(node)) and not inner.unread:
-            items = inner.root.children if inner.is_sequence else [inner.root]
-        elif kind not in (list, dict, Tag):
-            pieces.append(scalar(node.value))
-            continue
-        if is_time_tag(node.value):
-            tags.add(node.value.number)
-        opening, closing = brackets(node)
-        pending += [closing, *_separated(items, kind is dict), opening]
-    return "".join(pieces), sorted(tags)
+class _Diagnostic:
+    """A sequence of values in diagnostic notation, with embedded items shown as such."""
+
+    def __init__(self, values: list[Value], written: dict[bytes, Value]) -> None:
+        self._written = written
+        self.tags: set[int] = set()  # those of times
+        self.has_broken_item = False  # tag 24 may hold something other than one item
+        pieces = []
+        pending = _separated(values)
+        while pending:
+            part = pending.pop()
+            if type(part) is str:
+                pieces.append(part)
+            elif type(value := part[0]) is list:
+                pending += ["]", *_separated(value), "["]
+            elif type(value) is dict:
+                parts = [part for key, inner in value.items() for part in (from_key(key), inner)]
+                pending += ["}", *_separated(parts, is_map=True), "{"]
+            elif type(value) is Tag:
+                self._note(value)
+                pending += [")", (value.value,), f"{value.number}("]
+            elif type(value) is bytes and (item := self._item_in(value)):
+                pending += [">>", item, "<<"]
+            else:
+                pieces.append(scalar(value))
+        self.text = "".join(pieces)
+
+    def _note(self, tag: Tag) -> None:
+        if tag.number in TAG_RULES:
+            self.tags.add(tag.number)
+        elif tag.number == EMBEDDED_CBOR:
+            self.has_broken_item |= type(tag.value) is not bytes or not self._item_in(tag.value)
+
+    def _item_in(self, content: bytes) -> tuple[Value] | None:
+        return (self._written[content],) if content in self._written else _embedded(content)
 
 
-def _separated(items: Sequence[Node], is_map: bool) -> list[Node | str]:
-    """Last first."""
-    parts: list[Node | str] = []
-    for index, item in enumerate(items):
-        parts += [": " if is_map and index % 2 else ", ", item]
+def _separated(values: list[Value], is_map: bool = False) -> list[str | tuple[Value]]:
+    """The values, each in a tuple, with the text between them. The last comes first."""
+    parts: list[str | tuple[Value]] = []
+    for index, value in enumerate(values):
+        parts += [": " if is_map and index % 2 else ", ", (value,)]
     return parts[:0:-1]
+
+
+@lru_cache(maxsize=64)
+def _embedded(content: bytes) -> tuple[Value] | None:
+    """The one array, map or tag that a byte string holds, if it would be written just so."""
+    with suppress(Unreadable):
+        if content and content[0] in _CONTAINER_HEADS:
+            value = read(content, MAX_DEPTH).value
+            return (value,) if encode(value) == content else None
+    return None
 
 
 def identifier(*names: str) -> str:
