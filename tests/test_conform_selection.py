@@ -1,12 +1,15 @@
 """Which vectors `conform` uses, and which failures it counts: --only, baselines and --corpus."""
 
 import json
+from unittest import mock
 
 import pytest
 from conform_support import DAYS, corpus_read_once, failures_in, score, shell  # noqa: F401
 from support import ROOT, run
 
+from cbortime import Validator, encode
 from cbortime.conform import corpus
+from cbortime.conform.adapters import LineAdapter, Reply
 
 
 def test_only_and_skip_select_by_id():
@@ -112,6 +115,31 @@ def test_a_corpus_with_no_times(role, tmp_path):
     assert score(*flags, *shell("01) echo accept;; *) echo reject;;"))[0] == 0
     assert list(failures_in(score(*flags, *shell("*) echo accept;;"))[1])) == ["r.two"]
     assert "rejects everything" in score(*flags, "--", "false")[1]["stopped"]["reason"]
+
+
+@pytest.mark.parametrize("role", ["consumer", "validator", "decoder", "encoder"])
+def test_a_schemas_corpus_passes_its_own_reader_and_fails_a_lenient_one(role, tmp_path):
+    schema = "reading = [at: time, celsius: -40..85]"
+    (tmp_path / "s.cddl").write_text(schema)
+    assert run("corpus", "own", "--schema", "s.cddl", cwd=tmp_path).returncode == 0
+
+    def scored(validator):
+        def ask(_, question):
+            if role == "encoder":
+                return Reply(encode(json.loads(question)).hex())
+            times = validator.read_times(question)
+            if not times.report.valid:
+                return Reply("reject")
+            return Reply(json.dumps(times[0].value) if role == "decoder" else "accept")
+
+        with mock.patch.object(LineAdapter, "ask", ask):
+            return score("--corpus", tmp_path / "own", "--as", role, "--lines", "--", "unused")
+
+    status, found = scored(Validator(schema))
+    assert status == 0 and found["passed"] == found["total"] > 0
+    if role != "encoder":
+        (failure,) = failures_in(scored(Validator(schema.replace("85", "86")))[1]).values()
+        assert failure["diag"].endswith(", 86]")
 
 
 def test_more_failures_are_shown_of_a_single_topic_and_its_text_stays_inert(tmp_path):
