@@ -115,6 +115,8 @@ def _sizes(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
         yield Probe("empty", True, [kind()])
         yield Probe("not empty", True, [_WIDE_LETTER if kind is str else _filled(kind, 1)])
         return
+    if covers(spans, 1) and spans[0][1] > LARGEST_VECTOR:
+        yield Probe("not empty", True, _of_size(kind, 1, content, sampler))
     for size, is_inside in edges(spans, [(0, UINT_MAX - 1)]):
         values = _of_size(kind, size, content, sampler) if size <= LARGEST_VECTOR else []
         yield Probe(f"size {size}", is_inside, values, is_owed=True)

@@ -8,15 +8,17 @@ from dataclasses import dataclass, field
 
 from ...cddl.analysis import kinds
 from ...cddl.model import ANYTHING, Array, Literal, Map, Tagged, Type
+from ...data.values import Value
 from ...wording import printable
-from .alternatives import Alternative
+from .alternatives import Alternative, rivals_among
 from .misses import near_misses, other_kinds
-from .probes import Probe
+from .probes import Probe, size_of
 from .smallest import Smallest
 from .time_probes import time_probes
 from .vectors import SchemaVector, identifier
 
 _MOST_REPEATED = 32  # probes that a named rule gets at each of its uses
+_DRAWS, _FUEL = 12, 20
 
 
 @dataclass(eq=False)
@@ -28,6 +30,7 @@ class Site:
     is_reported: bool  # not if it only narrows another, as the right side of `.and` does
     is_reached: bool = False
     is_ranked: bool = False  # it is the content of a time that has a rank
+    is_sequence: bool = False  # it stands for items in a row, so no other kind can be written
     goals: list[Goal] = field(default_factory=list)  # those that are named after it
     own_goals: list[Goal] | None = None  # see `Goals.at`
     entry_goals: list[Goal] | None = None  # see `Goals.of_entry`
@@ -57,6 +60,7 @@ class Goals:
         self._names: Counter[str] = Counter()
         self._ids: set[str] = set()
         self._probes: dict[Alternative, list[Probe]] = {}
+        self._rivals: dict[Type, dict[Alternative, list[Type]]] = {}
         self._shared: dict[tuple[str, Alternative], list[Goal]] = {}
 
     def site(self, key: object, name: str, node: Type | None, is_reported: bool) -> Site:
@@ -95,6 +99,11 @@ class Goals:
         unmet = {goal.words: goal for goal in site.entry_goals if not goal.is_met}
         return [(unmet[p.name], p) for p in probes if p.name in unmet] if unmet else []
 
+    def rivals(self, node: Type) -> dict[Alternative, list[Type]]:
+        if node not in self._rivals:
+            self._rivals[node] = rivals_among(self._smallest.alternatives(node))
+        return self._rivals[node]
+
     def at(self, site: Site, node: Type) -> list[Goal]:
         """The goals whose values stand at the site itself.
 
@@ -104,16 +113,15 @@ class Goals:
             return site.own_goals
         smallest, alternatives = self._smallest, self._smallest.alternatives(node)
         least = Probe("the smallest value", True, [smallest.value(node)])
-        goals = self.add(site, [least]) + self.add(
-            site, self._time_probes(alternatives, site.is_ranked)
-        )
+        goals = self.add(site, [least, *self._time_probes(alternatives, site.is_ranked)])
         is_large = sum(len(self._probes_of(one)) for one in alternatives) > _MOST_REPEATED
         for one in alternatives:
             label = one.rule if one.rule and one.rule != node.name else ""
             if is_large and one.rule and (one.rule, one) in self._shared:
                 goals += self._shared[one.rule, one]
                 continue
-            goals += (new := self.add(site, self._probes_of(one), one, label))
+            probes = [*self._probes_of(one), *self._unrivalled(one, self.rivals(node)[one])]
+            goals += (new := self.add(site, probes, one, label))
             if is_large and one.rule:
                 self._shared[one.rule, one] = new
         site.own_goals = goals + self.add(site, other_kinds(node, smallest))
@@ -131,13 +139,14 @@ class Goals:
         missing = [goal for goal in site.goals if goal.probe.is_owed and not goal.vector]
         unreached = [goal.words for goal in missing if goal.probe.is_valid]
         unbroken = [g.words for g in missing if not (g.probe.is_valid or self._is_moot(g, node))]
+        is_broken = any(goal.vector and not goal.probe.is_valid for goal in site.own_goals or ())
         if unreached:
             yield f"could not reach {site.name}: {'; '.join(unreached)}"
         if any(
             one.base is ANYTHING and not one.limits for one in self._smallest.alternatives(node)
         ):
             unbroken.insert(0, "it takes any value")
-        elif not any(goal.vector and not goal.probe.is_valid for goal in site.own_goals or ()):
+        elif not (is_broken or site.is_sequence):
             unbroken = ["another alternative or a wildcard takes each wrong value"]
         if unbroken:
             yield f"could not break {site.name}: {'; '.join(unbroken)}"
@@ -159,6 +168,19 @@ class Goals:
             times = [one for one in alternatives if one.time == label]
             least = next((value for one in times for value in self._smallest.of(one)), None)
             yield from time_probes(label, least, is_ranked or any(one.is_ranked for one in times))
+
+    def _unrivalled(self, alternative: Alternative, rivals: list[Type]) -> Iterator[Probe]:
+        """If other alternatives take its smallest value too, one that they do not take."""
+        sampler = self._smallest.sampler
+
+        def is_rivalled(value: Value) -> bool:
+            return any(sampler.takes(rival, value) for rival in rivals)
+
+        is_compound = alternative.limits or isinstance(alternative.base, Array | Map | Tagged)
+        if is_compound and any(map(is_rivalled, self._smallest.of(alternative))):
+            drawn = sampler.draws(alternative.whole, _DRAWS, fuel=_FUEL)
+            values = sorted((value for value in drawn if not is_rivalled(value)), key=size_of)
+            yield Probe("a value that only this alternative takes", True, values)
 
     def _probes_of(self, alternative: Alternative) -> list[Probe]:
         """Only the values that the alternative as a whole judges as they were built."""

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 
 from ...cddl.model import UNBOUNDED, Array, Choice, Entry, Group, Map, Type, leaves, literals
 from ...data.notation import brief
@@ -155,16 +156,21 @@ class Container:
             entry = replace(seat.entry, value=Group(alternatives))
 
     def _visibly_short(self, seat: Seat, count: int) -> list[Value]:
-        """An array with too few of the entry, whose next element cannot be taken for one more."""
+        """An array with too few of the entry, in which no neighbour can be taken for one more."""
         smallest, lenient = self._smallest, self._changed(seat, replace(seat.entry, least=count))
-        with suppress(Stuck):
-            before, after = self._around(seat, False)
-            before += self._instances(seat.entry, count)
-            elements = [value for _, value in smallest.members(before + after, self._node)]
-            for value in smallest.spread(after[0][1]) if after else ():
-                elements[len(before)] = value
-                if smallest.sampler.takes(lenient, elements):
-                    return [elements]
+        for is_fuller in (False, True):
+            with suppress(Stuck):
+                before, after = self._around(seat, is_fuller)
+                before += self._instances(seat.entry, count)
+                elements = [value for _, value in smallest.members(before + after, self._node)]
+                arrays = (
+                    [*elements[: len(before)], value, *elements[len(before) + 1 :]]
+                    for _, following in after[:1]
+                    for value in smallest.spread(following)
+                )
+                for array in chain([elements], arrays):
+                    if smallest.sampler.takes(lenient, array):
+                        return [array]
         return []
 
     def _of_sequence(self, seat: Seat) -> Iterator[Probe]:

@@ -11,11 +11,10 @@ from ...data.writer import encode
 from ...times.keys import TAG_RULES
 from .alternatives import Alternative
 from .bounds import edges
-from .probes import Probe
+from .probes import UNASSIGNED_TAG, Probe
 from .smallest import Smallest
 from .time_probes import TAGS
 
-_UNASSIGNED_TAG = 15
 # The second value of a kind is for where the first is a key that the map names.
 KINDS: dict[str, list[Value]] = {
     "an unsigned integer": [0, 99],
@@ -64,8 +63,8 @@ def other_kinds(node: Type, smallest: Smallest) -> Iterator[Probe]:
     if any(value is None for value in rights):
         yield Probe("undefined", False, [UNDEFINED])
     for value in () if is_constant else rights[:1]:
-        tag = next((TAGS[one.time] for one in alternatives if one.time), _UNASSIGNED_TAG)
-        yield Probe("an extra tag", False, [Tag(tag, value), Tag(_UNASSIGNED_TAG, value)])
+        tag = next((TAGS[one.time] for one in alternatives if one.time), UNASSIGNED_TAG)
+        yield Probe("an extra tag", False, [Tag(tag, value), Tag(UNASSIGNED_TAG, value)])
         if type(value) in (list, dict, Tag):
             yield Probe("wrapped in bytes", False, [encode(value)])
         elif list not in allowed:
@@ -86,7 +85,7 @@ def near_misses(alternative: Alternative, smallest: Smallest) -> Iterator[Probe]
             for number, is_inside in edges(integers(base.number) or [], [(0, UINT_MAX)]):
                 yield Probe(f"tag {number}", is_inside, [Tag(number, value.value)])
             if value.number in TAG_RULES:  # its neighbours may refuse the content too
-                yield Probe("an unknown tag", False, [Tag(_UNASSIGNED_TAG, value.value)])
+                yield Probe("an unknown tag", False, [Tag(UNASSIGNED_TAG, value.value)])
         elif type(value) is float:
             yield Probe("an integer", False, [int(value)] if abs(value) < UINT_MAX else [])
         elif type(value) in (str, bytes):

@@ -17,6 +17,7 @@ from ..scalars import Scalars, Stuck
 from ..times import TimeSampler
 
 LARGEST_VECTOR = 1 << 17  # bytes; enough to stand on both sides of a 16-bit length
+UNASSIGNED_TAG = 15  # no decoder has rules of its own for it
 _FAILURES = 3
 
 
@@ -48,12 +49,14 @@ class SteadySampler(TimeSampler):
         except LimitExceeded:
             return False
 
-    def draws(self, node: Type, count: int, size: int | None = None) -> Iterator[Value]:
-        """Small values of the type. `size` is the length that a string should have."""
+    def draws(
+        self, node: Type, count: int, size: int | None = None, fuel: int = 0
+    ) -> Iterator[Value]:
+        """Values of the type, small ones unless there is `fuel`. A string has about that `size`."""
         failures = 0
         for seed in range(count):
             self.random.seed(seed)
-            self.restart(0)
+            self.restart(fuel)
             with suppress(Stuck, LimitExceeded, RecursionError):
                 yield finish(self.value(node, size))
                 continue

@@ -24,7 +24,7 @@ from ...times.keys import TAG_RULES
 from ...wording import printable
 from ..payloads import encoded, refuse_profile
 from ..scalars import Stuck
-from .alternatives import Alternative, rivals_among
+from .alternatives import Alternative
 from .contexts import Agenda, Context, Surround
 from .goals import Goal, Goals, Site
 from .groups import Container, Seat
@@ -62,7 +62,6 @@ class _CoverageSearch:
         self._judge = Judge(checker, self._smallest.has_times)
         self._goals = Goals(self._smallest)
         self._agenda = Agenda()
-        self._rivals: dict[Type, dict[Alternative, list[Type]]] = {}
         self._containers: dict[Type, tuple[Container, list[tuple[Goal, Probe]]]] = {}
         self._judged: dict[bytes, Judged] = {}
         self._bytes = 0
@@ -78,7 +77,9 @@ class _CoverageSearch:
         except Stuck:
             reason = f"it has no value within {LARGEST_VECTOR >> 10} KiB, or too few to find"
             raise self._failure(reason) from None
-        self._visit_site(goals.site(None, self._name, self._root, True), self._root, Context())
+        root = goals.site(None, self._name, self._root, is_reported=True)
+        root.is_sequence = self._criteria.root_is_group
+        self._visit_site(root, self._root, Context())
         for visit in self._agenda:
             visit()
             if progress:
@@ -120,19 +121,18 @@ class _CoverageSearch:
 
     def _visit_site(self, site: Site, node: Type, context: Context) -> None:
         site.is_reached = True
-        if node not in self._rivals:
-            self._rivals[node] = rivals_among(self._smallest.alternatives(node))
+        alternatives = self._goals.rivals(node)
         contexts: dict[Alternative | None, Context] = {
             one: context.within(Surround(rivals=rivals)) if rivals else context
-            for one, rivals in self._rivals[node].items()
+            for one, rivals in alternatives.items()
         }
         for goal in self._goals.at(site, node):
             if not goal.is_met:
                 self._try(goal, goal.probe, contexts.get(goal.alternative, context))
         # A time's rank is on its tag, so a fuller context is of use inside that.
-        is_ranked = any(one.is_ranked for one in self._rivals[node])
+        is_ranked = any(one.is_ranked for one in alternatives)
         if is_ranked or not (context.is_fuller and self._agenda.has_decided(site)):
-            for one in self._rivals[node]:
+            for one in alternatives:
                 for right in self._smallest.of(one):
                     self._go_into(one, right, site, contexts[one])
 
@@ -173,6 +173,8 @@ class _CoverageSearch:
             if limit.operator.opens_string:
                 where = f"{name}/{limit.operator.name}"
                 inner = self._goals.site(limit, where, limit.controller, is_reported)
+                is_array = isinstance(limit.controller, Array)
+                inner.is_sequence = is_array and limit.operator.embeds not in ("cbor", "json")
                 guards = [other for other in one.limits if other is not limit]
                 within = context.within(
                     Surround(partial(self._judge.carried, limit), guards=guards)

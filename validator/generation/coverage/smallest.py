@@ -34,11 +34,11 @@ from ...cddl.model import (
 from ...checking.checker import Checker
 from ...data.values import EMBEDDED_CBOR, SELF_DESCRIBED, UINT_MAX, Tag, Value, as_key, from_key
 from ...data.writer import encode
-from ...strings.grammar import merged, overlap, without
+from ...strings.grammar import covers, merged, overlap, without
 from ..scalars import Stuck
 from .alternatives import Alternative, Alternatives
 from .bounds import bounds
-from .probes import LARGEST_VECTOR, Probe, SteadySampler, size_of
+from .probes import LARGEST_VECTOR, UNASSIGNED_TAG, Probe, SteadySampler, size_of
 from .time_probes import LABELS, TAGS, plain_times
 
 # The entries that stand for the elements or members of a container, one for each, with its type.
@@ -71,6 +71,7 @@ class Smallest:
         self._runs: dict[tuple[Group, bool], Least] = {}  # in an array, and in a map
         self._bounds: dict[Alternative, list[Probe]] = {}
         self._drawn: dict[Alternative, list[Value]] = {}
+        self._seconds: dict[Type, Value] = {}
         self._tags: dict[Tagged, tuple[int, Type]] = {}
         self._settle(root)
         self.has_times = any(one.time for one in self._found)
@@ -93,17 +94,16 @@ class Smallest:
         """A number for the tag, and the type of its content with what that number implies."""
         if tag not in self._tags:
             spans = overlap(integers(tag.number) or [], [(0, UINT_MAX)])
-            drawn = [n for n in self.sampler.draws(tag.number, _DRAWS) if type(n) is int and n >= 0]
-            numbers = [low for low, _ in without(spans, _SPECIAL_TAGS) or spans] or drawn or [0]
+            drawn = (n for n in self.sampler.draws(tag.number, _DRAWS) if type(n) is int and n >= 0)
+            number = (without(spans, _SPECIAL_TAGS) or spans)[0][0] if spans else next(drawn, 0)
+            number = UNASSIGNED_TAG if covers(spans, UNASSIGNED_TAG) else number
             content = tag.content
-            if numbers[0] in LABELS and self._knows_times:
-                content = Mark(LABELS[numbers[0]], content)
-            elif numbers[0] == EMBEDDED_CBOR and (
-                content is ANYTHING or isinstance(content, Sized)
-            ):
+            if number in LABELS and self._knows_times:
+                content = Mark(LABELS[number], content)
+            elif number == EMBEDDED_CBOR and (content is ANYTHING or isinstance(content, Sized)):
                 string = Sized(bytes) if content is ANYTHING else content
                 content = Control(OPERATORS["cbor"], string, ANYTHING)
-            self._tags[tag] = numbers[0], content
+            self._tags[tag] = number, content
         return self._tags[tag]
 
     def run(self, entries: Iterable[Entry], in_map: bool) -> Run:
@@ -175,10 +175,13 @@ class Smallest:
             yield from (value for value in values if self.sampler.takes(node, value))
 
     def _second(self, node: Type) -> Value:
-        value = self.value(node)
-        if type(value) in (int, str, bytes):
-            return next(islice(self.distinct(node), 1, None), value)
-        return value
+        """Another value than the smallest, if the type is a plain number or string."""
+        if node not in self._seconds:
+            value = self.value(node)
+            if not any(one.time or any(self._inner_parts(one)) for one in self.alternatives(node)):
+                value = next(islice(self.distinct(node), 1, None), value)
+            self._seconds[node] = value
+        return self._seconds[node]
 
     def _keys(self, entry: Entry, group: Group) -> Iterator[Value]:
         """A wildcard keeps off the keys that the map names."""
