@@ -143,7 +143,8 @@ def choices(_: Path) -> None:
         random, at = Random(0), cbor2.CBORTag(1001, {1: 1700000000})
         log = [{"at": at, "note": "ok", "kind": random.randrange(count)} for _ in range(2000)]
         validator = cbortime.Validator(f"log = [* ({maps})]")
-        assert validator.is_valid(data := cbor2.dumps(log))
+        data = cbor2.dumps(log)
+        assert validator.is_valid(data)
         works[str(count)] = each(validator.check, [data])
     found = medians(9, **works)
     row("`check`, a log under a choice of 60 maps", found["60"], "10 maps", found["10"], "ms")

@@ -89,14 +89,14 @@ class Marks:
     def compare_ranked(self, layout: Layout) -> None:
         if not self._ranks:
             return
-        from ..times.order import moment_in
+        from ..times.order import point_in
 
         by_container: dict[Node | None, list[Ranked]] = {}
         for member, rank in sorted(self._ranks, key=lambda pair: pair[0].index):
             if not self._recorder.has_error_within(member) and (time := self._time_in(member)):
                 node, number, content = time
-                if moment := moment_in(number, content, layout.slots):
-                    ranked = Ranked(rank, moment, (member, node))
+                if point := point_in(number, content, layout.slots):
+                    ranked = Ranked(rank, point, (member, node))
                     by_container.setdefault(member.parent, []).append(ranked)
         for times in by_container.values():
             for late, bound in out_of_order(times):

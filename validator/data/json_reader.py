@@ -21,7 +21,7 @@ _read_string = json.JSONDecoder().raw_decode
 
 
 def read_json(text: str, max_depth: int, most_items: int = MOST_ITEMS) -> Document:
-    reader = _Reader(text, min(max_depth, _DEEPEST_JSON), most_items)
+    reader = _JsonReader(text, min(max_depth, _DEEPEST_JSON), most_items)
     try:
         root = reader.whole()
     except json.JSONDecodeError as error:
@@ -32,7 +32,7 @@ def read_json(text: str, max_depth: int, most_items: int = MOST_ITEMS) -> Docume
     return document
 
 
-class _Reader:
+class _JsonReader:
     """The json module reads only the strings: it gives no places, and it recurses."""
 
     def __init__(self, text: str, max_depth: int, most_items: int) -> None:
@@ -129,12 +129,12 @@ class _Reader:
         self._at += is_there
         return is_there
 
-    def _expect(self, character: str, complaint: str) -> None:
+    def _expect(self, character: str, message: str) -> None:
         if not self._takes(character):
-            raise self._error(complaint)
+            raise self._error(message)
 
-    def _error(self, complaint: str) -> json.JSONDecodeError:
-        return json.JSONDecodeError(complaint, self._text, self._at)
+    def _error(self, message: str) -> json.JSONDecodeError:
+        return json.JSONDecodeError(message, self._text, self._at)
 
 
 def _closer(node: Node) -> str:

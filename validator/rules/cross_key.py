@@ -30,7 +30,7 @@ from .rule import ERROR, NOTE, WARNING, Fault, Rule, Spot, TimeMap
 
 if TYPE_CHECKING:
     from ..times.layout import Layout
-    from ..times.order import Moment
+    from ..times.order import TimePoint
 
 BASE_TIME_COUNT = Rule(
     "base-time-count",
@@ -181,7 +181,7 @@ class Ranked(NamedTuple):
     """A time that a schema has matched with `in-order`."""
 
     rank: int
-    moment: Moment
+    point: TimePoint
     place: Any  # for the caller to find it by
 
 
@@ -191,14 +191,14 @@ def out_of_order(times: Iterable[Ranked]) -> Iterator[tuple[Ranked, Ranked]]:
     for _, group in groupby(sorted(times, key=lambda time: -time.rank), lambda time: time.rank):
         equals = list(group)
         for time in equals:
-            if (bound := earliest.get(time.moment.scale)) and _is_after(time, bound):
+            if (bound := earliest.get(time.point.scale)) and _is_after(time, bound):
                 yield time, bound
         for time in equals:
-            if _is_after(earliest.setdefault(time.moment.scale, time), time):
-                earliest[time.moment.scale] = time
+            if _is_after(earliest.setdefault(time.point.scale, time), time):
+                earliest[time.point.scale] = time
 
 
 def _is_after(time: Ranked, other: Ranked) -> bool:
     with suppress(LimitExceeded):  # too close to call, and a note must not make a payload invalid
-        return time.moment.is_after(other.moment)
+        return time.point.is_after(other.point)
     return False

@@ -10,7 +10,7 @@ from .exact import Exact
 from .meaning import Day, Interpreter, Seconds
 
 
-class Moment:
+class TimePoint:
     """An instant or a date that can be compared with the others on its `scale`."""
 
     def __init__(self, scale: tuple[Value, ...], count: Exact, leap_end: Exact | None) -> None:
@@ -18,7 +18,7 @@ class Moment:
         self._count = count
         self._leap_end = leap_end  # of a leap second, which has the count of the second after it
 
-    def is_after(self, other: Moment) -> bool:
+    def is_after(self, other: TimePoint) -> bool:
         """Raises LimitExceeded if the two are too close to tell."""
         if self._leap_end is None and other._leap_end is not None:
             return not exact.is_less(self._count, other._leap_end)
@@ -27,15 +27,15 @@ class Moment:
         return exact.is_less(other._count, self._count)
 
 
-def moment_in(tag: int, content: Value, defined: Container[Value]) -> Moment | None:
+def point_in(tag: int, content: Value, defined: Container[Value]) -> TimePoint | None:
     """None for what is neither a date nor a finite instant. `defined` has the schema's keys."""
     meaning = Interpreter(defined).content(tag, content)
     if isinstance(meaning, Day):
-        return Moment(("date",), Exact(meaning.days), None)
+        return TimePoint(("date",), Exact(meaning.days), None)
     if not isinstance(meaning, Seconds) or meaning.kind != keys.INSTANT:
         return None
     if not isinstance(meaning.number, Exact):
         return None
     scaled = meaning.scaled if meaning.is_leap else None
     leap_end = None if scaled is None else Exact(scaled.floor)
-    return Moment((keys.INSTANT, meaning.timescale), meaning.number, leap_end)
+    return TimePoint((keys.INSTANT, meaning.timescale), meaning.number, leap_end)

@@ -49,7 +49,9 @@ class Conversion(NamedTuple):
         return (prefix.encode() + body).rjust(self.width)
 
     def _sign(self, is_negative: bool) -> str:
-        return "-" if is_negative else "+" if "+" in self.flags else " " * (" " in self.flags)
+        if is_negative:
+            return "-"
+        return next((sign for sign in "+ " if sign in self.flags), "")
 
     def _integer(self, value: int) -> tuple[str, str]:
         style = "d" if _BASES[self.letter] == 10 else self.letter.replace("B", "b")
@@ -64,7 +66,7 @@ class Conversion(NamedTuple):
 
     def _float(self, value: float) -> tuple[str, str]:
         prefix = self._sign(math.copysign(1, value) < 0)
-        alternate = "#" * ("#" in self.flags)
+        alternate = "#" if "#" in self.flags else ""
         if self.letter not in "aA" or not math.isfinite(value):
             precision = 6 if self.precision is None else self.precision
             letter = {"a": "f", "A": "F"}.get(self.letter, self.letter)
@@ -143,7 +145,8 @@ def pieces_of(controller: Type) -> list[bytes | Conversion]:
         width = count(width_text)
         digits = -1 if precision_text is None else count(precision_text)
         precision = None if digits < 0 else digits
-        flags += "-" * (width < 0)
+        if width < 0:
+            flags += "-"
         pieces.append(Conversion(flags, abs(width), precision, letter, next_argument()))
     if arguments:
         raise ValueError("there are more arguments than the format has conversions")
