@@ -39,7 +39,7 @@ class TimeReader:
         self._interpreter = Interpreter(self._defined)
         settings = checker.criteria.settings
         if not settings.time_rules or not checker.criteria.has_every_error:
-            # Without the time rules COSE stays unopened unless it is asked for, and so it does here.
+            # Without the time rules COSE is opened only if that is asked for, and so it is here.
             embedded = settings.embedded if settings.time_rules else bool(settings.embedded)
             self._frank = Checker(
                 settings._replace(ignore=frozenset(), time_rules=True, embedded=embedded)
