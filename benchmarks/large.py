@@ -51,6 +51,15 @@ def others(count: int) -> dict[str, Case]:
         "events in COSE, one note": Case(
             dumps(CBORTag(18, [b"", {}, whole, b""])), 0, "unknown-elective"
         ),
+        "events as a sequence in a string, one note": Case(
+            dumps(whole[5:]), 0, "unknown-elective", schema=f"t = bstr .cborseq log\n{SCHEMA}"
+        ),
+        "events under `.and`, one note": Case(
+            whole, 0, "unknown-elective", schema=f"t = log .and [+ {{* any => any}}]\n{SCHEMA}"
+        ),
+        "events beside a float key, one note": Case(
+            b"\xa2" + dumps(1.5) + b"\0\0" + whole, 0, "unknown-elective"
+        ),
         "zeros, then a bad time": Case(_array(bytes(size) + bad, size + 1), 1, mismatch),
         "empty arrays, then a bad time": Case(_array(b"\x80" * size + bad, size + 1), 1, mismatch),
         "empty arrays inside a time": Case(
