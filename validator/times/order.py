@@ -7,7 +7,7 @@ from collections.abc import Container
 from ..data.values import Value
 from . import exact, keys
 from .exact import Exact
-from .meaning import Day, Interpreter, Seconds
+from .meaning import UTC, Day, Interpreter, Seconds
 
 
 class TimePoint:
@@ -29,6 +29,8 @@ class TimePoint:
 
 def point_in(tag: int, content: Value, defined: Container[Value]) -> TimePoint | None:
     """None for what is neither a date nor a finite instant. `defined` has the schema's keys."""
+    if tag == keys.EPOCH_TIME and type(content) is int:  # as in nearly every token
+        return TimePoint((keys.INSTANT, UTC), Exact(content), None)
     meaning = Interpreter(defined).content(tag, content)
     if isinstance(meaning, Day):
         return TimePoint(("date",), Exact(meaning.days), None)
