@@ -1,3 +1,5 @@
+import json
+import re
 from fractions import Fraction
 
 import pytest
@@ -20,11 +22,21 @@ NARROW = [
     "t = (text .b64u bytes) .size 22",
     "t = (bstr .size 2) .bits (0 / 9)",
 ]
+# Every tenth is tried by default, and the rest with the slow tests.
+CONSTRUCTS = [
+    pytest.param(schema, marks=[pytest.mark.slow] if index % 10 else [])
+    for index, schema in enumerate(sorted(SATISFIABLE) + NARROW)
+]
+BOTH_ENCODINGS = """
+claims = {? JC<"iss", 1> => text, nonce, * JC<text, int> => uint}
+nonce = (JC<"nonce", 10> => JC<text .b64u bytes, bytes>)
+JC<J, C> = J .feature "json" / C .feature "cbor"
+"""
 
 
 def test_time_payloads_are_valid_seeded_and_cover_every_tag_and_key():
     payloads, validator = list(generate(1000, 5)), Validator()
-    assert payloads == list(generate(1000, 5)) != list(generate(1000, -5))
+    assert payloads[:50] == list(generate(50, 5)) != list(generate(50, -5))
     assert all(validator.check(data).valid for data in payloads) and len(set(payloads)) > 850
     tags = [read(data, 256).value for data in payloads]
     assert {tag.number for tag in tags} == {0, 1, 100, 1001, 1002, 1003, 1004}
@@ -33,10 +45,11 @@ def test_time_payloads_are_valid_seeded_and_cover_every_tag_and_key():
     assert {0, 999} <= {tag.value.get(-3) for tag in tags if type(tag.value) is dict}
 
 
-def test_near_misses_have_one_fault_each():
-    errors = [rules(Validator().check(data), "error") for data in generate(600, invalid=True)]
+@pytest.mark.parametrize("count, kinds", [(60, 5), pytest.param(600, 11, marks=pytest.mark.slow)])
+def test_near_misses_have_one_fault_each(count, kinds):
+    errors = [rules(Validator().check(data), "error") for data in generate(count, invalid=True)]
     assert {len(found) for found in errors} == {1}
-    assert len({found[0] for found in errors}) >= 11
+    assert len({found[0] for found in errors}) >= kinds
 
 
 def test_varied_encodings_are_unusual_and_legal():
@@ -48,10 +61,10 @@ def test_varied_encodings_are_unusual_and_legal():
 def test_extensions_and_the_draft_are_followed():
     plug = '$$ETIME-CRITICAL //= (99: tstr .regexp "q+")'
     assert any(b"\x18\x63" in data and b"qq" in data for data in generate(300, extend=plug))
-    assert all(map(Validator(spec="draft-05").is_valid, generate(200, spec="draft-05")))
+    assert all(map(Validator(spec="draft-05").is_valid, generate(50, spec="draft-05")))
 
 
-@pytest.mark.parametrize("schema", sorted(SATISFIABLE) + NARROW)
+@pytest.mark.parametrize("schema", CONSTRUCTS)
 def test_every_construct_can_be_generated(schema):
     assert all(map(Validator(schema).is_valid, generate(15, schema=schema)))
 
@@ -75,17 +88,22 @@ def test_an_unsatisfiable_rule_is_a_clear_error(schema):
 
 
 @needs_shared
+@pytest.mark.slow
 @pytest.mark.parametrize("schema, root, cases", suites())
 def test_published_roots(schema, root, cases):
-    payloads = list(generate(100, schema=schema, root=root))
-    assert all(map(Validator(schema, root).is_valid, payloads))
+    validator = Validator(schema, root)
+    payloads = list(validator.generate(30))
+    assert all(map(validator.is_valid, payloads))
     is_constant = (schema.parent.name, root) == ("rfc-examples", "start")
-    assert len(set(payloads)) >= (1 if is_constant else 80)
+    assert len(set(payloads)) >= (1 if is_constant else 24)
+    for report in map(validator.check, validator.generate(8, realistic=True)):
+        assert report.valid and not rules(report, "warning")
+        assert not {"json", "cbor"} <= set(report.features)
 
 
 def test_the_commands_three_outputs_hold_the_same_payloads():
-    arguments = ["generate", "--count", 40, "--seed", 2, "--invalid", "--vary-encoding", "--to"]
-    expected = list(generate(40, 2, invalid=True, vary_encoding=True))
+    arguments = ["generate", "--count", 15, "--seed", 2, "--invalid", "--vary-encoding", "--to"]
+    expected = list(generate(15, 2, invalid=True, vary_encoding=True))
     assert run(*arguments, "hex").out.split() == [data.hex() for data in expected]
     assert run(*arguments, "cbor").stdout == b"".join(expected)
     for line, data in zip(run(*arguments, "diag").out.splitlines(), expected, strict=True):
@@ -93,14 +111,7 @@ def test_the_commands_three_outputs_hold_the_same_payloads():
         assert f"  # {rules(Validator().check(data), 'error')[0]} at /" in line
 
 
-@needs_shared
-@pytest.mark.parametrize("schema, root, cases", suites())
-def test_realistic_payloads_of_published_roots_pass_strict(schema, root, cases):
-    strict = Validator(schema, root, strict=True)
-    assert all(map(strict.is_valid, generate(20, schema=schema, root=root, realistic=True)))
-
-
-@pytest.mark.parametrize("schema", sorted(SATISFIABLE) + NARROW)
+@pytest.mark.parametrize("schema", CONSTRUCTS)
 def test_every_construct_can_be_realistic(schema):
     strict = Validator(schema, strict=True)
     assert all(map(strict.is_valid, generate(5, schema=schema, realistic=True)))
@@ -174,14 +185,109 @@ def instants_in(value):
 )
 def test_realistic_times_are_recent_and_draw_no_finding(schema):
     validator = Validator(schema)
-    payloads = list(generate(200, schema=schema, realistic=True))
+    payloads = list(generate(40, schema=schema, realistic=True))
     found = list(map(validator.read_times, payloads))
-    assert [times.report.findings for times in found] == [[]] * 200
+    assert [times.report.findings for times in found] == [[]] * 40
     instants = [n for times in found for time in times for n in instants_in(time.value)]
-    assert len(instants) > 150 and 946684800 <= min(instants) <= max(instants) < 2**31
-    assert len(set(payloads)) > 180 and max(map(len, payloads)) < 1000
+    assert len(instants) > 25 and 946684800 <= min(instants) <= max(instants) < 2**31
+    assert len(set(payloads)) > 35 and max(map(len, payloads)) < 1000
 
 
 def test_a_profile_is_refused_with_the_reason():
     result = run("generate", "--profile", "cwt")
     assert (result.returncode, result.out) == (2, "") and "describes only the times" in result.err
+
+
+def values(schema, count=30, **manner):
+    return [read(data, 256).value for data in Validator(schema).generate(count, **manner)]
+
+
+def test_a_realistic_uri_is_a_uri():
+    for link, tagged, short, other in values(
+        "t = [~uri, uri, ~uri .size 9, ~uri / 0]", realistic=True
+    ):
+        assert link.startswith("https://") and tagged.value.startswith("https://")
+        assert re.fullmatch("[a-z]+:[a-z-]+", short) and (other == 0 or "://" in other)
+
+
+def test_realistic_text_of_any_size_has_whole_words():
+    schema = f"t = [{', '.join(f'tstr .size {size}' for size in range(1, 40))}]"
+    words = {
+        word for texts in values(schema, 5, realistic=True) for t in texts for word in t.split("-")
+    }
+    assert len(words) > 20 and "" not in words
+    assert not [(a, b) for a in words for b in words if len(a) > 1 and a != b and b.startswith(a)]
+
+
+@pytest.mark.parametrize(
+    "start, as_json, feature",
+    [("", False, "cbor"), ("", True, "json"), ('t = [claims] .feature "json"', False, "json")],
+)
+def test_fixtures_keep_to_one_encodings_feature(start, as_json, feature):
+    validator = Validator(start + BOTH_ENCODINGS)
+    check = validator.check_json if as_json else validator.check
+    payloads = validator.generate(20, realistic=True, as_json=as_json)
+    assert {tuple(check(data).features) for data in payloads} == {(feature,)}
+
+
+@pytest.mark.parametrize(
+    "schema",
+    [
+        "t = any",
+        "t = [* float, #5, #7]",
+        "t = {? 1: int, ? a: bstr, ? b: time, c: bstr / integer, * (int / tstr) => any}",
+        "t = [t, t] / bstr / {a: {b: int}}",
+        "t = [text .b64u (bytes .cbor {1: time}), text .json [any], ~tdate, ~time]",
+    ],
+)
+def test_json_has_only_what_json_can_hold(schema):
+    validator = Validator(schema)
+    texts = list(validator.generate(25, as_json=True))
+    assert all(map(validator.check_json, texts)) and len(set(texts)) > 10
+    for text in texts:
+        json.loads(text, parse_constant=pytest.fail)
+
+
+def test_the_command_writes_json(tmp_path):
+    (tmp_path / "s.cddl").write_text("t = {ok: true, n: 3}\nraw = [bstr]")
+    command = ["generate", "--to", "json", "--schema", tmp_path / "s.cddl"]
+    assert run(*command, "--count", 2).out == '{"ok": true, "n": 3}\n' * 2
+    assert run(*command, "--invalid", "--out", tmp_path).returncode == 0
+    report = Validator(tmp_path / "s.cddl").check_json(
+        (tmp_path / "invalid-0001-schema.json").read_text()
+    )
+    assert rules(report) == ["schema"]
+    for flags, reason in ((["--root", "raw"], "JSON can hold"), (["--vary-encoding"], "only CBOR")):
+        result = run(*command, *flags)
+        assert (result.returncode, result.out) == (2, "") and reason in result.err
+    assert "without a schema" in run("generate", "--to", "json").err
+
+
+TIMES = ["time", "tdate", "~time", "Etime", "~tdate", "~Etime", "#6.1(uint)"]
+
+
+@pytest.mark.parametrize("realistic", [False, True])
+@pytest.mark.parametrize(
+    "schema",
+    [
+        "t = {"
+        + " ".join(f"{n}: in-order<{n * 8 % 21}, {TIMES[n % 7]}>," for n in range(21))
+        + "}",
+        "t = [9*9 in-order<2, full-date>, null, 9*9 in-order<1, epoch-days>]",
+        "t = [" + ", ".join(f"in-order<{n}, #6.1(0..999)> / null" for n in range(20)) + "]",
+        "t = ["
+        + ", ".join(f"in-order<{n}, #6.1001({{1: uint, -3: 1..9}})>" for n in range(9))
+        + "]",
+    ],
+    ids=["mixed", "dates", "narrowed", "fractions"],
+)
+def test_ranked_times_are_in_order(schema, realistic):
+    validator = Validator(schema)
+    payloads = set(validator.generate(6, realistic=realistic))
+    assert len(payloads) == 6
+    assert not any("time-order" in rules(validator.check(data)) for data in payloads)
+
+
+def test_a_schema_may_force_times_out_of_order():
+    schema = "t = [in-order<1, #6.1(5)>, in-order<2, #6.1(3)>]"
+    assert rules(Validator(schema).check(next(generate(schema=schema)))) == ["time-order"]

@@ -13,7 +13,7 @@ from ..times import keys
 from ..times.meaning import Day, Interpreter, Seconds
 
 TIME_ORDER = "time-order"  # the rule
-_BASES = (keys.SECONDS, keys.DECIMAL, keys.BIGFLOAT)
+_BASES = {keys.DECIMAL: 10, keys.BIGFLOAT: 2}
 _END_OF_SECONDS = len("1970-01-01T00:00:00")
 
 
@@ -88,20 +88,20 @@ def _moved(time: RankedTime, seconds: int) -> list[Value]:
         zeros = content[_END_OF_SECONDS:].translate(str.maketrans("123456789", "0" * 9))
         contents = [rfc3339.date_time_text(seconds) + end for end in ("Z", zeros)]
     elif time.tag == keys.ETIME and type(content) is dict:
-        contents = [_moved_map(content, seconds, number) for number in (seconds, float(seconds))]
+        whole = content | {key: 0 for key in keys.FRACTIONS if key in content}
+        contents = [_moved_map(whole, seconds), _moved_map(whole, float(seconds))]
+        contents.append(_moved_map(content, seconds))  # the schema may insist on a fraction
     else:
         return [time.value]  # durations and periods are not compared
     return [Tag(time.tag, new) if type(time.value) is Tag else new for new in contents]
 
 
-def _moved_map(members: dict[Value, Value], seconds: int, number: float) -> dict[Value, Value]:
+def _moved_map(members: dict[Value, Value], seconds: float) -> dict[Value, Value]:
     moved = dict(members)
     for key, value in members.items():
-        if key in keys.FRACTIONS:
-            moved[key] = 0
-        elif key == keys.SECONDS:
-            moved[key] = number
+        if key == keys.SECONDS:
+            moved[key] = seconds
         elif key in _BASES and type(value) is list and value:
             exponent = value[0] if type(value[0]) is int and -6 <= value[0] < 0 else 0
-            moved[key] = [exponent, seconds * (10 if key == keys.DECIMAL else 2) ** -exponent]
+            moved[key] = [exponent, int(seconds) * _BASES[key] ** -exponent]
     return moved

@@ -113,7 +113,10 @@ def _sizes(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
         content = content if limit.operator.limits_size else replace(limit, target=content)
     if spans == [(0, UINT_MAX)]:
         yield Probe("empty", True, [kind()])
-        yield Probe("not empty", True, [_WIDE_LETTER if kind is str else _filled(kind, 1)])
+        # The second text is for the tags that hold a URI or base64.
+        yield Probe(
+            "not empty", True, [_WIDE_LETTER, "AAAA"] if kind is str else [_filled(kind, 1)]
+        )
         return
     if covers(spans, 1) and spans[0][1] > LARGEST_VECTOR:
         yield Probe("not empty", True, _of_size(kind, 1, content, sampler))

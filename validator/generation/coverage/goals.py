@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from ...cddl.analysis import kinds
 from ...cddl.model import ANYTHING, Array, Literal, Map, Tagged, Type
 from ...data.values import Value
+from ...times.keys import SECONDS
 from ...wording import printable
 from .alternatives import Alternative, rivals_among
 from .misses import near_misses, other_kinds
@@ -41,7 +42,7 @@ class Goal:
     """A probe that wants its vector."""
 
     id: str
-    place: str
+    site: Site
     words: str
     probe: Probe
     alternative: Alternative | None
@@ -83,7 +84,7 @@ class Goals:
             if probe.values or probe.is_owed:
                 words = f"{label}, {probe.name}" if label else probe.name
                 name = self._new_id(identifier(*site.name.split("/"), words))
-                goals.append(Goal(name, site.name, words, probe, alternative))
+                goals.append(Goal(name, site, words, probe, alternative))
         site.goals += goals
         self.all += goals
         return goals
@@ -191,7 +192,10 @@ class Goals:
             name = f"the smallest {base.name if base.is_standard else _noun(base)}"
             # In `int .gt 0`, nobody misses the negative integers.
             is_part_of_number = base.is_standard and bool(kinds(base) & {int, float})
-            least = Probe(name, True, smallest.of(alternative), is_owed and not is_part_of_number)
+            values = smallest.of(alternative)
+            if values == [{}] and smallest.sampler.takes(whole, duration := {SECONDS: 0}):
+                values.append(duration)  # under keys -7 and -8, the time rules ask for this much
+            least = Probe(name, True, values, is_owed and not is_part_of_number)
             kept = self._probes[alternative] = [] if isinstance(base, Literal) else [least]
             for probe in (*smallest.bounds(alternative), *near_misses(alternative, smallest)):
                 values = [

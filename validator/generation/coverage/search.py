@@ -33,6 +33,7 @@ from .smallest import Smallest
 from .vectors import Coverage, Judge, Judged, SchemaVector
 
 _LOOSE_TIMES = ("etime", "duration", "period")
+_ASCII_TAGS = (32, 33, 34)  # a URI, and base64 in two alphabets
 _LARGEST_CORPUS = 32 << 20  # bytes of payloads
 
 
@@ -133,15 +134,23 @@ class _CoverageSearch:
         is_ranked = any(one.is_ranked for one in alternatives)
         if is_ranked or not (context.is_fuller and self._agenda.has_decided(site)):
             for one in alternatives:
-                for right in self._smallest.of(one):
+                for right in self._right_for(one, node):
                     self._go_into(one, right, site, contexts[one])
+
+    def _right_for(self, one: Alternative, node: Type) -> list[Value]:
+        """A value of the alternative, if there is one. The left side of `.and` may provide it."""
+        if (found := self._smallest.of(one)) or not one.is_second_side:
+            return found
+        least = self._smallest.value(node)
+        return [least] if self._takes(one.whole, least) else []
 
     def _try(self, goal: Goal, probe: Probe, context: Context) -> None:
         for value in probe.values:
             if (placed := self._placed(value, probe.is_valid, context)) is None:
                 continue
             whole, data, is_decisive = placed
-            if goal.vector and not is_decisive:
+            # What the right side of `.and` builds may well have a second fault on the left.
+            if not is_decisive and (goal.vector or not (probe.is_valid or goal.site.is_reported)):
                 continue
             payload = self._judged.get(data)
             if payload is None or probe.rule:
@@ -156,7 +165,7 @@ class _CoverageSearch:
         probe = goal.probe
         is_doubtful = not probe.rule and bool(payload.warnings or payload.notes)
         is_binding = probe.is_binding and context.binds(probe.is_valid) and not is_doubtful
-        description = printable(f"At {goal.place}: {goal.words}")
+        description = printable(f"At {goal.site.name.rstrip('/')}: {goal.words}")
         goal.vector = SchemaVector(goal.id, description, payload, is_binding)
         if payload.data not in self._judged:
             self._judged[payload.data] = payload
@@ -191,7 +200,7 @@ class _CoverageSearch:
                 name, excused = base.name or name, frozenset({True})
             inner = self._goals.site(key, f"{name}/tag {number}", content, is_reported)
             inner.is_ranked = one.is_ranked
-            within = context.within(Surround(partial(Tag, number), (), one.limits, excused))
+            within = context.within(Surround(partial(_tagged, number), (), one.limits, excused))
             self._offer_site(inner, right.value, within)
         elif isinstance(base, Array | Map) and not (one.time and base in self._built_in):
             excused = frozenset({True, False}) if one.time else frozenset()
@@ -243,3 +252,9 @@ class _CoverageSearch:
                 wrap = filling.with_key if of_key else filling.with_value
                 surround = Surround(wrap, container.rivals(seat, of_key), is_fuller=is_fuller)
                 self._offer_site(site, key if of_key else value, context.within(surround))
+
+
+def _tagged(number: int, content: Value) -> Tag:
+    if number in _ASCII_TAGS and type(content) is str and not content.isascii():
+        raise Stuck  # the CDDL allows it, but RFC 8949 does not
+    return Tag(number, content)
