@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
+import operator
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from datetime import timedelta
 from functools import cache, cached_property
-from numbers import Integral
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias
 
 import cbor2
 
@@ -241,11 +241,12 @@ def _flag(option: str, given: object) -> bool:
 
 def _limit(option: str, given: object) -> int:
     """A float such as 1e6 will do, and infinity stands for the largest integer."""
-    if isinstance(given, Integral | float) and not isinstance(given, bool):
-        if given == math.inf:
-            return sys.maxsize
-        if given % 1 == 0:
-            return int(given)
+    if given == math.inf:
+        return sys.maxsize
+    if isinstance(given, float) and given.is_integer():
+        return int(given)
+    if isinstance(given, SupportsIndex) and not isinstance(given, bool):
+        return operator.index(given)
     raise _bad_option(option, "a whole number", given)
 
 

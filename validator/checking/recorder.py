@@ -6,22 +6,25 @@ import re
 from bisect import bisect_right
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
+from .. import hints
 from ..cddl.model import Type
 from ..cddl.state import Result
-from ..cddl_tools.explaining.explainer import Explainer
-from ..cddl_tools.explaining.mismatch import Mismatch
 from ..data.places import Places
 from ..data.tree import NO_OFFSET, JsonNode, Node, Unreadable
 from ..data.values import Value
 from ..findings import Finding, Position
-from ..hints.mismatches import for_schema
 from ..nesting import finish
 from ..rules import general
 from ..rules.cross_key import PERIOD_TWO_OF_THREE
 from ..rules.rule import ERROR, Hint, Rule
 from .ledger import Ledger, Part
 from .trees import Trees
+
+if TYPE_CHECKING:
+    from ..cddl_tools.explaining.explainer import Explainer
+    from ..cddl_tools.explaining.mismatch import Mismatch
 
 _HintFor = Callable[[Value], str]
 
@@ -62,6 +65,8 @@ class Recorder:
     ) -> Result:
         """Returns the notes of what did match. `hint` is given for a value inside a time."""
         if self._explainer is None:
+            from ..cddl_tools.explaining.explainer import Explainer
+
             self._explainer = Explainer(self._ledger.criteria.matcher, trees)
             self._explainer.reserve = self._ledger.explaining
         attempt = finish(self._explainer.attempt(expected, node))
@@ -81,7 +86,9 @@ class Recorder:
         ledger = self._ledger
         for mismatch, reference in [h for h in self._held_back if not self._is_named(trees, h[0])]:
             ledger.has_mismatch |= reference == ledger.criteria.reference
-            hint = (for_schema(mismatch) or mismatch.advice()) if ledger.wants_hints else ""
+            hint = ""
+            if ledger.wants_hints:
+                hint = hints.mismatches.for_schema(mismatch) or mismatch.advice()
             self.add(general.SCHEMA, mismatch.node, mismatch.statement(), hint, reference)
 
     def has_error(self, node: Node) -> bool:

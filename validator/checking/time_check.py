@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Protocol
 
+from .. import hints
 from ..cddl.analysis import integers
 from ..cddl.model import Type
 from ..cddl.state import MatchState, Result
 from ..cddl_tools.explaining.describe import describe
 from ..data.notation import brief, described
 from ..data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, from_key
-from ..hints import mismatches as hints
 from ..rules.general import SCHEMA
 from ..rules.index import RuleIndex, called_for, member_faults
 from ..rules.rule import ERROR, Fault, Kind, Rule, Spot, TimeMap
@@ -59,7 +59,7 @@ class TimeCheck:
         else:
             wanted = _CONTAINER_WORDS.get(number) or describe(self._layout.contents[number])
             message = f"expected {wanted} in tag {number}, found {described(content)}"
-            fault = Fault(Spot(tag, 0), message, hints.for_content(tag))
+            fault = Fault(Spot(tag, 0), message, hints.mismatches.for_content(tag))
             self.taker.report(SCHEMA, fault, keys.TAG_REFERENCES[number])
 
     def untagged(self, number: int, value: Value, spot: Spot) -> None:
@@ -131,7 +131,7 @@ class TimeCheck:
             return
         self._errors += 1
         section = keys.MEANINGS[key][1] if key in keys.MEANINGS else "3"
-        hint = partial(hints.for_member, time.members, key)
+        hint = partial(hints.members.for_member, time.members, key)
         self.taker.mismatch(slot.type, time.value(key), f"RFC 9581 §{section}", hint)
 
     def _unknown(self, time: TimeMap, key: Value) -> None:
@@ -164,7 +164,9 @@ class TimeCheck:
             times.append(self.time_map(element, role) if type(element) is dict else None)
             if element is not None and type(element) is not dict:
                 message = f"expected a time map or null, found {described(element)}"
-                fault = Fault(Spot(elements, index), message, hints.for_time_map(element, role))
+                fault = Fault(
+                    Spot(elements, index), message, hints.mismatches.for_time_map(element, role)
+                )
                 self.taker.report(SCHEMA, fault, keys.TAG_REFERENCES[keys.PERIOD])
         if len(times) > 1 and times[0] and times[1]:
             for check in self._checks.by_kind[Kind.ENDS]:

@@ -1,1 +1,28 @@
-"""How to mend a fault. Nothing here can change a verdict."""
+"""How to mend a fault. Nothing here can change a verdict.
+
+Write `hints.zones.for_zone(…)`. A module is then imported on first use, and so costs a valid
+payload no time at start-up.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from . import calendars, dates, elements, keys, members, mismatches, numbers, zones
+
+    __all__ = [
+        "calendars",
+        "dates",
+        "elements",
+        "keys",
+        "members",
+        "mismatches",
+        "numbers",
+        "zones",
+    ]
+else:
+
+    def __getattr__(name: str) -> object:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return import_module(f".{name}", __name__)

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from .. import hints
 from ..data.notation import brief
 from ..data.values import Tag
-from ..hints.dates import for_fields, for_form
 from ..strings import rfc3339
 from ..times.keys import DATE_TIME, FULL_DATE
 from .rule import ERROR, Fault, Rule, Spot
@@ -13,12 +13,12 @@ from .rule import ERROR, Fault, Rule, Spot
 
 def _bad_form(tag: Tag, expected: str) -> Fault:
     message = f"expected {expected}, found {brief(tag.value)}"
-    return Fault(Spot(tag, 0), message, lambda: for_form(tag.value, tag.number))
+    return Fault(Spot(tag, 0), message, lambda: hints.dates.for_form(tag.value, tag.number))
 
 
 def _bad_field(tag: Tag, match: re.Match[str], error: ValueError) -> Fault:
     message = f"in {brief(tag.value)}, {error}"
-    return Fault(Spot(tag, 0), message, lambda: for_fields(match, tag.number))
+    return Fault(Spot(tag, 0), message, lambda: hints.dates.for_fields(match, tag.number))
 
 
 DATE_TIME_STRING = Rule(

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from .. import hints
 from ..data.notation import brief
 from ..data.values import Value
 from ..hints.keys import for_unknown_critical, for_unknown_elective
-from ..hints.members import for_timescale
 from .rule import ERROR, NOTE, WARNING, Fault, Rule, TimeMap
 
 UNKNOWN_CRITICAL = Rule(
@@ -40,7 +40,7 @@ _TIMESCALE_FIX = "use 0 (UTC) or 1 (TAI), or plug $ETIME-TIMESCALE with --extend
 def _unknown_critical_timescale(time: TimeMap, key: int) -> Iterator[Fault]:
     if _is_timescale(time, value := time.members[key]):
         message = f"timescale {brief(value)} is critical and not defined, so readers must refuse it"
-        yield Fault(time.value(key), message, for_timescale(value) or _TIMESCALE_FIX)
+        yield Fault(time.value(key), message, hints.members.for_timescale(value) or _TIMESCALE_FIX)
 
 
 UNREGISTERED_TIMESCALE = Rule(
@@ -60,7 +60,7 @@ UNREGISTERED_TIMESCALE = Rule(
 def _unregistered_timescale(time: TimeMap, key: int) -> Iterator[Fault]:
     if _is_timescale(time, value := time.members[key]):
         message = f"timescale {brief(value)} is not registered, so readers may assume UTC"
-        yield Fault(time.value(key), message, for_timescale(value) or _TIMESCALE_FIX)
+        yield Fault(time.value(key), message, hints.members.for_timescale(value) or _TIMESCALE_FIX)
 
 
 UNKNOWN_ELECTIVE = Rule(

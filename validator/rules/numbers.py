@@ -4,10 +4,9 @@ import math
 import sys
 from collections.abc import Iterator
 
+from .. import hints
 from ..data.notation import brief
 from ..data.values import Tag, Value
-from ..hints.members import for_overflow
-from ..hints.numbers import PLACEHOLDER, for_days, for_seconds
 from ..hints.units import YEAR_1
 from ..limits import LimitExceeded
 from ..strings import rfc3339
@@ -51,7 +50,7 @@ FRACTION_OVERFLOW = Rule(
 def _fraction_overflow(time: TimeMap, key: int) -> Iterator[Fault]:
     if type(count := time.members[key]) is int and count > 0:
         message = f"{count} {MEANINGS[key][0]} is a second or more; expected at most {10**-key - 1}"
-        yield Fault(time.value(key), message, lambda: for_overflow(time.members, key))
+        yield Fault(time.value(key), message, lambda: hints.members.for_overflow(time.members, key))
 
 
 NON_FINITE_TIME = Rule(
@@ -99,7 +98,7 @@ def _implausible(
 ) -> Iterator[Fault]:
     if type(seconds) in (int, float) and YEAR_10000 <= seconds < math.inf:
         message = f"{brief(seconds)} seconds since 1970 is past the year 9999"
-        yield Fault(spot, message, for_seconds(int(seconds), members))
+        yield Fault(spot, message, hints.numbers.for_seconds(int(seconds), members))
 
 
 @IMPLAUSIBLE_EPOCH.on_keys({SECONDS: _PLAUSIBLE}, INSTANT)
@@ -145,14 +144,14 @@ def _unlikely_member(time: TimeMap, key: int) -> Iterator[Fault]:
     if seconds < YEAR_1 or (seconds >= YEAR_10000 and key != SECONDS):
         side = "before the year 1" if seconds < 0 else "past the year 9999"
         message = f"{brief(value)} seconds since 1970 is {side}"
-        yield Fault(time.value(key), message, for_seconds(seconds, time.members))
+        yield Fault(time.value(key), message, hints.numbers.for_seconds(seconds, time.members))
 
 
 @UNLIKELY_TIME.on_content({EPOCH_TIME: _OUR_ERA})
 def _unlikely_seconds(tag: Tag) -> Iterator[Fault]:
     if type(seconds := tag.value) in (int, float) and -math.inf < seconds < YEAR_1:
         message = f"{brief(seconds)} seconds since 1970 is before the year 1"
-        yield Fault(Spot(tag, 0), message, for_seconds(math.floor(seconds)))
+        yield Fault(Spot(tag, 0), message, hints.numbers.for_seconds(math.floor(seconds)))
 
 
 @UNLIKELY_TIME.on_content({EPOCH_DAYS: _CALENDAR_DAYS})
@@ -160,7 +159,7 @@ def _unlikely_days(tag: Tag) -> Iterator[Fault]:
     if type(days := tag.value) is not int or _CALENDAR_DAYS[0] <= days < _CALENDAR_DAYS[1]:
         return
     side = "before the year 0" if days < 0 else "past the year 9999"
-    yield Fault(Spot(tag, 0), f"{days} days since 1970 is {side}", for_days(days))
+    yield Fault(Spot(tag, 0), f"{days} days since 1970 is {side}", hints.numbers.for_days(days))
 
 
 @UNLIKELY_TIME.on_content([DATE_TIME])
@@ -173,7 +172,11 @@ def _unlikely_text(tag: Tag) -> Iterator[Fault]:
     except ValueError:  # another rule reports it
         return
     if is_early:
-        yield Fault(Spot(tag, 0), f"{brief(tag.value)} is before the year 1 in UTC", PLACEHOLDER)
+        yield Fault(
+            Spot(tag, 0),
+            f"{brief(tag.value)} is before the year 1 in UTC",
+            hints.numbers.PLACEHOLDER,
+        )
 
 
 NEGATIVE_DURATION = Rule(

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
+from .. import hints
 from ..data.notation import brief
 from ..data.values import Value
-from ..hints import calendars
-from ..hints.zones import for_zone
 from ..strings.rfc3339 import OFFSET
 from ..times.keys import SUFFIXES, ZONES
 from ..times.tzdb import zone_names
@@ -63,7 +62,7 @@ def _unknown_zone(member: Member) -> Iterator[Fault]:
     zone = member.value
     if type(zone) is str and not (_is_offset(zone) or zone in zone_names() or _has_dot_part(zone)):
         message = f"{brief(zone)} is not in the time zone database"
-        yield Fault(None, message, lambda: for_zone(zone))
+        yield Fault(None, message, lambda: hints.zones.for_zone(zone))
 
 
 UNREGISTERED_SUFFIX = Rule(
@@ -87,7 +86,7 @@ def _unregistered_suffix(member: Member) -> Iterator[Fault]:
             message = f"suffix key {brief(name)} is not registered"
             if type(name) is str and name.startswith("_"):
                 message += "; RFC 9557 bars keys that start with _ outside an experiment"
-            hint = calendars.for_key(name, suffixes)
+            hint = hints.calendars.for_key(name, suffixes)
             yield Fault(Spot(suffixes, name, on_key=True), message, hint)
 
 
@@ -119,4 +118,4 @@ def _unknown_calendar(member: Member) -> Iterator[Fault]:
     if all(type(part) is str for part in parts) and (name := "-".join(parts)) not in CALENDARS:
         message = f"{brief(value)} is no Unicode calendar identifier"
         spot = Spot(suffixes, _CALENDAR_KEY)
-        yield Fault(spot, message, lambda: calendars.for_name(name, CALENDARS))
+        yield Fault(spot, message, lambda: hints.calendars.for_name(name, CALENDARS))
