@@ -89,3 +89,12 @@ def test_a_json_log_of_15_megabytes():
     text = json.dumps(log, separators=(",", ":"))
     validator = Validator("log = [* {n: uint, at: tstr, up: bool, v: number}]")
     assert len(text) > 15e6 and validator.check_json(text).valid
+
+
+@pytest.mark.parametrize("root", ["{M}", "{* int => any} .and {M}"])
+def test_a_search_that_the_acceptor_gives_up_is_no_limit(root):
+    entries = "".join(f"*2 ({n}..{n + 12}) => any, " for n in range(8)) + "* int => any"
+    members = dict.fromkeys(range(20), 0) | {0: bytes(20_000)}
+    schema = "t = " + root.replace("M", entries)
+    assert not accepted(Validator(schema), encode(members))
+    assert check(encode(members), schema).valid

@@ -16,9 +16,7 @@ from ..data.values import BIGNUMS, UNDEFINED, Tag, Value
 from ..strings import rfc3339
 from ..times import keys
 from . import moments
-from .members import for_member
 
-__all__ = ["for_content", "for_member", "for_schema", "for_time_map"]
 
 # What each tag is for, what it holds, and an example of that.
 _TAGS = {

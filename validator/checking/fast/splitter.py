@@ -9,7 +9,7 @@ Invariants:
 3. Where the schema leaves a choice, it guesses the first alternative that is possible. If a part
    then fails to match, all that was found under the outermost guess is dropped, and that item is
    handed over whole.
-4. The size of an item never changes what is done with it.
+4. The size of an item does not change how it is split.
 
 So one note in a large payload costs a tree of only the time that it is in.
 """
@@ -57,9 +57,13 @@ from .tags import SPECIAL_TAGS
 
 _DEEPEST_SPLIT = 24  # levels; each takes a few frames of the caller's stack
 _SMALL_PAYLOAD = 1 << 14
-_CANNOT_SPLIT = (NoMatch, Doubtful, IndexError, UnicodeDecodeError)
+_CANNOT_SPLIT = (NoMatch, Doubtful, IndexError, UnicodeDecodeError, LimitExceeded)
 _ANY_ARRAY = plain.PlainArray([], ANYTHING, 0, 1 << 64)
 _ANY_MAP = plain.PlainMap({}, plain.PlainEntry(ANYTHING, ANYTHING, False, True), False, 0)
+
+
+class _AtLimit(Exception):
+    """The full check of a part has met a limit. One that the acceptor meets is only a doubt."""
 
 
 def check_in_parts(acceptor: Acceptor, whole: Part, ledger: Ledger) -> int:
@@ -69,7 +73,10 @@ def check_in_parts(acceptor: Acceptor, whole: Part, ledger: Ledger) -> int:
         if (end := _split_root(acceptor, whole, ledger)) is not None:
             return end
         return check_part(whole, ledger)
-    except (Stopped, LimitExceeded, RecursionError) as error:
+    except (_AtLimit, LimitExceeded) as error:
+        if len(whole.data) >= _SMALL_PAYLOAD:
+            raise LimitExceeded(*error.args) from None
+    except (Stopped, RecursionError) as error:
         if len(whole.data) >= _SMALL_PAYLOAD or isinstance(error, Unread):
             raise
     # What is found before a limit depends on the order of the work. Where it is cheap to do so, the
@@ -180,7 +187,10 @@ class _Splitter:
             raise Doubtful  # this array is not in the payload
         wanted = None if expected is ANYTHING else expected
         part = Part(self.data, at, wanted, anchor, self._whole.is_signed, settled)
-        return check_part(part, self._ledger)
+        try:
+            return check_part(part, self._ledger)
+        except LimitExceeded as error:
+            raise _AtLimit(*error.args) from None
 
     def _guessing(self, work: Callable[[], int]) -> int:
         outside = self._ledger.guesses
