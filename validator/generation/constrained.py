@@ -60,7 +60,7 @@ class Constrained:
                 (c for c in candidates if not sampler.fits(node.controller, c)), candidates[0]
             )
         # Tries alternate between the two sides, since either may be the narrower.
-        is_targets_turn = attempt % 2 == (not operator.intersects)
+        is_targets_turn = attempt % 2 == (0 if operator.intersects else 1)
         if operator.signs:
             is_targets_turn = random.random() < 0.5
         if not is_targets_turn and operator.equals is not False and not operator.annotates:

@@ -7,7 +7,7 @@ import math
 from ..strings.grammar import START, Expression, Grammar, Spans, parts_of, walk
 from .scalars import Scalars, Stuck
 
-_CODE_POINTS = [(0, 0xD7FF), (0xE000, 0x10FFFF)]
+_CODE_POINTS = [(0, 0xD7FF), (0xE000, 0x10FFFF)]  # all but the surrogates
 _LONGEST_STRING = 100_000
 
 
@@ -55,9 +55,8 @@ class GrammarSampler:
                 pending.append((part, 0))
             else:
                 least, most = expression[2:]
-                goes_on = random.random() < (
-                    0.7 if wanted is None else 0.99 * (len(codes) < wanted)
-                )
+                chance = 0.7 if wanted is None else 0.99 if len(codes) < wanted else 0
+                goes_on = random.random() < chance
                 goes_on = goes_on and self._depth(content) < math.inf
                 if count < least or (count != most and step <= free_steps and goes_on):
                     pending += (expression, count + 1), (content, 0)

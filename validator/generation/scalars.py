@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from random import Random
 
-from ..strings.grammar import Spans, overlap
+from ..strings.grammar import Spans, covers, overlap
 
 _HEAD_EDGES = [n + d for n in (1, 24, 2**8, 2**16, 2**32, 2**53, 2**63) for d in (-1, 0)]
 _EDGES = _HEAD_EDGES + [-1 - n for n in _HEAD_EDGES]
@@ -15,7 +15,7 @@ _DOUBLES = (0.1, 2.0**53, 1.7976931348623157e308, 5e-324)
 _NOT_FINITE = (math.inf, -math.inf, math.nan)
 _LETTERS = "abcdefghijklmnopqrstuvwxyzABCXYZ0123456789 -_./"
 _WIDE_LETTERS = "éß水😀"
-PRINTABLE = [(0x20, 0x7E)]
+PRINTABLE = [(ord(" "), ord("~"))]
 
 
 class Stuck(Exception):
@@ -79,7 +79,7 @@ class Scalars:
         return "".join(self.random.choices(_LETTERS, k=size - len(wide.encode()))) + wide
 
     def character(self, spans: Spans, alphabet: Spans) -> int:
-        if spans and (span := self.random.choice(spans))[0] >= 0x20 and span[1] <= 0x7E:
+        if spans and covers(PRINTABLE, *(span := self.random.choice(spans))):
             return self.random.randint(*span)
         usual = overlap(spans, PRINTABLE) if self.random.random() < 0.9 else []
         return self.integer(usual or overlap(spans, alphabet))

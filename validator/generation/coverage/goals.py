@@ -19,6 +19,7 @@ from .time_probes import time_probes
 from .vectors import SchemaVector, identifier
 
 _MOST_REPEATED = 32  # probes that a named rule gets at each of its uses
+_MOST_TRIES = 16  # contexts for a goal that many uses share
 _DRAWS, _FUEL = 12, 20
 
 
@@ -48,6 +49,11 @@ class Goal:
     alternative: Alternative | None
     vector: SchemaVector | None = None
     is_met: bool = False  # its vector is decisive, so no better one is sought
+    tries: int = 0
+
+    @property
+    def is_open(self) -> bool:
+        return not self.is_met and self.tries < _MOST_TRIES
 
 
 class Goals:
@@ -97,7 +103,7 @@ class Goals:
         if site.entry_goals is None:
             site.entry_goals = self.add(site, probes)
             return [(goal, goal.probe) for goal in site.entry_goals]
-        unmet = {goal.words: goal for goal in site.entry_goals if not goal.is_met}
+        unmet = {goal.words: goal for goal in site.entry_goals if goal.is_open}
         return [(unmet[p.name], p) for p in probes if p.name in unmet] if unmet else []
 
     def rivals(self, node: Type) -> dict[Alternative, list[Type]]:

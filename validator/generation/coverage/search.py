@@ -128,7 +128,7 @@ class _CoverageSearch:
             for one, rivals in alternatives.items()
         }
         for goal in self._goals.at(site, node):
-            if not goal.is_met:
+            if goal.is_open:
                 self._try(goal, goal.probe, contexts.get(goal.alternative, context))
         # A time's rank is on its tag, so a fuller context is of use inside that.
         is_ranked = any(one.is_ranked for one in alternatives)
@@ -145,6 +145,7 @@ class _CoverageSearch:
         return [least] if self._takes(one.whole, least) else []
 
     def _try(self, goal: Goal, probe: Probe, context: Context) -> None:
+        goal.tries += 1
         for value in probe.values:
             if (placed := self._placed(value, probe.is_valid, context)) is None:
                 continue
@@ -215,7 +216,7 @@ class _CoverageSearch:
             self._containers[node] = self._opened(node, name, is_reported, right)
         container, goals = self._containers[node]
         for goal, probe in goals:
-            if not goal.is_met:
+            if goal.is_open:
                 self._try(goal, probe, context)
         for seat in container.seats:
             if isinstance(seat.entry.value, Type) and seat.entry.most:
