@@ -17,7 +17,6 @@ from ..strings import rfc3339
 from ..times import keys
 from . import moments
 
-
 # What each tag is for, what it holds, and an example of that.
 _TAGS = {
     keys.DATE_TIME: ("an instant", "RFC 3339 text", '"2024-02-29T12:30:00Z"'),
