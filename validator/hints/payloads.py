@@ -14,7 +14,7 @@ from ..data.sequence import head_at, item_end, starts_container
 from ..data.values import SELF_DESCRIBED, UNDEFINED, Tag, Value
 from ..limits import LimitExceeded
 from ..times.profiles import PROFILES
-from ..wording import listed, printable
+from ..wording import printable
 
 _LONGEST = 1 << 18  # a hint is not worth reading more for
 _UNKNOWN = object()
@@ -68,10 +68,8 @@ def for_timeless(
             return "the signed payload was not opened; pass --embedded"
         if number in cose.SIGNED_TAGS:
             return f"check a detached or non-CBOR payload by itself, or {_NAME_THEM}"
-    ways = ["tag the times (0, 1, 100, 1001-1004)", _NAME_THEM]
-    if not opens_all:
-        ways.append("try --embedded for byte strings")
-    return listed(ways, "or")
+    hint = f"tag the times (0, 1, 100, 1001-1004), or {_NAME_THEM}"
+    return hint if opens_all else f"{hint}; for times in byte strings, try --embedded"
 
 
 class OtherRoots:
