@@ -94,3 +94,15 @@ def test_a_fault_elsewhere_in_the_map_hides_no_note():
 )
 def test_untagged_times_are_counted_once(schema, diag, count):
     assert check(diag, f"t = {schema}").untagged_times == count
+
+
+@pytest.mark.parametrize(
+    "schema, diag",
+    [
+        ("[#6.1(in-order<1, int>), #6.1(in-order<2, int>)]", "[1(5), 1(3)]"),
+        ("[#6.1001(in-order<1, {1: int}>), in-order<2, time>]", "[1001({1: 5}), 1(3)]"),
+        ("#6.1003([in-order<2, {1: int}>, in-order<1, {1: int}>])", "1003([{1: 3}, {1: 5}])"),
+    ],
+)
+def test_a_rank_inside_a_time_tag(schema, diag):
+    assert rules(check(diag, f"t = {schema}")) == ["time-order"]
