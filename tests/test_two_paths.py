@@ -199,6 +199,11 @@ def test_two_plugs_of_a_time_key():
     assert list(map(validator.is_valid, payloads)) == [False, True, False]
 
 
+def test_a_feature_on_a_plugs_float():
+    plug = '$$ETIME-ELECTIVE //= (-20: float .feature "x" / float)'
+    assert check("1001({1: 0, -20: 1.1})", extend=plug).features == ["x"]
+
+
 @pytest.mark.parametrize("content", ["~Etime", "any"])
 def test_a_feature_on_a_tags_number(content):
     schema = f't = #6.<1001 .feature "x">({content})'
