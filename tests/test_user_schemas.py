@@ -354,3 +354,18 @@ def test_in_order_in_an_extension():
 def test_a_rank_is_one_integer(rank):
     with pytest.raises(SchemaError, match=r":1:1\d: the rank of in-order must be one integer"):
         Validator(f"t = [in-order<{rank}, time>]")
+
+
+@pytest.mark.parametrize("schema", [None, "t = Etime"])
+@pytest.mark.parametrize(
+    "plugged, good, bad, rule",
+    [
+        ("~tdate", '"2024-02-29T00:00:00Z"', '"soon"', "date-time-string"),
+        ("[~full-date]", '["2024-02-29"]', '["2023-02-29"]', "date-string"),
+        ("~time / float", "1.1", "1.1e15", "implausible-epoch"),
+    ],
+)
+def test_an_extension_names_untagged_times_too(schema, plugged, good, bad, rule):
+    plug = f"$$ETIME-ELECTIVE //= (-20: {plugged})"
+    assert rules(check(f"1001({{1: 0, -20: {good}}})", schema, extend=plug)) == []
+    assert rules(check(f"1001({{1: 0, -20: {bad}}})", schema, extend=plug)) == [rule]

@@ -9,7 +9,7 @@ from typing import Protocol
 from .. import hints
 from ..cddl.analysis import integers
 from ..cddl.model import Type
-from ..cddl.state import MatchState, Result
+from ..cddl.state import MatchState, Result, placed
 from ..cddl_tools.explaining.describe import describe
 from ..data.notation import brief, described
 from ..data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, from_key
@@ -117,7 +117,7 @@ class TimeCheck:
         if not (notes := is_listed or self._layout.matcher.match(slot.type, value, self._state)):
             self._refused(time, key, slot)
         elif notes is not True:
-            self.taker.absorb(notes)
+            self.taker.absorb(placed(notes, value, time.members, key))
         if watchers := self._checks.on_value[time.role].get(key):
             for check in called_for(watchers, value):
                 if notes or check.takes_refused:

@@ -107,6 +107,7 @@ def extended(
     if not extensions:
         return schema
     plugs = Schema(_marked, schema.lowering, schema.scope.own.values())
+    plugs.scope.unwrap_labels = UNTAGGED_LABELS
     for source in extensions:
         plugs.add(source)
     plugs.link(modules or Modules(), partial(_fallback, schema), SOCKETS)
