@@ -338,6 +338,8 @@ def ranks(text, extension=None):
         ("t = [~end]\nend = in-order<2, time>", [2]),
         ("t = [in-order<1, time>]\nin-order<a, b> = a", []),
         ("t = [in-order<1, time>]\nin-order<a, b> = [a, b]", []),
+        ("t = [in-order<tstr, time>]\nin-order<a, b> = b", []),
+        ("t = [in-order<g, g>, in-order<1, g>]\nin-order<a, b> = b\ng = (int, int)", []),
         ("t = [in-order]\nin-order = bool", []),
         ("t = f<1>\nf<in-order> = [in-order]", []),
     ],

@@ -235,11 +235,17 @@ class Lowering:
                     self._batch.fail(clause, syntax, str(error), *sides)
         return BROKEN
 
-    async def _in_order(self, rank: Syntax, target: Syntax, context: _Context) -> Type:
-        given, node = await self._type(rank, context), await self._type(target, context)
-        match options(given):
-            case [Literal(int(number))]:
+    async def _in_order(self, rank: Syntax, target: Syntax, context: _Context) -> Type | Group:
+        # A schema's own copy takes any arguments, as it does in other tools.
+        scope = context.clause.scope
+        is_own = scope.find(IN_ORDER) is not scope.outer.get(IN_ORDER)
+        lowered = self._node if is_own else self._type
+        given, node = await lowered(rank, context), await lowered(target, context)
+        match options(given) if isinstance(given, Type) else None:
+            case [Literal(int(number))] if isinstance(node, Type):
                 return Mark(IN_ORDER, node, number)
+        if is_own:
+            return node
         message = "the rank of in-order must be one integer, as in in-order<1, time>"
         return self._batch.fail(context.clause, rank, message, given)
 
