@@ -152,6 +152,15 @@ def test_no_other_file_is_replaced(tmp_path, name):
     assert name not in files or (tmp_path / name).read_text() == files[name]
 
 
+@pytest.mark.parametrize(
+    "content", ['{"format": "mso_mdoc", "credential": "c100"}', '{"at": 1}\n{"at": 2}\n']
+)
+def test_json_that_holds_payloads_is_not_replaced(tmp_path, content):
+    write(tmp_path, OLD | {"p.json": content})
+    result = run("check", "--write-baseline", "p.json", "s/good.cbor", cwd=tmp_path)
+    assert (result.returncode, (tmp_path / "p.json").read_text()) == (2, content)
+
+
 def failures(*entries):
     return json.dumps({"format": 1, "command": "check", "failures": entries})
 

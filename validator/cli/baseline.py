@@ -98,10 +98,14 @@ def _is_replaceable(path: str, command: str) -> bool:
         content = file.read()
     try:
         document = json.loads(content)
-    except (ValueError, RecursionError):  # a damaged one, as a merge leaves it
-        return not content or path.endswith(".json") or b'"failures"' in content
-    is_marked = isinstance(document, dict) and (not document or "format" in document)
-    return is_marked and "vectors" not in document and document.get("command", command) == command
+    except (ValueError, RecursionError) as error:  # a damaged one, as a merge leaves it
+        is_json_lines = isinstance(error, json.JSONDecodeError) and error.msg == "Extra data"
+        is_named_so = path.endswith(".json") and not is_json_lines
+        return not content or is_named_so or b'"failures"' in content
+    if not isinstance(document, dict) or document.get("command", command) != command:
+        return False
+    members = {"format", "command", "failures"}  # a payload or a corpus may have a "format" too
+    return document.keys() <= members or document.keys() >= members
 
 
 def add_write_argument(parser: argparse.ArgumentParser) -> None:
