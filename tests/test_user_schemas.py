@@ -276,6 +276,8 @@ def test_a_number_after_a_star_may_be_a_key(gap):
         ("{a: [1, 2] => {b: 1}}", "write {* [1, 2] => ...}"),
         ("{a: [=> 1]}", "unexpected =>\n"),
         ("{a: 1, => 1}", "unexpected =>\n"),
+        ("[in-order<1, time / tdate>]", "needs parentheses as a generic argument"),
+        ("f<[1, / 2]>", "unexpected /\n"),
         ("{a: * int}", "before the key, or if the value is an array, write [* ...]"),
         ("#6.TBD(int)", "in place of TBD, or define TBD and write #6.<TBD>(...)"),
         ("[bstr .cbor #6.TBD-1([int])]", "#6.<TBD-1>(...)"),

@@ -107,6 +107,8 @@ def _rules(text: str, start: int, end: int) -> ParsedRules:
         is_end = error.token.type == "$END"
         position = start + (error.token.end_pos or 0) if is_end else _at(error.token)
         words = _unexpected_token(error, text, parser.parser_state.value_stack)
+        if error.token == "/" and unclosed[-1:] == ["<"] and "NUMBER" not in error.expected:
+            words += "; a choice needs parentheses as a generic argument, as in name<(a / b)>"
     except UnexpectedInput as error:
         position = start + (error.pos_in_stream or 0)
         words = _unexpected_character(text, position)
