@@ -89,6 +89,9 @@ def test_ci_recipes(clone):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_and_the_count_of_vectors(page):
     text = page.read_text("utf-8")
-    for target in re.findall(r"\]\(([^)#]+)", text):
-        assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        assert (linked := page.parent / target if target else page).exists(), target
+        if anchor:
+            headings = re.findall("^#+ (.*)", linked.read_text("utf-8").lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
     assert set(re.findall(r"([\d,]+) (?:test )?vectors", text)) <= {f"{len(vectors()):,}"}

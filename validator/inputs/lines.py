@@ -1,4 +1,8 @@
-"""Hex and base64 text: one item over any number of lines, or one whole item a line."""
+"""Hex and base64 text: one item over any number of lines, or one whole item a line.
+
+The lines are read one by one if the first is a whole item, and otherwise joined. So that a damaged
+first line hides nothing, they are still read one by one if joining fails and half are whole.
+"""
 
 from __future__ import annotations
 
