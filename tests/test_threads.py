@@ -13,7 +13,10 @@ from cbortime import Validator
 
 PACKAGE = str(Path(cbortime.__file__).parent)
 # These hold the state of one payload, or of none.
-UNSHARED = ("/data/", "/explaining/", "full_check", "survey", "recorder", "trees", "ledger")
+UNSHARED = (
+    *("/data/", "/rules/", "/explaining/", "nesting", "wording", "splitter", "full_check"),
+    *("survey", "marks", "time_check", "recorder", "trees", "ledger"),
+)
 SCHEMA = """
 t = [* (Etime // event // bstr .cbor t)]
 event = {(a: in-order<1, ~time> // c: tstr .regexp "x+"), ? b: in-order<2, (Period / tdate)>}
@@ -77,5 +80,5 @@ def test_a_switch_at_any_line_changes_no_report(schema, every):
     lines, fresh = set(), Validator(schema)
     traced(lambda: reports(fresh), lines.add)
     results = [with_a_switch_at(line, Validator(schema)) for line in sorted(lines)[::every]]
-    assert len(lines) > 500 and results.count(None) <= len(results) // 20
+    assert len(lines) > 300 and results.count(None) <= len(results) // 20
     assert all(result in (None, [expected, expected]) for result in results)

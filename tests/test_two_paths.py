@@ -220,3 +220,8 @@ def test_costly_hints_go_to_the_first_findings_by_place():
 def test_a_string_that_nests_too_deeply_is_no_sure_mismatch():
     report = check("<<[[[[0]]]]>>", "t = bstr .cbor int / bstr", max_depth=3)
     assert rules(report) == ["limit-exceeded"]
+
+
+def test_the_first_place_that_nests_too_deeply_is_named_even_in_a_key():
+    (finding,) = check("{[[0]]: [[0]]}", max_depth=2).findings
+    assert (finding.rule, finding.offset) == ("limit-exceeded", 2)

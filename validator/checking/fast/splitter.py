@@ -76,11 +76,11 @@ def check_in_parts(acceptor: Acceptor, whole: Part, ledger: Ledger) -> int:
     except (_AtLimit, LimitExceeded) as error:
         if len(whole.data) >= _SMALL_PAYLOAD:
             raise LimitExceeded(*error.args) from None
-    except (Stopped, RecursionError) as error:
-        if len(whole.data) >= _SMALL_PAYLOAD or isinstance(error, Unread):
+    except (Stopped, RecursionError):
+        if len(whole.data) >= _SMALL_PAYLOAD:
             raise
-    # What is found before a limit depends on the order of the work. Where it is cheap to do so, the
-    # report is that of the full check.
+    # Where a check stops, and what it has found by then, depends on the order of the work. So where
+    # that is cheap, the report is the full check's.
     ledger.start_again()
     return check_part(whole, ledger)
 
