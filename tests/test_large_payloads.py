@@ -7,7 +7,7 @@ import pytest
 from support import accepted, check, full_check, rules
 
 from cbortime import Validator
-from cbortime.checking.ledger import Tally
+from cbortime.checking.ledger import Ledger, Tally
 from cbortime.data.values import Key, Tag
 from cbortime.data.writer import encode
 
@@ -98,3 +98,13 @@ def test_a_search_that_the_acceptor_gives_up_is_no_limit(root):
     schema = "t = " + root.replace("M", entries)
     assert not accepted(Validator(schema), encode(members))
     assert check(encode(members), schema).valid
+
+
+def test_strings_that_nest_too_deeply_are_not_read_again_at_each_level(monkeypatch):
+    data = bytes(20_000)
+    for _ in range(300):
+        data = encode(Tag(24, data))
+    sizes = []
+    monkeypatch.setattr(Ledger, "count_embedded", lambda _, size: sizes.append(size))
+    assert rules(Validator().check(data)) == ["limit-exceeded"]
+    assert len(sizes) < 300

@@ -107,8 +107,11 @@ def _split_embedded(acceptor: Acceptor, part: Part, ledger: Ledger) -> bool:
         splitter = _Splitter(acceptor, part, ledger, None)
         if splitter.root_item(part.expected or ANYTHING) == len(splitter.data):
             return True
-    except (Stopped, RecursionError, *_CANNOT_SPLIT):
+    except (Unread, RecursionError, *_CANNOT_SPLIT):
         pass  # what that means for the string is for the full check to say
+    except Stopped:
+        if part.expected is None:
+            raise  # its depth is exact, so each string around it would only stop there again
     ledger.roll_back(checkpoint)
     return False
 
