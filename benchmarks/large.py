@@ -66,7 +66,7 @@ def others(count: int) -> dict[str, Case]:
             b"\xd9\x03\xe9\xa2\x01\0\x38\x62" + _array(b"\x80" * size, size), 1, limit
         ),
         "one map": Case(b"\xba" + (size // 6).to_bytes(4) + members, *refusal, schema="t = any"),
-        "JSON numbers": Case(b"[" + b"0," * (size // 2) + b"0]", 1, limit, ".json", "t = any"),
+        "JSON numbers": Case(b"[" + b"0," * (size // 2) + b"0]", *refusal, ".json", "t = any"),
     }
 
 
