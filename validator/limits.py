@@ -14,11 +14,6 @@ class LimitExceeded(Exception):
     """Work that would pass a limit. It becomes a `limit-exceeded` finding."""
 
 
-def is_panic(error: BaseException) -> bool:
-    """Whether a Rust extension has panicked. Its exception class cannot be imported."""
-    return type(error).__name__ == "PanicException"
-
-
 class Budget:
     """Counts the steps of a search that has no useful bound of its own.
 

@@ -262,3 +262,8 @@ def reachable(*roots: Type | Group) -> list[Type | Group]:
                 found[part] = None
                 pending.append(part)
     return list(found)
+
+
+def has_ranks(root: Type) -> bool:
+    """Whether `in-order` stands anywhere in the type."""
+    return any(isinstance(node, Mark) and node.rank is not None for node in reachable(root))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..cddl.model import IN_ORDER, Mark, Type, reachable
+from ..cddl.model import IN_ORDER, Type
 from ..cddl.state import Marked, Result, notes_in
 from ..data.values import Tag, Value
 from ..strings import rfc3339
@@ -26,11 +26,6 @@ class RankedTime(NamedTuple):
     @property
     def content(self) -> Value:
         return self.value.value if type(self.value) is Tag else self.value
-
-
-def has_ranks(root: Type | None) -> bool:
-    nodes = reachable(root) if root else []
-    return any(isinstance(node, Mark) and node.label == IN_ORDER for node in nodes)
 
 
 def ranked_time(value: Value, expected: Type, match: Result) -> RankedTime | None:

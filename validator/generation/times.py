@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from copy import deepcopy
 
-from ..cddl.model import ANYTHING, Mark, Sized, Type
+from ..cddl.model import ANYTHING, Mark, Sized, Type, has_ranks
 from ..checking.criteria import Criteria
 from ..data.values import EMBEDDED_CBOR, Tag, Value
 from ..data.writer import encode
@@ -13,7 +13,7 @@ from ..rules.rule import ERROR, NOTE, TimeMap
 from ..strings import rfc3339
 from ..times import exact, keys
 from ..times.layout import Slot
-from .order import has_ranks, in_order, ranked_time
+from .order import in_order, ranked_time
 from .sampler import Drawn, Sampler
 from .scalars import Scalars
 
@@ -41,7 +41,7 @@ class TimeSampler(Sampler):
         self.sorts_keys |= criteria.settings.deterministic
         self._layout, self._checks = criteria.layout, criteria.checks
         self._follows_rules = criteria.reach.looks_at_tags
-        self.has_ranks = criteria.reach.looks_at_tags and has_ranks(criteria.root)
+        self.has_ranks = criteria.reach.looks_at_tags and has_ranks(criteria.root or ANYTHING)
         roots = [*self._layout.contents.values(), self._layout.wildcard_keys]
         roots += [slot.type for slot in self._layout.slots.values()]
         super().__init__(criteria.matcher, [*roots, criteria.root or ANYTHING], scalars, avoided)
