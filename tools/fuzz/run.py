@@ -85,7 +85,7 @@ def seeds(target: str) -> list[bytes]:
     if target == "cbor":
         return [bytes.fromhex(case["hex"]) for case in times]
     if target == "cddl":
-        sys.path.append(str(ROOT / "tests"))
+        sys.path.append(str(ROOT / "tests/helpers"))
         from test_cddl_matching import ROWS
 
         schemas = [case["schema"] for case in cases("cddl.jsonl")] + [row[0] for row in ROWS]

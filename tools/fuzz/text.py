@@ -16,7 +16,7 @@ import atheris
 from cbor_diag import diag2cbor
 
 ROOT = Path(__file__).parents[2]
-sys.path.append(str(ROOT / "tests"))
+sys.path.append(str(ROOT / "tests/helpers"))
 
 with atheris.instrument_imports(include=["cbortime.inputs"]):
     from cbortime.data.sequence import is_one_item

@@ -11,7 +11,7 @@ from itertools import count
 from pathlib import Path
 from random import Random
 
-sys.path += [str(Path(__file__).parents[2] / folder) for folder in ("tests", "benchmarks")]
+sys.path += [str(Path(__file__).parents[2] / folder) for folder in ("tests/helpers", "benchmarks")]
 
 from test_two_paths import agreements, crowded_case, random_case
 
