@@ -210,16 +210,19 @@ class TextReporter(ConciseReporter):
         super().__init__(plan)
         self._folding = Folding()
         self._by_rule: Counter[tuple[str, str]] = Counter()
+        self._gap = ""  # the blank line between two findings
 
     def finding(self, outcome: Outcome, finding: Finding) -> None:
         self._by_rule[finding.rule, finding.severity] += 1
         if self.is_wanted(finding) and self._folding.shows(finding, outcome.is_live):
             lines = [*finding_lines(outcome, finding), *self._source_lines(outcome, finding)]
+            self.write(self._gap)
             self.write_finding(lines, finding)
+            self._gap = "\n"
 
     def end_input(self, outcome: Outcome) -> None:
-        for line in self._folding.rest(outcome):
-            self.write(line + "\n")
+        if lines := self._folding.rest(outcome):
+            self.write(self._gap + "\n".join(lines) + "\n")
 
     def close(self) -> None:
         if self._by_rule.total() >= _MANY_FINDINGS and not self.is_quiet:

@@ -212,9 +212,16 @@ def test_a_file_name_that_is_not_utf8(tmp_path, form):
     assert result.returncode == 1 and "fraction-count" in result.stdout.decode()
 
 
+def test_a_blank_line_stands_between_findings_in_text_only():
+    twice = ["check", "--hex", BAD.hex(), "--hex", GOOD.hex(), "--hex", BAD.hex()]
+    first, second = run(*twice).out.split("\n\n")
+    assert first.startswith("<hex>: error[") and second.startswith(first + "\ninvalid: ")
+    assert "\n\n" not in run(*twice, "--output-format", "concise").out
+
+
 def test_a_flood_is_folded_in_text_only():
     result = run("check", "--seq", "-", stdin=BAD * 500)
-    assert len(result.out.splitlines()) == 34 and "490 more, 500 in all" in result.out
+    assert len(result.out.splitlines()) == 44 and "490 more, 500 in all" in result.out
     assert len(run_json("--seq", "-", stdin=BAD * 500)[1]["inputs"][0]["findings"]) == 500
 
 
