@@ -39,6 +39,8 @@ class Finding:
     position: Position | None = None
     field: str | None = None  # the JSON Pointer of the member that held the payload
     source: SourceLine | None = None
+    # For baselines: what a `schema` finding found at its path, without the sample's values.
+    _found: str = dataclasses.field(default="", repr=False, compare=False, kw_only=True)
 
     def place(self, with_item: bool = False) -> str:
         details = [f"item {self.item}"] if with_item else []

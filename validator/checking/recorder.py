@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from .. import hints
 from ..cddl.model import Type
 from ..cddl.state import Result
+from ..data.kinds import kind_at
 from ..data.places import Places
 from ..data.tree import NO_OFFSET, JsonNode, Node, Unreadable
 from ..data.values import Value
@@ -43,7 +44,13 @@ class Recorder:
         self.nodes: list[Node | None] = []  # of each finding
 
     def add(
-        self, rule: Rule, node: Node | None, message: str, hint: Hint = "", reference: str = ""
+        self,
+        rule: Rule,
+        node: Node | None,
+        message: str,
+        hint: Hint = "",
+        reference: str = "",
+        shape: str = "",
     ) -> None:
         # Whatever else is wrong with text that is not UTF-8 follows from that.
         is_moot = general.INVALID_UTF8 in self._with_error.get(node, ())
@@ -52,7 +59,10 @@ class Recorder:
                 self.note_error(rule, node)
             offset = node.start if node else NO_OFFSET
             plain, costly = (hint, None) if isinstance(hint, str) else ("", hint)
-            self._ledger.add(self._finding(rule, node, offset, message, plain, reference), costly)
+            kind = kind_at(node) if node and rule is general.SCHEMA else ""
+            found = f"{kind}; {shape}" if shape else kind
+            finding = self._finding(rule, node, offset, message, plain, reference, found=found)
+            self._ledger.add(finding, costly)
 
     def unreadable(self, error: Unreadable) -> Finding:
         rule = general.LIMIT_EXCEEDED if error.is_limit else general.MALFORMED_CBOR
@@ -77,8 +87,7 @@ class Recorder:
                 self._held_back.append((mismatch, reference))
                 self._explained.add(mismatch.node)
             else:
-                better = partial(_hint_in_time, mismatch, hint)
-                self.add(general.SCHEMA, mismatch.node, mismatch.statement(), better, reference)
+                self._add_mismatch(mismatch, partial(_hint_in_time, mismatch, hint), reference)
         return attempt.notes
 
     def release_mismatches(self, trees: Trees) -> None:
@@ -89,7 +98,11 @@ class Recorder:
             hint = ""
             if ledger.wants_hints:
                 hint = hints.mismatches.for_schema(mismatch) or mismatch.advice()
-            self.add(general.SCHEMA, mismatch.node, mismatch.statement(), hint, reference)
+            self._add_mismatch(mismatch, hint, reference)
+
+    def _add_mismatch(self, mismatch: Mismatch, hint: Hint, reference: str) -> None:
+        message = mismatch.statement()
+        self.add(general.SCHEMA, mismatch.node, message, hint, reference, mismatch.shape)
 
     def has_error(self, node: Node) -> bool:
         return node in self._with_error
@@ -125,6 +138,7 @@ class Recorder:
         hint: str,
         reference: str,
         text_index: int | None = None,
+        found: str = "",
     ) -> Finding:
         self.nodes.append(node)
         return Finding(
@@ -138,6 +152,7 @@ class Recorder:
             hint or ("" if rule is general.SCHEMA else rule.fix),
             reference or rule.reference,
             self._position(node, text_index) if self._text else None,
+            _found=found,
         )
 
     def _position(self, node: Node | None, index: int | None) -> Position | None:

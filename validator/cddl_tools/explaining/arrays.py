@@ -42,7 +42,7 @@ async def explain_array(explainer: Asker, group: Group, node: Node) -> Attempt:
         if not stop.expected:
             short_or_long = "missing before" if stop.node is node else "extra at"
             hint = f"the length is wrong too: is an element {short_or_long} this place?"
-            attempt.mismatches[-1] = attempt.mismatches[-1]._replace(hint=hint)
+            attempt.mismatches[-1] = attempt.mismatches[-1]._replace(hint=hint, shape=stop.shape)
     if flaw := array_flaw(group):
         message = f"the schema refuses this {_noun(node)}"
         attempt.mismatches = [Mismatch(node, message=message, flaw=flaw)]
@@ -104,7 +104,24 @@ async def _types_by_walking(
         if not fitting:
             break
         types.append(fitting[-1])
+    if stop is not None and not stop.expected:
+        stop = stop._replace(shape=_length_shape(group, types, len(elements)))
     return types, stop
+
+
+def _length_shape(group: Group, types: list[Type], length: int) -> str:
+    """Says how far an array's length is off, given the types that its elements matched."""
+    if length > len(types):
+        return f"extra elements: {length - len(types)}"
+    if (leaves := flat(group)) is None:
+        return f"ends after {length}"
+    at = missing = 0
+    for entry, expected in leaves:  # so that the length of a repeated run does not count
+        start = at
+        while at < length and at - start < entry.most and types[at] is expected:
+            at += 1
+        missing += max(0, entry.least - (at - start))
+    return f"missing elements: {missing}"
 
 
 def _noun(node: Node) -> str:

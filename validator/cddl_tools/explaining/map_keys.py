@@ -102,9 +102,11 @@ class MapKeys:
         names = list(dict.fromkeys([describe(key) for _, key in keyed]))
         lacking = "lacks key" if self.constants[first] else "has too few members with key"
         message = f"the map {lacking} {listed(at_most(_LISTED, names, 'others'), 'or')}"
+        keys = sorted({brief(key) for entry, _ in keyed for key in self.constants[entry] or ()})
+        shape = f"missing key {' or '.join(keys)}" if keys else "too few members"
         if is_taken:
             hint = "an earlier entry of the schema took that member; put specific entries first"
-            return Mismatch(node, message=message, hint=hint, flaw=flaw)
+            return Mismatch(node, message=message, hint=hint, flaw=flaw, shape=shape)
         is_one_key = len(names) == 1 and bool(self.constants[first])
         return Mismatch(
             node,
@@ -112,6 +114,7 @@ class MapKeys:
             hint=lambda: self._slip(first, node) or ("" if is_one_key else self._add(keyed, names)),
             flaw=flaw,
             lacking=tuple([self.types[entry] for entry, _ in keyed]) if is_one_key else (),
+            shape=shape,
         )
 
     def _slip(self, entry: Entry, node: Node) -> str:

@@ -39,6 +39,8 @@ class Mismatch(NamedTuple):
     trial: Callable[[Type, Value], Result] = lambda expected, value: False
     lacking: tuple[Type, ...] = ()  # for a key that a map lacks: the types that its value may have
     is_wrapping: bool = False  # only the layers around the value are wrong
+    # How an array or map is off, as in 'missing key "n"'. Baselines store it, so it never changes.
+    shape: str = ""
 
     @property
     def own_hint(self) -> str:

@@ -1,0 +1,49 @@
+"""Names the kind of an item, in words that stay the same when only its value changes.
+
+Baselines store these words, so they must never change.
+"""
+
+from __future__ import annotations
+
+from .tree import EMBEDDED, Node
+from .values import BIGNUMS, UNDEFINED, JsonNumber, Tag, Value
+
+_MOST_LAYERS = 8
+_NAMES = {
+    int: "integer",
+    float: "float",
+    JsonNumber: "number",
+    str: "text",
+    bytes: "bytes",
+    bool: "boolean",
+    list: "array",
+    dict: "map",
+    type(None): "null",
+    type(UNDEFINED): "undefined",
+}
+
+
+def kind_at(node: Node) -> str:
+    """Returns the kind of what stands at a node's path, such as "null" or "tag 37 of text".
+
+    A path has no step for a tag or for a string that embeds an item, so the one right around
+    the node is named too.
+    """
+    if node.is_key:
+        return "key"
+    layers = [value := node.value]
+    while type(value) is Tag and not _is_bignum(value) and len(layers) < _MOST_LAYERS:
+        layers.append(value := value.value)
+    if node.parent and (node.index == EMBEDDED or type(node.parent.value) is Tag):
+        layers.insert(0, node.parent.value)
+    return " of ".join(map(_name, layers))
+
+
+def _name(value: Value) -> str:
+    if type(value) is Tag:
+        return "integer" if _is_bignum(value) else f"tag {value.number}"
+    return _NAMES.get(type(value), "simple")
+
+
+def _is_bignum(tag: Tag) -> bool:
+    return tag.number in BIGNUMS and type(tag.value) is bytes
