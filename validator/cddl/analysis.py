@@ -23,6 +23,7 @@ from .model import (
     Sized,
     Tagged,
     Type,
+    is_wrapper,
     literals,
     options,
     parts,
@@ -37,31 +38,26 @@ _LIGHT = 48
 def kinds(node: Type) -> frozenset[type]:
     """The Python types of the values that can match; it may name too many, never too few."""
     found: set[type] = set()
-    pending, seen = [node], set()
-    while pending:
-        for option in options(pending.pop()):
-            match option:
-                case Control() | Mark() if option not in seen:
-                    seen.add(option)
-                    pending.append(option.target)
-                case Anything():
-                    return ALL_KINDS
-                case Literal(value) | Range(value):
-                    found.add(type(value))
-                case Sized(kind):
-                    found.add(kind)
-                case SimpleOrFloat(Literal(25 | 26 | 27)):
-                    found.add(float)
-                case SimpleOrFloat(Literal(20 | 21)):
-                    found.add(bool)
-                case SimpleOrFloat(Literal(22)):
-                    found.add(type(None))
-                case SimpleOrFloat():
-                    found |= SIMPLE_KINDS | {float}
-                case Tagged(number):
-                    found |= {Tag, JsonNumber} if literals(number) in ([2], [3]) else {Tag}
-                case Array() | Map():
-                    found.add(list if isinstance(option, Array) else dict)
+    for option in options(node, is_wrapper):
+        match option:
+            case Anything():
+                return ALL_KINDS
+            case Literal(value) | Range(value):
+                found.add(type(value))
+            case Sized(kind):
+                found.add(kind)
+            case SimpleOrFloat(Literal(25 | 26 | 27)):
+                found.add(float)
+            case SimpleOrFloat(Literal(20 | 21)):
+                found.add(bool)
+            case SimpleOrFloat(Literal(22)):
+                found.add(type(None))
+            case SimpleOrFloat():
+                found |= SIMPLE_KINDS | {float}
+            case Tagged(number):
+                found |= {Tag, JsonNumber} if literals(number) in ([2], [3]) else {Tag}
+            case Array() | Map():
+                found.add(list if isinstance(option, Array) else dict)
     return frozenset(found | {JsonNumber} if found & {int, float} else found)
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 from ..data.values import NINT_MIN, UINT_MAX
 
@@ -146,35 +146,45 @@ ANYTHING = Anything()
 INTEGERS = (NINT_MIN, UINT_MAX)
 
 
-def options(node: Type) -> list[Type]:
-    """The alternatives of a type, with nested choices opened and repeats dropped."""
-    if not isinstance(node, Choice):
-        return [node]
-    seen: dict[Type, None] = {}
-    pending: list[Type] = [node]
+def is_wrapper(node: Type) -> TypeGuard[Control | Mark]:
+    """Whether the type is a control or a mark, which takes some or all values of its target."""
+    return isinstance(node, Control | Mark)
+
+
+def is_rank(node: Type) -> TypeGuard[Mark]:
+    """Whether the type is an `in-order<rank, T>`."""
+    return isinstance(node, Mark) and node.label == IN_ORDER
+
+
+def is_feature(node: Type) -> TypeGuard[Control]:
+    """Whether the type is a `.feature`."""
+    return isinstance(node, Control) and node.operator.names_feature
+
+
+def options(node: Type, through: Callable[[Type], bool] | None = None) -> list[Type]:
+    """Lists the alternatives of a type in order, with nested choices opened and repeats dropped.
+
+    A control or mark for which `through` is true is replaced by the alternatives of its target.
+    """
+    found, seen, pending = [], set(), [node]
     while pending:
-        option = pending.pop()
-        if option not in seen:
-            seen[option] = None
-            if isinstance(option, Choice):
-                pending += reversed(option.options)
-    return [option for option in seen if not isinstance(option, Choice)]
+        if (option := pending.pop()) in seen:
+            continue
+        seen.add(option)
+        if isinstance(option, Choice):
+            pending += reversed(option.options)
+        elif through and is_wrapper(option) and through(option):
+            pending.append(option.target)
+        else:
+            found.append(option)
+    return found
 
 
 def literals(node: Type) -> list[Any] | None:
     """The values of a type that is nothing but literals, with or without `.feature`."""
-    values = []
-    pending, seen = options(node)[::-1], set()
-    while pending:
-        option = pending.pop()
-        if isinstance(option, Literal):
-            values.append(option.value)
-        elif not isinstance(option, Control) or not option.operator.names_feature:
-            return None
-        elif option not in seen:
-            seen.add(option)
-            pending += reversed(options(option.target))
-    return values
+    found = options(node, is_feature)
+    values = [option.value for option in found if isinstance(option, Literal)]
+    return values if len(values) == len(found) else None
 
 
 def only_literal(node: Type) -> Any:
@@ -205,32 +215,44 @@ def leaves(group: Group) -> list[tuple[Entry, Type]]:
     return [(entry, entry.value) for entry in entries(group) if isinstance(entry.value, Type)]
 
 
+def groups(group: Group) -> list[Group]:
+    """Lists a group and the groups in it, once each, in order."""
+    inner = [entry.value for entry in entries(group) if isinstance(entry.value, Group)]
+    return list(dict.fromkeys([group, *inner]))
+
+
 def single_members(group: Group) -> list[Entry] | None:
     """The leaves, if the group is a choice in which each alternative is one of them, once."""
-    found = list(entries(group))
-    groups = [group, *(entry.value for entry in found if isinstance(entry.value, Group))]
-    if any(len(sequence) != 1 for inner in groups for sequence in inner.alternatives):
-        return None
-    if any(not entry.least == entry.most == 1 for entry in found):
-        return None
-    return [entry for entry in found if isinstance(entry.value, Type)]
+    for inner in groups(group):
+        if not all(len(one) == 1 == one[0].least == one[0].most for one in inner.alternatives):
+            return None
+    return [entry for entry, _ in leaves(group)]
 
 
-def flat(group: Group, longest: int = 256) -> list[tuple[Entry, Type]] | None:
-    """The leaves in order, if the group is one plain run of them."""
-    run: list[tuple[Entry, Type]] = []
+def inlined(group: Group, longest: int = 256) -> list[Entry] | None:
+    """Writes a group out as one run of entries. Returns None if that takes `longest` steps.
+
+    A group that has a choice, or that does not stand exactly once, stays a single entry.
+    """
+    run: list[Entry] = []
     pending = [Entry(1, 1, None, False, group)]
     for _ in range(longest):
         if not pending:
             return run
         entry = pending.pop()
-        if isinstance(entry.value, Type):
-            run.append((entry, entry.value))
-        elif entry.least == entry.most == len(entry.value.alternatives) == 1:
-            pending += reversed(entry.value.alternatives[0])
+        inner = entry.value.alternatives if isinstance(entry.value, Group) else []
+        if entry.least == entry.most == len(inner) == 1:
+            pending += reversed(inner[0])
         else:
-            break
+            run.append(entry)
     return None
+
+
+def flat(group: Group) -> list[tuple[Entry, Type]] | None:
+    """The leaves in order, if the group is one plain run of them."""
+    run = inlined(group)
+    found = [(entry, entry.value) for entry in run or () if isinstance(entry.value, Type)]
+    return found if run is not None and len(found) == len(run) else None
 
 
 def parts(node: Type | Group) -> list[Type | Group]:
@@ -266,4 +288,4 @@ def reachable(*roots: Type | Group) -> list[Type | Group]:
 
 def has_ranks(root: Type) -> bool:
     """Whether `in-order` stands anywhere in the type."""
-    return any(isinstance(node, Mark) and node.rank is not None for node in reachable(root))
+    return any(isinstance(node, Type) and is_rank(node) for node in reachable(root))

@@ -15,9 +15,10 @@ from ..cddl.model import (
     Entry,
     Group,
     Map,
-    Mark,
     Tagged,
     Type,
+    is_feature,
+    is_wrapper,
     leaves,
     literals,
     only_literal,
@@ -50,7 +51,7 @@ class Layout:
         tags = {number: schema.type(name) for number, name in TAG_RULES.items()}
         self.contents = {n: tag.content for n, tag in tags.items() if isinstance(tag, Tagged)}
         self.time_map = schema.type("etime-detailed")
-        group = _map_of(self.time_map).group
+        (group,) = [m.group for m in options(self.time_map, is_wrapper) if isinstance(m, Map)]
         wildcards = [entry for entry, _ in leaves(group) if _is_wildcard(entry)]
         self.wildcard_keys = Choice([entry.key for entry in wildcards if entry.key])
         self.entries = [(e, e.key, t) for e, t in leaves(group) if e.key and e not in wildcards]
@@ -143,17 +144,7 @@ class Layout:
         return Map(Group([[narrowed(entry) for entry in seq] for seq in group.alternatives]))
 
 
-def _map_of(node: Type) -> Map:
-    while isinstance(node, Mark | Control):
-        node = node.target
-    assert isinstance(node, Map)
-    return node
-
-
 def _is_wildcard(entry: Entry) -> bool:
     return entry.key is not None and any(
-        isinstance(option, Control)
-        and option.operator.names_feature
-        and option.argument in WILDCARD_FEATURES
-        for option in options(entry.key)
+        is_feature(option) and option.argument in WILDCARD_FEATURES for option in options(entry.key)
     )

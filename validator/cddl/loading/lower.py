@@ -29,6 +29,7 @@ from ..model import (
     SimpleOrFloat,
     Tagged,
     Type,
+    is_rank,
     options,
 )
 from . import builtin, computed
@@ -361,7 +362,7 @@ class Lowering:
         while True:
             if isinstance(node, Choice) and len(node.options) == 1:
                 node = node.options[0]
-            elif isinstance(node, Mark) and node.label == IN_ORDER:
+            elif isinstance(node, Type) and is_rank(node):
                 rank = node.rank if rank is None else rank
                 node = node.target
             else:

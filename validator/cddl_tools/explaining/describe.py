@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from ...cddl.model import (
-    IN_ORDER,
     UNBOUNDED,
     Array,
     Choice,
@@ -22,6 +21,8 @@ from ...cddl.model import (
     Sized,
     Tagged,
     Type,
+    is_feature,
+    is_rank,
 )
 from ...data.notation import brief
 from ...data.values import utf8
@@ -38,16 +39,14 @@ def at_most(count: int, words: Sequence[str], rest: str) -> list[str]:
 
 def unordered(node: Type) -> Type:
     """The T of `in-order<rank, T>`, which takes the same values; any other type as it is."""
-    while isinstance(node, Mark) and node.label == IN_ORDER:
+    while is_rank(node):
         node = node.target
     return node
 
 
 def _essence(node: Type) -> Type:
     """The type without what says nothing of its values: ranks, and features that have no name."""
-    while isinstance(node := unordered(node), Control):
-        if node.name or not node.operator.names_feature:
-            break
+    while is_rank(node) or (is_feature(node) and not node.name):
         node = node.target
     return node
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ...cddl.analysis import kinds
-from ...cddl.model import Choice, Control, Literal, Tagged, Type, literals, options
+from ...cddl.model import Control, Literal, Tagged, Type, is_rank, literals, options
 from ...data.notation import brief
 from ...data.tree import JsonNode, Node
 from ...data.values import BIGNUMS, NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, as_text, bignum
@@ -59,18 +59,7 @@ def nearest_text(text: str, known: tuple[str, ...]) -> str | None:
 
 def uncontrolled(node: Type) -> list[Type]:
     """The alternatives of a type, without the controls and ranks on them."""
-    found, seen, pending = [], set(), [node]
-    while pending:
-        if (option := unordered(pending.pop())) in seen:
-            continue
-        seen.add(option)
-        if isinstance(option, Control):
-            pending.append(option.target)
-        elif isinstance(option, Choice):
-            pending += reversed(option.options)
-        else:
-            found.append(option)
-    return found
+    return options(node, lambda wrapper: isinstance(wrapper, Control) or is_rank(wrapper))
 
 
 def in_full(value: Value) -> str:

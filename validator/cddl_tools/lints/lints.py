@@ -25,6 +25,7 @@ from ...cddl.model import (
     Map,
     Type,
     entries,
+    groups,
     leaves,
     literals,
     options,
@@ -202,8 +203,7 @@ class _Linter:
                     needed.add(entry.value)
                     pending.append(entry.value)
         # An alternative that is one socket, or that a type socket tells apart, is there to extend.
-        inner = {entry.value: None for entry in found if isinstance(entry.value, Group)}
-        for sequence in (s for group in (container.group, *inner) for s in group.alternatives):
+        for sequence in (s for group in groups(container.group) for s in group.alternatives):
             for entry in sequence:
                 if isinstance(entry.value, Group) and entry.value in self._sockets:
                     if len(sequence) > 1:
@@ -227,13 +227,14 @@ class _Linter:
             return
         value = spelled(self._origins[entry][1].value)
         outcome = "what requires it can never match" if entry.least else "it can take no member"
-        if not all(isinstance(_bare(option), Map) for option in choices):
+        bare = options(entry.value, lambda wrapper: isinstance(wrapper, Control))
+        if not all(isinstance(option, Map) for option in bare):
             words = f"is a type with no key in a map, so {outcome}; write KEY => {value}"
         elif isinstance(choices[0], Map) and len(choices) == 1 and value[0] != "{":
             words = f"is a map used as an entry, so {outcome}; write ~{value} to take its entries"
         else:
             words = f"is a map used as an entry, so {outcome}; put a group, in ( ), in its place"
-        maps = [bare.group for bare in map(_bare, choices) if isinstance(bare, Map)]
+        maps = [option.group for option in bare if isinstance(option, Map)]
         inner = Group([[Entry(1, 1, None, False, group)] for group in maps])
         self._report_entry("type-in-map", entry, words, _keys_of(inner))
 
@@ -317,8 +318,7 @@ class _Linter:
     def _check_greed(self, array: Array, found: list[Entry]) -> None:
         if not any(entry.most == UNBOUNDED for entry in found):
             return
-        inner = {entry.value: None for entry in found if isinstance(entry.value, Group)}
-        for sequence in (s for group in (array.group, *inner) for s in group.alternatives):
+        for sequence in (s for group in groups(array.group) for s in group.alternatives):
             for entry, greedy in self._shadows.in_array(sequence):
                 if greedy in self._origins and greedy not in self._bounds:
                     words = (
@@ -371,12 +371,6 @@ def _keys_of(node: Type | Group) -> _Keys:
 
 def _plug(name: str) -> str:
     return f"plug it with {name} {'//=' if '$$' in name else '/='} ..."
-
-
-def _bare(node: Type) -> Type:
-    while isinstance(node, Control):
-        node = node.target
-    return node
 
 
 def _has_other_key(entry: Entry) -> bool:

@@ -16,12 +16,13 @@ from ...cddl.model import (
     Entry,
     Group,
     Literal,
-    Mark,
     Range,
     Sized,
     Tagged,
     Type,
     flat,
+    inlined,
+    is_wrapper,
     literals,
     options,
     single_members,
@@ -51,7 +52,9 @@ class Shadows:
 
     def in_array(self, sequence: list[Entry]) -> list[tuple[Entry, Entry]]:
         """Each required entry of one alternative that can never match, with the greedy entry."""
-        run = _inlined(sequence) if self._comparisons_left > 0 else []
+        if self._comparisons_left <= 0:
+            return []
+        run = inlined(Group([sequence]), 2 * _LONGEST_RUN) or sequence[:_LONGEST_RUN]
         self._comparisons_left -= len(run)
         found = []
         for index, greedy in enumerate(run):
@@ -120,34 +123,18 @@ class Shadows:
             or not isinstance(narrow, Type)
         ):
             return False
-        takers, pending = _opened(wide), options(narrow)
+        takers, pending = options(wide, _restricts_nothing), options(narrow)
         self._comparisons_left -= len(takers) + len(pending)
         while pending and self._comparisons_left > 0:
             option = pending.pop()
             self._comparisons_left -= len(takers) + 1
             if not any(_holds(taker, option) for taker in takers):
-                if not isinstance(option, Control | Mark):
+                if not is_wrapper(option):
                     return False
                 pending += options(option.target)
             if not pending:
                 return True
         return False
-
-
-def _inlined(sequence: list[Entry]) -> list[Entry]:
-    """Its first entries, with each group that stands once and has no choice written out."""
-    run: list[Entry] = []
-    pending = sequence[:_LONGEST_RUN][::-1]
-    for _ in range(_LONGEST_RUN):
-        if not pending:
-            break
-        entry = pending.pop()
-        inner = entry.value.alternatives if isinstance(entry.value, Group) else []
-        if entry.least == entry.most == len(inner) == 1:
-            pending += reversed(inner[0])
-        else:
-            run.append(entry)
-    return run
 
 
 def _opening(node: Type | Group) -> tuple[list[Type], bool]:
@@ -161,16 +148,8 @@ def _opening(node: Type | Group) -> tuple[list[Type], bool]:
     return fixed, not any(other.least for other, _ in run[len(fixed) :])
 
 
-def _opened(node: Type) -> list[Type]:
-    """Its options, and those under marks and under the controls that restrict nothing."""
-    found = dict.fromkeys(pending := options(node))
-    while pending:
-        option = pending.pop()
-        if isinstance(option, Mark) or (isinstance(option, Control) and option.operator.annotates):
-            fresh = [inner for inner in options(option.target) if inner not in found]
-            found |= dict.fromkeys(fresh)
-            pending += fresh
-    return list(found)
+def _restricts_nothing(wrapper: Type) -> bool:
+    return not isinstance(wrapper, Control) or wrapper.operator.annotates
 
 
 def _holds(wide: Type, narrow: Type) -> bool:
