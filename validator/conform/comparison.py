@@ -62,8 +62,8 @@ def _is_close(expected: Seconds, actual: Seconds, places: int | None) -> bool:
 
 
 def _in_units(time: Seconds, places: int) -> Fraction | None:
-    if (number := time.scaled) is not None:
-        return Fraction(number.units * 10**places, 10**number.places)
+    if (number := time.short) is not None:
+        return Fraction(number.shifted(number.places + places), 10**number.places)
     assert isinstance(time.number, Exact)
     size = time.number._replace(mantissa=abs(time.number.mantissa))
     is_tiny = exact.is_less(size, Exact(1, -64))

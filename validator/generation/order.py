@@ -62,8 +62,8 @@ def _moment(time: RankedTime) -> int | None:
     meaning = Interpreter(()).content(time.tag, time.content)
     if isinstance(meaning, Day):
         seconds = meaning.days * rfc3339.DAY
-    elif isinstance(meaning, Seconds) and meaning.scaled:
-        seconds = meaning.scaled.floor
+    elif isinstance(meaning, Seconds) and meaning.short:
+        seconds = meaning.short.floor
     else:
         return None
     return seconds if rfc3339.YEAR_0 <= seconds < rfc3339.YEAR_10000 else None

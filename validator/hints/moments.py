@@ -75,7 +75,7 @@ def decimal_parts(number: int | float) -> tuple[int, str] | None:
         return number, ""
     if not math.isfinite(number):
         return None
-    written = exact.scaled(exact.read_decimal(repr(number)))
+    written = exact.if_short(exact.read_decimal(repr(number)))
     if written is None or written.places > 18:
         return None
     whole, fraction = written.trimmed().split()

@@ -14,14 +14,12 @@ Invariants:
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from itertools import groupby
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..data.notation import brief
 from ..data.values import Value, from_key
 from ..hints.keys import for_period
-from ..limits import LimitExceeded
 from ..times import exact
 from ..times.keys import FRACTIONS, SECONDS, SUFFIXES, TIMESCALES, ZONES
 from ..wording import counted
@@ -186,19 +184,17 @@ class Ranked(NamedTuple):
 
 
 def out_of_order(times: Iterable[Ranked]) -> Iterator[tuple[Ranked, Ranked]]:
-    """Each time of one container that is too late, with the earliest one of a higher rank."""
-    earliest: dict[object, Ranked] = {}  # on each scale, among the ranks that are done
-    for _, group in groupby(sorted(times, key=lambda time: -time.rank), lambda time: time.rank):
-        equals = list(group)
-        for time in equals:
-            if (bound := earliest.get(time.point.scale)) and _is_after(time, bound):
-                yield time, bound
-        for time in equals:
-            if _is_after(earliest.setdefault(time.point.scale, time), time):
-                earliest[time.point.scale] = time
+    """Yields each time of one container that is too late, with the earliest of a higher rank.
 
-
-def _is_after(time: Ranked, other: Ranked) -> bool:
-    with suppress(LimitExceeded):  # too close to call, and a note must not make a payload invalid
-        return time.point.is_after(other.point)
-    return False
+    The times are sorted, so that one with very many digits is not compared with all the others.
+    """
+    scales: dict[object, list[Ranked]] = {}
+    for time in sorted(times, key=attrgetter("rank")):  # equal times will stay in this order
+        scales.setdefault(time.point.scale, []).append(time)
+    for comparable in scales.values():
+        highest: list[Ranked] = []  # each time whose rank is above those of all earlier times
+        for time in sorted(comparable, key=attrgetter("point")):
+            if not highest or time.rank > highest[-1].rank:
+                highest.append(time)
+            elif time.rank < highest[-1].rank:
+                yield time, next(bound for bound in highest if bound.rank > time.rank)

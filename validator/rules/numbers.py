@@ -126,7 +126,7 @@ UNLIKELY_TIME = Rule(
 
 def _whole_seconds(number: exact.Exact) -> int:
     """Rounded down. A number with a huge exponent is only placed: before, in or after our era."""
-    if written := exact.scaled(number):
+    if written := exact.if_short(number):
         return written.floor
     try:
         if exact.is_less(number, exact.Exact(YEAR_1)):

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 from ..data import writer
@@ -117,7 +118,7 @@ def _on(meaning: Meaning, timescale: int) -> Meaning:
         return _seconds_on(meaning, timescale)
     period = Period(*(part and _seconds_on(part, timescale) for part in meaning))
     before, after = meaning.duration, period.duration
-    if not (before and after and before.scaled) or before.timescale == timescale:
+    if not (before and after and before.short) or before.timescale == timescale:
         return period
     # Both ends stay where they are, so the count changes by the leap seconds between them.
     start, end = (instant.on(timescale) for instant in meaning.ends())
@@ -180,15 +181,12 @@ def _epoch_time(time: Seconds) -> int | float:
     _refuse_leap(time)
     if isinstance(time.number, float):
         return time.number
-    if time.scaled is not None:
-        units, places = time.scaled.trimmed()
-        if not places and NINT_MIN <= units <= UINT_MAX:
-            return units
-        if abs(units) < 10**places << 1023:
-            nearest: float = units / 10**places
-            numerator, denominator = nearest.as_integer_ratio()
-            if numerator * 10**places == units * denominator:
-                return nearest
+    if (number := time.short) is not None:
+        count = Fraction(number.shifted(number.places), 10**number.places)
+        if count.denominator == 1 and NINT_MIN <= count <= UINT_MAX:
+            return int(count)
+        if abs(count) < 2**1023 and float(count) == count:
+            return float(count)
     raise ValueError("tag 1 would lose digits, since no float is exactly that; tag 1001 keeps them")
 
 
@@ -225,14 +223,13 @@ def _base_time(time: Seconds) -> dict[Value, Value]:
         raise ValueError("its seconds are in a form that cannot be counted")
     if isinstance(number, float):
         return {keys.SECONDS: number}
-    if time.scaled is not None:
-        trimmed = time.scaled.trimmed()
+    if time.short is not None:
+        trimmed = time.short.trimmed()
         places = -(-trimmed.places // 3) * 3
-        whole, rest = divmod(trimmed.units * 10 ** (places - trimmed.places), 10**places)
+        whole, rest = divmod(trimmed.shifted(places), 10**places)
         if -places in (0, *keys.FRACTIONS) and NINT_MIN <= whole <= UINT_MAX:
             return {keys.SECONDS: whole} | ({-places: rest} if places else {})
-        if exact.scaled(trimmed.exact()):
-            number = trimmed.exact()
+        number = exact.if_short(trimmed) or number
     mantissa = number.mantissa
     pair = [
         _in_64_bits(number.twos, "the exponent"),

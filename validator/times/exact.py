@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..data.values import Tag, Value
@@ -11,62 +12,69 @@ from ..limits import LimitExceeded
 from ..strings.numerals import numeral, read_numeral
 from .keys import BIGFLOAT, DECIMAL, FRACTIONS, SECONDS
 
-MOST_PLACES = 1100  # enough for any float
-_MOST_BITS = 1 << 16
+_MOST_PLACES = 1100  # enough for any float
+_PRECISIONS = (128, 1024, 8192, 65536)  # in bits, for a power of five
+_LOG2_OF_5 = 2_321928_094887_362347_870319  # times 10**24
 
 
 class Exact(NamedTuple):
-    """Any number that a time can hold: mantissa * 2**twos * 5**fives."""
+    """Any number that a time can hold: mantissa * 2**twos * 5**fives.
+
+    The methods expand the exponents, so call them only on a number that `if_short` has returned.
+    """
 
     mantissa: int
     twos: int = 0
     fives: int = 0
 
+    @property
+    def places(self) -> int:
+        """The count of decimal places that the number was written with."""
+        return max(0, -self.twos, -self.fives)
 
-class Scaled(NamedTuple):
-    """A number that is short enough to write out: units / 10**places."""
-
-    units: int
-    places: int = 0
-
-    def trimmed(self) -> Scaled:
-        units, places = self
-        while places and units % 10 == 0:
-            units, places = units // 10, places - 1
-        return Scaled(units, places)
+    def shifted(self, places: int) -> int:
+        """Returns the number times 10**places, which must be a whole number."""
+        return int(self.mantissa * 5 ** (self.fives + places) << self.twos + places)
 
     @property
     def floor(self) -> int:
-        return self.units // int(10**self.places)
+        return self.shifted(self.places) // int(10**self.places)
+
+    def trimmed(self) -> Exact:
+        """Returns the same number as a decimal with no zeros at the end of its fraction."""
+        units, places = self.shifted(self.places), self.places
+        while places and units % 10 == 0:
+            units, places = units // 10, places - 1
+        return decimal(units, places)
 
     def split(self) -> tuple[int, str]:
-        """The floor, and the rest as a point and digits."""
-        whole, rest = divmod(self.units, 10**self.places)
-        return whole, f".{numeral(rest).zfill(self.places)}" if self.places else ""
+        """Returns the floor and the text of the fraction, such as (-2, ".75") for -1.25."""
+        places = self.places
+        whole, rest = divmod(self.shifted(places), 10**places)
+        return whole, f".{numeral(rest).zfill(places)}" if places else ""
 
-    def exact(self) -> Exact:
-        return Exact(self.units, -self.places, -self.places)
-
-    def plus(self, other: Scaled, sign: int = 1) -> Scaled:
+    def plus(self, other: Exact, times: int = 1) -> Exact:
         places = max(self.places, other.places)
-        left, right = (n.units * 10 ** (places - n.places) for n in (self, other))
-        return Scaled(left + sign * right, places)
+        return decimal(self.shifted(places) + times * other.shifted(places), places)
+
+    def __abs__(self) -> Exact:
+        return Exact(abs(self.mantissa), self.twos, self.fives)
 
     def __str__(self) -> str:
-        whole, fraction = Scaled(abs(self.units), self.places).split()
-        sign = "-" if self.units < 0 else ""
-        return f"{sign}{numeral(whole)}{fraction}"
+        whole, fraction = abs(self).split()
+        return f"{'-' if self.mantissa < 0 else ''}{numeral(whole)}{fraction}"
 
 
-def scaled(number: Exact) -> Scaled | None:
-    """The number in decimal places; None if it is too long to write out."""
-    if number.mantissa == 0 and abs(number.twos) > MOST_PLACES:
-        return Scaled(0)
-    if max(abs(number.twos), abs(number.fives), number.mantissa.bit_length() // 4) > MOST_PLACES:
-        return None
-    places = max(0, -number.twos, -number.fives)
-    factor = 2 ** (number.twos + places) * 5 ** (number.fives + places)
-    return Scaled(number.mantissa * factor, places)
+def decimal(units: int, places: int) -> Exact:
+    """Returns units / 10**places."""
+    return Exact(units, -places, -places)
+
+
+def if_short(number: Exact) -> Exact | None:
+    """Returns the number, or None if it is too long to write out in decimal places."""
+    if max(abs(number.twos), abs(number.fives), number.mantissa.bit_length() // 4) <= _MOST_PLACES:
+        return number
+    return None if number.mantissa else Exact(0)
 
 
 def read_decimal(text: str) -> Exact:
@@ -75,8 +83,7 @@ def read_decimal(text: str) -> Exact:
     if match is None:
         raise ValueError("it is not a decimal number")
     whole, fraction, power = match.groups("")
-    exponent = int(power or 0) - len(fraction)
-    return Exact(read_numeral(whole + fraction), exponent, exponent)
+    return decimal(read_numeral(whole + fraction), len(fraction) - int(power or 0))
 
 
 def of_number(number: Value) -> Exact | None:
@@ -97,7 +104,7 @@ def of_map(members: dict[Value, Value]) -> Exact | None:
         key, count = fractions[0], members[fractions[0]]
         if bases != [SECONDS] or type(base) is not int or type(count) is not int or count < 0:
             return None
-        return Exact(base * 10**-key + count, key, key)
+        return decimal(base * 10**-key + count, -key)
     if bases == [SECONDS]:
         return of_number(base)
     if type(base) is not list or len(base) != 2:
@@ -116,32 +123,50 @@ def _integer(value: Value) -> int | None:
 
 
 def is_less(first: Exact, second: Exact) -> bool:
-    if first[1:] == second[1:]:
-        return first.mantissa < second.mantissa
-    if first.mantissa < 0 and second.mantissa < 0:
-        first, second = Exact(-second[0], *second[1:]), Exact(-first[0], *first[1:])
-    if first.mantissa <= 0 or second.mantissa <= 0:
-        return first.mantissa < second.mantissa
-    common = min(first.fives, second.fives)
-    bits = 128
-    while bits <= _MOST_BITS:
-        (low, high), (other_low, other_high) = (_bounds(x, common, bits) for x in (first, second))
-        if _is_below(high, other_low):
-            return True
-        if not _is_below(low, other_high):
-            return False
-        bits *= 8
-    raise LimitExceeded(f"the ends of a period agree in their first {_MOST_BITS} bits")
+    """Compares two numbers of any size. Raises LimitExceeded if they are too close to tell."""
+    left, right = first.mantissa, second.mantissa
+    twos, fives = first.twos - second.twos, first.fives - second.fives
+    if not (twos or fives) or not (left > 0 < right or left < 0 > right):
+        return left < right
+    # The lengths in bits decide unless they are close, and reading them costs nothing.
+    longer_by = left.bit_length() - right.bit_length() + twos + fives * _LOG2_OF_5 // 10**24
+    if abs(longer_by) > 3 + abs(fives) // 10**24:
+        return (longer_by < 0) == (left > 0)
+    if fives < 0:  # a < b is the same as -b < -a, which moves the power of five to the left
+        left, right, twos, fives = -right, -left, -twos, -fives
+    for bits in _PRECISIONS:
+        *bounds, shift = _power_of_five(fives, bits)
+        answers = {_is_below(left * bound, twos + shift, right) for bound in bounds}
+        if len(answers) == 1:
+            return answers.pop()
+    raise LimitExceeded(f"the ends of a period agree in their first {_PRECISIONS[-1]} bits")
+
+
+def _is_below(left: int, twos: int, right: int) -> bool:
+    """Returns whether left * 2**twos < right."""
+    return left >> -twos < right if twos < 0 else left <= right - 1 >> twos
+
+
+@lru_cache(maxsize=256)
+def _power_of_five(exponent: int, bits: int) -> tuple[int, int, int]:
+    """Returns low, high and shift, such that low <= 5**exponent / 2**shift <= high."""
+    low, high, shift = 1, 1, 0
+    for digit in f"{exponent:b}":
+        factor = 5 if digit == "1" else 1
+        low, high = low * low * factor, high * high * factor
+        excess = max(0, high.bit_length() - bits)
+        low, high, shift = low >> excess, -(-high >> excess), 2 * shift + excess
+    return low, high, shift
 
 
 def rounded(number: Exact) -> int | None:
-    """About the nearest integer, however long the number is; None if it is past 2**64."""
-    power = _bounds(Exact(1, 0, abs(number.fives)), 0, 256)[0]
+    """Returns about the nearest integer, however long the number is, or None past 2**64."""
+    power, _, shift = _power_of_five(abs(number.fives), 256)
     size, twos = abs(number.mantissa), number.twos
     if number.fives < 0:
-        size, twos = (size << 512) // power.mantissa, twos - 512 - power.twos
+        size, twos = (size << 512) // power, twos - 512 - shift
     else:
-        size, twos = size * power.mantissa, twos + power.twos
+        size, twos = size * power, twos + shift
     if size == 0 or size.bit_length() + twos < 0:
         return 0
     if size.bit_length() + twos > 64:
@@ -151,35 +176,13 @@ def rounded(number: Exact) -> int | None:
 
 
 def floored(number: Exact) -> tuple[int, bool]:
-    """The floor, and whether it is the number itself.
+    """Returns the floor, and whether it is the number itself.
 
     Raises OverflowError for a number that is past 2**64 and too long to write out.
     """
-    if written := scaled(number):
-        return written.floor, written.units % 10**written.places == 0
-    if (near := rounded(number)) is None:
+    near = short.floor if (short := if_short(number)) else rounded(number)
+    if near is None:
         raise OverflowError
     if is_less(number, Exact(near)):
         return near - 1, False
     return near, not is_less(Exact(near), number)
-
-
-def _bounds(number: Exact, common: int, bits: int) -> tuple[Exact, Exact]:
-    """Binary bounds on number / 5**common, from a power of five rounded down and up."""
-    low = high = 1
-    shift = 0
-    for digit in f"{number.fives - common:b}":
-        factor = 5 if digit == "1" else 1
-        low, high = low * low * factor, high * high * factor
-        excess = max(0, high.bit_length() - bits)
-        low, high, shift = low >> excess, -(-high >> excess), 2 * shift + excess
-    twos = number.twos + shift
-    return Exact(number.mantissa * low, twos), Exact(number.mantissa * high, twos)
-
-
-def _is_below(first: Exact, second: Exact) -> bool:
-    sizes = [number.mantissa.bit_length() + number.twos for number in (first, second)]
-    if sizes[0] != sizes[1]:
-        return sizes[0] < sizes[1]
-    common = min(first.twos, second.twos)
-    return first.mantissa << first.twos - common < second.mantissa << second.twos - common

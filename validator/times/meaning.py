@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 from ..data.values import JsonNumber, Value
 from ..strings import numerals, rfc3339
 from . import exact, keys, tzdb
-from .exact import Exact, Scaled
+from .exact import Exact
 
 UTC, TAI = 0, 1
 TIMESCALE_NAMES: dict[Value, str] = {UTC: "UTC", TAI: "TAI"}
@@ -36,8 +36,9 @@ class Seconds:
     doubts: tuple[str, ...] = ()  # what was overruled in the text or the object that it came from
 
     @property
-    def scaled(self) -> Scaled | None:
-        return exact.scaled(self.number) if isinstance(self.number, Exact) else None
+    def short(self) -> Exact | None:
+        """The number, if it is finite and short enough to write out and to calculate with."""
+        return exact.if_short(self.number) if isinstance(self.number, Exact) else None
 
     def on(self, timescale: Value) -> Seconds:
         """The same instant on another timescale. Raises ValueError, saying why it cannot be."""
@@ -45,13 +46,13 @@ class Seconds:
             return self
         if {timescale, self.timescale} != {UTC, TAI}:
             raise ValueError("only UTC and TAI can be converted")
-        if (number := self.scaled) is None:
+        if (number := self.short) is None:
             raise ValueError("the number cannot be written out")
         whole = number.floor
         moved, is_leap = (
             tzdb.to_utc(whole) if timescale == UTC else (tzdb.to_tai(whole, self.is_leap), False)
         )
-        count = number.plus(Scaled(moved - whole)).exact()
+        count = number.plus(Exact(moved - whole))
         return replace(self, number=count, timescale=timescale, is_leap=is_leap, date_time=None)
 
 
@@ -74,13 +75,13 @@ class Period(NamedTuple):
         one, other = seconds_in(self)
         scale = other.timescale if self.duration or one.timescale == other.timescale else TAI
         one, other = one.on(scale), other.on(scale)
-        if one.scaled is None or other.scaled is None:
+        if one.short is None or other.short is None:
             raise ValueError("a number in it cannot be written out")
         if one.is_leap:
             raise ValueError("a count of UTC seconds has no place for a leap second")
         if self.duration is None:
-            return Seconds(keys.DURATION, other.scaled.plus(one.scaled, -1).exact(), scale)
-        number = one.scaled.plus(other.scaled, 1 if self.start else -1).exact()
+            return Seconds(keys.DURATION, other.short.plus(one.short, -1), scale)
+        number = one.short.plus(other.short, 1 if self.start else -1)
         return Seconds(keys.INSTANT, number, scale, zone=one.zone)
 
     def ends(self) -> tuple[Seconds, Seconds]:
@@ -127,12 +128,10 @@ def of_date_time(text: str) -> Seconds:
     """Raises ValueError, saying why, unless the text is what tag 0 takes."""
     if (match := rfc3339.DATE_TIME.fullmatch(text)) is None:
         raise ValueError("it is not an RFC 3339 date-time")
-    whole = Scaled(60 * rfc3339.minute_of(match) + int(match[6]))
+    whole = Exact(60 * rfc3339.minute_of(match) + int(match[6]))
     digits = (match[7] or ".")[1:]
-    fraction = Scaled(numerals.read_numeral(digits or "0"), len(digits))
-    return Seconds(
-        keys.INSTANT, whole.plus(fraction).exact(), is_leap=match[6] == "60", date_time=text
-    )
+    fraction = exact.decimal(numerals.read_numeral(digits or "0"), len(digits))
+    return Seconds(keys.INSTANT, whole.plus(fraction), is_leap=match[6] == "60", date_time=text)
 
 
 def of_date(text: str) -> Day:
@@ -161,8 +160,8 @@ class Interpreter:
             return _of_number(content, keys.INSTANT)
         if tag == keys.EPOCH_DAYS:
             days = _of_number(content, keys.INSTANT) if kind is not float else None
-            count = days and days.scaled and days.scaled.trimmed()
-            return Day(count.units) if count and not count.places else None
+            count = days and days.short and days.short.trimmed()
+            return Day(count.floor) if count and not count.places else None
         try:
             read = of_date_time if tag == keys.DATE_TIME else of_date
             return read(content) if kind is str else None

@@ -11,7 +11,7 @@ from ..data.notation import brief
 from ..limits import LimitExceeded
 from ..strings import rfc3339
 from . import exact, keys, tzdb
-from .exact import Exact, Scaled
+from .exact import Exact
 from .meaning import TAI, TIMESCALE_NAMES, ZONE, Day, Meaning, Period, Seconds, seconds_in
 
 Native: TypeAlias = datetime | date | timedelta | tuple[datetime, datetime]
@@ -45,7 +45,7 @@ def from_python(value: datetime | date | timedelta) -> Seconds | Day:
 
 def _count(length: timedelta, nanoseconds: int) -> Exact:
     microseconds = (length.days * rfc3339.DAY + length.seconds) * 10**6 + length.microseconds
-    return Scaled(microseconds * 1000 + nanoseconds, 9).exact()
+    return exact.decimal(microseconds * 1000 + nanoseconds, 9)
 
 
 def _ahead(moment: datetime) -> int:

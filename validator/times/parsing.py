@@ -11,10 +11,9 @@ from dataclasses import replace
 from time import time_ns
 
 from ..strings import rfc3339
-from ..strings.numerals import read_numeral
 from ..wording import shortened
 from . import keys
-from .exact import Scaled
+from .exact import Exact, decimal, read_decimal
 from .meaning import ZONE, Day, Meaning, Seconds, of_date, of_date_time, period_of
 from .text import zone_offset
 
@@ -36,14 +35,9 @@ _DATE_TIMES = (
 _BRACKET = r"\[(!?)([^\[\]]*)\]"
 
 _NUMBER, _ISO_NUMBER = r"(\d+(?:\.\d+)?)", r"(\d+(?:[.,]\d+)?)"  # 1,500ms could be 1500 ms
-_UNITS = {
-    "h": Scaled(3600),
-    "m": Scaled(60),
-    "s": Scaled(1),
-    "ms": Scaled(1, 3),
-    "[u\u00b5\u03bc]s": Scaled(1, 6),
-    "ns": Scaled(1, 9),
-}
+# The seconds in each unit, as a factor and a power of ten.
+_UNITS = {"h": (3600, 0), "m": (60, 0), "s": (1, 0)}
+_UNITS |= {"ms": (1, -3), "[u\u00b5\u03bc]s": (1, -6), "ns": (1, -9)}
 # Each has a group for its sign, and then one for each unit in turn.
 _DURATIONS = (
     r"([+-]?)(?=\d)" + "".join(f"(?:{_NUMBER}{unit})?" for unit in _UNITS),
@@ -114,13 +108,12 @@ def _duration(text: str) -> Seconds | None:
     if (match := _first_match(_DURATIONS, text)) is None:
         return None
     sign, *counts = match.groups()
-    total = Scaled(0)
-    for digits, unit in zip(counts, _UNITS.values(), strict=False):
+    total = Exact(0)
+    for digits, (factor, power) in zip(counts, _UNITS.values(), strict=False):
         if digits:
-            count = _decimal(digits)
-            part = Scaled(count.units * unit.units, count.places + unit.places)
-            total = total.plus(part, -1 if sign == "-" else 1)
-    return Seconds(keys.DURATION, total.exact())
+            count = read_decimal(f"{digits.replace(',', '.')}e{power}")
+            total = total.plus(count, -factor if sign == "-" else factor)
+    return Seconds(keys.DURATION, total)
 
 
 def _day(text: str) -> Day | None:
@@ -145,9 +138,9 @@ def _day_of(match: re.Match[str]) -> Day:
 def _instant(text: str) -> tuple[Seconds, int | None]:
     """The instant, and how far its clock is ahead of UTC, if the text claims a local time."""
     if text == "NOW":
-        return Seconds(keys.INSTANT, Scaled(time_ns(), 9).exact()), None
+        return Seconds(keys.INSTANT, decimal(time_ns(), 9)), None
     if count := re.fullmatch(r"@(-?\d+(?:\.\d+)?)", text, re.ASCII):
-        return Seconds(keys.INSTANT, _decimal(count[1]).exact()), None
+        return Seconds(keys.INSTANT, read_decimal(count[1])), None
     if match := _first_match(_DATE_TIMES, text):
         return _date_time(match)
     raise ValueError(next(why for start, why in _NEAR_MISSES if re.match(start, text, re.ASCII)))
@@ -163,9 +156,9 @@ def _date_time(match: re.Match[str]) -> tuple[Seconds, int | None]:
     within = day if day.date else Day(day.days % rfc3339.CYCLE_DAYS)
     time = of_date_time(f"{within.date}T{_clock(match)}{offset}")
     if move := (day.days - within.days) * rfc3339.DAY - odd_seconds:
-        if time.scaled is None or (time.is_leap and odd_seconds):
+        if time.short is None or (time.is_leap and odd_seconds):
             raise ValueError("its seconds cannot be counted in that year or at that offset")
-        time = replace(time, number=time.scaled.plus(Scaled(move)).exact(), date_time=None)
+        time = replace(time, number=time.short.plus(Exact(move)), date_time=None)
     ahead = None if offset == "-00:00" else rfc3339.offset_seconds(offset)
     return time, None if ahead is None else ahead + odd_seconds
 
@@ -185,11 +178,6 @@ def _offset(text: str) -> tuple[str, int]:
         return "Z", 0
     sign, digits = text[0], text[1:].replace(":", "").ljust(6, "0")
     return f"{sign}{digits[:2]}:{digits[2:4]}", int(sign + digits[4:])
-
-
-def _decimal(text: str) -> Scaled:
-    whole, _, fraction = text.replace(",", ".").partition(".")
-    return Scaled(read_numeral(whole + fraction), len(fraction))
 
 
 def _first_match(patterns: tuple[str, ...], text: str) -> re.Match[str] | None:

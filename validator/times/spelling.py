@@ -6,7 +6,7 @@ from ..data.notation import brief
 from ..data.values import Value
 from ..strings import rfc3339
 from . import exact, keys
-from .exact import Exact, Scaled, scaled
+from .exact import Exact, if_short
 from .meaning import TAI, TIMESCALE_NAMES, UTC, Day, Interpreter, Period, Seconds
 from .text import caveat_of, clock, zone_offset
 
@@ -14,7 +14,7 @@ _UNKNOWN_ACCURACY = 254
 
 
 def seconds(number: Exact) -> str:
-    if (written := scaled(number)) is not None:
+    if (written := if_short(number)) is not None:
         return f"{written} s"
     power = f" * {10 if number.fives else 2}^{number.twos}" if number.twos else ""
     bits = number.mantissa.bit_length()
@@ -23,16 +23,16 @@ def seconds(number: Exact) -> str:
 
 
 def duration(number: Exact) -> str:
-    if (written := scaled(number)) is None:
+    if (written := if_short(number)) is None:
         return seconds(number)
-    whole, fraction = Scaled(abs(written.units), written.places).split()
+    whole, fraction = abs(written).split()
     if not 60 <= whole < rfc3339.YEAR_10000:
         return seconds(number)
     counts = {"d": whole // rfc3339.DAY, "h": whole // 3600 % 24, "min": whole // 60 % 60}
     parts = [f"{count} {unit}" for unit, count in counts.items() if count]
     if whole % 60 or fraction:
         parts.append(f"{whole % 60}{fraction} s")
-    sign = "minus " if written.units < 0 else ""
+    sign = "minus " if written.mantissa < 0 else ""
     return f"{seconds(number)} ({sign}{' '.join(parts)})"
 
 
@@ -51,7 +51,7 @@ def spelled(time: Seconds) -> str:
     if text := clock(time):
         return f"{text}Z" if time.timescale == UTC else f"{text} TAI{_in_utc(time)}"
     count = f"{seconds(number)} from 1970 {scale}"
-    near = None if time.scaled else exact.rounded(number)
+    near = None if time.short else exact.rounded(number)
     if near is not None and clock(Seconds(keys.INSTANT, Exact(near))):
         return f"{count}, about {instant(Exact(near), time.timescale)}"
     return f"{count}, beyond the calendar"

@@ -26,7 +26,7 @@ def text_of(meaning: Meaning) -> str | None:
     if meaning.kind == keys.INSTANT:
         return _instant(meaning)
     is_plain = meaning.zone is None and not meaning.suffixes
-    return f"{meaning.scaled.trimmed()}s" if is_plain and meaning.scaled else None
+    return f"{meaning.short.trimmed()}s" if is_plain and meaning.short else None
 
 
 def caveat_of(meaning: Meaning) -> str | None:
@@ -42,7 +42,7 @@ def _caveat_of_tai_span(period: Period) -> str | None:
     if given.timescale != TAI or text_of(period) is None:
         return _caveat_of_instants([given])
     ends = period.ends()
-    counts = [end.scaled.floor for end in ends if end.scaled]
+    counts = [end.short.floor for end in ends if end.short]
     try:
         behind = {count - tzdb.to_utc(count)[0] for count in counts}
     except ValueError:
@@ -54,9 +54,9 @@ def _caveat_of_tai_span(period: Period) -> str | None:
 
 def _caveat_of_instants(times: Iterable[Seconds]) -> str | None:
     for time in times:
-        if time.kind == keys.INSTANT and time.timescale == TAI and time.scaled:
+        if time.kind == keys.INSTANT and time.timescale == TAI and time.short:
             try:
-                if assumed := tzdb.assumption(tzdb.to_utc(time.scaled.floor)[0]):
+                if assumed := tzdb.assumption(tzdb.to_utc(time.short.floor)[0]):
                     return assumed
             except ValueError as error:
                 return f"no UTC, since {error}"
@@ -65,7 +65,7 @@ def _caveat_of_instants(times: Iterable[Seconds]) -> str | None:
 
 def clock(time: Seconds, ahead: int = 0, *, trim: bool = False) -> str | None:
     """The date and time of day on a clock that is `ahead`; None outside the years 0000 to 9999."""
-    if (number := time.scaled) is None:
+    if (number := time.short) is None:
         return None
     whole, fraction = (number.trimmed() if trim else number).split()
     whole += ahead - time.is_leap
@@ -77,9 +77,9 @@ def clock(time: Seconds, ahead: int = 0, *, trim: bool = False) -> str | None:
 
 def zone_offset(utc: Seconds) -> int | None:
     """How far the time's own zone is ahead, where that is known."""
-    if utc.zone is None or utc.scaled is None:
+    if utc.zone is None or utc.short is None:
         return None
-    return tzdb.offset_at(utc.zone, utc.scaled.floor - utc.is_leap)
+    return tzdb.offset_at(utc.zone, utc.short.floor - utc.is_leap)
 
 
 def _instant(time: Seconds) -> str | None:

@@ -49,7 +49,7 @@ def to_value(meaning: Meaning) -> dict[str, Any]:
     if isinstance(meaning, Period):
         parts = {name: part and to_value(part) for name, part in meaning._asdict().items()}
         return {"kind": "period", **parts}
-    number, written = meaning.number, meaning.scaled
+    number, written = meaning.number, meaning.short
     value: dict[str, Any] = {"kind": meaning.kind, "seconds": written and str(written.trimmed())}
     if isinstance(number, float):
         value["non_finite"] = scalar(number)
@@ -156,9 +156,9 @@ def _seconds(value: object, kind: str, is_accuracy: bool = False) -> Seconds:
 
 
 def _starts_a_month(time: Seconds) -> bool:
-    if time.kind != keys.INSTANT or time.timescale != UTC or time.scaled is None:
+    if time.kind != keys.INSTANT or time.timescale != UTC or time.short is None:
         return False
-    days, seconds = divmod(time.scaled.floor, rfc3339.DAY)
+    days, seconds = divmod(time.short.floor, rfc3339.DAY)
     return seconds == 0 and rfc3339.date_of(days)[2] == 1
 
 
