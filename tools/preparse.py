@@ -11,7 +11,7 @@ from cbortime.cddl.loading import builtin
 from cbortime.cddl.loading.parser import parse
 from cbortime.cddl.model import Control, Literal, reachable
 from cbortime.strings.abnf_reader import read_abnf
-from cbortime.times.profiles import PROFILES
+from cbortime.times.profiles import LOOKALIKES, PROFILES
 from cbortime.times.schemas import SPECS, packaged, sources, time_schema
 
 
@@ -19,7 +19,7 @@ def parse_results() -> str:
     """What cddl/parsed.json must hold."""
     results: dict[str, object] = {}
     of_specs = [source for spec in SPECS for source in sources(spec)]
-    for source in (builtin.prelude(), *of_specs, *map(packaged, PROFILES)):
+    for source in (builtin.prelude(), *of_specs, *map(packaged, [*PROFILES, LOOKALIKES])):
         results[shipped.key("cddl", source.text)] = to_json(parse(source))
     for spec in SPECS:
         for node in reachable(time_schema(spec).type("Etime")):

@@ -79,8 +79,7 @@ class Criteria:
         self.root_is_group = loaded.root_is_group
         profile = profiles.PROFILES.get(settings.profile or "")
         self.reference = profile.reference if profile else "RFC 8610 Appendix C"
-        self._profile_rules = loaded.user.types() if profile and loaded.user else {}
-        self.element_key = self._profile_rules.get("element-key")
+        self.element_key = profile.element_key if profile else None
         self.most_items = MOST_ITEMS * max(MAX_BYTES, settings.max_bytes) // MAX_BYTES
 
         self.reported = frozenset(RULES) - (settings.ignore - NEVER_IGNORED)
@@ -106,8 +105,9 @@ class Criteria:
     def unasked(self, tag_number: int) -> Unasked | None:
         if (profile := profiles.UNASKED.get(tag_number)) is None:
             return None
-        rules = self._profile_rules if profile.name == self.settings.profile else profile.rules
-        return Unasked(rules["unasked"], next(iter(rules.values())), profile.reference)
+        user = self.loaded.user if profile.name == self.settings.profile else None
+        root = user.type(user.first_name()) if user else profile.root
+        return Unasked(profile.unasked, root, profile.reference)
 
 
 def _reach(settings: Settings, has_schema: bool) -> Reach:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 from ..cddl.state import Marked
 from ..data.notation import brief
@@ -10,13 +10,11 @@ from ..data.tree import EMBEDDED, Document, Node
 from ..data.values import Tag, Value
 from ..rules.cross_key import TIME_ORDER, Ranked, out_of_order
 from ..rules.rule import Spot
-from ..times import keys
+from ..times import keys, profiles
+from .criteria import Criteria
 from .recorder import Recorder
 from .time_check import TimeCheck
 from .trees import Trees
-
-if TYPE_CHECKING:
-    from ..times.layout import Layout
 
 
 class Marks:
@@ -86,7 +84,7 @@ class Marks:
         known.update(dict.fromkeys(passed, found))
         return found
 
-    def compare_ranked(self, layout: Layout) -> None:
+    def compare_ranked(self, criteria: Criteria) -> None:
         if not self._ranks:
             return
         from ..times.order import point_in
@@ -95,13 +93,23 @@ class Marks:
         for member, rank in sorted(self._ranks, key=lambda pair: pair[0].index):
             if not self._recorder.has_error_within(member) and (time := self._time_in(member)):
                 node, number, content = time
-                if point := point_in(number, content, layout.slots):
+                if point := point_in(number, content, criteria.layout.slots):
                     ranked = Ranked(rank, point, (member, node))
                     by_container.setdefault(member.parent, []).append(ranked)
         for times in by_container.values():
             for late, bound in out_of_order(times):
-                message = f"{_named(*late.place)} is later than {_named(*bound.place)}"
-                self._recorder.add(TIME_ORDER, late.place[1], message)
+                self._note_order(late.place, bound.place, criteria)
+
+    def _note_order(
+        self, late: tuple[Node, Node], bound: tuple[Node, Node], criteria: Criteria
+    ) -> None:
+        """Reports two times in the wrong order. Each is given as its member and its own node."""
+        profile = profiles.ordering(_key_of(late[0]), _key_of(bound[0]))
+        names, reference = None, ""
+        if profile and criteria.settings.schema is None:
+            names, reference = profile.time_names, f"the {profile.name} profile"
+        message = f"{_named(*late, names)} is later than {_named(*bound, names)}"
+        self._recorder.add(TIME_ORDER, late[1], message, reference=reference)
 
     def _time_in(self, node: Node) -> tuple[Node, int, Value] | None:
         """The time that a member is or wraps, the tag that it stands for, and its content."""
@@ -128,8 +136,16 @@ def _member_around(node: Node) -> Node | None:
     return None if node.parent is None or node.is_key else node
 
 
-def _named(member: Node, time: Node) -> str:
+def _key_of(member: Node) -> Value:
+    """The key of a map's value; None for an element of an array."""
     if member.parent is not None and type(member.parent.value) is dict:
-        key = member.parent.children[member.index - 1].value
-        return f"{brief(time.value)} under key {brief(key)}"
+        return member.parent.children[member.index - 1].value
+    return None
+
+
+def _named(member: Node, time: Node, names: Mapping[Value, str] | None) -> str:
+    if names:
+        return f"{names[_key_of(member)]} {brief(time.value)}"
+    if member.parent is not None and type(member.parent.value) is dict:
+        return f"{brief(time.value)} under key {brief(_key_of(member))}"
     return f"{brief(time.value)} at index {member.index}"

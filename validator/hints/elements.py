@@ -5,7 +5,6 @@ from __future__ import annotations
 from bisect import bisect_right
 from dataclasses import replace
 
-from ..cddl.model import Type, literals
 from ..data.notation import brief
 from ..data.reader import read
 from ..data.sequence import starts_container
@@ -16,13 +15,15 @@ from ..limits import MAX_DEPTH
 
 _MOST_ITEMS = 100_000  # a name is not worth reading more for
 _DEEPEST_STRING = 8
+_ABOUT_THE_WHOLE_PAYLOAD = ("no-time-tag", "limit-exceeded")
 
 
-def with_element_names(findings: list[Finding], payload: bytes, key: Type) -> list[Finding]:
-    """The findings, each led by the text under `key` in the innermost map around it."""
-    names, named = _Names(payload, literals(key) or []), []
+def with_element_names(findings: list[Finding], payload: bytes, key: str) -> list[Finding]:
+    """Starts each finding's message with the text under `key` in the innermost map around it."""
+    names, named = _Names(payload, key), []
     for finding in findings:
-        if finding.offset is not None and (name := names.at(finding.offset)):
+        offset = None if finding.rule in _ABOUT_THE_WHOLE_PAYLOAD else finding.offset
+        if offset is not None and (name := names.at(offset)):
             finding = replace(finding, message=f"element {brief(name)}: {finding.message}")
         named.append(finding)
     return named
@@ -31,8 +32,8 @@ def with_element_names(findings: list[Finding], payload: bytes, key: Type) -> li
 class _Names:
     """Reads the payload, and the strings in it that a finding points into, once each."""
 
-    def __init__(self, payload: bytes, keys: list[str]) -> None:
-        self._payload, self._keys = payload, keys
+    def __init__(self, payload: bytes, key: str) -> None:
+        self._payload, self._key = payload, key
         self._roots: dict[bytes, Node | None] = {}
         self._items_left = _MOST_ITEMS
 
@@ -41,8 +42,8 @@ class _Names:
         node = self._root(self._payload)
         while node is not None and offset < node.end:
             value = node.value
-            if type(value) is dict:
-                name = next((value[k] for k in self._keys if type(value.get(k)) is str), name)
+            if type(value) is dict and type(value.get(self._key)) is str:
+                name = value[self._key]
             if type(value) is bytes and strings_left and starts_container(value):
                 offset, strings_left = _offset_inside(node, offset), strings_left - 1
                 node = self._root(value)

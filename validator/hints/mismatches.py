@@ -11,7 +11,8 @@ from functools import lru_cache
 from ..cddl.model import Control, Mark, Tagged, Type, literals, options
 from ..cddl_tools.explaining.mismatch import MOST_EXPECTED, Mismatch
 from ..cddl_tools.explaining.remedies import in_full, uncontrolled
-from ..data.tree import JsonNode
+from ..data import cose
+from ..data.tree import JsonNode, Node
 from ..data.values import BIGNUMS, UNDEFINED, Tag, Value
 from ..strings import rfc3339
 from ..times import keys
@@ -135,13 +136,13 @@ def _times_in(*expected: Type) -> list[tuple[int, bool]]:
 
 
 def for_schema(mismatch: Mismatch) -> str:
-    """For a mismatch with a user's schema, where a time was expected; else empty."""
+    """Returns a hint for a mismatch at a time, or at a tag that a profile has no place for."""
     if mismatch.flaw or mismatch.hint or not mismatch.expected:
         return ""
     value, times = mismatch.node.value, _times_in(*mismatch.expected[:MOST_EXPECTED])
     own = mismatch.own_hint
     if not times:
-        return _narrower_text(mismatch, own)
+        return _narrower_text(mismatch, own) or (_stray_tag(mismatch.node) if own else "")
     is_json = isinstance(mismatch.node, JsonNode)
     if is_json and not (times := [t for t in times if not t[1] and t[0] not in keys.TAG_ROLES]):
         return ""
@@ -203,3 +204,19 @@ def _narrower_text(mismatch: Mismatch, own: str) -> str:
             if mismatch.accepts(other):
                 return moments.offer(own, premise, in_full(other))
     return ""
+
+
+def _stray_tag(node: Node) -> str:
+    """Advises dropping a tag that hides a map or a token from a profile."""
+    if type(node.value) is dict and node.parent and _is_token(node.parent.value):
+        node = node.parent  # the profile knows this tag, but not around a map
+    tag = node.value
+    if type(tag) is not Tag or tag.number in _TAGS:
+        return ""
+    if type(tag.value) is dict or _is_token(tag.value):
+        return f"drop tag {tag.number}; only its content goes here"
+    return ""
+
+
+def _is_token(value: Value) -> bool:
+    return type(value) is Tag and value.number in (cose.CWT_TAG, *cose.SIGNED_TAGS)

@@ -54,10 +54,8 @@ def for_timeless(
         return "JSON can hold no tag; pass --schema to check it"
     if starts_container(payload) and len(payload) <= _LONGEST:
         for name, profile in PROFILES.items():
-            lookalike = profile.rules.get("lookalike")
-            if not (lookalike and could_match(lookalike, payload)):
-                continue
-            if _matches(matcher, lookalike, _value(payload)):
+            lookalike = profile.lookalike
+            if could_match(lookalike, payload) and _matches(matcher, lookalike, _value(payload)):
                 return f"this looks like {profile.description}: pass --profile {name}"
     major, outer, at = head_at(payload, 0)
     if major == Major.TAG:

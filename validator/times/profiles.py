@@ -1,49 +1,73 @@
 """The profiles: shipped schemas for the times in well-known messages.
 
-A profile is the file schemas/NAME.cddl, whose first rule is its root, and a line in PROFILES.
-Three rule names have a meaning here, and a profile may define any of them:
-
-    lookalike    A payload with no time that matches it draws a hint that names the profile.
-    unasked      With no schema, a value that matches it is checked against the root.
-    element-key  A key whose text value names the map that holds it, in every finding there.
+A profile is a line in PROFILES and the file schemas/NAME.cddl, whose first rule is its root. In
+schemas/lookalikes.cddl, the rule NAME recognises its messages when no profile was asked for.
 """
 
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
 from ..cddl.model import Type
 from ..cddl_tools.modules.search import Modules
 from ..cddl_tools.schema import Schema
+from ..data.values import Value
 from . import schemas
+
+LOOKALIKES = "lookalikes"
 
 
 class Profile(NamedTuple):
     name: str
     reference: str  # of its `schema` findings
     description: str  # to follow "this looks like"
-    unasked_tag: int | None = None  # the tag of `unasked`, so that no other payload loads the file
-
-    @property
-    def rules(self) -> dict[str, Type]:
-        """Its rules by name, for payloads that are checked with no schema."""
-        return _loaded(self.name)
+    time_names: Mapping[Value, str]  # what a finding calls the times that have an order, by key
+    element_key: str | None = None  # the text under this key names its map in every finding there
+    unasked_tag: int | None = None  # with no schema, this tag has its content checked if readable
 
     @property
     def root(self) -> Type:
-        return next(iter(self.rules.values()))
+        """The root, for a payload that is checked without this profile having been asked for."""
+        return _root(self.name)
+
+    @property
+    def lookalike(self) -> Type:
+        """The type of the payloads for which this profile is suggested."""
+        return _recogniser(self.name)
+
+    @property
+    def unasked(self) -> Type:
+        """The type of the values under `unasked_tag` that are checked against the root."""
+        return _recogniser(f"tagged-{self.name}")
 
 
-PROFILES = {
-    profile.name: profile
-    for profile in (
-        Profile("cwt", "RFC 8392 §2", "a CWT, whose times have no tag", unasked_tag=61),
-        Profile("mdoc", "the mdoc profile", "an mdoc"),
-    )
-}
+CWT = Profile(
+    "cwt",
+    "RFC 8392 §2",
+    "a CWT, whose times have no tag",
+    time_names={4: "exp", 5: "nbf", 6: "iat"},
+    unasked_tag=61,
+)
+MDOC = Profile(
+    "mdoc",
+    "the mdoc profile",
+    "an mdoc",
+    time_names={key: key for key in ("signed", "validFrom", "validUntil")},
+    element_key="elementIdentifier",
+)
+PROFILES = {profile.name: profile for profile in (CWT, MDOC)}
 UNASKED = {p.unasked_tag: p for p in PROFILES.values() if p.unasked_tag is not None}
+
+
+def ordering(*keys: Value) -> Profile | None:
+    """Returns the profile that puts the times under these keys in order, if one does."""
+    for profile in PROFILES.values():
+        if all(type(key) in (int, str) and key in profile.time_names for key in keys):
+            return profile
+    return None
 
 
 def add_own_words(schema: Schema, name: str) -> None:
@@ -53,9 +77,14 @@ def add_own_words(schema: Schema, name: str) -> None:
 
 
 @cache
-def _loaded(name: str) -> dict[str, Type]:
-    source = schemas.packaged(name)
-    schema = schemas.load(schemas.SPECS[0], [source], None, (), Modules(()), False).user
-    assert schema is not None
-    add_own_words(schema, name)
-    return schema.types()
+def _root(name: str) -> Type:
+    loaded = schemas.load(schemas.SPECS[0], [schemas.packaged(name)], None, (), Modules(()), False)
+    assert loaded.user and loaded.root
+    add_own_words(loaded.user, name)
+    return loaded.root
+
+
+@cache
+def _recogniser(rule: str) -> Type:
+    # These rules name no time, so they load without the time tags, which is quicker.
+    return schemas.extended([schemas.packaged(LOOKALIKES)], ()).type(rule)

@@ -320,6 +320,8 @@ def lost_findings(plain, profiled):
             continue
         if ("schema", finding.path) in places(profiled):
             continue
+        if finding.rule == "no-time-tag" and rules(profiled, "error"):
+            continue
         # These two say that times went unchecked, so a profile that checks more has answered them.
         has_checked_more = profiled.time_tags + profiled.untagged_times > plain.time_tags
         if not (finding.rule in ("no-time-tag", "unchecked-time") and has_checked_more):

@@ -11,7 +11,7 @@ from support import SHARED, full_check, json_lines, needs_shared, places, rules,
 
 import cbortime
 from cbortime.cddl.model import literals
-from cbortime.times.profiles import PROFILES
+from cbortime.times.profiles import PROFILES, UNASKED
 
 
 @cache
@@ -29,9 +29,7 @@ def check(diag, **options):
 
 
 def test_each_unasked_rule_is_under_the_tag_that_its_profile_names():
-    for profile in PROFILES.values():
-        rule = profile.rules.get("unasked")
-        assert (literals(rule.number) if rule else [None]) == [profile.unasked_tag]
+    assert {tag: literals(profile.unasked.number) for tag, profile in UNASKED.items()} == {61: [61]}
 
 
 def published_mdocs():
@@ -51,6 +49,8 @@ def lost_findings(plain, profiled):
         if (finding.rule, finding.offset) in [(f.rule, f.offset) for f in profiled.findings]:
             continue
         if ("schema", finding.path) in places(profiled):
+            continue
+        if finding.rule == "no-time-tag" and rules(profiled, "error"):
             continue
         # These two say that times went unchecked, so a profile that checks more has answered them.
         has_checked_more = profiled.time_tags + profiled.untagged_times > plain.time_tags

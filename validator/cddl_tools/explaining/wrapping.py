@@ -78,7 +78,12 @@ def wrong_wrapping(node: Node, item: Value, found: Layers, wanted: Layers) -> Mi
     fault = " and ".join(filter(None, faults)) or "the layers are in the wrong order"
     right, wrong = _wrapped(outline, wanted), _wrapped(outline, found)
     message = f"{fault} around {noun}: expected {right}, found {wrong}"
-    hint = f"wrap it as {right}, where << >> is a byte string that holds the encoded item"
+    verb = "wrap it as"
+    if found.count(_TAG) > wanted.count(_TAG):
+        verb = "drop the extra tag 24, and send"
+    elif len(found) > len(wanted):
+        verb = "drop the extra byte string, and send"
+    hint = f"{verb} {right}, where << >> is a byte string that holds the encoded item"
     if not wanted:
         hint = f"take {noun} out of its wrapping"
     return Mismatch(node, message=message, hint=hint, is_wrapping=True)
