@@ -95,7 +95,7 @@ def run(arguments: argparse.Namespace) -> int:
     elif not trial.stop:
         print("\n".join(map(inert, scorecard.lines(report))))
     if trial.stop:
-        complain("\n".join([f"stopped: {trial.stop.reason}", *scorecard.quoted(trial.stop.stderr)]))
+        complain("\n".join(scorecard.why_stopped(trial.stop, exchanges)))
         return INVALID
     _notify([f"{name} is in the baseline, but no longer fails" for name in no_longer_failing])
     if not arguments.lines and report["must_reject"]["total"] and trial.has_accepted_everything():

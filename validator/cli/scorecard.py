@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..conform.adapters import REJECTED
 from ..conform.corpus import Record
-from ..wording import printable, shortened
+from ..conform.trial import AdapterBroken, Exchange
+from ..wording import counted, printable, shortened
 
 _SHOWN_PER_TOPIC = 3
 _SHOWN_OF_ONE_TOPIC = 10
 _LINES_OF_STDERR = 12
+_GIVE_SAMPLE = "  hint: make the corpus with --sample FILE, from a message that the adapter accepts"
 _VERDICTS = ("must_accept", "must_reject")
 _COLUMNS = {
     "consumer": (*_VERDICTS, "either"),
@@ -32,7 +35,27 @@ def lines(report: Record) -> Iterator[str]:
     if shown:
         yield ""
     yield from _table(report)
+    if report["unproved"]:
+        yield (
+            f"{counted(report['unproved'], 'rejection')} unproved: the adapter accepted no valid "
+            "vector that differs only at the fault"
+        )
+        yield _GIVE_SAMPLE
     yield _summary(report)
+
+
+def why_stopped(stop: AdapterBroken, exchanges: list[Exchange]) -> Iterator[str]:
+    """Yields the lines that say why a run ended early, with a vector that the adapter refused."""
+    yield f"stopped: {stop.reason}"
+    yield from _quoted(stop.stderr)
+    for vector in [case.vector for case, _, grade in exchanges if grade.got == REJECTED][:1]:
+        yield printable(f"  it refused {vector['id']}: {_payload(vector, 200)}")
+        if vector["id"].startswith("schema."):
+            yield _GIVE_SAMPLE
+
+
+def _payload(vector: Record, longest: int) -> str:
+    return shortened(vector["diag"] or f"hex {vector['hex']}", longest)
 
 
 def _table(report: Record) -> Iterator[str]:
@@ -59,6 +82,8 @@ def _summary(report: Record) -> str:
         parts.append(f"{report['baselined']} in the baseline")
     if report["mended"]:
         parts.append(f"{report['mended']} mended")
+    if report["unproved"]:
+        parts.append(f"{report['unproved']} unproved")
     if 2 * report["skipped"] > report["total"]:
         parts.append(
             f"but the encoder skipped most values ({report['skipped']} of {report['total']})"
@@ -69,7 +94,7 @@ def _summary(report: Record) -> str:
 
 def _failure(failure: Record, role: str) -> Iterator[str]:
     expected, got = (shortened(failure[name], 400) for name in ("expected", "got"))
-    payload = shortened(failure["diag"] or f"hex {failure['hex']}", 80)
+    payload = _payload(failure, 80)
     if "field" not in failure:
         wanted = "a payload" if role == "encoder" else expected
         yield f"{failure['id']}: expected {wanted}, got {got}"
@@ -79,10 +104,10 @@ def _failure(failure: Record, role: str) -> Iterator[str]:
         yield f"  payload  {shortened(failure.get('payload', payload), 80)}"
         yield f"  expected {expected}"
         yield f"  got      {got}"
-    yield from quoted(failure["stderr"])
+    yield from _quoted(failure["stderr"])
 
 
-def quoted(stderr: str) -> list[str]:
+def _quoted(stderr: str) -> list[str]:
     """The end of an adapter's standard error, marked as its own."""
     # Python's heading would make it look as if this program had crashed.
     kept = [line for line in stderr.splitlines() if line != "Traceback (most recent call last):"]

@@ -73,8 +73,8 @@ def _payload(topic: str, vector: Record, role: str, known_tags: set[int] | None)
     if has_other_tags and duty == MUST_ACCEPT:
         duty = EITHER
     # A decoder need not open a byte string, nor a tag that it does not know.
-    may_be_hidden = has_other_tags or "<<" in (vector["diag"] or "")
-    needs_value = vector.get("value") is not None and not may_be_hidden
+    is_embedded = vector.get("embedded", "<<" in (vector["diag"] or ""))
+    needs_value = vector.get("value") is not None and not (has_other_tags or is_embedded)
     return Case(topic, vector, bytes.fromhex(vector["hex"]), duty, [vector["id"]], needs_value)
 
 

@@ -27,6 +27,7 @@ TOPICS = (
     *("examples", "mistakes", "dates", "times", "keys", "pairs", "places", "periods"),
     *("encodings", "meanings", "messages"),
 )
+SAMPLE_ID = "schema.sample."  # starts the id of each message that `corpus --sample` was given
 _HEAD = f'{{"format": {FORMAT}, "vectors": [\n'
 _HEX = re.compile("[0-9a-fA-F]*")
 
@@ -151,6 +152,8 @@ def _damage(vector: Any) -> str | None:
             return f'"{name}" is missing'
         if not is_sound(vector[name]):
             return f'"{name}" must be {expected}, not {shortened(json.dumps(vector[name]), 60)}'
+    if not _is_list_of(str, vector.get("twins", [])):
+        return '"twins" must be a list of ids'
     if not vector["valid"]:
         return "it is invalid, but must-accept" if vector["consumer"] == MUST_ACCEPT else None
     if vector["consumer"] == MUST_REJECT:

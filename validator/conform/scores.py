@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Set
 
-from .adapters import SKIPPED
+from .adapters import REJECTED, SKIPPED
 from .cases import VALUES, Case
 from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT, Record
 from .trial import Exchange
@@ -22,11 +22,13 @@ def scores(cases: list[Case], exchanges: list[Exchange], baseline: Set[str]) -> 
     by_topic: dict[str, list[Exchange]] = {topic: [] for topic in sizes}
     for exchange in exchanges:
         by_topic[exchange.case.topic].append(exchange)
+    unproved = _unproved(exchanges)
     topics = {
-        topic: _totals(sizes[topic], own, baseline) | {"failures": _failures(own, baseline)}
+        topic: _totals(sizes[topic], own, baseline, unproved)
+        | {"failures": _failures(own, baseline)}
         for topic, own in by_topic.items()
     }
-    return _totals(len(cases), exchanges, baseline) | {"topics": topics}
+    return _totals(len(cases), exchanges, baseline, unproved) | {"topics": topics}
 
 
 def mended(exchanges: list[Exchange], baseline: Set[str]) -> list[str]:
@@ -37,13 +39,30 @@ def mended(exchanges: list[Exchange], baseline: Set[str]) -> list[str]:
     return [name for case in passed for name in case.ids if name in baseline]
 
 
-def _totals(total: int, exchanges: list[Exchange], baseline: Set[str]) -> Record:
+def _unproved(exchanges: list[Exchange]) -> set[str]:
+    """Returns the ids of the required rejections that show nothing.
+
+    A vector's `twins` are valid, and differ from it only at its fault. An adapter that accepted
+    none of them may have rejected the vector for another reason than that fault.
+    """
+    accepted = {
+        case.vector["id"]
+        for case, reply, _ in exchanges
+        if not reply.crash and reply.answer != REJECTED
+    }
+    rejected = (case.vector for case, _, grade in exchanges if grade.scores.get(MUST_REJECT))
+    return {v["id"] for v in rejected if "twins" in v and accepted.isdisjoint(v["twins"])}
+
+
+def _totals(
+    total: int, exchanges: list[Exchange], baseline: Set[str], unproved: Set[str]
+) -> Record:
     grades = {
         name: [grade.scores[name] for _, _, grade in exchanges if name in grade.scores]
         for name in (*_SCORES, EITHER, SKIPPED)
     }
     failed = [case for case, _, grade in exchanges if not grade.has_passed]
-    return {
+    totals: Record = {
         "total": total,
         "passed": len(exchanges) - len(failed) - len(grades[SKIPPED]),
         "crashes": sum(bool(reply.crash) for _, reply, _ in exchanges),
@@ -51,10 +70,13 @@ def _totals(total: int, exchanges: list[Exchange], baseline: Set[str]) -> Record
             name.replace("-", "_"): {"passed": sum(grades[name]), "total": len(grades[name])}
             for name in _SCORES
         },
+        "unproved": sum(case.vector["id"] in unproved for case, _, _ in exchanges),
         "either": len(grades[EITHER]),
         "skipped": len(grades[SKIPPED]),
         "baselined": sum(not baseline.isdisjoint(case.ids) for case in failed),
     }
+    totals["must_reject"]["passed"] -= totals["unproved"]
+    return totals
 
 
 def _failures(exchanges: list[Exchange], baseline: Set[str]) -> list[Record]:

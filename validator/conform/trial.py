@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .adapters import ACCEPTED, REJECTED, Adapter, LineAdapter, Reply
 from .cases import Case
-from .corpus import MUST_ACCEPT
+from .corpus import MUST_ACCEPT, SAMPLE_ID
 from .grading import Grade, Grader, Nonsense
 
 _PROBES = 20
@@ -109,18 +109,23 @@ class Trial:
         tried = f"each of {len(replies)} plain, valid vectors"
         if crash := next((reply.crash for reply in replies if reply.crash), None):
             return f"the adapter cannot start, or fails on {tried} ({crash})"
-        if self._has_lines:
-            return f"the adapter rejected {tried}: it rejects everything"
-        cause = (
-            "it rejects everything, needs --lines, or exits with status 1 because it cannot start"
-        )
+        cause = "it rejects everything"
+        if not self._has_lines:
+            cause += ", needs --lines, or exits with status 1 because it cannot start"
         return f"the adapter rejected {tried}: {cause}"
 
 
 def _plainest(cases: list[Case]) -> list[Case]:
-    """Short cases that every adapter for their tags takes, with each set of tags in turn."""
+    """Returns the cases that a working adapter is likeliest to accept.
+
+    These are the user's samples and then the shortest payloads, with each set of tags in turn.
+    """
+
+    def order(case: Case) -> tuple[bool, int]:
+        return not case.vector["id"].startswith(SAMPLE_ID), len(case.vector["hex"])
+
     by_tags: dict[tuple[int, ...], list[Case]] = {}
-    for case in sorted(cases, key=lambda case: len(case.vector["hex"])):
+    for case in sorted(cases, key=order):
         if case.vector["consumer"] == MUST_ACCEPT and not case.vector["warnings"]:
             by_tags.setdefault(tuple(case.vector["tags"]), []).append(case)
     return [case for turn in zip_longest(*by_tags.values()) for case in turn if case][:_PROBES]
