@@ -171,3 +171,24 @@ def test_damage_to_published_payloads_is_located():
     print(f"{sum(outcomes)} of {len(outcomes)} located exactly")
     assert len(outcomes) > 500
     assert sum(outcomes) >= 0.99 * len(outcomes)
+
+
+@pytest.mark.parametrize(
+    "schema, diag, path, entry, index",
+    [
+        ("t = [? int / bstr, bstr, int]", "[h'01', 5]", "/", "? int / bstr", 0),
+        ("t = [? int / bstr, bstr, int] / tstr", "[h'01', 5]", "/", "? int / bstr", 0),
+        ("t = [? bstr .cbor int, bstr, int]", "[h'01', 5]", "/", "? bstr .cbor int", 0),
+        ("t = {1: [tstr, 1*3 uint, int]}", '{1: ["", 1, 2]}', "/1", "1*3 uint", 2),
+        ("t = [* uint, int]", "[1, 2]", "/", "* uint", 1),
+    ],
+)
+def test_an_entry_that_takes_too_much_is_named(schema, diag, path, entry, index):
+    (finding,) = check(diag, schema).findings
+    assert finding.path == path
+    assert finding.hint.startswith(f"the entry `{entry}` takes element {index} ")
+
+
+def test_a_bound_is_on_the_value_of_a_bignum():
+    (finding,) = check("2(h'07')", "t = biguint .le 5").findings
+    assert finding.hint == "send tag 2 around a byte string, with a value of at most 5"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from ...data.values import JsonNumber, Value, as_text, utf8
+from ...data.values import JsonNumber, Value, as_text, from_bignum, utf8
 from ...limits import LimitExceeded
 from ...strings.automaton import Automaton
 from ...strings.encodings import ENCODINGS
@@ -85,7 +85,7 @@ def _compared(value: Value, other: float) -> int | None:
 def _comparison(name: str, *signs: int) -> Operator:
     def compile_(node: Control, matcher: Compiler) -> Test:
         bound = node.argument
-        return _plain(lambda value, state: _compared(value, bound) in signs)
+        return _plain(lambda value, state: _compared(from_bignum(value), bound) in signs)
 
     def prepare(controller: Type) -> Value:
         return single_value(controller, (int, float), "the controller")

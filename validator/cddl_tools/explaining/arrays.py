@@ -10,6 +10,7 @@ from .describe import describe
 from .flaws import array_flaw, blamed, unfillable
 from .mismatch import Asker, Attempt, Mismatch, closest, picks_variant
 from .plain_words import in_words
+from .remedies import by_position
 
 # Each round walks the array again; this bounds rounds times elements.
 _EFFORT = 200_000
@@ -17,10 +18,11 @@ _EFFORT = 200_000
 
 async def explain_array(explainer: Asker, group: Group, node: Node) -> Attempt:
     elements = node.children
-    types = _types_by_position(group, len(elements))
     stop = None  # the mismatch at which a walk along the array could not go on
-    if types is None:
+    if (run := by_position(group, len(elements))) is None:
         types, stop = await _types_by_walking(explainer, group, node)
+    else:
+        types = [content for _, content, count in run for _ in range(count)]
     parts = [
         await explainer.attempt(t, element) for t, element in zip(types, elements, strict=False)
     ]
@@ -49,17 +51,6 @@ async def explain_array(explainer: Asker, group: Group, node: Node) -> Attempt:
     for entry in unfillable(group):
         attempt.mismatches = [blamed(entry, m) for m in attempt.mismatches]
     return attempt
-
-
-def _types_by_position(group: Group, length: int) -> list[Type] | None:
-    """Each element's type, where the length alone settles it."""
-    leaves = flat(group)
-    if leaves is None or sum(entry.least != entry.most for entry, _ in leaves) > 1:
-        return None
-    spare = length - sum(entry.least for entry, _ in leaves)
-    if spare < 0 or length > sum(entry.most for entry, _ in leaves):
-        return None
-    return [t for entry, t in leaves for _ in range(min(entry.least + spare, entry.most))]
 
 
 async def _types_by_walking(

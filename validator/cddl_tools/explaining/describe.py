@@ -125,11 +125,12 @@ def _group(group: Group, depth: int) -> str:
 
 
 def _sequence(entries: list[Entry], depth: int) -> str:
-    texts = [_entry(entry, depth) for entry in entries[: _SHOWN + 1]]
+    texts = [describe_entry(entry, depth) for entry in entries[: _SHOWN + 1]]
     return ", ".join(at_most(_SHOWN, texts, "..."))
 
 
-def _entry(entry: Entry, depth: int) -> str:
+def describe_entry(entry: Entry, depth: int = 1) -> str:
+    """Writes an entry of a group as CDDL, to `depth` levels."""
     bounds = f"{entry.least or ''}*{entry.most if entry.most < UNBOUNDED else ''} "
     occurrence = {"1*1 ": "", "*1 ": "? ", "1* ": "+ "}.get(bounds, bounds)
     key = "" if entry.key is None else _short(entry.key, depth + 1)

@@ -16,7 +16,7 @@ from ...limits import Budget
 from ...wording import listed, nearest
 from .describe import at_most, describe, unordered
 from .plain_words import in_words
-from .remedies import guidance, proposal, wanted_by
+from .remedies import greed, guidance, proposal, wanted_by
 
 # What a part that matches counts as evidence for an alternative. One that `any` takes counts 1.
 ITEM_CREDIT, CONSTANT_CREDIT = 4, 5
@@ -65,7 +65,8 @@ class Mismatch(NamedTuple):
             return _how_to_add(*self.lacking)
         if not self.expected:
             return ""
-        return self.proposal() or guidance(self.node, self.expected, self.within)
+        words = self.proposal() or greed(self.node.value, self.expected[:MOST_EXPECTED], self.trial)
+        return words or guidance(self.node, self.expected, self.within)
 
     def proposal(self) -> str:
         """A hint with a value to send, if the schema alone can vouch for one."""

@@ -180,6 +180,8 @@ def _controlled(node: Control, depth: int) -> str:
         return f"{target} that holds {_any_of((controller,), depth - 1)}, {encoding}"
     relation = _BOUNDS.get(operator.signs) or _EQUALITIES.get(operator.equals)
     if relation and kinds(controller).isdisjoint((list, dict, Tag)):
+        if operator.signs and Tag in kinds(node) and str not in kinds(node):
+            target += ", with a value"  # the bound is on the bignum, not on its byte string
         return f"{target} {relation} {_any_of((controller,), depth - 1)}"
     if operator.limits_bits and (spans := integers(controller)) and len(spans) <= _LISTED:
         numbers = [str(low) if low == high else f"{low} to {high}" for low, high in spans]

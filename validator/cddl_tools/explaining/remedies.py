@@ -8,12 +8,35 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ...cddl.analysis import kinds
-from ...cddl.model import Control, Literal, Tagged, Type, is_rank, literals, options
+from ...cddl.model import (
+    Array,
+    Control,
+    Entry,
+    Group,
+    Literal,
+    Tagged,
+    Type,
+    flat,
+    is_rank,
+    literals,
+    options,
+)
+from ...cddl.state import Result
 from ...data.notation import brief
 from ...data.tree import JsonNode, Node
-from ...data.values import BIGNUMS, NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, as_text, bignum
+from ...data.values import (
+    BIGNUMS,
+    NINT_MIN,
+    UINT_MAX,
+    JsonNumber,
+    Tag,
+    Value,
+    as_text,
+    bignum,
+    from_bignum,
+)
 from ...wording import nearest
-from .describe import unordered
+from .describe import describe_entry, unordered
 from .plain_words import in_words
 
 _LONGEST = 120
@@ -70,17 +93,14 @@ def in_full(value: Value) -> str:
 
 def number_in(value: Value) -> int | float | None:
     """The number that a numeral, a bignum or a JSON number stands for, if CBOR has it exactly."""
-    number = None
-    if type(value) is Tag and value.number in BIGNUMS and type(value.value) is bytes:
-        magnitude = int.from_bytes(value.value)
-        number = magnitude if value.number == 2 else -1 - magnitude
-    elif type(value) in (str, JsonNumber):
+    number = from_bignum(value) if type(value) is Tag else None
+    if type(value) in (str, JsonNumber):
         text = value.strip() if type(value) is str else str(value.exact)
         match = re.fullmatch(_NUMERAL, text)
         if match and match[1]:
             return float(text) if repr(float(text)).rstrip("0") == text.rstrip("0") else None
         number = int(text) if match else None
-    return number if number is not None and NINT_MIN <= number <= UINT_MAX else None
+    return number if type(number) is int and NINT_MIN <= number <= UINT_MAX else None
 
 
 def proposal(node: Node, expected: tuple[Type, ...], accepts: Callable[[Value], bool]) -> str:
@@ -162,6 +182,35 @@ def _from_number(number: int | float, wanted: Wanted) -> Iterator[tuple[str, Val
             yield "encode it as a bignum: send {}", bignum(int(number))
     if str in wanted.kinds:
         yield "it must be text, not a number: send {}", brief(number)
+
+
+def greed(value: Value, expected: tuple[Type, ...], trial: Callable[[Type, Value], Result]) -> str:
+    """A hint for an array whose length would fit, had a repeated entry not taken too much."""
+    arrays = [one for node in expected for one in uncontrolled(node) if isinstance(one, Array)]
+    for array in arrays if type(value) is list else ():
+        run = by_position(array.group, len(value)) or []
+        at = 0
+        for entry, content, count in run:
+            at += count
+            has_room = count < entry.most and at < len(value)
+            if has_room and any(trial(option, value[at]) for option in uncontrolled(content)):
+                return (
+                    f"the entry `{describe_entry(entry)}` takes element {at} and never gives it"
+                    " back, so too few are left for the entries after it; add the element that"
+                    " they lack, or in the schema, write each form as an alternative with //"
+                )
+    return ""
+
+
+def by_position(group: Group, length: int) -> list[tuple[Entry, Type, int]] | None:
+    """Gives each entry with its type and its number of elements, if the length settles that."""
+    run = flat(group)
+    if run is None or sum(entry.least != entry.most for entry, _ in run) > 1:
+        return None
+    spare = length - sum(entry.least for entry, _ in run)
+    if spare < 0 or length > sum(entry.most for entry, _ in run):
+        return None
+    return [(entry, content, min(entry.least + spare, entry.most)) for entry, content in run]
 
 
 def guidance(node: Node, expected: tuple[Type, ...], within: tuple[Type, ...]) -> str:
