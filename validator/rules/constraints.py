@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..data.notation import described
 from ..data.values import Value
 from ..hints import keys as key_hints
-from ..wording import listed
+from ..wording import listed, shortened
 from .rule import Fault, Spot, TimeMap
 
 if TYPE_CHECKING:
@@ -31,7 +31,9 @@ class Count(NamedTuple):
         return layout.base_keys if self.keys is BASE_TIMES else self.keys
 
     def fault(self, time: TimeMap) -> Fault | None:
-        found = _base_times(time) if self.keys is BASE_TIMES else time.among(self.keys)
+        found = _base_keys(time) if self.keys is BASE_TIMES else time.among(self.keys)
+        if len(found) > 1 and self.keys is BASE_TIMES:
+            return None if time.layout.is_one_base_time(found) else _two_base_times(time, found)
         if len(found) > 1:
             together = f"keys {listed(found)} {'both' if len(found) == 2 else 'all'} give"
             return Fault(time.key(found[1]), f"{together} a {self.noun}; only one is allowed")
@@ -65,7 +67,7 @@ class Needs(NamedTuple):
             found = described(value)
         elif key not in time.layout.base_keys:
             found = "none"
-        elif bases := _base_times(time):
+        elif bases := _base_keys(time):
             found = f"the base time under key {bases[0]}"
         else:
             return None  # `base-time-count` says what to mend
@@ -90,7 +92,15 @@ def integer_under(key: int) -> Needed:
     return Needed(key, is_integer=True)
 
 
-def _base_times(time: TimeMap) -> list[int]:
-    """One key for each base time. A plug may spread its base time over several."""
-    plugs = {slot.base_plug: key for key, slot in time.slots.items() if slot.base_plug is not None}
-    return list(plugs.values())
+def _base_keys(time: TimeMap) -> list[Value]:
+    """Lists the map's keys that belong to a base time. One base time may have several."""
+    return [key for key, slot in time.slots.items() if slot.base_plug is not None]
+
+
+def _two_base_times(time: TimeMap, keys: list[Value]) -> Fault:
+    """Places the fault at the last key of the second plug, or of the only plug."""
+    last_of_plugs = {time.slots[key].base_plug: key for key in keys}
+    place = list(last_of_plugs.values())[:2][-1]
+    give = "both give a" if len(keys) == 2 else "give more than one"
+    shown = shortened(listed(keys), 100)
+    return Fault(time.key(place), f"keys {shown} {give} base time; only one is allowed")

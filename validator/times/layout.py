@@ -9,6 +9,8 @@ from ..cddl.controls.operators import OPERATORS
 from ..cddl.matching.arrays import ArrayWalk
 from ..cddl.matching.matcher import Matcher
 from ..cddl.model import (
+    ANYTHING,
+    UNBOUNDED,
     Array,
     Choice,
     Control,
@@ -17,6 +19,8 @@ from ..cddl.model import (
     Map,
     Tagged,
     Type,
+    entries,
+    groups,
     is_feature,
     is_wrapper,
     leaves,
@@ -56,11 +60,13 @@ class Layout:
         self.wildcard_keys = Choice([entry.key for entry in wildcards if entry.key])
         self.entries = [(e, e.key, t) for e, t in leaves(group) if e.key and e not in wildcards]
         base = schema.model("$$ETIME-BASETIME")
+        assert isinstance(base, Group)
         self._base_plugs = {
             entry: plug
-            for plug, sequence in enumerate(base.alternatives if isinstance(base, Group) else ())
+            for plug, sequence in enumerate(base.alternatives)
             for entry, _ in leaves(Group([sequence]))
         }
+        self._part_of_base_time = Map(_keys_only(base))
         self.slots: dict[Value, Slot] = {}
         self._has_wide_keys = any(literals(key) is None for _, key, _ in self.entries)
         self._period_shapes: dict[tuple[bool, ...], bool] = {}
@@ -80,6 +86,10 @@ class Layout:
     def accepts(self, key: Value, value: Value) -> bool:
         slot = self.slot(key, MatchState())
         return slot is not None and bool(self.matcher.match(slot.type, value))
+
+    def is_one_base_time(self, keys: list[Value]) -> bool:
+        """Whether one alternative of $$ETIME-BASETIME has room for all of these keys."""
+        return bool(self.matcher.match(self._part_of_base_time, dict.fromkeys(keys)))
 
     def is_period_shape(self, nulls: tuple[bool, ...]) -> bool:
         """Whether the schema allows nulls, and other elements, in these places."""
@@ -142,6 +152,24 @@ class Layout:
             return Entry(entry.least, entry.most, key, False, entry.value)
 
         return Map(Group([[narrowed(entry) for entry in seq] for seq in group.alternatives]))
+
+
+def _keys_only(group: Group) -> Group:
+    """Copies a group so that every entry is optional, and takes any value."""
+    copies = {inner: Group() for inner in groups(group)}
+
+    def loosened(entry: Entry) -> Entry:
+        if isinstance(entry.value, Type):
+            return Entry(0, entry.most, entry.key, False, ANYTHING)
+        if entry not in entries(entry.value):
+            return Entry(0, entry.most, None, False, copies[entry.value])
+        # A recursive group repeats its keys. Its copy could recur without taking any.
+        keys = Choice([leaf.key for leaf, _ in leaves(entry.value) if leaf.key])
+        return Entry(0, UNBOUNDED, keys, False, ANYTHING)
+
+    for inner, copy in copies.items():
+        copy.alternatives = [list(map(loosened, sequence)) for sequence in inner.alternatives]
+    return copies[group]
 
 
 def _is_wildcard(entry: Entry) -> bool:

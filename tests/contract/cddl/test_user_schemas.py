@@ -2,6 +2,7 @@
 
 import re
 
+import cbor2
 import pytest
 from support import SHARED, check, needs_shared, places, rules, run
 
@@ -106,6 +107,41 @@ def test_extensions(members, expected):
     assert rules(check(f"[{{{members}}}]", "t = [~Etime]", extend=PLUGS)) == expected
 
 
+@pytest.mark.parametrize(
+    "plug, one, several, incomplete",
+    [
+        ("6: int // 7: int", "6; 7; 1", "6 7; 7 6; 1 7", ""),
+        ("6: int, 7: int", "6 7; 7 6", "1 6 7; 1 6", "6"),
+        ("6: int // (7: int // (8: int))", "8", "6 8; 7 8; 6 7 8", ""),
+        ("6: int, (7: int // 8: int)", "6 7; 8 6", "6 7 8; 7 8", "7"),
+        ("either", "6; 7", "6 7", ""),
+        ("either, 8: int", "6 8; 7 8", "6 7 8", "8"),
+        ("6: int, ? 7: int // 8: int", "6; 6 7; 8", "6 8; 7 8; 1 7", "7"),
+        ("6: int, 8: int // 7: int, 8: int", "6 8; 7 8", "6 7 8", "8"),
+        ("6: int, 8: int)\n$$ETIME-BASETIME //= (7: int, 8: int", "6 8; 7 8", "6 7 8", "8"),
+        ("6: int, 7: int // 7: int, 8: int // 6: int, 8: int", "6 7; 7 8; 6 8", "6 7 8", ""),
+        ("1: int, 6: int", "1; 1 6", "4 6", "6"),
+        ("(6 / 7) => int", "6; 7", "6 7", ""),
+        ("6..9 => int", "6; 9", "6 9; 1 9", ""),
+        ("2*2 6..9 => int", "6 9", "6 7 9", "6"),
+        ("chain", "6; 6 7 8", "1 6 7", ""),
+    ],
+)
+def test_each_alternative_of_a_plug_is_a_base_time(plug, one, several, incomplete):
+    groups = "either = (6: int // 7: int)\nchain = (6..9 => int, ? chain)"
+    validator = Validator(extend=f"$$ETIME-BASETIME //= ({plug})\n{groups}")
+    for maps, expected in ((one, []), (several, ["base-time-count"]), (incomplete, ["schema"])):
+        for keys in filter(None, maps.split("; ")):
+            members = {int(key): [0, 0] if key == "4" else 0 for key in keys.split()}
+            assert rules(validator.check(cbor2.dumps(cbor2.CBORTag(1001, members)))) == expected
+
+
+@pytest.mark.parametrize("members, path", [("1: 0, 6: 0, 7: 0", "/7"), ("6: 0, 1: 0, 7: 0", "/1")])
+def test_a_second_base_time_is_reported_at_its_last_key(members, path):
+    report = check(f"1001({{{members}}})", extend="$$ETIME-BASETIME //= (6: int, 7: int)")
+    assert [finding.path for finding in report.findings] == [path]
+
+
 def test_an_extension_leaves_other_validators_alone():
     Validator(extend=PLUGS)
     assert not check("1001({7: [1, 2]})").valid
@@ -134,6 +170,11 @@ def test_an_extension_leaves_other_validators_alone():
         ("t = l<int>\nl<T> = [l<[T]>]", 2, 11, "without end"),
         ("t = 1..2.0", 1, 6, "both integers or both floats"),
         ("t = {a: g}\ng = (b: 1, c: 2)", 1, 9, "is a group"),
+        ("t = [g / int]\ng = (0, tstr)", 1, 6, "for a choice of groups, write //\n"),
+        ("t = {(a: 1) / (b: 2)}", 1, 6, "for a choice of groups, write //\n"),
+        ("t = [$a]\n$a /= g\ng = (0, 1)", 2, 7, "for a choice of groups, write //=\n"),
+        ("t = {a: int / b: tstr}", 1, 16, "for a choice of entries, write //"),
+        ("t = {1 => int / 2 => tstr}", 1, 19, "for a choice of entries, write //"),
         (r't = tstr .regexp "a*?"', 1, 10, "bad .regexp"),
         (r't = tstr .regexp "\\bx"', 1, 10, "no escape"),
         ('t = tstr .abnf "1*DIGIT"', 1, 10, "digit is not defined"),

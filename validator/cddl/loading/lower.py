@@ -171,7 +171,7 @@ class Lowering:
         if (body := entry.bare_type) is None:
             message = "this is a group, so /= cannot add to it; use //="
             return self._batch.fail(context.clause, context.clause.rule, message)
-        return await self._type(body, context)
+        return await self._type(body, context, "/=")
 
     async def _node(self, syntax: Syntax, context: _Context) -> Type | Group:
         if context.arguments:
@@ -199,7 +199,7 @@ class Lowering:
             case NameSyntax(_, _, [rank, target]):
                 return await self._in_order(rank, target, context)
             case ChoiceSyntax():
-                return Choice([await self._type(option, context) for option in syntax.options])
+                return Choice([await self._type(one, context, "/") for one in syntax.options])
             case GroupSyntax(_, alternatives):
                 return self._group([(e, context) for e in alternatives], clause, syntax)
             case MapSyntax(_, alternatives) | ArraySyntax(_, alternatives):
@@ -250,12 +250,13 @@ class Lowering:
         message = "the rank of in-order must be one integer, as in in-order<1, time>"
         return self._batch.fail(context.clause, rank, message, given)
 
-    async def _type(self, syntax: Syntax, context: _Context) -> Type:
+    async def _type(self, syntax: Syntax, context: _Context, sign: str = "") -> Type:
+        """Lowers what must be a type. `sign` is the / or /= that makes it an alternative."""
         node = await self._node(syntax, context)
         if isinstance(node, Group):
             node = await self._as_type(node, syntax, context.clause)
         if isinstance(node, Group):
-            return self._batch.fail(context.clause, syntax, not_a_type(node))
+            return self._batch.fail(context.clause, syntax, not_a_type(node, sign))
         return node
 
     async def _as_type(self, group: Group, at: SyntaxNode, clause: Clause) -> Type | Group:

@@ -128,7 +128,10 @@ def _unexpected_character(text: str, position: int) -> str:
 def _unexpected_token(error: UnexpectedToken, text: str, stack: list[object]) -> str:
     """`stack` has the parts that the parser has read, but not yet joined into a rule."""
     token, last = error.token, stack[-1] if stack else None
-    if token.type == "ARROW" and (key := _open_key(stack)):
+    key = _open_key(stack)
+    if key and key.sign == token and stack[-2] == "/":
+        advice = "/ chooses between types; for a choice of entries, write //"
+    elif key and token.type == "ARROW":
         member = _member(text, _at(key.sign) + len(key.sign), _at(token))
         advice = f"this entry has its key already, so if its value is a map, write {{* {member}}}"
     elif token.type == "OCCURRENCE" and isinstance(last, Token) and last in (":", "=>"):

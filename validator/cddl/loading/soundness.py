@@ -24,8 +24,12 @@ def consumes_nothing(clause: Clause) -> str:
     return f"{clause.rule.name} is recursive without consuming any data"
 
 
-def not_a_type(group: Group) -> str:
-    return f"{group.name or 'this'} is a group, but a type is needed here; put it in [] or {{}}"
+def not_a_type(group: Group, sign: str = "") -> str:
+    """The words for a group in the place of a type, which may stand beside the `sign` / or /=."""
+    words = f"{group.name or 'this'} is a group, but"
+    if sign:
+        return f"{words} {sign} chooses between types; for a choice of groups, write /{sign}"
+    return f"{words} a type is needed here; put it in [] or {{}}"
 
 
 class Batch:
