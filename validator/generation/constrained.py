@@ -8,7 +8,7 @@ from typing import Protocol
 from ..cddl.analysis import integers, kinds
 from ..cddl.controls.writers import carrier, inner_size
 from ..cddl.model import Control, Type
-from ..data.values import JsonNumber, Value, as_text
+from ..data.values import JsonNumber, Tag, Value, as_text, bignum
 from ..limits import Budget
 from ..strings.grammar import Spans
 from .grammars import GrammarSampler
@@ -76,6 +76,9 @@ class Constrained:
         if operator.signs:
             away = -1 if -1 in operator.signs else 1
             bound = float(min(max(node.argument, -sys.float_info.max), sys.float_info.max))
+            if Tag in allowed and float not in allowed:
+                near = node.argument if type(node.argument) is int else bound
+                return bignum(int(near) + away * random.randint(0, 1))
             return sampler.scalars.float_beyond(bound, away)
         if operator.limits_bits:
             numbers = [

@@ -80,3 +80,11 @@ def test_self_described_tag():
     assert check("55799(1)", "t = #6.55799(int)").valid
     assert not check("1", "t = #6.55799(int)").valid
     assert not check("[55799(1)]", "t = [int]").valid
+
+
+@pytest.mark.parametrize(
+    "schema", ["t = biguint .gt 1e300", f"t = (bigint .ge {10**30}) .le {10**30 + 2}"]
+)
+def test_a_bignum_within_its_bounds_can_be_generated(schema):
+    validator = Validator(schema)
+    assert [validator.is_valid(data) for data in validator.generate(5)] == [True] * 5

@@ -9,7 +9,7 @@ from dataclasses import replace
 from ...cddl.analysis import integers, kinds
 from ...cddl.model import INTEGERS, Control, Literal, Range, SimpleOrFloat, Sized, Type
 from ...data.notation import brief
-from ...data.values import UINT_MAX, Value, simple_value, utf8
+from ...data.values import UINT_MAX, Tag, Value, bignum, simple_value, utf8
 from ...strings.grammar import Spans, covers, overlap
 from ..constrained import string_of
 from ..sampler import SIMPLES
@@ -41,6 +41,11 @@ def bounds(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
     for limit in alternative.limits:
         if limit.operator.signs and float in allowed:
             yield from _around_float(limit.argument, limit.operator.signs)
+        elif limit.operator.signs and Tag in allowed and abs(limit.argument) < math.inf:
+            for number in range(int(limit.argument) - 1, int(limit.argument) + 2):
+                sign = (number > limit.argument) - (number < limit.argument)
+                name = f"bignum {brief(number)}"
+                yield Probe(name, sign in limit.operator.signs, [bignum(number)])
         elif limit.operator.limits_bits:
             yield from _bits(limit, allowed, _lengths(alternative))
         elif limit.operator.grammar:
