@@ -189,7 +189,7 @@ class Validator:
 
         return payloads(
             self._checker,
-            count,
+            _limit("count", count),
             seed,
             invalid=invalid,
             vary_encoding=vary_encoding,
