@@ -1,4 +1,5 @@
 # Both run serially: cbortime loads a schema once a run, and prints one summary.
+# Both are verbose, or pre-commit would hide the notices and warnings of a run that passes.
 - id: cbortime
   name: cbortime
   description: Check the time tags in the CBOR payloads that changed
@@ -6,6 +7,7 @@
   language: python
   files: (?i)\.(cbor|cborseq|hex|cborhex|b64|diag|edn)(\.gz)?$
   require_serial: true
+  verbose: true
 
 # Only the configuration can tell whether a JSON file is a payload, so those start this hook.
 - id: cbortime-all
@@ -16,3 +18,4 @@
   files: (?i)(\.cddl|\.jsonl?(\.gz)?|(^|/)(cbortime|pyproject)\.toml)$
   pass_filenames: false
   require_serial: true
+  verbose: true

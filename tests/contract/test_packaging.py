@@ -66,9 +66,9 @@ def test_the_readmes_install_command_in_a_fresh_clone(repository, tmp_path):
 def test_the_hooks_of_the_docs_under_real_pre_commit(repository, tmp_path):
     project = shutil.copytree(ROOT / "examples/gate", tmp_path / "project")
     page = (ROOT / "docs/ci.md").read_text("utf-8").partition("## pre-commit")[2]
-    recipe = "".join(re.findall(r"```yaml\n(.*?)```", page, re.S))
-    recipe = recipe.replace("CBORTIME_URL", str(repository[0])).replace("COMMIT", repository[1])
-    (project / ".pre-commit-config.yaml").write_text(recipe)
+    page = page.replace("CBORTIME_URL", str(repository[0])).replace("COMMIT", repository[1])
+    first, second, for_subfolder = re.findall(r"```yaml\n(.*?)```", page, re.S)
+    (project / ".pre-commit-config.yaml").write_text(first + second)
     commit_all(project)
 
     def hooks(*arguments):
@@ -87,3 +87,11 @@ def test_the_hooks_of_the_docs_under_real_pre_commit(repository, tmp_path):
     schema.write_text(schema.read_text().replace("celsius", "kelvin"))
     verdicts, output = hooks("--files", "protocol.cddl")
     assert verdicts == ["Skipped", "Failed"] and "capture.bin: error[schema]" in output
+
+    (project / ".pre-commit-config.yaml").write_text(first + for_subfolder)
+    (project / "cbortime.toml").unlink()
+    (project / "fw").mkdir()
+    (project / "fw/cbortime.toml").write_text('schema = "../protocol.cddl"')
+    (project / "fw/a.diag").write_text("1(0)")
+    verdicts, output = hooks("--files", "fw/a.diag")
+    assert verdicts == ["Passed", "Failed"] and "fw/cbortime.toml is not in use" in output

@@ -8,6 +8,8 @@ from __future__ import annotations
 import argparse
 import json
 import os
+import re
+import stat
 from collections import Counter
 from contextlib import suppress
 from typing import Any, TypeAlias
@@ -17,18 +19,30 @@ from ..wording import listed, printable
 from .status import UsageError
 
 FORMAT = 1
-FIELDS = {"check": ("input", "field", "rule", "path"), "conform": ("id",)}
-_OPTIONAL: dict[str, Any] = {"field": ""}  # left out of the file where it has this value
+# The texts that say where a failure is.
+_PLACE_FIELDS = {"check": ("input", "field", "rule", "path"), "conform": ("id",)}
+# The field that says how it failed, with its type. An entry without it allows any failure there.
+_DETAIL_FIELDS = {"check": ("found", str), "conform": ("crashed", bool)}
+_MERGE_MARKER = re.compile(r"^(?:<{7}|={7}|>{7}|\|{7}).*", re.MULTILINE)
 
-# How often each failure occurs. A key has the values of the command's FIELDS.
-Failures: TypeAlias = Counter[tuple[str, ...]]
+# The values of the place fields, and last that of the detail field, or None.
+Failure: TypeAlias = tuple[Any, ...]
+Failures: TypeAlias = Counter[Failure]
+
+
+def entry_for(failure: Failure, allowed: Failures) -> Failure | None:
+    """Returns the entry of `allowed` that covers a failure, if there is one."""
+    return next((entry for entry in (failure, (*failure[:-1], None)) if allowed[entry]), None)
+
+
+def in_order(failures: Failures) -> list[Failure]:
+    return sorted(failures, key=lambda failure: (failure[:-1], str(failure[-1])))
 
 
 def read(path: str, command: str) -> Failures:
-    """Raises UsageError if the file is missing or damaged."""
+    """Returns the failures in a baseline. Raises UsageError if the file is missing or damaged."""
     try:
-        with open(path, "rb") as file:
-            return _failures(json.loads(textfiles.decode(file.read())), command)
+        return _failures(_text(path), command)
     except FileNotFoundError:
         reason = "there is no such baseline; --write-baseline makes one"
     except OSError as error:
@@ -38,7 +52,19 @@ def read(path: str, command: str) -> Failures:
     raise UsageError(printable(f"{path}: {reason}"))
 
 
-def _failures(document: Any, command: str) -> Failures:
+def _text(path: str) -> str:
+    with open(path, "rb") as file:
+        return textfiles.decode(file.read())
+
+
+def _failures(text: str, command: str) -> Failures:
+    if marker := _MERGE_MARKER.search(text):
+        line = text.count("\n", 0, marker.start()) + 1
+        raise ValueError(
+            f"it has a merge conflict at line {line}; keep one side of it, "
+            "then run --write-baseline and review what that adds"
+        )
+    document = json.loads(text)
     if not isinstance(document, dict) or type(document.get("format")) is not int:
         raise ValueError('it has no "format" number')
     if document["format"] != FORMAT:
@@ -47,33 +73,38 @@ def _failures(document: Any, command: str) -> Failures:
         raise ValueError(f"it was not written by `cbortime {command}`")
     if not isinstance(document.get("failures"), list):
         raise ValueError('it has no list of "failures"')
-    fields = FIELDS[command]
+    fields, (detail, detail_type) = _PLACE_FIELDS[command], _DETAIL_FIELDS[command]
     failures: Failures = Counter()
     for number, entry in enumerate(document["failures"], 1):
-        entry = _OPTIONAL | entry if isinstance(entry, dict) else _OPTIONAL
+        entry = {"field": "", detail: None} | (entry if isinstance(entry, dict) else {})
         if missing := [name for name in fields if type(entry.get(name)) is not str]:
             raise ValueError(f"failure {number} needs text for its {listed(missing)}")
+        if not isinstance(entry[detail], detail_type | None):
+            raise ValueError(f'failure {number} has the wrong type of value for "{detail}"')
         if type(entry.get("count")) is not int or entry["count"] < 1:
             raise ValueError(f"failure {number} needs a count of 1 or more")
-        failures[tuple(entry[name] for name in fields)] += entry["count"]
+        failures[tuple(entry[name] for name in (*fields, detail))] += entry["count"]
     return failures
 
 
 def write(path: str, command: str, failures: Failures) -> None:
     """Writes the file whole or not at all, with one failure a line, so that it merges well."""
-    refuse_to_replace_other_file(path, command)
+    fields = (*_PLACE_FIELDS[command], _DETAIL_FIELDS[command][0], "count")
     entries = []
-    for key, count in sorted(failures.items()):
-        pairs = zip(FIELDS[command], key, strict=True)
-        entry = {name: value for name, value in pairs if value != _OPTIONAL.get(name)}
-        entries.append(json.dumps(entry | {"count": count}))
-    lines = ",".join(f"\n  {entry}" for entry in entries)
-    text = f'{{"format": {FORMAT}, "command": "{command}", "failures": [{lines}\n]}}\n'
+    for failure in in_order(failures):
+        pairs = zip(fields, (*failure, failures[failure]), strict=True)
+        entry = {key: value for key, value in pairs if value is not None}
+        if entry.get("field") == "":
+            del entry["field"]
+        entries.append(f"\n  {json.dumps(entry)}")
+    text = f'{{"format": {FORMAT}, "command": "{command}", "failures": [{",".join(entries)}\n]}}\n'
     target = os.path.realpath(path)
     temporary = f"{target}.{os.getpid()}.tmp"
     try:
         with open(temporary, "xb") as file:
             file.write(text.encode())
+        with suppress(OSError):  # the file is new, or its file system has no modes
+            os.chmod(temporary, stat.S_IMODE(os.stat(target).st_mode))
         os.replace(temporary, target)
     except OSError as error:
         raise UsageError(printable(f"{path}: {error.strerror or error}")) from None
@@ -82,8 +113,31 @@ def write(path: str, command: str, failures: Failures) -> None:
             os.unlink(temporary)
 
 
+def replace(path: str, command: str, failures: Failures) -> tuple[Failures, str]:
+    """Writes a baseline in the place of any earlier one.
+
+    Returns the failures that the earlier one did not allow, and "N added, M removed". Both are
+    empty if there was none.
+    """
+    refuse_to_replace_other_file(path, command)
+    is_new = not os.path.exists(path)
+    unused: Failures = Counter()
+    with suppress(UsageError):  # a damaged baseline allowed nothing
+        unused = read(path, command)
+    write(path, command, failures)
+    if is_new:
+        return Counter(), ""
+    added: Failures = Counter()
+    for failure in failures.elements():
+        if entry := entry_for(failure, unused):
+            unused[entry] -= 1
+        else:
+            added[failure] += 1
+    return added, f"{added.total()} added, {unused.total()} removed"
+
+
 def refuse_to_replace_other_file(path: str, command: str) -> None:
-    """`--write-baseline a.cbor b.cbor` must not destroy a.cbor. Ask before a long run, too."""
+    """Raises UsageError where `--write-baseline a.cbor b.cbor` would destroy a.cbor."""
     if not os.path.isdir(os.path.dirname(path) or os.curdir):
         raise UsageError(printable(f"{path}: its folder does not exist"))
     if not path or (os.path.exists(path) and not _is_replaceable(path, command)):
@@ -92,22 +146,21 @@ def refuse_to_replace_other_file(path: str, command: str) -> None:
 
 
 def _is_replaceable(path: str, command: str) -> bool:
+    """Whether the file is empty or a baseline of this command, even one that a merge damaged."""
     if not os.path.isfile(path):
         return False
-    with open(path, "rb") as file:
-        content = file.read()
     try:
-        document = json.loads(content)
-    except (ValueError, RecursionError) as error:  # a damaged one, as a merge leaves it
-        is_json_lines = isinstance(error, json.JSONDecodeError) and error.msg == "Extra data"
-        is_named_so = path.endswith(".json") and not is_json_lines
-        return not content or is_named_so or b'"failures"' in content
-    if not isinstance(document, dict) or document.get("command", command) != command:
+        text = _MERGE_MARKER.sub("", _text(path))
+        document = json.loads(text)
+    except json.JSONDecodeError:
+        packed = "".join(text.split())
+        return not packed or packed.startswith(f'{{"format":{FORMAT},"command":"{command}",')
+    except (ValueError, RecursionError):
         return False
-    members = {"format", "command", "failures"}  # a payload or a corpus may have a "format" too
-    return document.keys() <= members or document.keys() >= members
+    is_ours = isinstance(document, dict) and document.get("command") == command
+    return is_ours and document.keys() >= {"format", "failures"}
 
 
-def add_write_argument(parser: argparse.ArgumentParser) -> None:
-    text = "record what fails now in this file, and exit 0"
+def add_write_argument(parser: argparse._ActionsContainer) -> None:
+    text = "record what fails now in this file, so that it passes"
     parser.add_argument("--write-baseline", metavar="FILE", help=text)

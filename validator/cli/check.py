@@ -34,6 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--no-baseline", dest="baseline", action="store_const", const=False, help=text
     )
     add_write_argument(parser)
+    text = "remove the mended faults from the baseline, and add none"
+    parser.add_argument("--prune-baseline", action="store_true", help=text)
     add_options(parser, ["output-format", "color", "quiet", "jobs"])
 
 
@@ -41,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
     plan = planned(arguments)
     if plan.options["jobs"] < 1:
         raise UsageError("jobs must be 1 or more")
-    ratchet = _ratchet(plan.options["baseline"], arguments.write_baseline)
+    ratchet = _ratchet(plan.options["baseline"], arguments.write_baseline, arguments.prune_baseline)
     reporter = _reporter(plan)
     status = VALID
     # The workers are forked before the progress line starts its thread.
@@ -65,13 +67,17 @@ def run(arguments: argparse.Namespace) -> int:
     return status
 
 
-def _ratchet(to_read: str | bool | None, to_write: str | None) -> Ratchet | None:
+def _ratchet(to_read: str | bool | None, to_write: str | None, is_pruning: bool) -> Ratchet | None:
+    if is_pruning and to_write is not None:
+        raise UsageError("--prune-baseline and --write-baseline cannot be used together")
+    if is_pruning and not isinstance(to_read, str):
+        raise UsageError("--prune-baseline needs a baseline; name one with --baseline FILE")
     path = to_read if to_write is None else to_write
     if not isinstance(path, str):
         return None
     from .ratchet import Ratchet
 
-    return Ratchet(path, is_recording=to_write is not None)
+    return Ratchet(path, to_write is not None, is_pruning)
 
 
 def _reporter(plan: Plan) -> Reporter:

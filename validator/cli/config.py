@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from .. import textfiles
@@ -46,13 +47,46 @@ def named_configuration(path: str) -> Configuration:
 
 
 def nearest_configuration() -> Configuration:
-    """That of the first file that has one, from the working folder upwards."""
+    """Returns the first configuration that is found from the working folder upwards."""
     for folder in folders_upwards():
-        for name in ("cbortime.toml", "pyproject.toml"):
-            path = os.path.join(folder, name)
-            if os.path.isfile(path) and (found := _read(relative(path))):
+        for path in _candidates(folder):
+            if found := _read(relative(path)):
                 return found
     return no_configuration()
+
+
+def passed_over(files: Iterable[str], in_use: str) -> Iterator[str]:
+    """Yields, once each, the configuration files that stand over any of `files` and are not read.
+
+    The search upwards from a file ends at the configuration `in_use`, or at the one that is
+    nearest to the working folder, which `--config` replaces on purpose.
+    """
+    nearest = next(filter(None, map(_configuration_in, folders_upwards())), "")
+    chosen = {os.path.realpath(path) for path in (in_use, nearest) if path}
+    seen: set[str] = set()
+    for start in dict.fromkeys(map(os.path.dirname, files)):
+        for folder in folders_upwards(os.path.realpath(start)):
+            if folder in seen:
+                break
+            seen.add(folder)
+            if path := _configuration_in(folder):
+                if os.path.realpath(path) in chosen:
+                    break
+                yield relative(path)
+
+
+def _candidates(folder: str) -> Iterator[str]:
+    paths = (os.path.join(folder, name) for name in ("cbortime.toml", "pyproject.toml"))
+    return filter(os.path.isfile, paths)
+
+
+def _configuration_in(folder: str) -> str | None:
+    """Returns the file that would configure a run in this folder. A broken one raises nothing."""
+    for path in _candidates(folder):
+        with suppress(OSError, ValueError, TypeError, RecursionError):
+            if path.endswith("cbortime.toml") or "cbortime" in _document(path).get("tool", {}):
+                return path
+    return None
 
 
 def _read(path: str) -> Configuration | None:
@@ -65,15 +99,21 @@ def _read(path: str) -> Configuration | None:
         raise UsageError(printable(f"{path}: {error}")) from None
 
 
-def _table(path: str) -> dict[str, Any] | None:
-    is_ours = os.path.basename(path) != "pyproject.toml"
+def _document(path: str) -> dict[str, Any]:
+    """Parses a TOML file. A pyproject.toml that never mentions this program counts as empty."""
     with open(path, "rb") as file:
         content = file.read()
+    is_ours = os.path.basename(path) != "pyproject.toml"
     if not is_ours and b"cbortime" not in content.replace(b"\0", b""):
-        return None
+        return {}
     import tomllib
 
-    document = tomllib.loads(textfiles.decode(content))
+    return tomllib.loads(textfiles.decode(content))
+
+
+def _table(path: str) -> dict[str, Any] | None:
+    is_ours = os.path.basename(path) != "pyproject.toml"
+    document = _document(path)
     tools = document.get("tool")
     table = tools.get("cbortime") if isinstance(tools, dict) else None
     if table is not None and "overrides" in document:

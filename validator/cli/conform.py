@@ -18,7 +18,7 @@ from ..conform.comparison import PRECISIONS
 from ..conform.corpus import Record, Topics
 from ..conform.grading import Grader
 from ..conform.scores import mended, scores
-from ..conform.trial import ADD_LINES, Trial
+from ..conform.trial import ADD_LINES, Exchange, Trial
 from ..times.keys import TAG_RULES
 from ..wording import listed, printable
 from . import baseline, scorecard
@@ -73,14 +73,19 @@ def run(arguments: argparse.Namespace) -> int:
     topics = _corpus(arguments.corpus)
     vectors = [vector for own in topics.values() for vector in own]
     chosen = _chosen(topics, vectors, arguments)
-    known = _baseline(arguments, {vector["id"] for vector in vectors})
+    recorded = _baseline(arguments, {vector["id"] for vector in vectors})
 
     trial = _run_trial(chosen, arguments)
     exchanges = trial.exchanges()
-    no_longer_failing = mended(exchanges, known)
+    no_longer_failing = mended(exchanges, {name for name, _ in recorded})
     if arguments.write_baseline is not None and not trial.stop:
-        known = {case.vector["id"] for case, _, grade in exchanges if not grade.has_passed}
-        baseline.write(arguments.write_baseline, "conform", Counter((name,) for name in known))
+        recorded = _record(arguments.write_baseline, exchanges)
+    known = {
+        name
+        for case, reply, _ in exchanges
+        for name in case.ids
+        if baseline.entry_for((name, bool(reply.crash)), recorded)
+    }
 
     report = {
         "version": 1,
@@ -148,17 +153,30 @@ def _tags(lists: list[str] | None, vectors: list[Record]) -> set[int] | None:
     return set(map(int, words))
 
 
-def _baseline(arguments: argparse.Namespace, ids: set[str]) -> set[str]:
-    """The ids of the known failures. It is settled before the run, which may be long."""
+def _baseline(arguments: argparse.Namespace, ids: set[str]) -> baseline.Failures:
+    """Returns the known failures. The file is looked at before the run, which may be long."""
+    recorded: baseline.Failures = Counter()
     if arguments.write_baseline is not None:
         baseline.refuse_to_replace_other_file(arguments.write_baseline, "conform")
     elif arguments.baseline is not None:
-        known = {name for (name,) in baseline.read(arguments.baseline, "conform")}
-        _notify(
-            [f"{name} is in the baseline, but not in the corpus" for name in sorted(known - ids)]
-        )
-        return known
-    return set()
+        recorded = baseline.read(arguments.baseline, "conform")
+    gone = sorted({name for name, _ in recorded} - ids)
+    _notify([f"{name} is in the baseline, but not in the corpus" for name in gone])
+    return recorded
+
+
+def _record(path: str, exchanges: list[Exchange]) -> baseline.Failures:
+    """Writes the failures of this run as the baseline, and returns them."""
+    failures: baseline.Failures = Counter(
+        (case.vector["id"], bool(reply.crash))
+        for case, reply, grade in exchanges
+        if not grade.has_passed
+    )
+    added, changes = baseline.replace(path, "conform", failures)
+    _notify([f"{name} is added to the baseline" for name, _ in baseline.in_order(added)])
+    if changes:
+        complain(printable(f"{path}: {changes}"))
+    return failures
 
 
 def _run_trial(chosen: list[Case], arguments: argparse.Namespace) -> Trial:

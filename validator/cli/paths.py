@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import warnings
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from pathspec import GitIgnoreSpec
 
+_ESCAPE_OR_SET = r"\\.|\[\^?\]?(?:\\.|[^]])*\]"  # in a regular expression
 _NAMED_CLASSES = {
     "[:alnum:]": "0-9A-Za-z",
     "[:alpha:]": "A-Za-z",
@@ -29,9 +31,9 @@ def relative(path: str, start: str = os.curdir) -> str:
         return path
 
 
-def folders_upwards() -> Iterator[str]:
-    """The working folder, and each one above it."""
-    folder, below = os.getcwd(), None
+def folders_upwards(start: str = os.curdir) -> Iterator[str]:
+    """Yields the absolute path of a folder, and of each one above it."""
+    folder, below = os.path.abspath(start), None
     while folder != below:
         yield folder
         folder, below = os.path.dirname(folder), folder
@@ -80,16 +82,23 @@ class Patterns:
 def _compiled(lines: list[str]) -> GitIgnoreSpec:
     from pathspec import GitIgnoreSpec
 
-    try:
-        patterns = list(GitIgnoreSpec.from_lines(map(_for_pathspec, lines)).patterns)
-    except re.error as error:
-        raise ValueError(error.msg) from None
-    for pattern in patterns:
-        if pattern.regex:  # pathspec lets [!x] match a slash
-            pattern.regex = re.compile(
-                re.sub(r"(?<!\\)\[\^[]-]?", r"\g<0>/", pattern.regex.pattern)
-            )
+    patterns = []
+    for line in lines:
+        try:
+            with warnings.catch_warnings(action="ignore"):  # re warns of sets such as [a--]
+                for pattern in GitIgnoreSpec.from_lines([_for_pathspec(line)]).patterns:
+                    if pattern.regex:
+                        source = re.sub(_ESCAPE_OR_SET, _without_slash, pattern.regex.pattern)
+                        pattern.regex = re.compile(source)
+                    patterns.append(pattern)
+        except re.error as error:
+            raise ValueError(f"{line}: {error.msg}") from None
     return GitIgnoreSpec(patterns)
+
+
+def _without_slash(token: re.Match[str]) -> str:
+    """Keeps a set such as [!x] from matching a slash, which pathspec allows and git does not."""
+    return f"(?:(?!/){token[0]})" if token[0].startswith("[") else token[0]
 
 
 def _for_pathspec(line: str) -> str:

@@ -10,13 +10,13 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from ..inputs.origins import STANDARD_INPUT, Origin
-from ..wording import listed
-from .config import named_configuration, nearest_configuration, no_configuration
+from ..wording import listed, printable
+from .config import named_configuration, nearest_configuration, no_configuration, passed_over
 from .judging import Judging
 from .options import FILE_OPTIONS, add_options, flags_of, layered
 from .overrides import Overrides
 from .selection import FileSelection
-from .status import UsageError
+from .status import UsageError, complain
 
 _INLINE_FORMS = {"hex": "hex", "base64": "base64", "diag": "diagnostic notation"}
 
@@ -64,6 +64,11 @@ def planned(arguments: argparse.Namespace, also_ignore: Iterable[str] = ()) -> P
     inputs = [(origin, overrides.judging(origin)) for origin in origins]
     if is_configured and not options["quiet"]:
         overrides.warn_of_unused()
+    if not arguments.no_config and not options["quiet"]:
+        files = (one.name for one in origins if not one.form and not one.is_standard_input)
+        for path in passed_over(files, configuration.name):
+            advice = "run in its folder, or name it with --config"
+            complain(printable(f"notice: {path} is not in use for the files under it; {advice}"))
     return Plan(options, inputs, Counter(selection.skipped.values()), is_configured)
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from ..findings import Finding
 from ..inputs.origins import Origin
 from ..rules import NEVER_IGNORED
 from ..wording import counted, listed, printable, shortened
 from . import baseline
+from .baseline import Failure, Failures
 from .judging import MISSING_FAULT, Judging
 from .outcome import Outcome
 from .paths import relative, seen_from
@@ -26,73 +27,95 @@ class Ratchet:
     An input is named by its path from the baseline's folder, so the working folder does not matter.
     """
 
-    def __init__(self, path: str, is_recording: bool) -> None:
+    def __init__(self, path: str, is_recording: bool, is_pruning: bool) -> None:
         self._path = path
         self._folder = os.path.abspath(os.path.dirname(path))
-        self._is_recording = is_recording
-        # For each input, how often each rule is allowed at each path of each --field member.
-        self._recorded: defaultdict[str, Counter[tuple[str, ...]]] = defaultdict(Counter)
+        self._is_recording, self._is_pruning = is_recording, is_pruning
+        self._by_input: defaultdict[str, Failures] = defaultdict(Counter)
         self._seen: set[str] = set()
         self._unnamed_inputs: Counter[str] = Counter()
         self._refused_rules: set[str] = set()
-        self.mended: baseline.Failures = Counter()
+        self.mended: Failures = Counter()
         if is_recording:
             baseline.refuse_to_replace_other_file(path, "check")
             return
-        for (name, field, rule, place), count in baseline.read(path, "check").items():
+        for failure, count in baseline.read(path, "check").items():
+            name, _, rule, _, _ = failure
             if rule in _NEVER_RECORDED:
                 self._refused_rules.add(rule)
             else:
-                self._recorded[name][field, rule, place] = count
+                self._by_input[name][failure] = count
 
     def new_findings(
         self, findings: Iterable[Finding], origin: Origin, judging: Judging, outcome: Outcome
     ) -> Iterator[Finding]:
+        """Yields the findings on one input that are to be reported, and counts the others."""
         name = self._name(origin)
         self._seen.add(name)
-        recorded = self._recorded[name]
-        found: Counter[tuple[str, ...]] = Counter()
+        unused = self._by_input[name].copy()
         is_all_read = True
         for finding in findings:
-            key = finding.field or "", finding.rule, finding.path
+            failure = name, finding.field or "", finding.rule, finding.path, finding._found or None
             is_all_read &= finding.rule not in NEVER_IGNORED
-            if not self._is_recording:
-                is_known = found[key] < recorded[key]
-            elif finding.rule in _NEVER_RECORDED:
-                is_known = False
-                self._refused_rules.add(finding.rule)
-            else:
-                is_known = judging.fails(finding)
-            if is_known:
-                found[key] += 1
+            if entry := baseline.entry_for(failure, unused):
+                unused[entry] -= 1
                 outcome.baselined += 1
-            else:
+            elif not self._is_recording or not judging.fails(finding):
                 yield finding
-        if self._is_recording:
-            self._recorded[name] = found
-        elif recorded and is_all_read and not outcome.problems:
-            for (field, rule, place), count in (recorded - found).items():
-                if rule not in judging.options["ignore"]:
-                    self.mended[name, field, rule, place] = count
+            elif finding.rule in _NEVER_RECORDED:
+                self._refused_rules.add(finding.rule)
+                yield finding
+            else:
+                self._by_input[name][failure] += 1
+                outcome.baselined += 1
+        if not self._is_recording and is_all_read and not outcome.problems:
+            for entry, count in unused.items():
+                if count and entry[2] not in judging.options["ignore"]:
+                    self.mended[entry] = count
 
     def finish(self, is_complete: bool, is_quiet: bool) -> None:
-        """Writes the baseline, or says what is gone from it."""
+        """Writes or prunes the baseline, or says what is gone from it."""
         if self._refused_rules:
             rules = listed(sorted(self._refused_rules))
             complain(f"warning: {rules} cannot be kept in a baseline; mend or exclude the file")
         if not self._is_recording:
-            self._find_deleted_files()
-            if self.mended and not is_quiet:
-                self._point_out_mended()
+            self._report_mended(is_quiet)
         elif is_complete:
-            failures = self._failures(self._recorded)
-            baseline.write(self._path, "check", failures)
-            if not is_quiet:
-                complain(
-                    printable(f"{self._path}: recorded {counted(failures.total(), 'finding')}")
-                )
+            self._record(is_quiet)
         else:
             complain(printable(f"{self._path} was not written, since some input went unchecked"))
+
+    def _record(self, is_quiet: bool) -> None:
+        failures = self._all_failures()
+        added, changes = baseline.replace(self._path, "check", failures)
+        if added or not is_quiet:  # new faults are never taken in silently
+            self._list(added, lambda failure: "is added to the baseline")
+            recorded = f"{self._path}: recorded {counted(failures.total(), 'finding')}"
+            complain(printable(f"{recorded}; {changes}" if changes else recorded))
+
+    def _report_mended(self, is_quiet: bool) -> None:
+        for name, failures in self._by_input.items():
+            # A file that is merely not in this run may still have its faults.
+            is_unseen_file = name not in self._seen and not name.startswith("<")
+            if is_unseen_file and not os.path.lexists(os.path.join(self._folder, name)):
+                self.mended.update(failures)
+        if not self.mended:
+            return
+        left = self._all_failures() - self.mended
+        advice = "remove them with --prune-baseline, or they could come back unseen"
+        ending = f"notice: {self._path} still allows mended faults; {advice}"
+        if self._is_pruning:
+            baseline.write(self._path, "check", left)
+            ending = f"{self._path}: {self.mended.total()} removed, {left.total()} left"
+
+        def change(entry: Failure) -> str:
+            return (
+                f"occurs {counted(self.mended[entry], 'time')} less" if left[entry] else "is gone"
+            )
+
+        if not is_quiet:
+            self._list(self.mended, change)
+            complain(printable(ending))
 
     def _name(self, origin: Origin) -> str:
         if not origin.is_standard_input and not origin.form:
@@ -101,32 +124,20 @@ class Ratchet:
         number = self._unnamed_inputs[origin.name]
         return origin.name if number == 1 else f"{origin.name} {number}"
 
-    def _failures(self, names: Iterable[str]) -> baseline.Failures:
-        return Counter(
-            {(name, *key): count for name in names for key, count in self._recorded[name].items()}
-        )
+    def _all_failures(self) -> Failures:
+        return Counter({entry: n for own in self._by_input.values() for entry, n in own.items()})
 
-    def _find_deleted_files(self) -> None:
-        """A file that is merely not in this run may still have its faults."""
-        unseen = [name for name in self._recorded if name not in self._seen]
-        self.mended += self._failures(
-            name for name in unseen if name[:1] != "<" and not os.path.lexists(self._file(name))
-        )
-
-    def _file(self, name: str) -> str:
-        return os.path.join(self._folder, name)
-
-    def _point_out_mended(self) -> None:
-        mended = sorted(self.mended.items())
-        for (name, field, rule, place), count in mended[:_MOST_NOTICES]:
-            file = name if name.startswith("<") else relative(self._file(name))
-            is_partly = count < self._recorded[name][field, rule, place]
-            change = f"occurs {counted(count, 'time')} less" if is_partly else "is gone"
-            where = shortened(place, 160)
+    def _list(self, failures: Failures, change: Callable[[Failure], str]) -> None:
+        """Prints a notice for each of the first few failures, ending in what `change` says."""
+        ordered = baseline.in_order(failures)
+        for failure in ordered[:_MOST_NOTICES]:
+            name, field, rule, path, found = failure
+            file = name if name.startswith("<") else relative(os.path.join(self._folder, name))
+            place = shortened(path, 160)
             if field:
-                where += f" in {shortened(field, 160)}"
-            complain(printable(f"notice: {file}: {rule} at {where} {change}"))
-        if more := sum(count for _, count in mended[_MOST_NOTICES:]):
+                place += f" in {shortened(field, 160)}"
+            if found:
+                place += f" ({shortened(found, 160)})"
+            complain(printable(f"notice: {file}: {rule} at {place} {change(failure)}"))
+        if more := sum(failures[failure] for failure in ordered[_MOST_NOTICES:]):
             complain(f"notice: and {more} more")
-        advice = "renew it with --write-baseline, or they could come back unseen"
-        complain(printable(f"notice: {self._path} still allows mended faults; {advice}"))

@@ -73,7 +73,7 @@ def test_what_is_gone_draws_a_notice_but_what_was_not_looked_at_does_not(repo):
     (repo / "s/b.cborseq").unlink()
     result = run(*GATE, "s", cwd=repo)
     assert result.returncode == 0 and "3 mended" in result.out
-    assert result.err.count("is gone") == 2 and "--write-baseline" in result.err
+    assert result.err.count("is gone") == 2 and "--prune-baseline" in result.err
     assert run_json(*GATE[1:], "s", cwd=repo)[1]["summary"]["mended"] == 3
 
 
@@ -88,7 +88,8 @@ def test_a_configured_baseline_works_from_any_folder(repo, tmp_path_factory):
         (link.parent, ["--baseline", "link/base.json", repo / "s"]),
     ):
         result = run("check", *arguments, cwd=folder)
-        assert (result.returncode, result.err) == (0, "") and "3 in the baseline" in result.out
+        assert result.returncode == 0 and "3 in the baseline" in result.out
+        assert result.err == "" or "cbortime.toml is not in use" in result.err
     assert run("check", "--no-baseline", cwd=repo).returncode == 1
     (repo / "base.json").write_text("<<<<<<< HEAD")
     assert run("check", "--write-baseline", "base.json", cwd=repo).returncode == 0
@@ -153,9 +154,19 @@ def test_no_other_file_is_replaced(tmp_path, name):
 
 
 @pytest.mark.parametrize(
-    "content", ['{"format": "mso_mdoc", "credential": "c100"}', '{"at": 1}\n{"at": 2}\n']
+    "content",
+    [
+        '{"format": "mso_mdoc", "credential": "c100"}',
+        '{"at": 1}\n{"at": 2}\n',
+        "{}",
+        '{"format": 1}',
+        '{"command": "check"}',
+        '{"failures": [1(0)]}',
+        '{"at": 1,}',
+        '<<<<<<< HEAD\n{"at": 1}\n=======\n{"at": 2}\n>>>>>>> other\n',
+    ],
 )
-def test_json_that_holds_payloads_is_not_replaced(tmp_path, content):
+def test_json_that_is_no_baseline_is_not_replaced(tmp_path, content):
     write(tmp_path, OLD | {"p.json": content})
     result = run("check", "--write-baseline", "p.json", "s/good.cbor", cwd=tmp_path)
     assert (result.returncode, (tmp_path / "p.json").read_text()) == (2, content)
@@ -179,6 +190,7 @@ def failures(*entries):
         ('{"format": 1, "command": "check"}', 'no list of "failures"'),
         (failures(1), "failure 1 needs text"),
         (failures({"input": "a", "rule": "b", "path": "/", "count": 0}), "needs a count"),
+        (failures({"input": "a", "rule": "b", "path": "/", "found": [], "count": 1}), '"found"'),
     ],
     ids=lambda value: ascii(value)[:20],
 )
