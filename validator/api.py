@@ -7,7 +7,7 @@ import operator
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias
 
@@ -316,7 +316,7 @@ def encode(text: Encodable, *, tag: int | None = None, timescale: str | None = N
 
     The time is text, a value, an aware datetime, a date, a timedelta, a pair of ends or a Time.
     `timescale` is "utc" or "tai". Raises ValueError, with the reason, if the time is unclear or
-    something would be lost. Warns if an offset contradicts an elective zone.
+    something would be lost. Where `cbortime encode` warns, this gives a UserWarning.
     """
     from .times import encoding
 
@@ -342,12 +342,15 @@ def tag_hook(tag: cbor2.CBORTag, immutable: bool = False) -> Any:
 
 
 def default_hook(encoder: cbor2.CBOREncoder, value: object) -> None:
-    """For `cbor2.dumps(message, default=...)`: writes a Time, whole, and a timedelta."""
-    from .times.found import Time
+    """For `cbor2.dumps(message, default=...)`: writes a Time, a timedelta, a date or a datetime.
 
-    if not isinstance(value, Time | timedelta):
+    cbor2 writes a plain date or datetime itself, and passes only their subclasses to the hook.
+    """
+    from .times import cbor2_tags, encoding, found
+
+    if not isinstance(value, found.Time | date | timedelta):
         raise cbor2.CBOREncodeTypeError(f"cannot encode type {type(value)}")
-    encoder.encode(to_tag(value))
+    cbor2_tags.write(encoder, encoding.encode(value, None, None, check))
 
 
 def generate(

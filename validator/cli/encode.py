@@ -5,9 +5,8 @@ from __future__ import annotations
 import argparse
 import re
 import sys
-import warnings
 
-from ..api import encode, read_times
+from ..api import check, read_times
 from ..data.notation import one_line
 from ..data.reader import read
 from ..findings import remark_of
@@ -44,19 +43,19 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.to == "cbor" and sys.stdout.isatty():
         raise UsageError("--to cbor writes binary data; send it to a file or a pipe")
     try:
-        with warnings.catch_warnings(record=True) as doubts:
-            warnings.simplefilter("always", UserWarning)
-            data = encode(arguments.text, tag=arguments.tag, timescale=arguments.timescale)
+        data, doubts, findings = encoding.encoded(
+            arguments.text, arguments.tag, arguments.timescale, check
+        )
     except ValueError as error:
         raise UsageError(error) from None
+    caveat = (arguments.timescale and read_times(data)[0].caveat) or ""
     for doubt in doubts:
-        complain(f"warning: {doubt.message}")
-    times = read_times(data)
-    for finding in times.report.findings:
+        if doubt not in caveat:
+            complain(f"warning: {doubt}")
+    for finding in findings:
         complain(remark_of(finding))
-    for time in times:
-        if time.caveat and arguments.timescale:
-            complain(f"note: {time.caveat}")
+    if caveat:
+        complain(f"note: {caveat}")
     if arguments.to == "cbor":
         sys.stdout.buffer.write(data)
     elif arguments.to == "hex":

@@ -72,6 +72,17 @@ class _Uninterpreted(dict[int, Callable[[Any, bool], CBORTag]]):
         return lambda content, _immutable: CBORTag(number, content)
 
 
+def write(encoder: cbor2.CBOREncoder, payload: bytes) -> None:
+    """Writes a time through cbor2's encoder, but keeps its tags for sharing out of the time."""
+    if encoder.string_referencing:
+        # A reader numbers the strings that it meets, so these get a namespace of their own.
+        encoder.encode_length(6, 256)
+    if encoder.string_referencing or encoder.value_sharing:
+        encoder.write(payload)
+    else:
+        encoder.encode(tag_of(payload))
+
+
 def tag_of(payload: bytes) -> CBORTag:
     """Raises ValueError for what cbor2 cannot hold, such as the keys 1 and 1.0 in one map."""
     try:

@@ -13,7 +13,7 @@ from ..strings.numerals import numeral, read_numeral
 from .keys import BIGFLOAT, DECIMAL, FRACTIONS, SECONDS
 
 _MOST_PLACES = 1100  # enough for any float
-_PRECISIONS = (128, 1024, 8192, 65536)  # in bits, for a power of five
+_PRECISIONS = [128 << n for n in range(10)]  # of a power of five, up to 65,536 bits
 _LOG2_OF_5 = 2_321928_094887_362347_870319  # times 10**24
 
 
@@ -36,9 +36,14 @@ class Exact(NamedTuple):
         """Returns the number times 10**places, which must be a whole number."""
         return int(self.mantissa * 5 ** (self.fives + places) << self.twos + places)
 
+    def ratio(self) -> tuple[int, int]:
+        """Returns the number as a numerator and a power of ten."""
+        return self.shifted(self.places), 10**self.places
+
     @property
     def floor(self) -> int:
-        return self.shifted(self.places) // int(10**self.places)
+        units, scale = self.ratio()
+        return units // scale
 
     def trimmed(self) -> Exact:
         """Returns the same number as a decimal with no zeros at the end of its fraction."""
@@ -49,9 +54,9 @@ class Exact(NamedTuple):
 
     def split(self) -> tuple[int, str]:
         """Returns the floor and the text of the fraction, such as (-2, ".75") for -1.25."""
-        places = self.places
-        whole, rest = divmod(self.shifted(places), 10**places)
-        return whole, f".{numeral(rest).zfill(places)}" if places else ""
+        units, scale = self.ratio()
+        whole, rest = divmod(units, scale)
+        return whole, f".{numeral(rest).zfill(self.places)}" if self.places else ""
 
     def plus(self, other: Exact, times: int = 1) -> Exact:
         places = max(self.places, other.places)

@@ -16,6 +16,7 @@ from .meaning import Day, Interpreter, Meaning, Period, Seconds, seconds_in
 from .parsing import parse
 from .text import caveat_of, text_of
 from .value_form import from_value, to_value
+from .writing import item_of
 
 NO_PATH = ""  # cbor2 does not tell a hook where in the payload it is
 
@@ -75,15 +76,17 @@ class Time(_KeepsMembers):
             raise ValueError(printable(f"cannot convert {what}: {error}")) from None
 
     def __eq__(self, other: object) -> bool:
+        """Compares the fields. With no path to tell two times apart, their members count too.
+
+        Otherwise two keys of a map from `tag_hook` could become one, and a value would be lost.
+        """
         if type(other) is not type(self):
             return NotImplemented
         if _fields_of(self) != _fields_of(other):
             return False
-        # From the hook, two keys of one map may differ in nothing but a member that has no field.
-        one, two = as_read(self), as_read(other)
-        if self.path == NO_PATH and one and two:
-            return one == two or identity(one.item()) == identity(two.item())
-        return True
+        if self.path != NO_PATH or as_read(self) == as_read(other):
+            return True
+        return _members_of(self) == _members_of(other)
 
     def __hash__(self) -> int:
         return hash((self.path, self.offset, self.tag, self.text))
@@ -163,6 +166,15 @@ def meaning_of(time: Time) -> Meaning:
 
 def _fields_of(time: Time) -> dict[str, Any]:
     return {field.name: getattr(time, field.name) for field in fields(time)}
+
+
+def _members_of(time: Time) -> object:
+    """Returns the item that `encode` writes for a time, in a form that `==` can compare."""
+    try:
+        source = as_read(time)
+        return identity(source.item() if source else item_of(meaning_of(time), time.tag))
+    except ValueError:
+        return None
 
 
 def _unpickled(kind: type[Time], values: dict[str, Any], source: AsRead | None) -> Time:

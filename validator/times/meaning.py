@@ -33,7 +33,8 @@ class Seconds:
     accuracies: dict[int, Seconds] = field(default_factory=dict)  # under keys -7 and -8
     date_time: str | None = None  # the RFC 3339 text that it was read from, with its offset
     others: dict[Value, Value] = field(default_factory=dict)  # members that no field above holds
-    doubts: tuple[str, ...] = ()  # what was overruled in the text or the object that it came from
+    doubts: tuple[str, ...] = ()  # what was overruled or assumed on the way here, to warn of
+    is_float: bool = False  # whether the payload has the number as a float
 
     @property
     def short(self) -> Exact | None:
@@ -49,11 +50,16 @@ class Seconds:
         if (number := self.short) is None:
             raise ValueError("the number cannot be written out")
         whole = number.floor
-        moved, is_leap = (
-            tzdb.to_utc(whole) if timescale == UTC else (tzdb.to_tai(whole, self.is_leap), False)
+        utc, is_leap = tzdb.to_utc(whole) if timescale == UTC else (whole, False)
+        moved = utc if timescale == UTC else tzdb.to_tai(whole, self.is_leap)
+        return replace(
+            self,
+            number=number.plus(Exact(moved - whole)),
+            timescale=timescale,
+            is_leap=is_leap,
+            date_time=None,
+            doubts=self.doubts + tzdb.assumptions(utc),
         )
-        count = number.plus(Exact(moved - whole))
-        return replace(self, number=count, timescale=timescale, is_leap=is_leap, date_time=None)
 
 
 class Period(NamedTuple):
@@ -188,10 +194,11 @@ class Interpreter:
         scales = [members[key] for key in self._among(members, keys.TIMESCALES)] or [UTC]
         if len(scales) > 1 or type(scales[0]) not in (int, str):
             return None
+        base = members.get(keys.SECONDS)
         number: Exact | float | None = exact.of_map(members)
-        if number is None and not self._among(members, keys.FRACTIONS):
-            base = members.get(keys.SECONDS)
-            number = base if type(base) is float and not exact.of_number(base) else None
+        is_float = type(base) is float and not self._among(members, keys.FRACTIONS)
+        if is_float and not exact.of_number(base):
+            number = base
         zones = [key for key in self._among(members, keys.ZONES) if type(members[key]) is str]
         critical = {ZONE for key in zones if key > 0}
         suffixes = {}
@@ -202,11 +209,16 @@ class Interpreter:
                     suffixes[name] = value
                     if key > 0:
                         critical.add(name)
-        zone = members[zones[0]] if len(zones) == 1 else None
         taken = self._among(members, _INTERPRETED)
-        others = {key: value for key, value in members.items() if key not in taken}
         return Seconds(
-            role, number, scales[0], False, zone, suffixes, frozenset(critical), others=others
+            role,
+            number,
+            scales[0],
+            zone=members[zones[0]] if len(zones) == 1 else None,
+            suffixes=suffixes,
+            critical=frozenset(critical),
+            others={key: value for key, value in members.items() if key not in taken},
+            is_float=is_float,
         )
 
     def _among(self, members: dict[Value, Value], wanted: tuple[int, ...]) -> list[int]:
@@ -225,6 +237,6 @@ def _of_number(number: Value, kind: str) -> Seconds | None:
             return Seconds(kind, exact.read_decimal(str(number.exact)))
         except ValueError:
             return Seconds(kind, None)
-    return (
-        Seconds(kind, exact.of_number(number) or number) if type(number) in (int, float) else None
-    )
+    if type(number) not in (int, float):
+        return None
+    return Seconds(kind, exact.of_number(number) or number, is_float=type(number) is float)

@@ -4,52 +4,67 @@ from __future__ import annotations
 
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from fractions import Fraction
 from typing import TypeAlias
 from zoneinfo import ZoneInfo
 
 from ..data.notation import brief
 from ..limits import LimitExceeded
 from ..strings import rfc3339
-from . import exact, keys, tzdb
+from . import exact, keys, local_time, tzdb
 from .exact import Exact
 from .meaning import TAI, TIMESCALE_NAMES, ZONE, Day, Meaning, Period, Seconds, seconds_in
+from .text import clock
 
 Native: TypeAlias = datetime | date | timedelta | tuple[datetime, datetime]
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
+_ZONE_KEY = vars(ZoneInfo)["key"]
+_PANDAS_PLACES = {"s": 0, "ms": 3, "us": 6, "ns": 9}
 _CYCLE = timedelta(days=rfc3339.CYCLE_DAYS)
 _SAFE = range(-700_000, 2_900_000)  # days since 1970 that are years away from `datetime`'s limits
 _OWN_CALENDARS = ("gregory", "iso8601")
 _BAD_YEAR = "its year is not from 1 to 9999"
-_TOO_LONG = f"it is longer than a timedelta's {timedelta.max.days} days"
 
 
 def from_python(value: datetime | date | timedelta) -> Seconds | Day:
-    """Raises ValueError for a naive datetime. The nanoseconds of a subclass (pandas) are kept."""
+    """Returns what a Python time means. Raises ValueError for a naive datetime.
+
+    A subclass may override any field or operator, so the value is read through its base class.
+    """
     if isinstance(value, timedelta):
-        return Seconds(keys.DURATION, _count(value, getattr(value, "nanoseconds", 0)))
+        return Seconds(keys.DURATION, _count(value, value, "nanoseconds"))
     if not isinstance(value, datetime):
-        return Day(value.toordinal() - _EPOCH.toordinal())
-    if value.utcoffset() is None:
+        return Day(date.toordinal(value) - _EPOCH.toordinal())
+    plain = datetime.combine(datetime.date(value), datetime.timetz(value))
+    if plain.utcoffset() is None:
         raise ValueError("it is naive, so it names no one instant; give it a tzinfo, such as UTC")
-    zone = value.tzinfo.key if isinstance(value.tzinfo, ZoneInfo) else None
-    number = _count(value - _EPOCH, getattr(value, "nanosecond", 0) % 1000)
-    time = Seconds(keys.INSTANT, number, zone=zone)
-    if zone and _ahead(value.replace(fold=0)) < _ahead(value.replace(fold=1)):
-        offset = rfc3339.offset_text(_ahead(value))
-        doubt = f"clocks in {zone} skip {value:%Y-%m-%d %H:%M}; the offset {offset} was used"
+    zone = _ZONE_KEY.__get__(plain.tzinfo) if isinstance(plain.tzinfo, ZoneInfo) else None
+    time = Seconds(keys.INSTANT, _count(value, plain - _EPOCH, "nanosecond"), zone=zone)
+    ahead = _ahead(plain)
+    offset = rfc3339.offset_text(ahead)
+    if zone and _ahead(plain.replace(fold=0)) < _ahead(plain.replace(fold=1)):
+        doubt = f"clocks in {zone} skip {plain:%Y-%m-%d %H:%M}; the offset {offset} was used"
         return replace(time, doubts=(doubt,))
+    if reason := local_time.contradiction(time, ahead):
+        return replace(time, doubts=(f"{reason}; the offset was used",))
+    if ahead and ahead % 60 == 0 and (local := clock(time, ahead, trim=True)):
+        return replace(time, date_time=local + offset)  # for tag 0
     return time
 
 
-def _count(length: timedelta, nanoseconds: int) -> Exact:
-    microseconds = (length.days * rfc3339.DAY + length.seconds) * 10**6 + length.microseconds
-    return exact.decimal(microseconds * 1000 + nanoseconds, 9)
+def _count(value: date | timedelta, length: timedelta, nanoseconds: str) -> Exact:
+    """Returns the seconds in `length`, and the nanoseconds that `value` may have by that name."""
+    if (ticks := getattr(value, "asm8", None)) is not None:
+        # Beyond Python's range, pandas leaves a placeholder in the base class.
+        return exact.decimal(int(ticks.view("i8")), _PANDAS_PLACES[getattr(value, "unit", "ns")])
+    microseconds = timedelta.__floordiv__(length, _MICROSECOND)
+    return exact.decimal(microseconds * 1000 + getattr(value, nanoseconds, 0) % 1000, 9)
 
 
 def _ahead(moment: datetime) -> int:
-    return (moment.utcoffset() or timedelta()) // timedelta(seconds=1)
+    return (moment.replace(tzinfo=UTC) - moment) // timedelta(seconds=1)
 
 
 def to_python(time: Meaning, truncate: bool) -> Native:
@@ -62,14 +77,23 @@ def to_python(time: Meaning, truncate: bool) -> Native:
             raise ValueError(_BAD_YEAR)
         return date.fromordinal(ordinal)
     if isinstance(time, Period):
-        start, end = time.ends()
+        start, end = Period(*(part and _as_meant(part) for part in time)).ends()
         return _datetime(start, truncate), _datetime(end, truncate)
     if time.kind == keys.INSTANT:
-        return _datetime(time, truncate)
+        return _datetime(_as_meant(time), truncate)
     try:
-        return _microseconds(time, truncate) * _MICROSECOND
+        return _microseconds(_as_meant(time), truncate) * _MICROSECOND
     except OverflowError:
-        raise ValueError(_TOO_LONG) from None
+        raise ValueError(f"it is longer than a timedelta's {timedelta.max.days} days") from None
+
+
+def _as_meant(time: Seconds) -> Seconds:
+    """Replaces a float with the nearest microsecond, if that converts back to the same float."""
+    if time.is_float and time.short:
+        given = Fraction(*time.short.ratio())
+        if (microseconds := round(given * 10**6)) / 10**6 == given:
+            return replace(time, number=exact.decimal(microseconds, 6))
+    return time
 
 
 def _refuse_unknown(time: Seconds) -> None:
@@ -93,8 +117,7 @@ def _zone(time: Seconds) -> tzinfo | None:
     name = time.zone or (time.date_time or "")[-6:]
     if (ahead := rfc3339.offset_seconds(name)) is not None:
         return timezone(timedelta(seconds=ahead))
-    # The caller's own ZoneInfo object: in a repeated hour, a datetime in a copy would be unequal.
-    return ZoneInfo(name) if name in tzdb.zone_names() else None
+    return local_time.zone(name)
 
 
 def _datetime(time: Seconds, truncate: bool) -> datetime:
@@ -106,9 +129,15 @@ def _datetime(time: Seconds, truncate: bool) -> datetime:
             count = seconds * 10**6 + rest
         if is_leap:
             raise ValueError("it is in a leap second")
-        return _in_zone(count * _MICROSECOND, _zone(time) or UTC)
+        moment = _in_zone(count * _MICROSECOND, _zone(time) or UTC)
     except OverflowError:
         raise ValueError(_BAD_YEAR) from None
+    if not isinstance(moment.tzinfo, ZoneInfo):
+        return moment
+    # The caller's own ZoneInfo is better wherever it agrees with tzdata, because in a repeated
+    # hour Python finds two datetimes equal only if they share their tzinfo.
+    own = moment.replace(tzinfo=ZoneInfo(moment.tzinfo.key))
+    return own if own.utcoffset() == moment.utcoffset() else moment
 
 
 def _in_zone(since_1970: timedelta, zone: tzinfo) -> datetime:

@@ -14,8 +14,8 @@ from ..strings import rfc3339
 from ..wording import shortened
 from . import keys
 from .exact import Exact, decimal, read_decimal
+from .local_time import contradiction
 from .meaning import ZONE, Day, Meaning, Seconds, of_date, of_date_time, period_of
-from .text import zone_offset
 
 _DATE = r"(?P<year>\d{4}|[+-]?\d{6})-(?P<month>\d\d)-(?P<day>\d\d)"
 _CLOCK = r"(?P<hour>\d\d)(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?=[+-]\d\d:))"
@@ -97,7 +97,7 @@ def _single(text: str) -> Seconds | Day:
         return plain
     time, ahead = _instant(body.upper())
     time = _with_brackets(time, brackets)
-    if ahead is None or (reason := _contradiction(time, ahead)) is None:
+    if ahead is None or (reason := contradiction(time, ahead)) is None:
         return time
     if ZONE in time.critical:
         raise ValueError(f"{reason}; a critical zone must agree (RFC 9557 §3.4)")
@@ -206,13 +206,3 @@ def _with_suffix(time: Seconds, content: str, is_critical: bool) -> Seconds:
     if is_critical or name in time.critical:
         raise ValueError(f"the critical {reason} (RFC 9557 §3.3)")
     return replace(time, doubts=(*time.doubts, f"the {reason}; the first was used"))
-
-
-def _contradiction(time: Seconds, ahead: int) -> str | None:
-    """How the offset that an instant was written with fails to fit its zone (RFC 9557 §3.4)."""
-    if time.zone is None or (actual := zone_offset(time)) == ahead:
-        return None
-    offset, zone = f"the offset {rfc3339.offset_text(ahead)}", shortened(time.zone, 60)
-    if actual is None:
-        return f"{offset} cannot be checked, since {zone} is no known zone"
-    return f"{offset} contradicts the zone {zone}, which is at {rfc3339.offset_text(actual)} then"

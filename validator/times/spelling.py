@@ -7,8 +7,9 @@ from ..data.values import Value
 from ..strings import rfc3339
 from . import exact, keys
 from .exact import Exact, if_short
+from .local_time import zone_offset
 from .meaning import TAI, TIMESCALE_NAMES, UTC, Day, Interpreter, Period, Seconds
-from .text import caveat_of, clock, zone_offset
+from .text import caveat_of, clock
 
 _UNKNOWN_ACCURACY = 254
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from ..strings import rfc3339
 from . import keys, tzdb
+from .local_time import zone_offset
 from .meaning import TAI, TIMESCALE_NAMES, UTC, ZONE, Day, Meaning, Period, Seconds, seconds_in
 
 _ONLY_ON_TAI = "the text names this period only if its duration is counted on TAI"
@@ -56,8 +57,8 @@ def _caveat_of_instants(times: Iterable[Seconds]) -> str | None:
     for time in times:
         if time.kind == keys.INSTANT and time.timescale == TAI and time.short:
             try:
-                if assumed := tzdb.assumption(tzdb.to_utc(time.short.floor)[0]):
-                    return assumed
+                if assumed := tzdb.assumptions(tzdb.to_utc(time.short.floor)[0]):
+                    return assumed[0]
             except ValueError as error:
                 return f"no UTC, since {error}"
     return None
@@ -73,13 +74,6 @@ def clock(time: Seconds, ahead: int = 0, *, trim: bool = False) -> str | None:
         return None
     text = rfc3339.date_time_text(whole)
     return (f"{text[:-2]}60" if time.is_leap else text) + fraction
-
-
-def zone_offset(utc: Seconds) -> int | None:
-    """How far the time's own zone is ahead, where that is known."""
-    if utc.zone is None or utc.short is None:
-        return None
-    return tzdb.offset_at(utc.zone, utc.short.floor - utc.is_leap)
 
 
 def _instant(time: Seconds) -> str | None:

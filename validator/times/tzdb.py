@@ -9,15 +9,11 @@ from __future__ import annotations
 import os
 import re
 from bisect import bisect_right
-from datetime import UTC, datetime, timedelta
-from functools import cache, lru_cache
+from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..strings import rfc3339
-
-if TYPE_CHECKING:
-    from zoneinfo import ZoneInfo
 
 _START = 63072000, 10  # on 1972-01-01 UTC was set 10 s behind TAI; the table has the rest
 _LEAP = r"(?m)^Leap\s+([0-9]+)\s+(\w+)\s+([0-9]+)\s+\S+\s+([+-])"
@@ -32,30 +28,6 @@ def tzdata_path(*steps: str) -> str:
 def zone_names() -> frozenset[str]:
     with open(tzdata_path("zones"), encoding="utf-8") as file:
         return frozenset(file.read().split())
-
-
-@lru_cache(maxsize=64)
-def zone(name: str) -> ZoneInfo | None:
-    from zoneinfo import ZoneInfo
-
-    if name not in zone_names():
-        return None
-    with open(tzdata_path("zoneinfo", *name.split("/")), "rb") as file:
-        return ZoneInfo.from_file(file, key=name)
-
-
-def offset_at(name: str, utc: int) -> int | None:
-    """How many seconds a zone, or an offset given as one, is ahead; None for an unknown zone."""
-    if (ahead := rfc3339.offset_seconds(name)) is not None:
-        return ahead
-    if (rules := zone(name)) is None:
-        return None
-    # `datetime` has fewer years than we do. No zone changed before 1570, and their rules for
-    # the far future repeat with the calendar.
-    cycle = rfc3339.CYCLE_DAYS * rfc3339.DAY
-    within = max(utc, -cycle) if utc < 3 * cycle else 2 * cycle + utc % cycle
-    moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=within)
-    return (moment.astimezone(rules).utcoffset() or timedelta()) // timedelta(seconds=1)
 
 
 class LeapTable(NamedTuple):
@@ -101,8 +73,9 @@ def to_tai(utc: int, is_leap: bool = False) -> int:
     return tai
 
 
-def assumption(utc: int) -> str | None:
-    """What a conversion at this time takes for granted."""
-    expiry = leap_table().expiry
+def assumptions(utc: int) -> tuple[str, ...]:
+    """Says what a conversion between UTC and TAI at this second takes for granted, if anything."""
+    if utc < (expiry := leap_table().expiry):
+        return ()
     day = rfc3339.date_text(expiry // rfc3339.DAY)
-    return f"assuming no leap second after the table expires on {day}" if utc >= expiry else None
+    return (f"assuming no leap second after the table expires on {day}",)

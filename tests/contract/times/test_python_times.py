@@ -6,6 +6,8 @@ import pickle
 import runpy
 import sys
 from datetime import UTC, date, datetime, timedelta, timezone
+from fractions import Fraction
+from itertools import product
 from random import Random
 from zoneinfo import ZoneInfo
 
@@ -19,6 +21,7 @@ from cbortime import Time, Validator, default_hook, encode, read_times, tag_hook
 
 PARIS = ZoneInfo("Europe/Paris")
 NOON = datetime(2024, 2, 29, 12, 30, tzinfo=UTC)
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 HOUR = timedelta(hours=1)
 MICROSECOND = timedelta(microseconds=1)
 
@@ -62,6 +65,10 @@ class Nanosecond(datetime):
         (NOON, {"timescale": "tai"}, "1001({1: 1709209837, 13: 1})"),
         (NOON, {"tag": 1}, "1(1709209800)"),
         (NOON, {"tag": 0}, '0("2024-02-29T12:30:00Z")'),
+        (NOON.astimezone(timezone(-3.5 * HOUR)), {"tag": 0}, '0("2024-02-29T09:00:00-03:30")'),
+        (datetime.min.replace(tzinfo=timezone(HOUR)), {"tag": 0}, '0("0001-01-01T00:00:00+01:00")'),
+        (NOON.astimezone(timezone(HOUR / 120)), {"tag": 0}, '0("2024-02-29T12:30:00Z")'),
+        (NOON.astimezone(timezone(HOUR + MICROSECOND)), {"tag": 1}, "1(1709209800)"),
         (date(1, 1, 1), {}, '1004("0001-01-01")'),
         (NOON.date(), {"tag": 100}, "100(19782)"),
         (-MICROSECOND, {}, "1002({1: -1, -6: 999999})"),
@@ -98,6 +105,53 @@ def test_what_is_unclear_or_would_be_lost_is_refused(write, value, options, word
 def test_other_types_are_refused(value):
     with pytest.raises(TypeError, match="expected the time as"):
         encode(value)
+
+
+@pytest.mark.parametrize("write", [encode, to_tag])
+@pytest.mark.parametrize(
+    "value, options, words",
+    [
+        ("@1700000000000", {}, "implausible-epoch"),
+        ({"kind": "instant", "seconds": "1700000000000"}, {"tag": 1}, "implausible-epoch"),
+        ((NOON + HOUR, NOON), {}, "period-order"),
+        ((NOON, -HOUR), {}, "negative-duration"),
+        ("2024-02-29T12:30:00Z[Mars/Tharsis]", {}, "unknown-zone"),
+        (NOON.replace(year=2992), {"timescale": "tai"}, "assuming no leap second"),
+        ((NOON, NOON.replace(year=2992)), {"timescale": "tai"}, "assuming no leap second"),
+        (time_of("1001({1: 32000000000, 13: 1})"), {"timescale": "utc"}, "assuming no leap second"),
+    ],
+)
+def test_python_warns_where_the_command_does(write, value, options, words):
+    with pytest.warns(UserWarning, match=words) as caught:
+        write(value, **options)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_what_is_ordinary_draws_no_warning():
+    assert encode(-HOUR) == dumps(-HOUR) == diag2cbor("1002({1: -3600})")
+    assert encode(NOON, timescale="tai") and encode(NOON.replace(year=2992), timescale="utc")
+    assert dumps(loads("1003([{1: 1}, {1: 0}])")) == diag2cbor("1003([{1: 1}, {1: 0}])")
+
+
+def test_the_floats_that_cbor2_writes_come_back_as_they_were():
+    random = Random(3)
+    for _ in range(500):
+        microseconds = random.randint(-(2**32), 2**32) * 10**6 // 10 ** random.randrange(10)
+        moment = EPOCH + (microseconds + random.randrange(10**6)) * MICROSECOND
+        (time,) = read_times(cbor2.dumps(moment, datetime_as_timestamp=True))
+        assert time.to_python() == time.to_python(truncate=True) == moment
+        assert Fraction(time.value["seconds"]) == Fraction(moment.timestamp())
+
+
+def test_a_float_is_a_microsecond_in_every_kind_of_time():
+    tenth = timedelta(milliseconds=100)
+    assert loads("1002({1: 0.3})").to_python() == 3 * tenth
+    assert loads("1001({1: 1709209837.1, 13: 1})").to_python() == NOON + tenth
+    period = loads("1003([{1: 1709209800.1}, null, {1: 0.2}])")
+    assert period.to_python() == (NOON + tenth, NOON + 3 * tenth)
+    with pytest.raises(ValueError, match="finer than a microsecond"):
+        loads("1001({1: 1709209800, -9: 1953125})").to_python()  # which a float could also hold
 
 
 def test_a_local_time_that_never_was_draws_a_warning():
@@ -187,8 +241,8 @@ def test_what_python_cannot_hold_is_refused(diag, words, truncate):
     [
         ("1002({1: 0, -9: 1999})", 1),
         ("1002({1: -1, -9: 999999999})", -1),
-        ("1002({1: 0.1})", 100000),
-        ("1002({1: 0.3})", 299999),
+        ("1002({1: 0.0000019})", 1),
+        ("1002({5: [-54, 5404319552844595]})", 299999),  # 0.3, but not as a float
         ("1002({4: [-18446744073709551616, 1]})", 0),
         ("1002({5: [-18446744073709551616, -1]})", -1),
     ],
@@ -211,6 +265,7 @@ def test_a_time_is_read_by_the_schema_that_found_it():
     assert encode(from_json) == diag2cbor("1001({1: 0, -3: 100})")
 
 
+@pytest.mark.filterwarnings("ignore:assuming no leap second")
 @pytest.mark.parametrize("count", [100, pytest.param(10_000, marks=pytest.mark.slow)])
 def test_offsets_dates_lengths_and_pairs_come_back_equal(count):
     random = Random(2)
@@ -321,6 +376,34 @@ def test_default_hook_follows_the_encoders_options(options):
         dumps(object(), **options)
 
 
+@pytest.mark.parametrize("canonical", [False, True])
+@pytest.mark.parametrize("sharing, referencing", [(True, False), (False, True), (True, True)])
+def test_default_hook_keeps_cbor2s_references_out_of_a_time(sharing, referencing, canonical):
+    time, shared = loads('1003([{1: 0, -10: "Etc/UTC"}, {1: 1, -10: "Etc/UTC"}])'), ["again"]
+    options = {"value_sharing": sharing, "string_referencing": referencing, "canonical": canonical}
+    for message in (time, ["Etc/UTC", time, {time: "after"}, "after", shared, shared, "Etc/UTC"]):
+        data = dumps(message, **options)
+        assert cbortime.check(data).findings == [] and loads(data) == message
+
+
+def test_default_hook_can_take_over_plain_datetimes():
+    data = cbor2.dumps([NOON], encoders={datetime: default_hook})
+    assert data == diag2cbor("[1001({1: 1709209800})]")
+
+
+def test_equality_is_transitive_and_agrees_with_the_hash():
+    members = ["-3: 1", "-6: 1000", "-3: 1, -2: 6", "-3: 1, -2: 7", "-3: 2", '-3: 1, 10: "UTC"']
+    times = [read(f"1001({{1: 0, {m}}})") for read in (loads, time_of) for m in members]
+    times += [*map(rebuilt, times), *map(copy.copy, times)]
+    for one, two in product(times, repeat=2):
+        if one == two:
+            assert hash(one) == hash(two)
+            assert [one == third for third in times] == [two == third for third in times]
+    assert len(set(times[:6])) == 6 and loads("1001({-3: 1, 1: 0})") == times[0]
+    assert [rebuilt(time) == time for time in times[:6]] == [True, False, False, False, True, True]
+    assert all(rebuilt(time) == time for time in times[6:12])
+
+
 def test_a_time_is_written_with_every_member_or_not_at_all():
     members = '-2: 6, -7: {1: 0, -8: 1}, -99: {1: 1(0), 1.0: 2}, "z": []'
     time = time_of(f"1001({{{members}, 1: 63072000}})")
@@ -344,7 +427,7 @@ def test_a_time_is_still_a_plain_frozen_record(read):
         assert twin == read(diag) and hash(twin) == hash(read(diag))
         assert encode(twin) == diag2cbor(diag)
     time = read(diag)
-    assert rebuilt(time) == time and repr(rebuilt(time)) == repr(read(diag))
+    assert repr(rebuilt(time)) == repr(read(diag))
     assert encode(rebuilt(time)) == diag2cbor(diag.replace(", -99: 1", ""))
     assert dataclasses.replace(time, zone="Asia/Tokyo").to_python().hour == 9
     with pytest.raises(dataclasses.FrozenInstanceError):

@@ -3,7 +3,7 @@
 import warnings
 from datetime import UTC, datetime, timedelta
 from random import Random
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, reset_tzpath
 
 import cbor2
 import pytest
@@ -40,12 +40,24 @@ def moments_in(zone, random, count):
             yield from (low.astimezone(zone), high.astimezone(zone))
 
 
+@pytest.fixture
+def no_system_zones():
+    """Has ZoneInfo read the tzdata package, since the system's rules may differ."""
+    reset_tzpath([])
+    ZoneInfo.clear_cache()
+    yield
+    reset_tzpath()
+    ZoneInfo.clear_cache()
+
+
+@pytest.mark.usefixtures("no_system_zones")
 @pytest.mark.parametrize("count", [1, pytest.param(60, marks=pytest.mark.slow)])
 def test_a_datetime_comes_back_equal_in_every_zone(count):
     random, folds = Random(1), 0
     for zone in map(ZoneInfo, sorted(zone_names())):
         for moment in moments_in(zone, random, count):
             with warnings.catch_warnings(action="error"):
+                warnings.filterwarnings("ignore", ".*implausible-epoch")  # past 9999 in UTC
                 back = through(moment)
             assert (back, back.tzinfo, back.fold) == (moment, zone, moment.fold)
             folds += moment.fold

@@ -11,7 +11,8 @@ from cbortime import Validator
 from cbortime.data.values import Tag
 from cbortime.data.writer import encode
 from cbortime.hints.zone_tables import ABBREVIATIONS, CITIES, WINDOWS
-from cbortime.times.tzdb import zone, zone_names
+from cbortime.times.local_time import zone
+from cbortime.times.tzdb import zone_names
 
 VALIDATORS = [Validator(), Validator(spec="draft-05")]
 
