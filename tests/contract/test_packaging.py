@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tarfile
 
 import pytest
 from support import BAD, GOOD, ROOT
@@ -55,6 +56,20 @@ def test_an_installed_copy_judges_a_payload(repository, route, tmp_path):
         arguments = ["check", "--schema", "t.cddl", "--hex", BAD.hex()]
         result = call(*command, *arguments, cwd=tmp_path, check=False)
         assert result.returncode == 1 and "1 error" in result.stdout
+
+
+def test_the_sdist_has_no_tests_since_they_need_a_clone(repository, tmp_path):
+    source = shutil.copytree(repository[0], tmp_path / "source")
+    shutil.copy(ROOT / "MANIFEST.in", source)
+    shutil.copytree(ROOT / "tests", source / "tests")
+    (source / "tests/test_at_the_top.py").touch()  # which setuptools would take by default
+    call(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
+    python = tmp_path / "venv/bin/python"
+    call(python, "-m", "pip", "install", "build", cwd=tmp_path)
+    call(python, "-m", "build", cwd=source)  # this makes the wheel from the sdist
+    with tarfile.open(next(source.glob("dist/*.tar.gz"))) as sdist:
+        folders = {name.split("/")[1] for name in sdist.getnames() if "/" in name}
+    assert {"validator", "schemas", "corpus"} <= folders and "tests" not in folders
 
 
 def test_the_readmes_install_command_in_a_fresh_clone(repository, tmp_path):

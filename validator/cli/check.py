@@ -28,15 +28,17 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_plan_arguments(parser)
-    add_options(parser, ["baseline"])
+    group = parser.add_argument_group("baseline")
+    add_options(group, ["baseline"])
     text = "use no baseline, and so report the old faults too"
-    parser.add_argument(
+    group.add_argument(
         "--no-baseline", dest="baseline", action="store_const", const=False, help=text
     )
-    add_write_argument(parser)
+    add_write_argument(group)
     text = "remove the mended faults from the baseline, and add none"
-    parser.add_argument("--prune-baseline", action="store_true", help=text)
-    add_options(parser, ["output-format", "color", "quiet", "jobs"])
+    group.add_argument("--prune-baseline", action="store_true", help=text)
+    add_options(parser.add_argument_group("report"), ["output-format", "color", "quiet"])
+    add_options(parser, ["jobs"])
 
 
 def run(arguments: argparse.Namespace) -> int:

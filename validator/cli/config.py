@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from .. import textfiles
 from ..rules import RULES
 from ..wording import listed, printable, suggestion
-from .judging import ANY_FAULT
+from .judging import ANY_FAULT, MISSING_FAULT
 from .options import FILE_OPTIONS, OPTIONS, RULE_LISTS, RUN_OPTIONS, rule_names
 from .paths import Patterns, folders_upwards, relative
 from .status import UsageError, complain
@@ -157,7 +157,7 @@ def _override(table: dict[str, Any], folder: str) -> Override:
         raise ValueError('it needs a pattern, as in files = ["samples/**"]')
     # Checked now, since no validator is built for an override that no input matches.
     for key in RULE_LISTS:
-        _refuse_unknown_rules(key, options.get(key, []), RULES)
+        _refuse_unknown_rules(key, options.get(key, []), [*RULES, MISSING_FAULT.name])
     if (expect := table.get("expect")) is not None:
         names = [] if expect is False or expect == "valid" else _typed("expect", expect, list)
         options["expect"] = rule_names(names)

@@ -29,6 +29,8 @@ MISSING_FAULT = Rule(
     bad="",
     good="",
 )
+# The rules that say a file went unchecked or lost its purpose. No option or baseline hides them.
+ALWAYS_REPORTED = NEVER_IGNORED | {MISSING_FAULT.name}
 
 
 class Judging(ItemReader):

@@ -88,7 +88,7 @@ class JsonReporter(Reporter):
             "expected": self.expected,
             "baselined": self.baselined,
             "mended": self.mended,
-            "skipped": self.plan.skipped.total(),
+            "skipped": self.plan.skipped.total() + self.skipped_tokens,
         }
         summary = self.summary | {name: count for name, count in others.items() if count}
         self.write(f"],\n {_members(problems=problems, summary=summary, valid=self.valid)}}}\n")
@@ -206,8 +206,10 @@ class SarifReporter(Reporter):
     def finding(self, outcome: Outcome, finding: Finding) -> None:
         line, column = _place(finding)
         location = self._location(outcome.name, line, column)
-        if not line and finding.offset is not None:
-            location["physicalLocation"]["region"]["byteOffset"] = finding.offset
+        if not line and finding.offset is not None and not outcome.is_compressed:
+            # One region may hold a line and a byte only if they are the same range (§3.30.1).
+            byte = {"byteOffset": finding.offset, "message": _sarif_message(finding.message)}
+            location["annotations"] = [byte]
         location["logicalLocations"] = [{"fullyQualifiedName": finding.path}]
         text = f"{finding.place(outcome.is_sequence)}: {finding.sentence()}"
         result = {
@@ -238,7 +240,7 @@ class SarifReporter(Reporter):
         self.write(f"],\n {_members(invocations=[run])}}}]}}\n")
 
     def _location(self, name: str, line: int | None, column: int | None = None) -> dict[str, Any]:
-        """Code scanning requires all four ends of a region, even in a binary file."""
+        """Returns a location with the text region that GitHub requires even in a binary file."""
         path = self._checkout.path(name)
         uri = quote(os.fsencode(path))
         uri = f"file:///{uri.lstrip('/')}" if os.path.isabs(path) else uri

@@ -47,8 +47,8 @@ _COMMANDS = {
     "schema": ("check CDDL files, as one schema", "cbortime schema message.cddl common.cddl"),
     "corpus": (
         "write the test vectors: the built-in ones, or those for a schema",
-        "cbortime corpus vectors --binary",
-        "cbortime corpus corpus --check",
+        "cbortime corpus ./my-vectors --binary",
+        "cbortime corpus ./my-vectors --check",
     ),
     "generate": (
         "write random payloads",
@@ -60,6 +60,17 @@ _COMMANDS = {
         "cbortime conform -- ./decode",
         "cbortime conform --lines --tags 0,1 -- python my_adapter.py",
     ),
+}
+# What follows the options in a command's usage, where argparse's own would fill many lines.
+_OPERANDS = {
+    "check": " [PATH ...]",
+    "show": " [PATH ...]",
+    "encode": " TEXT",
+    "rules": " [NAME]",
+    "schema": " [FILE ...]",
+    "corpus": " DIR",
+    "generate": "",
+    "conform": " -- CMD ...",
 }
 _STATUSES = "exit status: 0 all valid, 1 something invalid, 2 could not check"
 
@@ -109,6 +120,7 @@ def _parser(wanted: str | None, has_help: bool) -> argparse.ArgumentParser:
         statuses = f"\n\n{_STATUSES}" if name == "check" else ""
         command = commands.add_parser(
             name,
+            usage=f"%(prog)s [options]{_OPERANDS[name]}",
             help=summary,
             description=summary,
             epilog="examples:\n  " + "\n  ".join(lines) + statuses,

@@ -12,6 +12,8 @@ from ..limits import MAX_BYTES, MAX_DEPTH
 from ..rules import NEVER_IGNORED
 from ..times.profiles import PROFILES
 from ..times.schemas import SPECS
+from ..wording import listed
+from .judging import MISSING_FAULT
 from .status import UsageError, complain
 
 
@@ -27,17 +29,17 @@ class Option(NamedTuple):
 
 _OUTPUT_FORMATS = ("text", "concise", "json", "github", "junit", "sarif")
 OPTIONS = {
-    "from": Option(str, "auto", "the form of the input", choices=FORMS),
+    "from": Option(str, "auto", "the form of the input", "FORM", FORMS),
     "seq": Option(bool, False, "read each input as a CBOR sequence"),
     "field": Option(list, [], "a payload is at this place in the JSON; * is any step", "POINTER"),
     "embedded": Option(bool, None, "open every byte string that holds CBOR (default: COSE's only)"),
-    "profile": Option(str, None, "a shipped schema for a well-known message", choices=(*PROFILES,)),
+    "profile": Option(str, None, "a shipped schema for a well-known message", "NAME", (*PROFILES,)),
     "include-path": Option(list, [], "where `;# import` looks for modules", "DIR"),
     "import": Option(list, [], "as a `;# import` line in the schema", "[PREFIX=]MODULE"),
     "schema": Option(list, [], "CDDL for the whole payload: files or folders, as one", "FILE"),
     "root": Option(str, None, "the rule to match (default: the first)", "RULE"),
     "extend": Option(list, [], "CDDL that plugs RFC 9581's sockets with more keys", "FILE"),
-    "spec": Option(str, "rfc9581", "the version of tags 1001-1003", choices=SPECS),
+    "spec": Option(str, "rfc9581", "the version of tags 1001-1003", "NAME", SPECS),
     "time-rules": Option(
         bool, True, "apply the time rules; without them the verdict is the CDDL's"
     ),
@@ -51,10 +53,8 @@ OPTIONS = {
     "force-exclude": Option(bool, False, "apply `exclude` to files named here too"),
     "within-paths": Option(bool, False, "skip a named file outside the configured `paths`"),
     "baseline": Option(str, None, "do not report or fail on the findings recorded here", "FILE"),
-    "output-format": Option(str, "text", "the form of the report", choices=_OUTPUT_FORMATS),
-    "color": Option(
-        str, "auto", "when to use colour (default: auto)", choices=("auto", "always", "never")
-    ),
+    "output-format": Option(str, "text", "the form of the report", "FORM", _OUTPUT_FORMATS),
+    "color": Option(str, "auto", "when to use colour", "WHEN", ("auto", "always", "never")),
     "quiet": Option(bool, False, "in text, print only the findings that fail"),
     "jobs": Option(int, 1, "check files in this many processes", "N"),
 }
@@ -66,9 +66,12 @@ FILE_OPTIONS = tuple(name for name in OPTIONS if name not in RUN_OPTIONS)
 RULE_LISTS = ("ignore", "fail-on")
 
 
-def add_options(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
+def add_options(parser: argparse._ActionsContainer, names: Iterable[str]) -> None:
     for name in names:
-        kind, _, text, metavar, choices = OPTIONS[name]
+        kind, default, text, metavar, choices = OPTIONS[name]
+        if choices:
+            named = [f"{one} (default)" if one == default else one for one in choices]
+            text += f": {listed(named, 'or')}"
         flags = ["--quiet", "-q"] if name == "quiet" else [f"--{name}"]
         if kind is bool:
             parser.add_argument(*flags, dest=name, action=argparse.BooleanOptionalAction, help=text)
@@ -149,14 +152,14 @@ def validator_arguments(options: dict[str, Any]) -> dict[str, Any]:
         "spec": options["spec"],
         "time_rules": options["time-rules"],
         "strict": options["strict"],
-        "ignore": options["ignore"],
+        "ignore": [name for name in options["ignore"] if name != MISSING_FAULT.name],
         "deny_features": options["deny-feature"],
         "deterministic": options["deterministic"],
         "embedded": options["embedded"],
         "max_depth": options["max-depth"],
         "max_bytes": options["max-bytes"],
         "profile": options["profile"],
-        "fail_on": options["fail-on"],
+        "fail_on": [name for name in options["fail-on"] if name != MISSING_FAULT.name],
         "include_path": options["include-path"] or None,
         "sequence": options["seq"],
         "imports": options["import"],
@@ -171,14 +174,15 @@ def built_validator(options: dict[str, Any]) -> Validator:
 
 
 def warnings_about(validator: Validator, options: dict[str, Any]) -> list[str]:
-    warnings = [
-        f"warning: {name} cannot be ignored, since such data goes unchecked"
-        for name in sorted(NEVER_IGNORED.intersection(options["ignore"]))
-    ]
-    warnings += [
-        f"warning: {name} is under both ignore and fail-on, so it is ignored and cannot fail"
-        for name in sorted(set(options["ignore"]).intersection(options["fail-on"]) - NEVER_IGNORED)
-    ]
+    warnings = []
+    for name in sorted(set(options["ignore"])):
+        if name == MISSING_FAULT.name:
+            warnings.append(f"warning: {name} cannot be ignored; change `expect` for that file")
+        elif name in NEVER_IGNORED:
+            warnings.append(f"warning: {name} cannot be ignored, since such data goes unchecked")
+        elif name in options["fail-on"]:
+            both = "is under both ignore and fail-on, so it is ignored and cannot fail"
+            warnings.append(f"warning: {name} {both}")
     return warnings if options["quiet"] else warnings + validator.schema_warnings
 
 

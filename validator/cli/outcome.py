@@ -21,7 +21,9 @@ class Outcome:
     valid: bool = True
     is_sequence: bool = False
     is_live: bool = False  # a pipe, whose items may come slowly
+    is_compressed: bool = False  # so an offset is not one in the file
     items: int = 0
+    skipped_tokens: int = 0  # JSON Web Tokens that a wildcard --field matched
     time_tags: int = 0
     untagged_times: int = 0
     errors: int = 0

@@ -13,7 +13,7 @@ from ..inputs.origins import STANDARD_INPUT, Origin
 from ..wording import listed, printable
 from .config import named_configuration, nearest_configuration, no_configuration, passed_over
 from .judging import Judging
-from .options import FILE_OPTIONS, add_options, flags_of, layered
+from .options import add_options, flags_of, layered
 from .overrides import Overrides
 from .selection import FileSelection
 from .status import UsageError, complain
@@ -29,15 +29,23 @@ class Plan(NamedTuple):
 
 
 def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
-    """What `planned` reads: the inputs, the configuration, and how a file is read and judged."""
-    add = parser.add_argument
+    """Adds what `planned` reads: the inputs, the configuration, and how a file is judged."""
+    inputs = parser.add_argument_group("inputs")
+    add = inputs.add_argument
     add("paths", nargs="*", metavar="PATH", help="a file, a folder, or - for stdin")
     for form, name in _INLINE_FORMS.items():
         add(f"--{form}", action="append", default=[], metavar="TEXT", help=f"a payload in {name}")
-    choice = parser.add_mutually_exclusive_group()
+    add_options(inputs, ["from", "seq", "field", "embedded"])
+    schema = ["schema", "root", "profile", "extend", "import", "include-path", "deny-feature"]
+    add_options(parser.add_argument_group("schema"), schema)
+    rules = ["strict", "fail-on", "ignore", "deterministic", "time-rules", "spec"]
+    add_options(parser.add_argument_group("rules"), rules)
+    add_options(parser.add_argument_group("limits"), ["max-depth", "max-bytes"])
+    configuration = parser.add_argument_group("configuration")
+    choice = configuration.add_mutually_exclusive_group()
     choice.add_argument("--config", metavar="FILE", help="use this configuration, not the nearest")
     choice.add_argument("--no-config", action="store_true", help="use no configuration")
-    add_options(parser, ["force-exclude", "within-paths", *FILE_OPTIONS])
+    add_options(configuration, ["force-exclude", "within-paths"])
 
 
 def planned(arguments: argparse.Namespace, also_ignore: Iterable[str] = ()) -> Plan:
@@ -74,8 +82,9 @@ def planned(arguments: argparse.Namespace, also_ignore: Iterable[str] = ()) -> P
 
 def add_chosen_options(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
     """What `chosen_options` reads: `--config`, and the flags of these options."""
-    parser.add_argument("--config", metavar="FILE", help="take options from this configuration")
-    add_options(parser, names)
+    group = parser.add_argument_group("schema and rules")
+    group.add_argument("--config", metavar="FILE", help="take options from this configuration")
+    add_options(group, names)
 
 
 def chosen_options(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -12,12 +12,11 @@ from ..rules import NEVER_IGNORED
 from ..wording import counted, listed, printable, shortened
 from . import baseline
 from .baseline import Failure, Failures
-from .judging import MISSING_FAULT, Judging
+from .judging import ALWAYS_REPORTED, Judging
 from .outcome import Outcome
 from .paths import relative, seen_from
 from .status import complain
 
-_NEVER_RECORDED = NEVER_IGNORED | {MISSING_FAULT.name}
 _MOST_NOTICES = 10
 
 
@@ -41,7 +40,7 @@ class Ratchet:
             return
         for failure, count in baseline.read(path, "check").items():
             name, _, rule, _, _ = failure
-            if rule in _NEVER_RECORDED:
+            if rule in ALWAYS_REPORTED:
                 self._refused_rules.add(rule)
             else:
                 self._by_input[name][failure] = count
@@ -62,7 +61,7 @@ class Ratchet:
                 outcome.baselined += 1
             elif not self._is_recording or not judging.fails(finding):
                 yield finding
-            elif finding.rule in _NEVER_RECORDED:
+            elif finding.rule in ALWAYS_REPORTED:
                 self._refused_rules.add(finding.rule)
                 yield finding
             else:
@@ -136,8 +135,7 @@ class Ratchet:
             place = shortened(path, 160)
             if field:
                 place += f" in {shortened(field, 160)}"
-            if found:
-                place += f" ({shortened(found, 160)})"
-            complain(printable(f"notice: {file}: {rule} at {place} {change(failure)}"))
+            detail = f" (found: {shortened(found, 160)})" if found else ""
+            complain(printable(f"notice: {file}: {rule} at {place} {change(failure)}{detail}"))
         if more := sum(failures[failure] for failure in ordered[_MOST_NOTICES:]):
             complain(f"notice: and {more} more")

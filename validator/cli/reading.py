@@ -44,6 +44,7 @@ class ItemReader:
                 raise InputError(f"--field reads JSON, so it does not go with --{origin.form}")
             with origin.open() as stream:
                 source = Input(origin.name, stream, options)
+                outcome.is_compressed = source.is_compressed
                 items = source.items()
                 # Whether the first item is the only one is worth a look ahead, but not a wait.
                 first = list(islice(items, 1))
@@ -65,6 +66,7 @@ class ItemReader:
                         outcome.add_problem(_problem(item.error, item.line, options))
                         if item.error.is_foreign:
                             foreign_forms.add(str(item.error))
+                outcome.skipped_tokens = source.skipped_tokens
         except InputError as error:
             outcome.add_problem(str(error))
         except OSError as error:

@@ -36,7 +36,7 @@ class Reporter:
         self.outcome = Outcome("")
         self.summary = dict.fromkeys(("inputs", *_SUMMED), 0)
         self.untagged_times = self.failing_notes = self.expected = self.baselined = self.mended = 0
-        self._inputs_begun = self._items_before = 0
+        self.skipped_tokens = self._inputs_begun = self._items_before = 0
         self.problems: list[tuple[str, str]] = []
         self.features: set[str] = set()
         self.roots = list(dict.fromkeys(judging.validator.root for _, judging in plan.inputs))
@@ -60,6 +60,7 @@ class Reporter:
             self.summary[name] += getattr(outcome, name)
         self.untagged_times += outcome.untagged_times
         self.baselined += outcome.baselined
+        self.skipped_tokens += outcome.skipped_tokens
         self.failing_notes += outcome.failing_notes
         self.expected += sum(outcome.expected.values())
         self.features |= outcome.features
@@ -101,8 +102,7 @@ class Reporter:
         parts = [", ".join(read), ", ".join([*found, *self._against_baseline()])]
         if self.problems:
             parts.append(f"{counted(len(dict(self.problems)), 'input')} could not be read")
-        if self.plan.skipped:
-            parts.append(self._skipped())
+        parts += self._skipped()
         if roots := sorted(filter(None, self.roots)):
             noun = "roots" if len(roots) > 1 else "root"
             some = " (some inputs have no schema)" if None in self.roots else ""
@@ -113,7 +113,7 @@ class Reporter:
 
     def remarks(self) -> list[str]:
         """What was passed over, for a format that has no summary."""
-        remarks = [self._skipped()] if self.plan.skipped else []
+        remarks = self._skipped()
         if counts := self._against_baseline():
             remarks.append(f"findings: {', '.join(counts)}")
         return remarks
@@ -122,12 +122,16 @@ class Reporter:
         counts = {"in the baseline": self.baselined, "mended": self.mended}
         return [f"{n} {words}" for words, n in counts.items() if n]
 
-    def _skipped(self) -> str:
-        skipped = self.plan.skipped
-        reasons = [f"{n} {shortened(why, 20)}" for why, n in skipped.most_common(_SHOWN_REASONS)]
-        if len(skipped) > _SHOWN_REASONS:
-            reasons.append("...")
-        return f"{counted(skipped.total(), 'file')} skipped ({', '.join(reasons)})"
+    def _skipped(self) -> list[str]:
+        parts = []
+        if files := self.plan.skipped:
+            reasons = [f"{n} {shortened(why, 20)}" for why, n in files.most_common(_SHOWN_REASONS)]
+            if len(files) > _SHOWN_REASONS:
+                reasons.append("...")
+            parts.append(f"{counted(files.total(), 'file')} skipped ({', '.join(reasons)})")
+        if self.skipped_tokens:
+            parts.append(f"{counted(self.skipped_tokens, 'JSON Web Token')} skipped")
+        return parts
 
 
 def heading(outcome: Outcome, finding: Finding) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import shlex
 import textwrap
+from collections.abc import Collection
 
 from ..rules import RULES
 from ..rules.rule import Rule
@@ -27,18 +28,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    name = arguments.name
+    name, rules = arguments.name, RULES | {MISSING_FAULT.name: MISSING_FAULT}
     if arguments.markdown:
-        print(_page())
+        print(_page(rules.values()))
     elif name is None:
         for rule in RULES.values():
             print(f"{rule.name:23} {rule.severity:8} {rule.summary}")
-    elif name in RULES:
-        print(_heading(RULES[name]), _prose(RULES[name]), _examples(RULES[name]), sep="\n\n")
-    elif name == MISSING_FAULT.name:
-        print(_heading(MISSING_FAULT), _prose(MISSING_FAULT), sep="\n\n")
+    elif name in rules:
+        rule = rules[name]
+        heading = f"{rule.name} ({rule.severity}, {rule.reference})"
+        print(_paragraphs(heading, _prose(rule), _examples(rule)))
     else:
-        raise UsageError(printable(f"there is no rule {name}{suggestion(name, RULES)}"))
+        raise UsageError(printable(f"there is no rule {name}{suggestion(name, rules)}"))
     return VALID
 
 
@@ -47,8 +48,8 @@ def example_arguments(rule: Rule, example: str) -> list[str]:
     return ["check", *rule.flags.split(), *payload]
 
 
-def _heading(rule: Rule) -> str:
-    return f"{rule.name} ({rule.severity}, {rule.reference})"
+def _paragraphs(*texts: str) -> str:
+    return "\n\n".join(filter(None, texts))
 
 
 def _prose(rule: Rule) -> str:
@@ -60,15 +61,14 @@ def _examples(rule: Rule) -> str:
     return "\n".join(
         f"{label:5} cbortime {shlex.join(example_arguments(rule, example))}"
         for label, example in (("bad:", rule.bad), ("good:", rule.good))
+        if example
     )
 
 
-def _page() -> str:
-    rows = [f"| [{r.name}](#{r.name}) | {r.severity} | {r.summary} |" for r in RULES.values()]
-    sections = [
-        f"## {r.name}\n\n{r.severity.capitalize()}; {r.reference}.\n\n{_prose(r)}\n\n"
-        f"```text\n{_examples(r)}\n```"
-        for r in RULES.values()
-    ]
-    table = "\n".join(["| Rule | Severity | When |", "|---|---|---|", *rows])
-    return "\n\n".join([_PAGE_HEAD + "\n" + table, *sections])
+def _page(rules: Collection[Rule]) -> str:
+    rows = [f"| [{r.name}](#{r.name}) | {r.severity} | {r.summary} |" for r in rules]
+    parts = [_PAGE_HEAD + "\n" + "\n".join(["| Rule | Severity | When |", "|---|---|---|", *rows])]
+    for rule in rules:
+        parts += [f"## {rule.name}", f"{rule.severity.capitalize()}; {rule.reference}."]
+        parts += [_prose(rule), rule.bad and f"```text\n{_examples(rule)}\n```"]
+    return _paragraphs(*parts)

@@ -13,7 +13,7 @@ from ..findings import Finding, moved, record_of, remark_of
 from ..inputs.item import Item
 from ..rules.general import NO_TIME_TAG
 from ..times.found import Time, Times
-from ..wording import printable
+from ..wording import counted, printable
 from .colours import Colours
 from .judging import Judging
 from .options import add_options
@@ -26,9 +26,10 @@ _TIME_FIELDS = [field.name for field in fields(Time)]
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_plan_arguments(parser)
-    add_options(parser, ["color"])
+    report = parser.add_argument_group("report")
+    add_options(report, ["color"])
     # Under a name of its own, since the configured output-format is that of `check`.
-    parser.add_argument(
+    report.add_argument(
         "--output-format",
         dest="shown_as",
         choices=("text", "json"),
@@ -69,6 +70,8 @@ def _as_text(plan: Plan) -> list[Outcome]:
                     separator = separator if batch[0].startswith("#") else ",\n"
                     print(colours.notation("\n".join(batch)))
             _count(report.findings, judging, outcome)
+        if outcome.skipped_tokens:
+            print_comments([f"{counted(outcome.skipped_tokens, 'JSON Web Token')} skipped"])
         print_comments(map(remark_of, _missing_faults(judging, outcome)))
         outcome.complain()
     return outcomes

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from ..wording import listed, shortened
 from .compression import is_compressed
-from .forms import refuse_other_texts
-from .item import InputError, Item, ReadError, ReadOptions
+from .forms import JWT, refuse_other_texts
+from .item import SKIPPED_TOKEN, InputError, Item, ReadError, ReadOptions
 from .places import Locate, TextPlace, WrittenText, end_of
 from .spellings import spelled
 
@@ -106,6 +106,9 @@ class FieldReader:
             yield refusal(pointer, not_found.route, not_found)
         for route, member in members.items():
             pointer = _pointer(member.steps)
+            if pointer not in self._pointers and _is_token(member.value):
+                yield SKIPPED_TOKEN
+                continue
             try:
                 payload = _payload(member.value, self._options)
             except ReadError as error:
@@ -208,6 +211,10 @@ def _payload(value: Any, options: ReadOptions) -> bytes:
         raise
 
 
+def _is_token(value: Any) -> bool:
+    return type(value) is str and re.match(JWT, value) is not None
+
+
 def _is_byte(value: Any) -> bool:
     return type(value) is float and value.is_integer() and -128 <= value < 256
 
@@ -267,7 +274,7 @@ def _widened(document: Any, steps: tuple[_Step, ...]) -> str:
     best, most = _pointer(steps), 1
     for pattern in [by_element, *by_member]:
         with suppress(ReadError):
-            members = _matches(document, pattern)
+            members = [m for m in _matches(document, pattern) if not _is_token(m.value)]
             likely = [_is_likely(_payload(m.value, _TRIAL)) for m in members[:_MOST_COMPARED]]
             # Beside a payload, an element that is none is a damaged one. A member may be an id.
             are_elements = pattern is by_element or isinstance(steps[-1], int)

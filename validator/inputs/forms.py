@@ -64,8 +64,9 @@ _FILES = {
     b"<html": "HTML",
 }
 SIGNATURES = tuple(_FILES)
+JWT = r"\s*+(?:ey[JA]|ew[o0])[\w-]++\.[\w-]*+\."  # a JSON object in base64url, and more parts
 _TEXTS = {
-    r"\s*+eyJ[\w-]++\.[\w-]++\.": "this is a JSON Web Token, not CBOR",
+    JWT: "this is a JSON Web Token, not CBOR",
     r"\s*+\[B@[0-9a-f]": "this is Java's name for an array; print its bytes with Arrays.toString",
 }
 # These are looked for only in a text that no form could read.

@@ -51,6 +51,9 @@ class Item(NamedTuple):
     error: ReadError | None = None
 
 
+SKIPPED_TOKEN = Item(None)  # stands for a JSON Web Token that a wildcard `--field` matched
+
+
 class ReadOptions(NamedTuple):
     """The options that decide how an input is read."""
 

@@ -56,7 +56,7 @@ def hc1_items(text: Iterable[str | None], options: ReadOptions) -> Iterator[Item
             indent = len(line) - len(line.lstrip())
             start = TextPlace(Position(number, 1 + indent), line, indent)
             try:
-                yield Item(from_hc1(line, options.max_bytes), number, always(start))
+                yield Item(from_hc1(line, options), number, always(start))
             except ReadError as error:
                 yield error.item(number)
 

@@ -25,7 +25,7 @@ from .forms import (
     refuse_other_texts,
     refuse_packet,
 )
-from .item import InputError, Item, ReadError, ReadOptions
+from .item import SKIPPED_TOKEN, InputError, Item, ReadError, ReadOptions
 from .places import Locate, TextPlace, always
 
 _SUSPECT = COMPRESSED + SIGNATURES  # how bytes start that may not be CBOR as they stand
@@ -45,7 +45,8 @@ class Input:
         self._feed = Feed(stream)
         self._refusal: Item | None = None
         self.form = ""
-        self._is_live = False
+        self._is_live = self.is_compressed = False
+        self.skipped_tokens = 0  # JSON Web Tokens that a wildcard matched, among the items so far
         while not self.form and self._feed.extend_head():
             self.form = self._early_form()
             self._is_live = bool(self.form)
@@ -85,9 +86,22 @@ class Input:
             options = options._replace(form=EXTENSIONS.get(self._suffix, "auto"))
         reader = TextReader(self._feed, self.form, self.is_guessed, options)
         items: Iterator[Item] = map(self._unpacked, reader.items())
+        if options.fields:
+            items = self._without_tokens(items)
         if options.is_group and (options.fields or self.form not in JSON_FORMS):
             return _as_one(items, options.memory_limit)
         return _split(items) if options.is_sequence else items
+
+    def _without_tokens(self, items: Iterator[Item]) -> Iterator[Item]:
+        has_others = False
+        for item in items:
+            if item is SKIPPED_TOKEN:
+                self.skipped_tokens += 1
+            else:
+                has_others = True
+                yield item
+        if self.skipped_tokens and not has_others:
+            raise InputError("every member that --field matches is a JSON Web Token, not CBOR")
 
     def _early_form(self) -> str:
         """The form of a pipe that is still being written, if what has come leaves no doubt."""
@@ -110,6 +124,7 @@ class Input:
     def _form(self) -> str:
         feed, options = self._feed, self._options
         if is_compressed(feed.head):
+            self.is_compressed = True
             feed = self._feed = Feed(io.BytesIO(inflated(feed, options.max_bytes)))
             feed.extend_head()
         if options.form != "cbor":

@@ -136,14 +136,24 @@ CODECS = {
 }
 
 
-def from_hc1(text: str, max_bytes: int) -> bytes:
-    """The text of a health certificate's QR code: base45 (RFC 9285), mostly of zlib data."""
-    text = visible(text).replace("\u00a0", " ").strip()
-    if not text.startswith("HC1:"):
+def from_hc1(text: str, options: ReadOptions) -> bytes:
+    """Decodes the text of a QR code: base45 (RFC 9285), mostly of zlib data.
+
+    A health certificate starts with HC1:. Under `--from hc1` the prefix may be absent.
+    """
+    text = visible(text).replace("\u00a0", " ").rstrip()
+    has_prefix = text.lstrip().startswith("HC1:")
+    if not has_prefix and options.form != "hc1":
         raise ReadError("this does not start with HC1:", is_syntax=True)
-    if (content := ENCODINGS["b45"].decode(text[4:])) is None:
-        raise ReadError("what follows HC1: is not base45; it may have lost characters or spaces")
-    return inflated(io.BytesIO(content), max_bytes) if content.startswith(ZLIB_METHOD) else content
+    content = ENCODINGS["b45"].decode(text.lstrip().removeprefix("HC1:"))
+    if content is None and not has_prefix:  # a space is a digit too, so it may be no indentation
+        content = ENCODINGS["b45"].decode(text)
+    if content is None:
+        what = "what follows HC1:" if has_prefix else "this"
+        raise ReadError(f"{what} is not base45; it may have lost characters or spaces")
+    if content.startswith(ZLIB_METHOD):
+        return inflated(io.BytesIO(content), options.max_bytes)
+    return content
 
 
 def spelling_of(text: str, options: ReadOptions) -> str:
@@ -192,6 +202,6 @@ def spelled(text: str, options: ReadOptions) -> bytes:
     """The payload in a string, such as the value of a JSON member."""
     spelling = spelling_of(text, options)
     if spelling == "hc1":
-        return from_hc1(text, options.max_bytes)
+        return from_hc1(text, options)
     codec = CODECS[spelling]
     return codec.decode(codec.all_digits(text))

@@ -126,7 +126,7 @@ def test_a_rewrite_says_what_it_added_even_when_quiet(repo):
     assert "0 added, 0 removed" in run(*RECORD, ".", cwd=repo).err
     write(repo, {"a.diag": '1("x")'})
     result = run(*RECORD, ".", "-q", cwd=repo)
-    assert "a.diag: schema at / (tag 1 of text) is added" in result.err
+    assert "a.diag: schema at / is added to the baseline (found: tag 1 of text)" in result.err
     assert "1 added, 2 removed" in result.err
 
 

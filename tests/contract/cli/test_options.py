@@ -1,5 +1,6 @@
 """Flags, and the same options in configuration files."""
 
+import re
 from base64 import b64encode
 
 import pytest
@@ -133,3 +134,27 @@ def test_a_bad_configuration_is_an_error(tmp_path, text, words):
     (tmp_path / "cbortime.toml").write_text(text)
     result = run("check", *WARNS, cwd=tmp_path)
     assert result.returncode == 2 and words in result.err
+
+
+@pytest.mark.parametrize("command", ["check", "show", "schema", "corpus", "generate", "conform"])
+def test_the_usage_is_one_line_and_the_help_fits_80_columns(command):
+    lines = run(command, "--help", env={"COLUMNS": "80"}).out.splitlines()
+    assert lines[0].startswith(f"usage: cbortime {command} [options]") and not lines[1]
+    assert max(map(len, lines)) <= 80
+
+
+def test_the_options_of_check_stand_under_headings():
+    sections = dict(re.findall(r"(?m)^(\w+):\n((?: .*\n)+)", run("check", "--help").out))
+    assert "--prune-baseline" in sections["baseline"] and "--root" in sections["schema"]
+    assert max(len(re.findall("(?m)^  -", text)) for text in sections.values()) <= 8
+
+
+def test_missing_fault_is_a_rule_that_cannot_be_ignored(tmp_path):
+    table = '[[overrides]]\nfiles = "*"\nexpect = "invalid"\nignore = "missing-fault"'
+    (tmp_path / "cbortime.toml").write_text(table)
+    (tmp_path / "a.diag").write_text("1(0)")
+    for flags in ([], ["--ignore", "missing-fault"], ["--fail-on", "missing-fault"]):
+        result = run("check", "a.diag", *flags, cwd=tmp_path)
+        assert result.returncode == 1 and "error[missing-fault]" in result.out
+        assert ("missing-fault cannot be ignored" in result.err) == ("--fail-on" not in flags)
+    assert "## missing-fault" in run("rules", "--markdown").out

@@ -1,3 +1,4 @@
+import gzip
 import json
 import os
 import re
@@ -162,6 +163,12 @@ def test_sarif_is_read_by_sarif_tools(folder):
     assert records[1]["Line"] == 2
 
 
+def test_sarif_points_at_no_byte_of_a_compressed_file(tmp_path):
+    (tmp_path / "a.cbor").write_bytes(gzip.compress(BAD))
+    result = run("check", "--output-format", "sarif", "a.cbor", cwd=tmp_path)
+    assert "byte 14" in result.out and "byteOffset" not in result.out
+
+
 def test_sarif_always_has_a_line_and_doubles_braces(folder):
     (folder / "braces.diag").write_text('1004("{0}[a](b)")')
     names = ["bad.cbor", "braces.diag", "absent"]
@@ -170,7 +177,9 @@ def test_sarif_always_has_a_line_and_doubles_braces(folder):
     regions = [entry["locations"][0]["physicalLocation"]["region"] for entry in entries]
     assert [region["startLine"] for region in regions] == [1, 1, 1]
     assert all(region.keys() >= {"startColumn", "endLine", "endColumn"} for region in regions)
-    assert regions[0]["byteOffset"] == 14
+    assert not any("byteOffset" in region for region in regions)
+    (byte,) = entries[0]["locations"][0]["annotations"]
+    assert byte.keys() == {"byteOffset", "message"} and byte["byteOffset"] == 14
     assert '"{{0}}[a]\\(b)"' in entries[1]["message"]["text"]
     rules = log["tool"]["driver"]["rules"]
     texts = [
