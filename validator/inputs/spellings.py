@@ -145,9 +145,10 @@ def from_hc1(text: str, options: ReadOptions) -> bytes:
     has_prefix = text.lstrip().startswith("HC1:")
     if not has_prefix and options.form != "hc1":
         raise ReadError("this does not start with HC1:", is_syntax=True)
-    content = ENCODINGS["b45"].decode(text.lstrip().removeprefix("HC1:"))
-    if content is None and not has_prefix:  # a space is a digit too, so it may be no indentation
-        content = ENCODINGS["b45"].decode(text)
+    # A space is a digit of base45, so one that leads is taken for indentation only if need be.
+    content = None if has_prefix else ENCODINGS["b45"].decode(text)
+    if content is None:
+        content = ENCODINGS["b45"].decode(text.lstrip().removeprefix("HC1:"))
     if content is None:
         what = "what follows HC1:" if has_prefix else "this"
         raise ReadError(f"{what} is not base45; it may have lost characters or spaces")
