@@ -17,6 +17,7 @@ from .judging import Judging
 from .options import add_options
 from .outcome import Outcome
 from .plan import Plan, add_plan_arguments, planned
+from .profile_notice import ProfileNotice
 from .progress import Progress
 from .reporters import PLAIN_REPORTERS, Reporter
 from .status import VALID, UsageError, complain
@@ -47,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise UsageError("jobs must be 1 or more")
     ratchet = _ratchet(plan.options["baseline"], arguments.write_baseline, arguments.prune_baseline)
     reporter = _reporter(plan)
-    status = VALID
+    status, notice = VALID, ProfileNotice()
     # The workers are forked before the progress line starts its thread.
     with _workers(plan) as results, Progress(reporter.progress, _shows_progress(plan)) as progress:
         reporter.before_writing = progress.clear
@@ -56,10 +57,13 @@ def run(arguments: argparse.Namespace) -> int:
             if ratchet:
                 findings = ratchet.new_findings(findings, origin, judging, outcome)
             reporter.input(judging, outcome, findings)
+            notice.consider(outcome)
             if outcome.problems:
                 progress.clear()
                 outcome.complain()
             status = max(status, outcome.status)
+    if notice.text and not plan.options["quiet"]:
+        complain(notice.text)
     if plan.is_configured and _has_unread_input():
         complain("warning: checked the configured `paths`, not standard input; pass - for that")
     if ratchet:

@@ -14,6 +14,7 @@ from ..rules import NEVER_IGNORED
 from ..rules.general import LIMIT_EXCEEDED, NO_TIME_TAG
 from ..rules.rule import ERROR, Rule
 from .outcome import Outcome
+from .profile_notice import offer_candidate
 from .reading import ItemReader
 
 ANY_FAULT = "invalid"
@@ -86,6 +87,8 @@ class Judging(ItemReader):
         for index, offset, item in self.items_at(origin, outcome):
             report = self.report(item)
             outcome.items += 1
+            if report.root is None:
+                offer_candidate(outcome, item.payload)
             outcome.time_tags += report.time_tags
             outcome.untagged_times += report.untagged_times
             if report.features:

@@ -22,6 +22,7 @@ class Outcome:
     is_sequence: bool = False
     is_live: bool = False  # a pipe, whose items may come slowly
     is_compressed: bool = False  # so an offset is not one in the file
+    candidate: bytes = b""  # an item that may be the message of a profile
     items: int = 0
     skipped_tokens: int = 0  # JSON Web Tokens that a wildcard --field matched
     time_tags: int = 0

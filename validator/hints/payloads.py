@@ -13,10 +13,10 @@ from ..data.heads import Major
 from ..data.sequence import head_at, item_end, starts_container
 from ..data.values import SELF_DESCRIBED, UNDEFINED, Tag, Value
 from ..limits import LimitExceeded
-from ..times.profiles import PROFILES
+from ..times.profiles import PROFILES, Profile
 from ..wording import printable
 
-_LONGEST = 1 << 18  # a hint is not worth reading more for
+LONGEST = 1 << 18  # a hint is not worth reading more for
 _UNKNOWN = object()
 _KINDS = {Major.ARRAY: list, Major.MAP: dict}
 _NAME_THEM = "name untagged times with ~time or ~tdate in a --schema"
@@ -30,7 +30,7 @@ _NONSENSE: tuple[Value, ...] = (
 
 def for_excess(data: bytes, end: int) -> str:
     """For the bytes that follow the item that ends at `end`."""
-    rest = data[end : end + _LONGEST]
+    rest = data[end : end + LONGEST]
     if not rest.strip(b"\r\n"):
         return "that is a trailing newline; write the bytes of the item and nothing after them"
     if not rest.strip(b"\0") or not rest.strip(b"\xff"):
@@ -47,16 +47,24 @@ def for_excess(data: bytes, end: int) -> str:
     return "they are whole values, so the count in an array's or map's head may be too low"
 
 
+def lookalike_of(
+    payload: bytes, matcher: Matcher | None = None, could_match: Filter = lambda *_: True
+) -> Profile | None:
+    """Returns the profile whose messages the payload looks like, if there is one."""
+    if len(payload) > LONGEST:
+        return None
+    profiles = [p for p in PROFILES.values() if could_match(p.lookalike, payload)]
+    value, matcher = _value(payload) if profiles else _UNKNOWN, matcher or Matcher()
+    return next((p for p in profiles if _matches(matcher, p.lookalike, value)), None)
+
+
 def for_timeless(
     payload: bytes | str, matcher: Matcher, could_match: Filter, opens_signed: bool, opens_all: bool
 ) -> str:
     if isinstance(payload, str):
         return "JSON can hold no tag; pass --schema to check it"
-    if starts_container(payload) and len(payload) <= _LONGEST:
-        for name, profile in PROFILES.items():
-            lookalike = profile.lookalike
-            if could_match(lookalike, payload) and _matches(matcher, lookalike, _value(payload)):
-                return f"this looks like {profile.description}: pass --profile {name}"
+    if starts_container(payload) and (profile := lookalike_of(payload, matcher, could_match)):
+        return f"this looks like {profile.description}: pass --profile {profile.name}"
     major, outer, at = head_at(payload, 0)
     if major == Major.TAG:
         number = head_at(payload, at)[1] if outer == cose.CWT_TAG else outer
@@ -84,7 +92,7 @@ class OtherRoots:
                     self._rules.setdefault(kind, []).append((name, node))
 
     def hint(self, payload: bytes | str) -> str:
-        if not (self._rules and 0 < len(payload) <= _LONGEST):
+        if not (self._rules and 0 < len(payload) <= LONGEST):
             return ""
         # The first byte of an array or map tells its kind, and those are the usual roots.
         kind = _KINDS.get(payload[0] >> 5) if isinstance(payload, bytes) else None

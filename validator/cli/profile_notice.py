@@ -1,0 +1,56 @@
+"""The notice that names a profile, for a run with no schema over an mdoc or a CWT.
+
+Recognising a message costs far more than checking it. So each input only offers one candidate,
+which a pattern picks by its first bytes, and a run reads no more than a few of those. They are
+read in the main process and in the order of the inputs, so `--jobs` does not change the notice.
+"""
+
+from __future__ import annotations
+
+import re
+
+from ..hints.payloads import LONGEST, lookalike_of
+from ..wording import printable
+from .outcome import Outcome
+
+_FIRST_ITEMS = 10
+_FIRST_BYTES = 256
+_MOST_CANDIDATES = 20
+_SELF_DESCRIBED = b"\xd9\xd9\xf7"
+_CWT_TAG = b"\xd8\x3d"
+_TELLTALE = (
+    rb"\x04[\x1a\x1b\xfa\xfb]|\x05[\x1a\x1b\xfa\xfb]|\x06[\x1a\x1b\xfa\xfb]"  # exp, nbf or iat
+    rb"|doc|issuer|valid|digest|element|nameSpaces|org\.iso|eu\.europa"  # the keys of an mdoc
+)
+# A COSE tag, tag 601, or an array of 4 or 5 that starts with a byte string.
+_START = rb"[\xd1\xd2]|\xd8[\x61\x62]|\xd9\x02\x59|[\x84\x85\x9f][\x40-\x5f]"
+_has_telltale, _starts_like_cose = re.compile(_TELLTALE).search, re.compile(_START).match
+
+
+def offer_candidate(outcome: Outcome, payload: bytes | str | None) -> None:
+    """Keeps an item that was checked with no schema, if it is the input's first candidate."""
+    if outcome.items > _FIRST_ITEMS or outcome.candidate or type(payload) is not bytes:
+        return
+    start = payload[:_FIRST_BYTES].removeprefix(_SELF_DESCRIBED)
+    # A token under the CWT tag gets the check of its profile unasked.
+    if len(payload) > LONGEST or start.startswith(_CWT_TAG):
+        return
+    if _starts_like_cose(start) or _has_telltale(start):
+        outcome.candidate = payload
+
+
+class ProfileNotice:
+    """Finds the first input that looks like the message of a profile. `text` then says so."""
+
+    def __init__(self) -> None:
+        self.text = ""
+        self._tries_left = _MOST_CANDIDATES
+
+    def consider(self, outcome: Outcome) -> None:
+        if outcome.candidate and self._tries_left and not self.text:
+            self._tries_left -= 1
+            if profile := lookalike_of(outcome.candidate):
+                self.text = printable(
+                    f"notice: {outcome.name} looks like {profile.description}; "
+                    f"pass --profile {profile.name} to check more"
+                )
