@@ -8,7 +8,6 @@ import gc
 import io
 import sys
 import warnings
-from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -101,22 +100,18 @@ class _Store(argparse.Action):
         setattr(namespace, self.dest, value)
 
 
-def _parser(wanted: str | None, has_help: bool) -> argparse.ArgumentParser:
-    # Left to find the width itself, argparse imports shutil, which slows every start.
-    is_for_reading = wanted not in _COMMANDS or has_help
-    layout = partial(argparse.RawDescriptionHelpFormatter, width=None if is_for_reading else 98)
+def _parser(wanted: str | None) -> argparse.ArgumentParser:
+    """Builds the parser. Only the command `wanted` is imported, and gets its arguments."""
     examples = "\n  ".join(lines[1] for lines in _COMMANDS.values())
     parser = argparse.ArgumentParser(
         prog="cbortime",
         description="Validates time in CBOR: tags 0, 1, 100 and 1001-1004, alone or in your CDDL.",
         epilog=f"examples:\n  {examples}\n\n{_STATUSES}",
-        formatter_class=layout,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"cbortime {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, (summary, *lines) in _COMMANDS.items():
-        if wanted in _COMMANDS and name != wanted:
-            continue
         statuses = f"\n\n{_STATUSES}" if name == "check" else ""
         command = commands.add_parser(
             name,
@@ -124,7 +119,7 @@ def _parser(wanted: str | None, has_help: bool) -> argparse.ArgumentParser:
             help=summary,
             description=summary,
             epilog="examples:\n  " + "\n  ".join(lines) + statuses,
-            formatter_class=layout,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,  # or each new flag could break a script
         )
         if name == wanted:
@@ -178,7 +173,7 @@ def _run(argv: list[str]) -> int:
 
 
 def _parse(argv: list[str]) -> argparse.Namespace:
-    parser = _parser(argv[0] if argv else None, "-h" in argv or "--help" in argv)
+    parser = _parser(argv[0] if argv else None)
     arguments, rest = parser.parse_known_args(argv)
     # argparse takes paths in one run only; these stood after a later flag.
     if hasattr(arguments, "paths") and not any(

@@ -102,7 +102,7 @@ def flags_of(arguments: argparse.Namespace) -> dict[str, Any]:
 def layered(
     configured: dict[str, Any], overrides: list[dict[str, Any]], flags: dict[str, Any]
 ) -> dict[str, Any]:
-    """Every option, and `expect`. Each argument wins over those before it."""
+    """Returns the value of every option, and of `expect`. Later arguments win."""
     options = {name: option.default for name, option in OPTIONS.items()}
     options["expect"] = []
     for layer in (configured, *overrides, flags):
@@ -187,7 +187,7 @@ def warnings_about(validator: Validator, options: dict[str, Any]) -> list[str]:
 
 
 def validator_for(options: dict[str, Any]) -> Validator:
-    """For a command with one validator. Its warnings are printed."""
+    """Builds the validator of a command that needs only one, and prints its warnings."""
     validator = built_validator(options)
     for warning in warnings_about(validator, options):
         complain(warning)

@@ -15,7 +15,7 @@ from .status import UsageError, complain
 
 
 class Overrides:
-    """Inputs with the same options share a Judging. A schema is loaded only once."""
+    """Gives each input its Judging. Inputs with the same options share one, and its schema."""
 
     def __init__(
         self, configuration: Configuration, flags: dict[str, Any], also_ignore: list[str]
@@ -29,7 +29,7 @@ class Overrides:
         self._warned: set[str] = set()
 
     def options(self, matched: tuple[int, ...]) -> dict[str, Any]:
-        """For a file that the overrides with these indexes match."""
+        """Returns the options for a file that the overrides with these indexes match."""
         if matched not in self._options:
             overrides = [self._configuration.overrides[index].options for index in matched]
             options = layered(self._configuration.options, overrides, self._flags)

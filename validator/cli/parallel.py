@@ -1,6 +1,6 @@
 """`--jobs`: forked processes judge their share of the files, and results come back in order.
 
-Importing and starting multiprocessing would cost most of what a second core saves on small files.
+ProcessPoolExecutor would not do: its workers outlive a parent that is killed, as by a CI timeout.
 """
 
 from __future__ import annotations
@@ -12,8 +12,7 @@ import signal
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
-from operator import attrgetter
-from typing import Any, BinaryIO, NoReturn
+from typing import BinaryIO, NoReturn
 
 from ..findings import Finding
 from ..inputs.origins import Origin
@@ -22,10 +21,8 @@ from .outcome import Outcome
 
 _MOST_FINDINGS = 10_000
 _MOST_PROCESSES = 64
-_fields = attrgetter(*Outcome.__match_args__)  # much cheaper to pickle than the object
 Judged = tuple[Outcome, Iterable[Finding]]
 _Inputs = list[tuple[Origin, Judging]]
-_Result = tuple[tuple[Any, ...], list[Finding]] | None
 
 
 @contextmanager
@@ -59,12 +56,11 @@ def _results(
     batches: list[_Inputs], jobs: int, pipes: dict[int, BinaryIO]
 ) -> Iterator[Judged | None]:
     for number, batch in enumerate(batches):
-        results: list[_Result] = [None] * len(batch)
+        results: list[Judged | None] = [None] * len(batch)
         if pipe := pipes.get(number % jobs):
             with suppress(EOFError, pickle.UnpicklingError):  # a dead worker's share is ours
                 results = pickle.load(pipe)
-        for result in results:
-            yield result and (Outcome(*result[0]), result[1])
+        yield from results
 
 
 def _started(batches: list[_Inputs], job: int, pipes: dict[int, BinaryIO]) -> int:
@@ -89,8 +85,8 @@ def _work(batches: list[_Inputs], writing: int, inherited: list[BinaryIO]) -> No
         os._exit(0)  # silently: whatever went wrong, the parent will meet it too
 
 
-def _judge(batch: _Inputs) -> list[_Result]:
-    results: list[_Result] = []
+def _judge(batch: _Inputs) -> list[Judged | None]:
+    results: list[Judged | None] = []
     findings_left = _MOST_FINDINGS  # a flood is left to the parent, which streams it
     for origin, judging in batch:
         if not findings_left or not origin.can_reread():
@@ -99,5 +95,5 @@ def _judge(batch: _Inputs) -> list[_Result]:
         outcome = Outcome(origin.name)
         findings = list(islice(judging.findings(origin, outcome), findings_left))
         findings_left -= len(findings)
-        results.append((_fields(outcome), findings) if findings_left else None)
+        results.append((outcome, findings) if findings_left else None)
     return results

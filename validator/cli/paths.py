@@ -53,7 +53,7 @@ def is_within(path: str, top: str) -> bool:
 
 @lru_cache(maxsize=64)
 def _way(folder: str, parent: str, working_folder: str) -> str:
-    """Links are resolved only if that leads less far outside `folder`."""
+    """Returns the way from `folder` to `parent`, with links resolved if that has fewer ".."."""
     parent = os.path.join(working_folder, parent)
     way = relative(parent, folder)
     if _steps_up(way):
@@ -75,7 +75,7 @@ class Patterns:
         self._spec = _compiled(lines) if lines else None
 
     def match(self, path: str) -> bool:
-        """A folder's path ends in a separator."""
+        """Whether the patterns match a path. The path of a folder must end in a separator."""
         return self._spec is not None and self._spec.match_file(seen_from(self._folder, path))
 
 

@@ -49,7 +49,7 @@ def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def planned(arguments: argparse.Namespace, also_ignore: Iterable[str] = ()) -> Plan:
-    """The rules in `also_ignore` are ignored whatever the flags and the configuration say."""
+    """Returns a command's plan. The rules in `also_ignore` are ignored whatever else is said."""
     if arguments.config is not None:
         configuration = named_configuration(arguments.config)
     else:
@@ -81,7 +81,7 @@ def planned(arguments: argparse.Namespace, also_ignore: Iterable[str] = ()) -> P
 
 
 def add_chosen_options(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
-    """What `chosen_options` reads: `--config`, and the flags of these options."""
+    """Adds what `chosen_options` reads: `--config`, and the flags of these options."""
     group = parser.add_argument_group("schema and rules")
     group.add_argument("--config", metavar="FILE", help="take options from this configuration")
     add_options(group, names)

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..api import Validator
 from ..findings import Finding, Report
+from ..inputs.fields import field_advice, is_json
 from ..inputs.forms import JSON_FORMS, ambiguous
 from ..inputs.item import InputError, Item, ReadError, ReadOptions
 from ..inputs.origins import Origin
@@ -97,7 +98,7 @@ class ItemReader:
         return replace(report, findings=findings)
 
     def _refuse_json(self, source: Input, first: list[Item]) -> None:
-        """A profile would take the object around a token for the token's claims, and pass it."""
+        """Raises InputError for JSON, which a profile would take for a token's claims, and pass."""
         if source.form in JSON_FORMS:
             texts = [item.payload for item in first if isinstance(item.payload, str)]
             otherwise = ""
@@ -106,15 +107,13 @@ class ItemReader:
             otherwise = "; if it is diagnostic notation, pass --from diag"
         else:
             return
-        from ..inputs.fields import field_advice
-
         advice = next(filter(None, map(field_advice, texts)), None)
         advice = advice or "pass --field POINTER for the member that holds the payload"
         profile = self.options["profile"]
         raise InputError(f"this is JSON, but the profile {profile} takes CBOR; {advice}{otherwise}")
 
     def _is_json_too(self, item: Item, has_others: bool) -> bool:
-        """JSON is diagnostic notation too, but its numbers match other types."""
+        """Whether notation is also JSON. Raises InputError if the two get different verdicts."""
         if not item.text or self.options["profile"]:
             return False
         as_json = self.validator.check_json(item.text)
@@ -127,11 +126,7 @@ class ItemReader:
 
 
 def _is_json_container(text: str) -> bool:
-    if not text.lstrip().startswith(("{", "[")):
-        return False
-    from ..inputs.fields import is_json
-
-    return is_json(text)
+    return text.lstrip().startswith(("{", "[")) and is_json(text)
 
 
 def _problem(error: ReadError, line: int | None, options: ReadOptions) -> str:
@@ -157,7 +152,7 @@ def _in_cbor(finding: Finding, item: Item) -> Finding:
 
 
 def _in_json(finding: Finding, text: WrittenText) -> Finding:
-    """The validator has counted lines from the start of the JSON text."""
+    """Moves a finding from its line in the JSON text to its line in the input."""
     if text.first_line > 1:
         message = finding.message.replace("(line 1, column ", f"(line {text.first_line}, column ")
         finding = replace(finding, message=message)
@@ -168,12 +163,10 @@ def _in_json(finding: Finding, text: WrittenText) -> Finding:
 
 
 def _timeless_json(finding: Finding, item: Item) -> Finding:
-    """The usual advice, to tag the times, is of no use in JSON."""
+    """Rewords `no-time-tag` for JSON, where the usual advice to tag the times is of no use."""
     text = item.payload if isinstance(item.payload, str) else item.text
     if not text:
         return finding
-    from ..inputs.fields import field_advice
-
     hint = field_advice(text)
     if not hint and isinstance(item.payload, str):
         hint = "pass --schema to check the JSON itself, or --field POINTER for a payload inside it"

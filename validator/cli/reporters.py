@@ -112,7 +112,7 @@ class Reporter:
         return inert("; ".join(parts))
 
     def remarks(self) -> list[str]:
-        """What was passed over, for a format that has no summary."""
+        """Returns what was skipped or baselined, for a format that has no summary."""
         remarks = self._skipped()
         if counts := self._against_baseline():
             remarks.append(f"findings: {', '.join(counts)}")
@@ -151,7 +151,7 @@ class Folding:
         self._last_seen: dict[tuple[str, str], float] = {}
 
     def shows(self, finding: Finding, is_watched: bool = False) -> bool:
-        """For someone who watches a live pipe, a finding after a pause is no part of a flood."""
+        """Counts a finding, and says whether to show it. On a live pipe, a pause ends a flood."""
         key = finding.severity, finding.rule
         self._counts[key] += 1
         is_shown = self._counts[key] <= _SHOWN_PER_RULE

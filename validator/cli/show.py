@@ -126,7 +126,7 @@ def _times(judging: Judging, item: Item) -> Times:
 
 
 def _count(findings: list[Finding], judging: Judging, outcome: Outcome) -> None:
-    """A fault that the configuration expects is shown, but fails no more than in `check`."""
+    """Counts findings toward the verdict, apart from those that the configuration expects."""
     for finding in judging.unexpected(findings, outcome):
         outcome.count(finding, judging.fails(finding))
 

@@ -15,13 +15,13 @@ class UsageError(Exception):
 
 
 def inert(line: str) -> str:
-    """One line that neither a terminal nor a CI runner will take for a command."""
+    """Returns a line that neither a terminal nor a CI runner will take for a command."""
     line = printable(line).replace("##[", "##\\u005b")
     return line.replace("::", "\\u003a:", 1) if line.lstrip().startswith("::") else line
 
 
 def complain(message: object) -> None:
-    """For text whose line breaks are our own."""
+    """Prints a message on standard error. A user's text in it must have been made printable."""
     sys.stdout.flush()
     try:
         for line in f"cbortime: {message}".split("\n"):
@@ -38,7 +38,7 @@ def silence(stream: TextIO) -> None:
 
 
 def reopen_closed_streams() -> None:
-    """A caller that closed standard output or error wants none of it, but still the status."""
+    """Points a closed standard output or error at the null device, so that the run goes on."""
     for number, name in ((1, "stdout"), (2, "stderr")):
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import zlib
 
 from ..data.sequence import Readable
 from .item import ReadError
@@ -17,7 +18,6 @@ COMPRESSED = (_GZIP, *_ZLIB)  # how such data may start
 def is_compressed(head: bytes) -> bool:
     if not head.startswith(_ZLIB):
         return head.startswith(_GZIP)
-    import zlib
 
     # Those two bytes also start a text string, so the rest has to bear them out.
     trial = zlib.decompressobj()
@@ -30,8 +30,6 @@ def is_compressed(head: bytes) -> bool:
 
 def inflated(stream: Readable, max_bytes: int) -> bytes:
     """The content of gzip or zlib data, of all its members. Raises ReadError."""
-    import zlib
-
     content = io.BytesIO()
     data = stream.read(_TRIAL)
     name = "gzip" if data.startswith(_GZIP) else "zlib"

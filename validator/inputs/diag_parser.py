@@ -11,22 +11,11 @@ from array import array
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..data.heads import BREAK, INDEFINITE
+from ..data.heads import BREAK, INDEFINITE, Major
 from ..data.writer import head
 from ..limits import DEEPEST_SETTING
 from . import diag_scalars as scalars
-from .diag_scalars import (
-    ARRAY,
-    BASES,
-    BYTES,
-    COMMENT,
-    MAP,
-    NEGATIVE,
-    TAG,
-    TEXT,
-    UNSIGNED,
-    marked_head,
-)
+from .diag_scalars import ARRAY, BASES, BYTES, COMMENT, MAP, TAG, TEXT, marked_head
 from .item import ReadError
 from .places import ZERO_WIDTH, Run
 
@@ -55,7 +44,7 @@ _OPENERS = {"[": ARRAY, "{": MAP, "<<": _EMBEDDED, "(_": _CHUNKS}
 
 def _integer(digits: str) -> bytes:
     value = int(digits)
-    return head(UNSIGNED, value) if value >= 0 else head(NEGATIVE, -1 - value)
+    return head(Major.UNSIGNED, value) if value >= 0 else head(Major.NEGATIVE, -1 - value)
 
 
 def _indefinite_head(major: int) -> bytes:
@@ -334,7 +323,7 @@ class DiagParser:
             self._count(None)
 
     def _count(self, joins: _String | None) -> None:
-        """An item has ended."""
+        """Counts an item that has just ended in the bracket around it."""
         if joins:
             raise ReadError("+ joins only strings")
         inner = self._open[-1]

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from math import isinf
 from typing import NamedTuple
 
+from ..data.heads import INFO
 from ..data.writer import float_encodings, head, shortest_info
 from ..strings import rfc3339
 from ..strings.encodings import ENCODINGS, from_base64
@@ -23,7 +24,6 @@ ELLIPSIS = "an ellipsis stands for data that was left out; write the data in ful
 FOLD = "a line is folded, but the header is missing: NOTE: '\\' line wrapping per RFC 8792"
 _LONGEST_NUMBER = 50_000  # converting one takes quadratic time
 _WORDS = {"false": b"\xf4", "true": b"\xf5", "null": b"\xf6", "undefined": b"\xf7"}
-_INFO_BITS = 0x1F
 _INDICATORS = {"_0": 24, "_1": 25, "_2": 26, "_3": 27}
 _NUMBER = re.compile(
     r"""[+-]?(?: (?P<decimal>[0-9]+) | (?P<based>0x[0-9a-f]+|0o[0-7]+|0b[01]+)
@@ -40,7 +40,7 @@ _CONTROL = re.compile("[\x00-\x09\x0b-\x1f]")
 
 
 def marked_head(major: int, argument: int, mark: str = "") -> bytes:
-    """`mark` is an encoding indicator, or empty."""
+    """Returns a head in the width that the encoding indicator `mark` asks for, if there is one."""
     if not mark:
         return head(major, argument)
     if mark != "_i" and mark not in _INDICATORS:
@@ -93,7 +93,7 @@ def _decimal(digits: str) -> int:
 def _encoded_number(value: int | float, mark: str) -> bytes:
     if isinstance(value, float):
         for encoding in float_encodings(value):
-            if not mark or encoding[0] & _INFO_BITS == _INDICATORS.get(mark):
+            if not mark or encoding[0] & INFO == _INDICATORS.get(mark):
                 return encoding
         raise ReadError(
             f"the float {value} does not fit the encoding indicator {shortened(mark, 20)}"

@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import partial
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Literal, NamedTuple
 
 from ..data.sequence import starts_container
@@ -71,7 +72,7 @@ class _Row(NamedTuple):
 
     @property
     def is_of_od(self) -> bool:
-        """Or of plain hexdump. Both print words in the machine's byte order, and pad the last."""
+        """Whether od or plain hexdump wrote it. Both swap the bytes of a word, and pad the last."""
         return not self.has_colon and len(self.offset) in (6, 7)
 
 
@@ -90,7 +91,7 @@ class _Word(NamedTuple):
 
 
 def _rows(text: Iterable[str | None]) -> Iterator[_Row]:
-    """Raises InputError at a line that is no row."""
+    """Yields the rows of a dump without its headings. Raises InputError at any other line."""
     has_begun = False
     for number, written in numbered(text):
         line = visible(written)
@@ -107,15 +108,10 @@ def _rows(text: Iterable[str | None]) -> Iterator[_Row]:
 
 
 def is_dump(lines: list[str], options: ReadOptions) -> bool:
-    """By the first rows, which must have more to show for it than a first word in hex."""
+    """Whether the first rows look like those of a dump, and not like hex in words."""
     rows: list[_Row] = []
-    try:
-        for row in _rows(lines):
-            rows.append(row)
-            if len(rows) == 3:
-                break
-    except InputError:
-        pass
+    with suppress(InputError):  # the rows before a line that is none still count
+        rows.extend(islice(_rows(lines), 3))
     if not rows or rows[0].is_closing or not rows[0].offset:
         return False
     first, rest = rows[0], rows[0].text[rows[0].start :]
@@ -173,7 +169,7 @@ def _item(rows: list[_Row], options: ReadOptions) -> Item:
 
 
 def _refuse_headers(data: bytes, options: ReadOptions) -> None:
-    """For a packet of any protocol, such as CoAP: bytes that are no CBOR, and then a message."""
+    """Raises ReadError for a packet, as of CoAP: bytes that are no CBOR, and then a message."""
     refuse_packet(data, options)
     if starts_container(data) or len(data) > _LONGEST_PACKET:
         return
@@ -188,7 +184,7 @@ def _refuse_headers(data: bytes, options: ReadOptions) -> None:
 def _readings(
     rows: list[_Row], limit: int, is_excerpt: bool = False
 ) -> tuple[dict[bytes, _Style], ReadError]:
-    """What the rows can mean, the usual first; and the error that comes last, at its line."""
+    """Returns each payload that the rows can spell, the usual first, and the furthest error."""
     found: dict[bytes, _Style] = {}
     message = f"this is a dump in a notation that is not read; {_ADVICE}"
     latest = ReadError(message, is_foreign=True)
@@ -274,7 +270,7 @@ def _unpadded(content: bytes, row: _Row, style: _Style, length: int | None) -> b
 
 
 def _words(row: _Row, style: _Style) -> list[_Word]:
-    """All that could be words. Only the last may be shorter than the first."""
+    """Returns all in a row that could be words. Only the last may be shorter than the first."""
     notation, words, at = style.notation, list[_Word](), row.start
     while found := notation.word.match(row.text, at):
         size = notation.size or len(found[1]) // 2

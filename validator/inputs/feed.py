@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import io
+import select
 import time
 from collections.abc import Iterator
 from typing import BinaryIO
@@ -33,7 +34,7 @@ class Feed:
         return not self._has_ended and len(self.head) < CHUNK
 
     def read(self, size: int, /) -> bytes:
-        """From the start, the head included. Fewer bytes come at the end, or from a slow pipe."""
+        """Returns up to `size` more bytes of the input, starting with those of the head."""
         data = self.head[self._given : self._given + size]
         self._given += len(data)
         return data or self._gather(size)
@@ -69,7 +70,7 @@ class Feed:
                 yield None
 
     def lines(self, limit: int) -> Iterator[str | None]:
-        """Without their ends, and None at each wait."""
+        """Yields each line without its end, and None whenever a pipe makes us wait."""
         begun: list[str] = []
         length = 0
         for text in self.texts():
@@ -112,8 +113,6 @@ class Feed:
         return data
 
     def _is_ready(self, timeout: float | None = _PAUSE_SECONDS) -> bool:
-        import select
-
         try:
             return bool(select.select([self._stream], [], [], timeout)[0])
         except (OSError, ValueError):  # Windows can ask this only of sockets

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+import shlex
 from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
@@ -126,7 +127,7 @@ class _NotFound(ReadError):
 
 
 def _matches(document: Any, steps: Iterable[str]) -> list[_JsonValue]:
-    """One or more, in the order of the text. Raises _NotFound."""
+    """Returns the values that a pointer's steps lead to, in order. Raises _NotFound if none."""
     members = [_JsonValue(document)]
     for step in steps:
         children = [child for member in members for child in _children(member, step)]
@@ -229,8 +230,6 @@ def field_advice(text: str) -> str:
 
 
 def _advice(pointers: list[str]) -> str:
-    import shlex
-
     flags = [f"--field {shlex.quote(shortened(pointer, 200))}" for pointer in pointers]
     return f"pass {listed(flags, 'or')} to check the payload there"
 

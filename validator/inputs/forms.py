@@ -91,7 +91,7 @@ _ETHER_TYPES = (b"\x08\0", b"\x86\xdd", b"\x81\0", b"\x88\xa8")
 
 
 def extension(name: str) -> str:
-    """A final .gz says nothing of the form, so the one before it counts."""
+    """Returns a file's extension in lower case. For a.hex.gz that is .hex."""
     name = name.lower().removesuffix(".gz")
     return name[name.rfind(".") :]
 
@@ -110,7 +110,7 @@ def contradiction(suffix: str, found: str) -> InputError:
 
 
 def as_text(head: bytes, is_complete: bool) -> str | None:
-    """None if the start of an input is binary."""
+    """Decodes the start of an input as text. Returns None if it is binary."""
     if starts_container(head) and head < _FIRST_UTF8_LEAD:
         return None
     try:
@@ -121,14 +121,14 @@ def as_text(head: bytes, is_complete: bool) -> str | None:
 
 
 def refuse_other_kinds(head: bytes) -> None:
-    """Raises ReadError. A well-formed item is CBOR, whatever it starts with."""
+    """Raises ReadError for a known kind of file, such as PNG, unless it is well-formed CBOR too."""
     if head.startswith(SIGNATURES) and not is_one_item(head):
         kind = next(kind for signature, kind in _FILES.items() if head.startswith(signature))
         raise ReadError(f"this is {kind}, not CBOR", is_foreign=True)
 
 
 def refuse_packet(data: bytes, options: ReadOptions) -> None:
-    """Raises ReadError. Headers can be a sequence by chance, but not with a link's among them."""
+    """Raises ReadError for a captured network packet that still has its headers."""
     if starts_container(data) and data[12:14] not in _ETHER_TYPES and data[:2] not in _ETHER_TYPES:
         return  # most payloads are spared the compiling of the pattern
     found = re.match(_PACKET, data)
@@ -138,7 +138,7 @@ def refuse_packet(data: bytes, options: ReadOptions) -> None:
 
 
 def refuse_other_texts(text: str) -> None:
-    """Raises ReadError."""
+    """Raises ReadError for a firmware image, a JSON Web Token or Java's name for an array."""
     # Firmware images are hex too. A record's length and checksum tell them.
     if found := re.match(_RECORD, text):
         record = bytes.fromhex(found[1])

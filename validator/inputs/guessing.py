@@ -1,4 +1,15 @@
-"""Decides which form a text has, and refuses to guess where two are possible."""
+"""Decides which form a text has, and refuses to guess where two are possible.
+
+A file's extension names the form, and the content is only held against it. With no known
+extension, a dump or an HC1: string is known by its look, and the text is otherwise tried as hex,
+base64 and diagnostic notation. For example:
+
+    c100    is hex. Hex wins over base64, even where its bytes are malformed.
+    wQA=    is base64, since that gives a well-formed item and nothing else reads it.
+    10      is hex for 16 and notation for 10, so the user is asked for `--from`.
+
+If no form reads the text, the likeliest is chosen, so that the error speaks of that form.
+"""
 
 from __future__ import annotations
 
@@ -32,7 +43,7 @@ class Content:
         self._options = options
 
     def form(self, suffix: str, is_cbor: bool) -> str:
-        """`is_cbor` says that the text is also one well-formed binary item."""
+        """Returns the text's form. `is_cbor` says that its bytes are a well-formed item too."""
         named = EXTENSIONS.get(suffix)
         # A schema may well ask for a short text such as "a", whose CBOR is the hex digits aa.
         is_short_text = self._options.has_schema and is_cbor and named in (None, "cbor")
@@ -58,7 +69,7 @@ class Content:
         return self.within(named)
 
     def within(self, named: str) -> str:
-        """Text that is called hex or base64 may have those digits in a dump or in quotes."""
+        """Returns the form of a text that is called `named`: hex may be in a dump or in quotes."""
         if named not in CODECS:
             return named
         if named == "hex" and self._is_dump():
@@ -126,7 +137,7 @@ class Content:
         return bool(re.fullmatch(r"[0-9\s,]+", re.sub(_COMMENT, "", visible(self._text))))
 
     def _is_commented_number(self) -> bool:
-        """Such as `0x10 // sixteen`, which has a comment of diagnostic notation."""
+        """Whether the text is a number with a comment of notation, as in `0x10 // sixteen`."""
         has_comment = "/" in re.sub("#.*", "", self._text)
         return has_comment and (self._is_decimal or (self._digits("hex") or "0")[0] < "8")
 
@@ -185,7 +196,7 @@ class Content:
         return is_diag(Passage(self._text))
 
     def _likeliest(self) -> str:
-        """For content that no form can read, so that the error is about the right one."""
+        """Returns the form that an unreadable text was most likely meant to have."""
         bare = "".join(re.sub("#.*", "", visible(self._text)).split())
         # The head of a tag, and a few bytes after it, may be UTF-8 by chance.
         if not bare or (len(bare) < 6 and not bare[0].isascii()):
@@ -226,7 +237,7 @@ def _false_hex(text: str, options: ReadOptions) -> str | None:
 
 
 def form_of_unclean_text(head: bytes, is_complete: bool, options: ReadOptions) -> str | None:
-    """For a paste that is no plain Unicode: it is in a code page, is coloured, or ends in a null.
+    """Returns the form of a paste that is in a code page, is coloured, or ends in a null.
 
     The reader of that form then passes over the stray bytes, or names them.
     """

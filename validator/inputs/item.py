@@ -79,6 +79,6 @@ class ReadOptions(NamedTuple):
         return at > 0
 
     def is_message(self, payload: object) -> bool:
-        """Whether they are also a tag, array or map with content, which is rarely so by chance."""
+        """Whether the bytes are a whole tag, array or map with content, as few are by chance."""
         is_long = isinstance(payload, bytes) and len(payload) > 1 and starts_container(payload)
         return is_long and self.is_whole(payload)

@@ -36,7 +36,7 @@ def numbered(text: Iterable[str | None]) -> Iterator[tuple[int, str]]:
 
 
 def without_echo(text: str) -> str:
-    """Annotated hex from JavaScript's cbor packages gives the whole payload on one line too."""
+    """Keeps one copy of the payload in the annotated hex of JavaScript's cbor, which has two."""
     echoes = _ECHO.findall(text)
     if len(echoes) != 1 or " -- " not in text:
         return text
@@ -62,7 +62,7 @@ def hc1_items(text: Iterable[str | None], options: ReadOptions) -> Iterator[Item
 
 
 def line_items(text: Iterable[str | None], codec: Codec, options: ReadOptions) -> Iterator[Item]:
-    """None in `text` marks a wait, before which all that is sure is given."""
+    """Yields the items in lines of hex or base64. A line of None means that a pipe is waiting."""
     lines = _lines(text, codec)
     seen: list[_Line] = []
     held = 0

@@ -41,7 +41,7 @@ class Numbers:
         return {word[:2].lower() for word in self._distinct} == {"0x"}
 
     def payload(self, is_hex: bool, is_bare: bool) -> bytes:
-        """Raises ReadError. The words are let go, since a long list has many."""
+        """Returns the bytes, or raises ReadError. Call it once, since it frees the words."""
         radix = _radix(self._distinct, is_hex, is_bare)
         values = {word: _value(word, radix) for word in self._distinct}
         words, self._words = self._words, []
@@ -65,7 +65,7 @@ class Numbers:
 
 
 def _radix(words: set[str], is_hex: bool, is_bare: bool) -> int:
-    """Of the numbers that have no prefix."""
+    """Returns the radix of those numbers in a list that have no prefix such as 0x."""
 
     def are_all(pattern: str) -> bool:
         return all(re.fullmatch(pattern, word) for word in words)
@@ -77,7 +77,7 @@ def _radix(words: set[str], is_hex: bool, is_bare: bool) -> int:
 
 
 def _value(word: str, radix: int) -> int:
-    """-1 for what is no byte. A leading zero is refused, since in C it means octal."""
+    """Returns the byte that a word stands for, or -1. A leading zero, octal in C, gives -1."""
     try:
         if word[0] == "'":
             (value,) = unescaped([Piece(word[1:], 0, "'")], True)

@@ -45,7 +45,7 @@ class Piece(NamedTuple):
 
 
 def string_bytes(pieces: list[Piece], options: ReadOptions) -> tuple[bytes, Runs]:
-    """Raises ReadError."""
+    """Returns the bytes that the strings spell, and where each is written. Raises ReadError."""
     is_escaped = any(piece.is_escaped for piece in pieces)
     raw = unescaped(pieces, is_escaped)
     as_written = raw, partial(_raw_runs, pieces)

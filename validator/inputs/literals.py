@@ -71,7 +71,7 @@ class ByteLiteral(NamedTuple):
 
 
 def literals(passage: Passage, options: ReadOptions) -> Iterator[ByteLiteral]:
-    """They end with the first text that has not the shape of one."""
+    """Yields each literal in the text, and stops after an error for text that is none."""
     at = end_of(_SKIP, passage.text, 0)
     while at < len(passage.text):
         statement = _Statement(passage, options, at)

@@ -25,7 +25,7 @@ _ENCODED = re.compile(
 
 
 def diag_or_bytes(passage: Passage, options: ReadOptions) -> str:
-    """For text with brackets or quotes. `[193, 0]` is an array, and also the bytes of a time."""
+    """Returns "diag" or "bytes" for a text such as `[193, 0]`: an array, or the bytes of a time."""
     found = literals(passage, options)
     first = next(found, None)
     if first is None or first.look == Look.BYTES:

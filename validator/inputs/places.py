@@ -46,12 +46,12 @@ def end_of(pattern: re.Pattern[str], text: str, at: int) -> int:
 
 
 def always(place: TextPlace) -> Locate:
-    """For a payload whose bytes have no places of their own, such as a compressed one."""
+    """Locates every byte at one place, as suits a compressed payload."""
     return lambda _: place
 
 
 class Locator:
-    """Call it with the offset of a byte. Its runs count their indexes in `source`."""
+    """Maps the offset of a byte in a payload to the place in `source` where it is written."""
 
     __slots__ = ("_runs", "_source", "_table")
 
@@ -110,12 +110,12 @@ class WrittenText:
         return self.place(index).position
 
     def index_of(self, line: int, column: int) -> int:
-        """Here the text's own first line is line 1."""
+        """Returns the index of a position that is counted from the start of this text."""
         return self._line_starts[line - 1] + column - 1
 
 
 class Passage(WrittenText):
-    """Its `text` has RFC 8792's folding undone, if a header announces it. Indexes count in that."""
+    """Lines whose `text` has any folding of RFC 8792 undone. `place` takes an index in `text`."""
 
     def __init__(self, written: str, first_line: int = 1) -> None:
         super().__init__(written, first_line)

@@ -14,6 +14,7 @@ from ..data.sequence import is_one_item, split
 from ..wording import shortened
 from .compression import COMPRESSED, inflated, is_compressed
 from .feed import Feed
+from .fields import is_json
 from .forms import (
     EXTENSIONS,
     JSON_FORMS,
@@ -25,8 +26,10 @@ from .forms import (
     refuse_other_texts,
     refuse_packet,
 )
+from .guessing import Content, form_of_unclean_text
 from .item import SKIPPED_TOKEN, InputError, Item, ReadError, ReadOptions
 from .places import Locate, TextPlace, always
+from .texts import TextReader
 
 _SUSPECT = COMPRESSED + SIGNATURES  # how bytes start that may not be CBOR as they stand
 
@@ -58,7 +61,7 @@ class Input:
 
     @property
     def is_sequence(self) -> bool:
-        """Whether it is one by the options or its form, however many items it turns out to have."""
+        """Whether the options or the form make the input a sequence, even one of a single item."""
         is_named = self._suffix == ".jsonl" or self._options.form == "jsonl"
         return self._options.is_sequence or (is_named and self.form == "jsonl")
 
@@ -77,8 +80,6 @@ class Input:
         return iter([Item(self._feed.read_all(options.max_bytes))])
 
     def _text_items(self) -> Iterator[Item]:
-        from .texts import TextReader
-
         options = self._options
         if self.form not in JSON_FORMS:
             options = options._replace(fields=())
@@ -137,36 +138,27 @@ class Input:
         if options.form not in ("auto", "hex", "base64"):
             return options.form
         text = as_text(feed.head, feed.is_complete)
-        if text is None and self._may_be_unclean_text():
-            from .guessing import form_of_unclean_text
-
-            if form := form_of_unclean_text(feed.head, feed.is_complete, options):
-                return form
-        if text is None and options.form != "auto":
-            return options.form
         if text is None:
-            if named not in (None, "cbor") and is_one_item(feed.head):
-                raise contradiction(self._suffix, "cbor")
-            return named or "cbor"
-        from .guessing import Content
-
+            return self._form_of_binary(named)
         refuse_other_texts(text)
         content = Content(text, feed.is_complete, options)
         if options.form != "auto":
             return content.within(options.form)
         return content.form(self._suffix, feed.is_complete and is_one_item(feed.head))
 
-    def _may_be_unclean_text(self) -> bool:
-        """Whether an input that is no Unicode text is worth a second look."""
-        head, form = self._feed.head, self._options.form
-        form = EXTENSIONS.get(self._suffix, "hex") if form == "auto" else form
-        is_likely = form == "hex" and len(head) > 8 and head[:2].isascii()
-        return is_likely and not self._options.is_whole(head)
+    def _form_of_binary(self, named: str | None) -> str:
+        """Returns the form of an input that is no Unicode text. It may be text with stray bytes."""
+        head, options = self._feed.head, self._options
+        given = None if options.form == "auto" else options.form
+        may_be_text = (given or named or "hex") == "hex" and len(head) > 8 and head[:2].isascii()
+        if may_be_text and not options.is_whole(head):
+            given = form_of_unclean_text(head, self._feed.is_complete, options) or given
+        if not given and named not in (None, "cbor") and is_one_item(head):
+            raise contradiction(self._suffix, "cbor")
+        return given or named or "cbor"
 
     def _json_form(self, named: str | None) -> str:
-        """Under `--field`, JSON Lines shows by a first line that is whole, with more after it."""
-        from .fields import is_json
-
+        """Tells JSON from JSON Lines, whose first line is whole JSON and has more after it."""
         form = self._options.form
         if form in ("cbor", "dump", "bytes"):
             raise InputError(f"--field reads JSON, so it does not go with --from {form}")
@@ -183,7 +175,7 @@ class Input:
         return "jsonl"
 
     def _unpacked(self, item: Item) -> Item:
-        """What a text spells may be compressed, or a file of another kind."""
+        """Inflates the bytes that a text spells, and refuses them if they are plainly no CBOR."""
         payload = item.payload
         if not isinstance(payload, bytes) or item.text:
             return item
@@ -220,7 +212,7 @@ def _shifted(locate: Locate, by: int, offset: int) -> TextPlace:
 
 
 def _as_one(items: Iterator[Item], limit: int) -> Iterator[Item]:
-    """All the bytes as one payload, or one for each JSON member; or else only the errors."""
+    """Joins the items into one payload, or one for each JSON member. After an error, none."""
     parts: dict[str | None, list[Item]] = {}
     sizes: Counter[str | None] = Counter()
     is_intact = True

@@ -40,7 +40,7 @@ def visible(text: str) -> str:
 
 
 def unfenced(text: str) -> str:
-    """Without the lines of a Markdown code fence, if it starts with one."""
+    """Blanks the lines of a Markdown code fence, if the text starts with one."""
     if not re.match(rf"\s*+{FENCE}\n", visible(text[:200])):
         return text
     return re.sub(rf"(?m)^\W??{FENCE}$", "", text)
@@ -158,7 +158,7 @@ def from_hc1(text: str, options: ReadOptions) -> bytes:
 
 
 def spelling_of(text: str, options: ReadOptions) -> str:
-    """Hex digits are base64 digits too. They are taken as hex, even if that is malformed."""
+    """Returns "hex", "base64" or "hc1". Hex digits are taken as hex, though base64 has them too."""
     if text.lstrip().startswith("HC1:"):
         return "hc1"
     if options.form in (*CODECS, "hc1"):
@@ -175,13 +175,13 @@ def spelling_of(text: str, options: ReadOptions) -> str:
 
 
 def is_nearly_hex(text: str) -> bool:
-    """Such text is hex with a slip in it. Base64 comes so near only through its zeros, AAAA."""
+    """Whether the text is hex with a few slips. AAAA does not count: it is zeros in base64."""
     text = text.replace("AAAA", "")
     return 5 * len(re.sub(r"[0-9A-Fa-fx:,.\\\s-]+", "", text)) < len(text)
 
 
 def refuse_base32(text: str, options: ReadOptions) -> None:
-    """Base32 is made of base64 digits, and read as those it would be called malformed."""
+    """Raises ReadError for base32, which would otherwise be read as base64 and called malformed."""
     digits = "".join(visible(text).split())
     if len(digits) < 7 or not _BASE32.fullmatch(digits) or _HEX.fullmatch(digits):
         return

@@ -5,16 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from itertools import chain, islice
-from typing import TYPE_CHECKING
 
 from .feed import CHUNK, Feed
+from .fields import FieldReader
 from .item import InputError, Item, ReadError, ReadOptions
 from .lines import TEXT_PER_BYTE, hc1_items, line_items, numbered, without_echo
 from .places import Passage
 from .spellings import CODECS, unfenced
-
-if TYPE_CHECKING:
-    from .fields import FieldReader
 
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _STRINGS = range(0x40, 0x80)  # the first bytes of byte and text strings
@@ -22,7 +19,7 @@ _SAMPLE = 50  # items
 
 
 class TextReader:
-    """Gives the items of a text. One guessed to be notation may yet turn out to be literals."""
+    """Gives the items of a text. A text that was guessed to be notation may be byte literals."""
 
     def __init__(self, feed: Feed, form: str, is_guessed: bool, options: ReadOptions) -> None:
         self._feed = feed
@@ -47,17 +44,17 @@ class TextReader:
         return self._json_lines(lines) if form == "jsonl" else self._whole_items()
 
     def _json_lines(self, lines: Iterator[str | None]) -> Iterator[Item]:
-        fields = self._field_reader()
+        fields = FieldReader(self._options)
         for number, line in numbered(lines):
             if not line.isascii() and _UNDECODED.search(line):
                 yield ReadError("this line is not UTF-8; save it as UTF-8").item(number)
-            elif fields:
+            elif self._options.fields:
                 yield from fields.items(line, number)
             else:
                 yield Item(line, number)
 
     def _whole_items(self) -> Iterator[Item]:
-        """These forms are read whole, except that a wait may come between two items."""
+        """Reads JSON, notation or literals whole. While a pipe waits, finished items are given."""
         held: list[str] = []
         first_line, size, tried = 1, 0, 0
         for text in self._feed.texts():
@@ -82,7 +79,7 @@ class TextReader:
             yield from chain([first], rest)
 
     def _finished(self, block: str, first_line: int) -> list[Item]:
-        """The items of these lines, unless what follows could still change them."""
+        """Returns the items in `block`, or none if the text after it could still change them."""
         # In C, the length of an array may follow it.
         if Passage(block).is_folded or unfenced(block) != block or block.endswith("};\n"):
             return []
@@ -116,15 +113,13 @@ class TextReader:
             from .diag import diag_items
 
             items = diag_items(passage)
-            if self._options.form == "auto":
-                items = self._if_notation(items)
-            return items
+            return self._unless_a_log(items) if self._options.form == "auto" else items
         from .literals import literals
 
         return (literal.item for literal in literals(passage, self._options))
 
-    def _if_notation(self, items: Iterator[Item]) -> Iterator[Item]:
-        """The items, unless most are errors, as when each word of a log is taken for one."""
+    def _unless_a_log(self, items: Iterator[Item]) -> Iterator[Item]:
+        """Returns the items. Raises InputError if most are errors, as the words of a log are."""
         sample = list(islice(items, _SAMPLE))
         failed = [item for item in sample if item.error and item.error.is_syntax]
         messages = sum(self._options.is_message(item.payload) for item in sample)
@@ -138,13 +133,6 @@ class TextReader:
         )
 
     def _json(self, text: str) -> Iterator[Item]:
-        if fields := self._field_reader():
-            return fields.items(text, 1)
+        if self._options.fields:
+            return FieldReader(self._options).items(text, 1)
         return iter([Item(text, 1 + text.count("\n", 0, len(text) - len(text.lstrip())))])
-
-    def _field_reader(self) -> FieldReader | None:
-        if not self._options.fields:
-            return None
-        from .fields import FieldReader
-
-        return FieldReader(self._options)
