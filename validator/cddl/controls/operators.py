@@ -10,6 +10,7 @@ from ...limits import LimitExceeded
 from ...strings.automaton import Automaton
 from ...strings.encodings import ENCODINGS
 from ...strings.grammar import Grammar, GrammarError
+from ...strings.numerals import read_numeral
 from .. import shipped
 from ..analysis import integers
 from ..model import Array, Control, Operator, Type, flat, literals, options, single_value
@@ -191,9 +192,7 @@ def decoded(node: Control, text: str) -> int | bytes | None:
         return None
     if len(text) > _LONGEST_NUMERAL:
         raise LimitExceeded(f"a numeral is past the limit of {_LONGEST_NUMERAL} digits")
-    from decimal import Decimal  # a program may have lowered what `int` converts
-
-    return int(Decimal(text))
+    return read_numeral(text)
 
 
 def _encoded(node: Control, matcher: Compiler) -> Test:

@@ -11,7 +11,7 @@ from typing import TypeAlias
 from ...data.values import Value
 from ...limits import Budget
 from ...nesting import Task, deeper
-from ..model import Entry, Group, Type, entries, flat
+from ..model import UNBOUNDED, Entry, Group, Type, entries, flat
 from ..state import Compiler, MatchState, Result, Test, both, placed
 
 # Tries a type on the element at an index, which may be one past the last.
@@ -66,12 +66,14 @@ def budget_for(group_size: int, length: int, reserve: Budget) -> Budget:
 
 
 def array_test(group: Group, matcher: Compiler) -> Test:
-    if (run_of_types := flat(group)) is not None:
-        return _flat_test(run_of_types, matcher)
+    """Makes the test for arrays of this group."""
     size = len(list(entries(group)))
+    shortest, longest = 0, UNBOUNDED
+    if (run := flat(group)) is not None:
+        shortest, longest = sum(e.least for e, _ in run), sum(e.most for e, _ in run)
 
     async def test(value: Value, state: MatchState) -> Result:
-        if type(value) is not list:
+        if type(value) is not list or not shortest <= len(value) <= longest:
             return False
 
         async def probe(node: Type, at: int) -> Result:
@@ -81,32 +83,5 @@ def array_test(group: Group, matcher: Compiler) -> Test:
 
         reached = await ArrayWalk(probe, budget_for(size, len(value), state.reserve)).group(group)
         return reached is not None and reached[0] == len(value) and reached[1]
-
-    return test
-
-
-def _flat_test(leaves: list[tuple[Entry, Type]], matcher: Compiler) -> Test:
-    """The same walk, for the usual group that has no choice and no repeated group in it."""
-    shortest = sum(entry.least for entry, _ in leaves)
-    longest = sum(entry.most for entry, _ in leaves)
-    steps: list[tuple[int, int, Test]] | None = None
-
-    async def test(value: Value, state: MatchState) -> Result:
-        nonlocal steps
-        if type(value) is not list or not shortest <= (length := len(value)) <= longest:
-            return False
-        if steps is None:
-            steps = [(entry.least, entry.most, matcher.test(node)) for entry, node in leaves]
-        at = 0
-        notes: Result = True
-        for least, most, fits in steps:
-            start = at
-            while at < length and at - start < most and (result := await fits(value[at], state)):
-                if result is not True:
-                    notes = both(notes, placed(result, value[at], value, at))
-                at += 1
-            if at - start < least:
-                return False
-        return at == length and notes
 
     return test

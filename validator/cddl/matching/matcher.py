@@ -85,14 +85,10 @@ class Matcher:
             case Choice():
                 return self._choice(node)
             case Control():
-                return _all(self._target(node), node.operator.compile(node, self))
+                return _all(self.deferred(node.target), node.operator.compile(node, self))
             case Mark():
                 return _marking(node, self.test(node.target))
         return _always
-
-    def _target(self, node: Control) -> Test:
-        is_chain = isinstance(node.target, Control | Choice | Mark)
-        return self.deferred(node.target) if is_chain else self.test(node.target)
 
     def _choice(self, node: Choice) -> Test:
         found = options(node)
