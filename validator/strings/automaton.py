@@ -36,13 +36,6 @@ class _State(dict[int, "_State"]):
     weight: int  # no less than the steps that entering and leaving it can be charged
 
 
-class _Visit(dict[int, "_Visit"]):
-    """A state as one string has met it. Its items are the transitions that it has paid for."""
-
-    __slots__ = ("state",)
-    state: _State
-
-
 class _States:
     """The part of a DFA that has been built. It only grows, so calls may share it at any time."""
 
@@ -114,37 +107,36 @@ class Automaton:
         states = self._kept
         if states.weight > _KEPT_WEIGHT:
             states = self._kept = _States(self._rules)
-        visits: dict[frozenset[Cursor | None], _Visit] = {}
+        # For each state that this string has met, the classes whose moves it has paid for.
+        paid: dict[frozenset[Cursor | None], set[int]] = {}
         weight = 0
 
-        def enter(state: _State) -> _Visit:
+        def enter(state: _State) -> _State:
             nonlocal weight
-            if state.key not in visits:
+            if state.key not in paid:
                 budget.spend(state.cost)
                 weight += state.weight
-                visits[state.key] = _Visit()
-                visits[state.key].state = state
-            return visits[state.key]
+                paid[state.key] = set()
+            return state
 
-        states.start = states.state(frozenset([states.cursors.start_of(START)]))
-        visit = enter(states.start)
+        state = states.start = states.state(frozenset([states.cursors.start_of(START)]))
+        enter(state)
         for index, kind in enumerate(classes):
-            following = visit.get(kind)
-            if following is None:
+            if kind not in paid[state.key]:
                 if weight > _KEPT_WEIGHT:  # to bound its memory, a long string starts afresh
-                    states, weight = _States(self._rules, visit.state.key), 0
-                    visits.clear()
-                    visit = enter(states.state(visit.state.key))
-                state = visit.state
+                    states, weight = _States(self._rules, state.key), 0
+                    paid.clear()
+                    state = enter(states.state(state.key))
                 budget.spend(len(state.readers))
                 if kind not in state:
                     if not (key := frozenset(moved(state.readers, self._first_of(kind)))):
                         state.refused |= 1 << kind
                         return index
                     state[kind] = states.state(key)
-                following = visit[kind] = enter(state[kind])
-            visit = following
-        return None if visit.state.accepts else len(classes)
+                paid[state.key].add(kind)
+                enter(state[kind])
+            state = state[kind]
+        return None if state.accepts else len(classes)
 
     def _earley(self, classes: Sequence[int], budget: Budget) -> int | None:
         cursors = Cursors(self._rules)

@@ -394,7 +394,6 @@ class Lowering:
 
 
 def _is_in_order(use: NameSyntax, context: _Context) -> bool:
-    if len(use.arguments) != 2 or use.name in context.arguments:
-        return False
-    definition = context.clause.scope.find(use.name)
+    is_global = len(use.arguments) == 2 and use.name not in context.arguments
+    definition = context.clause.scope.find(use.name) if is_global else None
     return definition is not None and definition.is_in_order
