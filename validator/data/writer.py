@@ -45,10 +45,13 @@ def float_encodings(value: float) -> list[bytes]:
     return [*encodings, b"\xfb" + double]
 
 
-def encode(value: Value, vary: Random | None = None) -> bytes:
-    """With `vary`, head widths, float widths, indefinite lengths and key order are random."""
+def encode(value: Value, vary: Random | None = None, *, sort: bool = False) -> bytes:
+    """With `vary`, head widths, float widths, indefinite lengths and key order are random.
+
+    With `sort`, the keys are in the order of their bytes: the core deterministic encoding.
+    """
     if type(value) in (list, dict, Tag):
-        return finish(_nested(value, vary))
+        return finish(_nested(value, vary, sort))
     kind = type(value)
     if kind is int:
         return _head(0, value, vary) if value >= 0 else _head(1, -1 - value, vary)
@@ -63,15 +66,15 @@ def encode(value: Value, vary: Random | None = None) -> bytes:
     return head(7, number)
 
 
-async def _nested(value: Value, vary: Random | None) -> bytes:
+async def _nested(value: Value, vary: Random | None, sort: bool) -> bytes:
     kind = type(value)
     opening = _head(6, value.number, vary) if kind is Tag else b""
     inner = [value.value] if kind is Tag else value
     if kind is dict:
         inner = [part for key, content in value.items() for part in (from_key(key), content)]
     parts = [
-        await deeper(_nested(part, vary)) if type(part) in (list, dict, Tag) else encode(part, vary)
-        for part in inner
+        await deeper(_nested(p, vary, sort)) if type(p) in (list, dict, Tag) else encode(p, vary)
+        for p in inner
     ]
     if kind is Tag:
         return opening + parts[0]
@@ -79,6 +82,8 @@ async def _nested(value: Value, vary: Random | None) -> bytes:
         parts = [key + content for key, content in zip(parts[::2], parts[1::2], strict=True)]
         if vary:
             vary.shuffle(parts)
+        elif sort:
+            parts.sort()
     return _container(4 if kind is list else 5, parts, vary)
 
 

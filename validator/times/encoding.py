@@ -8,6 +8,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any, TypeAlias
 
+from ..data import writer
 from ..findings import Finding, Report, remark_of
 from ..wording import listed, printable, shortened
 from . import keys
@@ -16,7 +17,7 @@ from .meaning import TAI, UTC, Day, Meaning, Period, Seconds, period_of, seconds
 from .native import from_python
 from .parsing import parse
 from .value_form import from_json, from_value
-from .writing import deterministic, item_of, refuse_leap
+from .writing import item_of, refuse_leap
 
 _Single: TypeAlias = str | Mapping[str, Any] | Time | date | timedelta  # a datetime is a date
 Encodable: TypeAlias = _Single | tuple[_Single, _Single] | list[Any]
@@ -47,13 +48,13 @@ def encoded(
         raise ValueError(f"timescale must be {listed(TIMESCALES, 'or')}, not {timescale!r}")
     if isinstance(time, Time) and timescale is None and (tag is None or tag == time.tag):
         if source := as_read(time):
-            return deterministic(source.item()), [], []
+            return writer.encode(source.item(), sort=True), [], []
         tag = time.tag
     try:
         meaning = _read(time, TIMESCALES[timescale or "utc"])
         if timescale is not None:
             meaning = _on(meaning, TIMESCALES[timescale])
-        payload = deterministic(item_of(meaning, tag))
+        payload = writer.encode(item_of(meaning, tag), sort=True)
         findings = check(payload).findings
         for finding in findings:
             if finding.severity == "error":
@@ -89,23 +90,17 @@ def _read_single(time: object, timescale: int) -> Meaning:
     if isinstance(time, Mapping):
         return from_value(time, strict=True)
     if isinstance(time, date | timedelta):
-        return _counted_on(from_python(time), timescale)
-    if not isinstance(time, str):
+        meaning: Meaning = from_python(time)
+    elif not isinstance(time, str):
         kinds = "text, a value, a Time, a datetime, a date, a timedelta or a pair of ends"
         raise TypeError(f"expected the time as {kinds}, not {type(time).__name__}")
-    text = time.removeprefix("\ufeff").strip()
-    if text.startswith("{"):
+    elif (text := time.removeprefix("\ufeff").strip()).startswith("{"):
         return from_json(text, strict=True)
-    return _counted_on(parse(text), timescale)
-
-
-def _counted_on(meaning: Meaning, timescale: int) -> Meaning:
-    """Gives a duration, alone or in a period, this timescale. Its number stays."""
+    else:
+        meaning = parse(text)
     if isinstance(meaning, Period) and meaning.duration:
         return meaning._replace(duration=replace(meaning.duration, timescale=timescale))
-    if isinstance(meaning, Seconds) and meaning.kind == keys.DURATION:
-        return replace(meaning, timescale=timescale)
-    return meaning
+    return _on(meaning, timescale) if meaning.kind == keys.DURATION else meaning
 
 
 def _on(meaning: Meaning, timescale: int) -> Meaning:

@@ -7,7 +7,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..data.values import Tag, Value
+from ..data.values import Value, from_bignum
 from ..limits import LimitExceeded
 from ..strings.numerals import numeral, read_numeral
 from .keys import BIGFLOAT, DECIMAL, FRACTIONS, SECONDS
@@ -114,17 +114,10 @@ def of_map(members: dict[Value, Value]) -> Exact | None:
         return of_number(base)
     if type(base) is not list or len(base) != 2:
         return None
-    exponent, mantissa = base[0], _integer(base[1])
-    if type(exponent) is not int or mantissa is None:
+    exponent, mantissa = base[0], from_bignum(base[1])
+    if type(exponent) is not int or type(mantissa) is not int:
         return None
     return Exact(mantissa, exponent, exponent if bases == [DECIMAL] else 0)
-
-
-def _integer(value: Value) -> int | None:
-    if type(value) is Tag and value.number in (2, 3) and type(value.value) is bytes:
-        magnitude = int.from_bytes(value.value)
-        return magnitude if value.number == 2 else -1 - magnitude
-    return value if type(value) is int else None
 
 
 def is_less(first: Exact, second: Exact) -> bool:

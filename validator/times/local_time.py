@@ -27,18 +27,21 @@ def zone(name: str) -> ZoneInfo | None:
         return _PackagedZone.from_file(file, key=name)
 
 
-def zone_offset(utc: Seconds) -> int | None:
-    """Returns how many seconds the zone of a UTC instant is ahead, or None if that is not known."""
-    if utc.zone is None or utc.short is None:
-        return None
-    if (rules := zone(utc.zone)) is None:
-        return rfc3339.offset_seconds(utc.zone)
+def offset_at(name: str, utc: int) -> int | None:
+    """Returns how many seconds a zone, or an offset like +01:00, is ahead; None if unknown."""
+    if (rules := zone(name)) is None:
+        return rfc3339.offset_seconds(name)
     # `datetime` has fewer years than we do. No zone changed before 1570, and their rules for
     # the far future repeat with the calendar.
-    count, cycle = utc.short.floor - utc.is_leap, rfc3339.CYCLE_DAYS * rfc3339.DAY
-    within = max(count, -cycle) if count < 3 * cycle else 2 * cycle + count % cycle
+    cycle = rfc3339.CYCLE_DAYS * rfc3339.DAY
+    within = max(utc, -cycle) if utc < 3 * cycle else 2 * cycle + utc % cycle
     moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=within)
     return (moment.astimezone(rules).utcoffset() or timedelta()) // timedelta(seconds=1)
+
+
+def zone_offset(utc: Seconds) -> int | None:
+    """Returns how many seconds the zone of a UTC instant is ahead, or None if that is not known."""
+    return offset_at(utc.zone, utc.short.floor - utc.is_leap) if utc.zone and utc.short else None
 
 
 def contradiction(utc: Seconds, ahead: int) -> str | None:

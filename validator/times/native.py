@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, timedelta, timezone
 from fractions import Fraction
 from typing import TypeAlias
 from zoneinfo import ZoneInfo
@@ -22,10 +22,6 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 _ZONE_KEY = vars(ZoneInfo)["key"]
 _PANDAS_PLACES = {"s": 0, "ms": 3, "us": 6, "ns": 9}
-_CYCLE = timedelta(days=rfc3339.CYCLE_DAYS)
-_SAFE = range(-700_000, 2_900_000)  # days since 1970 that are years away from `datetime`'s limits
-_OWN_CALENDARS = ("gregory", "iso8601")
-_BAD_YEAR = "its year is not from 1 to 9999"
 
 
 def from_python(value: datetime | date | timedelta) -> Seconds | Day:
@@ -71,20 +67,19 @@ def to_python(time: Meaning, truncate: bool) -> Native:
     """Raises ValueError, saying why, for what Python's types cannot hold."""
     for part in seconds_in(time):
         _refuse_unknown(part)
-    if isinstance(time, Day):
-        ordinal = time.days + _EPOCH.toordinal()
-        if not 1 <= ordinal <= date.max.toordinal():
-            raise ValueError(_BAD_YEAR)
-        return date.fromordinal(ordinal)
-    if isinstance(time, Period):
-        start, end = Period(*(part and _as_meant(part) for part in time)).ends()
-        return _datetime(start, truncate), _datetime(end, truncate)
-    if time.kind == keys.INSTANT:
-        return _datetime(_as_meant(time), truncate)
     try:
+        if isinstance(time, Day):
+            return _EPOCH.date() + timedelta(time.days)
+        if isinstance(time, Period):
+            start, end = Period(*(part and _as_meant(part) for part in time)).ends()
+            return _datetime(start, truncate), _datetime(end, truncate)
+        if time.kind == keys.INSTANT:
+            return _datetime(_as_meant(time), truncate)
         return _microseconds(_as_meant(time), truncate) * _MICROSECOND
     except OverflowError:
-        raise ValueError(f"it is longer than a timedelta's {timedelta.max.days} days") from None
+        if time.kind == keys.DURATION:
+            raise ValueError(f"it is longer than a timedelta's {timedelta.max.days} days") from None
+        raise ValueError("its year is not from 1 to 9999") from None
 
 
 def _as_meant(time: Seconds) -> Seconds:
@@ -102,54 +97,31 @@ def _refuse_unknown(time: Seconds) -> None:
         raise ValueError(f"its timescale, {brief(time.timescale)}, is neither UTC nor TAI")
     if ZONE in time.critical and time.kind != keys.INSTANT:
         raise ValueError("a timedelta has no place for its critical zone")
-    if ZONE in time.critical and _zone(time) is None:
+    if ZONE in time.critical and local_time.offset_at(time.zone or "", 0) is None:
         raise ValueError(f"its critical zone, {brief(time.zone)}, is unknown to tzdata")
     for name, value in time.suffixes.items():
-        if name in time.critical and not (name == "u-ca" and value in _OWN_CALENDARS):
+        if name in time.critical and not (name == "u-ca" and value in ("gregory", "iso8601")):
             raise ValueError(f"Python has no place for its critical suffix {brief(name)}")
     for key in time.others:
         if type(key) is int and key >= 0:
             raise ValueError(f"Python has no place for its critical key {key}")
 
 
-def _zone(time: Seconds) -> tzinfo | None:
-    """The time's zone if it is known, or else the offset that tag 0 was written with."""
-    name = time.zone or (time.date_time or "")[-6:]
-    if (ahead := rfc3339.offset_seconds(name)) is not None:
-        return timezone(timedelta(seconds=ahead))
-    return local_time.zone(name)
-
-
 def _datetime(time: Seconds, truncate: bool) -> datetime:
-    try:
-        count, is_leap = _microseconds(time, truncate), time.is_leap
-        if time.timescale == TAI:
-            seconds, rest = divmod(count, 10**6)
-            seconds, is_leap = tzdb.to_utc(seconds)
-            count = seconds * 10**6 + rest
-        if is_leap:
-            raise ValueError("it is in a leap second")
-        moment = _in_zone(count * _MICROSECOND, _zone(time) or UTC)
-    except OverflowError:
-        raise ValueError(_BAD_YEAR) from None
-    if not isinstance(moment.tzinfo, ZoneInfo):
-        return moment
+    """Returns the instant in its zone, or else at the offset that tag 0 has, or else in UTC."""
+    seconds, microseconds = divmod(_microseconds(time, truncate), 10**6)
+    seconds, is_leap = tzdb.to_utc(seconds) if time.timescale == TAI else (seconds, time.is_leap)
+    if is_leap:
+        raise ValueError("it is in a leap second")
+    name = time.zone or (time.date_time or "")[-6:]
+    ahead = timedelta(seconds=local_time.offset_at(name, seconds) or 0)
+    local = _EPOCH + (timedelta(0, seconds, microseconds) + ahead)
     # The caller's own ZoneInfo is better wherever it agrees with tzdata, because in a repeated
     # hour Python finds two datetimes equal only if they share their tzinfo.
-    own = moment.replace(tzinfo=ZoneInfo(moment.tzinfo.key))
-    return own if own.utcoffset() == moment.utcoffset() else moment
-
-
-def _in_zone(since_1970: timedelta, zone: tzinfo) -> datetime:
-    if since_1970.days in _SAFE:
-        return (_EPOCH + since_1970).astimezone(zone)
-    # The local year may fit where that of UTC does not. 400 years nearer, the clocks are the same.
-    cycles = 1 if since_1970.days > 0 else -1
-    nearer = (_EPOCH + (since_1970 - cycles * _CYCLE)).astimezone(zone)
-    year = nearer.year + cycles * rfc3339.CYCLE_YEARS
-    if not date.min.year <= year <= date.max.year:
-        raise OverflowError
-    return nearer.replace(year=year)
+    zones = (ZoneInfo(name), packaged) if (packaged := local_time.zone(name)) else ()
+    choices = (local.replace(tzinfo=zone, fold=fold) for zone in zones for fold in (0, 1))
+    fixed = local.replace(tzinfo=timezone(ahead))
+    return next((moment for moment in choices if moment.utcoffset() == ahead), fixed)
 
 
 def _microseconds(time: Seconds, truncate: bool) -> int:

@@ -24,21 +24,15 @@ def seconds(number: Exact) -> str:
 
 
 def duration(number: Exact) -> str:
-    if (written := if_short(number)) is None:
-        return seconds(number)
-    whole, fraction = abs(written).split()
+    whole, fraction = abs(if_short(number) or Exact(0)).split()
     if not 60 <= whole < rfc3339.YEAR_10000:
         return seconds(number)
     counts = {"d": whole // rfc3339.DAY, "h": whole // 3600 % 24, "min": whole // 60 % 60}
     parts = [f"{count} {unit}" for unit, count in counts.items() if count]
     if whole % 60 or fraction:
         parts.append(f"{whole % 60}{fraction} s")
-    sign = "minus " if written.mantissa < 0 else ""
+    sign = "minus " if number.mantissa < 0 else ""
     return f"{seconds(number)} ({sign}{' '.join(parts)})"
-
-
-def instant(number: Exact, timescale: Value = UTC) -> str:
-    return spelled(Seconds(keys.INSTANT, number, timescale))
 
 
 def spelled(time: Seconds) -> str:
@@ -53,8 +47,8 @@ def spelled(time: Seconds) -> str:
         return f"{text}Z" if time.timescale == UTC else f"{text} TAI{_in_utc(time)}"
     count = f"{seconds(number)} from 1970 {scale}"
     near = None if time.short else exact.rounded(number)
-    if near is not None and clock(Seconds(keys.INSTANT, Exact(near))):
-        return f"{count}, about {instant(Exact(near), time.timescale)}"
+    if near is not None and clock(about := Seconds(keys.INSTANT, Exact(near), time.timescale)):
+        return f"{count}, about {spelled(about)}"
     return f"{count}, beyond the calendar"
 
 
@@ -130,9 +124,8 @@ class Speller:
             return f"period; {_third_part(meaning)}"
         if isinstance(meaning, Day):
             count = f"day {meaning.days} from 1970-01-01"
-            return (
-                count if tag == keys.FULL_DATE else meaning.date or f"{count}, beyond the calendar"
-            )
+            spelt = meaning.date or f"{count}, beyond the calendar"
+            return count if tag == keys.FULL_DATE else spelt
         if meaning is not None and isinstance(meaning.number, Exact):
             return spelled(meaning)
         return "period" if tag == keys.PERIOD and type(content) is list else ""

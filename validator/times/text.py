@@ -31,18 +31,13 @@ def text_of(meaning: Meaning) -> str | None:
 
 
 def caveat_of(meaning: Meaning) -> str | None:
-    """Why a TAI instant in it has no UTC, or what its UTC takes for granted."""
-    if isinstance(meaning, Period) and meaning.duration and meaning.duration.timescale == TAI:
-        return _caveat_of_tai_span(meaning)
-    return _caveat_of_instants(seconds_in(meaning))
-
-
-def _caveat_of_tai_span(period: Period) -> str | None:
-    """Text gives the end in UTC, where the same duration may reach another instant."""
-    given = seconds_in(period)[0]
-    if given.timescale != TAI or text_of(period) is None:
-        return _caveat_of_instants([given])
-    ends = period.ends()
+    """Says why a TAI instant in it has no UTC, or what its text takes for granted."""
+    parts = seconds_in(meaning)
+    has_tai_length = any(part.kind == keys.DURATION and part.timescale == TAI for part in parts)
+    if not (isinstance(meaning, Period) and has_tai_length and text_of(meaning)):
+        return _caveat_of_instants(parts)
+    # The text gives one end in UTC, from where the same duration may reach another instant.
+    ends = meaning.ends()
     counts = [end.short.floor for end in ends if end.short]
     try:
         behind = {count - tzdb.to_utc(count)[0] for count in counts}
@@ -54,14 +49,11 @@ def _caveat_of_tai_span(period: Period) -> str | None:
 
 
 def _caveat_of_instants(times: Iterable[Seconds]) -> str | None:
-    for time in times:
-        if time.kind == keys.INSTANT and time.timescale == TAI and time.short:
-            try:
-                if assumed := tzdb.assumptions(tzdb.to_utc(time.short.floor)[0]):
-                    return assumed[0]
-            except ValueError as error:
-                return f"no UTC, since {error}"
-    return None
+    counted = [t for t in times if t.kind == keys.INSTANT and t.timescale == TAI and t.short]
+    try:
+        return next((doubt for time in counted for doubt in time.on(UTC).doubts), None)
+    except ValueError as error:
+        return f"no UTC, since {error}"
 
 
 def clock(time: Seconds, ahead: int = 0, *, trim: bool = False) -> str | None:

@@ -17,16 +17,7 @@ from ..strings.numerals import numeral, read_numeral
 from ..wording import listed, shortened, suggestion
 from . import keys
 from .exact import Exact, read_decimal
-from .meaning import (
-    ACCURACIES,
-    TIMESCALE_NAMES,
-    UTC,
-    Day,
-    Meaning,
-    Period,
-    Seconds,
-    of_date,
-)
+from .meaning import ACCURACIES, TIMESCALE_NAMES, UTC, Day, Meaning, Period, Seconds, of_date
 
 _T = TypeVar("_T")
 _NOT_FINITE = {"NaN": math.nan, "Infinity": math.inf, "-Infinity": -math.inf}
@@ -38,9 +29,6 @@ _MEMBERS: dict[str, tuple[str, ...]] = {
     "period": Period._fields,
     "date": ("days", "date"),
 }
-# The members that are values themselves, with their kinds.
-_PARTS = dict(zip(Period._fields, keys.PERIOD_ROLES, strict=True))
-_PARTS |= dict.fromkeys(ACCURACIES.values(), keys.DURATION)
 
 
 def to_value(meaning: Meaning) -> dict[str, Any]:
@@ -85,49 +73,39 @@ def from_value(value: object, *, strict: bool = False) -> Meaning:
 
     A member that would not be read is passed over, or refused if `strict`.
     """
-    fields = _fields(value, (keys.INSTANT, keys.DURATION, "period", "date"))
-    if strict:
-        _refuse_unread(fields)
+    fields = _fields(value, tuple(_MEMBERS), strict)
     if fields["kind"] == "date":
-        readers: dict[str, Callable[[str], Day]] = {
-            "days": lambda text: Day(read_numeral(text)),
-            "date": of_date,
-        }
+        readers = {"days": read_numeral, "date": lambda text: of_date(text).days}
         days = {_field(fields, n, read) for n, read in readers.items() if fields.get(n) is not None}
         if len(days) != 1:
             raise ValueError('a date needs "days" or "date", and the two must agree')
-        return days.pop()
+        return Day(days.pop())
     if fields["kind"] != "period":
-        return _seconds(fields, fields["kind"])
+        return _seconds(fields, fields["kind"], strict)
     parts = [fields.get(name) for name in Period._fields]
     if sum(map(bool, parts)) != 2 or None not in parts:
         raise ValueError('a period needs exactly two of "start", "end" and "duration"')
-    return Period(*(p and _seconds(p, k) for p, k in zip(parts, keys.PERIOD_ROLES, strict=True)))
+    kinds = zip(parts, keys.PERIOD_ROLES, strict=True)
+    return Period(*(part and _seconds(part, kind, strict) for part, kind in kinds))
 
 
-def _refuse_unread(fields: Mapping[str, Any], is_accuracy: bool = False) -> None:
-    kind = fields["kind"]
+def _fields(value: object, kinds: tuple[str, ...], strict: bool) -> Mapping[str, Any]:
+    """Returns a value of one of these kinds. If `strict`, refuses members that would go unread."""
+    if not isinstance(value, Mapping) or (kind := value.get("kind")) not in kinds:
+        raise ValueError(f'expected an object whose "kind" is {listed(kinds, "or")}')
+    if not strict:
+        return value
     known = ("kind", *_MEMBERS[kind])
-    for name in fields:
+    for name in value:
         if name not in known:
             advice = suggestion(str(name), known) or f"; it can have {listed(known)}"
             raise ValueError(f"this {kind} has the unknown member {brief(str(name))}{advice}")
-    given = [name for name in fields if fields[name] is not None]
-    forms = [next(n for n in form if n in given) for form in _NUMBER_FORMS if set(form) & {*given}]
+    given = {name for name in value if value[name] is not None}
+    forms = [next(n for n in form if n in given) for form in _NUMBER_FORMS if given & set(form)]
     if len(forms) > 1:
         raise ValueError(f'"{forms[0]}" and "{forms[1]}" cannot both be given')
-    if "leap_second" in given and type(fields["leap_second"]) is not bool:
+    if "leap_second" in given and type(value["leap_second"]) is not bool:
         raise ValueError('"leap_second" must be true or false')
-    for name in given:
-        if is_accuracy and name in ACCURACIES.values():
-            raise ValueError(f'an uncertainty or a guarantee cannot have its own "{name}"')
-        if name in _PARTS and fields[name]:
-            _refuse_unread(_fields(fields[name], (_PARTS[name],)), name in ACCURACIES.values())
-
-
-def _fields(value: object, kinds: tuple[str, ...]) -> Mapping[str, Any]:
-    if not isinstance(value, Mapping) or value.get("kind") not in kinds:
-        raise ValueError(f'expected an object whose "kind" is {listed(kinds, "or")}')
     return value
 
 
@@ -143,15 +121,17 @@ def _field(fields: Mapping[str, Any], name: str, read: Callable[[str], _T]) -> _
         raise ValueError(f'"{name}" is {shortened(scalar(text), 60)}: {error}') from None
 
 
-def _seconds(value: object, kind: str, is_accuracy: bool = False) -> Seconds:
-    fields = _fields(value, (kind,))
+def _seconds(value: object, kind: str, strict: bool, is_accuracy: bool = False) -> Seconds:
+    fields = _fields(value, (kind,), strict)
     timescale = _field({"timescale": "UTC", **fields}, "timescale", _timescale)
     time = Seconds(kind, _number(fields), timescale, fields.get("leap_second") is True)
     if time.is_leap and not _starts_a_month(time):
         raise ValueError("a leap second is in UTC, and has the seconds of the start of a month")
     for key, name in ACCURACIES.items():
         if fields.get(name) is not None and not is_accuracy:
-            time.accuracies[key] = _seconds(fields[name], keys.DURATION, is_accuracy=True)
+            time.accuracies[key] = _seconds(fields[name], keys.DURATION, strict, is_accuracy=True)
+        elif fields.get(name) is not None and strict:
+            raise ValueError(f'an uncertainty or a guarantee cannot have its own "{name}"')
     return time
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from ..data import writer
 from ..data.notation import brief
 from ..data.values import NINT_MIN, UINT_MAX, Tag, Value, bignum, from_key
 from ..wording import listed
@@ -132,20 +131,3 @@ def _in_64_bits(number: int, what: str) -> int:
     if not NINT_MIN <= number <= UINT_MAX:
         raise ValueError(f"{what} does not fit in a CBOR integer")
     return number
-
-
-def deterministic(item: Tag) -> bytes:
-    """Encodes the item, after it has put the keys of every map in the order of their bytes."""
-    parts: list[Value] = [item]
-    for part in parts:  # grows as it goes, since a member may be nested too deeply to recurse
-        if type(part) is Tag:
-            parts.append(part.value)
-        elif type(part) is list:
-            parts += part
-        elif type(part) is dict:
-            parts += [*map(from_key, part), *part.values()]
-    for part in reversed(parts):  # a map that is a key must be sorted before it is compared
-        if type(part) is dict and len(part) > 1:
-            for key in sorted(part, key=lambda key: writer.encode(from_key(key))):
-                part[key] = part.pop(key)
-    return writer.encode(item)
