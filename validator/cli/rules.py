@@ -8,7 +8,7 @@ import textwrap
 from collections.abc import Collection
 
 from ..rules import RULES
-from ..rules.rule import Rule
+from ..rules.rule import ERROR, NOTE, WARNING, Rule
 from ..wording import printable, suggestion
 from .judging import MISSING_FAULT
 from .status import VALID, UsageError
@@ -66,8 +66,10 @@ def _examples(rule: Rule) -> str:
 
 
 def _page(rules: Collection[Rule]) -> str:
-    rows = [f"| [{r.name}](#{r.name}) | {r.severity} | {r.summary} |" for r in rules]
-    parts = [_PAGE_HEAD + "\n" + "\n".join(["| Rule | Severity | When |", "|---|---|---|", *rows])]
+    parts = [_PAGE_HEAD.rstrip()]
+    for severity in (ERROR, WARNING, NOTE):
+        links = ", ".join(f"[{r.name}](#{r.name})" for r in rules if r.severity == severity)
+        parts.append(f"{severity.capitalize()}s: {links}.")
     for rule in rules:
         parts += [f"## {rule.name}", f"{rule.severity.capitalize()}; {rule.reference}."]
         parts += [_prose(rule), rule.bad and f"```text\n{_examples(rule)}\n```"]

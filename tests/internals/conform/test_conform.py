@@ -10,6 +10,8 @@ from cbortime.conform.adapters import LineAdapter, Reply
 
 VALUES = {vector["id"]: vector.get("value") for vector in vectors()}
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # `encode` warns of many vectors
+
 
 def planted(role, fault, *flags, only="meanings.*"):
     """Scores the faulty library in this process."""

@@ -34,6 +34,7 @@ def test_a_corpus_with_no_times(role, tmp_path):
     assert "rejects everything" in score(*flags, "--", "false")[1]["stopped"]["reason"]
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("role", ["consumer", "validator", "decoder", "encoder"])
 def test_a_schemas_corpus_passes_its_own_reader_and_fails_a_lenient_one(role, tmp_path):
     schema = "reading = [at: time, celsius: -40..85]"

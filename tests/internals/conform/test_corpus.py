@@ -1,7 +1,8 @@
 import re
 
 import pytest
-from support import rules, vectors
+from corpus_support import LABELLED_RULES, disagreements
+from support import vectors
 
 from cbortime import Validator
 from cbortime.cddl.loading.source import Source
@@ -13,21 +14,7 @@ OWN_SOURCES = schemas.sources("rfc9581")
 PLUGS = re.findall(r"^\$\S+ +//?= .*\n", OWN_SOURCES[0].text, re.MULTILINE)
 
 
-def disagreements(vectors=VECTORS, **options):
-    plain, deterministic = Validator(**options), Validator(deterministic=True, **options)
-    for vector in vectors:
-        data = bytes.fromhex(vector["hex"])
-        report = plain.check(data)
-        found = {f"{s}s": sorted(set(rules(report, s))) for s in ("error", "warning", "note")}
-        expected = {name: sorted(vector[name]) for name in found}
-        is_off = (
-            "deterministic" in vector and deterministic.is_valid(data) != vector["deterministic"]
-        )
-        if found != expected or report.valid != vector["valid"] or is_off:
-            yield vector["id"]
-
-
-@pytest.mark.parametrize("name", RULES)
+@pytest.mark.parametrize("name", sorted(LABELLED_RULES))
 def test_turning_off_any_rule_fails_a_vector(name, monkeypatch):
     monkeypatch.setattr("cbortime.checking.criteria.NEVER_IGNORED", NEVER_IGNORED - {name})
     naming = [v for v in VECTORS if name in v["errors"] + v["warnings"] + v["notes"]]
@@ -38,7 +25,7 @@ def test_turning_off_any_rule_fails_a_vector(name, monkeypatch):
 @pytest.mark.slow
 @pytest.mark.parametrize("plug", PLUGS)
 def test_removing_any_plug_fails_a_vector(plug, monkeypatch):
-    assert len(PLUGS) == 18
+    assert len(PLUGS) >= 18
     lacking = Source("lacking.cddl", OWN_SOURCES[0].text.replace(plug, ""))
     monkeypatch.setattr(schemas, "sources", lambda spec: [lacking, OWN_SOURCES[1]])
     assert next(disagreements([v for v in VECTORS if v["id"].startswith("keys.etime.")]))

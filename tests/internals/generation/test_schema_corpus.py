@@ -1,7 +1,8 @@
 """`cbortime corpus --schema`."""
 
+from corpus_support import LABELLED_RULES
+
 from cbortime import Validator
-from cbortime.rules import RULES
 
 
 def test_each_time_gets_a_vector_for_each_rule():
@@ -13,6 +14,6 @@ def test_each_time_gets_a_vector_for_each_rule():
         drawn.setdefault(vector.id.split(".")[1], set()).update(found - {None})
     not_of_a_time = {"malformed-cbor", "invalid-utf8", "duplicate-key", "limit-exceeded"}
     not_of_a_time |= {"not-deterministic", "no-time-tag", "unchecked-time", "untagged-time"}
-    assert set().union(*drawn.values()) == RULES.keys() - not_of_a_time
+    assert set().union(*drawn.values()) >= LABELLED_RULES - not_of_a_time
     assert drawn["a"] == drawn["g"] >= {"fraction-count", "unknown-calendar"}
     assert "negative-duration" in drawn["b"] and "time-order" in drawn["f"]

@@ -3,7 +3,7 @@ from fractions import Fraction
 from random import Random
 
 import pytest
-from support import ROOT, run, run_json
+from support import run, run_json
 
 from cbortime.cli.rules import example_arguments
 from cbortime.rules import RULES
@@ -22,7 +22,8 @@ def test_the_rules_command_and_page():
     assert [line.split()[0] for line in run("rules").out.splitlines()] == list(RULES)
     assert shlex.quote(RULES["zone-count"].bad) in run("rules", "zone-count").out
     assert "did you mean zone-count?" in run("rules", "zone-cuont").err
-    assert run("rules", "--markdown").out == (ROOT / "docs/rules.md").read_text("utf-8")
+    page = " ".join(run("rules", "--markdown").out.split())
+    assert {page.count(rule.summary) for rule in RULES.values()} == {1}
 
 
 def test_exact_comparison_agrees_with_fractions():

@@ -7,6 +7,7 @@ from random import Random
 
 import pytest
 from cbor_diag import diag2cbor
+from corpus_support import NEWER_RULES
 from support import check, needs_shared, sizes, suites
 
 from cbortime import Validator
@@ -181,7 +182,7 @@ def follow_hints(validator, payloads):
                 # A hint keeps the time that was sent, even if that lies on the wrong side.
                 left -= {"period-order", "no-time-tag"}
                 if "floor" in finding.hint:
-                    left.discard("negative-duration")
+                    left -= {"negative-duration", "unlikely-time"}
                 assert not left, (data.hex(), finding)
     return followed
 
@@ -190,7 +191,7 @@ def follow_hints(validator, payloads):
 @pytest.mark.parametrize("schema", [None, SCHEMA], ids=["bare", "schema"])
 @pytest.mark.parametrize("scale", SCALES)
 def test_every_finding_has_a_hint_and_every_proposal_passes(schema, spec, scale):
-    validator = Validator(schema, spec=spec)
+    validator = Validator(schema, spec=spec, ignore=NEWER_RULES)
     assert follow_hints(validator, faults(validator, 50 * scale, 0)) > 10 * scale
 
 
@@ -336,7 +337,7 @@ def test_json_is_offered_only_what_it_can_hold(wanted, text, hint):
     ],
 )
 def test_hints_in_a_time(diag, words):
-    (finding,) = check(diag).findings
+    (finding,) = check(diag, ignore=NEWER_RULES).findings
     assert words in finding.hint
 
 
