@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import re
 
+from ..cddl.matching.matcher import Matcher
 from ..hints.payloads import LONGEST, lookalike_of
 from ..wording import printable
 from .outcome import Outcome
@@ -44,12 +45,12 @@ class ProfileNotice:
 
     def __init__(self) -> None:
         self.text = ""
-        self._tries_left = _MOST_CANDIDATES
+        self._matcher, self._tries_left = Matcher(), _MOST_CANDIDATES
 
     def consider(self, outcome: Outcome) -> None:
         if outcome.candidate and self._tries_left and not self.text:
             self._tries_left -= 1
-            if profile := lookalike_of(outcome.candidate):
+            if profile := lookalike_of(outcome.candidate, self._matcher):
                 self.text = printable(
                     f"notice: {outcome.name} looks like {profile.description}; "
                     f"pass --profile {profile.name} to check more"

@@ -48,13 +48,13 @@ def for_excess(data: bytes, end: int) -> str:
 
 
 def lookalike_of(
-    payload: bytes, matcher: Matcher | None = None, could_match: Filter = lambda *_: True
+    payload: bytes, matcher: Matcher, could_match: Filter = lambda *_: True
 ) -> Profile | None:
     """Returns the profile whose messages the payload looks like, if there is one."""
     if len(payload) > LONGEST:
         return None
     profiles = [p for p in PROFILES.values() if could_match(p.lookalike, payload)]
-    value, matcher = _value(payload) if profiles else _UNKNOWN, matcher or Matcher()
+    value = _value(payload) if profiles else _UNKNOWN
     return next((p for p in profiles if _matches(matcher, p.lookalike, value)), None)
 
 

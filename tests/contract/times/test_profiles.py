@@ -3,14 +3,17 @@
 import json
 from functools import cache
 
+import cbor2
 import pytest
+from cbor2 import CBORTag
 from cbor_diag import diag2cbor
-from support import SHARED, full_check, json_lines, needs_shared, places, rules
+from support import ROOT, SHARED, full_check, json_lines, needs_shared, places, rules
 
 import cbortime
 
 STAMP = '0("2026-01-05T10:00:00Z")'
-SIGNED = f'{{"validityInfo": {{"signed": {STAMP}, "validFrom": {STAMP}, "validUntil": {STAMP}}}}}'
+VALIDITY = f'{{"signed": {STAMP}, "validFrom": {STAMP}, "validUntil": {STAMP}}}'
+SIGNED = f'{{"validityInfo": {VALIDITY}}}'
 BIRTH = '{"elementIdentifier": "birth_date", "elementValue": 1004("2000-01-02")}'
 MDL, PID = "org.iso.18013.5.1", "eu.europa.ec.eudi.pid.1"
 
@@ -166,6 +169,92 @@ def test_a_signer_must_have_headers_but_a_signature_may_be_anything():
         assert findings and all(f.path.startswith("/3") and "header" in f.message for f in findings)
 
 
+def token(claims):
+    return f"18([<<{{1: -7}}>>, {{}}, <<{claims}>>, h'00'])"
+
+
+def submodule(value):
+    return f'{{6: 1700000000, 266: {{"a": {value}}}}}'
+
+
+def statement(receipts, claims="{6: 1700000000}"):
+    return f"18([<<{{15: {claims}}}>>, {{394: {receipts}}}, null, h'00'])"
+
+
+RECEIPT = "18([<<{15: CLAIMS}>>, {}, null, h'00'])"
+
+
+@pytest.mark.parametrize(
+    "diag, path",
+    [
+        (submodule("CLAIMS"), '/266/"a"'),
+        (submodule(submodule(submodule("CLAIMS"))), '/266/"a"' * 3),
+        (submodule("<<601(CLAIMS)>>"), '/266/"a"'),
+        (submodule(f"<<61({token('CLAIMS')})>>"), '/266/"a"/2'),
+        (token(submodule(f"<<{token(submodule('CLAIMS'))}>>")), '/2/266/"a"' * 2),
+        (submodule(f'<<602([<<{token("CLAIMS")}>>, {{"b": <<{{}}>>}}])>>'), '/266/"a"/0/2'),
+        (submodule(f'<<602([<<{token("{}")}>>, {{"b": <<CLAIMS>>}}])>>'), '/266/"a"/1/"b"'),
+        (submodule("<<61(16([<<{15: CLAIMS}>>, {}, h'00']))>>"), '/266/"a"/0/15'),
+        (statement(f"[<<{RECEIPT}>>]"), "/1/394/0/0/15"),
+        (statement(f"[{RECEIPT}]"), "/1/394/0/0/15"),
+        (statement(f"[<<{token('{}')}>>, <<{token('CLAIMS')}>>]"), "/1/394/1/2"),
+        (statement(f"[<<{statement(f'[<<{RECEIPT}>>]')}>>]"), "/1/394/0/1/394/0/0/15"),
+        (statement(f"[<<{statement('[]', submodule('CLAIMS'))}>>]"), '/1/394/0/0/15/266/"a"'),
+        (f"18([<<{{394: [<<{RECEIPT}>>]}}>>, {{}}, <<{{}}>>, h''])", "/0/394/0/0/15"),
+    ],
+)
+def test_claims_in_submodules_and_receipts(diag, path):
+    def found(claims):
+        return places(check(diag.replace("CLAIMS", claims), profile="cwt"))
+
+    assert found("{6: 1700000000}") == []
+    assert found("{6: 1700000000000}") == [("implausible-epoch", f"{path}/6")]
+    assert found("{6: 1(1700000000)}") == [("schema", f"{path}/6")]
+    assert found("{4: 1700000000, 6: 1700000001}") == [("time-order", f"{path}/6")]
+
+
+def test_submodules_nest_to_any_depth_and_are_read_unasked():
+    claims = {6: 1700000000000}
+    for _ in range(12):  # too deep for cbor-diag, whose time doubles with each level
+        data = cbor2.dumps(CBORTag(61, CBORTag(18, [b"", {}, cbor2.dumps(claims), b""])))
+        claims = {266: {"a": data}}
+    assert rules(check(data)) == ["implausible-epoch"]
+
+
+@pytest.mark.parametrize(
+    "diag",
+    [
+        submodule("[-16, h'a10600']"),
+        submodule('"[\\"JWT\\", \\"x\\"]"'),
+        submodule("<<61(16([h'', {}, h'00']))>>"),
+        submodule("<<61(18([h'', {}, null, h'00']))>>"),
+        "{6: 1700000000, 266: 5}",
+        statement("[<<18([<<{395: 1}>>, {396: {}}, null, h'00'])>>]"),
+        statement("[<<18([h'', {}, h'0102', h'00'])>>]"),
+    ],
+)
+def test_a_submodule_or_receipt_with_no_claims_to_read_passes(diag):
+    assert check(diag, profile="cwt").findings == []
+
+
+@pytest.mark.parametrize(
+    "faulty",
+    [
+        "<<18([h'', {}, <<{6: 1700000000000}>>])>>",
+        "<<18([{15: {6: 1700000000000}}, {}, null, h''])>>",
+        "<<18([h'', {}, {6: 1700000000000}, h''])>>",
+        "<<259({6: 1700000000000})>>",
+        "<<{6: 1700000000000}, 0>>",
+        "24(<<{6: 1700000000000}>>)",
+        "[{6: 1700000000000}]",
+        "h'd28440'",
+    ],
+)
+def test_a_faulty_submodule_or_receipt_does_not_pass_unread(faulty):
+    for diag in (submodule(faulty), statement(f"[{faulty}]"), statement(faulty)):
+        assert "schema" in rules(check(diag, profile="cwt"), "error")
+
+
 def issuer_signed(item=f"24(<<{BIRTH}>>)", payload=f"<<24(<<{SIGNED}>>)>>", namespace=MDL):
     auth = f"[h'', {{}}, {payload}, h'']"
     return f'{{"nameSpaces": {{"{namespace}": [{item}]}}, "issuerAuth": {auth}}}'
@@ -179,6 +268,9 @@ def issuer_signed(item=f"24(<<{BIRTH}>>)", payload=f"<<24(<<{SIGNED}>>)>>", name
         *(form.format(SIGNED) for form in ("{}", "<<{}>>", "24(<<{}>>)", "<<24(<<{}>>)>>")),
         f'{{"version": "1.0", "status": {{}}, {SIGNED[1:]}',
         *(form.format(BIRTH) for form in ("{}", "<<{}>>", "24(<<{}>>)")),
+        *(form.format(VALIDITY) for form in ("{}", "<<{}>>")),
+        f'{{"{MDL}": [24(<<{BIRTH}>>)], "org.example.1": []}}',
+        f'{{"{PID}": [24(<<{BIRTH}>>)]}}',
         BIRTH.replace("birth_date", "issuance_date"),
         BIRTH.replace("birth_date", "issue_date"),
     ],
@@ -296,6 +388,53 @@ def test_the_order_of_a_validity(days, late, stamp):
         signed = signed.replace("01-05T", f"02-0{day}T", 1)
     expected = [("time-order", f'/"validityInfo"/{key}') for key in late]
     assert places(check(signed, profile="mdoc")) == expected
+
+
+@pytest.mark.parametrize(
+    "diag, expected",
+    [
+        (VALIDITY.replace("00Z", "00.5Z", 1), [("schema", '/"signed"')]),
+        (VALIDITY.replace("-05T", "-06T", 1), [("time-order", '/"signed"')]),
+        (VALIDITY.replace("validUntil", "until"), [("schema", "/")]),
+        (f'{{"org.example.1": [24(<<{BIRTH}>>)]}}', []),
+        (f'{{"{MDL}": {{"birth_date": 1004("2000-01-02")}}}}', []),
+        (f'24(<<{{"{MDL}": {{"birth_date": {STAMP}}}}}>>)', [("schema", f'/"{MDL}"/"birth_date"')]),
+    ],
+)
+def test_a_pasted_validity_or_map_of_namespaces(diag, expected):
+    assert places(check(diag, profile="mdoc")) == expected
+
+
+@pytest.mark.parametrize(
+    "diag",
+    [
+        f'{{"docType": "a", {VALIDITY[1:]}',
+        f'{{"validityInfo": 5, {VALIDITY[1:]}',
+        f'{{"{MDL}": [24(<<{BIRTH}>>)], "issuerAuth": 5}}',
+        f'{{"documents": [24(<<{BIRTH}>>)]}}',
+        f'{{"org.example.1": [{STAMP}]}}',
+    ],
+)
+def test_a_faulty_mdoc_does_not_pass_as_a_smaller_part(diag):
+    assert not check(diag, profile="mdoc").valid
+
+
+@pytest.mark.parametrize(
+    "profile, diag",
+    [("cwt", '{4: "soon"}'), ("cwt", "[]"), ("cwt", "{1: 0, 1: 0}"), ("mdoc", "{1: 2}")],
+)
+def test_no_time_tag_does_not_stand_beside_an_error_of_a_profile(profile, diag):
+    (finding,) = check(diag, profile=profile).findings
+    assert finding.severity == "error"
+    assert rules(check(diag, profile=profile, ignore=(finding.rule,))) == ["no-time-tag"]
+
+
+@pytest.mark.parametrize(
+    "profile, diag", [("cwt", submodule("{6: 1(0)}")), ("mdoc", mdoc(signed="0"))]
+)
+def test_a_copy_of_a_profile_works_by_itself(profile, diag):
+    copy = check(diag, schema=(ROOT / f"schemas/{profile}.cddl").read_text())
+    assert not copy.valid and places(copy) == places(check(diag, profile=profile))
 
 
 def test_a_response_with_no_documents_is_valid_but_has_no_time():
