@@ -75,8 +75,9 @@ def _failures(text: str, command: str) -> Failures:
         raise ValueError('it has no list of "failures"')
     fields, (detail, detail_type) = _PLACE_FIELDS[command], _DETAIL_FIELDS[command]
     failures: Failures = Counter()
+    defaults: dict[str, Any] = {"field": "", detail: None}
     for number, entry in enumerate(document["failures"], 1):
-        entry = {"field": "", detail: None} | (entry if isinstance(entry, dict) else {})
+        entry = defaults | entry if isinstance(entry, dict) else defaults
         if missing := [name for name in fields if type(entry.get(name)) is not str]:
             raise ValueError(f"failure {number} needs text for its {listed(missing)}")
         if not isinstance(entry[detail], detail_type | None):

@@ -8,23 +8,20 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from itertools import repeat
-from typing import TYPE_CHECKING
 
 from ..findings import Finding
 from ..inputs.origins import Origin
 from .baseline import add_write_argument
 from .judging import Judging
+from .machine_reporters import MACHINE_REPORTERS
 from .options import add_options
-from .outcome import Outcome
+from .outcome import Judged, Outcome
 from .plan import Plan, add_plan_arguments, planned
 from .profile_notice import ProfileNotice
 from .progress import Progress
-from .reporters import PLAIN_REPORTERS, Reporter
+from .ratchet import Ratchet
+from .reporters import PLAIN_REPORTERS
 from .status import VALID, UsageError, complain
-
-if TYPE_CHECKING:
-    from .parallel import Judged
-    from .ratchet import Ratchet
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
     if plan.options["jobs"] < 1:
         raise UsageError("jobs must be 1 or more")
     ratchet = _ratchet(plan.options["baseline"], arguments.write_baseline, arguments.prune_baseline)
-    reporter = _reporter(plan)
+    reporter = (PLAIN_REPORTERS | MACHINE_REPORTERS)[plan.options["output-format"]](plan)
     status, notice = VALID, ProfileNotice()
     # The workers are forked before the progress line starts its thread.
     with _workers(plan) as results, Progress(reporter.progress, _shows_progress(plan)) as progress:
@@ -79,20 +76,7 @@ def _ratchet(to_read: str | bool | None, to_write: str | None, is_pruning: bool)
     if is_pruning and not isinstance(to_read, str):
         raise UsageError("--prune-baseline needs a baseline; name one with --baseline FILE")
     path = to_read if to_write is None else to_write
-    if not isinstance(path, str):
-        return None
-    from .ratchet import Ratchet
-
-    return Ratchet(path, to_write is not None, is_pruning)
-
-
-def _reporter(plan: Plan) -> Reporter:
-    form = plan.options["output-format"]
-    if form in PLAIN_REPORTERS:
-        return PLAIN_REPORTERS[form](plan)
-    from .machine_reporters import REPORTERS
-
-    return REPORTERS[form](plan)
+    return Ratchet(path, to_write is not None, is_pruning) if isinstance(path, str) else None
 
 
 def _workers(plan: Plan) -> AbstractContextManager[Iterator[Judged | None]]:
@@ -125,7 +109,7 @@ def _judged_here(judging: Judging, origin: Origin, progress: Progress) -> Judged
 
 
 def _flushed(findings: Iterable[Finding]) -> Iterator[Finding]:
-    """Leaves nothing in the buffer while a pipe keeps us waiting."""
+    """Yields the findings, and flushes the report before each wait for the next."""
     sys.stdout.flush()
     for finding in findings:
         yield finding
@@ -133,7 +117,7 @@ def _flushed(findings: Iterable[Finding]) -> Iterator[Finding]:
 
 
 def _has_unread_input() -> bool:
-    """Never waits: in CI, standard input is often a pipe that nobody writes to or closes."""
+    """Whether data waits on standard input. It never blocks, since CI often leaves a pipe open."""
     try:
         import fcntl
         import termios

@@ -55,7 +55,7 @@ class Judging(ItemReader):
                 yield finding
 
     def missing_faults(self, outcome: Outcome) -> Iterator[Finding]:
-        """For an input whose findings have all been through `unexpected`."""
+        """Yields a finding for each expected fault that `unexpected` has not counted."""
         if outcome.problems:  # the fault may be in what could not be read
             return
         for name in dict.fromkeys(self.options["expect"]):

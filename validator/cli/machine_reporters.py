@@ -255,7 +255,7 @@ def _sarif_message(text: str) -> dict[str, str]:
     return {"text": printable(text).replace("{", "{{").replace("}", "}}").replace("](", "]\\(")}
 
 
-REPORTERS: dict[str, type[Reporter]] = {
+MACHINE_REPORTERS: dict[str, type[Reporter]] = {
     "json": JsonReporter,
     "github": GithubReporter,
     "junit": JunitReporter,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from ..findings import Finding
@@ -67,3 +67,6 @@ class Outcome:
     @property
     def status(self) -> int:
         return NOT_CHECKED if self.problems else VALID if self.valid else INVALID
+
+
+Judged = tuple[Outcome, Iterable[Finding]]

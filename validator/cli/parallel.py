@@ -9,19 +9,17 @@ import gc
 import os
 import pickle
 import signal
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import BinaryIO, NoReturn
 
-from ..findings import Finding
 from ..inputs.origins import Origin
 from .judging import Judging
-from .outcome import Outcome
+from .outcome import Judged, Outcome
 
 _MOST_FINDINGS = 10_000
 _MOST_PROCESSES = 64
-Judged = tuple[Outcome, Iterable[Finding]]
 _Inputs = list[tuple[Origin, Judging]]
 
 
