@@ -1,25 +1,14 @@
 """How to mend a fault. Nothing here can change a verdict.
 
 Write `hints.zones.for_zone(…)`. A module is then imported on first use, and so costs a valid
-payload no time at start-up.
+payload no time at start-up. A function that has no advice to give returns the empty string.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from . import calendars, dates, elements, keys, members, mismatches, numbers, zones
-
-    __all__ = [
-        "calendars",
-        "dates",
-        "elements",
-        "keys",
-        "members",
-        "mismatches",
-        "numbers",
-        "zones",
-    ]
+    from . import calendars, dates, elements, keys, members, mismatches, numbers, zones  # noqa: F401
 else:
 
     def __getattr__(name: str) -> object:

@@ -1,5 +1,6 @@
 """Hints for text that is no RFC 3339 date or date-time. They hold with or without the tag."""
 
+import calendar
 import re
 
 from ..data.notation import brief
@@ -29,7 +30,7 @@ _NO_TIME = "leave out a time that is not known"
 
 
 def for_form(text: str, tag: int) -> str:
-    """For text that is not even written like a date or date-time."""
+    """Returns a hint for text that is not even written like a date or date-time."""
     if not text.strip():
         return f"{_NO_TIME}; otherwise {_FORMS[tag]}"
     slips = _DATE_TIME_SLIPS if tag == DATE_TIME else ()
@@ -43,7 +44,7 @@ def for_form(text: str, tag: int) -> str:
 
 
 def for_fields(match: re.Match[str], tag: int) -> str:
-    """For text in the right form, whose day or time does not exist."""
+    """Returns a hint for text in the right form, whose day or time does not exist."""
     text, (year, month, day) = match.string, map(int, match.groups()[:3])
     if not month and not day:
         return f"{_NO_TIME}, rather than fill it with zeros"
@@ -51,8 +52,7 @@ def for_fields(match: re.Match[str], tag: int) -> str:
         return f"the month comes before the day; if they were swapped, send {brief(swapped, 200)}"
     if not 1 <= month <= 12:
         return "months run from 01 to 12"
-    next_month = rfc3339.days_from(year + month // 12, month % 12 + 1, 1)
-    last = next_month - rfc3339.days_from(year, month, 1)
+    last = calendar.monthrange(year, month)[1]
     if not 1 <= day <= last:
         leap = f", since {match[1]} is no leap year" if day == 29 else ""
         return f"the days of that month run from 01 to {last}{leap}"

@@ -71,6 +71,6 @@ class _Names:
 
 
 def _offset_inside(string: Node, offset: int) -> int:
-    """How many bytes of the string's content stand before an offset outside it."""
+    """Converts an offset in the data around a string into an offset in the string's content."""
     chunks = string.children or (string,)
     return sum(max(0, len(chunk.value) - max(0, chunk.end - offset)) for chunk in chunks)

@@ -3,23 +3,16 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 from ..data.values import Value
 from ..times.keys import FRACTIONS, MEANINGS, NESTED_DURATIONS, SECONDS
-
-if TYPE_CHECKING:
-    from ..times.layout import Layout
+from ..times.layout import Layout
 
 _AS_TEXT = {str(key): key for key in MEANINGS}
 _OPEN_ENDED = "a period cannot be open-ended: give its other end or a duration, or send one 1001"
-# A dash stands for null.
+# By the shape of the array: x is an element that is given, and a dash is null.
 _PERIODS = {
-    "x": _OPEN_ENDED,
-    "x-": _OPEN_ENDED,
-    "-x": _OPEN_ENDED,
-    "x--": _OPEN_ENDED,
-    "-x-": _OPEN_ENDED,
+    **dict.fromkeys(("x", "x-", "-x", "x--", "-x-"), _OPEN_ENDED),
     "xx-": "drop the null: [start, end, null] was legal only in drafts (--spec draft-05)",
     "xxx": "drop the duration, or make the start or the end null",
     "--x": "give a start or an end too; a duration alone is tag 1002",

@@ -23,7 +23,6 @@ _CLOCK_CODES = {
     -5: (65535, ", as in IEEE 1588"),
 }
 _SUFFIX_FORM = 'suffixes are a map like {"u-ca": "hebrew"}, with lower-case keys'
-_NO_BIGNUM = "a bignum is legal only as the mantissa under key 4 or 5"
 
 
 def changed(members: dict[Value, Value], changes: dict[Value, Value], gone: Value = None) -> str:
@@ -37,7 +36,7 @@ def changed(members: dict[Value, Value], changes: dict[Value, Value], gone: Valu
 
 
 def for_member(members: dict[Value, Value], key: Value, found: Value) -> str:
-    """`found` is the part of the member's value that is wrong. Empty for an extension's key."""
+    """Returns a hint for the value under a key of RFC 9581. `found` is the part that is wrong."""
     if key not in keys.MEANINGS:
         return ""
     value = members[key]
@@ -63,12 +62,13 @@ def for_member(members: dict[Value, Value], key: Value, found: Value) -> str:
     return _seconds(members, value) if key == keys.SECONDS else _accuracy(key, value)
 
 
-def _untagged(value: Value, otherwise: str) -> str:
+def _untagged(value: Value, meaning: str) -> str:
+    """Says what a key holds, and first advises dropping the tag if the value has one."""
     if type(value) is not Tag:
-        return otherwise
+        return meaning
     if value.number in BIGNUMS:
-        return _NO_BIGNUM
-    return f"drop tag {value.number}, since {otherwise}"
+        return "a bignum is legal only as the mantissa under key 4 or 5"
+    return f"drop tag {value.number}, since {meaning}"
 
 
 def _seconds(members: dict[Value, Value], value: Value) -> str:
@@ -126,7 +126,7 @@ def _fraction(members: dict[Value, Value], key: int, value: Value) -> str:
 
 
 def for_overflow(members: dict[Value, Value], key: int) -> str:
-    """For a fraction of a second or more: a finer unit, the whole time again, or a carry."""
+    """Returns a hint for a fraction of a second or more, which may be in a finer unit."""
     count, seconds = members[key], members.get(keys.SECONDS)
     whole, rest = divmod(count, 10**-key)
     if type(seconds) is int and seconds == whole > 1000:
@@ -166,7 +166,7 @@ def _exponent_form(key: int, value: Value, found: Value) -> str:
 
 
 def for_timescale(value: Value) -> str:
-    """Empty unless the value names a timescale that RFC 9581 speaks of."""
+    """Returns a hint if the value is another name for a timescale that RFC 9581 speaks of."""
     name = value.strip().upper() if type(value) is str else ""
     if type(value) is float and value in (0, 1):
         name = str(int(value))

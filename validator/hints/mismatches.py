@@ -48,7 +48,7 @@ _REFERENCES = {25: "string references", 29: "shared values", 28: "shared values"
 
 
 def _forms(value: Value, tag: int) -> list[tuple[Value, str]]:
-    """What the value could be as the content of a tag, each with what that assumes or loses."""
+    """Lists ways to write a value as the content of a tag, each with what it assumes or loses."""
     if tag == keys.PERIOD:
         return _periods(value.value if type(value) is Tag and value.number == tag else value)
     if tag == keys.DURATION_TAG:
@@ -71,7 +71,7 @@ def _periods(ends: Value) -> list[tuple[Value, str]]:
 
 
 def _odd_content(value: Value) -> str:
-    """For a value that is no slip in writing a time, but comes from somewhere else."""
+    """Returns a hint for a null, a reference or a decimal fraction that stands for a time."""
     if value is None or value is UNDEFINED:
         return "if there is no time to give, leave the whole item out"
     if type(value) is not Tag:
@@ -84,7 +84,7 @@ def _odd_content(value: Value) -> str:
 
 
 def for_time_map(value: Value, role: str = keys.EITHER) -> str:
-    """For something else where a time map belongs."""
+    """Returns a hint for another kind of value where a time map belongs."""
     if type(value) is Tag and value.number in keys.TAG_ROLES:
         if role not in (keys.EITHER, keys.TAG_ROLES[value.number]):
             return _other_kind(value.number, _MARKED_TAGS[role])
@@ -104,7 +104,7 @@ def _other_kind(found: int, wanted: int) -> str:
 
 
 def for_content(tag: Tag) -> str:
-    """For content of the wrong kind in a time tag."""
+    """Returns a hint for content of the wrong kind in a time tag."""
     number, value = tag.number, tag.value
     if odd := _odd_content(value):
         return odd
@@ -125,7 +125,7 @@ def for_content(tag: Tag) -> str:
 
 @lru_cache(maxsize=256)
 def _times_in(*expected: Type) -> list[tuple[int, bool]]:
-    """The time tags that the types stand for, each with whether the tag itself is to be sent."""
+    """Lists the time tags that the types stand for, each with whether the tag itself is sent."""
     found = []
     for option in (option for node in expected for option in uncontrolled(node)):
         if isinstance(option, Tagged):
@@ -175,7 +175,7 @@ def _lead(value: Value, tag: int, is_tagged: bool) -> str:
 
 
 def _outline(value: Value, times: list[tuple[int, bool]], has_others: bool) -> str:
-    """For a value that cannot be converted. Empty where the schema's own words serve better."""
+    """Describes the wanted time for a value that cannot be converted, unless the schema can."""
     tag, is_tagged = times[0]
     if type(value) is Tag and value.number in _TAGS:
         if (value.number, False) in times:
@@ -196,7 +196,7 @@ def _outline(value: Value, times: list[tuple[int, bool]], has_others: bool) -> s
 
 
 def _narrower_text(mismatch: Mismatch, own: str) -> str:
-    """A pattern that refuses a date-time may take it in UTC, or with no fraction."""
+    """Proposes a date-time in UTC or with no fraction, if a pattern refuses it as it is."""
     text = mismatch.node.value
     if type(text) is str and isinstance(mismatch.expected[0], Control):
         moment = rfc3339.DATE_TIME.fullmatch(text) and moments.from_text(text)

@@ -39,7 +39,7 @@ class Moment(NamedTuple):
 
 
 def from_text(text: str) -> Moment | None:
-    """Dates that start with the year; any other order would be a guess."""
+    """Reads a loosely written date or time. The year must come first, or it would be a guess."""
     if len(text) > 100 or (match := re.fullmatch(_LOOSE, text.strip())) is None:
         return None
     year, month, day, packed_month, packed_day, *clock, digits, utc, sign = match.groups()[:11]
@@ -70,7 +70,7 @@ def from_text(text: str) -> Moment | None:
 
 
 def decimal_parts(number: int | float) -> tuple[int, str] | None:
-    """The number as it is written, rounded down, and the digits that are then to be added."""
+    """Splits a number into its floor and the decimal digits above that: -1.25 is (-2, "75")."""
     if isinstance(number, int):
         return number, ""
     if not math.isfinite(number):
@@ -93,12 +93,8 @@ def _from_count(number: int | float) -> Moment | None:
     return Moment(found.seconds, digits, f"if it counts {found.unit}")
 
 
-def _from_days(days: int) -> Moment | None:
-    return Moment(days * DAY, is_day=True) if YEAR_1 <= days * DAY < YEAR_10000 else None
-
-
 def _from_map(members: dict[Value, Value]) -> Moment | None:
-    """Only a map that has nothing but seconds and their fraction, so that nothing is lost."""
+    """Reads a time map that has only seconds and a fraction, since other keys would be lost."""
     seconds: Value = members.get(keys.SECONDS)
     if type(seconds) not in (int, float) or not YEAR_1 <= seconds < YEAR_10000 or len(members) > 2:
         return None
@@ -116,7 +112,7 @@ def numeric(value: Value) -> int | float | None:
 
 
 def instant_in(value: Value, as_days: bool = False) -> Moment | None:
-    """With `as_days`, a small number counts days."""
+    """Reads the instant or date that a value means. With `as_days`, a small number counts days."""
     if type(value) is Tag and value.number in (*keys.UNTAGGED_LABELS, keys.ETIME):
         value, as_days = value.value, value.number in (keys.EPOCH_DAYS, keys.FULL_DATE)
     if type(value) is dict:
@@ -132,7 +128,7 @@ def instant_in(value: Value, as_days: bool = False) -> Moment | None:
         # Four digits in text are more likely a year than a time in the first hours of 1970.
         return None if type(value) is str and 1000 <= number <= 9999 else _from_count(number)
     if _LIKELY_DAYS[0] <= number < _LIKELY_DAYS[1] and type(value) is not str:
-        return _from_days(int(number)) if number == int(number) else None
+        return Moment(int(number) * DAY, is_day=True) if number == int(number) else None
     moment = _from_count(number)
     if moment is None or not units.is_everyday(moment.seconds):
         return None
@@ -140,6 +136,7 @@ def instant_in(value: Value, as_days: bool = False) -> Moment | None:
 
 
 def length_in(value: Value) -> Moment | None:
+    """Reads the duration that a number, a time map or ISO 8601 text means."""
     if type(value) is Tag and value.number == keys.DURATION_TAG:
         value = value.value
     moment = None
@@ -162,7 +159,7 @@ def time_map(moment: Moment) -> dict[Value, Value]:
 
 
 def contents(moment: Moment, tag: int) -> list[tuple[Value, str]]:
-    """Ways to write it as the content of a tag, best first, each with what it assumes or loses."""
+    """Lists ways to write a moment in a tag, best first, each with what it assumes or loses."""
     seconds, digits, premise, ahead, is_day = moment
     if tag in (keys.EPOCH_DAYS, keys.FULL_DATE):
         days = (seconds + ahead) // DAY
@@ -195,7 +192,7 @@ def _and(first: str, second: str) -> str:
 
 
 def offer(lead: str, premise: str, text: str) -> str:
-    """A hint that says what is wrong, and ends in a value to send."""
+    """Joins what is wrong, what had to be assumed, and the value to send into one hint."""
     if premise:
         return f"{lead}; {premise}, send {text}" if lead else f"{premise}, send {text}"
     return f"{lead}: send {text}" if lead else f"send {text}"

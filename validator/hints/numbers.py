@@ -17,7 +17,7 @@ _NO_UNIT = "no usual unit makes this a likely time; the count must be seconds si
 
 
 def for_seconds(count: int, members: dict[Value, Value] | None = None) -> str:
-    """For a count of seconds that is the base time of a map, or stands by itself."""
+    """Returns a hint for an unlikely count of seconds. `members` is its time map, if it has one."""
     if (found := units.finer_reading(count)) is None:
         return PLACEHOLDER if units.is_placeholder(count) else _NO_UNIT
     unit, seconds, fraction = found
@@ -37,11 +37,16 @@ def for_seconds(count: int, members: dict[Value, Value] | None = None) -> str:
 
 
 def for_days(days: int) -> str:
+    """Returns a hint for a count of days that is more likely YYYYMMDD, or in a finer unit."""
+    if units.is_placeholder(days):
+        return PLACEHOLDER
     if match := re.fullmatch("((?:19|20)..)(..)(..)", str(days)):
         with suppress(ValueError):
             day = day_of(match)
             return f"as YYYYMMDD it is {date_text(day)}; this counts days: send {day}"
-    elif found := units.reading(days):
-        day = found.seconds // DAY
-        return f"as {found.unit} it falls on {date_text(day)} in UTC; this counts days: send {day}"
-    return PLACEHOLDER if units.is_placeholder(days) else "send whole days since 1970-01-01"
+    as_seconds = units.Reading("seconds", days, {})
+    found = as_seconds if units.is_everyday(days) else units.finer_reading(days)
+    if found is None:
+        return "send whole days since 1970-01-01"
+    day = found.seconds // DAY
+    return f"as {found.unit} it falls on {date_text(day)} in UTC; this counts days: send {day}"

@@ -29,7 +29,7 @@ _NONSENSE: tuple[Value, ...] = (
 
 
 def for_excess(data: bytes, end: int) -> str:
-    """For the bytes that follow the item that ends at `end`."""
+    """Returns a hint for the bytes that follow the item that ends at `end`."""
     rest = data[end : end + LONGEST]
     if not rest.strip(b"\r\n"):
         return "that is a trailing newline; write the bytes of the item and nothing after them"
@@ -61,6 +61,7 @@ def lookalike_of(
 def for_timeless(
     payload: bytes | str, matcher: Matcher, could_match: Filter, opens_signed: bool, opens_all: bool
 ) -> str:
+    """Returns a hint for a payload in which no time was found."""
     if isinstance(payload, str):
         return "JSON can hold no tag; pass --schema to check it"
     if starts_container(payload) and (profile := lookalike_of(payload, matcher, could_match)):

@@ -24,7 +24,7 @@ def is_everyday(seconds: float) -> bool:
 
 
 def is_placeholder(count: int) -> bool:
-    """Whether it is an end of the calendar or of an integer type, as libraries use for "none"."""
+    """Whether a count is an end of the calendar or of an integer type, which often means "none"."""
     return any(abs(abs(count) - limit) <= 1 for limit in _INTEGER_LIMITS) or any(
         abs(count // per_second - end) <= DAY
         for per_second in (1, 10**3, 10**6)
@@ -33,7 +33,7 @@ def is_placeholder(count: int) -> bool:
 
 
 def finer_reading(count: int) -> Reading | None:
-    """The count in the one unit below a second that makes it an everyday time."""
+    """Reads a count in the unit below a second that puts it between 1900 and 2100, if any does."""
     if is_placeholder(count):
         return None
     for unit, epoch in _TICKS.items():
@@ -45,10 +45,3 @@ def finer_reading(count: int) -> Reading | None:
         if is_everyday(seconds):
             return Reading(MEANINGS[key][0], seconds, {key: rest} if rest else {})
     return None
-
-
-def reading(count: int) -> Reading | None:
-    """As `finer_reading`, but the count may be seconds too."""
-    if is_everyday(count) and not is_placeholder(count):
-        return Reading("seconds", count, {})
-    return finer_reading(count)

@@ -1,98 +1,87 @@
 """Names that people use for time zones, and that the time zone database lacks."""
 
-
-def _by_name(table: dict[str, str]) -> dict[str, str]:
-    return {name.strip(): zone for zone, names in table.items() for name in names.split(",")}
-
-
 # Most have other meanings too, so these serve only as examples.
-ABBREVIATIONS = _by_name(
-    {
-        "America/Los_Angeles": "pst, pdt, pt",
-        "America/Denver": "mst, mdt, mt",
-        "America/Chicago": "cst, cdt, ct",
-        "America/New_York": "est, edt, et",
-        "America/Anchorage": "akst, akdt",
-        "America/Halifax": "ast, adt",
-        "America/Sao_Paulo": "brt",
-        "Europe/London": "bst",
-        "Europe/Berlin": "cest, mez, mesz",
-        "Europe/Athens": "eest",
-        "Europe/Moscow": "msk",
-        "Africa/Johannesburg": "sast",
-        "Asia/Kolkata": "ist",
-        "Asia/Tokyo": "jst",
-        "Asia/Seoul": "kst",
-        "Asia/Singapore": "sgt",
-        "Asia/Hong_Kong": "hkt",
-        "Australia/Sydney": "aest, aedt",
-        "Australia/Perth": "awst",
-        "Pacific/Auckland": "nzst, nzdt",
-    }
-)
+_ABBREVIATIONS = {
+    "America/Los_Angeles": "pst, pdt, pt",
+    "America/Denver": "mst, mdt, mt",
+    "America/Chicago": "cst, cdt, ct",
+    "America/New_York": "est, edt, et",
+    "America/Anchorage": "akst, akdt",
+    "America/Halifax": "ast, adt",
+    "America/Sao_Paulo": "brt",
+    "Europe/London": "bst",
+    "Europe/Berlin": "cest, mez, mesz",
+    "Europe/Athens": "eest",
+    "Europe/Moscow": "msk",
+    "Africa/Johannesburg": "sast",
+    "Asia/Kolkata": "ist",
+    "Asia/Tokyo": "jst",
+    "Asia/Seoul": "kst",
+    "Asia/Singapore": "sgt",
+    "Asia/Hong_Kong": "hkt",
+    "Australia/Sydney": "aest, aedt",
+    "Australia/Perth": "awst",
+    "Pacific/Auckland": "nzst, nzdt",
+}
 
 # The commonest names of Windows, less "Standard Time", as Unicode's CLDR maps them.
-WINDOWS = _by_name(
-    {
-        "America/Los_Angeles": "pacific",
-        "America/Denver": "mountain",
-        "America/Phoenix": "usmountain",
-        "America/Chicago": "central",
-        "America/New_York": "eastern",
-        "America/Halifax": "atlantic",
-        "America/Anchorage": "alaskan",
-        "America/Sao_Paulo": "esouthamerica",
-        "Pacific/Honolulu": "hawaiian",
-        "Pacific/Auckland": "newzealand",
-        "Europe/London": "gmt",
-        "Europe/Berlin": "weurope",
-        "Europe/Paris": "romance",
-        "Europe/Budapest": "centraleurope",
-        "Europe/Warsaw": "centraleuropean",
-        "Europe/Bucharest": "gtb",
-        "Europe/Kyiv": "fle",
-        "Europe/Moscow": "russian",
-        "Europe/Istanbul": "turkey",
-        "Africa/Johannesburg": "southafrica",
-        "Asia/Jerusalem": "israel",
-        "Asia/Dubai": "arabian",
-        "Asia/Kolkata": "india",
-        "Asia/Bangkok": "seasia",
-        "Asia/Shanghai": "china",
-        "Asia/Singapore": "singapore",
-        "Asia/Taipei": "taipei",
-        "Asia/Tokyo": "tokyo",
-        "Asia/Seoul": "korea",
-        "Australia/Sydney": "auseastern",
-    }
-)
+_WINDOWS = {
+    "America/Los_Angeles": "pacific",
+    "America/Denver": "mountain",
+    "America/Phoenix": "usmountain",
+    "America/Chicago": "central",
+    "America/New_York": "eastern",
+    "America/Halifax": "atlantic",
+    "America/Anchorage": "alaskan",
+    "America/Sao_Paulo": "esouthamerica",
+    "Pacific/Honolulu": "hawaiian",
+    "Pacific/Auckland": "newzealand",
+    "Europe/London": "gmt",
+    "Europe/Berlin": "weurope",
+    "Europe/Paris": "romance",
+    "Europe/Budapest": "centraleurope",
+    "Europe/Warsaw": "centraleuropean",
+    "Europe/Bucharest": "gtb",
+    "Europe/Kyiv": "fle",
+    "Europe/Moscow": "russian",
+    "Europe/Istanbul": "turkey",
+    "Africa/Johannesburg": "southafrica",
+    "Asia/Jerusalem": "israel",
+    "Asia/Dubai": "arabian",
+    "Asia/Kolkata": "india",
+    "Asia/Bangkok": "seasia",
+    "Asia/Shanghai": "china",
+    "Asia/Singapore": "singapore",
+    "Asia/Taipei": "taipei",
+    "Asia/Tokyo": "tokyo",
+    "Asia/Seoul": "korea",
+    "Australia/Sydney": "auseastern",
+}
 
 # Large cities that give no zone its name.
-CITIES = _by_name(
-    {
-        "America/Los_Angeles": "sanfrancisco, seattle, sandiego, lasvegas",
-        "America/Chicago": "dallas, houston, austin",
-        "America/New_York": "boston, washingtondc, miami, atlanta, philadelphia, newyorkcity",
-        "America/Toronto": "ottawa",
-        "America/Sao_Paulo": "riodejaneiro, brasilia",
-        "America/Bahia": "salvador",
-        "Europe/Berlin": "munich, frankfurt, hamburg",
-        "Europe/Rome": "milan, roma",
-        "Europe/Madrid": "barcelona",
-        "Europe/Zurich": "geneva, bern",
-        "Europe/Vienna": "wien",
-        "Europe/London": "edinburgh",
-        "Europe/Istanbul": "ankara",
-        "Africa/Johannesburg": "capetown",
-        "Asia/Kolkata": "mumbai, bombay, delhi, newdelhi, bangalore, bengaluru, chennai",
-        "Asia/Karachi": "islamabad, lahore",
-        "Asia/Dubai": "abudhabi, sharjah, ajman",
-        "Asia/Shanghai": "beijing, peking, shenzhen, guangzhou",
-        "Asia/Tokyo": "osaka",
-        "Asia/Ho_Chi_Minh": "hochiminhcity",
-        "Pacific/Auckland": "wellington",
-    }
-)
+_CITIES = {
+    "America/Los_Angeles": "sanfrancisco, seattle, sandiego, lasvegas",
+    "America/Chicago": "dallas, houston, austin",
+    "America/New_York": "boston, washingtondc, miami, atlanta, philadelphia, newyorkcity",
+    "America/Toronto": "ottawa",
+    "America/Sao_Paulo": "riodejaneiro, brasilia",
+    "America/Bahia": "salvador",
+    "Europe/Berlin": "munich, frankfurt, hamburg",
+    "Europe/Rome": "milan, roma",
+    "Europe/Madrid": "barcelona",
+    "Europe/Zurich": "geneva, bern",
+    "Europe/Vienna": "wien",
+    "Europe/London": "edinburgh",
+    "Europe/Istanbul": "ankara",
+    "Africa/Johannesburg": "capetown",
+    "Asia/Kolkata": "mumbai, bombay, delhi, newdelhi, bangalore, bengaluru, chennai",
+    "Asia/Karachi": "islamabad, lahore",
+    "Asia/Dubai": "abudhabi, sharjah, ajman",
+    "Asia/Shanghai": "beijing, peking, shenzhen, guangzhou",
+    "Asia/Tokyo": "osaka",
+    "Asia/Ho_Chi_Minh": "hochiminhcity",
+    "Pacific/Auckland": "wellington",
+}
 
 # Places on another clock, whose name is that of a zone or a country, or is spelled almost so.
 # Most were found by trying the towns of over 15,000 people in GeoNames (geonames.org, CC BY 4.0).
@@ -104,3 +93,9 @@ _NAMESAKES = (
     "santaisabel smara soria stanley tambogrande telavi tiajuana vincennes "
 )
 NAMESAKES = frozenset(_NAMESAKES.split())
+
+# Each table above, turned round to give the zone for a name.
+ABBREVIATIONS, WINDOWS, CITIES = (
+    {name: zone for zone, names in table.items() for name in names.split(", ")}
+    for table in (_ABBREVIATIONS, _WINDOWS, _CITIES)
+)

@@ -31,7 +31,7 @@ _COUNTRY_NAMES = {"usa": "us", "uk": "gb", "unitedkingdom": "gb", "england": "gb
 
 
 def _folded(name: str) -> str:
-    """Lower-case letters and digits, and what tells zones apart: slashes, and signs of numbers."""
+    """Drops case, accents and separators from a name: "America/New_York" is "america/newyork"."""
     plain = unicodedata.normalize("NFKD", name.lower().replace("\\", "/"))
     return re.sub(r"-(?=[a-z])|[\s_.,'\u0300-\u036f]", "", plain)
 
@@ -95,10 +95,8 @@ def _hint(text: str) -> str:
 
 
 def _offset(match: re.Match[str]) -> str:
-    hours, minutes = (
-        int(match[2]),
-        int(match[3] or 0) + int((match[4] or "0").ljust(2, "0")) * 3 // 5,
-    )
+    hours = int(match[2])
+    minutes = int(match[3] or 60 * float(f"0.{match[4] or 0}"))  # as in +5:30 or +5.5
     if hours > 23 or minutes > 59:
         return f"{_OFFSET_FORM}, and is at most 23:59"
     sign = match[1] if hours or minutes else "+"
@@ -107,6 +105,7 @@ def _offset(match: re.Match[str]) -> str:
 
 
 def _place(folded: str, atlas: _Atlas) -> str:
+    """Proposes the zone of a city or country that is misspelt, or is in the wrong region."""
     area, _, place = folded.partition("/") if "/" in folded else ("", "", folded)
     area = _REGION_NAMES.get(area, area)
     city = place.rpartition("/")[2]
@@ -148,7 +147,7 @@ def _place(folded: str, atlas: _Atlas) -> str:
 
 
 def _misspelt(word: str, known: Iterable[str]) -> list[str]:
-    """The known words that are so near that `word` is hardly a name in its own right."""
+    """Returns the known words that are so near that `word` is hardly a name in its own right."""
     letters, size = set(word), len(word)
     near = [o for o in known if -2 <= len(o) - size <= 2 and len(letters.difference(o)) <= 2]
     found = [other for other in near if slips(word, other, 1) == 1]
