@@ -199,9 +199,15 @@ class Validator:
 
     def cover(self, progress: Callable[[int, int], None] | None = None) -> Coverage:
         """The test vectors for each place in the schema, for `cbortime corpus --schema`."""
+        return self._cover([], progress)[0]
+
+    def _cover(
+        self, samples: list[bytes], progress: Callable[[int, int], None] | None
+    ) -> tuple[Coverage, dict[str, list[str]]]:
+        """As `cover`, from valid samples. It also returns the twins of each invalid vector."""
         from .generation.coverage.search import cover
 
-        return cover(self._checker, progress)
+        return cover(self._checker, samples, progress)
 
     def check_sequence(self, file: Readable) -> Iterator[Report]:
         """Judges each item of a binary CBOR sequence (RFC 8742), reading as it goes.

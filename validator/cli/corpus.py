@@ -11,13 +11,20 @@ from typing import Any
 from ..api import Validator
 from ..cddl.loading.source import SchemaError
 from ..conform import corpus
+from ..conform.cases import heads_in
+from ..findings import Finding, moved
+from ..inputs.diag import diag_to_cbor
+from ..inputs.item import Item
+from ..inputs.origins import STANDARD_INPUT, Origin
 from ..times.value_form import from_value
-from ..wording import counted
+from ..wording import counted, printable
 from . import folders
 from .generate import SCHEMA_OPTIONS
 from .options import flags_of, validator_for
+from .outcome import Outcome
 from .plan import add_chosen_options, chosen_options
 from .progress import Progress
+from .reading import ItemReader
 from .status import INVALID, VALID, UsageError, inert
 
 _TOPIC = "schema"  # a schema's corpus is one file, so that it is replaced in one step
@@ -28,12 +35,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR")
     parser.add_argument("--check", action="store_true", help="compare, and exit 1 on a difference")
     parser.add_argument("--binary", action="store_true", help="add valid/ and invalid/ .cbor files")
-    add_chosen_options(parser, SCHEMA_OPTIONS)
+    parser.add_argument(
+        "--sample",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a valid message, whose values stand in the place of the smallest ones",
+    )
+    add_chosen_options(parser, [*SCHEMA_OPTIONS, "deterministic"])
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if flags_of(arguments) or arguments.config is not None:
-        return _for_schema(arguments, validator_for(chosen_options(arguments)))
+    if flags_of(arguments) or arguments.sample or arguments.config is not None:
+        return _for_schema(arguments, chosen_options(arguments))
     folder, contents = arguments.folder, corpus.files(corpus.built_in(), arguments.binary)
     if arguments.check:
         return _compare(folder, contents, _topic_files(folder, [_TOPIC]))
@@ -43,12 +57,16 @@ def run(arguments: argparse.Namespace) -> int:
     return VALID
 
 
-def _for_schema(arguments: argparse.Namespace, validator: Validator) -> int:
-    folder = arguments.folder
+def _for_schema(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
+    folder, validator = arguments.folder, validator_for(options)
     built_in = _topic_files(folder, corpus.TOPICS)
     if not arguments.check:
         _refuse_to_mix(built_in)
-    records, places, gaps = _records(validator)
+    reader = ItemReader(validator, options)
+    # Without a schema, the search says what is wrong.
+    paths = arguments.sample if options["schema"] else []
+    samples = [data for path in paths for data in _samples_in(path, reader)]
+    records, places, gaps = _records(validator, samples)
     every_file = corpus.files({_TOPIC: records}, with_binary=True)
     index = f"{_TOPIC}.json"
     contents = dict(every_file) if arguments.binary else {}
@@ -77,7 +95,34 @@ def _for_schema(arguments: argparse.Namespace, validator: Validator) -> int:
     return VALID
 
 
-def _records(validator: Validator) -> tuple[list[corpus.Record], int, list[str]]:
+def _samples_in(path: str, reader: ItemReader) -> list[bytes]:
+    """Reads the messages of a sample file as CBOR. Raises UsageError unless all are valid."""
+    outcome = Outcome(path)
+    samples: list[bytes] = []
+    faults: list[Finding] = []
+    for index, item in reader.items(STANDARD_INPUT if path == "-" else Origin(path), outcome):
+        report = reader.report(item)
+        if report.valid and isinstance(item.payload, str):
+            try:  # vectors are CBOR, and JSON is diagnostic notation
+                item = Item(diag_to_cbor(item.payload), item.line)
+            except ValueError as error:
+                raise UsageError(printable(f"{path}: cannot write it as CBOR: {error}")) from None
+            report = reader.report(item)
+        if isinstance(item.payload, bytes):
+            samples.append(item.payload)
+        faults += filter(reader.validator.fails, moved(report, index, 0, item.line).findings)
+    if outcome.problems or not (samples or faults):
+        problem = outcome.problems[0] if outcome.problems else "it holds no message"
+        raise UsageError(printable(f"{path}: {problem}"))
+    if faults:
+        heading = printable(f"{path}: a sample must be valid, and this one is not")
+        raise UsageError("\n".join([heading, *map(str, faults[:_MOST_LISTED])]))
+    return samples
+
+
+def _records(
+    validator: Validator, samples: list[bytes]
+) -> tuple[list[corpus.Record], int, list[str]]:
     """The vectors in format 1, the number of places, and what could not be covered."""
     status = "finding the smallest values"
 
@@ -87,7 +132,7 @@ def _records(validator: Validator) -> tuple[list[corpus.Record], int, list[str]]
 
     with Progress(lambda: status):
         try:
-            vectors, places, gaps = validator.cover(note)
+            (vectors, places, gaps), twins = validator._cover(samples, note)
         except SchemaError as error:
             raise UsageError(error) from None
         records = []
@@ -99,7 +144,7 @@ def _records(validator: Validator) -> tuple[list[corpus.Record], int, list[str]]
                     id=f"{_TOPIC}.{name}",
                     description=description,
                     data=payload.data,
-                    diag=payload.diag,
+                    diag=payload.diag or None,
                     reference=f"the schema's root {validator.root}",
                     consumer=duty if is_binding else corpus.EITHER,
                     tags=payload.tags,
@@ -109,6 +154,8 @@ def _records(validator: Validator) -> tuple[list[corpus.Record], int, list[str]]
                     meaning=_meaning(validator, payload.data) if has_meaning else None,
                 )
             )
+            if name in twins:
+                records[-1]["twins"] = [f"{_TOPIC}.{twin}" for twin in twins[name]]
     return records, places, gaps
 
 
@@ -117,7 +164,9 @@ def _meaning(validator: Validator, data: bytes) -> dict[str, Any] | None:
     for time in validator.read_times(data)[:1]:
         with suppress(ValueError):
             from_value(time.value)
-            return {name: getattr(time, name) for name in ("value", "zone", "suffixes", "text")}
+            meaning = {name: getattr(time, name) for name in ("value", "zone", "suffixes", "text")}
+            starts = {start for start, _, _ in heads_in(data)}
+            return meaning | {"embedded": time.offset not in starts}
     return None
 
 

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
+from ..data.heads import Major
 from ..data.sequence import head_at
 from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT, Record, Topics
 
 ROLES = ("consumer", "validator", "decoder", "encoder")
 VALUES = "values"
-_BYTES, _TEXT, _TAG = 2, 3, 6  # major types
 _BIGNUMS = {2, 3}  # RFC 9581 has them in its mantissas, so they come with the time tags
 
 
@@ -80,10 +80,14 @@ def _payload(topic: str, vector: Record, role: str, known_tags: set[int] | None)
 
 def tags_in(vector: Record) -> Iterator[int]:
     """Every tag that a decoder meets if it opens no byte string."""
-    data, at = bytes.fromhex(vector["hex"]), 0
+    heads = heads_in(bytes.fromhex(vector["hex"]))
+    return (argument for _, major, argument in heads if major == Major.TAG)
+
+
+def heads_in(data: bytes) -> Iterator[tuple[int, int, int]]:
+    """Yields the offset, major type and argument of each head that is not inside a string."""
+    at = 0
     while at < len(data):
-        major, argument, at = head_at(data, at)
-        if major == _TAG:
-            yield argument
-        elif major in (_BYTES, _TEXT) and argument > 0:
-            at += argument
+        major, argument, end = head_at(data, at)
+        yield at, major, argument
+        at = end + max(argument, 0) if major in (Major.BYTES, Major.TEXT) else end

@@ -167,6 +167,7 @@ class _Maker:
                 break
         if second_best:
             return min(second_best, key=lambda candidate: candidate[0])[1:]
+        reason = (root and sampler.missing_plugs(root)) or reason
         inner = sampler.stuck_in
         culprit = f"stuck in {inner}: " if inner and inner != self._criteria.root_name else ""
         raise self._failure("a realistic" if manner.realistic else "a valid", culprit + reason)

@@ -30,6 +30,7 @@ from ..cddl.model import (
     leaves,
     literals,
     options,
+    parts,
 )
 from ..cddl.state import OpeningState, Result
 from ..data.values import UINT_MAX, Tag, Value, as_key, from_key, simple_value
@@ -37,6 +38,7 @@ from ..data.writer import encode
 from ..limits import Budget
 from ..nesting import deeper
 from ..strings.grammar import overlap
+from ..wording import listed
 from .constrained import Constrained
 from .heights import JSON_SIMPLES, heights
 from .scalars import Scalars, Stuck
@@ -56,6 +58,11 @@ class Drawn(NamedTuple):
     key: Value
     value: Value
     expected: Type
+
+
+def with_sorted_keys(members: dict[Value, Value]) -> dict[Value, Value]:
+    """Returns a map's members in the order of the core deterministic encoding."""
+    return dict(sorted(members.items(), key=lambda member: encode(from_key(member[0]))))
 
 
 class Sampler:
@@ -183,9 +190,21 @@ class Sampler:
         return contents
 
     def arranged(self, members: dict[Value, Value]) -> dict[Value, Value]:
-        if not self.sorts_keys:
-            return members
-        return dict(sorted(members.items(), key=lambda member: encode(from_key(member[0]))))
+        return with_sorted_keys(members) if self.sorts_keys else members
+
+    def missing_plugs(self, root: Type) -> str | None:
+        """Says which sockets without plugs leave the root with no value, if any do."""
+        blocked: list[Type | Group] = [root]
+        for node in blocked:  # the list grows
+            inner = parts(node)
+            if isinstance(node, Group):
+                needed = (e for sequence in node.alternatives for e in sequence if e.least)
+                inner = [part for entry in needed for part in (entry.key, entry.value) if part]
+            blocked += [p for p in inner if self._height(p) == math.inf and p not in blocked]
+        names = [n.name for n in blocked if n.name and n.name.startswith("$") and not parts(n)]
+        if not names:
+            return None
+        return f"it needs a socket that has no plug: {listed(dict.fromkeys(names))}"
 
     @property
     def is_free(self) -> bool:

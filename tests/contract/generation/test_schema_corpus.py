@@ -130,13 +130,14 @@ def test_size_follows_the_places_and_not_their_combinations():
     "schema, gaps",
     [
         ("t = [1..5 / 6..9, ? (tstr, int)]", []),
+        ("t = {(a: int, ? c: int, ? b: bool) // (? a: int, c: int, ? b: bool) // }", []),
         ("t = [any]", ["could not break t/0: it takes any value"]),
         ("t = {? a: [t, $none]}", ["could not reach t/a: no valid payload was found that has it"]),
-        ("t = {? 1 => 0..5, * int => int}", ["could not break t/1: value -1; value 6"]),
+        ("t = {? 1 => 0..5, * int => int}", ["found no way to break t/1: value -1; value 6"]),
         ("t = int / tstr .and bstr", ["could not reach t: the smallest tstr"]),
         (
             "t = bstr .size (0..4294967295)",
-            ["could not reach t: size 4294967295", "could not break t: size 4294967296"],
+            ["could not reach t: size 4294967295", "found no way to break t: size 4294967296"],
         ),
     ],
 )
@@ -158,7 +159,9 @@ def test_the_file_is_in_format_1(tmp_path):
         file = (
             tmp_path / "out" / ("valid" if vector["valid"] else "invalid") / f"{vector['id']}.cbor"
         )
-        assert file.read_bytes() == bytes.fromhex(vector["hex"]) == diag2cbor(vector["diag"])
+        assert file.read_bytes() == bytes.fromhex(vector["hex"])
+        if vector["errors"] != ["malformed-cbor"]:
+            assert diag2cbor(vector["diag"]).hex() == vector["hex"]
         assert vector["description"].isprintable() and len(vector["id"]) < 200
     by_id = {vector["id"]: vector for vector in vectors}
     assert by_id["schema.message.id.value-10"]["description"] == "At message/id: value 10"
@@ -246,10 +249,89 @@ def test_the_options_of_the_schema_are_followed():
     assert (diag2cbor("1001({1: 0, 99: 6})"), False) in plugged
 
 
-def test_a_uri_is_never_said_to_be_valid_beyond_ascii():
-    assert [data for data, is_valid in verdicts("t = uri") if is_valid] == [
-        diag2cbor(text) for text in ('32("")', '32("AAAA")')
+@pytest.mark.parametrize("name", ["uri", "b64url", "b64legacy"])
+def test_a_uri_or_base64_is_never_said_to_be_valid_beyond_ascii(name):
+    texts = [
+        v.payload.diag for v in Validator(f"t = {name}").cover().vectors if not v.payload.error
     ]
+    assert all(map(str.isascii, texts)) and any('"AAAA"' in text for text in texts)
+
+
+@pytest.mark.parametrize("name", ["decfrac", "bigfloat", "uri", "biguint", "integer", "b64url"])
+def test_a_reader_must_accept_the_standard_tags_that_its_schema_asks_for(tmp_path, name):
+    write(tmp_path, f"t = [{name}]")
+    assert {v["consumer"] for v in records(tmp_path) if v["valid"]} == {"must-accept"}
+
+
+@pytest.mark.parametrize(
+    "right, wrong",
+    [
+        *[("uint", f"0..{2**bits - 1} / {2**64 - 1}") for bits in (31, 32, 63)],
+        *[("uint", f"uint .ne {2**bits - 1}") for bits in (31, 32, 63)],
+        *[("nint", f"{-(2**bits)}..-1 / {-(2**64)}") for bits in (31, 32, 63)],
+        *[(kind, f"{kind} .size (0..255)") for kind in ("tstr", "bstr")],
+        ("tstr .size (1..100)", "tstr .size (1..23) / tstr .size 100"),
+        ('tstr .regexp "[a-f]+"', 'tstr .regexp "[a-f]{1,64}"'),
+        *[("[* int]", "[0*23 int]"), ("[+ (int, tstr)]", "[1*8 (int, tstr)]")],
+        *[("{* int => int}", "{0*16 int => int}"), ("int", "int / undefined")],
+        ("any", "any .ne undefined"),
+    ],
+)
+def test_a_cap_between_the_smallest_and_the_largest_value_is_exposed(right, wrong):
+    assert exposes(verdicts(f"t = [{right}]"), f"t = [{wrong}]")
+
+
+def test_a_member_that_only_one_neighbour_needs_is_missed():
+    schema = "t = {(a: int, ? c: int, ? b: bool) // (? a: int, c: int, ? b: bool) // }"
+    assert (diag2cbor('{"b": false}'), False) in verdicts(schema)
+
+
+def encodings(folder):
+    own = [v for v in records(folder) if v["id"].startswith("schema.encoding.")]
+    return {
+        v["id"].split(".")[-1]: (v["diag"] or v["hex"], v["errors"], v["consumer"]) for v in own
+    }
+
+
+def test_the_encoding_is_varied_with_the_duties_of_the_built_in_corpus(tmp_path):
+    write(tmp_path, 't = {1: "ab", 2: [3]}')
+    assert encodings(tmp_path) == {
+        "reversed-keys": ('{2: [3], 1: "ab"}', [], "must-accept"),
+        "indefinite-arrays": ('{1: "ab", 2: [_ 3]}', [], "must-accept"),
+        "indefinite-maps": ('{_ 1: "ab", 2: [3]}', [], "must-accept"),
+        "indefinite-strings": ('{1: (_ "a", "b"), 2: [3]}', [], "must-accept"),
+        "long-heads": ('{_3 1_3: "ab"_3, 2_3: [_3 3_3]}', [], "must-accept"),
+        "a-repeated-key": ('{1: "ab", 1: "ab", 2: [3]}', ["duplicate-key"], "either"),
+        "the-last-byte-missing": ("a2016261620281", ["malformed-cbor"], "must-reject"),
+        "an-extra-byte": ("a201626162028103" + "00", ["malformed-cbor"], "must-reject"),
+    }
+
+
+def test_deterministic_vectors_are_valid_only_in_the_core_encoding(tmp_path):
+    schema = "t = {zz: biguint, b: float, ? 1: Etime, ? a: bstr .cbor {2: int, 1: integer}}"
+    assert write(tmp_path, schema, "--deterministic").returncode == 0
+    validator = Validator(schema, deterministic=True)
+    for vector in records(tmp_path):
+        report = validator.check(bytes.fromhex(vector["hex"]))
+        assert sorted(set(rules(report, "error"))) == vector["errors"]
+    assert any(v["errors"] == ["zone-count"] for v in records(tmp_path))
+    for name in ("reversed-keys", "indefinite-maps", "long-heads"):
+        assert encodings(tmp_path)[name][1:] == (["not-deterministic"], "either")
+
+
+@pytest.mark.parametrize("command", [["corpus", "out"], ["generate"]])
+@pytest.mark.parametrize(
+    "schema, name",
+    [
+        ("t = {1: $name, ? 2: $other, * $$more}", "$name"),
+        ("t = [u]\nu = #6.9({$$members})", "$$members"),
+        ("t = $a / [$b]", "$a and $b"),
+    ],
+)
+def test_the_socket_that_leaves_the_root_no_value_is_named(tmp_path, command, schema, name):
+    (tmp_path / "s.cddl").write_text(schema)
+    result = run(*command, "--schema", "s.cddl", cwd=tmp_path)
+    assert result.returncode == 2 and result.err.endswith(f"has no plug: {name}\n")
 
 
 def test_progress_is_told():

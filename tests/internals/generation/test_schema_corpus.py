@@ -12,7 +12,7 @@ def test_each_time_gets_a_vector_for_each_rule():
     for vector in Validator(schema).cover().vectors:
         found = {vector.payload.error, *vector.payload.warnings, *vector.payload.notes}
         drawn.setdefault(vector.id.split(".")[1], set()).update(found - {None})
-    not_of_a_time = {"malformed-cbor", "invalid-utf8", "duplicate-key", "limit-exceeded"}
+    not_of_a_time = {"invalid-utf8", "limit-exceeded"}
     not_of_a_time |= {"not-deterministic", "no-time-tag", "unchecked-time", "untagged-time"}
     assert set().union(*drawn.values()) >= LABELLED_RULES - not_of_a_time
     assert drawn["a"] == drawn["g"] >= {"fraction-count", "unknown-calendar"}

@@ -15,11 +15,13 @@ from ..constrained import string_of
 from ..sampler import SIMPLES
 from .alternatives import Alternative
 from .patterns import PatternEdges
-from .probes import LARGEST_VECTOR, Probe, SteadySampler
+from .probes import LARGEST_VECTOR, MIDDLE_SIZES, Probe, SteadySampler
 
 # Each needs its width, by the additional information of its head.
 _FLOATS = {25: ("a half", -1.5), 26: ("a single", 65536.5), 27: ("a double", 0.1)}
 _WIDE_LETTER = "é"  # of two bytes
+# Both sides of where an integer outgrows 32 or 64 bits, with a sign or without.
+_WORD_EDGES = [n for e in (2**31, 2**32, 2**63) for n in (e - 1, e, -e, -e - 1)]
 _DRAWS = 24
 _HIGHEST_BIT = 2047
 
@@ -63,6 +65,7 @@ def _numbers(alternative: Alternative) -> Iterator[Probe]:
         yield Probe(f"value {number}", is_inside, [number], is_exact and (is_inside or is_range))
     if covers(spans, 0):
         yield Probe("value 0", True, [0])
+    yield from (Probe(f"value {n}", True, [n]) for n in _WORD_EDGES if covers(spans, n))
 
 
 def _of_base(base: Type) -> Iterator[Probe]:
@@ -116,6 +119,10 @@ def _sizes(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
     content: Type = unsized  # with every limit but those of size
     for limit in alternative.limits:
         content = content if limit.operator.limits_size else replace(limit, target=content)
+    is_document = any(limit.operator.embeds for limit in alternative.limits)
+    for size in () if is_document else MIDDLE_SIZES:
+        if covers(spans, size - 1, size + 1):  # else it is a bound, which comes below
+            yield Probe(f"size {size}", True, _of_size(kind, size, content, sampler))
     if spans == [(0, UINT_MAX)]:
         yield Probe("empty", True, [kind()])
         # The second text is for the tags that hold a URI or base64.

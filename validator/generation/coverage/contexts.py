@@ -1,4 +1,23 @@
-"""What stands around a place, from its container out to the root, and which is tried first."""
+"""The payload around a place of the schema, and the order in which such payloads are tried.
+
+A `Context` is a payload with a hole in it. It is a list of `Surround` steps, each of which puts a
+value into the next container outward. Take this schema:
+
+    log = #6.99({id: uint, ? level: 0..7, * tstr => any})
+
+The context of `level` has two steps. The first turns a value `x` into `{"id": 0, "level": x}`, and
+the second puts that map into tag 99. So the value 7 gives `99({"id": 0, "level": 7})`.
+
+A place is *decisive* in a payload if the verdict hangs on that place alone. A step lists the types
+that may spoil this:
+
+- A *rival* may accept a valid payload without asking the place. Had the schema said `"level" =>`,
+  the wildcard would take the member too, and so would a decoder that knows nothing of `level`.
+- A *guard*, such as a `.size` on the container, may refuse an invalid payload for its own reasons.
+
+A rule may be used in many contexts. The `Agenda` hands out the best ones first, and only a few for
+each place, so that the work grows with the size of the schema and a recursive one comes to an end.
+"""
 
 from __future__ import annotations
 
@@ -12,83 +31,83 @@ from ...cddl.model import Type
 from ...data.values import Value
 
 Visit: TypeAlias = Callable[[], None]
-_MOST_CONTEXTS = {
-    False: 4,
-    True: 2,
-}  # for each place: with the least fillings, and with fuller ones
+_MOST_CONTEXTS, _MOST_FULLER_CONTEXTS = 4, 2  # for each place
 
 
 class Surround(NamedTuple):
     """One step outward from a place. `wrap` raises Stuck for a value that cannot stand there."""
 
     wrap: Callable[[Value], Value] = lambda value: value
-    rivals: Sequence[Type] = ()  # that may take the wrapped value without asking the place
-    guards: Sequence[Type] = ()  # that may refuse the wrapped value without asking the place
-    excused: frozenset[bool] = frozenset()  # the verdicts that bind no reader from here inward
-    is_fuller: bool = False  # see groups.Container
+    rivals: Sequence[Type] = ()
+    guards: Sequence[Type] = ()
+    excused: frozenset[bool] = frozenset()  # the verdicts that no reader owes from here inward
 
 
 class Context(NamedTuple):
+    """A payload with a hole in it, where a value can be put."""
+
     surrounds: tuple[Surround, ...] = ()  # the innermost first
+    is_from_sample: bool = False  # the outer part of the payload is that of a user's sample
+    is_fuller: bool = False  # some container in it has optional members that it could do without
 
     def within(self, surround: Surround) -> Context:
-        return Context((surround, *self.surrounds))
+        """Returns the context of a place that lies one step further in."""
+        return self._replace(surrounds=(surround, *self.surrounds))
 
     def binds(self, is_valid: bool) -> bool:
+        """Says whether every reader must give this verdict for a value in the hole."""
         return not any(is_valid in surround.excused for surround in self.surrounds)
 
     @property
-    def is_fuller(self) -> bool:
-        return any(surround.is_fuller for surround in self.surrounds)
-
-    @property
-    def is_clear(self) -> bool:
-        """Whether nothing around the place has a say, so that no other context can be better."""
+    def is_always_decisive(self) -> bool:
         return not any(surround.rivals or surround.guards for surround in self.surrounds)
 
-    def around(
-        self, value: Value, is_valid: bool, takes: Callable[[Type, Value], bool]
-    ) -> tuple[Value, bool]:
-        """The root's value, and whether its verdict hangs on this place alone."""
-        is_decisive = True
-        for wrap, rivals, guards, *_ in self.surrounds:
-            value = wrap(value)
-            if is_decisive and is_valid:
-                is_decisive = not any(takes(rival, value) for rival in rivals)
-            elif is_decisive:
-                is_decisive = all(takes(guard, value) for guard in guards)
-        return value, is_decisive
+    def around(self, value: Value) -> list[Value]:
+        """Puts a value into the hole. Returns it, then the result of each step, the root last."""
+        layers = [value]
+        for surround in self.surrounds:
+            layers.append(surround.wrap(layers[-1]))
+        return layers
+
+    def is_decisive(
+        self, layers: list[Value], is_valid: bool, takes: Callable[[Type, Value], bool]
+    ) -> bool:
+        """Says whether the hole alone decides the verdict on the `layers` that `around` gave."""
+        steps = zip(self.surrounds, layers[1:], strict=True)
+        if is_valid:
+            return not any(takes(rival, value) for step, value in steps for rival in step.rivals)
+        return all(takes(guard, value) for step, value in steps for guard in step.guards)
 
 
 class Agenda:
-    """The visits to come: first those in which the place decides, and among them the smallest.
+    """A queue of visits, each to one target (a place or a container) in one context.
 
-    A place gets only a few, and none after one in a clear context.
+    Contexts from a sample come first, then decisive ones, and among equals the smallest.
     """
 
     def __init__(self) -> None:
-        self._planned: list[tuple[bool, int, int, object, Context, Visit]] = []
+        self._planned: list[tuple[bool, bool, int, int, object, Context, Visit]] = []
         self._last: deque[Visit] = deque()
         self._order = count()
-        self._visits: Counter[tuple[object, bool]] = Counter()
-        self._done: set[object] = set()
-        self._decided: set[object] = set()
+        self._visits: Counter[tuple[object, bool, bool]] = Counter()
+        self._done: set[object] = set()  # these have had a context that no other can improve on
+        # The targets that were decisive in some context that is not a fuller one.
+        self.decided: set[object] = set()
 
-    def wants(self, place: object, is_fuller: bool) -> bool:
-        return (
-            place not in self._done and self._visits[place, is_fuller] < _MOST_CONTEXTS[is_fuller]
-        )
-
-    def has_decided(self, place: object) -> bool:
-        """Whether it has had a context with the least fillings in which it decides."""
-        return place in self._decided
+    def wants(self, target: object, context: Context) -> bool:
+        """Says whether the target may have one more visit in a context of this sort."""
+        most = _MOST_FULLER_CONTEXTS if context.is_fuller else _MOST_CONTEXTS
+        visits = self._visits[target, context.is_from_sample, context.is_fuller]
+        return target not in self._done and visits < most
 
     def add(
-        self, place: object, context: Context, is_decisive: bool, size: int, visit: Visit
+        self, target: object, context: Context, is_decisive: bool, size: int, visit: Visit
     ) -> None:
-        heappush(self._planned, (not is_decisive, size, next(self._order), place, context, visit))
+        rank = not context.is_from_sample, not is_decisive, size, next(self._order)
+        heappush(self._planned, (*rank, target, context, visit))
 
     def add_last(self, visit: Visit) -> None:
+        """Plans work for when no other visit is left."""
         self._last.append(visit)
 
     def __iter__(self) -> Iterator[Visit]:
@@ -96,11 +115,11 @@ class Agenda:
             if not self._planned:
                 yield self._last.popleft()
                 continue
-            is_masked, _, _, place, context, visit = heappop(self._planned)
-            if self.wants(place, context.is_fuller):
-                self._visits[place, context.is_fuller] += 1
-                if context.is_clear:
-                    self._done.add(place)
-                if not (is_masked or context.is_fuller):
-                    self._decided.add(place)
+            _, is_indecisive, _, _, target, context, visit = heappop(self._planned)
+            if self.wants(target, context):
+                self._visits[target, context.is_from_sample, context.is_fuller] += 1
+                if context.is_always_decisive:
+                    self._done.add(target)
+                if not (is_indecisive or context.is_fuller):
+                    self.decided.add(target)
                 yield visit

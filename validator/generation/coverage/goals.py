@@ -7,61 +7,64 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from ...cddl.analysis import kinds
-from ...cddl.model import ANYTHING, Array, Literal, Map, Tagged, Type
+from ...cddl.model import ANYTHING, Array, Literal, Map, Tagged, Type, literals
 from ...data.values import Value
 from ...times.keys import SECONDS
 from ...wording import printable
 from .alternatives import Alternative, rivals_among
+from .contexts import Context
+from .groups import Container, EntryPosition, Style
 from .misses import near_misses, other_kinds
 from .probes import Probe, size_of
 from .smallest import Smallest
 from .time_probes import time_probes
 from .vectors import SchemaVector, identifier
 
-_MOST_REPEATED = 32  # probes that a named rule gets at each of its uses
+_MOST_REPEATED = 48  # probes that a named rule gets at each of its uses
 _MOST_TRIES = 16  # contexts for a goal that many uses share
 _DRAWS, _FUEL = 12, 20
 
 
 @dataclass(eq=False)
-class Site:
-    """A place where an item stands: the root, an element, a key, a value, or a tag's content."""
+class SchemaPlace:
+    """Where an item stands in a schema: the root, an element, a key, a value or a tag's content."""
 
     name: str
-    type: Type | None  # None for the place of a group
-    is_reported: bool  # not if it only narrows another, as the right side of `.and` does
+    type: Type | None  # None where no single item stands, as for a group
+    is_reported: bool  # its gaps are; not if it only narrows another, as the right side of `.and`
     is_reached: bool = False
     is_ranked: bool = False  # it is the content of a time that has a rank
     is_sequence: bool = False  # it stands for items in a row, so no other kind can be written
     goals: list[Goal] = field(default_factory=list)  # those that are named after it
-    own_goals: list[Goal] | None = None  # see `Goals.at`
-    entry_goals: list[Goal] | None = None  # see `Goals.of_entry`
+    own_goals: list[Goal] | None = None  # those whose values stand at the place itself
+    entry_goals: list[Goal] | None = None  # those whose values are the container around it
 
 
 @dataclass(eq=False)
 class Goal:
-    """A probe that wants its vector."""
+    """A probe, with the best vector that has been made of it so far."""
 
     id: str
-    site: Site
+    place: SchemaPlace
     words: str
     probe: Probe
     alternative: Alternative | None
     vector: SchemaVector | None = None
     is_met: bool = False  # its vector is decisive, so no better one is sought
-    tries: int = 0
+    tries: Counter[bool] = field(default_factory=Counter)  # outside samples, and inside them
 
-    @property
-    def is_open(self) -> bool:
-        return not self.is_met and self.tries < _MOST_TRIES
+    def is_open(self, context: Context) -> bool:
+        """Says whether the goal should be tried in this context."""
+        return not self.is_met and self.tries[context.is_from_sample] < _MOST_TRIES
 
 
 class Goals:
-    """Makes the sites and their goals, each with a name of its own."""
+    """Makes the places and their goals, each with a name of its own."""
 
-    def __init__(self, smallest: Smallest) -> None:
+    def __init__(self, smallest: Smallest, has_samples: bool) -> None:
+        self._plainest = "the usual" if has_samples else "the smallest"
         self._smallest = smallest
-        self.sites: dict[object, Site] = {}
+        self._places: dict[object, SchemaPlace] = {}
         self.places = 0
         self.all: list[Goal] = []
         self._names: Counter[str] = Counter()
@@ -70,17 +73,19 @@ class Goals:
         self._rivals: dict[Type, dict[Alternative, list[Type]]] = {}
         self._shared: dict[tuple[str, Alternative], list[Goal]] = {}
 
-    def site(self, key: object, name: str, node: Type | None, is_reported: bool) -> Site:
-        if key not in self.sites:
+    def place(self, key: object, name: str, node: Type | None, is_reported: bool) -> SchemaPlace:
+        if key not in self._places:
             self.places += 0 if node is None else 1
             self._names[name] += 1
             count = self._names[name]
-            self.sites[key] = Site(name if count == 1 else f"{name} ({count})", node, is_reported)
-        return self.sites[key]
+            self._places[key] = SchemaPlace(
+                name if count == 1 else f"{name} ({count})", node, is_reported
+            )
+        return self._places[key]
 
     def add(
         self,
-        site: Site,
+        place: SchemaPlace,
         probes: Iterable[Probe],
         alternative: Alternative | None = None,
         label: str = "",
@@ -89,38 +94,62 @@ class Goals:
         for probe in probes:
             if probe.values or probe.is_owed:
                 words = f"{label}, {probe.name}" if label else probe.name
-                name = self._new_id(identifier(*site.name.split("/"), words))
-                goals.append(Goal(name, site, words, probe, alternative))
-        site.goals += goals
+                name = self._new_id(identifier(*place.name.split("/"), words))
+                goals.append(Goal(name, place, words, probe, alternative))
+        place.goals += goals
         self.all += goals
         return goals
 
-    def of_entry(self, site: Site, probes: Iterable[Probe]) -> list[tuple[Goal, Probe]]:
-        """The goals whose values are one container around the site.
+    def of_container(
+        self,
+        container: Container,
+        positions: list[EntryPosition],
+        style: Style,
+        right: Value,
+        context: Context,
+    ) -> Iterator[tuple[Goal, Probe]]:
+        """Yields the open goals of a container and of these entries, each with its probe.
 
-        A group may be part of many containers. Each gets only the goals that are not yet met.
+        A group may be part of many containers. They share its goals, but each has its own probes.
         """
-        if site.entry_goals is None:
-            site.entry_goals = self.add(site, probes)
-            return [(goal, goal.probe) for goal in site.entry_goals]
-        unmet = {goal.words: goal for goal in site.entry_goals if goal.is_open}
-        return [(unmet[p.name], p) for p in probes if p.name in unmet] if unmet else []
+        own = self.place(container, f"{container.name}/", None, container.is_reported)
+        probes = {own: container.unknown_members(right)}
+        for position in positions:
+            probes[self._of_entry(container, position)] = container.probes(position, style)
+        for place, own_probes in probes.items():
+            if place.entry_goals is None:
+                place.entry_goals = self.add(place, own_probes)
+                yield from ((goal, goal.probe) for goal in place.entry_goals)
+            elif unmet := {goal.words: goal for goal in place.entry_goals if goal.is_open(context)}:
+                yield from ((unmet[p.name], p) for p in own_probes if p.name in unmet)
+
+    def of_member(self, container: Container, position: EntryPosition) -> dict[bool, SchemaPlace]:
+        """Returns the place of an entry's value under False, and of a varying key under True."""
+        entry, place = position.entry, self._of_entry(container, position)
+        if not (container.is_map and entry.key) or len(literals(entry.key) or ()) == 1:
+            return {False: place}
+        key = self.place((entry, "key"), f"{place.name}/key", entry.key, place.is_reported)
+        return {False: place, True: key}
+
+    def _of_entry(self, container: Container, position: EntryPosition) -> SchemaPlace:
+        content = position.entry.value if isinstance(position.entry.value, Type) else None
+        return self.place(position.entry, position.name, content, container.is_reported)
 
     def rivals(self, node: Type) -> dict[Alternative, list[Type]]:
         if node not in self._rivals:
             self._rivals[node] = rivals_among(self._smallest.alternatives(node))
         return self._rivals[node]
 
-    def at(self, site: Site, node: Type) -> list[Goal]:
-        """The goals whose values stand at the site itself.
+    def at(self, place: SchemaPlace, node: Type) -> list[Goal]:
+        """The goals whose values stand at the place itself.
 
         Those of a rule with many are shared by all its uses, or their numbers would multiply.
         """
-        if site.own_goals is not None:
-            return site.own_goals
+        if place.own_goals is not None:
+            return place.own_goals
         smallest, alternatives = self._smallest, self._smallest.alternatives(node)
-        least = Probe("the smallest value", True, [smallest.value(node)])
-        goals = self.add(site, [least, *self._time_probes(alternatives, site.is_ranked)])
+        least = Probe(f"{self._plainest} value", True, smallest.of(node))
+        goals = self.add(place, [least, *self._time_probes(alternatives, place.is_ranked)])
         is_large = sum(len(self._probes_of(one)) for one in alternatives) > _MOST_REPEATED
         for one in alternatives:
             label = one.rule if one.rule and one.rule != node.name else ""
@@ -128,35 +157,35 @@ class Goals:
                 goals += self._shared[one.rule, one]
                 continue
             probes = [*self._probes_of(one), *self._unrivalled(one, self.rivals(node)[one])]
-            goals += (new := self.add(site, probes, one, label))
+            goals += (new := self.add(place, probes, one, label))
             if is_large and one.rule:
                 self._shared[one.rule, one] = new
-        site.own_goals = goals + self.add(site, other_kinds(node, smallest))
-        return site.own_goals
+        place.own_goals = goals + self.add(place, other_kinds(node, smallest))
+        return place.own_goals
 
     def gaps(self) -> Iterator[str]:
-        for site in self.sites.values():
-            if site.is_reported and site.type is not None:
-                yield from map(printable, self._gaps_at(site, site.type))
+        for place in self._places.values():
+            if place.is_reported and place.type is not None:
+                yield from map(printable, self._gaps_at(place, place.type))
 
-    def _gaps_at(self, site: Site, node: Type) -> Iterator[str]:
-        if not site.is_reached:
-            yield f"could not reach {site.name}: no valid payload was found that has it"
+    def _gaps_at(self, place: SchemaPlace, node: Type) -> Iterator[str]:
+        if not place.is_reached:
+            yield f"could not reach {place.name}: no valid payload was found that has it"
             return
-        missing = [goal for goal in site.goals if goal.probe.is_owed and not goal.vector]
+        missing = [goal for goal in place.goals if goal.probe.is_owed and not goal.vector]
         unreached = [goal.words for goal in missing if goal.probe.is_valid]
         unbroken = [g.words for g in missing if not (g.probe.is_valid or self._is_moot(g, node))]
-        is_broken = any(goal.vector and not goal.probe.is_valid for goal in site.own_goals or ())
+        is_broken = any(goal.vector and not goal.probe.is_valid for goal in place.own_goals or ())
         if unreached:
-            yield f"could not reach {site.name}: {'; '.join(unreached)}"
+            yield f"could not reach {place.name}: {'; '.join(unreached)}"
         if any(
             one.base is ANYTHING and not one.limits for one in self._smallest.alternatives(node)
         ):
-            unbroken.insert(0, "it takes any value")
-        elif not (is_broken or site.is_sequence):
-            unbroken = ["another alternative or a wildcard takes each wrong value"]
+            yield f"could not break {place.name}: it takes any value"
+        elif not (is_broken or place.is_sequence):
+            unbroken = ["another alternative or a wildcard took each wrong value"]
         if unbroken:
-            yield f"could not break {site.name}: {'; '.join(unbroken)}"
+            yield f"found no way to break {place.name}: {'; '.join(unbroken)}"
 
     def _is_moot(self, goal: Goal, node: Type) -> bool:
         """Whether a value past one alternative's bound is simply one of the next alternative."""
@@ -195,7 +224,7 @@ class Goals:
             smallest, whole = self._smallest, alternative.whole
             is_owed = not alternative.is_second_side
             base = alternative.base
-            name = f"the smallest {base.name if base.is_standard else _noun(base)}"
+            name = f"{self._plainest} {base.name if base.is_standard else _noun(base)}"
             # In `int .gt 0`, nobody misses the negative integers.
             is_part_of_number = base.is_standard and bool(kinds(base) & {int, float})
             values = smallest.of(alternative)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
-from itertools import chain
+from functools import cached_property, partial
+from itertools import chain, takewhile
+from typing import NamedTuple
 
 from ...cddl.model import UNBOUNDED, Array, Choice, Entry, Group, Map, Type, leaves, literals
 from ...data.notation import brief
@@ -14,22 +15,37 @@ from ...data.values import Value
 from ..scalars import Stuck
 from .alternatives import openers
 from .misses import KINDS
-from .probes import Probe
+from .probes import MIDDLE_SIZES, Probe
+from .samples import EntryFinder, SampleMember
 from .smallest import Members, Run, Smallest
 
+# Containers to try, each with the valid one that it was made from, or with None.
+Ways = list[tuple[Value, Value]]
 _NOTHING = Choice([])
 _NEIGHBOURS = 4  # on each side, in a fuller filling
 _UNKNOWN_KEYS = {"an unsigned": range(99, 999), "a negative": range(-99, -999, -1), "a text": "xyz"}
 
 
+class Style(NamedTuple):
+    """How the rest of a container is filled in around one entry."""
+
+    is_fuller: bool = False  # with the optional neighbours too, and other values than the smallest
+    sample: Sequence[SampleMember] = ()  # with the members that a sample has there
+    extra: Entry | None = None  # with this one optional neighbour
+
+
+# The least filling has only what must be there. A fuller one is for where that could be misread.
+LEAST, FULLER = Style(), Style(is_fuller=True)
+
+
 @dataclass(frozen=True, eq=False)
-class Seat:
-    """Where an entry stands in a container."""
+class EntryPosition:
+    """Where an entry stands in the groups of an array or map."""
 
     group: Group
     choice: int  # which alternative of the group
     index: int
-    outer: Seat | None  # of the entry that brings the group in
+    outer: EntryPosition | None  # of the entry that brings the group in
     name: str
 
     @property
@@ -43,7 +59,7 @@ class Seat:
 
 @dataclass(frozen=True)
 class Filling:
-    """A container with a right value in one seat, which can be changed for another."""
+    """A valid array or map, in which the member at index `at` can be changed."""
 
     members: Members
     at: int
@@ -60,16 +76,14 @@ class Filling:
 
 
 class Container:
-    """One array or map of the schema.
+    """One array or map of the schema, for which it builds the values around each entry."""
 
-    The *least* filling around an entry has only what must be there. A *fuller* one also has the
-    optional neighbours, and other values. It is for where the least could be read in another way.
-    """
-
-    def __init__(self, node: Array | Map, name: str, smallest: Smallest) -> None:
+    def __init__(self, node: Array | Map, name: str, is_reported: bool, smallest: Smallest) -> None:
+        self.name, self.is_reported = name, is_reported
+        self.built = partial(smallest.built, container=node)
         self._node, self._smallest = node, smallest
         self.is_map = isinstance(node, Map)
-        self.seats = list(self._seats(name))
+        self.positions = list(self._positions(name))
         self._leaves = leaves(node.group)
         self._wildcards = [(e.key, t) for e, t in self._leaves if e.key and not literals(e.key)]
         self._ranked = [
@@ -78,29 +92,34 @@ class Container:
             if any(a.is_ranked for a in smallest.alternatives(leaf[1]))
         ]
         self._is_plain = self._tells_entries_apart()
-        self._rivals: dict[tuple[Seat, bool], list[Type]] = {}
+        self._rivals: dict[tuple[EntryPosition, bool], list[Type]] = {}
 
-    def filling(self, seat: Seat, is_fuller: bool) -> Filling | None:
-        entry, smallest = seat.entry, self._smallest
+    def style_of(self, sample: Value) -> Style:
+        """Returns the style that keeps the members of a sample's array or map."""
+        return Style(sample=self._entry_finder.members(sample))
+
+    def filling(self, position: EntryPosition, style: Style) -> Filling | None:
+        """Returns a container that has the entry in it, or None if none can be built."""
+        entry = position.entry
         try:
-            before, after = self._around(seat, is_fuller)
-            run = before + smallest.repeated(entry, max(entry.least, 1), self.is_map) + after
-            if is_fuller and self.is_map and (entry, entry.value) in self._ranked:
+            before, own, after = self._around(position, style)
+            own = own or self._smallest.repeated(entry, max(entry.least, 1), self.is_map)
+            run = before + own + after
+            if style.is_fuller and self.is_map and (entry, entry.value) in self._ranked:
                 run += [leaf for leaf in self._ranked if leaf not in run]
-            members = smallest.members(run, self._node, varied=is_fuller)
+            return Filling(self._members(run, style), len(before), self.built)
         except Stuck:
             return None
-        return Filling(members, len(before), partial(smallest.built, container=self._node))
 
-    def rivals(self, seat: Seat, of_key: bool) -> list[Type]:
+    def rivals(self, position: EntryPosition, of_key: bool) -> list[Type]:
         """The container as it would be if the entry's key, or else its value, took nothing."""
         if self._is_plain:
             return []
-        if (seat, of_key) not in self._rivals:
-            entry = seat.entry
+        if (position, of_key) not in self._rivals:
+            entry = position.entry
             entry = replace(entry, key=_NOTHING) if of_key else replace(entry, value=_NOTHING)
-            self._rivals[seat, of_key] = [self._changed(seat, entry)]
-        return self._rivals[seat, of_key]
+            self._rivals[position, of_key] = [self._changed(position, entry)]
+        return self._rivals[position, of_key]
 
     def unknown_members(self, right: Value) -> Iterator[Probe]:
         named = self._smallest.sampler.named_keys(self._node.group)
@@ -109,28 +128,51 @@ class Container:
                 maps = [self._smallest.sampler.arranged(right | {key: v}) for v in (0, "")]
                 yield Probe(f"an unknown member with {kind} key", False, maps)
 
-    def probes(self, seat: Seat) -> Iterator[Probe]:
-        """Whole containers, in which this entry occurs as often as it may and may not."""
-        entry = seat.entry
+    def probes(self, position: EntryPosition, preferred: Style) -> Iterator[Probe]:
+        """Yields whole containers in which the entry occurs as often as it may, and may not."""
+        entry = position.entry
         least, most = entry.least, entry.most
+        sources = self._sources(position, preferred)
         is_single = isinstance(entry.value, Type)
         has_one_key = self.is_map and entry.key is not None and len(literals(entry.key) or ()) == 1
         counts = [least, least + 1, least + 2] if most == UNBOUNDED else [least, most, most + 1]
+        if least < MIDDLE_SIZES[0] < most and (is_single or not self.is_map):
+            counts.append(MIDDLE_SIZES[0])
         for count in dict.fromkeys([*counts, least - 1]):
-            if count >= 0 and not (has_one_key and count > 1):
-                is_valid = least <= count <= most
-                name = {0: "absent" if is_valid else "missing", 1: "once", 2: "twice"}.get(count)
-                values = self._built(seat, partial(self._instances, entry, count))
-                if count < least and not self.is_map:
-                    values = self._visibly_short(seat, count) or values
-                is_owed = is_single and (count == least or 1 < most < UNBOUNDED)
-                if count < least:
-                    is_owed = is_single and (count > 0 or _is_missed(seat))
-                yield Probe(name or f"{count} times", is_valid, values, is_owed)
-        if seat.index == 0:
-            yield from self._of_sequence(seat)
-        if (filling := self.filling(seat, False)) and isinstance(entry.value, Type):
-            yield from self._of_member(seat, entry.value, filling)
+            if count < 0 or (has_one_key and count > 1):
+                continue
+            is_valid = least <= count <= most
+            name = {0: "absent" if is_valid else "missing", 1: "once", 2: "twice"}.get(count)
+            is_owed = is_single and (count == least or 1 < most < UNBOUNDED)
+            ways = self._ways(position, sources, partial(self._instances, entry, count))
+            if count < least:
+                is_owed = is_single and (count > 0 or _is_missed(position))
+                if not self.is_map:
+                    ways = self._visibly_short(position, sources, count) or ways
+                ways += self._short_with_one_neighbour(position, count)
+            yield _probe(name or f"{count} times", is_valid, ways, is_owed)
+        if position.index == 0:
+            yield from self._of_sequence(position, [style for style, _ in sources])
+        if isinstance(entry.value, Type) and (filling := self.filling(position, sources[0][0])):
+            yield from self._of_member(position, entry.value, filling)
+
+    @cached_property
+    def _entry_finder(self) -> EntryFinder:
+        return EntryFinder(self._node, self._smallest.sampler)
+
+    def _sources(self, position: EntryPosition, preferred: Style) -> list[tuple[Style, Value]]:
+        """Returns the styles to try, each with its container around the entry, or else None."""
+        sources = [(style, self._source(position, style)) for style in (LEAST, FULLER)]
+        source = self._source(position, preferred) if preferred.sample else None
+        # A sample may have chosen another alternative of the entry's group.
+        fits = source is not None and self._smallest.sampler.takes(self._node, source)
+        return [(preferred, source), *sources] if fits else sources
+
+    def _source(self, position: EntryPosition, style: Style) -> Value:
+        with suppress(Stuck):
+            if filling := self.filling(position, style):
+                return self.built(filling.members)
+        return None
 
     def _tells_entries_apart(self) -> bool:
         """Whether no entry can take what is meant for another, or is compared with it."""
@@ -139,56 +181,74 @@ class Container:
         if self.is_map:
             named = self._smallest.sampler.named_keys(self._node.group)
             return not self._wildcards and len(named) == len(self._leaves)
-        for group in {seat.group for seat in self.seats if seat.choice}:
+        for group in {position.group for position in self.positions if position.choice}:
             starts = [openers(sequence) or set() for sequence in group.alternatives]
             if not all(starts) or sum(map(len, starts)) != len(set().union(*starts)):
                 return False
-        return all(seat.entry.least == seat.entry.most for seat in self.seats[:-1])
+        return all(position.entry.least == position.entry.most for position in self.positions[:-1])
 
-    def _changed(self, seat: Seat, entry: Entry) -> Type:
-        """The container with another entry in this seat."""
+    def _changed(self, position: EntryPosition, entry: Entry) -> Type:
+        """The container with another entry in this position."""
         while True:
-            alternatives = list(seat.group.alternatives)
-            alternatives[seat.choice] = [entry if e is seat.entry else e for e in seat.sequence]
-            if seat.outer is None:
+            alternatives = list(position.group.alternatives)
+            alternatives[position.choice] = [
+                entry if e is position.entry else e for e in position.sequence
+            ]
+            if position.outer is None:
                 return type(self._node)(Group(alternatives))
-            seat = seat.outer
-            entry = replace(seat.entry, value=Group(alternatives))
+            position = position.outer
+            entry = replace(position.entry, value=Group(alternatives))
 
-    def _visibly_short(self, seat: Seat, count: int) -> list[Value]:
-        """An array with too few of the entry, in which no neighbour can be taken for one more."""
-        smallest, lenient = self._smallest, self._changed(seat, replace(seat.entry, least=count))
-        for is_fuller in (False, True):
+    def _visibly_short(
+        self, position: EntryPosition, sources: list[tuple[Style, Value]], count: int
+    ) -> Ways:
+        """Builds an array with too few of the entry, where no neighbour can pass for one more."""
+        entry, smallest = position.entry, self._smallest
+        lenient = self._changed(position, replace(entry, least=count))
+        for style, _ in sources:
             with suppress(Stuck):
-                before, after = self._around(seat, is_fuller)
-                before += self._instances(seat.entry, count)
-                elements = [value for _, value in smallest.members(before + after, self._node)]
-                arrays = (
-                    [*elements[: len(before)], value, *elements[len(before) + 1 :]]
-                    for _, following in after[:1]
-                    for value in smallest.spread(following)
-                )
-                for array in chain([elements], arrays):
-                    if smallest.sampler.takes(lenient, array):
-                        return [array]
+                before, _, after = self._around(position, style)
+                enough = before + self._instances(entry, entry.least)
+                at = len(before + self._instances(entry, count))
+                members = smallest.members(enough + after, self._node, sample=style.sample)
+                elements = [value for _, value in members]
+                start, rest = elements[: len(enough)], elements[len(enough) :]
+                others = ([v, *rest[1:]] for _, node in after[:1] for v in smallest.spread(node))
+                for end in chain([rest], others):
+                    if smallest.sampler.takes(lenient, start[:at] + end):
+                        return [(start[:at] + end, start + end)]
         return []
 
-    def _of_sequence(self, seat: Seat) -> Iterator[Probe]:
-        if sum(entry.least == 0 for entry in seat.sequence) > 1:
-            run = partial(self._all_of, seat.sequence)
-            yield Probe(
-                "with all the entries of its group",
-                True,
-                self._built(seat, run, is_whole_sequence=True),
-            )
-        if seat.choice:
-            both = partial(self._all_of, seat.group.alternatives[seat.choice - 1] + seat.sequence)
-            values = self._built(seat, both, is_whole_sequence=True)
-            yield Probe("with the alternative before it", False, values)
+    def _short_with_one_neighbour(self, position: EntryPosition, count: int) -> Ways:
+        """Builds containers with too few of the entry, each with one optional neighbour.
 
-    def _of_member(self, seat: Seat, expected: Type, filling: Filling) -> Iterator[Probe]:
+        In `{a: int, ? b: int, ? c: int // c: int // }`, only `{"b": 0}` shows that `a` is needed.
+        """
+        if self._is_plain:
+            return []
+        optional = [entry for entry in position.sequence if entry.least == 0]
+        styles = [Style(extra=entry) for entry in optional[: 2 * _NEIGHBOURS]]
+        sources = [(style, self._source(position, style)) for style in styles]
+        return self._ways(position, sources, partial(self._instances, position.entry, count))
+
+    def _of_sequence(self, position: EntryPosition, styles: list[Style]) -> Iterator[Probe]:
+        """Yields the probes for a whole alternative of a group, whose first entry is given."""
+        whole = partial(self._all_of, position.sequence)
+        built = [self._built(position, style, whole, True) for style in styles]
+        if sum(entry.least == 0 for entry in position.sequence) > 1:
+            ways = [(value, None) for value in built if value is not None]
+            yield _probe("with all the entries of its group", True, ways)
+        if position.choice:
+            earlier = position.group.alternatives[position.choice - 1]
+            both = partial(self._all_of, earlier + position.sequence)
+            ways = self._ways(position, list(zip(styles, built, strict=True)), both, True)
+            yield _probe("with the alternative before it", False, ways)
+
+    def _of_member(
+        self, position: EntryPosition, expected: Type, filling: Filling
+    ) -> Iterator[Probe]:
         members, at, smallest = filling.members, filling.at, self._smallest
-        if self.is_map and not seat.entry.cut and literals(seat.entry.key or expected):
+        if self.is_map and not position.entry.cut and literals(position.entry.key or expected):
             takes = smallest.sampler.takes
             maps = [
                 filling.with_value(value)
@@ -198,38 +258,80 @@ class Container:
                 if takes(other, value) and not takes(expected, value)
             ]
             # Without a cut this is valid, but few readers are written so.
-            yield Probe("left to the wildcard", True, maps[:1], is_binding=False)
+            ways = [(value, None) for value in maps[:1]]
+            yield _probe("left to the wildcard", True, ways)._replace(is_binding=False)
+
+    def _ways(
+        self,
+        position: EntryPosition,
+        sources: list[tuple[Style, Value]],
+        middle: Callable[[], Run],
+        is_whole_sequence: bool = False,
+    ) -> Ways:
+        """Builds the container in each style, with the run from `middle` in the entry's place."""
+        ways = [(self._built(position, s, middle, is_whole_sequence), v) for s, v in sources]
+        return [(value, source) for value, source in ways if value is not None]
 
     def _built(
-        self, seat: Seat, middle: Callable[[], Run], is_whole_sequence: bool = False
-    ) -> list[Value]:
-        values = []
-        for is_fuller in (False, True):
-            with suppress(Stuck):
-                before, after = self._around(seat, is_fuller, is_whole_sequence)
-                members = self._smallest.members(before + middle() + after, self._node, is_fuller)
-                values.append(self._smallest.built(members, self._node))
-        return values
+        self,
+        position: EntryPosition,
+        style: Style,
+        middle: Callable[[], Run],
+        is_whole_sequence: bool,
+    ) -> Value:
+        with suppress(Stuck):
+            before, _, after = self._around(position, style, is_whole_sequence)
+            return self.built(self._members(before + middle() + after, style))
+        return None
+
+    def _members(self, run: Run, style: Style) -> Members:
+        return self._smallest.members(run, self._node, style.is_fuller, style.sample)
 
     def _around(
-        self, seat: Seat, is_fuller: bool, is_whole_sequence: bool = False
-    ) -> tuple[Run, Run]:
+        self, position: EntryPosition, style: Style, is_whole_sequence: bool = False
+    ) -> tuple[Run, Run, Run]:
+        """Returns what stands before an entry, what a sample has for the entry, and what follows.
+
+        With `is_whole_sequence`, the entry stands for all of its group.
+        """
         before: Run = []
         after: Run = []
-        level: Seat | None = seat
+        level: EntryPosition | None = position
         while level:
-            if level is not seat:
+            if level is not position:
                 after += self._further(level.entry)
-            if level is not seat or not is_whole_sequence:
+            if level is not position or not is_whole_sequence:
+                near = range(level.index - _NEIGHBOURS, level.index + _NEIGHBOURS + 1)
                 runs = [
-                    self._filler(entry, is_fuller and abs(index - level.index) <= _NEIGHBOURS)
+                    self._filler(entry, entry is style.extra or (style.is_fuller and index in near))
                     for index, entry in enumerate(level.sequence)
                     if index != level.index
                 ]
                 before[:0] = [leaf for run in runs[: level.index] for leaf in run]
                 after += [leaf for run in runs[level.index :] for leaf in run]
             level = level.outer
-        return before, after
+        if not style.sample:
+            return before, [], after
+        group = position.group if is_whole_sequence else Group([[position.entry]])
+        return self._in_sample(style.sample, leaves(group), before, after)
+
+    def _in_sample(
+        self, sample: Sequence[SampleMember], own: Run, before: Run, after: Run
+    ) -> tuple[Run, Run, Run]:
+        """Splits a sample's members into those before the entries `own`, theirs, and the rest.
+
+        `before` and `after` have the neighbours that `own` needs. Those that it lacks are added.
+        """
+        types = dict(self._leaves)
+        run = [(member.entry, types[member.entry]) for member in sample]
+        earlier = set(takewhile(lambda leaf: leaf not in own, self._leaves))
+        first = (at for at, leaf in enumerate(run) if leaf in own)
+        start = next(first, len(list(takewhile(earlier.__contains__, run))))
+        if self.is_map:  # the members of one entry need not stand together
+            run[start:] = sorted(run[start:], key=lambda leaf: leaf not in own)
+        end = start + len(list(takewhile(own.__contains__, run[start:])))
+        before, after = ([leaf for leaf in side if leaf not in run] for side in (before, after))
+        return run[:start] + before, run[start:end], after + run[end:]
 
     def _further(self, entry: Entry) -> Run:
         """The other occurrences that a group needs, beside the one that is being looked into."""
@@ -253,29 +355,31 @@ class Container:
                     return self._smallest.repeated(leaf, count, self.is_map)
         return run
 
-    def _seats(self, name: str) -> Iterator[Seat]:
+    def _positions(self, name: str) -> Iterator[EntryPosition]:
         """Each entry once, in the order of the text."""
         seen = {self._node.group}
-        pending = self._seats_in(self._node.group, None, name)
+        pending = self._positions_in(self._node.group, None, name)
         while pending:
-            yield (seat := pending.pop())
-            inner = seat.entry.value
-            if isinstance(inner, Group) and inner not in seen and seat.entry.most:
+            yield (position := pending.pop())
+            inner = position.entry.value
+            if isinstance(inner, Group) and inner not in seen and position.entry.most:
                 seen.add(inner)
-                pending += self._seats_in(inner, seat, seat.name.rpartition("/")[0])
+                pending += self._positions_in(inner, position, position.name.rpartition("/")[0])
 
-    def _seats_in(self, group: Group, outer: Seat | None, name: str) -> list[Seat]:
-        """Last first."""
-        seats = []
+    def _positions_in(
+        self, group: Group, outer: EntryPosition | None, name: str
+    ) -> list[EntryPosition]:
+        """Returns the positions of a group's own entries, the last one first."""
+        positions = []
         for choice, sequence in enumerate(group.alternatives):
             start = group.name or name
             for index, entry in enumerate(sequence):
                 step = self._step(entry, index)
-                seats.append(Seat(group, choice, index, outer, f"{start}/{step}"))
+                positions.append(EntryPosition(group, choice, index, outer, f"{start}/{step}"))
                 # A constant that opens a sequence is what tells it from its alternatives.
                 if not (index or self.is_map or entry.key) and _constant(entry.value):
                     start = f"{start}/{step}"
-        return seats[::-1]
+        return positions[::-1]
 
     def _step(self, entry: Entry, index: int) -> str:
         """What to call an entry: by its key or label, by its type, or by its index."""
@@ -287,11 +391,16 @@ class Container:
         return _own_name(content) or (None if index else _constant(content)) or str(index)
 
 
-def _is_missed(seat: Seat) -> bool:
+def _probe(name: str, is_valid: bool, ways: Ways, is_owed: bool = False) -> Probe:
+    values, sources = [value for value, _ in ways], [source for _, source in ways]
+    return Probe(name, is_valid, values, is_owed, sources=sources)
+
+
+def _is_missed(position: EntryPosition) -> bool:
     """Whether leaving the entry out differs from leaving out an optional group around it."""
-    while seat.entry.least and seat.outer and len(seat.sequence) == 1:
-        seat = seat.outer
-    return seat.entry.least > 0
+    while position.entry.least and position.outer and len(position.sequence) == 1:
+        position = position.outer
+    return position.entry.least > 0
 
 
 def _own_name(node: Type) -> str | None:

@@ -26,8 +26,9 @@ KINDS: dict[str, list[Value]] = {
     "a map": [{}],
     "a boolean": [False, True],
     "null": [None],
+    "undefined": [UNDEFINED],
 }
-# The kinds that a reader might let in beside a kind that the schema has, apart from null.
+# The kinds that a reader might let in beside one of the schema. Null and undefined go for all.
 _NEIGHBOURS: dict[type, set[type]] = {
     int: {int, float, str, bytes, bool},
     float: {int, str},
@@ -45,7 +46,7 @@ def other_kinds(node: Type, smallest: Smallest) -> Iterator[Probe]:
     alternatives, allowed = smallest.alternatives(node), kinds(node)
     is_open = any(one.base is ANYTHING and not one.limits for one in alternatives)
     is_constant = len(alternatives) == 1 and isinstance(alternatives[0].base, Literal)
-    near = {type(None)}.union(
+    near = {type(None), type(UNDEFINED)}.union(
         *(_NEIGHBOURS.get(kind, {int, bool}) for kind in allowed - {JsonNumber})
     )
     if is_constant:
@@ -60,8 +61,6 @@ def other_kinds(node: Type, smallest: Smallest) -> Iterator[Probe]:
         yield Probe("the integer as a float", False, [float(number)])
         if not is_constant:
             yield Probe("the integer as a bignum", False, [bignum(number)])
-    if any(value is None for value in rights):
-        yield Probe("undefined", False, [UNDEFINED])
     for value in () if is_constant else rights[:1]:
         tag = next((TAGS[one.time] for one in alternatives if one.time), UNASSIGNED_TAG)
         yield Probe("an extra tag", False, [Tag(tag, value), Tag(UNASSIGNED_TAG, value)])
@@ -119,6 +118,6 @@ def _spoilt(string: str | bytes) -> tuple[list[Value], list[Value], list[Value]]
 
 def _of_carrier(string: str | bytes, limit: Control, smallest: Smallest) -> Iterator[Probe]:
     if limit.operator.embeds:
-        yield Probe("not embedded", False, [smallest.value(limit.controller)])
+        yield Probe("not embedded", False, smallest.of(limit.controller))
     elif limit.operator.opens_string and isinstance(string, str):
         yield Probe("with a leading zero", False, [f"0{string}"])

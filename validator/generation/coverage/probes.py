@@ -2,23 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from random import Random
 from typing import NamedTuple
 
-from ...cddl.model import Type
+from ...cddl.controls.writers import carrier
+from ...cddl.model import Control, Type
 from ...checking.criteria import Criteria
-from ...data.values import Value
+from ...data.values import Tag, Value
 from ...data.writer import encode
 from ...limits import LimitExceeded
 from ...nesting import finish
+from ...strings.encodings import ENCODINGS
 from ..scalars import Scalars, Stuck
 from ..times import TimeSampler
 
 LARGEST_VECTOR = 1 << 17  # bytes; enough to stand on both sides of a 16-bit length
 UNASSIGNED_TAG = 15  # no decoder has rules of its own for it
+MIDDLE_SIZES = (24, 256)  # the first that need a longer head, and past the usual fixed buffers
 _FAILURES = 3
+# RFC 8949 §3.4.5.3 asks more of the text in these tags than the prelude's CDDL does.
+TEXT_TAGS: dict[int, Callable[[str], object]] = {
+    32: re.compile(r"([\w.~:/?#@!$&'()*+,;=\[\]-]|%[0-9a-fA-F]{2})*", re.ASCII).fullmatch,
+    33: ENCODINGS["b64u"].decode,
+    34: ENCODINGS["b64c"].decode,
+}
 
 
 class Probe(NamedTuple):
@@ -30,10 +40,26 @@ class Probe(NamedTuple):
     is_owed: bool = False  # the schema spells this out, so the user is told if no vector comes
     rule: str | None = None  # the time rule that it must draw
     is_binding: bool = True  # a reader must give its verdict
+    # Where the values are whole containers: for each, the valid one that it is made from, or None.
+    sources: Sequence[Value] = ()
 
 
 def size_of(value: Value) -> int:
     return len(encode(value))
+
+
+def tagged(number: int, content: Value) -> Tag:
+    """Puts a value into a tag. Raises Stuck for text that is not the URI or base64 it should be."""
+    if number in TEXT_TAGS and type(content) is str and TEXT_TAGS[number](content) is None:
+        raise Stuck
+    return Tag(number, content)
+
+
+def carried(control: Control, inner: Value) -> Value:
+    """Returns the string that carries a value under a control such as `.cbor`, or raises Stuck."""
+    if (string := carrier(control, inner)) is None:
+        raise Stuck
+    return string
 
 
 class SteadySampler(TimeSampler):

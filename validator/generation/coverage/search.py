@@ -1,261 +1,305 @@
-"""Goes through a schema from its root, and makes the vectors for each place.
+"""Goes through a schema from its root, and makes the test vectors for each place in it.
 
-A *site* is a place where an item stands. Its *probes* are values that are right, or wrong in one
-way, by how they are built. A *context* is the smallest valid payload around the site. A probe in a
-context becomes a vector only if the validator agrees with the probe's verdict.
+A *place* is where one item stands: the root, an element, a key, a member's value, or the content
+of a tag or of an embedded string. A *probe* is a value for a place that is right, or wrong in one
+way, by how it is built. A *context* is a valid payload with a hole at that place. A probe in a
+context becomes a vector if the validator agrees with the verdict that it was built for.
 
-A rule may be used in many contexts, and in some of them another alternative or a wildcard takes
-whatever stands at the site. So contexts are tried in order, first those in which the site alone
-decides and among them the smallest, and each probe keeps the first that serves. A site gets only a
-few contexts, so the work grows with the number of sites and a recursive schema comes to an end.
+Take `reading = {name: tstr, age: 0..150}`:
+
+1. The search visits the root, whose context is nothing but the hole. Probes such as `null` and `[]`
+   become invalid vectors, and the smallest value, `{"name": "", "age": 0}`, becomes a valid one.
+2. It visits the map, and tries each entry too seldom and too often: `{"name": ""}` is invalid.
+3. It visits the place `reading/age` in the context `{"name": "", "age": _}`. The probes 0 and 150
+   give valid vectors, and -1 and 151 invalid ones.
+
+With the sample `{"name": "Ada", "age": 36}`, the search first follows the sample down the schema,
+so that the context in step 3 is `{"name": "Ada", "age": _}`.
+
+A visit plans the visits to what lies inside, and contexts.py says in which order they come. Each
+probe keeps the first context that serves it, so a rule is covered once however often it is used.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from ...cddl.loading.source import SchemaError
-from ...cddl.model import Array, Map, Tagged, Type, literals, reachable
+from ...cddl.model import Array, Control, Map, Tagged, Type, reachable
 from ...checking.checker import Checker
-from ...data.values import Tag, Value
+from ...data.values import SELF_DESCRIBED, Tag, Value
 from ...times.keys import TAG_RULES
 from ...wording import printable
 from ..payloads import encoded, refuse_profile
 from ..scalars import Stuck
 from .alternatives import Alternative
+from .collector import Collector, TooLarge
 from .contexts import Agenda, Context, Surround
-from .goals import Goal, Goals, Site
-from .groups import Container, Seat
-from .probes import LARGEST_VECTOR, Probe
+from .goals import Goals, SchemaPlace
+from .groups import FULLER, LEAST, Container, EntryPosition, Filling, Style
+from .probes import LARGEST_VECTOR, carried, tagged
+from .samples import SampleValues, carried_by
 from .smallest import Smallest
-from .vectors import Coverage, Judge, Judged, SchemaVector
+from .vectors import Coverage, Judge, tree_of
 
+Progress = Callable[[int, int], None]
 _LOOSE_TIMES = ("etime", "duration", "period")
-_ASCII_TAGS = (32, 33, 34)  # a URI, and base64 in two alphabets
-_LARGEST_CORPUS = 32 << 20  # bytes of payloads
+# The prelude takes any text in these, but a reader may ask for a time, a regexp or a MIME message.
+_STRICTER_TAGS = (*TAG_RULES, 35, 36)
 
 
-class _Placed(NamedTuple):
-    """A payload with some value at a site."""
+class _Stop(NamedTuple):
+    """A place or a container to visit, with its context and a value that is right for it."""
 
-    value: Value
-    data: bytes
-    is_decisive: bool  # the site alone decides its verdict
+    target: SchemaPlace | Array | Map
+    right: Value
+    context: Context
+    # For a container, the name of the place that holds it here, and whether its gaps are reported.
+    holder: tuple[str, bool] = ("", True)
 
 
-def cover(checker: Checker, progress: Callable[[int, int], None] | None = None) -> Coverage:
-    """`progress` is told now and then how many places and vectors there are so far."""
+def cover(
+    checker: Checker, samples: Sequence[bytes], progress: Progress | None
+) -> tuple[Coverage, dict[str, list[str]]]:
+    """Makes the vectors for the checker's schema. Returns them, and the twins of each invalid one.
+
+    The `samples` must be valid. `progress` is told how many places and vectors there are so far.
+    """
     criteria = checker.criteria
     refuse_profile(criteria)
     if criteria.root is None:
         raise SchemaError("cannot make vectors without a schema; give one with --schema")
-    return _CoverageSearch(checker, criteria.root, criteria.root_name or "root").run(progress)
+    search = _CoverageSearch(checker, criteria.root, samples)
+    try:
+        return search.run(progress)
+    except TooLarge as error:
+        advice = "use smaller samples" if samples else "choose an inner rule with --root"
+        raise search.failure(f"{error}; {advice}") from None
 
 
 class _CoverageSearch:
-    def __init__(self, checker: Checker, root: Type, name: str) -> None:
-        self._checker, self._root, self._name = checker, root, name
-        self._criteria = criteria = checker.criteria
-        self._smallest = Smallest(checker, root)
+    def __init__(self, checker: Checker, root: Type, samples: Sequence[bytes]) -> None:
+        criteria = checker.criteria
+        self._checker, self._criteria, self._root = checker, criteria, root
+        self._name = criteria.root_name or "root"
+        if any(len(data) > LARGEST_VECTOR for data in samples):
+            raise self.failure(f"a sample is larger than the limit of {LARGEST_VECTOR >> 10} KiB")
+        self._samples = {data: tree_of(data, criteria.root_is_group) for data in samples}
+        self._smallest = Smallest(checker, root, SampleValues(list(self._samples.values())))
         self._takes = self._smallest.sampler.takes
-        self._judge = Judge(checker, self._smallest.has_times)
-        self._goals = Goals(self._smallest)
+        self._goals = Goals(self._smallest, has_samples=bool(samples))
+        judge = Judge(checker, self._smallest.has_times)
+        self._collector = Collector(judge, self._goals, self._takes)
         self._agenda = Agenda()
-        self._containers: dict[Type, tuple[Container, list[tuple[Goal, Probe]]]] = {}
-        self._judged: dict[bytes, Judged] = {}
-        self._bytes = 0
+        self._containers: dict[Type, Container] = {}
         # The built-in corpus covers the insides of these, unless the user has added to them.
         names = () if criteria.settings.extend else (*TAG_RULES.values(), *_LOOSE_TIMES)
-        times = map(criteria.loaded.built_in.type, names)
-        self._built_in = set(reachable(*times))
+        self._built_in = set(reachable(*map(criteria.loaded.built_in.type, names)))
 
-    def run(self, progress: Callable[[int, int], None] | None) -> Coverage:
-        goals = self._goals
+    def run(self, progress: Progress | None) -> tuple[Coverage, dict[str, list[str]]]:
+        goals, collector = self._goals, self._collector
         try:
-            least = encoded(self._criteria, self._smallest.value(self._root))
+            least = self._smallest.value(self._root)
         except Stuck:
-            reason = f"it has no value within {LARGEST_VECTOR >> 10} KiB, or too few to find"
-            raise self._failure(reason) from None
-        root = goals.site(None, self._name, self._root, is_reported=True)
+            too_large = f"it has no value within {LARGEST_VECTOR >> 10} KiB, or too few to find"
+            reason = self._smallest.sampler.missing_plugs(self._root) or too_large
+            raise self.failure(reason) from None
+        root = goals.place(None, self._name, self._root, is_reported=True)
         root.is_sequence = self._criteria.root_is_group
-        self._visit_site(root, self._root, Context())
+        collector.add_samples(self._samples)
+        self._follow_samples(root)
+        self._visit_place(root, least, Context())
         for visit in self._agenda:
             visit()
             if progress:
-                progress(goals.places, len(self._judged))
-        # Where several goals have come to the same bytes, the first keeps them.
-        vectors: dict[bytes, SchemaVector] = {}
-        for goal in goals.all:
-            if goal.vector:
-                vectors.setdefault(goal.vector.payload.data, goal.vector)
-        if all(vector.payload.error for vector in vectors.values()):
-            fault = self._checker.check(least).findings[0]
-            raise self._failure(f"its smallest value breaks the rule {fault.rule}: {fault.message}")
-        return Coverage(list(vectors.values()), goals.places, list(goals.gaps()))
+                progress(goals.places, len(collector.kept))
+        if all(payload.error for payload in collector.kept.values()):
+            fault = self._checker.check(encoded(self._criteria, least)).findings[0]
+            raise self.failure(f"its smallest value breaks the rule {fault.rule}: {fault.message}")
+        gaps = list(goals.gaps())
+        collector.add_reencodings()
+        vectors, twins = collector.finish()
+        if progress:
+            progress(goals.places, len(vectors))
+        return Coverage(vectors, goals.places, gaps), twins
 
-    def _failure(self, reason: str) -> SchemaError:
+    def failure(self, reason: str) -> SchemaError:
         return SchemaError(printable(f"cannot make vectors for {self._name}: {reason}"))
 
-    def _placed(self, value: Value, is_valid: bool, context: Context) -> _Placed | None:
-        self._judge.begin_payload()
-        try:
-            whole, is_decisive = context.around(value, is_valid, self._takes)
-            data = encoded(self._criteria, whole)
-        except Stuck:
-            return None
-        return _Placed(whole, data, is_decisive) if len(data) <= LARGEST_VECTOR else None
+    def _follow_samples(self, root: SchemaPlace) -> None:
+        """Varies each place and entry that a sample reaches, inside that sample.
 
-    def _offer(
-        self, place: object, right: Value, context: Context, visit: Callable[[], None]
-    ) -> None:
-        """Plans a visit, if the context is valid around a value that is right for the place."""
-        if self._agenda.wants(place, context.is_fuller):
-            placed = self._placed(right, True, context)
-            if placed and self._checker.is_valid(placed.data):
-                self._agenda.add(place, context, placed.is_decisive, len(placed.data), visit)
+        What lies beside the samples' paths is left to the usual visits, which this plans.
+        """
+        pending: deque[_Stop] = deque()
+        for tree in self._samples.values():
+            value = tree.document.value
+            if self._criteria.skips_self_described and type(value) is Tag:
+                value = value.value if value.number == SELF_DESCRIBED else value
+            pending.append(_Stop(root, value, Context(is_from_sample=True)))
+        seen: dict[tuple[object, int], Value] = {}  # two alternatives may lead to the same stop
+        while pending:
+            target, right, context, _ = stop = pending.popleft()
+            if (target, id(right)) in seen:
+                continue
+            seen[target, id(right)] = right
+            if not isinstance(target, SchemaPlace):
+                pending += self._follow_members(self._container(target, stop), right, context)
+            else:
+                for one, inner in self._try_place(target, right, context).items():
+                    if self._takes(one.whole, right):
+                        pending += self._inside(one, target, right, inner, in_sample=True)
+            if target is not root:
+                self._agenda.add(target, context, True, 0, partial(self._visit, stop, True))
 
-    def _offer_site(self, site: Site, right: Value, context: Context) -> None:
-        if site.type:
-            self._offer(site, right, context, partial(self._visit_site, site, site.type, context))
+    def _follow_members(
+        self, container: Container, sample: Value, context: Context
+    ) -> Iterator[_Stop]:
+        """Varies the entries that a sample's array or map has, and yields its members' places."""
+        style = container.style_of(sample)
+        present = {member.entry for member in style.sample}
+        positions = {p.entry: p for p in container.positions if p.entry in present}
+        self._try_entries(container, list(positions.values()), style, sample, context)
+        members = [(key, value) for _, key, value in style.sample]
+        for at, member in enumerate(style.sample):
+            filling = Filling(members, at, container.built)
+            yield from self._member_stops(container, positions[member.entry], filling, context)
 
-    def _visit_site(self, site: Site, node: Type, context: Context) -> None:
-        site.is_reached = True
-        alternatives = self._goals.rivals(node)
-        contexts: dict[Alternative | None, Context] = {
-            one: context.within(Surround(rivals=rivals)) if rivals else context
-            for one, rivals in alternatives.items()
-        }
-        for goal in self._goals.at(site, node):
-            if goal.is_open:
-                self._try(goal, goal.probe, contexts.get(goal.alternative, context))
+    def _offer(self, stop: _Stop) -> None:
+        """Plans a visit, if the context is valid around the value that is right for the stop."""
+        target, right, context, _ = stop
+        if self._agenda.wants(target, context):
+            placed = self._collector.placed(right, True, context)
+            if placed and self._checker.is_valid(data := placed[0]):
+                self._agenda.add(target, context, placed[1], len(data), partial(self._visit, stop))
+
+    def _visit(self, stop: _Stop, in_sample: bool = False) -> None:
+        """Tries the goals of a place or container, and offers the stops inside it."""
+        target, right, context, _ = stop
+        if isinstance(target, SchemaPlace):
+            self._visit_place(target, right, context)
+            return
+        container = self._container(target, stop)
+        style = container.style_of(right) if in_sample else LEAST
+        self._try_entries(container, container.positions, style, right, context)
+        for position in container.positions:
+            if isinstance(position.entry.value, Type) and position.entry.most:
+                offer = partial(self._offer_entry, container, position, context)
+                offer(style)
+                for later in (LEAST, FULLER) if style.sample else (FULLER,):
+                    self._agenda.add_last(partial(offer, later))
+
+    def _container(self, node: Array | Map, stop: _Stop) -> Container:
+        """Returns the container for a type, which is named after the first place that holds it."""
+        if node not in self._containers:
+            self._containers[node] = Container(node, *stop.holder, self._smallest)
+        return self._containers[node]
+
+    def _visit_place(self, place: SchemaPlace, right: Value, context: Context) -> None:
+        contexts = self._try_place(place, right, context)
         # A time's rank is on its tag, so a fuller context is of use inside that.
-        is_ranked = any(one.is_ranked for one in alternatives)
-        if is_ranked or not (context.is_fuller and self._agenda.has_decided(site)):
-            for one in alternatives:
-                for right in self._right_for(one, node):
-                    self._go_into(one, right, site, contexts[one])
+        is_ranked = any(one.is_ranked for one in contexts)
+        if is_ranked or not (context.is_fuller and place in self._agenda.decided):
+            for one, inner in contexts.items():
+                for value in self._right_for(one, right):
+                    for stop in self._inside(one, place, value, inner, in_sample=False):
+                        self._offer(stop)
 
-    def _right_for(self, one: Alternative, node: Type) -> list[Value]:
-        """A value of the alternative, if there is one. The left side of `.and` may provide it."""
+    def _try_place(
+        self, place: SchemaPlace, right: Value, context: Context
+    ) -> dict[Alternative, Context]:
+        """Tries the goals of a place. Returns the context of each of its alternatives."""
+        assert place.type is not None
+        place.is_reached = True
+        contexts = {
+            one: context.within(Surround(rivals=rivals)) if rivals else context
+            for one, rivals in self._goals.rivals(place.type).items()
+        }
+        tasks = (
+            (goal, goal.probe, contexts[goal.alternative] if goal.alternative else context)
+            for goal in self._goals.at(place, place.type)
+        )
+        self._collector.attempt(tasks, right, context)
+        return contexts
+
+    def _try_entries(
+        self,
+        container: Container,
+        positions: list[EntryPosition],
+        style: Style,
+        right: Value,
+        context: Context,
+    ) -> None:
+        """Tries the goals whose values are whole containers, such as one that lacks an entry."""
+        tasks = self._goals.of_container(container, positions, style, right, context)
+        self._collector.attempt(((*task, context) for task in tasks), right, context)
+
+    def _right_for(self, one: Alternative, right: Value) -> list[Value]:
+        """Returns a value of an alternative, or none. The right side of `.and` may take `right`."""
         if (found := self._smallest.of(one)) or not one.is_second_side:
             return found
-        least = self._smallest.value(node)
-        return [least] if self._takes(one.whole, least) else []
+        return [right] if self._takes(one.whole, right) else []
 
-    def _try(self, goal: Goal, probe: Probe, context: Context) -> None:
-        goal.tries += 1
-        for value in probe.values:
-            if (placed := self._placed(value, probe.is_valid, context)) is None:
-                continue
-            whole, data, is_decisive = placed
-            # What the right side of `.and` builds may well have a second fault on the left.
-            if not is_decisive and (goal.vector or not (probe.is_valid or goal.site.is_reported)):
-                continue
-            payload = self._judged.get(data)
-            if payload is None or probe.rule:
-                payload = self._judge.confirmed(whole, data, probe)
-            if payload and (payload.error is None) == probe.is_valid:
-                self._keep(goal, payload, context)
-                if is_decisive:
-                    goal.is_met = True
-                    return
-
-    def _keep(self, goal: Goal, payload: Judged, context: Context) -> None:
-        probe = goal.probe
-        is_doubtful = not probe.rule and bool(payload.warnings or payload.notes)
-        is_binding = probe.is_binding and context.binds(probe.is_valid) and not is_doubtful
-        description = printable(f"At {goal.site.name.rstrip('/')}: {goal.words}")
-        goal.vector = SchemaVector(goal.id, description, payload, is_binding)
-        if payload.data not in self._judged:
-            self._judged[payload.data] = payload
-            self._bytes += len(payload.data)
-            if self._bytes > _LARGEST_CORPUS:
-                reason = f"they take more than {_LARGEST_CORPUS >> 20} MiB"
-                raise self._failure(f"{reason}; choose an inner rule with --root")
-
-    def _go_into(self, one: Alternative, right: Value, site: Site, context: Context) -> None:
-        """Offers the places inside one alternative of a site."""
-        base, name = one.base, one.rule or site.name
-        is_reported = site.is_reported and not one.is_second_side
+    def _inside(
+        self, one: Alternative, place: SchemaPlace, right: Value, context: Context, in_sample: bool
+    ) -> Iterator[_Stop]:
+        """Yields the stops inside one alternative of a place. `right` is a value of it."""
+        base, name = one.base, one.rule or place.name
+        is_reported = place.is_reported and not one.is_second_side
         for limit in one.limits:
             if limit.operator.opens_string:
-                where = f"{name}/{limit.operator.name}"
-                inner = self._goals.site(limit, where, limit.controller, is_reported)
-                is_array = isinstance(limit.controller, Array)
-                inner.is_sequence = is_array and limit.operator.embeds not in ("cbor", "json")
+                inner = self._embedded_place(limit, name, is_reported)
                 guards = [other for other in one.limits if other is not limit]
-                within = context.within(
-                    Surround(partial(self._judge.carried, limit), guards=guards)
-                )
-                self._offer_site(inner, self._smallest.value(limit.controller), within)
+                within = context.within(Surround(partial(carried, limit), guards=guards))
+                values = self._smallest.of(limit.controller)
+                values = carried_by(right, limit) if in_sample else values
+                yield from (_Stop(inner, value, within) for value in values)
         if isinstance(base, Tagged):
             number, content = self._smallest.inside(base)
             key: object = base
             excused = frozenset[bool]()
             if number in TAG_RULES and self._criteria.reach.looks_at_tags:
-                key, name = (site, base), site.name  # each time gets the rules, wherever it stands
+                key, name = (place, base), place.name  # each time gets the rules, wherever it is
             elif base.is_standard:
-                # The prelude's CDDL asks less of the content than the tag's own definition does.
-                name, excused = base.name or name, frozenset({True})
-            inner = self._goals.site(key, f"{name}/tag {number}", content, is_reported)
+                name = base.name or name
+                excused = frozenset({True}) if number in _STRICTER_TAGS else excused
+            inner = self._goals.place(key, f"{name}/tag {number}", content, is_reported)
             inner.is_ranked = one.is_ranked
-            within = context.within(Surround(partial(_tagged, number), (), one.limits, excused))
-            self._offer_site(inner, right.value, within)
+            surround = Surround(partial(tagged, right.number), (), one.limits, excused)
+            yield _Stop(inner, right.value, context.within(surround))
         elif isinstance(base, Array | Map) and not (one.time and base in self._built_in):
             excused = frozenset({True, False}) if one.time else frozenset()
-            within = context.within(Surround(guards=one.limits, excused=excused))
-            visit = partial(self._visit_container, base, name, is_reported, right, within)
-            self._offer(base, right, within, visit)
+            surround = Surround(guards=one.limits, excused=excused)
+            yield _Stop(base, right, context.within(surround), (name, is_reported))
 
-    def _visit_container(
-        self, node: Array | Map, name: str, is_reported: bool, right: Value, context: Context
+    def _embedded_place(self, limit: Control, name: str, is_reported: bool) -> SchemaPlace:
+        operator = limit.operator
+        place = self._goals.place(limit, f"{name}/{operator.name}", limit.controller, is_reported)
+        is_array = isinstance(limit.controller, Array)
+        place.is_sequence = is_array and operator.embeds not in ("cbor", "json")
+        return place
+
+    def _offer_entry(
+        self, container: Container, position: EntryPosition, context: Context, style: Style
     ) -> None:
-        if node not in self._containers:
-            self._containers[node] = self._opened(node, name, is_reported, right)
-        container, goals = self._containers[node]
-        for goal, probe in goals:
-            if goal.is_open:
-                self._try(goal, probe, context)
-        for seat in container.seats:
-            if isinstance(seat.entry.value, Type) and seat.entry.most:
-                self._offer_seat(container, seat, False, context)
-                self._agenda.add_last(partial(self._offer_seat, container, seat, True, context))
+        context = context._replace(is_fuller=context.is_fuller or style.is_fuller)
+        places = self._goals.of_member(container, position).values()
+        if any(self._agenda.wants(place, context) for place in places):
+            filling = container.filling(position, style)
+            for stop in (
+                self._member_stops(container, position, filling, context) if filling else ()
+            ):
+                self._offer(stop)
 
-    def _opened(
-        self, node: Array | Map, name: str, is_reported: bool, right: Value
-    ) -> tuple[Container, list[tuple[Goal, Probe]]]:
-        """The container with its goals. Those of an entry are shared by all that have the entry."""
-        container = Container(node, name, self._smallest)
-        own = self._goals.site(node, f"{name}/", None, is_reported)
-        goals = self._goals.of_entry(own, container.unknown_members(right))
-        for seat in container.seats:
-            content = seat.entry.value if isinstance(seat.entry.value, Type) else None
-            site = self._goals.site(seat.entry, seat.name, content, is_reported)
-            goals += self._goals.of_entry(site, container.probes(seat))
-        return container, goals
-
-    def _offer_seat(
-        self, container: Container, seat: Seat, is_fuller: bool, context: Context
-    ) -> None:
-        """Offers the entry's value, and its key if there is a choice of keys."""
-        entry = seat.entry
-        sites = {False: (site := self._goals.sites[entry])}
-        if container.is_map and entry.key and len(literals(entry.key) or ()) != 1:
-            name = f"{site.name}/key"
-            sites[True] = self._goals.site((entry, "key"), name, entry.key, site.is_reported)
-        for of_key, site in sites.items():
-            if not self._agenda.wants(site, is_fuller or context.is_fuller):
-                continue
-            if filling := container.filling(seat, is_fuller):
-                key, value = filling.members[filling.at]
-                wrap = filling.with_key if of_key else filling.with_value
-                surround = Surround(wrap, container.rivals(seat, of_key), is_fuller=is_fuller)
-                self._offer_site(site, key if of_key else value, context.within(surround))
-
-
-def _tagged(number: int, content: Value) -> Tag:
-    if number in _ASCII_TAGS and type(content) is str and not content.isascii():
-        raise Stuck  # the CDDL allows it, but RFC 8949 does not
-    return Tag(number, content)
+    def _member_stops(
+        self, container: Container, position: EntryPosition, filling: Filling, context: Context
+    ) -> Iterator[_Stop]:
+        """Yields the stop at a member's value, and at its key if there is a choice of keys."""
+        key, value = filling.members[filling.at]
+        for is_key, place in self._goals.of_member(container, position).items():
+            wrap = filling.with_key if is_key else filling.with_value
+            surround = Surround(wrap, container.rivals(position, is_key))
+            yield _Stop(place, key if is_key else value, context.within(surround))

@@ -1,17 +1,21 @@
 """The smallest value of each type, and the smallest filling of each group.
 
+If the user has given samples, a type takes the smallest of their values that it matches instead.
 A schema may be recursive, so all types are gone through again and again until none gets smaller.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from copy import copy
+from functools import partial
 from itertools import chain, cycle, islice
 from string import ascii_lowercase
 from typing import Any, NamedTuple, TypeAlias
 
-from ...cddl.analysis import integers
+from ...cddl.analysis import integers, kinds
 from ...cddl.controls.operators import OPERATORS
 from ...cddl.controls.writers import carrier
 from ...cddl.model import (
@@ -32,13 +36,25 @@ from ...cddl.model import (
     parts,
 )
 from ...checking.checker import Checker
-from ...data.values import EMBEDDED_CBOR, SELF_DESCRIBED, UINT_MAX, Tag, Value, as_key, from_key
+from ...checking.criteria import Settings
+from ...data.determinism import is_deterministic
+from ...data.values import (
+    BIGNUMS,
+    EMBEDDED_CBOR,
+    SELF_DESCRIBED,
+    UINT_MAX,
+    Tag,
+    Value,
+    as_key,
+    from_key,
+)
 from ...data.writer import encode
 from ...strings.grammar import covers, merged, overlap, without
 from ..scalars import Stuck
 from .alternatives import Alternative, Alternatives
 from .bounds import bounds
-from .probes import LARGEST_VECTOR, UNASSIGNED_TAG, Probe, SteadySampler, size_of
+from .probes import LARGEST_VECTOR, TEXT_TAGS, UNASSIGNED_TAG, Probe, SteadySampler, size_of
+from .samples import SampleMember, SampleValues
 from .time_probes import LABELS, TAGS, plain_times
 
 # The entries that stand for the elements or members of a container, one for each, with its type.
@@ -55,17 +71,20 @@ _MOST_REPEATS = 50
 class Least(NamedTuple):
     size: int
     value: Value
+    is_made_up: bool = True  # it is not from a sample
 
 
 class Smallest:
-    """Its methods raise Stuck where there is no value, or none that is small enough."""
+    """Finds small values. Its methods raise Stuck where there is none, or none small enough."""
 
-    def __init__(self, checker: Checker, root: Type) -> None:
+    def __init__(self, checker: Checker, root: Type, samples: SampleValues) -> None:
+        self._samples = samples
         criteria = checker.criteria
         self.sampler = SteadySampler(criteria)
         self._knows_times = criteria.reach.looks_at_tags
         self.alternatives = Alternatives(criteria.matcher.denied_features, self._knows_times).of
-        self._times = Checker(criteria.settings._replace(schema=None, root=None, sequence=False))
+        self._times = Checker(_without_schema(criteria.settings))
+        self._is_deterministic = criteria.settings.deterministic
         self._types: dict[Type, Least] = {}
         self._found: dict[Alternative, Least] = {}
         self._runs: dict[tuple[Group, bool], Least] = {}  # in an array, and in a map
@@ -81,9 +100,10 @@ class Smallest:
             raise Stuck
         return self._types[node].value
 
-    def of(self, alternative: Alternative) -> list[Value]:
-        """Its smallest value, or nothing."""
-        return [self._found[alternative].value] if alternative in self._found else []
+    def of(self, node: Type | Alternative) -> list[Value]:
+        """Returns a list with the smallest value of a type or alternative, or an empty list."""
+        least = self._types.get(node) if isinstance(node, Type) else self._found.get(node)
+        return [least.value] if least else []
 
     def bounds(self, alternative: Alternative) -> list[Probe]:
         if alternative not in self._bounds:
@@ -128,19 +148,37 @@ class Smallest:
             raise Stuck
         return [leaf for run in islice(cycle(runs), count) for leaf in run]
 
-    def members(self, run: Run, container: Array | Map, varied: bool = False) -> Members:
-        """Values for a run, with keys that differ. `varied` avoids the smallest values."""
-        values = [self._second(node) if varied else self.value(node) for _, node in run]
-        if isinstance(container, Array):
-            return [(None, value) for value in values]
-        taken: dict[Value, None] = {}
-        sources = {entry: self._keys(entry, container.group) for entry, _ in run}
-        for entry, _ in run:
-            try:
-                taken[next(key for key in sources[entry] if key not in taken)] = None
-            except StopIteration:
-                raise Stuck from None
-        return list(zip(map(from_key, taken), values, strict=True))
+    def members(
+        self,
+        run: Run,
+        container: Array | Map,
+        is_varied: bool = False,
+        sample: Sequence[SampleMember] = (),
+    ) -> Members:
+        """Gives each entry of a run a key and a value, so that no two keys are equal.
+
+        An entry gets the members that `sample` has for it, and once those are used up, small ones.
+        With `is_varied`, a number or string gets its second smallest value.
+        """
+        unused: dict[Entry, deque[SampleMember]] = defaultdict(deque)
+        for member in sample:
+            unused[member.entry].append(member)
+        keys = {entry: self._keys(entry, container.group) for entry, _ in run}
+        taken = {as_key(member.key) for member in sample} if isinstance(container, Map) else set()
+        members: Members = []
+        for entry, node in run:
+            if unused.get(entry):
+                members.append(unused[entry].popleft()[1:])
+                continue
+            key, value = None, self._second(node) if is_varied else self.value(node)
+            if isinstance(container, Map):
+                if (key := next((k for k in keys[entry] if k not in taken), None)) is None:
+                    raise Stuck
+                taken.add(key)
+                known = () if is_varied else self._samples.by_key.get(key, ())[:_DRAWS]
+                value = next((v for v in known if self.sampler.takes(node, v)), value)
+            members.append((from_key(key), value))
+        return members
 
     def built(self, members: Members, container: Array | Map) -> Value:
         if isinstance(container, Array):
@@ -153,7 +191,7 @@ class Smallest:
     def distinct(self, node: Type) -> Iterator[Value]:
         """Different values of a type, the smallest first."""
         alternatives = self.alternatives(node)
-        least = sorted((self._found[one] for one in alternatives if one in self._found), key=_size)
+        least = sorted((self._found[one] for one in alternatives if one in self._found), key=_rank)
         values: Iterable[Value] = [found.value for found in least]
         if not all(isinstance(one.base, Literal) or one.time for one in alternatives):
             plain = (value for value in _PLAIN if self.sampler.takes(node, value))
@@ -191,6 +229,12 @@ class Smallest:
 
     def _settle(self, root: Type) -> None:
         nodes = self._inner_first(root)
+        types = (node for node in nodes if isinstance(node, Type))
+        for one in dict.fromkeys(one for node in types for one in self.alternatives(node)):
+            allowed = kinds(one.whole)
+            values = (value for value in self._samples.smallest_first if type(value) in allowed)
+            for value in islice(filter(partial(self._is_sound, one), values), 1):
+                self._found[one] = Least(size_of(value), value, is_made_up=False)
         has_changed = True
         while has_changed:
             has_changed = False
@@ -259,14 +303,14 @@ class Smallest:
     def _smaller(self, alternative: Alternative) -> list[Least]:
         """A value that is smaller than the one known, if one can now be built."""
         known = self._found.get(alternative)
-        if known and not any(self._inner_parts(alternative)):
+        if known and not (known.is_made_up and any(self._inner_parts(alternative))):
             return []
         try:
             values = list(self._candidates(alternative))
         except Stuck:
             return []
         for tries in (values, self._fallbacks(alternative)):
-            for found in sorted((Least(size_of(value), value) for value in tries), key=_size):
+            for found in sorted((Least(size_of(value), value) for value in tries), key=_rank):
                 if found.size > LARGEST_VECTOR or (known and found.size >= known.size):
                     break
                 if self._is_sound(alternative, found.value):
@@ -285,6 +329,10 @@ class Smallest:
         if isinstance(base, Tagged):
             number, content = self.inside(base)
             yield Tag(number, self.value(content))
+            if number in TEXT_TAGS:  # the samples' text may be no URI
+                yield Tag(number, "")
+            elif number in BIGNUMS:  # a shorter one is not deterministic
+                yield Tag(number, b"\1" + bytes(8))
         elif isinstance(base, Array | Map):
             yield from self._fillings(base)
         elif base is ANYTHING:
@@ -316,18 +364,27 @@ class Smallest:
     def _is_sound(self, alternative: Alternative, value: Value) -> bool:
         if not self.sampler.takes(alternative.whole, value):
             return False
+        if self._is_deterministic and type(value) is Tag and value.number in BIGNUMS:
+            return is_deterministic(encode(value))
         time = alternative.time
         return time is None or self._times.is_valid(encode(Tag(TAGS[time], value)))
 
 
-def _size(found: Least) -> int:
-    return found.size
+def _without_schema(settings: Settings) -> Settings:
+    """Returns the settings for judging a time by itself."""
+    modules = copy(settings.modules)
+    modules.imports = ()  # these belong to the schema
+    return settings._replace(schema=None, root=None, sequence=False, modules=modules)
+
+
+def _rank(found: Least) -> tuple[bool, int]:
+    return found.is_made_up, found.size
 
 
 def _keep_least(known: dict[Any, Least], key: object, found: list[Least]) -> bool:
     """Whether one of `found` is smaller than what was known."""
-    least = min(found, key=_size, default=None)
-    if least is None or (key in known and known[key].size <= least.size):
+    least = min(found, key=_rank, default=None)
+    if least is None or (key in known and _rank(known[key]) <= _rank(least)):
         return False
     known[key] = least
     return True

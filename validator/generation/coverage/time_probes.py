@@ -10,6 +10,7 @@ from ...rules import RULES
 from ...rules.rule import ERROR
 from ...times import keys
 from ..order import TIME_ORDER
+from ..sampler import with_sorted_keys
 from .probes import Probe
 
 _PERIOD = "~Period"
@@ -118,4 +119,6 @@ def time_probes(label: str, smallest: Value, is_ranked: bool) -> Iterator[Probe]
 
 
 def _with(smallest: Value, members: dict[Value, Value]) -> list[Value]:
-    return [members, smallest | members] if type(smallest) is dict else [members]
+    """Returns time maps that have the members, with their keys in deterministic order."""
+    maps = [members, smallest | members] if type(smallest) is dict else [members]
+    return [with_sorted_keys(one) for one in maps]

@@ -5,24 +5,20 @@ from __future__ import annotations
 import re
 import zlib
 from contextlib import suppress
-from functools import lru_cache
 from typing import NamedTuple
 
-from ...cddl.controls.writers import carrier
-from ...cddl.model import Control
 from ...checking.checker import Checker
-from ...data.notation import scalar
-from ...data.reader import read
-from ...data.tree import Unreadable
-from ...data.values import EMBEDDED_CBOR, Tag, Value, from_key
-from ...data.writer import encode
-from ...limits import MAX_DEPTH
+from ...data.notation import one_line
+from ...data.reader import read, read_embedded
+from ...data.sequence import is_one_item, starts_container
+from ...data.tree import Document, Node, Unreadable
+from ...data.values import EMBEDDED_CBOR, Tag
+from ...limits import DEEPEST_SETTING
+from ...rules.general import MALFORMED_CBOR
 from ...rules.rule import NOTE, WARNING
 from ...times.keys import TAG_RULES
-from ..scalars import Stuck
 from .probes import Probe
 
-_CONTAINER_HEADS = range(0x80, 0xE0)  # the first byte of an array, a map or a tag
 _LONGEST_ID = 160  # it may become the name of a file
 
 
@@ -30,7 +26,7 @@ class Judged(NamedTuple):
     """A payload, with what the validator has found in it."""
 
     data: bytes
-    diag: str
+    diag: str  # empty if the payload is malformed
     tags: list[int]  # the time tags in it
     has_time: bool  # with a tag or without
     error: str | None
@@ -51,33 +47,58 @@ class Coverage(NamedTuple):
     gaps: list[str]  # a sentence for each place that lacks a vector
 
 
+class Tree(NamedTuple):
+    """A payload that has been read, with the arrays, maps and tags that its byte strings hold."""
+
+    document: Document
+    nodes: list[Node]  # the embedded ones too
+    embedded: dict[Node, Node]  # by the string that holds it
+
+    @property
+    def diag(self) -> str:
+        root = self.document.root
+        items = root.children if self.document.is_sequence else [root]
+        return ", ".join(one_line(item, self.embedded) for item in items)
+
+
+def tree_of(data: bytes, is_sequence: bool) -> Tree:
+    """Reads a well-formed payload."""
+    document = read(data, DEEPEST_SETTING, as_array=is_sequence)
+    nodes, embedded = list(document.nodes), {}
+    for node in nodes:  # the list grows
+        if type(content := node.value) is bytes and starts_container(content):
+            with suppress(Unreadable):
+                inner = read_embedded(content, "cbor", DEEPEST_SETTING)
+                if not (inner.faults or node.children):
+                    embedded[node] = inner.root
+                    nodes += inner.nodes
+    return Tree(document, nodes, embedded)
+
+
 class Judge:
     """Has the validator confirm the verdict that a payload was built for."""
 
     def __init__(self, checker: Checker, has_times: bool) -> None:
-        self._checker, self._has_times = checker, has_times
-        self._written: dict[bytes, Value] = {}  # what the latest payload embeds, to save reading it
+        self.checker = checker
+        self._has_more_than_cddl = has_times or checker.criteria.settings.deterministic
 
-    def carried(self, control: Control, inner: Value) -> Value:
-        """The string that carries a value under a control."""
-        if (string := carrier(control, inner)) is None:
-            raise Stuck
-        if control.operator.embeds == "cbor" and isinstance(string, bytes):
-            self._written[string] = inner
-        return string
-
-    def begin_payload(self) -> None:
-        self._written.clear()
-
-    def confirmed(self, value: Value, data: bytes, probe: Probe) -> Judged | None:
-        """None if the verdict is another, or there is more than one fault."""
-        checker = self._checker
+    def confirmed(self, data: bytes, probe: Probe) -> Judged | None:
+        """Returns what is in the payload, or None if it has another verdict or several faults."""
+        checker = self.checker
         if checker.is_valid(data) != probe.is_valid:
             return None
-        notation = _Diagnostic(value if checker.criteria.root_is_group else [value], self._written)
-        if not (probe.is_valid or self._has_times or notation.tags or notation.has_broken_item):
+        diag, found = "", []
+        if probe.rule != MALFORMED_CBOR.name:
+            try:
+                tree = tree_of(data, checker.criteria.root_is_group)
+            except Unreadable:  # it nests too deeply
+                return None
+            diag, found = tree.diag, [node.value for node in tree.nodes if type(node.value) is Tag]
+        tags = sorted({tag.number for tag in found} & TAG_RULES.keys())
+        is_broken = any(t.number == EMBEDDED_CBOR and not is_one_item(t.value) for t in found)
+        if not (probe.is_valid or probe.rule or self._has_more_than_cddl or tags or is_broken):
             # Only the CDDL can be at fault, and to have that put into words is slow.
-            return Judged(data, notation.text, [], False, "schema", [], [])
+            return Judged(data, diag, [], False, "schema", [], [])
         report = checker.check(data)
         findings, has_time = report.findings, bool(report.time_tags or report.untagged_times)
         failing = [f.rule for f in findings if f.rule in checker.criteria.failing]
@@ -92,62 +113,7 @@ class Judge:
             for severity in (WARNING, NOTE)
         )
         error = errors.pop() if errors else None
-        return Judged(data, notation.text, sorted(notation.tags), has_time, error, warnings, notes)
-
-
-class _Diagnostic:
-    """A sequence of values in diagnostic notation, with embedded items shown as such."""
-
-    def __init__(self, values: list[Value], written: dict[bytes, Value]) -> None:
-        self._written = written
-        self.tags: set[int] = set()  # those of times
-        self.has_broken_item = False  # tag 24 may hold something other than one item
-        pieces = []
-        pending = _separated(values)
-        while pending:
-            part = pending.pop()
-            if type(part) is str:
-                pieces.append(part)
-            elif type(value := part[0]) is list:
-                pending += ["]", *_separated(value), "["]
-            elif type(value) is dict:
-                parts = [part for key, inner in value.items() for part in (from_key(key), inner)]
-                pending += ["}", *_separated(parts, is_map=True), "{"]
-            elif type(value) is Tag:
-                self._note(value)
-                pending += [")", (value.value,), f"{value.number}("]
-            elif type(value) is bytes and (item := self._item_in(value)):
-                pending += [">>", item, "<<"]
-            else:
-                pieces.append(scalar(value))
-        self.text = "".join(pieces)
-
-    def _note(self, tag: Tag) -> None:
-        if tag.number in TAG_RULES:
-            self.tags.add(tag.number)
-        elif tag.number == EMBEDDED_CBOR:
-            self.has_broken_item |= type(tag.value) is not bytes or not self._item_in(tag.value)
-
-    def _item_in(self, content: bytes) -> tuple[Value] | None:
-        return (self._written[content],) if content in self._written else _embedded(content)
-
-
-def _separated(values: list[Value], is_map: bool = False) -> list[str | tuple[Value]]:
-    """The values, each in a tuple, with the text between them. The last comes first."""
-    parts: list[str | tuple[Value]] = []
-    for index, value in enumerate(values):
-        parts += [": " if is_map and index % 2 else ", ", (value,)]
-    return parts[:0:-1]
-
-
-@lru_cache(maxsize=64)
-def _embedded(content: bytes) -> tuple[Value] | None:
-    """The one array, map or tag that a byte string holds, if it would be written just so."""
-    with suppress(Unreadable):
-        if content and content[0] in _CONTAINER_HEADS:
-            value = read(content, MAX_DEPTH).value
-            return (value,) if encode(value) == content else None
-    return None
+        return Judged(data, diag, tags, has_time, error, warnings, notes)
 
 
 def identifier(*names: str) -> str:
