@@ -108,6 +108,13 @@ def test_an_adapter_that_takes_only_the_long_sample_is_not_stopped(tmp_path):
             "t.0.json.1.value-3",
             r'["[\"x\", 3]"]',
         ),
+        (
+            "t = [{? 1: 1..2, ? 2: tstr, * int => int}]",
+            '[{2: "x"}]',
+            "t.0.1.null",
+            '[{1: null, 2: "x"}]',
+        ),
+        ("t = [tstr, ? uri]", '["a:b"]', "t.1.once", '["a:b", 32("a:b")]'),
         ("t = [tstr, ? uri]", '["no uri"]', "t.1.once", '["no uri", 32("")]'),
     ],
 )

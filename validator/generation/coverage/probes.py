@@ -24,7 +24,7 @@ UNASSIGNED_TAG = 15  # no decoder has rules of its own for it
 MIDDLE_SIZES = (24, 256)  # the first that need a longer head, and past the usual fixed buffers
 _FAILURES = 3
 # RFC 8949 §3.4.5.3 asks more of the text in these tags than the prelude's CDDL does.
-TEXT_TAGS: dict[int, Callable[[str], object]] = {
+_TEXT_TAGS: dict[int, Callable[[str], object]] = {
     32: re.compile(r"([\w.~:/?#@!$&'()*+,;=\[\]-]|%[0-9a-fA-F]{2})*", re.ASCII).fullmatch,
     33: ENCODINGS["b64u"].decode,
     34: ENCODINGS["b64c"].decode,
@@ -50,7 +50,7 @@ def size_of(value: Value) -> int:
 
 def tagged(number: int, content: Value) -> Tag:
     """Puts a value into a tag. Raises Stuck for text that is not the URI or base64 it should be."""
-    if number in TEXT_TAGS and type(content) is str and TEXT_TAGS[number](content) is None:
+    if number in _TEXT_TAGS and type(content) is str and _TEXT_TAGS[number](content) is None:
         raise Stuck
     return Tag(number, content)
 

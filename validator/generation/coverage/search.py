@@ -168,13 +168,14 @@ class _CoverageSearch:
             filling = Filling(members, at, container.built)
             yield from self._member_stops(container, positions[member.entry], filling, context)
 
-    def _offer(self, stop: _Stop) -> None:
+    def _offer(self, stop: _Stop, is_best: bool = False) -> None:
         """Plans a visit, if the context is valid around the value that is right for the stop."""
         target, right, context, _ = stop
         if self._agenda.wants(target, context):
             placed = self._collector.placed(right, True, context)
             if placed and self._checker.is_valid(data := placed[0]):
-                self._agenda.add(target, context, placed[1], len(data), partial(self._visit, stop))
+                is_decisive, size = (True, 0) if is_best else (placed[1], len(data))
+                self._agenda.add(target, context, is_decisive, size, partial(self._visit, stop))
 
     def _visit(self, stop: _Stop, in_sample: bool = False) -> None:
         """Tries the goals of a place or container, and offers the stops inside it."""
@@ -287,12 +288,10 @@ class _CoverageSearch:
     ) -> None:
         context = context._replace(is_fuller=context.is_fuller or style.is_fuller)
         places = self._goals.of_member(container, position).values()
-        if any(self._agenda.wants(place, context) for place in places):
-            filling = container.filling(position, style)
-            for stop in (
-                self._member_stops(container, position, filling, context) if filling else ()
-            ):
-                self._offer(stop)
+        is_wanted = any(self._agenda.wants(place, context) for place in places)
+        if is_wanted and (filling := container.filling(position, style)):
+            for stop in self._member_stops(container, position, filling, context):
+                self._offer(stop, is_best=bool(style.sample))
 
     def _member_stops(
         self, container: Container, position: EntryPosition, filling: Filling, context: Context

@@ -53,7 +53,7 @@ from ...strings.grammar import covers, merged, overlap, without
 from ..scalars import Stuck
 from .alternatives import Alternative, Alternatives
 from .bounds import bounds
-from .probes import LARGEST_VECTOR, TEXT_TAGS, UNASSIGNED_TAG, Probe, SteadySampler, size_of
+from .probes import LARGEST_VECTOR, UNASSIGNED_TAG, Probe, SteadySampler, size_of, tagged
 from .samples import SampleMember, SampleValues
 from .time_probes import LABELS, TAGS, plain_times
 
@@ -328,10 +328,12 @@ class Smallest:
             yield from (string for v in inner if (string := carrier(limit, v)) is not None)
         if isinstance(base, Tagged):
             number, content = self.inside(base)
-            yield Tag(number, self.value(content))
-            if number in TEXT_TAGS:  # the samples' text may be no URI
-                yield Tag(number, "")
-            elif number in BIGNUMS:  # a shorter one is not deterministic
+            value = self.value(content)
+            try:
+                yield tagged(number, value)
+            except Stuck:
+                yield Tag(number, "")  # the samples' text may be no URI
+            if number in BIGNUMS:  # a shorter one is not deterministic
                 yield Tag(number, b"\1" + bytes(8))
         elif isinstance(base, Array | Map):
             yield from self._fillings(base)
