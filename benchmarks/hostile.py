@@ -74,6 +74,12 @@ def cases(tenths: int = 10) -> dict[str, Case]:
             dumps(CBORTag(0, f"2020-01-01T00:00:00.{'1' * million}Z")), 0, valid
         ),
         "long mantissa": Case(_period({4: [-9, big]}, {5: [-9, big]}), 0, valid),
+        "many times, one long bound": Case(
+            dumps([CBORTag(1, 5)] * (many // 4) + [CBORTag(1001, {4: [-2 * million, big]})]),
+            0,
+            valid,
+            schema="t = [* in-order<1, time>, in-order<2, Etime>]",
+        ),
         "largest exponents": Case(_period({4: [TOP, 1]}, {5: [TOP, 1]}), 0, "period-order"),
         "elective keys": Case(
             _etime({1: 0} | {-100 - n: 0 for n in range(many // 4)}), 0, "in all"

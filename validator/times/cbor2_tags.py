@@ -29,7 +29,7 @@ def payload_of(tag: CBORTag) -> bytes:
 
 
 def _refuse_excess(content: object) -> None:
-    """Shared values (tags 28 and 29) let a few bytes stand for an endless or enormous item."""
+    """Raises ValueError for an endless or enormous item, as shared values (tag 28) can make."""
     level, size = [content], 0
     for _ in range(MAX_DEPTH + 1):
         inner: list[object] = []
@@ -84,7 +84,7 @@ def write(encoder: cbor2.CBOREncoder, payload: bytes) -> None:
 
 
 def tag_of(payload: bytes) -> CBORTag:
-    """Raises ValueError for what cbor2 cannot hold, such as the keys 1 and 1.0 in one map."""
+    """Decodes a payload. Raises ValueError if cbor2 cannot hold it, as with the keys 1 and 1.0."""
     try:
         tag: CBORTag = cbor2.loads(
             payload, semantic_decoders=_Uninterpreted(), allow_duplicate_keys=False

@@ -76,7 +76,7 @@ def _named(time: Encodable) -> str:
 
 
 def _read(time: Encodable, timescale: int) -> Meaning:
-    """`timescale` is that of a duration which names none, as in text or a timedelta."""
+    """Returns what the input means. A duration in text or a timedelta is given this timescale."""
     if not isinstance(time, tuple | list):
         return _read_single(time, timescale)
     if len(time) != 2:

@@ -20,7 +20,7 @@ _LOG2_OF_5 = 2_321928_094887_362347_870319  # times 10**24
 class Exact(NamedTuple):
     """Any number that a time can hold: mantissa * 2**twos * 5**fives.
 
-    The methods expand the exponents, so call them only on a number that `if_short` has returned.
+    The methods expand the exponents, so use `if_short` first on a number that may be huge.
     """
 
     mantissa: int

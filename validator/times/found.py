@@ -64,10 +64,10 @@ class Time(_KeepsMembers):
     caveat: str | None  # what this reading takes for granted, or why a TAI time has no text
 
     def to_python(self, truncate: bool = False) -> native.Native:
-        """An aware `datetime` in the time's zone, a `date`, a `timedelta`, or `(start, end)`.
+        """Returns an aware `datetime` in the time's zone, a `date`, a `timedelta` or two ends.
 
-        TAI is converted. What Python cannot hold raises ValueError; with `truncate`, digits finer
-        than a microsecond are floored.
+        TAI is converted, and a float is the microsecond that converts back to it. What Python
+        cannot hold raises ValueError; with `truncate`, digits finer than a microsecond are floored.
         """
         try:
             return native.to_python(meaning_of(self), truncate)
@@ -117,6 +117,7 @@ class Times(list[Time]):
 def described(
     meaning: Meaning, path: str, offset: int | None, tag: int | None, caveat: str | None = None
 ) -> Time:
+    """Returns the Time whose fields describe this meaning."""
     first = next(iter(seconds_in(meaning)), None)
     return Time(
         path=path,
@@ -131,7 +132,7 @@ def described(
 
 
 def deferred(source: AsRead) -> Time:
-    """A time whose fields are worked out on first use, since they cost more than its check."""
+    """Returns a Time that works out its fields on first use, as they cost more than its check."""
     return keeping(object.__new__(Time), source)
 
 
@@ -146,7 +147,7 @@ def as_read(time: Time) -> AsRead | None:
 
 
 def meaning_of(time: Time) -> Meaning:
-    """Raises ValueError if the time was built by hand, from fields that name no time."""
+    """Returns what a Time means. Raises ValueError if it was built from fields that name none."""
     if source := as_read(time):
         return source.interpreted()[1]
     meaning = from_value(time.value, strict=True)

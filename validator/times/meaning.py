@@ -63,7 +63,7 @@ class Seconds:
 
 
 class Period(NamedTuple):
-    """Two of its parts are given, and the third is None."""
+    """A period, of which two parts are given and the third is None."""
 
     start: Seconds | None
     end: Seconds | None
@@ -131,7 +131,7 @@ def period_of(first: Meaning | None, second: Meaning | None) -> Period:
 
 
 def of_date_time(text: str) -> Seconds:
-    """Raises ValueError, saying why, unless the text is what tag 0 takes."""
+    """Reads the text of tag 0. Raises ValueError, saying why, if it is no date-time."""
     if (match := rfc3339.DATE_TIME.fullmatch(text)) is None:
         raise ValueError("it is not an RFC 3339 date-time")
     whole = Exact(60 * rfc3339.minute_of(match) + int(match[6]))
@@ -141,7 +141,7 @@ def of_date_time(text: str) -> Seconds:
 
 
 def of_date(text: str) -> Day:
-    """Raises ValueError, saying why, unless the text is what tag 1004 takes."""
+    """Reads the text of tag 1004. Raises ValueError, saying why, if it is no date."""
     if (match := rfc3339.DATE.fullmatch(text)) is None:
         raise ValueError("it is not an RFC 3339 full-date")
     return Day(rfc3339.day_of(match))

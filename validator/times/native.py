@@ -1,4 +1,4 @@
-"""Converts between times and Python's `datetime`, `date` and `timedelta`, never through a float."""
+"""Converts between times and Python's `datetime`, `date` and `timedelta`, with no rounding."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ def _ahead(moment: datetime) -> int:
 
 
 def to_python(time: Meaning, truncate: bool) -> Native:
-    """Raises ValueError, saying why, for what Python's types cannot hold."""
+    """Converts a time to Python's types. Raises ValueError, saying why, if they cannot hold it."""
     for part in seconds_in(time):
         _refuse_unknown(part)
     try:
@@ -92,7 +92,7 @@ def _as_meant(time: Seconds) -> Seconds:
 
 
 def _refuse_unknown(time: Seconds) -> None:
-    """A reader may pass over what is elective, but not what is critical (RFC 9581 §3)."""
+    """Raises ValueError for what a reader must honour (RFC 9581 §3) and Python has no place for."""
     if time.timescale not in TIMESCALE_NAMES:
         raise ValueError(f"its timescale, {brief(time.timescale)}, is neither UTC nor TAI")
     if ZONE in time.critical and time.kind != keys.INSTANT:
@@ -125,7 +125,7 @@ def _datetime(time: Seconds, truncate: bool) -> datetime:
 
 
 def _microseconds(time: Seconds, truncate: bool) -> int:
-    """Raises OverflowError for a count that is far beyond any of Python's times."""
+    """Counts the whole microseconds. Raises OverflowError far beyond any of Python's times."""
     if time.number is None:
         raise ValueError("its seconds are in a form that cannot be counted")
     if isinstance(time.number, float):

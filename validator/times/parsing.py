@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 from time import time_ns
 
 from ..strings import rfc3339
@@ -69,7 +70,9 @@ _NEAR_MISSES = (
 
 def parse(text: str) -> Meaning:
     """The one time that the text names. Raises ValueError, saying why, if there is none."""
-    halves = _halves(text)
+    # A slash in brackets belongs to a zone's name.
+    slashes = [found.start() for found in re.finditer(r"\[[^\]]*|/", text) if found[0] == "/"]
+    halves = [text[start + 1 : end] for start, end in pairwise([-1, *slashes, len(text)])]
     if len(halves) == 1:
         return _single(halves[0])
     if len(halves) > 2 or all(half.isdigit() for half in halves):
@@ -77,21 +80,11 @@ def parse(text: str) -> Meaning:
     return period_of(*(_single(half) if half.strip(".") else None for half in halves))
 
 
-def _halves(text: str) -> list[str]:
-    """Splits at each slash that is not in brackets."""
-    halves = [""]
-    for piece in re.findall(r"\[[^\]]*\]?|/|[^\[/]+", text):
-        if piece == "/":
-            halves.append("")
-        else:
-            halves[-1] += piece
-    return halves
-
-
 def _single(text: str) -> Seconds | Day:
     body = text.partition("[")[0]
     brackets = text[len(body) :]
-    if plain := _duration(body) or _day(body):
+    day = re.fullmatch(_DATE, body, re.ASCII)
+    if plain := _day_of(day) if day else _duration(body):
         if brackets:
             raise ValueError("only a date-time can have a zone or a suffix in brackets")
         return plain
@@ -114,11 +107,6 @@ def _duration(text: str) -> Seconds | None:
             count = read_decimal(f"{digits.replace(',', '.')}e{power}")
             total = total.plus(count, -factor if sign == "-" else factor)
     return Seconds(keys.DURATION, total)
-
-
-def _day(text: str) -> Day | None:
-    match = re.fullmatch(_DATE, text, re.ASCII)
-    return _day_of(match) if match else None
 
 
 def _day_of(match: re.Match[str]) -> Day:

@@ -13,7 +13,7 @@ _ONLY_ON_TAI = "the text names this period only if its duration is counted on TA
 
 
 def text_of(meaning: Meaning) -> str | None:
-    """None where text cannot say it all. Only clock quality and the timescale are left out."""
+    """Returns a time as text, or None if that would lose more than clock quality or timescale."""
     if isinstance(meaning, Day):
         return meaning.date
     if isinstance(meaning, Period):

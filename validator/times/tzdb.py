@@ -61,7 +61,7 @@ def to_utc(tai: int) -> tuple[int, bool]:
 
 
 def to_tai(utc: int, is_leap: bool = False) -> int:
-    """Raises ValueError before 1972, and for a second that the table says never was."""
+    """Returns the TAI second. Raises ValueError before 1972, and for a second that never was."""
     steps = leap_table().steps
     passed = bisect_right(steps, utc - is_leap, key=lambda step: step[0])
     if not passed:

@@ -42,7 +42,7 @@ def item_of(meaning: Meaning, tag: int | None) -> Tag:
 
 
 def _beyond_seconds(time: Seconds) -> str:
-    """What there is to an instant that tags 0 and 1 have no room for."""
+    """Names a part of the instant that tags 0 and 1 have no room for, or returns empty text."""
     parts = {
         "the zone": time.zone is not None,
         "the suffix": time.suffixes,
