@@ -105,9 +105,8 @@ class Criteria:
     def unasked(self, tag_number: int) -> Unasked | None:
         if (profile := profiles.UNASKED.get(tag_number)) is None:
             return None
-        user = self.loaded.user if profile.name == self.settings.profile else None
-        root = user.type(user.first_name()) if user else profile.root
-        return Unasked(profile.unasked, root, profile.reference)
+        own_root = self.root if profile.name == self.settings.profile == self.root_name else None
+        return Unasked(profile.unasked, own_root or profile.root, profile.reference)
 
 
 def _reach(settings: Settings, has_schema: bool) -> Reach:

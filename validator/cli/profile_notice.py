@@ -17,26 +17,25 @@ from .outcome import Outcome
 _FIRST_ITEMS = 10
 _FIRST_BYTES = 256
 _MOST_CANDIDATES = 20
-_SELF_DESCRIBED = b"\xd9\xd9\xf7"
-_CWT_TAG = b"\xd8\x3d"
-_TELLTALE = (
+_SELF_DESCRIBED = rb"(?:\xd9\xd9\xf7)?"
+_TELLTALE = re.compile(
     rb"\x04[\x1a\x1b\xfa\xfb]|\x05[\x1a\x1b\xfa\xfb]|\x06[\x1a\x1b\xfa\xfb]"  # exp, nbf or iat
     rb"|doc|issuer|valid|digest|element|nameSpaces|org\.iso|eu\.europa"  # the keys of an mdoc
 )
 # A COSE tag, tag 601, or an array of 4 or 5 that starts with a byte string.
-_START = rb"[\xd1\xd2]|\xd8[\x61\x62]|\xd9\x02\x59|[\x84\x85\x9f][\x40-\x5f]"
-_has_telltale, _starts_like_cose = re.compile(_TELLTALE).search, re.compile(_START).match
+_COSE_START = re.compile(
+    _SELF_DESCRIBED + rb"(?:[\xd1\xd2]|\xd8[\x61\x62]|\xd9\x02\x59|[\x84\x85\x9f][\x40-\x5f])"
+)
+# A token under tag 61 gets the check of its profile unasked, so it needs no notice.
+_CWT_TAG = re.compile(_SELF_DESCRIBED + rb"\xd8\x3d")
 
 
 def offer_candidate(outcome: Outcome, payload: bytes | str | None) -> None:
     """Keeps an item that was checked with no schema, if it is the input's first candidate."""
     if outcome.items > _FIRST_ITEMS or outcome.candidate or type(payload) is not bytes:
         return
-    start = payload[:_FIRST_BYTES].removeprefix(_SELF_DESCRIBED)
-    # A token under the CWT tag gets the check of its profile unasked.
-    if len(payload) > LONGEST or start.startswith(_CWT_TAG):
-        return
-    if _starts_like_cose(start) or _has_telltale(start):
+    may_be_known = _TELLTALE.search(payload, 0, _FIRST_BYTES) or _COSE_START.match(payload)
+    if may_be_known and len(payload) <= LONGEST and not _CWT_TAG.match(payload):
         outcome.candidate = payload
 
 
