@@ -29,6 +29,13 @@ def _wrapped(levels: int, core: bytes, prefix: bytes = b"\xd8\x18") -> bytes:
     return b"".join(reversed(heads)) + core
 
 
+def _beside_a_repeated_key(levels: int, core: bytes) -> bytes:
+    """Wraps an item in `{0: 24(<<item>>), 0: 0}`, so that each level is doubted at its end."""
+    for _ in range(levels):
+        core = b"\xa2\0" + _wrapped(1, core) + b"\0\0"
+    return core
+
+
 def _etime(members: dict) -> bytes:
     return dumps(CBORTag(1001, members))
 
@@ -48,6 +55,8 @@ def cases(tenths: int = 10) -> dict[str, Case]:
     letters, big = dumps("a" * million), CBORTag(2, b"\xab" * million)
     keys = {f"{letter}{n}": 0 for n in range(60) for letter in "ab"}
     plugs = _lines("$$e //= (a{n}: int, b{n}: int)", 60)
+    noted, time = _etime({1: 0, -99: 0}), CBORTag(1, 0)
+    zeros, padded = dumps([0] * million), dumps([0] * (million + 100_000) + [None])
     return {
         "nested arrays": Case(b"\x81" * million + b"\0", 1, limit),
         "nested tags": Case(b"\xc6" * million + b"\0", 1, limit),
@@ -91,6 +100,26 @@ def cases(tenths: int = 10) -> dict[str, Case]:
         "flood of errors": Case(dumps([CBORTag(1, None)] * many), 1, "in all"),
         "flood of mismatches": Case(dumps([0] * many), 1, "in all", schema="t = [* tstr]"),
         "empty chunks": Case(b"\xc0\x7f" + b"\x60" * million + b"\xff", 1, "date-time-string"),
+        "repeated keys around strings": Case(
+            _beside_a_repeated_key(12, dumps([time] * 1000)), 1, "duplicate-key"
+        ),
+        "repeated keys around large strings": Case(
+            _beside_a_repeated_key(12, dumps([time] * (million // 2))), 1, "duplicate-key"
+        ),
+        "repeated keys around maps": Case(
+            b"\xa2\0" * 30 + zeros + b"\0\0" * 30, 1, "duplicate-key"
+        ),
+        "a note deep down": Case(b"\x81" * 50 + b"\x82" + zeros + noted, 0, "unknown-elective"),
+        "a mismatch deep down": Case(b"\x81" * 20 + padded, 1, mismatch, schema="t = [* t] / int"),
+        "flood of notes": Case(b"\x9f" + noted * (million // 8) + b"\xff", 0, "in all"),
+        "flood of strings in chunks": Case(
+            b"\x9f" + b"\x5f\xff" * (million // 2) + b"\xff", 0, valid
+        ),
+        "nested uncertainties": Case(
+            b"\x9f" + (b"\xd9\x03\xe9" + b"\xa2\x01\0\x26" * 50 + b"\0") * (many // 200) + b"\xff",
+            0,
+            valid,
+        ),
         "doubling generics": Case(
             b"\0",
             2,

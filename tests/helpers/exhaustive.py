@@ -2,8 +2,9 @@
 
     python tests/helpers/exhaustive.py [--every N] [--start K] [--containing TEXT]
 
-A schema is up to three of the constructs below. Each is compared under options that are drawn one
-by one, with a fixed seed.
+A schema is up to three of the constructs below, or a group with choices. Each is compared under
+options that are picked with a fixed seed. A payload that is not accepted whole is checked twice:
+as it is, and as if it were large.
 """
 
 import argparse
@@ -13,6 +14,7 @@ from itertools import product
 from random import Random
 
 from cbor_diag import diag2cbor
+from support import agrees_as_if_large
 
 from cbortime import SchemaError, Validator
 from cbortime.cddl.analysis import kinds
@@ -25,6 +27,7 @@ LEAVES = [
     *("any", "int", "1", "0..1", '"a"', "tstr", "bstr", "float16", "bool", "{0: int}"),
     *("time", "Etime", "~time", "~tdate", "~Etime", "#7.<21 .feature 'f'>"),
     "#6.<1001 .feature 'f'>(~Etime)",
+    "bstr .cbor time",
     "(uint .size 1) .bits 0",
     '(tstr .regexp "a*") / (tstr .abnf "x\\nx = %x31") / (bstr .abnfb "x\\nx = %x00")',
     "(int .lt 0) / (number .gt 1) / ((int .ge 1) .le 1)",
@@ -39,8 +42,23 @@ UNARY = [
     "[in-order<1, T>, in-order<2, T>]",
     '{2: 0} / {3: 0} / {4: 0} / {0: 1, 1: 0} / {1: T} / {0: 0, * any => any} / {0: T} / {0: "a"}',
     "{0: in-order<2, T>, ? 1: in-order<1, T>}",
+    "{? 0: any, * int => bstr .cbor T}",
 ]
 BINARY = ["T / U", "T .and U", "[T, U]", "{0: T, ? 1 => U}", "[* T] .within [+ U]"]
+# Which entry takes an item in these depends on whether it matches an earlier one.
+GROUPS = [
+    *("[(? T, U) // V]", "[* (? T, U), ? V]", "[(T, U) // * V]"),
+    *("((? T, U) // V)", "(* (? T, U), ? V)"),
+    *("{(? 0: T, 1: U) // * int => V}", "{? 0 => T, ? (0 => U // 1 => U), * int => V}"),
+]
+ELEMENTS = [
+    "int",
+    "tstr",
+    "~tdate",
+    "{0: Etime, 1: int}",
+    "{0: Etime, 1: ~tdate}",
+    "{* any => any}",
+]
 
 _TOKEN = "61(18([h'', {}, <<{4: 1}>>, h'']))"
 _FEW = ["0", '"a"', "1(1)", "1001({1: 0, -99: 0})"]
@@ -49,6 +67,8 @@ _ATOMS = [
     *("1", "1_0", '"a"_0', '"1"', '"00"', "1.5", "true", "h''", "{0: 1}", "{1: 0}", "1001({1: 0})"),
     *('"2024-02-29T00:00:00Z"', '0("x")', _TOKEN),
 ]
+# The acceptor doubts each of these before it knows whether it matches.
+_DOUBTED = ['(_ "a")', '{0: 1001({1: 0, -99: 0}), 1: "a"}', "{0: 1001({}), 1: 0}", "{1: 0, 1: 0}"]
 _WRAPPERS = [
     lambda x: b"\x81" + x,
     lambda x: b"\x9f" + x + b"\xff",
@@ -86,7 +106,13 @@ def payloads():
     pairs = [pair(x, y) for pair in _PAIRS for x, y in product([*few, b"\xc1\x00"], repeat=2)]
     wrapped = [wrap(x) for wrap in _WRAPPERS for x in atoms]
     twice = [outer(inner(x)) for outer, inner in product(_WRAPPERS, repeat=2) for x in few[2:]]
-    return list(dict.fromkeys([*atoms, *wrapped, *pairs, *twice, *map(encode, pairs)]))
+    doubted = list(map(diag2cbor, _DOUBTED))
+    mixed = [wrap(x) for wrap in _WRAPPERS for x in doubted]
+    mixed += [pair(x, y) for pair in _PAIRS[:2] for x, y in product([*doubted, *few[:2]], repeat=2)]
+    mixed += [x + y for x, y in product([*doubted, *few[:2]], repeat=2)]
+    mixed += [b"\xa1\x00" + encode(b"\x81\x81\x81\x00"), b"\x82\x40\x40"]
+    every = [*atoms, *wrapped, *pairs, *twice, *map(encode, pairs), *doubted, *mixed]
+    return list(dict.fromkeys(every))
 
 
 def schemas():
@@ -101,6 +127,9 @@ def schemas():
     yield from ({"schema": f"t = {text}"} for text in (*LEAVES, *once, *twice, *joined))
     for leaf in (*LEAVES, *once):
         yield {"schema": f"t = (? ({leaf}), * 0)", "sequence": True}
+    for form, *types in product(GROUPS, ELEMENTS, ELEMENTS, ELEMENTS):
+        text = form.translate(dict(zip(b"TUV", types, strict=True)))
+        yield {"schema": f"t = {text}", "sequence": form.startswith("(")}
 
 
 def compare(options, all_payloads, counts):
@@ -118,8 +147,9 @@ def compare(options, all_payloads, counts):
             continue  # the full check gets all of it on both paths
         expected = checker.examine(data).report
         outcome = {True: "accepted", False: "sure mismatches", None: "doubted"}
-        counts[outcome[checker.acceptor.verdict(data, Tally())]] += 1
-        if validator.check(data) != expected or validator.is_valid(data) != expected.valid:
+        counts[outcome[verdict := checker.acceptor.verdict(data, Tally())]] += 1
+        agrees = validator.check(data) == expected and validator.is_valid(data) == expected.valid
+        if not (agrees and (verdict or agrees_as_if_large(validator, data, expected))):
             counts["differences"] += 1
             yield data
 

@@ -61,7 +61,23 @@ def check(diag, schema=None, **options):
     report = validator.check(data)
     assert report == full_check(validator, data)
     assert validator.is_valid(data) == report.valid
+    assert agrees_as_if_large(validator, data, report)
     return report
+
+
+def agrees_as_if_large(validator, data, expected):
+    """Whether a payload gets the expected report when it is treated as a large one.
+
+    A check that cannot reach the end may then name another place, or have found other things.
+    """
+    criteria = validator._checker.criteria
+    large, criteria.large_bytes = criteria.large_bytes, 0
+    try:
+        report = validator.check(data)
+    finally:
+        criteria.large_bytes = large
+    stopped = [f for f in expected.findings if f.rule == "limit-exceeded"]
+    return "limit-exceeded" in rules(report) if stopped else report == expected
 
 
 def accepted(validator, data):

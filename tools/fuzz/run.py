@@ -42,7 +42,7 @@ PROBES = sorted({bytes.fromhex(case.get("hex", "00")) for case in cases("cddl.js
 
 
 def agree(validator: cbortime.Validator, data: bytes) -> cbortime.Report:
-    """The acceptor and the splitter give what the full check gives, and `show` can print it."""
+    """The check in parts gives what the full check gives, and `show` can print it."""
     report, lines = validator.show(data)
     assert all(line.isprintable() for line in lines)
     if all(finding.rule != "limit-exceeded" for finding in report.findings):

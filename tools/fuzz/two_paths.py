@@ -1,4 +1,4 @@
-"""Holds the acceptor and the splitter to the full check, for a long time and outside CI.
+"""Holds the acceptor and the check in parts to the full check, for a long time and outside CI.
 
     python tools/fuzz/two_paths.py SECONDS [FIRST_SEED]
 

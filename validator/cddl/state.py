@@ -10,11 +10,11 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from ..data.reader import read_embedded
-from ..data.tree import Document, Unreadable
+from ..data.tree import Document, Node, Unreadable
 from ..data.values import Tag, Value
 from ..limits import MAX_DEPTH, Budget
 from ..nesting import Task
-from .model import Type
+from .model import Control, Type
 
 Result: TypeAlias = Any
 Test: TypeAlias = Callable[[Value, "MatchState"], Task[Result]]
@@ -41,8 +41,9 @@ class Marked(NamedTuple):
 
 
 class Inside(NamedTuple):
-    """Notes on what was decoded from the string `carrier`: a document, or other strings."""
+    """Notes on what `control` has decoded from the string `carrier`: a document, or strings."""
 
+    control: Control
     carrier: Value
     document: Document | None
     notes: Result
@@ -94,8 +95,11 @@ class MatchState:
         self.strings_open = self.level = 0
         self.reserve = reserve or Budget("matching")
 
-    def open(self, carrier: str | bytes, form: str) -> Document | None:
-        """Reads a string as "cbor", "cborseq" or "json". None if it is not well-formed."""
+    def open(self, carrier: str | bytes, form: str, host: Node | None = None) -> Document | None:
+        """Reads a string as "cbor", "cborseq" or "json". None if it is not well-formed.
+
+        `host` is the string's node. With it, the result is shared with no other string.
+        """
         return None
 
     def once(self, what: object, value: Value, work: Callable[[], Any]) -> Any:
@@ -108,7 +112,7 @@ class MatchState:
 class OpeningState(MatchState):
     """Opens embedded data under the default limits, for a match that decides no verdict."""
 
-    def open(self, carrier: str | bytes, form: str) -> Document | None:
+    def open(self, carrier: str | bytes, form: str, host: Node | None = None) -> Document | None:
         self.reserve.spend(1 + len(carrier) // 16)
         try:
             return read_embedded(carrier, form, MAX_DEPTH)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..cddl.loading.source import Source
 from ..cddl.matching.matcher import Matcher
-from ..cddl.model import Control, Mark, Tagged, Type, literals, only_literal, options
+from ..cddl.model import Tagged, Type, is_wrapper, literals, only_literal, options
 from ..cddl_tools.modules.search import Modules
 from ..data.values import SELF_DESCRIBED
 from ..limits import DEEPEST_SETTING, MAX_BYTES, MAX_DEPTH, MOST_ITEMS
@@ -81,6 +81,7 @@ class Criteria:
         self.reference = profile.reference if profile else "RFC 8610 Appendix C"
         self.element_key = profile.element_key if profile else None
         self.most_items = MOST_ITEMS * max(MAX_BYTES, settings.max_bytes) // MAX_BYTES
+        self.large_bytes = MOST_ITEMS // 5  # the tree of a shorter item is far within that limit
 
         self.reported = frozenset(RULES) - (settings.ignore - NEVER_IGNORED)
         severities = (ERROR, WARNING) if settings.strict else (ERROR,)
@@ -126,15 +127,8 @@ def _reach(settings: Settings, has_schema: bool) -> Reach:
 
 
 def _names_self_described(root: Type) -> bool:
-    pending, seen = [root], set()
-    while pending:
-        for option in options(pending.pop()):
-            if isinstance(option, Tagged) and SELF_DESCRIBED in (literals(option.number) or ()):
-                return True
-            if isinstance(option, Control | Mark) and option not in seen:
-                seen.add(option)
-                pending.append(option.target)
-    return False
+    tags = [option for option in options(root, is_wrapper) if isinstance(option, Tagged)]
+    return any(SELF_DESCRIBED in (literals(tag.number) or ()) for tag in tags)
 
 
 def _refuse_nonsense(settings: Settings) -> None:

@@ -110,11 +110,11 @@ class TimeCheck:
 
     def _member(self, time: TimeMap, key: Value) -> None:
         slot, value = time.slots[key], time.members[key]
-        if type(value) is dict and slot.nests_duration:
-            self._nested.append(value)
-            return
         is_listed = type(value) is int and covers(integers(slot.type) or [], value)
-        if not (notes := is_listed or self._layout.matcher.match(slot.type, value, self._state)):
+        if type(value) is dict and slot.nests_duration:
+            notes = True  # it is judged as a duration of its own
+            self._nested.append(value)
+        elif not (notes := is_listed or self._layout.matcher.match(slot.type, value, self._state)):
             self._refused(time, key, slot)
         elif notes is not True:
             self.taker.absorb(placed(notes, value, time.members, key))

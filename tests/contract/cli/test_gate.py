@@ -405,6 +405,6 @@ def test_a_rule_that_is_to_fail_is_not_ignored_in_silence(tmp_path):
 
 def test_a_walk_takes_compressed_files_by_their_inner_extension(tmp_path):
     names = ["a.cbor.gz", "b.json.gz", "c.tar.gz"]
-    write(tmp_path, dict.fromkeys(names, gzip.compress(BAD)))
+    write(tmp_path, dict.fromkeys(names, gzip.compress(BAD, mtime=0)))
     assert judged(tmp_path, ".") == (1, {"./a.cbor.gz": ["fraction-count"]})
     assert "2 files skipped" in run("check", tmp_path).out

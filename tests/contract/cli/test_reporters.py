@@ -164,7 +164,7 @@ def test_sarif_is_read_by_sarif_tools(folder):
 
 
 def test_sarif_points_at_no_byte_of_a_compressed_file(tmp_path):
-    (tmp_path / "a.cbor").write_bytes(gzip.compress(BAD))
+    (tmp_path / "a.cbor").write_bytes(gzip.compress(BAD, mtime=0))
     result = run("check", "--output-format", "sarif", "a.cbor", cwd=tmp_path)
     assert "byte 14" in result.out and "byteOffset" not in result.out
 

@@ -30,7 +30,14 @@ def test_the_paths_agree_on_small_inputs(every):
             id="a repeated key is a sure mismatch",
         ),
         pytest.param(
-            "acceptor.py",
+            "deferring.py",
+            "if not self.criteria.matcher.match(node, trees.document.value, trees):",
+            "if False:",
+            "t = [(? int, ~tdate) // ",
+            id="a doubted item is taken to match",
+        ),
+        pytest.param(
+            "scalars.py",
             "only_literal(option.number) if",
             "__import__('cbortime').cddl.model.literals(option.number)[0] if",
             "t = [* (#7",

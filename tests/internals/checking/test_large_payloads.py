@@ -1,13 +1,16 @@
 """What is clean is never held as a tree, whatever stands around it."""
 
 import json
+from itertools import product
 from random import Random
 
 import pytest
+from cbor_diag import diag2cbor
 from support import accepted, check, full_check, rules
 
 from cbortime import Validator
 from cbortime.checking.ledger import Ledger, Tally
+from cbortime.checking.time_check import TimeCheck
 from cbortime.data.values import Key, Tag
 from cbortime.data.writer import encode
 
@@ -55,6 +58,85 @@ def test_more_events_than_can_be_held(schema, wrap, note, monkeypatch):
     monkeypatch.setattr("cbortime.checking.criteria.MOST_ITEMS", 100)
     assert rules(full_check(Validator(**options), data)) == ["limit-exceeded"]
     assert Validator(**options).check(data) == expected
+
+
+# Each is the last event of a log. The first list matches the schema, and the second does not.
+DOUBTED = [
+    '{"n": 0, "at": 1001({1: 0, -3: 1, -6: 1})}',
+    '{"n": 0, "at": 1001({1: 0}), "n": 1}',
+    '{"n": 0, "at": 1001({1: 0}), "x": <<[1(1700000000)]>>}',
+    '{"n": 0, "at": 1001({1: 0}), "x": [(_ "a"), "2024-02-29", {1("a"): 24(h\'18\')}]}',
+    '{"n": 0, "at": 1001({1: 0}), "x": ' + "[" * 70 + "]" * 70 + "}",
+]
+MISMATCHED = ['{"n": 0, "at": 5}', '{"n": 0}', '{"n": 0, "at": 1001({}), "z": null}', "37(0)"]
+# With no choice in the schema, a mismatch can be found too.
+CERTAIN = [
+    (None, lambda log: b"\x81" * 20 + log),
+    (None, lambda log: b"\xa2\0" + encode(Tag(24, log)) + b"\0\0"),
+    (None, lambda log: encode(Tag(18, [b"", {}, log, 0]))),
+    ("int / [* event]", lambda log: log),
+    ("[+ event]", lambda log: b"\xd9\xd9\xf7\x9f" + log[2:] + b"\xff"),
+    ("#6.7({0: [* event], 1: int})", lambda log: b"\xc7\xa1\0" + log),
+    ("{? 1: int, * uint => [* event]}", lambda log: b"\xa3\x20\0\x01\xf6\0" + log),
+    ("(* event)", lambda log: log[2:]),
+]
+UNCERTAIN = [
+    ("[* (? int, event), ? tstr]", lambda log: log),
+    ("[* event] / [* any]", lambda log: log),
+    ("bstr .cborseq [* (event // int)]", lambda log: encode(log[2:])),
+]
+
+
+def assert_judged_in_parts(schema, data, monkeypatch):
+    text = schema and f"log = {schema}\nevent = {{n: uint, at: Etime, ? x: any}}"
+    options = {"schema": text, "sequence": schema == "(* event)"}
+    expected = full_check(Validator(**options), data)
+    monkeypatch.setattr("cbortime.checking.criteria.MOST_ITEMS", 300)
+    assert "limit-exceeded" in rules(full_check(Validator(**options), data))
+    assert Validator(**options).check(data) == expected
+
+
+def log_ending_in(last):
+    return b"\x98\x64" + diag2cbor('{"n": 0, "at": 1001({1: 0})}') * 99 + diag2cbor(last)
+
+
+@pytest.mark.parametrize(
+    "shape, last",
+    [*product(CERTAIN, DOUBTED + MISMATCHED), *product(UNCERTAIN, DOUBTED)],
+)
+def test_a_fault_among_more_events_than_can_be_held(shape, last, monkeypatch):
+    schema, wrap = shape
+    assert_judged_in_parts(schema, wrap(log_ending_in(last)), monkeypatch)
+
+
+@pytest.mark.parametrize("lost", range(1, 15))
+@pytest.mark.parametrize("schema", [None, "{0: [* event]}"])
+def test_more_events_than_can_be_held_are_cut_short(schema, lost, monkeypatch):
+    assert_judged_in_parts(schema, b"\xa1\0" + log_ending_in(DOUBTED[0])[:-lost], monkeypatch)
+
+
+@pytest.mark.parametrize("is_large", [False, True])
+def test_no_part_goes_through_the_full_check_twice(is_large, monkeypatch):
+    data = encode([Tag(1001, {1: 0, -99: 0})] * 20)
+    for _ in range(12):
+        data = b"\xa2\0" + encode(Tag(24, data)) + b"\0\0"
+    judged, judge = [], TimeCheck.tag
+    monkeypatch.setattr(TimeCheck, "tag", lambda self, tag: judged.append(judge(self, tag)))
+    validator = Validator()
+    if is_large:
+        validator._checker.criteria.large_bytes = 0
+    assert len(validator.check(data).findings) == 20 + 12
+    assert len(judged) == 20
+
+
+@pytest.mark.parametrize("opening, chunk", [(b"\x5f", b"\x40"), (b"\x7f", b"\x61a")])
+def test_chunks_count_as_items(opening, chunk, monkeypatch):
+    monkeypatch.setattr("cbortime.checking.criteria.MOST_ITEMS", 100)
+    validator = Validator("t = any")
+    assert validator.check(opening + chunk * 90 + b"\xff").valid
+    assert rules(validator.check(opening + chunk * 101 + b"\xff")) == ["limit-exceeded"]
+    in_a_time = b"\xd9\x03\xe9\xa2\x01\0\x38\x62\x83" + (opening + chunk * 40 + b"\xff") * 3
+    assert rules(validator.check(in_a_time)) == ["limit-exceeded"]
 
 
 @pytest.mark.parametrize("padding", [1, 1 << 20], ids=["small", "large"])

@@ -14,7 +14,7 @@ from cbortime import Validator
 PACKAGE = str(Path(cbortime.__file__).parent)
 # These hold the state of one payload, or of none.
 UNSHARED = (
-    *("/data/", "/rules/", "/explaining/", "nesting", "wording", "splitter", "full_check"),
+    *("/data/", "/rules/", "/explaining/", "nesting", "wording", "parts", "locating", "full_check"),
     *("survey", "marks", "time_check", "recorder", "trees", "ledger"),
 )
 SCHEMA = """

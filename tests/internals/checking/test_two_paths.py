@@ -1,4 +1,4 @@
-"""Holds the acceptor, and the splitting of payloads, to the full check of the whole."""
+"""Holds the acceptor, and the check of a payload in parts, to the full check of the whole."""
 
 import calendar
 import itertools
@@ -15,6 +15,7 @@ from support import (
     ROOT,
     SHARED,
     accepted,
+    agrees_as_if_large,
     check,
     full_check,
     json_lines,
@@ -60,6 +61,7 @@ def agreements(validator, payloads, random, each):
             expected = full_check(validator, changed)
             assert validator.check(changed) == expected, changed.hex()
             assert validator.is_valid(changed) == expected.valid, changed.hex()
+            assert agrees_as_if_large(validator, changed, expected), changed.hex()
             counts[not accepted(validator, changed)] += 1
     return counts
 
@@ -225,3 +227,33 @@ def test_a_string_that_nests_too_deeply_is_no_sure_mismatch():
 def test_the_first_place_that_nests_too_deeply_is_named_even_in_a_key():
     (finding,) = check("{[[0]]: [[0]]}", max_depth=2).findings
     assert (finding.rule, finding.offset) == ("limit-exceeded", 2)
+
+
+@pytest.mark.parametrize(
+    "schema",
+    [
+        "{? 0: bstr, * int => bstr .cbor int}",
+        "{0: int, * int => any, 'a' => bstr .cbor int} / any",
+        " / ".join(f"{{{n}: 0, 0: bstr .cbor int}}" for n in range(1, 9)) + " / {0: bstr}",
+    ],
+)
+def test_a_string_that_nests_too_deeply_counts_in_an_abandoned_alternative(schema):
+    members = """0: "x", 'a': <<[[[0]]]>>""" if "'a'" in schema else "0: <<[[[0]]]>>"
+    assert rules(check(f"{{{members}}}", f"t = {schema}", max_depth=2)) == ["limit-exceeded"]
+
+
+@pytest.mark.parametrize("schema", ["bstr .and (bstr .cbor time)", "(bstr .cbor time) .and bstr"])
+def test_tags_under_and_are_counted_with_the_time_rules_off(schema):
+    assert check("<<1(0)>>", f"t = {schema}", time_rules=False).time_tags == 1
+
+
+@pytest.mark.parametrize("first", ['#7.<27 .feature "x">', '#7.<(25..27) .feature "x">'])
+def test_a_feature_on_the_width_of_a_plugs_float(first):
+    plug = f"$$ETIME-ELECTIVE //= (-20: {first} / float)"
+    assert check("1001({1: 0, -20: 1.1})", extend=plug).features == ["x"]
+
+
+def test_a_sequence_is_no_level_of_nesting():
+    options = {"sequence": True, "max_depth": 2}
+    assert check("24(<<1(0)>>)", "t = (* any)", **options).valid
+    assert rules(check("24(<<[1(0)]>>)", "t = (* any)", **options)) == ["limit-exceeded"]

@@ -19,7 +19,7 @@ TOKEN = b64(BAD)
         "0x" + BAD.hex().upper(),
         b64(BAD),
         hc1(BAD),
-        b64(gzip.compress(BAD)),
+        b64(gzip.compress(BAD, mtime=0)),
         list(BAD),
         dict(enumerate(BAD)),
     ],

@@ -188,10 +188,10 @@ def test_one_paste_after_another(form):
         ("2024-02-29", "not hex"),
         (hc1(BAD)[:-6], "zlib"),
         (hc1(BAD).lower().replace("hc1", "HC1"), "base45"),
-        (gzip.compress(BAD)[:-4], "cut short"),
-        (gzip.compress(BAD) + b"more", "damaged"),
-        (gzip.compress(BAD) + bytes(9) + b"more", "damaged"),
-        (gzip.compress(gzip.compress(BAD)), "twice"),
+        (gzip.compress(BAD, mtime=0)[:-4], "cut short"),
+        (gzip.compress(BAD, mtime=0) + b"more", "damaged"),
+        (gzip.compress(BAD, mtime=0) + bytes(9) + b"more", "damaged"),
+        (gzip.compress(gzip.compress(BAD), mtime=0), "twice"),
     ],
 )
 def test_refusals_name_their_cause(text, cause):
@@ -268,7 +268,7 @@ def test_what_is_called_hex_may_be_a_dump_or_a_literal(form):
     "name, text, form",
     [
         ("a.b64", WRITERS["Wireshark, no text"](GOOD), "dump"),
-        ("a.b64", gzip.compress(GOOD).hex(), "hex"),
+        ("a.b64", gzip.compress(GOOD, mtime=0).hex(), "hex"),
         ("a.cbor", WRITERS["base64 of gzip"](GOOD), "base64"),
         ("a.cbor", WRITERS["C braces"](GOOD[:-1]), "bytes"),
     ],
@@ -279,14 +279,14 @@ def test_content_that_contradicts_its_name_gets_no_verdict(name, text, form):
 
 @pytest.mark.parametrize("zeros", [1, 512, 200_000])
 def test_gzip_may_be_padded_with_zeros(zeros):
-    first, second = (gzip.compress(part) + bytes(zeros) for part in (BAD[:3], BAD[3:]))
+    first, second = (gzip.compress(part, mtime=0) + bytes(zeros) for part in (BAD[:3], BAD[3:]))
     assert payloads(first + second, "a.cbor.gz") == [gzip.decompress(first + second)] == [BAD]
-    assert payloads(b64(gzip.compress(BAD) + bytes(zeros))) == [BAD]
+    assert payloads(b64(gzip.compress(BAD, mtime=0) + bytes(zeros))) == [BAD]
 
 
 def test_a_compressed_file_goes_by_its_inner_name():
-    assert payloads(gzip.compress(GOOD + BAD), "log.cborseq.gz") == [GOOD, BAD]
-    assert payloads(gzip.compress(b"[193, 0]"), "a.diag.GZ") == [bytes.fromhex("8218c100")]
+    assert payloads(gzip.compress(GOOD + BAD, mtime=0), "log.cborseq.gz") == [GOOD, BAD]
+    assert payloads(gzip.compress(b"[193, 0]", mtime=0), "a.diag.GZ") == [bytes.fromhex("8218c100")]
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, zlib.compress, hc1, WRITERS["base64 of gzip"]])
@@ -303,7 +303,7 @@ def test_a_star_line_cannot_fill_the_memory():
 
 
 def test_through_the_command(tmp_path):
-    (tmp_path / "bomb.gz").write_bytes(gzip.compress(bytes(100_000)))
+    (tmp_path / "bomb.gz").write_bytes(gzip.compress(bytes(100_000), mtime=0))
     result = run("check", "--max-bytes", "1000", "bomb.gz", cwd=tmp_path)
     assert result.returncode == 1 and "limit-exceeded" in result.out
     status, report = run_json("--base64", f'"{b64(BAD)}"', "--hex", WRITERS["xxd"](BAD))

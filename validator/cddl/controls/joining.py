@@ -77,7 +77,7 @@ def join_test(node: Control, matcher: Compiler) -> Test:
             ends = await join.group(group, {_NO_PIECE: True}, [None]) | ends
         state.strings_open -= 1
         result = ends.get(len(join.content)) or (not value and ends.get(_NO_PIECE, False))
-        return result if type(result) is bool else Inside(value, None, result)
+        return result if type(result) is bool else Inside(node, value, None, result)
 
     return test
 

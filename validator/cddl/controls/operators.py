@@ -179,7 +179,7 @@ def _embedded(node: Control, matcher: Compiler) -> Test:
         state.strings_open += 1
         result = await fits(document.value, state)
         state.strings_open -= 1
-        return result and Inside(value, document, result)
+        return result and Inside(node, value, document, result)
 
     return test
 
@@ -203,7 +203,7 @@ def _encoded(node: Control, matcher: Compiler) -> Test:
             return False
         content = state.once(node.operator.name, value, lambda: decoded(node, value))
         result = content is not None and await printf.fits_numeral(fits, content, state)
-        return result if type(result) is bool else Inside(value, None, result)
+        return result if type(result) is bool else Inside(node, value, None, result)
 
     return test
 

@@ -181,6 +181,6 @@ def printf_test(node: Control, matcher: Compiler) -> Test:
                 reached = await cutter.variable(reached, partial(fits, piece, state), [follower])
         state.strings_open -= 1
         result = reached.get(len(cutter.content), False)
-        return result if type(result) is bool else Inside(value, None, result)
+        return result if type(result) is bool else Inside(node, value, None, result)
 
     return test

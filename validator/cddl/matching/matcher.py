@@ -116,13 +116,15 @@ class Matcher:
         takes_json = JsonNumber in kinds(node)
 
         async def test(value: Value, state: MatchState) -> Result:
-            if type(value) is not Tag:
+            if is_json := type(value) is not Tag:
                 if not (takes_json and type(value) is JsonNumber and value.is_integer):
                     return False
                 value = _json_bignum(value)
             if not (number := await number_fits(value.number, state)):
                 return False
-            content = placed(await content_fits(value.value, state), value.value, value, 0)
+            content = await content_fits(value.value, state)
+            if not is_json:  # there the tag is not in the payload, so it is no place for a note
+                content = placed(content, value.value, value, 0)
             return content if number is True else content and both(number, content)
 
         return test

@@ -52,7 +52,7 @@ def unwrapped(node: Node, state: MatchState) -> tuple[Layers, Node]:
     while len(layers) < _MOST_LAYERS and is_layer(node.value):
         if type(node.value) is Tag:
             layers, node = (*layers, _TAG), node.children[0]
-        elif document := state.open(node.value, "cbor"):
+        elif document := state.open(node.value, "cbor", node):
             layers, node = (*layers, _STRING), document.root
         else:
             break

@@ -1,1 +1,1 @@
-"""The fast path: the acceptor passes what is clean, and the splitter hands over the rest."""
+"""The fast path: an acceptor that walks the bytes of a payload, and passes what is clean."""

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 
-from ...cddl.model import Type, only_literal
+from ...cddl.analysis import candidates, integers, lengths
+from ...cddl.model import ANYTHING, SimpleOrFloat, Type, only_literal
 from ...cddl.state import At, Feature, Inside, Result, notes_in
-from ...data.heads import INFO, ONE_BYTE
+from ...data.heads import EIGHT_BYTES, INFO, NEGATIVE, ONE_BYTE
 from ...data.sequence import head_at
 from ...data.writer import encode
 from ...rules.reach import DATE_LIKE
@@ -23,6 +24,26 @@ from .base import (
     key_at,
     value_at,
 )
+
+
+def takes_all(node: Type, kind: type, head: int, size: int) -> bool:
+    """Whether every item with this first byte matches with no note."""
+    info = head & INFO
+    if kind is int:
+        low, high = (info, info) if info < ONE_BYTE else (0, 256 ** (size - 1) - 1)
+        span = (low, high) if head < NEGATIVE else (-1 - high, -1 - low)
+        return covers(integers(node) or [], *span)
+    if kind is bytes:
+        return covers(lengths(node, bytes) or [], info, info)
+    # A wider float holds every narrower one.
+    wanted = range(info, EIGHT_BYTES + 1) if kind is float else [info]
+    for option in candidates(node, kind):
+        number = only_literal(option.number) if isinstance(option, SimpleOrFloat) else None
+        if option is ANYTHING or (type(number) is int and number in wanted):
+            return True
+        if number is None:
+            return False  # it comes first, and might match with a note
+    return False
 
 
 def integer(spans: Spans) -> Accept:
