@@ -1,13 +1,11 @@
 """The shipped profiles: their roots, their times, and the words of their findings."""
 
-import json
-from functools import cache
-
 import cbor2
 import pytest
 from cbor2 import CBORTag
 from cbor_diag import diag2cbor
-from support import ROOT, SHARED, full_check, json_lines, needs_shared, places, rules
+from profile_support import check, lost_findings, published_mdocs, published_tokens, validator
+from support import ROOT, needs_shared, places, rules
 
 import cbortime
 
@@ -16,20 +14,6 @@ VALIDITY = f'{{"signed": {STAMP}, "validFrom": {STAMP}, "validUntil": {STAMP}}}'
 SIGNED = f'{{"validityInfo": {VALIDITY}}}'
 BIRTH = '{"elementIdentifier": "birth_date", "elementValue": 1004("2000-01-02")}'
 MDL, PID = "org.iso.18013.5.1", "eu.europa.ec.eudi.pid.1"
-
-
-@cache
-def validator(**options):
-    return cbortime.Validator(**options)
-
-
-def check(diag, **options):
-    """On both paths, with a validator that is loaded once."""
-    data = diag if isinstance(diag, bytes) else diag2cbor(diag)
-    report = validator(**options).check(data)
-    assert full_check(validator(**options), data) == report
-    assert validator(**options).is_valid(data) == report.valid
-    return report
 
 
 def errors(report):
@@ -439,32 +423,6 @@ def test_a_copy_of_a_profile_works_by_itself(profile, diag):
 
 def test_a_response_with_no_documents_is_valid_but_has_no_time():
     assert rules(check('{"version": "1.0", "status": 10}', profile="mdoc")) == ["no-time-tag"]
-
-
-def published_mdocs():
-    return json_lines(SHARED / "real/signed/mdocs.jsonl")
-
-
-def published_tokens():
-    files = sorted(SHARED.glob("real/signed/cwt-*.json"))
-    tokens = [json.loads(file.read_bytes())["output"]["cbor"] for file in files]
-    files = sorted(SHARED.glob("real/signed/dcc-*.json"))
-    return tokens + [json.loads(file.read_bytes())["COSE"] for file in files]
-
-
-def lost_findings(plain, profiled):
-    """What a plain check says, and the profile neither repeats nor answers."""
-    for finding in plain.findings:
-        if (finding.rule, finding.offset) in [(f.rule, f.offset) for f in profiled.findings]:
-            continue
-        if ("schema", finding.path) in places(profiled):
-            continue
-        if finding.rule == "no-time-tag" and rules(profiled, "error"):
-            continue
-        # These two say that times went unchecked, so a profile that checks more has answered them.
-        has_checked_more = profiled.time_tags + profiled.untagged_times > plain.time_tags
-        if not (finding.rule in ("no-time-tag", "unchecked-time") and has_checked_more):
-            yield finding
 
 
 @needs_shared
