@@ -6,7 +6,7 @@ Values are built from the model, then tried on the matcher, and drawn again if t
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from ..cddl.analysis import integers
 from ..cddl.matching.matcher import Matcher
@@ -117,7 +117,7 @@ class Sampler:
 
     async def value(self, node: Type, size: int | None = None) -> Value:
         """`size` is the length in bytes that a string should have."""
-        while isinstance(node, Mark) and node.label in self.plain_marks:
+        while self._is_plain_mark(node):
             node = node.target
         if self._height(node) == math.inf:
             raise Stuck
@@ -218,7 +218,7 @@ class Sampler:
 
     async def _one_of(self, node: Choice, size: int | None) -> Value:
         if node not in self._options:
-            self._options[node] = self._alternatives(node)
+            self._options[node] = options(node, through=self._is_plain_mark)
         left = [option for option in self._options[node] if self._height(option) < math.inf]
         self.random.shuffle(left)
         if not self.is_free:
@@ -230,14 +230,8 @@ class Sampler:
                 continue
         raise Stuck
 
-    def _alternatives(self, node: Choice) -> list[Type]:
-        found = [
-            option.target
-            if isinstance(option, Mark) and option.label in self.plain_marks
-            else option
-            for option in options(node)
-        ]
-        return options(Choice(found))
+    def _is_plain_mark(self, node: Type) -> TypeGuard[Mark]:
+        return isinstance(node, Mark) and node.label in self.plain_marks
 
     async def _sized(self, node: Sized, size: int | None) -> Value:
         random = self.random

@@ -35,7 +35,7 @@ def edges(spans: Spans, allowed: Spans) -> Iterator[tuple[int, bool]]:
 
 
 def bounds(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
-    """Each probe heeds one part of the alternative. The caller drops those that another undoes."""
+    """Yields probes for each bound by itself. The caller drops those that another bound undoes."""
     yield from _numbers(alternative)
     yield from _of_base(alternative.base)
     yield from _sizes(alternative, sampler)
@@ -56,6 +56,17 @@ def bounds(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
                 yield Probe(name, is_match, [string_of(codes, limit, str in allowed)])
 
 
+def middle_values(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
+    """Yields valid values between the bounds, where a decoder's own limits tend to lie."""
+    base, spans = alternative.base, integers(alternative.whole) or []
+    yield from (Probe(f"value {n}", True, [n]) for n in _WORD_EDGES if covers(spans, n))
+    if isinstance(base, Sized) and not any(c.operator.embeds for c in alternative.limits):
+        content = _unsized(base.kind, alternative)
+        for size in MIDDLE_SIZES:
+            if covers(_lengths(alternative), size - 1, size + 1):  # else it is a bound
+                yield Probe(f"size {size}", True, _of_size(base.kind, size, content, sampler))
+
+
 def _numbers(alternative: Alternative) -> Iterator[Probe]:
     spans = integers(alternative.whole)
     is_exact, is_range = spans is not None, not isinstance(alternative.base, Literal)
@@ -65,7 +76,6 @@ def _numbers(alternative: Alternative) -> Iterator[Probe]:
         yield Probe(f"value {number}", is_inside, [number], is_exact and (is_inside or is_range))
     if covers(spans, 0):
         yield Probe("value 0", True, [0])
-    yield from (Probe(f"value {n}", True, [n]) for n in _WORD_EDGES if covers(spans, n))
 
 
 def _of_base(base: Type) -> Iterator[Probe]:
@@ -111,18 +121,12 @@ def _lengths(alternative: Alternative) -> Spans:
 def _sizes(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
     base, spans = alternative.base, _lengths(alternative)
     if isinstance(base, Sized):
-        kind, unsized = base.kind, Sized(base.kind)
+        kind = base.kind
     elif spans != [(0, UINT_MAX)] and str in kinds(base) and not isinstance(base, Literal):
-        kind, unsized = str, Sized(str)
+        kind = str
     else:
         return
-    content: Type = unsized  # with every limit but those of size
-    for limit in alternative.limits:
-        content = content if limit.operator.limits_size else replace(limit, target=content)
-    is_document = any(limit.operator.embeds for limit in alternative.limits)
-    for size in () if is_document else MIDDLE_SIZES:
-        if covers(spans, size - 1, size + 1):  # else it is a bound, which comes below
-            yield Probe(f"size {size}", True, _of_size(kind, size, content, sampler))
+    content = _unsized(kind, alternative)
     if spans == [(0, UINT_MAX)]:
         yield Probe("empty", True, [kind()])
         # The second text is for the tags that hold a URI or base64.
@@ -138,6 +142,14 @@ def _sizes(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
         if kind is str and 2 <= size <= LARGEST_VECTOR:  # a size counts bytes
             text = _WIDE_LETTER + _filled(str, size - 2)
             yield Probe(f"size {size} in fewer characters", is_inside, [text])
+
+
+def _unsized(kind: type, alternative: Alternative) -> Type:
+    """Returns the type of a kind under all the alternative's limits but those of size."""
+    content: Type = Sized(kind)
+    for limit in alternative.limits:
+        content = content if limit.operator.limits_size else replace(limit, target=content)
+    return content
 
 
 def _of_size(kind: type, size: int, content: Type, sampler: SteadySampler) -> list[Value]:

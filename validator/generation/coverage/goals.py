@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cache
 
 from ...cddl.analysis import kinds
 from ...cddl.model import ANYTHING, Array, Literal, Map, Tagged, Type, literals
@@ -12,15 +13,17 @@ from ...data.values import Value
 from ...times.keys import SECONDS
 from ...wording import printable
 from .alternatives import Alternative, rivals_among
+from .bounds import middle_values
 from .contexts import Context
-from .groups import Container, EntryPosition, Style
+from .groups import Container, Style
 from .misses import near_misses, other_kinds
+from .positions import EntryPosition
 from .probes import Probe, size_of
 from .smallest import Smallest
 from .time_probes import time_probes
 from .vectors import SchemaVector, identifier
 
-_MOST_REPEATED = 48  # probes that a named rule gets at each of its uses
+_MOST_REPEATED = 32  # probes that a named rule gets at each of its uses
 _MOST_TRIES = 16  # contexts for a goal that many uses share
 _DRAWS, _FUEL = 12, 20
 
@@ -70,6 +73,7 @@ class Goals:
         self._names: Counter[str] = Counter()
         self._ids: set[str] = set()
         self._probes: dict[Alternative, list[Probe]] = {}
+        self._middle = cache(lambda one: list(middle_values(one, smallest.sampler)))
         self._rivals: dict[Type, dict[Alternative, list[Type]]] = {}
         self._shared: dict[tuple[str, Alternative], list[Goal]] = {}
 
@@ -103,11 +107,11 @@ class Goals:
     def of_container(
         self,
         container: Container,
-        positions: list[EntryPosition],
+        positions: Iterable[EntryPosition],
         style: Style,
         right: Value,
         context: Context,
-    ) -> Iterator[tuple[Goal, Probe]]:
+    ) -> Iterator[tuple[Goal, Probe, Context]]:
         """Yields the open goals of a container and of these entries, each with its probe.
 
         A group may be part of many containers. They share its goals, but each has its own probes.
@@ -119,9 +123,9 @@ class Goals:
         for place, own_probes in probes.items():
             if place.entry_goals is None:
                 place.entry_goals = self.add(place, own_probes)
-                yield from ((goal, goal.probe) for goal in place.entry_goals)
+                yield from ((goal, goal.probe, context) for goal in place.entry_goals)
             elif unmet := {goal.words: goal for goal in place.entry_goals if goal.is_open(context)}:
-                yield from ((unmet[p.name], p) for p in own_probes if p.name in unmet)
+                yield from ((unmet[p.name], p, context) for p in own_probes if p.name in unmet)
 
     def of_member(self, container: Container, position: EntryPosition) -> dict[bool, SchemaPlace]:
         """Returns the place of an entry's value under False, and of a varying key under True."""
@@ -141,9 +145,9 @@ class Goals:
         return self._rivals[node]
 
     def at(self, place: SchemaPlace, node: Type) -> list[Goal]:
-        """The goals whose values stand at the place itself.
+        """Returns the goals whose values stand at the place itself.
 
-        Those of a rule with many are shared by all its uses, or their numbers would multiply.
+        A rule with many probes shares its goals among all its uses, or they would multiply.
         """
         if place.own_goals is not None:
             return place.own_goals
@@ -156,7 +160,8 @@ class Goals:
             if is_large and one.rule and (one.rule, one) in self._shared:
                 goals += self._shared[one.rule, one]
                 continue
-            probes = [*self._probes_of(one), *self._unrivalled(one, self.rivals(node)[one])]
+            unrivalled = self._unrivalled(one, self.rivals(node)[one])
+            probes = [*self._probes_of(one), *unrivalled, *self._middle(one)]
             goals += (new := self.add(place, probes, one, label))
             if is_large and one.rule:
                 self._shared[one.rule, one] = new
@@ -206,7 +211,7 @@ class Goals:
             yield from time_probes(label, least, is_ranked or any(one.is_ranked for one in times))
 
     def _unrivalled(self, alternative: Alternative, rivals: list[Type]) -> Iterator[Probe]:
-        """If other alternatives take its smallest value too, one that they do not take."""
+        """Yields a value that no rival takes, if one takes the alternative's smallest value."""
         sampler = self._smallest.sampler
 
         def is_rivalled(value: Value) -> bool:
@@ -219,7 +224,7 @@ class Goals:
             yield Probe("a value that only this alternative takes", True, values)
 
     def _probes_of(self, alternative: Alternative) -> list[Probe]:
-        """Only the values that the alternative as a whole judges as they were built."""
+        """Returns an alternative's probes, less the values that it judges otherwise than meant."""
         if alternative not in self._probes:
             smallest, whole = self._smallest, alternative.whole
             is_owed = not alternative.is_second_side

@@ -10,11 +10,11 @@ from itertools import chain, takewhile
 from typing import NamedTuple
 
 from ...cddl.model import UNBOUNDED, Array, Choice, Entry, Group, Map, Type, leaves, literals
-from ...data.notation import brief
 from ...data.values import Value
 from ..scalars import Stuck
 from .alternatives import openers
 from .misses import KINDS
+from .positions import EntryPosition, positions_in
 from .probes import MIDDLE_SIZES, Probe
 from .samples import EntryFinder, SampleMember
 from .smallest import Members, Run, Smallest
@@ -36,25 +36,6 @@ class Style(NamedTuple):
 
 # The least filling has only what must be there. A fuller one is for where that could be misread.
 LEAST, FULLER = Style(), Style(is_fuller=True)
-
-
-@dataclass(frozen=True, eq=False)
-class EntryPosition:
-    """Where an entry stands in the groups of an array or map."""
-
-    group: Group
-    choice: int  # which alternative of the group
-    index: int
-    outer: EntryPosition | None  # of the entry that brings the group in
-    name: str
-
-    @property
-    def sequence(self) -> list[Entry]:
-        return self.group.alternatives[self.choice]
-
-    @property
-    def entry(self) -> Entry:
-        return self.sequence[self.index]
 
 
 @dataclass(frozen=True)
@@ -83,7 +64,7 @@ class Container:
         self.built = partial(smallest.built, container=node)
         self._node, self._smallest = node, smallest
         self.is_map = isinstance(node, Map)
-        self.positions = list(self._positions(name))
+        self.positions = list(positions_in(node, name))
         self._leaves = leaves(node.group)
         self._wildcards = [(e.key, t) for e, t in self._leaves if e.key and not literals(e.key)]
         self._ranked = [
@@ -112,13 +93,13 @@ class Container:
             return None
 
     def rivals(self, position: EntryPosition, of_key: bool) -> list[Type]:
-        """The container as it would be if the entry's key, or else its value, took nothing."""
+        """Returns the container as it would be if the entry's key or value took nothing."""
         if self._is_plain:
             return []
         if (position, of_key) not in self._rivals:
             entry = position.entry
             entry = replace(entry, key=_NOTHING) if of_key else replace(entry, value=_NOTHING)
-            self._rivals[position, of_key] = [self._changed(position, entry)]
+            self._rivals[position, of_key] = [type(self._node)(position.group_with(entry))]
         return self._rivals[position, of_key]
 
     def unknown_members(self, right: Value) -> Iterator[Probe]:
@@ -146,7 +127,7 @@ class Container:
             is_owed = is_single and (count == least or 1 < most < UNBOUNDED)
             ways = self._ways(position, sources, partial(self._instances, entry, count))
             if count < least:
-                is_owed = is_single and (count > 0 or _is_missed(position))
+                is_owed = is_single and (count > 0 or position.is_needed)
                 if not self.is_map:
                     ways = self._visibly_short(position, sources, count) or ways
                 ways += self._short_with_one_neighbour(position, count)
@@ -187,24 +168,12 @@ class Container:
                 return False
         return all(position.entry.least == position.entry.most for position in self.positions[:-1])
 
-    def _changed(self, position: EntryPosition, entry: Entry) -> Type:
-        """The container with another entry in this position."""
-        while True:
-            alternatives = list(position.group.alternatives)
-            alternatives[position.choice] = [
-                entry if e is position.entry else e for e in position.sequence
-            ]
-            if position.outer is None:
-                return type(self._node)(Group(alternatives))
-            position = position.outer
-            entry = replace(position.entry, value=Group(alternatives))
-
     def _visibly_short(
         self, position: EntryPosition, sources: list[tuple[Style, Value]], count: int
     ) -> Ways:
         """Builds an array with too few of the entry, where no neighbour can pass for one more."""
         entry, smallest = position.entry, self._smallest
-        lenient = self._changed(position, replace(entry, least=count))
+        lenient = Array(position.group_with(replace(entry, least=count)))
         for style, _ in sources:
             with suppress(Stuck):
                 before, _, after = self._around(position, style)
@@ -247,6 +216,7 @@ class Container:
     def _of_member(
         self, position: EntryPosition, expected: Type, filling: Filling
     ) -> Iterator[Probe]:
+        """Yields a map in which a wildcard takes a wrong value under the entry's key."""
         members, at, smallest = filling.members, filling.at, self._smallest
         if self.is_map and not position.entry.cut and literals(position.entry.key or expected):
             takes = smallest.sampler.takes
@@ -258,8 +228,7 @@ class Container:
                 if takes(other, value) and not takes(expected, value)
             ]
             # Without a cut this is valid, but few readers are written so.
-            ways = [(value, None) for value in maps[:1]]
-            yield _probe("left to the wildcard", True, ways)._replace(is_binding=False)
+            yield Probe("left to the wildcard", True, maps[:1], is_binding=False, sources=[None])
 
     def _ways(
         self,
@@ -334,10 +303,11 @@ class Container:
         return run[:start] + before, run[start:end], after + run[end:]
 
     def _further(self, entry: Entry) -> Run:
-        """The other occurrences that a group needs, beside the one that is being looked into."""
+        """Returns the occurrences that a group needs beside the one that is being varied."""
         return self._smallest.repeated(entry, max(entry.least - 1, 0), self.is_map)
 
     def _filler(self, entry: Entry, is_wanted: bool) -> Run:
+        """Repeats an entry as seldom as it may occur, but at least once if it is wanted."""
         if is_wanted and entry.most:
             with suppress(Stuck):
                 return self._instances(entry, max(entry.least, 1))
@@ -347,7 +317,7 @@ class Container:
         return [leaf for entry in entries for leaf in self._filler(entry, True)]
 
     def _instances(self, entry: Entry, count: int) -> Run:
-        """As `Smallest.repeated`, but a group that could be empty has something in it."""
+        """Repeats an entry. A group that could be empty gets something in it."""
         run = self._smallest.repeated(entry, count, self.is_map)
         if count and not run and isinstance(entry.value, Group):
             for leaf, _ in leaves(entry.value):
@@ -355,58 +325,7 @@ class Container:
                     return self._smallest.repeated(leaf, count, self.is_map)
         return run
 
-    def _positions(self, name: str) -> Iterator[EntryPosition]:
-        """Each entry once, in the order of the text."""
-        seen = {self._node.group}
-        pending = self._positions_in(self._node.group, None, name)
-        while pending:
-            yield (position := pending.pop())
-            inner = position.entry.value
-            if isinstance(inner, Group) and inner not in seen and position.entry.most:
-                seen.add(inner)
-                pending += self._positions_in(inner, position, position.name.rpartition("/")[0])
-
-    def _positions_in(
-        self, group: Group, outer: EntryPosition | None, name: str
-    ) -> list[EntryPosition]:
-        """Returns the positions of a group's own entries, the last one first."""
-        positions = []
-        for choice, sequence in enumerate(group.alternatives):
-            start = group.name or name
-            for index, entry in enumerate(sequence):
-                step = self._step(entry, index)
-                positions.append(EntryPosition(group, choice, index, outer, f"{start}/{step}"))
-                # A constant that opens a sequence is what tells it from its alternatives.
-                if not (index or self.is_map or entry.key) and _constant(entry.value):
-                    start = f"{start}/{step}"
-        return positions[::-1]
-
-    def _step(self, entry: Entry, index: int) -> str:
-        """What to call an entry: by its key or label, by its type, or by its index."""
-        content = entry.value
-        if isinstance(content, Group):
-            return content.name or "group"
-        if entry.key:
-            return _own_name(entry.key) or _constant(entry.key) or "wildcard"
-        return _own_name(content) or (None if index else _constant(content)) or str(index)
-
 
 def _probe(name: str, is_valid: bool, ways: Ways, is_owed: bool = False) -> Probe:
     values, sources = [value for value, _ in ways], [source for _, source in ways]
     return Probe(name, is_valid, values, is_owed, sources=sources)
-
-
-def _is_missed(position: EntryPosition) -> bool:
-    """Whether leaving the entry out differs from leaving out an optional group around it."""
-    while position.entry.least and position.outer and len(position.sequence) == 1:
-        position = position.outer
-    return position.entry.least > 0
-
-
-def _own_name(node: Type) -> str | None:
-    return None if node.is_standard else node.name
-
-
-def _constant(node: Type | Group) -> str | None:
-    values = literals(node) if isinstance(node, Type) else None
-    return brief(values[-1], 40).strip('"').replace("/", " ") if values else None

@@ -71,7 +71,7 @@ def other_kinds(node: Type, smallest: Smallest) -> Iterator[Probe]:
 
 
 def near_misses(alternative: Alternative, smallest: Smallest) -> Iterator[Probe]:
-    """Some may turn out to be right. The caller drops those."""
+    """Yields wrong values near the alternative's own. The caller drops any that are right."""
     base, sampler = alternative.base, smallest.sampler
     for limit in alternative.limits:
         if limit.operator.names_feature:

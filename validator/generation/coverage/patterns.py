@@ -4,17 +4,13 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator
-from typing import TypeAlias
 
-from ...strings.grammar import START, Expression, Grammar, overlap, parts_of, walk
+from ...strings.grammar import START, Expression, Grammar, overlap
 from ...wording import counted
-from ..grammars import alphabet_of
-from ..scalars import PRINTABLE
+from ..grammars import Codes, alphabet_of, shortest_strings
 from .probes import LARGEST_VECTOR
 
-Codes: TypeAlias = list[int]
 _MOST_SPANS = 8  # of one class of characters; a Unicode category has hundreds
-_USUAL = [[(ord("a"), ord("z"))], [(ord("0"), ord("9"))], PRINTABLE]
 _NOT_ASCII = {"a letter": ord("é"), "a digit": ord("\N{ARABIC-INDIC DIGIT THREE}")}
 
 
@@ -24,15 +20,7 @@ class PatternEdges:
     def __init__(self, grammar: Grammar, is_bytes: bool) -> None:
         self._grammar = grammar
         self._alphabet = alphabet_of(is_bytes)
-        self._shortest: dict[int, Codes] = {}  # by the identity of each expression that has one
-        inner_first = [part for rule in grammar.values() for part in walk(rule)][::-1]
-        has_changed = True
-        while has_changed:
-            has_changed = False
-            for expression in inner_first:
-                codes, known = self._built(expression), self._shortest.get(id(expression))
-                if codes is not None and (known is None or len(codes) < len(known)):
-                    self._shortest[id(expression)], has_changed = codes, True
+        self._shortest = shortest_strings(grammar, self._alphabet)
 
     def strings(self) -> Iterator[tuple[str, bool, Codes]]:
         """Each string, after its name and whether it is built to match."""
@@ -87,19 +75,3 @@ class PatternEdges:
                 end = at + len(self._shortest[id(part)])
                 yield part, whole[:at], whole[end:]
                 at = end
-
-    def _built(self, expression: Expression) -> Codes | None:
-        kind, content = expression[:2]
-        if kind == "chars":
-            usual = (overlap(content, spans) for spans in (*_USUAL, self._alphabet))
-            return next(([spans[0][0]] for spans in usual if spans), None)
-        if kind == "repeat" and not expression[2]:
-            return []
-        parts = [self._grammar[content]] if kind == "rule" else parts_of(expression)
-        known = [self._shortest[id(part)] for part in parts if id(part) in self._shortest]
-        if kind == "any":
-            return min(known, key=len, default=None)
-        times = expression[2] if kind == "repeat" else 1
-        if len(known) < len(parts) or times * sum(map(len, known)) > LARGEST_VECTOR:
-            return None
-        return [code for codes in known for code in codes] * times

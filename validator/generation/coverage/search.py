@@ -39,7 +39,8 @@ from .alternatives import Alternative
 from .collector import Collector, TooLarge
 from .contexts import Agenda, Context, Surround
 from .goals import Goals, SchemaPlace
-from .groups import FULLER, LEAST, Container, EntryPosition, Filling, Style
+from .groups import FULLER, LEAST, Container, Filling, Style
+from .positions import EntryPosition
 from .probes import LARGEST_VECTOR, carried, tagged
 from .samples import SampleValues, carried_by
 from .smallest import Smallest
@@ -162,14 +163,15 @@ class _CoverageSearch:
         style = container.style_of(sample)
         present = {member.entry for member in style.sample}
         positions = {p.entry: p for p in container.positions if p.entry in present}
-        self._try_entries(container, list(positions.values()), style, sample, context)
+        tasks = self._goals.of_container(container, positions.values(), style, sample, context)
+        self._collector.attempt(tasks, sample, context)
         members = [(key, value) for _, key, value in style.sample]
         for at, member in enumerate(style.sample):
             filling = Filling(members, at, container.built)
             yield from self._member_stops(container, positions[member.entry], filling, context)
 
     def _offer(self, stop: _Stop, is_best: bool = False) -> None:
-        """Plans a visit, if the context is valid around the value that is right for the stop."""
+        """Plans a visit if the stop's payload is valid. With `is_best`, it goes to the front."""
         target, right, context, _ = stop
         if self._agenda.wants(target, context):
             placed = self._collector.placed(right, True, context)
@@ -185,7 +187,8 @@ class _CoverageSearch:
             return
         container = self._container(target, stop)
         style = container.style_of(right) if in_sample else LEAST
-        self._try_entries(container, container.positions, style, right, context)
+        tasks = self._goals.of_container(container, container.positions, style, right, context)
+        self._collector.attempt(tasks, right, context)
         for position in container.positions:
             if isinstance(position.entry.value, Type) and position.entry.most:
                 offer = partial(self._offer_entry, container, position, context)
@@ -225,18 +228,6 @@ class _CoverageSearch:
         )
         self._collector.attempt(tasks, right, context)
         return contexts
-
-    def _try_entries(
-        self,
-        container: Container,
-        positions: list[EntryPosition],
-        style: Style,
-        right: Value,
-        context: Context,
-    ) -> None:
-        """Tries the goals whose values are whole containers, such as one that lacks an entry."""
-        tasks = self._goals.of_container(container, positions, style, right, context)
-        self._collector.attempt(((*task, context) for task in tasks), right, context)
 
     def _right_for(self, one: Alternative, right: Value) -> list[Value]:
         """Returns a value of an alternative, or none. The right side of `.and` may take `right`."""

@@ -127,11 +127,11 @@ class Smallest:
         return self._tags[tag]
 
     def run(self, entries: Iterable[Entry], in_map: bool) -> Run:
-        """Each of the entries, as seldom as it may occur."""
+        """Repeats each of the entries as seldom as it may occur."""
         return [leaf for entry in entries for leaf in self.repeated(entry, entry.least, in_map)]
 
     def repeated(self, entry: Entry, count: int, in_map: bool) -> Run:
-        """One entry, `count` times. In a map a group's alternatives take turns, as keys differ."""
+        """Repeats an entry. In a map a group's alternatives take turns, so that the keys differ."""
         content = entry.value
         if count == 0:
             return []
@@ -222,7 +222,7 @@ class Smallest:
         return self._seconds[node]
 
     def _keys(self, entry: Entry, group: Group) -> Iterator[Value]:
-        """A wildcard keeps off the keys that the map names."""
+        """Yields different keys for an entry. For a wildcard, none is one that the map names."""
         if entry.key is not None:
             named = self.sampler.named_keys(group) if literals(entry.key) is None else ()
             yield from (key for key in map(as_key, self.distinct(entry.key)) if key not in named)
@@ -349,7 +349,7 @@ class Smallest:
                 yield self.built(self.members(run, container), container)
 
     def _fallbacks(self, alternative: Alternative) -> Iterator[Value]:
-        """For when the least that a type spells out is not enough, as under `.and`."""
+        """Yields further values, for where the least that a type spells out fails an `.and`."""
         base = alternative.base
         if isinstance(base, Array | Map):
             for leaf in leaves(base.group):
@@ -384,7 +384,7 @@ def _rank(found: Least) -> tuple[bool, int]:
 
 
 def _keep_least(known: dict[Any, Least], key: object, found: list[Least]) -> bool:
-    """Whether one of `found` is smaller than what was known."""
+    """Stores the best of `found` if it beats what is known. Returns whether it did."""
     least = min(found, key=_rank, default=None)
     if least is None or (key in known and _rank(known[key]) <= _rank(least)):
         return False
