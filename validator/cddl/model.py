@@ -16,25 +16,11 @@ UNBOUNDED = 2**64
 IN_ORDER = "in-order"  # the label of the Mark that `in-order<rank, T>` is lowered to
 
 
-class Flaw(NamedTuple):
-    """Why a part of a user's schema cannot mean what it says. The lints set it at load.
-
-    It is on the Control for an anchor, on the empty Choice for a mistyped type socket, and
-    otherwise on the Entry.
-    """
-
-    words: str  # to stand in a finding: the part's text, its place, what is wrong, and the fix
-    meant: tuple[Any, ...] | None = ()  # the keys that the entry was meant to take; None for any
-
-    def was_meant_for(self, key: object) -> bool:
-        return self.meant is None or any(type(k) is type(key) and k == key for k in self.meant)
-
-
 class Type:
     name: str | None = None
     is_standard = False  # named by the prelude, so its name says it all
     own_words: str | None = None  # a profile's message for a mismatch, and after "; " its hint
-    flaw: Flaw | None = None
+    lint = ""  # why it cannot mean what it says, in words for a finding
     # What `analysis.integers` has worked out. In a weak dictionary, a Ctrl-C could be lost.
     integers: tuple[list[tuple[int, int]] | None] | None = None
 
@@ -79,6 +65,7 @@ class Tagged(Type):
 @dataclass(eq=False, repr=False)
 class Array(Type):
     group: Group
+    is_misread: bool = False  # by its lint, so no element is to blame for a mismatch
 
 
 @dataclass(eq=False, repr=False)
@@ -133,7 +120,6 @@ class Entry:
     key: Type | None
     cut: bool
     value: Type | Group
-    flaw: Flaw | None = None
 
 
 @dataclass(eq=False, repr=False)

@@ -137,7 +137,7 @@ def _times_in(*expected: Type) -> list[tuple[int, bool]]:
 
 def for_schema(mismatch: Mismatch) -> str:
     """Returns a hint for a mismatch at a time, or at a tag that a profile has no place for."""
-    if mismatch.flaw or mismatch.hint or not mismatch.expected:
+    if mismatch.lint or mismatch.hint or not mismatch.expected:
         return ""
     value, times = mismatch.node.value, _times_in(*mismatch.expected[:MOST_EXPECTED])
     own = mismatch.own_hint

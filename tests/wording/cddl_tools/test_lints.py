@@ -9,7 +9,6 @@ import pytest
 from support import SHARED, needs_shared, run
 
 from cbortime import Validator
-from cbortime.cddl import model
 from cbortime.cddl.loading.source import Source
 from cbortime.cddl_tools.modules.search import Modules
 from cbortime.cli.main import main
@@ -122,29 +121,6 @@ def test_lint(text, name, line, fix):
     assert [named(lint) for lint in lints] == [(name, line)] * bool(name)
     assert all(fix in str(lint) for lint in lints)
     assert schema.warnings == []
-
-
-@pytest.mark.parametrize(
-    "text, carrier, start",
-    [
-        ("r = {1: int,|$$more}", model.Entry, "`$$more` at s.cddl:2 is required"),
-        ("r = {Rest}|Rest = {}", model.Entry, "`Rest` at s.cddl:1 is a map"),
-        ("r = [? $a]|a = 1", model.Choice, "`$a` at s.cddl:1 has no plugs"),
-        ("r = {* $$a}|$a //= (b: 1)", model.Entry, "`$$a` at s.cddl:1 has no plugs"),
-        ('r = tstr .regexp "^a"', model.Control, '`.regexp "^a"` at s.cddl:1 takes ^'),
-        ("r = {* tstr => any, a: int}", model.Entry, "`a: int` at s.cddl:1 comes after"),
-        ("r = [* int, int]", model.Entry, "`int` at s.cddl:1 comes after `* int`"),
-        ("r = {* tstr: int}", model.Entry, "`* tstr: int` at s.cddl:1 has the text"),
-        ("r = [1*N tstr]|N = 2", model.Entry, "`1*N` at s.cddl:1 has a name"),
-        ("r = {? ID: int}|ID = 1", model.Entry, "`? ID: int` at s.cddl:1 has the text"),
-    ],
-)
-def test_every_load_sets_the_flaw(text, carrier, start):
-    nodes = model.reachable(loaded(text).root)
-    groups = [node for node in nodes if isinstance(node, model.Group)]
-    entries = [entry for group in groups for sequence in group.alternatives for entry in sequence]
-    (flawed,) = [node for node in [*nodes, *entries] if getattr(node, "flaw", None)]
-    assert type(flawed) is carrier and flawed.flaw.words.startswith(start)
 
 
 def test_only_strict_fails_and_only_the_schema_command_lints(tmp_path):

@@ -342,40 +342,45 @@ def test_hints_in_a_time(diag, words):
 
 
 @pytest.mark.parametrize(
-    "schema, caused, not_caused",
+    "schema, concerned, unconcerned",
     [
         ("t = {a: int,\n$$more}", '{"a": 1}', "5"),
-        ("t = {a: int,\nb: $kind}", '{"a": 1, "b": 1}', "5"),
         ("t = {a: int,\nb: $kind}", '{"a": 1}', "5"),
-        ("t = [int,\n$kind]", "[1, 2]", "5"),
         ("t = [int,\n$kind]", "[1]", "5"),
         ("t = [int,\n$$more]", "[1]", "5"),
         ("t = [* int,\nint]", "[1, 2]", "5"),
         ("t = [\n1*MAX tstr]\nMAX = 3", '["a"]', "5"),
         ("t = {a: int,\ninner}\ninner = {b: int}", '{"a": 1, "b": 1}', "5"),
-        ("t = {a: int,\n? inner}\ninner = {b: int}", '{"a": 1, "b": 1}', '{"a": 1, "c": 1}'),
-        ("t = {a: int,\n? b: $kind}\nkind = int", '{"a": 1, "b": 1}', '{"a": ""}'),
-        ('t = [\ntstr .regexp "^[a-z]+$"]', '["abc"]', '["123"]'),
-        ("t = {* tstr => any,\na: int}", '{"a": 1}', "{}"),
-        ("t = {2: int,\nID: int}\nID = 1", "{2: 0, 1: 0}", "{2: 0}"),
-        ("t = {2: int,\n? ID: int}\nID = 1", "{2: 0, 1: 0}", "{2: 0, 3: 0}"),
-        ("t = {2: int,\n? ID: int}\nID = 1", "{2: 0, 1: 0}", "{2: 0, 1.0: 0}"),
-        (f't = {{\n? ID: int}}\nID = "{"long " * 20}"', f'{{"{"long " * 20}": 0}}', '{"long": 0}'),
-        ("t = {a: int,\n* $$more}\n$more //= (b: int)", '{"a": 1, "b": 1}', '{"a": 1, "c": 1}'),
-        ("t = {a: int,\n* $key => int}\nkey = 1 / 2", '{"a": 1, 2: 1}', '{"a": 1, 3: 1}'),
+        ("t = {a: int,\n? inner}\ninner = {b: int}", '{"a": 1, "b": 1}', '{"a": ""}'),
+        ("t = {a: int,\n? b: $kind}\nkind = int", '{"a": 1, "b": 1}', "{}"),
+        ('t = [\ntstr .regexp "^[a-z]+$"]', '["abc"]', "[1]"),
+        ("t = {\n* tstr: int}", '{"a": 1}', "5"),
+        ("t = {2: {},\n? ID: int}\nID = 1", "{2: {}, 1: 0}", "{2: {3: 0}}"),
+        ("t = {a: int,\n* $$more}\n$more //= (b: int)", '{"a": 1, "b": 1}', '{"a": ""}'),
+        ("t = {a: int,\n* $key => int}\nkey = 1 / 2", '{"a": 1, 2: 1}', '{"a": ""}'),
     ],
 )
-def test_a_flaw_in_the_schema_is_named_by_the_findings_that_it_causes(schema, caused, not_caused):
-    for diag, is_named in ((caused, True), (not_caused, False)):
+def test_a_lint_is_named_by_the_findings_on_its_type(schema, concerned, unconcerned):
+    for diag, is_named in ((concerned, True), (unconcerned, False)):
         findings = check(diag, schema).findings
-        assert findings
-        assert all(bool(re.search(r"` at \S*2\b", f.message)) == is_named for f in findings)
+        assert {bool(re.search(r"` at \S*2\b", f.message)) for f in findings} == {is_named}
+        assert {"the schema" in f.hint for f in findings} == {is_named}
 
 
-def test_a_stray_key_is_not_blamed_on_an_empty_socket_beside_it():
-    whole, stray = check('{"a": 1, "z": 1}', "t = {a: int, $$more}").findings
-    assert "$$more" in whole.message and whole.message.count("no map can match") == 1
-    assert stray.message == 'key "z" is not allowed here'
+def test_a_shadowed_entry_is_blamed_only_for_its_own_member():
+    schema = "t = {* tstr => any, a: int}"
+    assert "an earlier entry" in check('{"a": 1}', schema).findings[0].hint
+    assert check("{}", schema).findings[0].hint == "add it; its value must be an integer"
+
+
+def test_a_lint_leaves_the_advice_on_the_payload_standing():
+    (finding,) = check('{"nmae": ""}', "t = {? name: tstr, ? ID: int}\nID = 1").findings
+    assert finding.hint.endswith('if not, did you mean "name"?')
+
+
+@pytest.mark.parametrize("schema", ["t = [* int, int]", "t = [MIN* int]\nMIN = 1"])
+def test_no_element_is_blamed_in_an_array_that_is_misread(schema):
+    assert [finding.path for finding in check('[1, "a", "b"]', schema).findings] == ["/"]
 
 
 @pytest.mark.parametrize(

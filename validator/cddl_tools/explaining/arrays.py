@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from ...cddl.matching.arrays import ArrayWalk, budget_for
-from ...cddl.model import Group, Type, entries, flat
+from ...cddl.model import Array, Group, Type, entries, flat
 from ...data.tree import JsonNode, Node
 from ...wording import counted
 from .describe import describe
-from .flaws import array_flaw, blamed, unfillable
 from .mismatch import Asker, Attempt, Mismatch, closest, picks_variant
 from .plain_words import in_words
 from .remedies import by_position
@@ -16,8 +15,8 @@ from .remedies import by_position
 _EFFORT = 200_000
 
 
-async def explain_array(explainer: Asker, group: Group, node: Node) -> Attempt:
-    elements = node.children
+async def explain_array(explainer: Asker, array: Array, node: Node) -> Attempt:
+    group, elements = array.group, node.children
     stop = None  # the mismatch at which a walk along the array could not go on
     if (run := by_position(group, len(elements))) is None:
         types, stop = await _types_by_walking(explainer, group, node)
@@ -45,11 +44,8 @@ async def explain_array(explainer: Asker, group: Group, node: Node) -> Attempt:
             short_or_long = "missing before" if stop.node is node else "extra at"
             hint = f"the length is wrong too: is an element {short_or_long} this place?"
             attempt.mismatches[-1] = attempt.mismatches[-1]._replace(hint=hint, shape=stop.shape)
-    if flaw := array_flaw(group):
-        message = f"the schema refuses this {_noun(node)}"
-        attempt.mismatches = [Mismatch(node, message=message, flaw=flaw)]
-    for entry in unfillable(group):
-        attempt.mismatches = [blamed(entry, m) for m in attempt.mismatches]
+    if array.is_misread:
+        attempt.mismatches = [Mismatch(node, message=f"the schema refuses this {_noun(node)}")]
     return attempt
 
 
@@ -78,7 +74,7 @@ async def _types_by_walking(
         at = max((index + any(fits.values()) for index, fits in tried.items()), default=0)
         wanted = list(tried.get(at, ()))
         if at == len(elements) or not wanted:
-            stop = _wrong_length(group, node, at, wanted)
+            stop = _wrong_length(node, at, wanted)
             break
         attempts = [await explainer.attempt(expected, elements[at]) for expected in wanted]
         best = closest(attempts).closeness()
@@ -121,18 +117,15 @@ def _noun(node: Node) -> str:
     return "sequence" if after_head == node.start and not isinstance(node, JsonNode) else "array"
 
 
-def _wrong_length(group: Group, node: Node, at: int, wanted: list[Type]) -> Mismatch:
+def _wrong_length(node: Node, at: int, wanted: list[Type]) -> Mismatch:
     length = counted(len(node.children), "element")
-    # An empty group socket stops the walk without asking for any type.
-    stops = [e for e in unfillable(group) if e.value in wanted[-1:] or not wanted]
-    flaw = next((e.flaw for e in stops if wanted or isinstance(e.value, Group)), None)
     if at < len(node.children):
         message = f"the {_noun(node)} has {length}, but nothing may follow the first {at}"
         is_last = at + 1 == len(node.children)
         hint = "remove this element" if is_last else "remove this element and those after it"
-        return Mismatch(node.children[at], message=message, hint=hint, flaw=flaw)
+        return Mismatch(node.children[at], message=message, hint=hint)
     expected = describe(wanted[-1]) if wanted else "another element"
     words = in_words(*wanted[-1:])
     hint = f"append {words}" if words else "the schema lets no element follow; correct it"
     message = f"the {_noun(node)} ends after {length}; expected {expected} next"
-    return Mismatch(node, message=message, hint=hint, flaw=flaw)
+    return Mismatch(node, message=message, hint=hint)

@@ -11,7 +11,6 @@ from ...cddl.model import (
     Group,
     Literal,
     Type,
-    entries,
     flat,
     leaves,
     literals,
@@ -22,7 +21,6 @@ from ...data.tree import Node
 from ...data.values import Value, as_text
 from ...wording import listed
 from .describe import at_most, describe
-from .flaws import missing_flaw, stray_flaw
 from .mismatch import NO_VALUE_FITS, Asker, Mismatch
 from .plain_words import constant, in_words
 from .remedies import nearest_text, number_in
@@ -38,7 +36,6 @@ class MapKeys:
         self.types = dict(leaves(group))
         self.constants = {entry: literals(entry.key) for entry in self.types if entry.key}
         self.wide = [e.key for e, keys in self.constants.items() if e.key and keys is None]
-        self.flawed = [entry for entry in entries(group) if entry.flaw]
         self.plain = _plain_entries(group)
         self._known = list(dict.fromkeys(k for ks in self.constants.values() for k in ks or ()))
         self._texts = tuple(known for known in self._known if type(known) is str)
@@ -54,7 +51,6 @@ class MapKeys:
             key,
             message=f"key {brief(key.value)} is not allowed here",
             hint=lambda: self._stray_hint(key.value, node.value, explainer),
-            flaw=stray_flaw(self.flawed, key.value),
         )
 
     def _stray_hint(self, key: Value, members: dict[Value, Value], explainer: Asker) -> str:
@@ -88,16 +84,11 @@ class MapKeys:
 
     def missing(self, choice: list[Entry], node: Node, is_taken: bool = False) -> Mismatch:
         """One of the entries is needed. With `is_taken`, another entry took the first's member."""
-        flaw = None
-        if choice and all(entry.flaw for entry in choice):
-            flaw = missing_flaw(choice[0], [key.value for key, _ in node.members()], is_taken)
         keyed = [(entry, entry.key) for entry in choice if entry.key]
         if not keyed:
-            message = "the schema refuses this map"
-            if not flaw:
-                message += ": it requires a socket with no plugs, or an entry with no key"
+            cause = "it requires a socket with no plugs, or an entry with no key"
             hint = "in the schema, plug the socket or make it optional; an entry needs a key"
-            return Mismatch(node, message=message, hint=hint, flaw=flaw)
+            return Mismatch(node, message=f"the schema refuses this map: {cause}", hint=hint)
         first = keyed[0][0]
         names = list(dict.fromkeys([describe(key) for _, key in keyed]))
         lacking = "lacks key" if self.constants[first] else "has too few members with key"
@@ -106,13 +97,12 @@ class MapKeys:
         shape = f"missing key {' or '.join(keys)}" if keys else "too few members"
         if is_taken:
             hint = "an earlier entry of the schema took that member; put specific entries first"
-            return Mismatch(node, message=message, hint=hint, flaw=flaw, shape=shape)
+            return Mismatch(node, message=message, hint=hint, shape=shape)
         is_one_key = len(names) == 1 and bool(self.constants[first])
         return Mismatch(
             node,
             message=message,
             hint=lambda: self._slip(first, node) or ("" if is_one_key else self._add(keyed, names)),
-            flaw=flaw,
             lacking=tuple([self.types[entry] for entry, _ in keyed]) if is_one_key else (),
             shape=shape,
         )

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 from ...cddl.analysis import kinds
-from ...cddl.model import IN_ORDER, Flaw, Type, literals
+from ...cddl.model import IN_ORDER, Type, literals
 from ...cddl.state import At, Marked, Result, both, notes_in
 from ...data.notation import described
 from ...data.tree import Node
@@ -34,7 +34,7 @@ class Mismatch(NamedTuple):
     hint: str | Callable[[], str] = ""  # a callable where it is costly to work out
     marked: tuple[Value, ...] = ()  # the values around it that stood under a Mark
     own_words: str = ""  # the schema's message for it, and after "; " its hint
-    flaw: Flaw | None = None  # the fault in the schema that causes it
+    lint: str = ""  # a fault in the schema that may be the cause
     within: tuple[Type, ...] = ()  # controls that the node must pass too, innermost first
     trial: Callable[[Type, Value], Result] = lambda expected, value: False
     lacking: tuple[Type, ...] = ()  # for a key that a map lacks: the types that its value may have
@@ -53,11 +53,17 @@ class Mismatch(NamedTuple):
         elif self.expected:
             wanted = _named(*self.expected[:MOST_EXPECTED])
             message = f"expected {wanted}, found {described(self.node.value)}{message}"
-        return f"{message}; {self.flaw.words}" if self.flaw else message
+        return f"{message}; {self.lint}" if self.lint else message
 
     def advice(self) -> str:
-        if self.flaw:
-            return "the fault is in the schema: correct it there, and check the payload again"
+        words = self._advice_on_payload()
+        if not self.lint:
+            return words
+        if words:
+            return f"if that is the cause, correct the schema; if not, {words}"
+        return "the fault is in the schema: correct it there, and check the payload again"
+
+    def _advice_on_payload(self) -> str:
         hint = self.own_hint or self.hint
         if words := hint if isinstance(hint, str) else hint():
             return words

@@ -1,11 +1,13 @@
-"""Finds what is valid CDDL but cannot be what its author meant, and sets each `flaw`."""
+"""Finds what is valid CDDL but cannot be what its author meant.
+
+The array, map, control or socket concerned is also given the words as its `lint`, for findings.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 from ...cddl.analysis import kinds
 from ...cddl.loading.lower import Lowering
@@ -19,14 +21,13 @@ from ...cddl.model import (
     Choice,
     Control,
     Entry,
-    Flaw,
     Group,
     Literal,
     Map,
     Type,
     entries,
+    flat,
     groups,
-    leaves,
     literals,
     options,
     reachable,
@@ -42,7 +43,6 @@ from .spelling import (
     spelled_literal,
 )
 
-_Keys = tuple[Any, ...] | None  # None stands for any key
 _MOST_LINTS = 1000
 _MOST_ENTRIES = 300_000  # a group counts again for each map or array that it stands in
 
@@ -53,8 +53,6 @@ def lints_of(
     """Each with the name of its lint. `used` has the definitions that some rule refers to."""
     linter = _Linter(lowering, used)
     linter.check(reached)
-    # An entry that the root shares with an unreached map has no flaw on that map's account.
-    linter.marks_entries = False
     linter.check(unreached)
     return dict(linter.found.values())
 
@@ -79,7 +77,6 @@ def clashes(scope: Scope, imported: dict[str, Definition]) -> dict[SchemaFault, 
 class _Linter:
     def __init__(self, lowering: Lowering, used: set[Definition]) -> None:
         self.found: dict[tuple[str, str, int], tuple[SchemaFault, str]] = {}
-        self.marks_entries = True
         self._entries_left = _MOST_ENTRIES
         self._lowering = lowering
         self._origins = lowering.soundness.entry_origins
@@ -87,8 +84,10 @@ class _Linter:
         self._shadows = Shadows()
         self._names: dict[int, set[str]] = {}
         self._options = cache(options)
-        self._sockets: dict[Type | Group, Flaw | None] = {}  # those with no plugs
-        self._bounds: set[Entry] = set()  # those that were meant as the bound of an occurrence
+        # Each has the words of its lint, if it has one.
+        self._sockets: dict[Type | Group, str] = {}  # those with no plugs
+        self._bounds: dict[Entry, str] = {}  # those that were meant as the bound of an occurrence
+        self._causes: list[str] = []  # the lints that can make the container at hand fail
 
     def check(self, batch: Batch) -> None:
         for node, clause, use in batch.sockets:
@@ -104,22 +103,18 @@ class _Linter:
             if control.operator.grammar == "pattern" and control.argument:
                 self._check_anchors(control)
 
-    def _report(
-        self, name: str, clause: Clause, at: int, text: str, words: str, meant: _Keys = ()
-    ) -> Flaw | None:
+    def _report(self, name: str, clause: Clause, at: int, text: str, words: str) -> str:
+        """Records a lint, and returns its words for a finding."""
         if len(self.found) >= _MOST_LINTS:
-            return None
+            return ""
         lint = SchemaFault(clause.source, at, f"`{text}` {words}"), name
         self.found.setdefault((name, clause.source.name, at), lint)
-        return Flaw(printable(f"`{text}` at {clause.source.place(at)} {words}"), meant)
+        return printable(f"`{text}` at {clause.source.place(at)} {words}")
 
-    def _report_entry(
-        self, name: str, entry: Entry, words: str, meant: _Keys = (), can_fail: bool = True
-    ) -> None:
+    def _report_entry(self, name: str, entry: Entry, words: str) -> None:
         if entry in self._origins:
             clause, syntax = self._origins[entry]
-            flaw = self._report(name, clause, syntax.at, self._text(entry), words, meant)
-            entry.flaw = entry.flaw or (flaw if can_fail and self.marks_entries else None)
+            self._causes.append(self._report(name, clause, syntax.at, self._text(entry), words))
 
     def _text(self, entry: Entry) -> str:
         clause, syntax = self._origins[entry]
@@ -135,7 +130,7 @@ class _Linter:
         return self._names[id(syntax)]
 
     def _check_socket(self, node: Type | Group, clause: Clause, use: NameSyntax) -> None:
-        self._sockets.setdefault(node, None)
+        self._sockets.setdefault(node, "")
         name = use.name
         prefix, dollars, word = re.split(r"(\$*)(?=[^$]*$)", name, maxsplit=1)
         for rival in {"$": (word, f"$${word}"), "$$": (f"${word}", word)}.get(dollars, ()):
@@ -156,19 +151,24 @@ class _Linter:
                 f"has no plugs and matches nothing, while {prefix + rival} is defined;"
                 f" write {prefix + rival}, or {_plug(name)}"
             )
-            meant = _keys_of(model) if model else ()
-            self._sockets[node] = self._report("socket-typo", clause, use.at, name, words, meant)
+            self._sockets[node] = self._report("socket-typo", clause, use.at, name, words)
             if isinstance(node, Type):
-                node.flaw = self._sockets[node]
+                node.lint = self._sockets[node]
 
     def _check_container(self, container: Array | Map) -> None:
         found = list(entries(container.group))
         self._entries_left -= len(found)
-        if self._sockets:
-            self._check_required_sockets(container, found)
+        self._causes = [self._bounds[entry] for entry in found if entry in self._bounds]
         if isinstance(container, Array):
             self._check_greed(container, found)
-            return
+            container.is_misread = any(self._causes) and flat(container.group) is not None
+        else:
+            self._check_map(container, found)
+        if self._sockets:
+            self._check_required_sockets(container, found)
+        container.lint = next(filter(None, self._causes), "")
+
+    def _check_map(self, container: Map, found: list[Entry]) -> None:
         has_only_text_keys = cache(lambda: not any(map(_has_other_key, found)))
         for entry in found:
             if entry.key is None:
@@ -208,9 +208,9 @@ class _Linter:
                 if isinstance(entry.value, Group) and entry.value in self._sockets:
                     if len(sequence) > 1:
                         self._report_socket(entry, "the entries beside it can never match")
-                    entry.flaw = self._sockets[entry.value] or entry.flaw
+                    self._causes.insert(0, self._sockets[entry.value])
                 elif entry.key in self._sockets:
-                    entry.flaw = self._sockets[entry.key] or entry.flaw
+                    self._causes.insert(0, self._sockets[entry.key])
 
     def _report_socket(self, entry: Entry, outcome: str) -> None:
         if (name := self._empty_socket(entry)) is None:
@@ -234,9 +234,7 @@ class _Linter:
             words = f"is a map used as an entry, so {outcome}; write ~{value} to take its entries"
         else:
             words = f"is a map used as an entry, so {outcome}; put a group, in ( ), in its place"
-        maps = [option.group for option in bare if isinstance(option, Map)]
-        inner = Group([[Entry(1, 1, None, False, group)] for group in maps])
-        self._report_entry("type-in-map", entry, words, _keys_of(inner))
+        self._report_entry("type-in-map", entry, words)
 
     def _check_bareword(self, entry: Entry, has_only_text_keys: Callable[[], bool]) -> None:
         clause, syntax = self._origins[entry]
@@ -246,7 +244,7 @@ class _Linter:
         if word in clause.rule.parameters:
             if word in self._names_in(clause.rule):
                 return
-            meaning, meant = "the generic parameter", None
+            meaning = "the generic parameter"
         else:
             constant = self._constant(word, clause)
             if constant is None or constant == word or word in self._names_in(value):
@@ -255,9 +253,9 @@ class _Linter:
             definition = clause.scope.find(word)
             if definition in self._used and has_only_text_keys():
                 return
-            meaning, meant = f"the constant {spelled_literal(constant)}", (constant,)
+            meaning = f"the constant {spelled_literal(constant)}"
         words = f'has the text "{word}" as its key, not {meaning}; write {word} => {spelled(value)}'
-        self._report_entry("constant-as-key", entry, words, meant)
+        self._report_entry("constant-as-key", entry, words)
 
     def _check_repeated_word(self, entry: Entry) -> None:
         """A map has each key once, so in `* tstr: int` the word was meant as a type."""
@@ -279,7 +277,7 @@ class _Linter:
             f'has the text "{word}" as its key, not the type {word}, and a key cannot repeat;'
             f" write {self._text(entry).replace(':', ' =>', 1)}"
         )
-        self._report_entry("type-as-key", entry, words, None)
+        self._report_entry("type-as-key", entry, words)
 
     def _is_type_of_keys(self, name: str, clause: Clause) -> bool:
         """Whether it names a type with several values, of which some are numbers or strings."""
@@ -311,9 +309,7 @@ class _Linter:
         ]
         meant = "*".join(w if n is None else str(n) for w, n in zip(bounds, numbers, strict=True))
         words = f"has a name as a bound, which is read as an entry instead; write {meant}"
-        self._bounds.add(entry)
-        flaw = self._report("name-as-bound", clause, at, "*".join(bounds), words)
-        entry.flaw = flaw if self.marks_entries else None
+        self._bounds[entry] = self._report("name-as-bound", clause, at, "*".join(bounds), words)
 
     def _check_greed(self, array: Array, found: list[Entry]) -> None:
         if not any(entry.most == UNBOUNDED for entry in found):
@@ -346,8 +342,9 @@ class _Linter:
             f"comes after {self._cited(wildcard)},"
             f" which takes its members first, so it checks none; put the wildcard last{cut}"
         )
-        can_fail = bool(entry.least) or wildcard.cut
-        self._report_entry("shadowed-entry", entry, words, can_fail=can_fail)
+        if entry in self._origins:  # it is no cause: a finding has its own hint for a taken member
+            clause, syntax = self._origins[entry]
+            self._report("shadowed-entry", clause, syntax.at, self._text(entry), words)
 
     def _check_anchors(self, control: Control) -> None:
         pattern = (literals(control.controller) or [""])[0]
@@ -359,14 +356,7 @@ class _Linter:
                 f" leave {'them' if len(signs) > 1 else 'it'} out: the whole string must match"
             )
             text = f".regexp {spelled_literal(pattern)}"
-            control.flaw = self._report("regexp-anchor", clause, syntax.at, text, words)
-
-
-def _keys_of(node: Type | Group) -> _Keys:
-    """Those that a type is, or that the entries of a group have."""
-    keys = [node] if isinstance(node, Type) else [e.key for e, _ in leaves(node) if e.key]
-    found = [literals(key) for key in keys]
-    return None if None in found else tuple(key for some in found for key in some or ())
+            control.lint = self._report("regexp-anchor", clause, syntax.at, text, words)
 
 
 def _plug(name: str) -> str:
