@@ -6,12 +6,10 @@ from functools import cached_property, lru_cache
 
 from ...cddl.model import (
     ANYTHING,
-    UNBOUNDED,
     Entry,
     Group,
     Literal,
     Type,
-    flat,
     leaves,
     literals,
     options,
@@ -36,7 +34,6 @@ class MapKeys:
         self.types = dict(leaves(group))
         self.constants = {entry: literals(entry.key) for entry in self.types if entry.key}
         self.wide = [e.key for e, keys in self.constants.items() if e.key and keys is None]
-        self.plain = _plain_entries(group)
         self._known = list(dict.fromkeys(k for ks in self.constants.values() for k in ks or ()))
         self._texts = tuple(known for known in self._known if type(known) is str)
         self._by_name = {
@@ -125,26 +122,3 @@ class MapKeys:
 
 
 keys_of = lru_cache(maxsize=256)(MapKeys)
-
-
-def _plain_entries(group: Group) -> dict[Value, Entry] | None:
-    """By key, if each entry has an integer or text of its own, and stands at most once.
-
-    The map may end in `* any => any`, if no member that an entry names can fall through to that.
-    """
-    if (run := flat(group)) is None:
-        return None
-    named = [entry for entry, _ in run]
-    if named and _takes_all(named[-1]) and all(entry.cut for entry in named[:-1]):
-        named.pop()
-    found = {
-        entry.key.value: entry
-        for entry in named
-        if isinstance(entry.key, Literal) and type(entry.key.value) in (int, str)
-        if entry.least <= entry.most == 1
-    }
-    return found if len(found) == len(named) else None
-
-
-def _takes_all(entry: Entry) -> bool:
-    return (entry.least, entry.most) == (0, UNBOUNDED) and entry.key is entry.value is ANYTHING
