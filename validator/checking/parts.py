@@ -168,7 +168,7 @@ class _Parts:
         layout: plain.PlainArray | None = plain.ANY_ARRAY
         if isinstance(node, Array):
             # The elements of a ranked array are compared, and a misread one is blamed as a whole.
-            if getattr(node, "is_misread", 0) or (
+            if node.is_misread or (
                 self._acceptor.reach.judges_times and ranks.has_ranked(node.group)
             ):
                 return None
