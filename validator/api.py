@@ -16,7 +16,7 @@ import cbor2
 from . import textfiles
 from .cddl.loading.source import Source
 from .cddl_tools.files import Cddl, read_sources
-from .cddl_tools.modules.search import Modules
+from .cddl_tools.modules.lookup import Modules
 from .checking.checker import Checker
 from .checking.criteria import Settings
 from .data.sequence import Readable, split

@@ -49,7 +49,7 @@ class Inside(NamedTuple):
     notes: Result
 
 
-class At(NamedTuple):
+class PlacedNotes(NamedTuple):
     """Notes on a number or string. Having no identity of its own, it is found by its place."""
 
     container: Value  # or with no step, the very Node
@@ -64,7 +64,7 @@ def placed(
     """The result for `value`, so that a note on it can be traced back."""
     if type(notes) in (bool, Feature) or type(value) in (list, dict, Tag):
         return notes
-    return At(container, step, on_key, notes)
+    return PlacedNotes(container, step, on_key, notes)
 
 
 def both(first: Result, second: Result) -> Result:
@@ -72,8 +72,8 @@ def both(first: Result, second: Result) -> Result:
     return second if first is True else first if second is True else (first, second)
 
 
-def notes_in(result: Result) -> Iterator[Feature | Marked | Inside | At]:
-    """The notes in order. Those within an Inside or an At are left to the caller."""
+def notes_in(result: Result) -> Iterator[Feature | Marked | Inside | PlacedNotes]:
+    """The notes in order. Those within an Inside or a PlacedNotes are left to the caller."""
     pending = [result]
     seen = set()  # remembered results are shared, so the pairs form a graph
     while pending:

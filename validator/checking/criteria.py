@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..cddl.loading.source import Source
 from ..cddl.matching.matcher import Matcher
 from ..cddl.model import Tagged, Type, is_wrapper, literals, only_literal, options
-from ..cddl_tools.modules.search import Modules
+from ..cddl_tools.modules.lookup import Modules
 from ..data.values import SELF_DESCRIBED
 from ..limits import DEEPEST_SETTING, MAX_BYTES, MAX_DEPTH, MOST_ITEMS
 from ..rules import NEVER_IGNORED, RULES

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from ..cddl.model import Type
 from ..data.heads import BREAK, Major
-from ..data.places import Anchor
+from ..data.places import PartPosition
 from ..data.sequence import head_at, item_end
 from ..data.values import EMBEDDED_CBOR
 from .fast.base import end_of, value_at
@@ -18,11 +18,13 @@ from .ledger import Deferred
 # again at each level above the item that is sought.
 _SHORT = 64
 
-Located: TypeAlias = tuple[int, Type, Anchor]
+Located: TypeAlias = tuple[int, Type, PartPosition]
 _Walk: TypeAlias = Generator[Located, None, int]  # it returns the offset after what it has walked
 
 
-def located(data: bytes, at: int, anchor: Anchor, deferred: Deferred | None) -> Iterator[Located]:
+def located(
+    data: bytes, at: int, position: PartPosition, deferred: Deferred | None
+) -> Iterator[Located]:
     """Yields the offset, type and place of each deferred item inside the item at `at`, in order."""
     types: dict[int, Type] = {}
     sequences: set[int] = set()
@@ -32,7 +34,7 @@ def located(data: bytes, at: int, anchor: Anchor, deferred: Deferred | None) -> 
         else:
             types[deferred.at] = deferred.expected
         deferred = deferred.earlier
-    walk = _Walker(data, types, sequences).item(at, anchor)
+    walk = _Walker(data, types, sequences).item(at, position)
     return (next(walk) for _ in types)
 
 
@@ -43,25 +45,27 @@ class _Walker:
         self._data, self._types, self._sequences = data, types, sequences
         self._waiting = sorted(types, reverse=True)
 
-    def item(self, at: int, anchor: Anchor, is_in_tag_24: bool = False) -> _Walk:
-        """Walks the item at `at`, which stands at `anchor`."""
+    def item(self, at: int, position: PartPosition, is_in_tag_24: bool = False) -> _Walk:
+        """Walks the item at `at`, which stands at `position`."""
         if at == self._waiting[-1]:
-            yield self._waiting.pop(), self._types[at], anchor
+            yield self._waiting.pop(), self._types[at], position
             return end_of(self._data, at)
         major, argument, inside = head_at(self._data, at)
         if major in (Major.ARRAY, Major.MAP):
-            return (yield from self._children(inside, argument, major == Major.MAP, anchor))
+            return (yield from self._children(inside, argument, major == Major.MAP, position))
         if major == Major.TAG:
-            return (yield from self.item(inside, anchor.in_tag(), argument == EMBEDDED_CBOR))
+            return (yield from self.item(inside, position.in_tag(), argument == EMBEDDED_CBOR))
         if (end := end_of(self._data, at)) > self._waiting[-1]:  # a string that was opened
-            inner = anchor if is_in_tag_24 else anchor.in_tag()
+            inner = position if is_in_tag_24 else position.in_tag()
             if at in self._sequences:
                 yield from self._children(inside, -1, False, inner, end)
             else:
                 yield from self.item(inside, inner)
         return end
 
-    def _children(self, at: int, length: int, is_map: bool, anchor: Anchor, end: int = -1) -> _Walk:
+    def _children(
+        self, at: int, length: int, is_map: bool, position: PartPosition, end: int = -1
+    ) -> _Walk:
         """Walks `length` elements or members, or with no length, those up to a break or `end`."""
         data = self._data
         for index in count() if length < 0 else range(length):
@@ -72,5 +76,5 @@ class _Walker:
                 at += size
             else:
                 step = value_at(data, key_start)[0] if is_map else index
-                at = yield from self.item(at, anchor.inside(step))
+                at = yield from self.item(at, position.inside(step))
         return at

@@ -9,7 +9,7 @@ from ..data.notation import brief
 from ..data.tree import EMBEDDED, Document, Node
 from ..data.values import Tag, Value
 from ..rules.cross_key import TIME_ORDER, Ranked, out_of_order
-from ..rules.rule import Spot
+from ..rules.rule import FaultLocation
 from ..times import keys, profiles
 from .criteria import Criteria
 from .recorder import Recorder
@@ -20,7 +20,7 @@ from .trees import Trees
 class Marks:
     def __init__(self, trees: Trees, times: TimeCheck, recorder: Recorder) -> None:
         self._trees, self._times, self._recorder = trees, times, recorder
-        self._notes: list[tuple[Marked, Spot | None]] = []
+        self._notes: list[tuple[Marked, FaultLocation | None]] = []
         self._done = 0
         self._time_maps: list[dict[Value, Value]] = []  # that no tag has claimed
         self._ranks: dict[tuple[Node, int], None] = {}  # by element, or by a member's value
@@ -31,22 +31,22 @@ class Marks:
     def has_any(self) -> bool:
         return bool(self._notes)
 
-    def add(self, note: Marked, spot: Spot | None) -> None:
-        self._notes.append((note, spot))
+    def add(self, note: Marked, location: FaultLocation | None) -> None:
+        self._notes.append((note, location))
 
     def judge_next(self) -> bool:
         """Judges one mark. False if none is waiting."""
         if self._done == len(self._notes):
             return False
-        (label, value, rank), spot = self._notes[self._done]
+        (label, value, rank), location = self._notes[self._done]
         self._done += 1
         if rank is not None:
-            spot = Spot(value) if type(value) in (list, dict, Tag) else spot
-            if spot and (member := _member_around(self._trees.node_at(spot))):
+            location = FaultLocation(value) if type(value) in (list, dict, Tag) else location
+            if location and (member := _member_around(self._trees.node_at(location))):
                 self._ranks[member, rank] = None
         elif label in keys.UNTAGGED_TAGS:
-            if spot is not None:
-                self._judge_scalar(self._trees.node_at(spot), keys.UNTAGGED_TAGS[label], value)
+            if location is not None:
+                self._judge_scalar(self._trees.node_at(location), keys.UNTAGGED_TAGS[label], value)
         elif label in keys.ROLES and type(value) is dict and id(value) not in self._times.roles:
             self._time_maps.append(value)
             self._times.time_map(value, label)
@@ -55,7 +55,7 @@ class Marks:
     def _judge_scalar(self, node: Node, number: int, value: Value) -> None:
         if node not in self.untagged and not self._has_own_rules(node, number):
             self.untagged[node] = number
-            self._times.untagged(number, value, Spot(node))
+            self._times.untagged(number, value, FaultLocation(node))
 
     def _has_own_rules(self, node: Node, number: int) -> bool:
         """Whether it stands in that very tag, or is the `~time` of a pasted copy of RFC 9581."""
@@ -68,7 +68,7 @@ class Marks:
 
     def count_untagged(self) -> int:
         """How many times the schema has named, leaving out those inside another time."""
-        maps = [self._trees.node_at(Spot(members)) for members in self._time_maps]
+        maps = [self._trees.node_at(FaultLocation(members)) for members in self._time_maps]
         known: dict[Node, bool] = {}
         return sum(not self._is_in_time(node, known) for node in (*self.untagged, *maps))
 
@@ -93,7 +93,7 @@ class Marks:
         for member, rank in sorted(self._ranks, key=lambda pair: pair[0].index):
             if not self._recorder.has_error_within(member) and (time := self._time_in(member)):
                 node, number, content = time
-                if point := point_in(number, content, criteria.layout.slots):
+                if point := point_in(number, content, criteria.layout.known_keys):
                     ranked = Ranked(rank, point, (member, node))
                     by_container.setdefault(member.parent, []).append(ranked)
         for times in by_container.values():

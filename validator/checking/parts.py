@@ -20,7 +20,7 @@ from itertools import chain, repeat
 from ..cddl.analysis import candidates
 from ..cddl.model import ANYTHING, Anything, Array, Map, Tagged, Type
 from ..data.heads import BREAK, NULL, OPEN_MAP
-from ..data.places import Anchor
+from ..data.places import PartPosition
 from ..data.sequence import head_at, item_end
 from ..data.tree import Node, Unreadable, no_break, too_few
 from ..data.values import Tag
@@ -51,8 +51,8 @@ def check_in_parts(acceptor: DeferringAcceptor, whole: Part, ledger: Ledger) -> 
         return check_part(whole, ledger)
     # A sequence has been given the head of an array, which is no level and is not in the payload.
     shift = len(whole.data) - len(parts.data)
-    anchor = Anchor(depth=depth - whole.is_sequence, shift=shift)
-    if end := parts.without_tree(whole.expected or ANYTHING, at, anchor):
+    position = PartPosition(depth=depth - whole.is_sequence, shift=shift)
+    if end := parts.without_tree(whole.expected or ANYTHING, at, position):
         return end + shift
     return check_part(whole, ledger)
 
@@ -63,13 +63,13 @@ def _check_embedded(acceptor: DeferringAcceptor, content: Part, ledger: Ledger) 
     Returns False, with nothing done, unless the string is sure to hold one readable item.
     """
     assert isinstance(content.data, bytes)
-    if content.anchor.depth >= _DEEPEST:
+    if content.position.depth >= _DEEPEST:
         return False
     try:
         parts = _Parts(acceptor, content, ledger, is_small=False)
     except DOUBTS:
         return False
-    return parts.accepted(ANYTHING, 0, content.anchor, is_embedded=True) > 0
+    return parts.accepted(ANYTHING, 0, content.position, is_embedded=True) > 0
 
 
 class _Parts:
@@ -87,25 +87,29 @@ class _Parts:
         tally.read_budget = _READS + _READS_PER_BYTE * len(self.data)
         self._nothing_counted = tally.saved()
 
-    def _item(self, expected: Type, at: int, anchor: Anchor) -> int:
-        return self.without_tree(expected, at, anchor) or self._as_one_part(expected, at, anchor)
+    def _item(self, expected: Type, at: int, position: PartPosition) -> int:
+        return self.without_tree(expected, at, position) or self._as_one_part(
+            expected, at, position
+        )
 
-    def without_tree(self, expected: Type, at: int, anchor: Anchor) -> int:
+    def without_tree(self, expected: Type, at: int, position: PartPosition) -> int:
         """Tries the first two ways. Returns 0, with nothing done, if neither applies."""
-        return self.accepted(expected, at, anchor) or self._gone_down(expected, at, anchor)
+        return self.accepted(expected, at, position) or self._gone_down(expected, at, position)
 
     def _as_one_part(
-        self, expected: Type, at: int, anchor: Anchor, settled: dict[int, int] | None = None
+        self, expected: Type, at: int, position: PartPosition, settled: dict[int, int] | None = None
     ) -> int:
         wanted = None if expected is ANYTHING else expected
-        part = Part(self.data, at, wanted, anchor, self._is_signed, settled)
+        part = Part(self.data, at, wanted, position, self._is_signed, settled)
         return check_part(part, self._ledger)
 
-    def accepted(self, expected: Type, at: int, anchor: Anchor, is_embedded: bool = False) -> int:
+    def accepted(
+        self, expected: Type, at: int, position: PartPosition, is_embedded: bool = False
+    ) -> int:
         """Has the acceptor try an item, and checks what it puts aside. Returns 0 if it fails."""
         acceptor, data, tally, ledger = self._acceptor, self.data, self._tally, self._ledger
         table = acceptor.inner_table(expected) if is_embedded else acceptor.table(expected)
-        depth_left = acceptor.depth_left - anchor.depth
+        depth_left = acceptor.depth_left - position.depth
         if tally.failed.get(depth_left) == at:
             return 0
         tally.restore(self._nothing_counted)
@@ -119,16 +123,16 @@ class _Parts:
             ledger.count_embedded(end)
         ledger.add_counts(tally)
         if tally.deferred:
-            for start, own_type, place in located(data, at, anchor, tally.deferred):
+            for start, own_type, place in located(data, at, position, tally.deferred):
                 self._as_one_part(own_type, start, place)
         return end
 
-    def _gone_down(self, expected: Type, at: int, anchor: Anchor) -> int:
+    def _gone_down(self, expected: Type, at: int, position: PartPosition) -> int:
         """Checks a container one child at a time. Returns 0 if that cannot be done."""
         if self._tally.is_small:
             return 0
         try:
-            node, start, inner = self._container(expected, at, anchor)
+            node, start, inner = self._container(expected, at, position)
             is_array = KINDS[self.data[start]] is list
             layout = self._elements(node, start) if is_array else self._members(node)
         except DOUBTS:
@@ -136,15 +140,17 @@ class _Parts:
         if isinstance(layout, plain.PlainArray):
             return self._array(layout, start, inner)
         if isinstance(layout, plain.PlainMap):
-            return self._as_one_part(expected, at, anchor, self._values(layout, start, inner))
+            return self._as_one_part(expected, at, position, self._values(layout, start, inner))
         return 0
 
-    def _container(self, expected: Type, at: int, anchor: Anchor) -> tuple[Type, int, Anchor]:
+    def _container(
+        self, expected: Type, at: int, position: PartPosition
+    ) -> tuple[Type, int, PartPosition]:
         """Finds the array or map that an item is, or that its tags hold, with its type and place.
 
         Raises Doubtful unless that is the only type that it can have.
         """
-        while anchor.depth < min(_DEEPEST, self._acceptor.depth_left):
+        while position.depth < min(_DEEPEST, self._acceptor.depth_left):
             kind = KINDS[self.data[at]]
             _, number, inside = head_at(self.data, at)
             found = candidates(expected, kind) if kind in (list, dict, Tag) else []
@@ -156,11 +162,11 @@ class _Parts:
             if not isinstance(node := found[0], Array | Map | Tagged | Anything):
                 break
             if kind is not Tag:
-                return node, at, anchor
+                return node, at, position
             if number in SPECIAL_TAGS:
                 break
             expected = node.content if isinstance(node, Tagged) else ANYTHING
-            at, anchor = inside, anchor.in_tag()
+            at, position = inside, position.in_tag()
         raise Doubtful
 
     def _elements(self, node: Type, at: int) -> plain.PlainArray | None:
@@ -182,30 +188,30 @@ class _Parts:
     def _members(self, node: Type) -> plain.PlainMap | None:
         return self._acceptor.plain_map(node) if isinstance(node, Map) else plain.ANY_MAP
 
-    def _array(self, layout: plain.PlainArray, start: int, anchor: Anchor) -> int:
+    def _array(self, layout: plain.PlainArray, start: int, position: PartPosition) -> int:
         data = self.data
         _, count, at = head_at(data, start)
         for index, expected in enumerate(chain(layout.first, repeat(layout.rest or ANYTHING))):
             if index == count:
                 break
             if at >= len(data):
-                raise self._cut_short(start, count, index, anchor)
+                raise self._cut_short(start, count, index, position)
             if count < 0 and data[at] == BREAK:
                 return at + 1
-            at = self._item(expected, at, anchor.inside(index))
+            at = self._item(expected, at, position.inside(index))
         return at
 
-    def _cut_short(self, start: int, count: int, found: int, anchor: Anchor) -> Unread:
+    def _cut_short(self, start: int, count: int, found: int, position: PartPosition) -> Unread:
         """Says what the reader would, without having it hold all the elements that came before."""
         if count >= 0:
             error = too_few(False, count, found, len(self.data), Node(None, 0, start))
         else:
             error = no_break("array", start, None)
         return Unread(
-            Recorder(Part(self.data, start, None, anchor), self._ledger).unreadable(error)
+            Recorder(Part(self.data, start, None, position), self._ledger).unreadable(error)
         )
 
-    def _values(self, layout: plain.PlainMap, start: int, anchor: Anchor) -> dict[int, int]:
+    def _values(self, layout: plain.PlainMap, start: int, position: PartPosition) -> dict[int, int]:
         """Checks a map's values one by one. Returns the end of each that is done, by its start."""
         data, settled = self.data, dict[int, int]()
         _, count, at = head_at(data, start)
@@ -220,7 +226,7 @@ class _Parts:
             except DOUBTS:
                 break  # at the end, or where the full check will say what is wrong
             seen.add(key)
-            expected, inside = entry.value if entry else ANYTHING, anchor.inside(step)
+            expected, inside = entry.value if entry else ANYTHING, position.inside(step)
             if head == NULL or ranks.is_ranked(expected):
                 end = 0  # it is judged with its map around it
             elif entry and layout.may_fall_through(entry):

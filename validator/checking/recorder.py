@@ -40,7 +40,7 @@ class Recorder:
         self._around_error: set[Node] = set()
         self._held_back: list[tuple[Mismatch, str]] = []  # until the time rules have spoken
         self._explained: set[Node] = set()
-        self.places = Places(part.anchor)
+        self.places = Places(part.position)
         self.nodes: list[Node | None] = []  # of each finding
 
     def add(

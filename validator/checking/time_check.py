@@ -15,10 +15,10 @@ from ..data.notation import brief, described
 from ..data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, from_key
 from ..rules.general import SCHEMA
 from ..rules.index import RuleIndex, called_for, member_faults
-from ..rules.rule import ERROR, Fault, Kind, Rule, Spot, TimeMap
+from ..rules.rule import ERROR, Fault, FaultLocation, Kind, Rule, TimeMap
 from ..strings.grammar import covers
 from ..times import keys
-from ..times.layout import Layout, Slot
+from ..times.layout import KnownKey, Layout
 
 _CONTAINER_WORDS = {**dict.fromkeys(keys.TAG_ROLES, "a map"), keys.PERIOD: "an array"}
 
@@ -29,7 +29,7 @@ class FaultTaker(Protocol):
     def report(self, rule: Rule, fault: Fault, reference: str = "") -> None: ...
 
     def mismatch(
-        self, expected: Type, spot: Spot, reference: str, hint: Callable[[Value], str]
+        self, expected: Type, location: FaultLocation, reference: str, hint: Callable[[Value], str]
     ) -> None: ...
 
     def absorb(self, notes: Result) -> None: ...
@@ -59,10 +59,10 @@ class TimeCheck:
         else:
             wanted = _CONTAINER_WORDS.get(number) or describe(self._layout.contents[number])
             message = f"expected {wanted} in tag {number}, found {described(content)}"
-            fault = Fault(Spot(tag, 0), message, hints.mismatches.for_content(tag))
+            fault = Fault(FaultLocation(tag, 0), message, hints.mismatches.for_content(tag))
             self.taker.report(SCHEMA, fault, keys.TAG_REFERENCES[number])
 
-    def untagged(self, number: int, value: Value, spot: Spot) -> None:
+    def untagged(self, number: int, value: Value, location: FaultLocation) -> None:
         """Judges a value that a schema has matched with `~tdate` or the like."""
         if type(value) is JsonNumber:
             is_integer = value.is_integer and NINT_MIN <= value.exact <= UINT_MAX
@@ -70,7 +70,7 @@ class TimeCheck:
         if self._layout.matcher.match(self._layout.contents[number], value, self._state):
             for check in called_for(self._checks.on_content.get(number, []), value):
                 for fault in check.run(Tag(number, value)):
-                    self.taker.report(check.rule, fault._replace(spot=spot))
+                    self.taker.report(check.rule, fault._replace(location=location))
 
     def time_map(self, members: dict[Value, Value], role: str) -> TimeMap | None:
         """Judges the map and the durations in it. Returns it if it has no error of its own."""
@@ -84,16 +84,18 @@ class TimeCheck:
             return None
         self.roles[id(members)] = role
         layout, errors = self._layout, self._errors
-        known = layout.slots.get
-        slots = {
-            key: slot for key in members if (slot := known(key) or layout.slot(key, self._state))
+        known = layout.known_keys.get
+        known_keys = {
+            key: known_key
+            for key in members
+            if (known_key := known(key) or layout.known_key(key, self._state))
         }
-        time = TimeMap(members, role, slots, layout)
-        for key in slots:
+        time = TimeMap(members, role, known_keys, layout)
+        for key in known_keys:
             self._member(time, key)
-        if len(slots) < len(members):
+        if len(known_keys) < len(members):
             for key in members:
-                if key not in slots:
+                if key not in known_keys:
                     self._unknown(time, key)
         for rule, constraint in self._checks.constraints:
             if fault := constraint.fault(time):
@@ -105,17 +107,19 @@ class TimeCheck:
             and not layout.matcher.match(joint, members, self._state)
         ):
             self._errors += 1
-            self.taker.mismatch(joint, Spot(members), "RFC 9581 §3", lambda found: "")
+            self.taker.mismatch(joint, FaultLocation(members), "RFC 9581 §3", lambda found: "")
         return time if errors == self._errors else None
 
     def _member(self, time: TimeMap, key: Value) -> None:
-        slot, value = time.slots[key], time.members[key]
-        is_listed = type(value) is int and covers(integers(slot.type) or [], value)
-        if type(value) is dict and slot.nests_duration:
+        known_key, value = time.known_keys[key], time.members[key]
+        is_listed = type(value) is int and covers(integers(known_key.type) or [], value)
+        if type(value) is dict and known_key.nests_duration:
             notes = True  # it is judged as a duration of its own
             self._nested.append(value)
-        elif not (notes := is_listed or self._layout.matcher.match(slot.type, value, self._state)):
-            self._refused(time, key, slot)
+        elif not (
+            notes := is_listed or self._layout.matcher.match(known_key.type, value, self._state)
+        ):
+            self._refused(time, key, known_key)
         elif notes is not True:
             self.taker.absorb(placed(notes, value, time.members, key))
         if watchers := self._checks.on_value[time.role].get(key):
@@ -123,7 +127,7 @@ class TimeCheck:
                 if notes or check.takes_refused:
                     self._report(check.rule, member_faults(check, time, key))
 
-    def _refused(self, time: TimeMap, key: Value, slot: Slot) -> None:
+    def _refused(self, time: TimeMap, key: Value, known_key: KnownKey) -> None:
         checks = [check for _, check in self._checks.on_refused.get(key, [])]
         claims = [self._report(check.rule, check.run(time, key)) for check in checks]
         if any(claims):
@@ -132,7 +136,7 @@ class TimeCheck:
         self._errors += 1
         section = keys.MEANINGS[key][1] if key in keys.MEANINGS else "3"
         hint = partial(hints.members.for_member, time.members, key)
-        self.taker.mismatch(slot.type, time.value(key), f"RFC 9581 §{section}", hint)
+        self.taker.mismatch(known_key.type, time.value(key), f"RFC 9581 §{section}", hint)
 
     def _unknown(self, time: TimeMap, key: Value) -> None:
         if self._falls_through(time, key):
@@ -158,14 +162,18 @@ class TimeCheck:
         nulls = tuple([element is None for element in elements])
         for check in self._checks.by_kind[Kind.NULLS]:
             faults = check.run(nulls, self._layout)
-            self._report(check.rule, [fault._replace(spot=Spot(elements)) for fault in faults])
+            self._report(
+                check.rule, [fault._replace(location=FaultLocation(elements)) for fault in faults]
+            )
         times = []
         for index, (element, role) in enumerate(zip(elements, keys.PERIOD_ROLES, strict=False)):
             times.append(self.time_map(element, role) if type(element) is dict else None)
             if element is not None and type(element) is not dict:
                 message = f"expected a time map or null, found {described(element)}"
                 fault = Fault(
-                    Spot(elements, index), message, hints.mismatches.for_time_map(element, role)
+                    FaultLocation(elements, index),
+                    message,
+                    hints.mismatches.for_time_map(element, role),
                 )
                 self.taker.report(SCHEMA, fault, keys.TAG_REFERENCES[keys.PERIOD])
         if len(times) > 1 and times[0] and times[1]:
@@ -189,9 +197,9 @@ class _Errors(list[str]):
             self.append(fault.message)
 
     def mismatch(
-        self, expected: Type, spot: Spot, reference: str, hint: Callable[[Value], str]
+        self, expected: Type, location: FaultLocation, reference: str, hint: Callable[[Value], str]
     ) -> None:
-        self.append(f"expected {describe(expected)} under key {brief(from_key(spot.step))}")
+        self.append(f"expected {describe(expected)} under key {brief(from_key(location.step))}")
 
     def absorb(self, notes: Result) -> None:
         pass

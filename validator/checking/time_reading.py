@@ -35,7 +35,7 @@ class TimeReader:
 
     def __init__(self, checker: Checker) -> None:
         self._checker = self._frank = checker
-        self._defined = frozenset(checker.criteria.layout.slots)
+        self._defined = frozenset(checker.criteria.layout.known_keys)
         self._interpreter = Interpreter(self._defined)
         settings = checker.criteria.settings
         if not settings.time_rules or not checker.criteria.has_every_error:

@@ -19,12 +19,12 @@ from ..inputs.origins import STANDARD_INPUT, Origin
 from ..times.value_form import from_value
 from ..wording import counted, printable
 from . import folders
+from .checked_items import ItemReader
 from .generate import SCHEMA_OPTIONS
 from .options import flags_of, validator_for
 from .outcome import Outcome
 from .plan import add_chosen_options, chosen_options
 from .progress import Progress
-from .reading import ItemReader
 from .status import INVALID, VALID, UsageError, inert
 
 _TOPIC = "schema"  # a schema's corpus is one file, so that it is replaced in one step

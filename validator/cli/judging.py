@@ -13,9 +13,9 @@ from ..inputs.origins import Origin
 from ..rules import NEVER_IGNORED
 from ..rules.general import LIMIT_EXCEEDED, NO_TIME_TAG
 from ..rules.rule import ERROR, Rule
+from .checked_items import ItemReader
 from .outcome import Outcome
 from .profile_notice import offer_candidate
-from .reading import ItemReader
 
 ANY_FAULT = "invalid"
 

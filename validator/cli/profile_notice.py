@@ -10,7 +10,7 @@ from __future__ import annotations
 import re
 
 from ..cddl.matching.matcher import Matcher
-from ..hints.payloads import LONGEST, lookalike_of
+from ..hints.whole_payload import LONGEST, lookalike_of
 from ..wording import printable
 from .outcome import Outcome
 

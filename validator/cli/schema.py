@@ -6,7 +6,7 @@ import argparse
 
 from ..cddl.loading.source import SchemaError
 from ..cddl_tools.files import read_sources
-from ..cddl_tools.modules.search import Modules
+from ..cddl_tools.modules.lookup import Modules
 from ..times.schemas import time_schema, user_schema
 from ..wording import counted
 from .options import files

@@ -44,13 +44,13 @@ class Damage:
     def _rival(self, members: dict[Value, Value]) -> dict[Value, Value]:
         """A member that is sound by itself, and may clash with the others."""
         mirrored = {
-            -k: v for k, v in members.items() if type(k) is int and -k in self._layout.slots
+            -k: v for k, v in members.items() if type(k) is int and -k in self._layout.known_keys
         }
         if mirrored and self._random.random() < 0.5:
             key = self._random.choice(list(mirrored))
             return {key: mirrored[key]}
-        key, slot = self._random.choice(list(self._layout.slots.items()))
-        return {key: finish(self._sampler.member(key, slot, self._roles[id(members)]))}
+        key, known_key = self._random.choice(list(self._layout.known_keys.items()))
+        return {key: finish(self._sampler.member(key, known_key, self._roles[id(members)]))}
 
     def _near(self, value: Value) -> list[Value]:
         random, kind = self._random, type(value)

@@ -12,7 +12,7 @@ from ..data.values import Tag, Value
 from ..strings import rfc3339
 from ..strings.grammar import Spans, overlap
 from ..times import keys
-from ..times.layout import Slot
+from ..times.layout import KnownKey
 from .sampler import Sampler
 from .scalars import PRINTABLE, Scalars, Stuck
 from .times import TimeSampler
@@ -125,9 +125,9 @@ class RealisticSampler(TimeSampler):
             return await super().tag(number, content, attempt)
         return Tag(number, await self._content(number, content))
 
-    async def member(self, key: Value, slot: Slot, role: str) -> Value:
+    async def member(self, key: Value, known_key: KnownKey, role: str) -> Value:
         usual = self._usual(key, self._seconds(role))
-        return usual[0] if usual else await self.value(slot.type)
+        return usual[0] if usual else await self.value(known_key.type)
 
     def _uri(self, size: int | None) -> str:
         if size is None:

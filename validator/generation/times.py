@@ -12,7 +12,7 @@ from ..rules.index import Watchers, quiet_integers
 from ..rules.rule import ERROR, NOTE, TimeMap
 from ..strings import rfc3339
 from ..times import exact, keys
-from ..times.layout import Slot
+from ..times.layout import KnownKey
 from .order import in_order, ranked_time
 from .sampler import Drawn, Sampler
 from .scalars import Scalars
@@ -43,7 +43,7 @@ class TimeSampler(Sampler):
         self._follows_rules = criteria.reach.looks_at_tags
         self.has_ranks = criteria.reach.looks_at_tags and has_ranks(criteria.root or ANYTHING)
         roots = [*self._layout.contents.values(), self._layout.wildcard_keys]
-        roots += [slot.type for slot in self._layout.slots.values()]
+        roots += [known_key.type for known_key in self._layout.known_keys.values()]
         super().__init__(criteria.matcher, [*roots, criteria.root or ANYTHING], scalars, avoided)
 
     async def time_tag(self) -> Tag:
@@ -92,16 +92,16 @@ class TimeSampler(Sampler):
             contents[index] = contents[index]._replace(value=value)
         return contents
 
-    async def member(self, key: Value, slot: Slot, role: str) -> Value:
+    async def member(self, key: Value, known_key: KnownKey, role: str) -> Value:
         if key in _FAMILIAR and self.random.random() < 0.75:
             return deepcopy(self.random.choice(_FAMILIAR[key]))
-        if slot.nests_duration and self.is_free and self.random.random() < 0.5:
+        if known_key.nests_duration and self.is_free and self.random.random() < 0.5:
             self.fuel -= 10
             return await self._time_map(keys.DURATION)
-        value = await self._mostly_quiet(slot.type, self._checks.on_value[role].get(key, []))
+        value = await self._mostly_quiet(known_key.type, self._checks.on_value[role].get(key, []))
         return (
             await self._time_map(keys.DURATION)
-            if type(value) is dict and slot.nests_duration
+            if type(value) is dict and known_key.nests_duration
             else value
         )
 
@@ -116,14 +116,14 @@ class TimeSampler(Sampler):
         random, layout = self.random, self._layout
         self.budget.spend(10)
         base = random.choice(layout.base_keys + layout.base_keys[:1] * 3)
-        others = [key for key in layout.slots if key not in layout.base_keys]
+        others = [key for key in layout.known_keys if key not in layout.base_keys]
         count = min(len(others), random.choice((0, 1, 1, 2, 3, 6))) if self.is_free else 0
         time = TimeMap({}, role, {}, layout)
         for key in (base, *random.sample(others, count)):
-            time.slots[key] = layout.slots[key]
-            time.members[key] = await self.member(key, layout.slots[key], role)
+            time.known_keys[key] = layout.known_keys[key]
+            time.members[key] = await self.member(key, layout.known_keys[key], role)
             if key != base and self._has_error(time):
-                del time.slots[key], time.members[key]
+                del time.known_keys[key], time.members[key]
         if self.is_free and random.random() < 0.1 and not self._matcher.denied_features:
             key = random.choice((-99, -(2**64), "vendor", -1000 - random.getrandbits(12)))
             time.members.setdefault(key, await self.value(ANYTHING))

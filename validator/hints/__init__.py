@@ -1,6 +1,6 @@
 """How to mend a fault. Nothing here can change a verdict.
 
-Write `hints.zones.for_zone(…)`. A module is then imported on first use, and so costs a valid
+Write `hints.zone_names.for_zone(…)`. A module is then imported on first use, and so costs a valid
 payload no time at start-up. A function that has no advice to give returns the empty string.
 """
 
@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from . import calendars, dates, elements, keys, members, mismatches, numbers, zones  # noqa: F401
+    from . import calendars, date_text, elements, epochs, members, mismatches, time_keys, zone_names  # noqa: F401
 else:
 
     def __getattr__(name: str) -> object:

@@ -10,7 +10,7 @@ from ..data.values import BIGNUMS, NINT_MIN, UINT_MAX, Tag, Value, as_text, bign
 from ..strings.rfc3339 import YEAR_10000, offset_text
 from ..times import keys
 from . import moments
-from .zones import ZONE_FORMS, for_zone
+from .zone_names import ZONE_FORMS, for_zone
 
 _TIMESCALES = {"UTC": 0, "TAI": 1, "0": 0, "1": 1}
 _OFFSET_TIMESCALES = {

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from .diag_parser import GAP, QUOTED, DiagParser
 from .diag_scalars import COMMENT
 from .item import Item, ReadError
-from .places import Locator, Passage, end_of
+from .positions import Locator, Passage, end_of
 
 _BETWEEN_ITEMS = re.compile(rf"{GAP}(?:,{GAP})*+")
 

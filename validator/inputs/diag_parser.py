@@ -17,7 +17,7 @@ from ..limits import DEEPEST_SETTING
 from . import diag_scalars as scalars
 from .diag_scalars import ARRAY, BASES, BYTES, COMMENT, MAP, TAG, TEXT, marked_head
 from .item import ReadError
-from .places import ZERO_WIDTH, Run
+from .positions import ZERO_WIDTH, Run
 
 GAP = rf"(?:[\s{ZERO_WIDTH}]++|{COMMENT})*+"
 QUOTED = r""""(?:[^"\\]++|\\.)*+"|'(?:[^'\\]++|\\.)*+'"""

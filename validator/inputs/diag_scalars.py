@@ -14,7 +14,7 @@ from ..strings.encodings import ENCODINGS, from_base64
 from ..strings.numerals import read_digits
 from ..wording import listed, shortened
 from .item import ReadError
-from .places import ZERO_WIDTH
+from .positions import ZERO_WIDTH
 
 UNSIGNED, NEGATIVE, BYTES, TEXT, ARRAY, MAP, TAG, SIMPLE = range(8)  # the major types
 _EPOCH_TAG, _BIGNUM_TAG = 1, 2

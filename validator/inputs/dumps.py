@@ -17,7 +17,7 @@ from ..data.sequence import starts_container
 from .forms import refuse_packet
 from .item import InputError, Item, ReadError, ReadOptions
 from .lines import TEXT_PER_BYTE, numbered
-from .places import ZERO_WIDTH, Locator, NumberedLines, Run
+from .positions import ZERO_WIDTH, Locator, NumberedLines, Run
 from .spellings import FENCE, visible
 
 _LONGEST_ROW = 4096

@@ -14,7 +14,7 @@ from ..wording import listed, shortened
 from .compression import is_compressed
 from .forms import JWT, refuse_other_texts
 from .item import SKIPPED_TOKEN, InputError, Item, ReadError, ReadOptions
-from .places import Locate, TextPlace, WrittenText, end_of
+from .positions import Locate, TextPlace, WrittenText, end_of
 from .spellings import spelled
 
 # An object is a tuple of its members, so that a repeated name shows. No number is too long to be

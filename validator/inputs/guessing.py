@@ -23,7 +23,7 @@ from .compression import is_compressed
 from .forms import EXTENSIONS, ambiguous, as_text, contradiction, refuse_unread_text
 from .item import InputError, ReadError, ReadOptions
 from .lines import line_items
-from .places import Passage
+from .positions import Passage
 from .spellings import CODECS, is_nearly_hex, refuse_base32, unfenced, visible
 
 _COMMENT = r"#.*|//.*|/\*.*?(?:\*/|$)|(?<!\S)--.*"
@@ -79,7 +79,7 @@ class Content:
         first = re.sub(_COMMENT, "", self._text).lstrip().partition("\n")[0]
         if not re.search(_BRACKET, first):
             return named
-        from .literals import Look, literals
+        from .byte_literals import Look, literals
 
         literal = next(literals(Passage(self._text), self._options), None)
         is_cut = not self._is_complete and not self.holds_a_message(named)
@@ -109,7 +109,7 @@ class Content:
 
     def marked_form(self) -> str | None:
         """The form of a text that could hardly be anything else."""
-        from .literals import Look, literals
+        from .byte_literals import Look, literals
 
         if self._is_hc1():
             return "hc1"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..data.sequence import is_one_item, item_end, starts_container
 from ..limits import MAX_BYTES
-from .places import Locate
+from .positions import Locate
 
 
 class InputError(Exception):

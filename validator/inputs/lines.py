@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ..data.sequence import CUT_SHORT, is_one_item, item_end
 from ..findings import Position
 from .item import InputError, Item, ReadError, ReadOptions
-from .places import Locator, NumberedLines, Run, TextPlace, always
+from .positions import Locator, NumberedLines, Run, TextPlace, always
 from .spellings import FENCE, Codec, from_hc1, visible
 
 _LOOK_AHEAD = 200

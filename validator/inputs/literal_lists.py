@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from ..wording import shortened
 from .item import ReadError
 from .literal_strings import Piece, unescaped
-from .places import ZERO_WIDTH, Run
+from .positions import ZERO_WIDTH, Run
 
 COMMENT = r"(?:\#|//)[^\n]*+|/\*(?s:.*?)\*/"
 GAP = rf"(?:[\s{ZERO_WIDTH}]++|{COMMENT}|\\\n)*+"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..data.sequence import is_one_item, starts_container
 from .compression import is_compressed
 from .item import ReadError, ReadOptions
-from .places import Run, Runs
+from .positions import Run, Runs
 from .spellings import CODECS, spelled, spelling_of
 
 STRING = re.compile(

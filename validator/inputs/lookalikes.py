@@ -7,12 +7,12 @@ from enum import IntEnum
 from itertools import chain
 
 from ..data.sequence import is_one_item, starts_container
+from .byte_literals import ByteLiteral, Look, literals
 from .compression import is_compressed
 from .diag import is_diag
 from .forms import ambiguous
 from .item import ReadOptions
-from .literals import ByteLiteral, Look, literals
-from .places import Passage
+from .positions import Passage
 
 # A string that is no prose: hex, or base64 of an array, map or tag.
 _ENCODED = re.compile(

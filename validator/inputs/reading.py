@@ -28,7 +28,7 @@ from .forms import (
 )
 from .guessing import Content, form_of_unclean_text
 from .item import SKIPPED_TOKEN, InputError, Item, ReadError, ReadOptions
-from .places import Locate, TextPlace, always
+from .positions import Locate, TextPlace, always
 from .texts import TextReader
 
 _SUSPECT = COMPRESSED + SIGNATURES  # how bytes start that may not be CBOR as they stand

@@ -15,7 +15,7 @@ from ..strings.encodings import ENCODINGS, from_base64
 from ..wording import shortened
 from .compression import ZLIB_METHOD, inflated, is_compressed
 from .item import ReadError, ReadOptions
-from .places import FOLDING_HEADER, ZERO_WIDTH
+from .positions import FOLDING_HEADER, ZERO_WIDTH
 
 LEFT_OUT = "an ellipsis shows that bytes were left out; print the payload in full"
 FENCE = r"[^\S\n]*+(?:```++|~~~++)[\w-]*+[^\S\n]*+"

@@ -10,7 +10,7 @@ from .feed import CHUNK, Feed
 from .fields import FieldReader
 from .item import InputError, Item, ReadError, ReadOptions
 from .lines import TEXT_PER_BYTE, hc1_items, line_items, numbered, without_echo
-from .places import Passage
+from .positions import Passage
 from .spellings import CODECS, unfenced
 
 _UNDECODED = re.compile("[\udc80-\udcff]")
@@ -114,7 +114,7 @@ class TextReader:
 
             items = diag_items(passage)
             return self._unless_a_log(items) if self._options.form == "auto" else items
-        from .literals import literals
+        from .byte_literals import literals
 
         return (literal.item for literal in literals(passage, self._options))
 

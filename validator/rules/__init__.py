@@ -1,11 +1,11 @@
 """The catalogue: every rule, with its text, its examples and its checks."""
 
-from . import cross_key, dates, general, keys, numbers, reach, zones
+from . import cross_key, dates, general, numbers, reach, unknown_keys, zones
 from .rule import ERROR, NOTE, WARNING, Rule
 
 _FOUND = [
     rule
-    for module in (cross_key, general, keys, zones, dates, numbers, reach)
+    for module in (cross_key, general, unknown_keys, zones, dates, numbers, reach)
     for rule in vars(module).values()
     if isinstance(rule, Rule)
 ]

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..data.notation import described
 from ..data.values import Value
-from ..hints import keys as key_hints
+from ..hints import time_keys
 from ..wording import listed, shortened
-from .rule import Fault, Spot, TimeMap
+from .rule import Fault, FaultLocation, TimeMap
 
 if TYPE_CHECKING:
     from ..times.layout import Layout
@@ -40,8 +40,8 @@ class Count(NamedTuple):
         if self.is_required and not found:
             keys = listed(self.keys_in(time.layout) or ["none"], "or")
             message = f"the map has no {self.noun}; expected one under key {keys}"
-            hint = key_hints.for_no_base_time(time.members) if self.keys is BASE_TIMES else ""
-            return Fault(Spot(time.members), message, hint)
+            hint = time_keys.for_no_base_time(time.members) if self.keys is BASE_TIMES else ""
+            return Fault(FaultLocation(time.members), message, hint)
         return None
 
 
@@ -61,7 +61,7 @@ class Needs(NamedTuple):
             return None
         key, is_integer = self.needed
         value = time.members.get(key)
-        if key in time.slots:
+        if key in time.known_keys:
             if not (is_integer and type(value) is float):
                 return None  # for text and the like, the `schema` finding says what to mend
             found = described(value)
@@ -73,7 +73,7 @@ class Needs(NamedTuple):
             return None  # `base-time-count` says what to mend
         wanted = f"an integer under key {key}" if is_integer else f"key {key}"
         message = f"key {present[0]} needs {wanted}, found {found}"
-        return Fault(time.key(present[0]), message, key_hints.for_no_integer(key, value))
+        return Fault(time.key(present[0]), message, time_keys.for_no_integer(key, value))
 
 
 def exactly_one(keys: Collection[int] | None, noun: str) -> Count:
@@ -94,12 +94,12 @@ def integer_under(key: int) -> Needed:
 
 def _base_keys(time: TimeMap) -> list[Value]:
     """Lists the map's keys that belong to a base time. One base time may have several."""
-    return [key for key, slot in time.slots.items() if slot.base_plug is not None]
+    return [key for key, known_key in time.known_keys.items() if known_key.base_plug is not None]
 
 
 def _two_base_times(time: TimeMap, keys: list[Value]) -> Fault:
     """Places the fault at the last key of the second plug, or of the only plug."""
-    last_of_plugs = {time.slots[key].base_plug: key for key in keys}
+    last_of_plugs = {time.known_keys[key].base_plug: key for key in keys}
     place = list(last_of_plugs.values())[:2][-1]
     give = "both give a" if len(keys) == 2 else "give more than one"
     shown = shortened(listed(keys), 100)

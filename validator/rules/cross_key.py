@@ -19,12 +19,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..data.notation import brief
 from ..data.values import Value, from_key
-from ..hints.keys import for_period
+from ..hints.time_keys import for_period
 from ..times import exact
 from ..times.keys import FRACTIONS, SECONDS, SUFFIXES, TIMESCALES, ZONES
 from ..wording import counted
 from .constraints import BASE_TIMES, at_most_one, exactly_one, integer_under, needs
-from .rule import ERROR, NOTE, WARNING, Fault, Rule, Spot, TimeMap
+from .rule import ERROR, NOTE, WARNING, Fault, FaultLocation, Rule, TimeMap
 
 if TYPE_CHECKING:
     from ..times.layout import Layout
@@ -110,7 +110,9 @@ def _suffix_overlap(time: TimeMap, key: int) -> Iterator[Fault]:
         for name in maps[1]:
             if name in maps[0]:
                 message = f"suffix {brief(from_key(name))} is under both -11 and 11"
-                yield Fault(Spot(maps[1], name, on_key=True), f"{message}; only one is allowed")
+                yield Fault(
+                    FaultLocation(maps[1], name, on_key=True), f"{message}; only one is allowed"
+                )
 
 
 PERIOD_TWO_OF_THREE = Rule(
@@ -158,7 +160,7 @@ def _period_order(start: TimeMap, end: TimeMap) -> Iterator[Fault]:
     first, last = exact.of_map(start.members), exact.of_map(end.members)
     if first and last and _timescale(start) == _timescale(end) and exact.is_less(last, first):
         message = f"the end {brief(end.members)} is before the start {brief(start.members)}"
-        yield Fault(Spot(end.members), message)
+        yield Fault(FaultLocation(end.members), message)
 
 
 TIME_ORDER = Rule(

@@ -8,17 +8,21 @@ from ..data.notation import brief
 from ..data.values import Tag
 from ..strings import rfc3339
 from ..times.keys import DATE_TIME, FULL_DATE
-from .rule import ERROR, Fault, Rule, Spot
+from .rule import ERROR, Fault, FaultLocation, Rule
 
 
 def _bad_form(tag: Tag, expected: str) -> Fault:
     message = f"expected {expected}, found {brief(tag.value)}"
-    return Fault(Spot(tag, 0), message, lambda: hints.dates.for_form(tag.value, tag.number))
+    return Fault(
+        FaultLocation(tag, 0), message, lambda: hints.date_text.for_form(tag.value, tag.number)
+    )
 
 
 def _bad_field(tag: Tag, match: re.Match[str], error: ValueError) -> Fault:
     message = f"in {brief(tag.value)}, {error}"
-    return Fault(Spot(tag, 0), message, lambda: hints.dates.for_fields(match, tag.number))
+    return Fault(
+        FaultLocation(tag, 0), message, lambda: hints.date_text.for_fields(match, tag.number)
+    )
 
 
 DATE_TIME_STRING = Rule(

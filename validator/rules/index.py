@@ -54,7 +54,7 @@ def member_faults(check: Check, time: TimeMap, key: Value) -> Iterable[Fault]:
 
 def _placed(faults: Iterable[Fault], time: TimeMap, key: Value) -> Iterator[Fault]:
     for fault in faults:
-        yield fault if fault.spot else fault._replace(spot=time.value(key))
+        yield fault if fault.location else fault._replace(location=time.value(key))
 
 
 def quiet_integers(expected: Type, watchers: Watchers) -> Spans:

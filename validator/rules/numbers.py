@@ -25,7 +25,7 @@ from ..times.keys import (
     NESTED_DURATIONS,
     SECONDS,
 )
-from .rule import NOTE, WARNING, Fault, Rule, Spot, TimeMap
+from .rule import NOTE, WARNING, Fault, FaultLocation, Rule, TimeMap
 
 _FINITE = (-sys.float_info.max, math.inf)
 _PLAUSIBLE = (-math.inf, YEAR_10000)
@@ -65,9 +65,9 @@ NON_FINITE_TIME = Rule(
 )
 
 
-def _non_finite(spot: Spot, seconds: Value) -> Iterator[Fault]:
+def _non_finite(location: FaultLocation, seconds: Value) -> Iterator[Fault]:
     if type(seconds) is float:
-        yield Fault(spot, f"expected a finite number of seconds, found {brief(seconds)}")
+        yield Fault(location, f"expected a finite number of seconds, found {brief(seconds)}")
 
 
 @NON_FINITE_TIME.on_keys(dict.fromkeys((SECONDS, *NESTED_DURATIONS), _FINITE))
@@ -77,7 +77,7 @@ def _non_finite_member(time: TimeMap, key: int) -> Iterator[Fault]:
 
 @NON_FINITE_TIME.on_content({EPOCH_TIME: _FINITE})
 def _non_finite_tag(tag: Tag) -> Iterator[Fault]:
-    return _non_finite(Spot(tag, 0), tag.value)
+    return _non_finite(FaultLocation(tag, 0), tag.value)
 
 
 IMPLAUSIBLE_EPOCH = Rule(
@@ -94,11 +94,11 @@ IMPLAUSIBLE_EPOCH = Rule(
 
 
 def _implausible(
-    spot: Spot, seconds: Value, members: dict[Value, Value] | None = None
+    location: FaultLocation, seconds: Value, members: dict[Value, Value] | None = None
 ) -> Iterator[Fault]:
     if type(seconds) in (int, float) and YEAR_10000 <= seconds < math.inf:
         message = f"{brief(seconds)} seconds since 1970 is past the year 9999"
-        yield Fault(spot, message, hints.numbers.for_seconds(int(seconds), members))
+        yield Fault(location, message, hints.epochs.for_seconds(int(seconds), members))
 
 
 @IMPLAUSIBLE_EPOCH.on_keys({SECONDS: _PLAUSIBLE}, INSTANT)
@@ -108,7 +108,7 @@ def _implausible_member(time: TimeMap, key: int) -> Iterator[Fault]:
 
 @IMPLAUSIBLE_EPOCH.on_content({EPOCH_TIME: _PLAUSIBLE})
 def _implausible_tag(tag: Tag) -> Iterator[Fault]:
-    return _implausible(Spot(tag, 0), tag.value)
+    return _implausible(FaultLocation(tag, 0), tag.value)
 
 
 UNLIKELY_TIME = Rule(
@@ -144,14 +144,14 @@ def _unlikely_member(time: TimeMap, key: int) -> Iterator[Fault]:
     if seconds < YEAR_1 or (seconds >= YEAR_10000 and key != SECONDS):
         side = "before the year 1" if seconds < 0 else "past the year 9999"
         message = f"{brief(value)} seconds since 1970 is {side}"
-        yield Fault(time.value(key), message, hints.numbers.for_seconds(seconds, time.members))
+        yield Fault(time.value(key), message, hints.epochs.for_seconds(seconds, time.members))
 
 
 @UNLIKELY_TIME.on_content({EPOCH_TIME: _OUR_ERA})
 def _unlikely_seconds(tag: Tag) -> Iterator[Fault]:
     if type(seconds := tag.value) in (int, float) and -math.inf < seconds < YEAR_1:
         message = f"{brief(seconds)} seconds since 1970 is before the year 1"
-        yield Fault(Spot(tag, 0), message, hints.numbers.for_seconds(math.floor(seconds)))
+        yield Fault(FaultLocation(tag, 0), message, hints.epochs.for_seconds(math.floor(seconds)))
 
 
 @UNLIKELY_TIME.on_content({EPOCH_DAYS: _CALENDAR_DAYS})
@@ -159,7 +159,9 @@ def _unlikely_days(tag: Tag) -> Iterator[Fault]:
     if type(days := tag.value) is not int or _CALENDAR_DAYS[0] <= days < _CALENDAR_DAYS[1]:
         return
     side = "before the year 0" if days < 0 else "past the year 9999"
-    yield Fault(Spot(tag, 0), f"{days} days since 1970 is {side}", hints.numbers.for_days(days))
+    yield Fault(
+        FaultLocation(tag, 0), f"{days} days since 1970 is {side}", hints.epochs.for_days(days)
+    )
 
 
 @UNLIKELY_TIME.on_content([DATE_TIME])
@@ -173,9 +175,9 @@ def _unlikely_text(tag: Tag) -> Iterator[Fault]:
         return
     if is_early:
         yield Fault(
-            Spot(tag, 0),
+            FaultLocation(tag, 0),
             f"{brief(tag.value)} is before the year 1 in UTC",
-            hints.numbers.PLACEHOLDER,
+            hints.epochs.PLACEHOLDER,
         )
 
 

@@ -11,7 +11,7 @@ from ..findings import Finding
 from ..times.keys import DURATION, INSTANT
 
 if TYPE_CHECKING:
-    from ..times.layout import Layout, Slot
+    from ..times.layout import KnownKey, Layout
 
 ERROR, WARNING, NOTE = "error", "warning", "note"
 
@@ -22,7 +22,7 @@ Subjects: TypeAlias = Mapping[int, Bounds | None] | Iterable[int]
 Hint: TypeAlias = str | Callable[[], str]  # a callable where it is costly to work out
 
 
-class Spot(NamedTuple):
+class FaultLocation(NamedTuple):
     """A container; or with `step`, its element, its member's value, or its content (any step)."""
 
     container: Value
@@ -33,7 +33,9 @@ class Spot(NamedTuple):
 class Fault(NamedTuple):
     """What a check yields. With its rule, path and offset it becomes a Finding."""
 
-    spot: Spot | None  # None for the value or period, if the check was not given its container
+    location: (
+        FaultLocation | None
+    )  # None for the value or period, if the check was not given its container
     message: str
     hint: Hint = ""
 
@@ -41,17 +43,17 @@ class Fault(NamedTuple):
 class TimeMap(NamedTuple):
     members: dict[Value, Value]
     role: str
-    slots: dict[Value, Slot]  # the members whose key the schema defines, in order
+    known_keys: dict[Value, KnownKey]  # the members whose key the schema defines, in order
     layout: Layout
 
     def among(self, keys: Collection[Value]) -> list[int]:
-        return [key for key in self.slots if key in keys]
+        return [key for key in self.known_keys if key in keys]
 
-    def key(self, key: Value) -> Spot:
-        return Spot(self.members, key, on_key=True)
+    def key(self, key: Value) -> FaultLocation:
+        return FaultLocation(self.members, key, on_key=True)
 
-    def value(self, key: Value) -> Spot:
-        return Spot(self.members, key)
+    def value(self, key: Value) -> FaultLocation:
+        return FaultLocation(self.members, key)
 
 
 class Member(NamedTuple):

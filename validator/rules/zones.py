@@ -8,7 +8,7 @@ from ..data.values import Value
 from ..strings.rfc3339 import OFFSET
 from ..times.keys import SUFFIXES, ZONES
 from ..times.tzdb import zone_names
-from .rule import ERROR, NOTE, WARNING, Fault, Member, Rule, Spot
+from .rule import ERROR, NOTE, WARNING, Fault, FaultLocation, Member, Rule
 
 _CALENDAR_KEY = "u-ca"
 
@@ -62,7 +62,7 @@ def _unknown_zone(member: Member) -> Iterator[Fault]:
     zone = member.value
     if type(zone) is str and not (_is_offset(zone) or zone in zone_names() or _has_dot_part(zone)):
         message = f"{brief(zone)} is not in the time zone database"
-        yield Fault(None, message, lambda: hints.zones.for_zone(zone))
+        yield Fault(None, message, lambda: hints.zone_names.for_zone(zone))
 
 
 UNREGISTERED_SUFFIX = Rule(
@@ -87,7 +87,7 @@ def _unregistered_suffix(member: Member) -> Iterator[Fault]:
             if type(name) is str and name.startswith("_"):
                 message += "; RFC 9557 bars keys that start with _ outside an experiment"
             hint = hints.calendars.for_key(name, suffixes)
-            yield Fault(Spot(suffixes, name, on_key=True), message, hint)
+            yield Fault(FaultLocation(suffixes, name, on_key=True), message, hint)
 
 
 UNKNOWN_CALENDAR = Rule(
@@ -117,5 +117,5 @@ def _unknown_calendar(member: Member) -> Iterator[Fault]:
     parts: list[Value] = value if type(value) is list else [value]
     if all(type(part) is str for part in parts) and (name := "-".join(parts)) not in CALENDARS:
         message = f"{brief(value)} is no Unicode calendar identifier"
-        spot = Spot(suffixes, _CALENDAR_KEY)
-        yield Fault(spot, message, lambda: hints.calendars.for_name(name, CALENDARS))
+        location = FaultLocation(suffixes, _CALENDAR_KEY)
+        yield Fault(location, message, lambda: hints.calendars.for_name(name, CALENDARS))

@@ -41,7 +41,7 @@ class AsRead(NamedTuple):
 
 
 class _KeepsMembers:
-    """Gives Time a slot that is none of its fields."""
+    """Gives Time a known_key that is none of its fields."""
 
     __slots__ = ("_as_read",)
 

@@ -30,7 +30,7 @@ from ..cddl.model import (
     single_members,
 )
 from ..cddl.state import MatchState
-from ..cddl_tools.schema import Schema
+from ..cddl_tools.loader import Schema
 from ..data.values import Value
 from ..limits import Budget
 from ..nesting import finish
@@ -39,7 +39,7 @@ from .keys import NESTED_DURATIONS, PERIOD, PERIOD_ROLES, TAG_RULES
 WILDCARD_FEATURES = frozenset({"etime-elective-extension", "etime-critical-extension"})
 
 
-class Slot(NamedTuple):
+class KnownKey(NamedTuple):
     """A key that the schema defines."""
 
     type: Type
@@ -67,25 +67,27 @@ class Layout:
             for entry, _ in leaves(Group([sequence]))
         }
         self._part_of_base_time = Map(_keys_only(base))
-        self.slots: dict[Value, Slot] = {}
+        self.known_keys: dict[Value, KnownKey] = {}
         self._has_wide_keys = any(literals(key) is None for _, key, _ in self.entries)
         self._period_shapes: dict[tuple[bool, ...], bool] = {}
         self._unions: dict[tuple[Type, ...], Type] = {}
         for key in (key for _, key_type, _ in self.entries for key in literals(key_type) or ()):
-            if type(key) in (int, str) and (slot := self._search(key, MatchState())):
-                self.slots[key] = slot
-        self.base_keys = [key for key, slot in self.slots.items() if slot.base_plug is not None]
+            if type(key) in (int, str) and (known_key := self._search(key, MatchState())):
+                self.known_keys[key] = known_key
+        self.base_keys = [
+            key for key, known_key in self.known_keys.items() if known_key.base_plug is not None
+        ]
         self.joint = self._joint(group, wildcards)
 
-    def slot(self, key: Value, state: MatchState) -> Slot | None:
-        found = self.slots.get(key)
+    def known_key(self, key: Value, state: MatchState) -> KnownKey | None:
+        found = self.known_keys.get(key)
         if found is None and self._has_wide_keys and type(key) in (int, str):
             return self._search(key, state)
         return found
 
     def accepts(self, key: Value, value: Value) -> bool:
-        slot = self.slot(key, MatchState())
-        return slot is not None and bool(self.matcher.match(slot.type, value))
+        known_key = self.known_key(key, MatchState())
+        return known_key is not None and bool(self.matcher.match(known_key.type, value))
 
     def is_one_base_time(self, keys: list[Value]) -> bool:
         """Whether one alternative of $$ETIME-BASETIME has room for all of these keys."""
@@ -112,7 +114,7 @@ class Layout:
         )
         return reached is not None and reached[0] == len(nulls)
 
-    def _search(self, key: Value, state: MatchState) -> Slot | None:
+    def _search(self, key: Value, state: MatchState) -> KnownKey | None:
         found = [
             (entry, content)
             for entry, key_type, content in self.entries
@@ -127,7 +129,7 @@ class Layout:
         entry = found[0][0]
         is_alone = len(found) == 1 and entry.key is not None and only_literal(entry.key) is not None
         is_plain = is_alone and (is_unsigned or entry not in self._base_plugs)
-        return Slot(union, plug, key in NESTED_DURATIONS and dict in kinds(union), is_plain)
+        return KnownKey(union, plug, key in NESTED_DURATIONS and dict in kinds(union), is_plain)
 
     def _joint(self, group: Group, wildcards: list[Entry]) -> Type | None:
         """For plugs that tie keys together: the map with wildcards that leave those keys alone.

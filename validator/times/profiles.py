@@ -12,8 +12,8 @@ from functools import cache
 from typing import NamedTuple
 
 from ..cddl.model import Type
-from ..cddl_tools.modules.search import Modules
-from ..cddl_tools.schema import Schema
+from ..cddl_tools.loader import Schema
+from ..cddl_tools.modules.lookup import Modules
 from ..data.values import Value
 from . import schemas
 

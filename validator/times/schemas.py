@@ -22,8 +22,8 @@ from ..cddl.loading.syntax import (
     names_in,
 )
 from ..cddl.model import Array, Group, Type
-from ..cddl_tools.modules.search import Fallback, Modules
-from ..cddl_tools.schema import Schema
+from ..cddl_tools.loader import Schema
+from ..cddl_tools.modules.lookup import Fallback, Modules
 from ..wording import listed, suggestion
 from .keys import EITHER, TAG_ROLES, TAG_RULES, UNTAGGED_LABELS
 

@@ -9,7 +9,7 @@ import pytest
 from cbortime import SchemaError
 from cbortime.cddl.loading.source import Source
 from cbortime.cddl.model import Control, literals
-from cbortime.cddl_tools.modules.search import Modules
+from cbortime.cddl_tools.modules.lookup import Modules
 from cbortime.limits import Budget, LimitExceeded
 from cbortime.strings.abnf_reader import read_abnf
 from cbortime.strings.automaton import Automaton

@@ -5,7 +5,7 @@ import pytest
 from cbortime import SchemaError, Validator
 from cbortime.cddl.loading.source import Source
 from cbortime.cddl.model import IN_ORDER, Mark, reachable
-from cbortime.cddl_tools.modules.search import Modules
+from cbortime.cddl_tools.modules.lookup import Modules
 from cbortime.times import schemas
 
 

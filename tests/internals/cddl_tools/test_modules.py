@@ -12,7 +12,7 @@ from support import SHARED, check, needs_shared, places, rules, run
 from cbortime import SchemaError, Validator
 from cbortime.cddl.loading.source import Source
 from cbortime.cddl_tools.files import read_sources
-from cbortime.cddl_tools.modules.search import Modules
+from cbortime.cddl_tools.modules.lookup import Modules
 from cbortime.times import schemas
 
 MAIN = Path("main.cddl")

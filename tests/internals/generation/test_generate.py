@@ -11,7 +11,7 @@ def test_time_payloads_are_valid_seeded_and_cover_every_tag_and_key():
     tags = [read(data, 256).value for data in payloads]
     assert {tag.number for tag in tags} == {0, 1, 100, 1001, 1002, 1003, 1004}
     keys = {key for tag in tags if tag.number == 1001 for key in tag.value}
-    assert keys >= set(validator._criteria.layout.slots)
+    assert keys >= set(validator._criteria.layout.known_keys)
     assert {0, 999} <= {tag.value.get(-3) for tag in tags if type(tag.value) is dict}
 
 

@@ -7,8 +7,8 @@ from input_support import WRITERS, b64, items, random_payloads
 from support import BAD, GOOD, run, run_json
 
 import cbortime
+from cbortime.cli.checked_items import ItemReader
 from cbortime.cli.outcome import Outcome
-from cbortime.cli.reading import ItemReader
 from cbortime.inputs.origins import Origin
 
 

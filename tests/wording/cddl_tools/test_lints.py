@@ -10,7 +10,7 @@ from support import SHARED, needs_shared, run
 
 from cbortime import Validator
 from cbortime.cddl.loading.source import Source
-from cbortime.cddl_tools.modules.search import Modules
+from cbortime.cddl_tools.modules.lookup import Modules
 from cbortime.cli.main import main
 from cbortime.times import schemas
 

@@ -98,7 +98,7 @@ class Directive(NamedTuple):
         return SchemaFault(self.source, self.position, message)
 
 
-class Place(NamedTuple):
+class NameInScope(NamedTuple):
     """Where a name may be defined, and what it is called there."""
 
     scope: Scope
@@ -161,16 +161,18 @@ class Scope:
         """Whether it is asked for by name from a module that is missing."""
         return any(wish.names and wish.inner_name(name) for wish, _ in self.missing)
 
-    def places(self, name: str) -> list[Place]:
+    def places(self, name: str) -> list[NameInScope]:
         """Here, and in each module that the directives lead to, in their order."""
-        found: dict[tuple[Scope, str], Place] = {}
-        pending = [Place(self, name, True)]
+        found: dict[tuple[Scope, str], NameInScope] = {}
+        pending = [NameInScope(self, name, True)]
         while pending:
             scope, name, is_included = place = pending.pop()
             if found.setdefault((scope, name), place) is place:
                 for directive, module in reversed(scope.links):
                     if inner := directive.inner_name(name):
-                        pending.append(Place(module, inner, is_included and directive.is_include))
+                        pending.append(
+                            NameInScope(module, inner, is_included and directive.is_include)
+                        )
         return list(found.values())
 
     def clauses_of(self, name: str) -> list[Clause]:

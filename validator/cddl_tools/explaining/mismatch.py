@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 from ...cddl.analysis import kinds
 from ...cddl.model import IN_ORDER, Type, literals
-from ...cddl.state import At, Marked, Result, both, notes_in
+from ...cddl.state import Marked, PlacedNotes, Result, both, notes_in
 from ...data.notation import described
 from ...data.tree import Node
 from ...data.values import Value
@@ -100,7 +100,7 @@ def _marks_a_time(notes: Result) -> bool:
     pending = [notes]
     while pending:
         for note in notes_in(pending.pop()):
-            if isinstance(note, At):
+            if isinstance(note, PlacedNotes):
                 pending.append(note.notes)
             elif isinstance(note, Marked) and note.label != IN_ORDER:
                 return True

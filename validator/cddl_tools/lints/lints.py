@@ -34,7 +34,7 @@ from ...cddl.model import (
 )
 from ...wording import printable
 from .shadows import Shadows
-from .spelling import (
+from .source_text import (
     bareword,
     false_anchors,
     occurrence_around,

@@ -7,7 +7,7 @@ import re
 from ...cddl.loading.scope import Directive
 from ...cddl.loading.source import SchemaFault, Source
 from ...cddl.loading.syntax import NAME, STRING_OR_COMMENT
-from .search import MODULE_NAME
+from .lookup import MODULE_NAME
 
 _FORM = (
     rf"(?:(?P<names>(?:(?!from\s+\S+(?:\s+as\s+\S+)?$)(?:{NAME}|\*)[\s,]++)++)from\s+)?"

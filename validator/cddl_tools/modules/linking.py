@@ -12,12 +12,12 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from ...cddl.loading.scope import Clause, Definition, Directive, Place, Scope
+from ...cddl.loading.scope import Clause, Definition, Directive, NameInScope, Scope
 from ...cddl.loading.source import SchemaFault, Source
 from ...cddl.loading.syntax import names_in
 from ...wording import suggestion
 from .directives import directive_for, directives_of
-from .search import Fallback, Modules, file_name, folders_of
+from .lookup import Fallback, Modules, file_name, folders_of
 
 _MOST_DIRECTIVES = 2000
 
@@ -243,7 +243,7 @@ def _identity(source: Source) -> str:
     return f"{source.folder is None} {os.path.normpath(source.name)}"
 
 
-def _homes(places: list[Place]) -> list[Place]:
+def _homes(places: list[NameInScope]) -> list[NameInScope]:
     return [place for place in places if place.name in place.scope.own]
 
 

@@ -7,7 +7,7 @@ import os
 from ...cddl.loading.scope import Directive, Scope
 from ...cddl.loading.source import Source
 from ...wording import listed, suggestion
-from .search import Modules, file_name
+from .lookup import Modules, file_name
 
 _MOST_FILES_NAMED = 3
 

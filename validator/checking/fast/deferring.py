@@ -19,7 +19,7 @@ time or an encrypted message. There the doubt passes to the item around it.
 from __future__ import annotations
 
 from ...cddl.model import Type
-from ...data.places import Anchor
+from ...data.places import PartPosition
 from ...data.tree import Unreadable
 from ..ledger import Deferred, Ledger, Part, Tally
 from ..trees import Trees
@@ -80,7 +80,7 @@ class DeferringAcceptor(Acceptor):
         depth = self.criteria.settings.max_depth - levels
         ledger = Ledger(self.criteria, matching=NO_RESERVE)
         try:
-            trees = Trees(Part(data, at, node, Anchor(depth=depth)), ledger)
+            trees = Trees(Part(data, at, node, PartPosition(depth=depth)), ledger)
         except Unreadable:
             tally.read_budget -= len(data) - at
             raise  # as no doubt, since the items around this one cannot be read either

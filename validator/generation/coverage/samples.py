@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...cddl.controls.operators import decoded
 from ...cddl.model import Array, Control, Entry, Group, Map, Mark, Type, groups, leaves
-from ...cddl.state import At, Marked, notes_in
+from ...cddl.state import Marked, PlacedNotes, notes_in
 from ...data.reader import read_embedded
 from ...data.values import Value, as_key, from_key
 from ...inputs.diag import diag_to_cbor
@@ -68,7 +68,7 @@ class EntryFinder:
         entries = [
             self._entries[note.rank or 0]
             for outer in notes_in(self._sampler.match(self._marked, value))
-            for note in (notes_in(outer.notes) if type(outer) is At else [outer])
+            for note in (notes_in(outer.notes) if type(outer) is PlacedNotes else [outer])
             if type(note) is Marked and note.label == _ENTRY
         ]
         if type(value) is list:

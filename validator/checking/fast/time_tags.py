@@ -52,7 +52,7 @@ from .base import (
     reread,
     value_at,
 )
-from .scalars import takes_all
+from .scalar_items import takes_all
 
 _REMEMBERED, _LONGEST_REMEMBERED = 1024, 64
 _VALUE_DEPTH = 3
@@ -74,10 +74,10 @@ class _Bits:
 
     def __init__(self, constraints: Iterable[Count | Needs], layout: Layout) -> None:
         self._last = _WHOLE_MAP
-        own = {key: self._fresh() for key in layout.slots}  # so that no key comes twice
+        own = {key: self._fresh() for key in layout.known_keys}  # so that no key comes twice
         self.gives: dict[Value, int] = dict(own)
         self.integer_gives: dict[Value, int] = dict.fromkeys(own, 0)  # besides, for an integer
-        self.needs = dict.fromkeys(layout.slots, 0)
+        self.needs = dict.fromkeys(layout.known_keys, 0)
         self.required = 0
         for constraint in constraints:
             bit = self._fresh()
@@ -196,24 +196,24 @@ class TimeTables:
         if role in self._members:
             return self._members[role]
         found, bits = _Members([_NOT_QUIET] * 256, {}), self._bits
-        for key, slot in self._layout.slots.items():
-            if not slot.is_plain:
+        for key, known_key in self._layout.known_keys.items():
+            if not known_key.is_plain:
                 continue
             watchers = self._checks.on_value[role].get(key, [])
             found.others[encoded := encode(key)] = self._member(role, key, watchers)
             if len(encoded) == 1:
                 found.rows[encoded[0]] = row = _NOT_QUIET.copy()
-                for head, (size, highest) in _quiet_numbers(slot.type, watchers).items():
+                for head, (size, highest) in _quiet_numbers(known_key.type, watchers).items():
                     row[head] = 1 + size, bits.given_by(key, KINDS[head]), bits.needs[key], highest
         return self._members.setdefault(role, found)
 
     def _member(self, role: str, key: Value, watchers: Watchers) -> _AcceptMember:
-        slot, needs = self._layout.slots[key], self._bits.needs[key]
+        known_key, needs = self._layout.known_keys[key], self._bits.needs[key]
         # By the very bytes of a zone name or the like, since its checks are given nothing else.
         known: dict[bytes, tuple[int, int]] = {}
 
         def bits_of(encoded: bytes) -> tuple[int, int]:
-            value = self._fitting(slot.type, encoded)
+            value = self._fitting(known_key.type, encoded)
             called, alone = called_for(watchers, value), self._time({key: value}, role)
             _pass_all([check for check in called if check.kind is Kind.VALUE], alone, key)
             whole_map = _WHOLE_MAP if any(check.kind is not Kind.VALUE for check in called) else 0
@@ -223,7 +223,7 @@ class TimeTables:
 
         def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> tuple[int, int, int]:
             head = data[at]
-            if slot.nests_duration and KINDS[head] is dict:
+            if known_key.nests_duration and KINDS[head] is dict:
                 end = self._nested_duration()(data, at, tally, depth_left)
                 return end, self._bits.gives[key], needs | (_WHOLE_MAP if watchers else 0)
             end = at + 1 + head - TEXT if TEXT <= head < TEXT + ONE_BYTE else end_of(data, at)
@@ -248,8 +248,8 @@ class TimeTables:
             _pass_all(called_for(self._checks.on_value[role].get(key, []), value), time, key)
 
     def _time(self, members: dict[Value, Value], role: str) -> TimeMap:
-        slots = {key: self._layout.slots[key] for key in members}
-        return TimeMap(members, role, slots, self._layout)
+        known_keys = {key: self._layout.known_keys[key] for key in members}
+        return TimeMap(members, role, known_keys, self._layout)
 
     def _fitting(self, expected: Type, encoded: bytes) -> Value:
         """The value, if it is of the type and nothing in it needs a check of its own."""

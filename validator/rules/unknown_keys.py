@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from .. import hints
 from ..data.notation import brief
 from ..data.values import Value
-from ..hints.keys import for_unknown_critical, for_unknown_elective
+from ..hints.time_keys import for_unknown_critical, for_unknown_elective
 from .rule import ERROR, NOTE, WARNING, Fault, Rule, TimeMap
 
 UNKNOWN_CRITICAL = Rule(

@@ -12,7 +12,7 @@ from ..cddl.loading.source import MOST_REPORTS, SchemaError, SchemaFault, Source
 from ..cddl.loading.syntax import ParsedRules, RuleSyntax
 from ..cddl.model import Choice, Control, Group, Type, parts, reachable
 from ..wording import printable
-from .modules.search import Fallback, Modules
+from .modules.lookup import Fallback, Modules
 
 
 class Schema:

@@ -13,7 +13,7 @@ from ..inputs.fields import field_advice, is_json
 from ..inputs.forms import JSON_FORMS, ambiguous
 from ..inputs.item import InputError, Item, ReadError, ReadOptions
 from ..inputs.origins import Origin
-from ..inputs.places import WrittenText
+from ..inputs.positions import WrittenText
 from ..inputs.reading import Input
 from ..rules.general import LIMIT_EXCEEDED, MALFORMED_CBOR, NO_TIME_TAG
 from .outcome import Outcome

@@ -36,22 +36,22 @@ def for_unknown_critical(members: dict[Value, Value], key: int, layout: Layout) 
     """Proposes the negative key, if the member would be sound under that."""
     if key == 13 and layout.is_draft:
         return "draft-05 has the timescale under key -1 alone; key 13 came with RFC 9581"
-    slot, value = layout.slots.get(-key), members[key]
-    if slot is None or -key in members or type(value) not in (int, float):
+    known_key, value = layout.known_keys.get(-key), members[key]
+    if known_key is None or -key in members or type(value) not in (int, float):
         return ""
     if -key in FRACTIONS:
         has_fraction = any(other in members for other in FRACTIONS)
         is_sound = type(members.get(SECONDS)) is int and not has_fraction and value < 10**key
     else:
         is_sound = -key not in NESTED_DURATIONS or 0 <= value < math.inf
-    if not is_sound or not layout.matcher.match(slot.type, value):
+    if not is_sound or not layout.matcher.match(known_key.type, value):
         return ""
     meaning = f" ({MEANINGS[-key][0]})" if -key in MEANINGS else ""
     return f"did you mean key {-key}{meaning}?"
 
 
 def for_unknown_elective(key: Value, layout: Layout) -> str:
-    if key in _AS_TEXT and _AS_TEXT[key] in layout.slots:
+    if key in _AS_TEXT and _AS_TEXT[key] in layout.known_keys:
         return f"this key is text; the key for the {MEANINGS[int(key)][0]} is the integer {key}"
     return ""
 

@@ -6,7 +6,7 @@ import re
 
 from ...cddl.analysis import candidates, integers, lengths
 from ...cddl.model import ANYTHING, SimpleOrFloat, Type, only_literal
-from ...cddl.state import At, Feature, Inside, Result, notes_in
+from ...cddl.state import Feature, Inside, PlacedNotes, Result, notes_in
 from ...data.heads import EIGHT_BYTES, INFO, NEGATIVE, ONE_BYTE
 from ...data.sequence import head_at
 from ...data.writer import encode
@@ -107,7 +107,7 @@ def _features(notes: Result, judges_times: bool) -> set[str]:
         for note in notes_in(pending.pop()):
             if isinstance(note, Feature):
                 found.add(note.name)
-            elif isinstance(note, At | Inside):
+            elif isinstance(note, PlacedNotes | Inside):
                 pending.append(note.notes)
             elif judges_times:
                 raise Doubtful  # a mark

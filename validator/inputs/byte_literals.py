@@ -15,7 +15,7 @@ from ..data.sequence import is_one_item
 from .item import Item, ReadError, ReadOptions
 from .literal_lists import COMMENT, GAP, Numbers
 from .literal_strings import STRING, Piece, string_bytes
-from .places import ZERO_WIDTH, Locator, Passage, Runs, end_of
+from .positions import ZERO_WIDTH, Locator, Passage, Runs, end_of
 from .spellings import LEFT_OUT
 
 _BYTE_WORD = re.compile(
