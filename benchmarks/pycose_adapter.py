@@ -1,4 +1,7 @@
-"""Puts pycose's decoder under `cbortime conform --lines`, for RFC 9052's COSE_Tagged_Message."""
+"""Puts pycose's decoder under `cbortime conform --lines`, for RFC 9052's COSE_Tagged_Message.
+
+pycose 1.1.0 needs cbor2 5: with cbor2 6 it refuses every message.
+"""
 
 import sys
 

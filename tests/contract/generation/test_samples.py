@@ -1,7 +1,9 @@
 """`cbortime corpus --sample`, and the rejections that `conform` counts as unproved."""
 
 import json
+import shutil
 import sys
+from pathlib import Path
 
 import cbor2
 import pytest
@@ -64,14 +66,11 @@ def test_with_a_sample_the_missing_check_is_found(tmp_path):
     assert {'{"name": "Ada", "age": 151}', '{"name": "Ada"}', '{"name": "", "age": 36}'} < failures
 
 
-def test_a_corpus_without_twins_is_scored_as_it_always_was(tmp_path):
-    vectors = list(made(tmp_path, PERSON).values())
-    for vector in vectors:
-        vector.pop("twins", None)
-    (tmp_path / "out/schema.json").write_text(json.dumps({"format": 1, "vectors": vectors}))
+def test_a_corpus_of_an_earlier_release_is_scored_as_it_was(tmp_path):
+    (tmp_path / "out").mkdir()
+    shutil.copy(Path(__file__).with_name("earlier_corpus.json"), tmp_path / "out/schema.json")
     found = report(tmp_path)
-    assert found["unproved"] == 0
-    assert found["must_reject"]["passed"] == found["must_reject"]["total"]
+    assert (found["must_reject"], found["unproved"]) == ({"passed": 28, "total": 28}, 0)
 
 
 def test_an_adapter_that_rejects_everything_is_shown_a_vector(tmp_path):

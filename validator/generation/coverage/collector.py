@@ -18,7 +18,7 @@ from .reencoding import reencodings
 from .vectors import Judge, Judged, SchemaVector, tree_of
 
 _MOST_REENCODED = 200  # vectors in which to look for a map, a string and so on
-_LARGEST_CORPUS = 32 << 20  # bytes of payloads
+_LARGEST_CORPUS = 64 << 20  # bytes of payloads
 
 
 class TooLarge(Exception):
