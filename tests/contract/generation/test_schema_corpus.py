@@ -281,8 +281,10 @@ def test_a_cap_between_the_smallest_and_the_largest_value_is_exposed(right, wron
     assert exposes(verdicts(f"t = [{right}]"), f"t = [{wrong}]")
 
 
-def test_a_member_that_only_one_neighbour_needs_is_missed():
-    schema = "t = {(a: int, ? c: int, ? b: bool) // (? a: int, c: int, ? b: bool) // }"
+@pytest.mark.parametrize("rest", ["? c: int, ? b: bool", "g"])
+def test_a_member_that_only_one_neighbour_needs_is_missed(rest):
+    schema = f"t = {{(a: int, {rest}) // (? a: int, c: int, ? b: bool) // }}"
+    schema += "\ng = (? c: int, ? b: bool)"
     assert (diag2cbor('{"b": false}'), False) in verdicts(schema)
 
 

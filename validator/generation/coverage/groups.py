@@ -9,7 +9,18 @@ from functools import cached_property, partial
 from itertools import chain, takewhile
 from typing import NamedTuple
 
-from ...cddl.model import UNBOUNDED, Array, Choice, Entry, Group, Map, Type, leaves, literals
+from ...cddl.model import (
+    UNBOUNDED,
+    Array,
+    Choice,
+    Entry,
+    Group,
+    Map,
+    Type,
+    entries,
+    leaves,
+    literals,
+)
 from ...data.values import Value
 from ..scalars import Stuck
 from .alternatives import openers
@@ -195,7 +206,7 @@ class Container:
         """
         if self._is_plain:
             return []
-        optional = [entry for entry in position.sequence if entry.least == 0]
+        optional = [entry for entry in entries(Group([position.sequence])) if entry.least == 0]
         styles = [Style(extra=entry) for entry in optional[: 2 * _NEIGHBOURS]]
         sources = [(style, self._source(position, style)) for style in styles]
         return self._ways(position, sources, partial(self._instances, position.entry, count))
@@ -272,7 +283,8 @@ class Container:
             if level is not position or not is_whole_sequence:
                 near = range(level.index - _NEIGHBOURS, level.index + _NEIGHBOURS + 1)
                 runs = [
-                    self._filler(entry, entry is style.extra or (style.is_fuller and index in near))
+                    self._filler(entry, style.is_fuller and index in near)
+                    + self._extra_in(entry, style)
                     for index, entry in enumerate(level.sequence)
                     if index != level.index
                 ]
@@ -313,8 +325,14 @@ class Container:
                 return self._instances(entry, max(entry.least, 1))
         return self._smallest.repeated(entry, entry.least, self.is_map)
 
-    def _all_of(self, entries: list[Entry]) -> Run:
-        return [leaf for entry in entries for leaf in self._filler(entry, True)]
+    def _extra_in(self, entry: Entry, style: Style) -> Run:
+        """Returns the style's one optional neighbour, if that is this entry or lies inside it."""
+        if style.extra and style.extra in entries(Group([[entry]])):
+            return self._filler(style.extra, True)
+        return []
+
+    def _all_of(self, sequence: list[Entry]) -> Run:
+        return [leaf for entry in sequence for leaf in self._filler(entry, True)]
 
     def _instances(self, entry: Entry, count: int) -> Run:
         """Repeats an entry. A group that could be empty gets something in it."""
