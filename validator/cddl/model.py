@@ -82,7 +82,7 @@ class Operator(NamedTuple):
     """A control operator. Other code asks for its traits, and assumes nothing if it has none."""
 
     name: str
-    compile: Callable[..., Any]  # gives the test for a value that has matched the target
+    test: Callable[..., Any]  # is given the control, the matcher, the value and the state
     prepare: Callable[[Type], Any] = lambda controller: None  # ValueError refuses the schema
     opens_string: bool = False  # the controller describes what is inside, so it may recurse
     embeds: str | None = None  # the string holds a document: "cbor", "cborseq" or "json"

@@ -27,8 +27,6 @@ class Compiler(Protocol):
 
     def test(self, node: Type) -> Test: ...
 
-    def deferred(self, node: Type) -> Test: ...
-
 
 class Feature(NamedTuple):
     name: str

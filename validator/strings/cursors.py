@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from ..limits import Budget
@@ -28,10 +29,10 @@ class Term:
         self.edges = [edge for low, high in spans for edge in (low, high + 1)]
 
 
+@dataclass(eq=False, repr=False, slots=True)
 class Cursor:
     """Compared by identity: nested tuples would be hashed and compared by recursion."""
 
-    __slots__ = ("done", "rest", "term")
     term: Term
     done: int
     rest: Cursor | None
@@ -82,12 +83,7 @@ class Cursors:
 
     def _at(self, term: Term, done: int, rest: Cursor | None) -> Cursor:
         key = term, done, rest
-        cursor = self._made.get(key)
-        if cursor is None:
-            cursor = Cursor()
-            cursor.term, cursor.done, cursor.rest = key
-            return self._made.setdefault(key, cursor)
-        return cursor
+        return self._made.get(key) or self._made.setdefault(key, Cursor(*key))
 
     def expand(
         self, starts: Iterable[Cursor | None], seen: set[Cursor | None], budget: Budget

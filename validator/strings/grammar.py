@@ -15,7 +15,7 @@ START = ""
 LAST_CODE_POINT = 0x10FFFF
 
 
-class GrammarError(Exception):
+class GrammarError(ValueError):
     """A regular expression or ABNF text that is not one."""
 
 

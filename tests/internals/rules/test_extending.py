@@ -76,13 +76,10 @@ def test_a_slip_in_a_rule_fails_at_once(new_rule):
 
 
 def test_an_operator_with_no_traits(monkeypatch):
-    def compile_(node, matcher):
-        async def test(value, state):
-            return type(value) is int and value % node.controller.value == 0
+    async def test(node, matcher, value, state):
+        return type(value) is int and value % node.controller.value == 0
 
-        return test
-
-    monkeypatch.setitem(OPERATORS, "multiple", Operator("multiple", compile_))
+    monkeypatch.setitem(OPERATORS, "multiple", Operator("multiple", test))
     monkeypatch.setattr("cbortime.cddl.loading.audit._OPERATOR_NAMES", ["multiple"])
     schema = "t = [* (uint .multiple 5) / null]"
     assert [check(diag, schema).valid for diag in ("[10, null]", "[10, 11]")] == [True, False]

@@ -9,7 +9,7 @@ from ...data.values import Value, as_text, utf8
 from ...limits import SEARCH_STEPS, Budget
 from ...nesting import Task, deeper
 from ..model import Array, Control, Entry, Group, Literal, Type, literals, options
-from ..state import Compiler, Inside, MatchState, Result, Test, both
+from ..state import Compiler, Inside, MatchState, Result, both
 
 # The offsets that the pieces so far can end at, each with its notes. Before any piece, and
 # only then, the offset is _NO_PIECE: the first piece decides the kind of the string.
@@ -66,20 +66,17 @@ def groups_of(controller: Type) -> list[Group]:
     return groups
 
 
-def join_test(node: Control, matcher: Compiler) -> Test:
-    async def test(value: Value, state: MatchState) -> Result:
-        if type(value) is not str and type(value) is not bytes:
-            return False
-        join = _Join(value, matcher, state)
-        ends: Reached = {}
-        state.strings_open += 1
-        for group in node.argument:
-            ends = await join.group(group, {_NO_PIECE: True}, [None]) | ends
-        state.strings_open -= 1
-        result = ends.get(len(join.content)) or (not value and ends.get(_NO_PIECE, False))
-        return result if type(result) is bool else Inside(node, value, None, result)
-
-    return test
+async def join_test(node: Control, matcher: Compiler, value: Value, state: MatchState) -> Result:
+    if type(value) is not str and type(value) is not bytes:
+        return False
+    join = _Join(value, matcher, state)
+    ends: Reached = {}
+    state.strings_open += 1
+    for group in node.argument:
+        ends = await join.group(group, {_NO_PIECE: True}, [None]) | ends
+    state.strings_open -= 1
+    result = ends.get(len(join.content)) or (not value and ends.get(_NO_PIECE, False))
+    return result if type(result) is bool else Inside(node, value, None, result)
 
 
 class _Join(Cutter):

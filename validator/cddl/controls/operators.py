@@ -4,30 +4,23 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import lru_cache, partial
 
 from ...data.values import JsonNumber, Value, as_text, from_bignum, utf8
 from ...limits import LimitExceeded
+from ...nesting import Task
 from ...strings.automaton import Automaton
 from ...strings.encodings import ENCODINGS
-from ...strings.grammar import Grammar, GrammarError
+from ...strings.grammar import Grammar
 from ...strings.numerals import read_numeral
 from .. import shipped
 from ..analysis import integers
 from ..model import Array, Control, Operator, Type, flat, literals, options, single_value
-from ..state import Compiler, Feature, Inside, MatchState, Result, Test
+from ..state import Compiler, Feature, Inside, MatchState, Result
 from . import joining, printf
 
 _DECIMAL = re.compile("0|-?[1-9][0-9]*")
 _LONGEST_NUMERAL = 4000
-
-
-def _plain(function: Callable[[Value, MatchState], Result]) -> Test:
-    """A test that calls no other."""
-
-    async def test(value: Value, state: MatchState) -> Result:
-        return function(value, state)
-
-    return test
 
 
 def _unsigned(value: Value) -> int | None:
@@ -36,42 +29,32 @@ def _unsigned(value: Value) -> int | None:
     return value if type(value) is int and value >= 0 else None
 
 
-def _size(node: Control, matcher: Compiler) -> Test:
-    fits, spans = matcher.deferred(node.controller), integers(node.controller)
-    widest = spans[-1][1] if spans else -1
-
-    async def test(value: Value, state: MatchState) -> Result:
-        if type(value) is bytes or type(value) is str:
-            return await fits(len(utf8(value)), state)
-        if (number := _unsigned(value)) is None:
-            return False
-        needed = (number.bit_length() + 7) // 8
-        if spans is None:
-            return any([await fits(n, state) for n in range(needed, 65)])
-        return needed <= widest
-
-    return test
+async def _size(node: Control, matcher: Compiler, value: Value, state: MatchState) -> Result:
+    fits = matcher.test(node.controller)
+    if type(value) is bytes or type(value) is str:
+        return await fits(len(utf8(value)), state)
+    if (number := _unsigned(value)) is None:
+        return False
+    needed = (number.bit_length() + 7) // 8
+    if (spans := integers(node.controller)) is None:
+        return any([await fits(n, state) for n in range(needed, 65)])
+    return bool(spans) and needed <= spans[-1][1]
 
 
-def _bits(node: Control, matcher: Compiler) -> Test:
-    fits, spans = matcher.deferred(node.controller), integers(node.controller)
-
-    async def test(value: Value, state: MatchState) -> Result:
-        bits = int.from_bytes(value, "little") if type(value) is bytes else _unsigned(value)
-        if bits is None:
-            return False
-        if spans is None:
-            for number, bit in enumerate(f"{bits:b}"[::-1]):
-                if bit == "1" and not await fits(number, state):
-                    return False
-            return True
-        for low, high in spans:
-            low, high = max(low, 0), min(high + 1, bits.bit_length())
-            if low < high:
-                bits &= ~((1 << high) - (1 << low))
-        return not bits
-
-    return test
+async def _bits(node: Control, matcher: Compiler, value: Value, state: MatchState) -> Result:
+    bits = int.from_bytes(value, "little") if type(value) is bytes else _unsigned(value)
+    if bits is None:
+        return False
+    if (spans := integers(node.controller)) is None:
+        for number, bit in enumerate(f"{bits:b}"[::-1]):
+            if bit == "1" and not await matcher.test(node.controller)(number, state):
+                return False
+        return True
+    for low, high in spans:
+        low, high = max(low, 0), min(high + 1, bits.bit_length())
+        if low < high:
+            bits &= ~((1 << high) - (1 << low))
+    return not bits
 
 
 def _compared(value: Value, other: float) -> int | None:
@@ -83,31 +66,25 @@ def _compared(value: Value, other: float) -> int | None:
     return int(value > other) - int(value < other)
 
 
-def _comparison(name: str, *signs: int) -> Operator:
-    def compile_(node: Control, matcher: Compiler) -> Test:
-        bound = node.argument
-        return _plain(lambda value, state: _compared(from_bignum(value), bound) in signs)
-
-    def prepare(controller: Type) -> Value:
-        return single_value(controller, (int, float), "the controller")
-
-    return Operator(name, compile_, prepare, signs=signs)
+def _bound(controller: Type) -> Value:
+    return single_value(controller, (int, float), "the controller")
 
 
-def _equality(name: str, wanted: bool) -> Operator:
-    def compile_(node: Control, matcher: Compiler) -> Test:
-        fits = matcher.deferred(node.controller)
-        # Outside containers, numbers are equal by value: 1 equals 1.0.
-        values = [value for option in options(node.controller) for value in literals(option) or ()]
-        numbers = [value for value in values if type(value) in (int, float)]
+async def _comparison(node: Control, matcher: Compiler, value: Value, state: MatchState) -> Result:
+    return _compared(from_bignum(value), node.argument) in node.operator.signs
 
-        async def test(value: Value, state: MatchState) -> Result:
-            is_equal = await fits(value, state) or any(_compared(value, n) == 0 for n in numbers)
-            return bool(is_equal) is wanted
 
-        return test
+@lru_cache(maxsize=1024)
+def _numbers(controller: Type) -> list[float]:
+    values = [value for option in options(controller) for value in literals(option) or ()]
+    return [value for value in values if type(value) in (int, float)]
 
-    return Operator(name, compile_, equals=wanted)
+
+async def _equality(node: Control, matcher: Compiler, value: Value, state: MatchState) -> Result:
+    matches = await matcher.test(node.controller)(value, state)
+    # Outside containers, numbers are equal by value: 1 equals 1.0.
+    is_equal = matches or any(_compared(value, n) == 0 for n in _numbers(node.controller))
+    return bool(is_equal) is node.operator.equals
 
 
 def grammar_subject(node: Control, value: Value) -> str | bytes | None:
@@ -117,26 +94,16 @@ def grammar_subject(node: Control, value: Value) -> str | bytes | None:
     return utf8(value) if node.operator.grammar == "bytes" else as_text(value)
 
 
-def _grammar(name: str, reads: str, read: Callable[[str], Grammar]) -> Operator:
-    def prepare(controller: Type) -> Automaton:
-        text = as_text(single_value(controller, (str, bytes), "the controller"))
-        if text is None:
-            raise ValueError("the controller is not UTF-8")
-        try:
-            return Automaton(read(text))
-        except GrammarError as error:
-            raise ValueError(error) from None
+def _automaton(read: Callable[[str], Grammar], controller: Type) -> Automaton:
+    text = as_text(single_value(controller, (str, bytes), "the controller"))
+    if text is None:
+        raise ValueError("the controller is not UTF-8")
+    return Automaton(read(text))
 
-    def compile_(node: Control, matcher: Compiler) -> Test:
-        first_unmatched = node.argument.first_unmatched
-        return _plain(
-            lambda value, state: (
-                (subject := grammar_subject(node, value)) is not None
-                and first_unmatched(subject, state.reserve) is None
-            )
-        )
 
-    return Operator(name, compile_, prepare, grammar=reads)
+async def _grammar(node: Control, matcher: Compiler, value: Value, state: MatchState) -> Result:
+    subject = grammar_subject(node, value)
+    return subject is not None and node.argument.first_unmatched(subject, state.reserve) is None
 
 
 def _read_abnf(text: str) -> Grammar:
@@ -163,25 +130,19 @@ def _feature_name(controller: Type) -> str:
     return names[0].decode(errors="replace") if type(names[0]) is bytes else str(names[0])
 
 
-def _feature(node: Control, matcher: Compiler) -> Test:
-    result = node.argument not in matcher.denied_features and Feature(node.argument)
-    return _plain(lambda value, state: result)
+async def _feature(node: Control, matcher: Compiler, value: Value, state: MatchState) -> Result:
+    return node.argument not in matcher.denied_features and Feature(node.argument)
 
 
-def _embedded(node: Control, matcher: Compiler) -> Test:
-    fits, form = matcher.deferred(node.controller), node.operator.name
+async def _embedded(node: Control, matcher: Compiler, value: Value, state: MatchState) -> Result:
+    form = node.operator.name
     kind = str if form == "json" else bytes
-
-    async def test(value: Value, state: MatchState) -> Result:
-        document = state.open(value, form) if type(value) is kind else None
-        if document is None:
-            return False
-        state.strings_open += 1
-        result = await fits(document.value, state)
-        state.strings_open -= 1
-        return result and Inside(node, value, document, result)
-
-    return test
+    if type(value) is not kind or (document := state.open(value, form)) is None:
+        return False
+    state.strings_open += 1
+    result = await matcher.test(node.controller)(document.value, state)
+    state.strings_open -= 1
+    return result and Inside(node, value, document, result)
 
 
 def decoded(node: Control, text: str) -> int | bytes | None:
@@ -195,41 +156,37 @@ def decoded(node: Control, text: str) -> int | bytes | None:
     return read_numeral(text)
 
 
-def _encoded(node: Control, matcher: Compiler) -> Test:
-    fits = matcher.deferred(node.controller)
-
-    async def test(value: Value, state: MatchState) -> Result:
-        if type(value) is not str:
-            return False
-        content = state.once(node.operator.name, value, lambda: decoded(node, value))
-        result = content is not None and await printf.fits_numeral(fits, content, state)
-        return result if type(result) is bool else Inside(node, value, None, result)
-
-    return test
+async def _encoded(node: Control, matcher: Compiler, value: Value, state: MatchState) -> Result:
+    if type(value) is not str:
+        return False
+    content = state.once(node.operator.name, value, lambda: decoded(node, value))
+    fits = matcher.test(node.controller)
+    result = content is not None and await printf.fits_numeral(fits, content, state)
+    return result if type(result) is bool else Inside(node, value, None, result)
 
 
-def _intersection(node: Control, matcher: Compiler) -> Test:
-    return matcher.deferred(node.controller)
+def _and(node: Control, matcher: Compiler, value: Value, state: MatchState) -> Task[Result]:
+    return matcher.test(node.controller)(value, state)
 
 
-def _default(node: Control, matcher: Compiler) -> Test:
-    return _plain(lambda value, state: True)
+async def _default(node: Control, matcher: Compiler, value: Value, state: MatchState) -> Result:
+    return True
 
 
 _ALL = [
     Operator("size", _size, limits_size=True),
     Operator("bits", _bits, limits_bits=True),
-    _grammar("regexp", "pattern", _read_regexp),
-    _grammar("abnf", "characters", _read_abnf),
-    _grammar("abnfb", "bytes", _read_abnf),
-    Operator("and", _intersection, intersects=True),
-    Operator("within", _intersection, intersects=True),
-    _comparison("lt", -1),
-    _comparison("le", -1, 0),
-    _comparison("gt", 1),
-    _comparison("ge", 0, 1),
-    _equality("eq", True),
-    _equality("ne", False),
+    Operator("regexp", _grammar, partial(_automaton, _read_regexp), grammar="pattern"),
+    Operator("abnf", _grammar, partial(_automaton, _read_abnf), grammar="characters"),
+    Operator("abnfb", _grammar, partial(_automaton, _read_abnf), grammar="bytes"),
+    Operator("and", _and, intersects=True),
+    Operator("within", _and, intersects=True),
+    Operator("lt", _comparison, _bound, signs=(-1,)),
+    Operator("le", _comparison, _bound, signs=(-1, 0)),
+    Operator("gt", _comparison, _bound, signs=(1,)),
+    Operator("ge", _comparison, _bound, signs=(0, 1)),
+    Operator("eq", _equality, equals=True),
+    Operator("ne", _equality, equals=False),
     Operator("default", _default, annotates=True),
     Operator("feature", _feature, _feature_name, annotates=True, names_feature=True),
     Operator("cbor", _embedded, opens_string=True, embeds="cbor"),

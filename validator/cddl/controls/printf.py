@@ -74,15 +74,11 @@ class Conversion(NamedTuple):
         mantissa, exponent = abs(value).hex()[2:].split("p")
         whole, fraction = mantissa[0], mantissa[2:].rstrip("0")
         if self.precision is not None:
-            scale = 16 ** min(self.precision, 13)
-            rounded = f"{round(float.fromhex(mantissa) * scale):x}".zfill(
-                min(self.precision, 13) + 1
-            )
+            places = min(self.precision, 13)  # a float has no more hex digits
+            rounded = f"{round(float.fromhex(mantissa) * 16**places):x}".zfill(places + 1)
             whole, fraction = rounded[0], rounded[1:].ljust(self.precision, "0")
-        prefix, digits = (
-            prefix + "0x",
-            f"{whole}{'.' * bool(fraction or alternate)}{fraction}p{exponent}",
-        )
+        point = "." if fraction or alternate else ""
+        prefix, digits = f"{prefix}0x", f"{whole}{point}{fraction}p{exponent}"
         return (prefix.upper(), digits.upper()) if self.letter == "A" else (prefix, digits)
 
     def readings(self, piece: bytes) -> Iterator[Value]:
@@ -153,34 +149,27 @@ def pieces_of(controller: Type) -> list[bytes | Conversion]:
     return [piece for piece in (*pieces, template[at:].encode()) if piece]
 
 
-def printf_test(node: Control, matcher: Compiler) -> Test:
-    pieces: list[bytes | Conversion] = node.argument
-
-    async def fits(
-        conversion: Conversion, state: MatchState, piece: bytes, _is_first: bool
-    ) -> Result:
+async def printf_test(node: Control, matcher: Compiler, value: Value, state: MatchState) -> Result:
+    async def fits(conversion: Conversion, piece: bytes, _is_first: bool) -> Result:
         test = matcher.test(conversion.argument)
-        for value in conversion.readings(piece):
-            if conversion.format(value) == piece and (
-                result := await fits_numeral(test, value, state)
+        for reading in conversion.readings(piece):
+            if conversion.format(reading) == piece and (
+                result := await fits_numeral(test, reading, state)
             ):
                 return result
         return False
 
-    async def test(value: Value, state: MatchState) -> Result:
-        if type(value) is not str:
-            return False
-        cutter = Cutter(utf8(value), state)
-        reached: Reached = {0: True}
-        state.strings_open += 1
-        for piece, after in zip(pieces, [*pieces[1:], None], strict=False):
-            if isinstance(piece, bytes):
-                reached = cutter.constant(reached, piece)
-            else:
-                follower = b"" if isinstance(after, Conversion) else after
-                reached = await cutter.variable(reached, partial(fits, piece, state), [follower])
-        state.strings_open -= 1
-        result = reached.get(len(cutter.content), False)
-        return result if type(result) is bool else Inside(node, value, None, result)
-
-    return test
+    if type(value) is not str:
+        return False
+    cutter = Cutter(utf8(value), state)
+    reached: Reached = {0: True}
+    state.strings_open += 1
+    for piece, after in zip(node.argument, [*node.argument[1:], None], strict=False):
+        if isinstance(piece, bytes):
+            reached = cutter.constant(reached, piece)
+        else:
+            follower = b"" if isinstance(after, Conversion) else after
+            reached = await cutter.variable(reached, partial(fits, piece), [follower])
+    state.strings_open -= 1
+    result = reached.get(len(cutter.content), False)
+    return result if type(result) is bool else Inside(node, value, None, result)

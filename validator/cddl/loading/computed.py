@@ -6,9 +6,7 @@ Operands that make no sense raise ValueError.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from itertools import product
 from typing import Any
 
@@ -25,11 +23,13 @@ from ..model import (
     Sized,
     Tagged,
     Type,
+    is_rank,
     literals,
     options,
     single_value,
 )
 
+OPERATORS = ("plus", "cat", "det")
 _LONGEST_STRING = 1 << 20
 _MOST_COMBINATIONS = 4096
 # By a head's additional information (RFC 8949 §3). Below these, it is the argument itself.
@@ -63,6 +63,27 @@ def major_type(major: int | None, info: int | None) -> Type:
     return Range(low, high) if major == 0 else Range(-1 - high, -1 - low)
 
 
+def as_choice(group: Group) -> Type | Group:
+    types: list[Type] = []
+    for sequence in group.alternatives:
+        match sequence:
+            case [Entry(least=1, most=1, key=None, value=Type() as node)]:
+                types.append(node)
+    return Choice(types) if len(types) == len(group.alternatives) else group
+
+
+def without_rank(node: Type | Group) -> tuple[Type | Group, int | None]:
+    rank = None
+    while True:
+        if isinstance(node, Choice) and len(node.options) == 1:
+            node = node.options[0]
+        elif isinstance(node, Type) and is_rank(node):
+            rank = node.rank if rank is None else rank
+            node = node.target
+        else:
+            return node, rank
+
+
 def untagged(tag: Tagged, name: str, labels: dict[int, str]) -> Type:
     """The content of a tag, which keeps the tag's meaning if it is a time or a URI."""
     match literals(tag.number):
@@ -93,7 +114,8 @@ def compute(operator: str, target: Type, controller: Type) -> Type:
     results: list[Type] = []
     length = 0
     for left, right in product(lefts, rights):
-        results.append(result := OPERATORS[operator](left, right))
+        result = _sum(left, right) if operator == "plus" else _joined(operator, left, right)
+        results.append(result)
         if isinstance(result, Literal) and isinstance(result.value, str | bytes):
             length += len(result.value)
         if length > _LONGEST_STRING:
@@ -120,9 +142,9 @@ def _bounds(node: Type) -> tuple[Any, Any]:
     return value, value
 
 
-def _joined(operator: str, prepare: Callable[[bytes], bytes], left: Type, right: Type) -> Type:
+def _joined(operator: str, left: Type, right: Type) -> Type:
     sides = [single_value(s, (str, bytes), f"each side of .{operator}") for s in (left, right)]
-    content = b"".join(prepare(utf8(side)) for side in sides)
+    content = b"".join(_dedented(utf8(side)) if operator == "det" else utf8(side) for side in sides)
     if type(sides[0]) is bytes:
         return Literal(content)
     if (text := as_text(content)) is None:
@@ -136,10 +158,3 @@ def _dedented(content: bytes) -> bytes:
     filled = [indent for line, indent in zip(lines, indents, strict=True) if line.strip(b" \r")]
     margin = min(filled, default=len(content))
     return b"\n".join(line[min(margin, n) :] for line, n in zip(lines, indents, strict=True))
-
-
-OPERATORS: dict[str, Callable[[Type, Type], Type]] = {
-    "plus": _sum,
-    "cat": partial(_joined, "cat", bytes),
-    "det": partial(_joined, "det", _dedented),
-}

@@ -8,6 +8,7 @@ A fault lowers to BROKEN; those in names, operators and literals are the audit's
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...data.values import UINT_MAX
@@ -29,20 +30,11 @@ from ..model import (
     SimpleOrFloat,
     Tagged,
     Type,
-    is_rank,
     options,
 )
 from . import builtin, computed
 from .scope import Clause, Definition
-from .soundness import (
-    BROKEN,
-    LONGEST_CHAIN,
-    TOO_DEEP,
-    Batch,
-    Soundness,
-    consumes_nothing,
-    not_a_type,
-)
+from .soundness import BROKEN, LONGEST_CHAIN, TOO_DEEP, Batch, Soundness, loop_message, not_a_type
 from .syntax import (
     ArraySyntax,
     ChoiceSyntax,
@@ -69,19 +61,17 @@ _DEEPEST_GENERIC = 64
 _MOST_OPEN_NODES = 20_000
 
 
+@dataclass(eq=False, repr=False, slots=True)
 class _Later:
     """Work that is done once, when it is first needed."""
 
-    __slots__ = ("depth", "is_socket", "result", "work")
-
-    def __init__(self, work: Callable[[], Task[Type | Group]] | None, depth: int = 0) -> None:
-        self.work = work
-        self.result: Type | Group | None = None if work else BROKEN
-        self.depth = depth  # how many generic arguments this one is built from, one in another
-        self.is_socket = False  # one with no plugs
+    work: Callable[[], Task[Type | Group]] | None
+    result: Type | Group | None = None
+    depth: int = 0  # how many generic arguments this one is built from, one in another
+    is_socket: bool = False  # one with no plugs
 
 
-_NOTHING = _Later(None)
+_NOTHING = _Later(None, BROKEN)
 
 
 class _Context(NamedTuple):
@@ -120,7 +110,7 @@ class Lowering:
     async def _get(self, later: _Later, clause: Clause, at: SyntaxNode) -> Type | Group:
         if later.result is None:
             if later.work is None:
-                return self._batch.fail(clause, at, consumes_nothing(clause))
+                return self._batch.fail(clause, at, loop_message(clause))
             if self._open_rules > LONGEST_CHAIN or self._open_nodes > _MOST_OPEN_NODES:
                 return self._batch.fail(clause, at, TOO_DEEP)
             work, later.work = later.work, None
@@ -261,15 +251,7 @@ class Lowering:
 
     async def _as_type(self, group: Group, at: SyntaxNode, clause: Clause) -> Type | Group:
         """A group of lone types, such as an unwrapped [int], reads as a choice of them."""
-        if not await self._force(group, clause, at):
-            return BROKEN
-        lone = [
-            entry.value
-            for entry, *others in filter(None, group.alternatives)
-            if not others and entry.least == entry.most == 1 and isinstance(entry.value, Type)
-            if entry.key is None
-        ]
-        return Choice(lone) if len(lone) == len(group.alternatives) else group
+        return computed.as_choice(group) if await self._force(group, clause, at) else BROKEN
 
     def _reference(self, use: NameSyntax, context: _Context) -> _Later:
         if use.name in context.arguments:
@@ -294,7 +276,7 @@ class Lowering:
             self._batch.fail(clause, syntax, message)
         if bound and id(clause.rule) in self._endless:
             return _NOTHING
-        fresh = _Later(lambda: self._node(syntax, context), depth)
+        fresh = _Later(lambda: self._node(syntax, context), depth=depth)
         return self._instances.setdefault((id(syntax), clause.scope, *bound), fresh)
 
     def _fill(
@@ -359,15 +341,7 @@ class Lowering:
         return BROKEN
 
     async def _unwrapped(self, use: NameSyntax, context: _Context) -> Type | Group:
-        node, rank = await self._node(use, context), None
-        while True:
-            if isinstance(node, Choice) and len(node.options) == 1:
-                node = node.options[0]
-            elif isinstance(node, Type) and is_rank(node):
-                rank = node.rank if rank is None else rank
-                node = node.target
-            else:
-                break
+        node, rank = computed.without_rank(await self._node(use, context))
         if isinstance(node, Array | Map):
             return node.group
         if node is not BROKEN and not isinstance(node, Tagged):

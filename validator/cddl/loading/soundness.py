@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 from ...nesting import deeper, finish
 from ..model import Array, Choice, Control, Entry, Group, Map, Type, entries, reachable
 from .scope import Clause
@@ -20,7 +18,7 @@ def is_broken(*nodes: Type | Group) -> bool:
     return BROKEN in reachable(*nodes)
 
 
-def consumes_nothing(clause: Clause) -> str:
+def loop_message(clause: Clause) -> str:
     return f"{clause.rule.name} is recursive without consuming any data"
 
 
@@ -57,7 +55,8 @@ class Soundness:
         self._can_be_empty: dict[Group, bool | None] = {}  # None while it is being looked into
 
     def check(self, batch: Batch) -> None:
-        finish(self._check_recursion(batch.groups, batch))
+        for group in batch.groups:
+            finish(self._may_take_nothing(group, batch, 0))
         maps = [node for node in batch.containers if self.labelled and isinstance(node, Map)]
         for node in maps:
             for entry in [entry for entry in entries(node.group) if entry in self.labelled]:
@@ -72,17 +71,13 @@ class Soundness:
                 message = f"bad .{control.operator.name}: {error}"
                 control.target = batch.fail(*self.origins[control], message, control.controller)
 
-    async def _check_recursion(self, groups: Iterable[Group], batch: Batch) -> None:
-        for group in groups:
-            await self._may_take_nothing(group, batch, 0)
-
     async def _may_take_nothing(self, group: Group, batch: Batch, depth: int) -> bool:
         """Reports a group that can reach itself before it has taken an element or member."""
         if (verdict := self._can_be_empty.get(group)) is not None:
             return verdict
         if group in self._can_be_empty or (depth > LONGEST_CHAIN and group in self.origins):
             clause, at = self.origins[group]
-            batch.fail(clause, at, TOO_DEEP if depth > LONGEST_CHAIN else consumes_nothing(clause))
+            batch.fail(clause, at, TOO_DEEP if depth > LONGEST_CHAIN else loop_message(clause))
             group.alternatives = _broken_alternatives()
             return False
         self._can_be_empty[group] = None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 from ...data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, bignum, simple_number, utf8
 from ...data.writer import float_encodings
@@ -48,7 +49,7 @@ class Matcher:
             test = self._compile(node)
             # Only these types can repeat much work, or go deep.
             if isinstance(node, Array | Map | Tagged | Control | SimpleOrFloat) and is_heavy(node):
-                test = _remembered(test)
+                test = partial(_remembered, test)
             self._tests[node] = test
         return test
 
@@ -57,27 +58,20 @@ class Matcher:
             self._maps[node] = MapTest(node.group, self)
         return self._maps[node]
 
-    def deferred(self, node: Type) -> Test:
-        """For a type that may lead back to the one being compiled."""
-        if not is_heavy(node):
-            return self.test(node)
-        known = self._tests.get
-        return lambda value, state: (known(node) or self.test(node))(value, state)
-
     def _compile(self, node: Type) -> Test:
         match node:
             case Literal(int() | float() as number):
-                return _between(number, number)
+                return partial(_between, number, number)
             case Literal(str() | bytes() as string):
-                return _string(string)
+                return partial(_string, string)
             case Range(low, high):
-                return _between(low, high)
+                return partial(_between, low, high)
             case Sized(kind, low, high):
-                return _sized(kind, low, high)
-            case SimpleOrFloat(number_type):
-                return _simple_or_float(self.deferred(number_type))
+                return partial(_sized, kind, low, high)
+            case SimpleOrFloat():
+                return partial(self._simple_or_float, node)
             case Tagged():
-                return self._tagged(node)
+                return partial(self._tagged, node)
             case Array(group):
                 return array_test(group, self)
             case Map():
@@ -85,10 +79,10 @@ class Matcher:
             case Choice():
                 return self._choice(node)
             case Control():
-                return _all(self.deferred(node.target), node.operator.compile(node, self))
+                return partial(self._control, node)
             case Mark():
-                return _marking(node, self.test(node.target))
-        return _always
+                return partial(self._mark, node)
+        return _anything
 
     def _choice(self, node: Choice) -> Test:
         found = options(node)
@@ -111,101 +105,36 @@ class Matcher:
 
         return test
 
-    def _tagged(self, node: Tagged) -> Test:
-        number_fits, content_fits = self.deferred(node.number), self.deferred(node.content)
-        takes_json = JsonNumber in kinds(node)
-
-        async def test(value: Value, state: MatchState) -> Result:
-            if is_json := type(value) is not Tag:
-                if not (takes_json and type(value) is JsonNumber and value.is_integer):
-                    return False
-                value = _json_bignum(value)
-            if not (number := await number_fits(value.number, state)):
+    async def _tagged(self, node: Tagged, value: Value, state: MatchState) -> Result:
+        if is_json := type(value) is not Tag:
+            if not (type(value) is JsonNumber and JsonNumber in kinds(node) and value.is_integer):
                 return False
-            content = await content_fits(value.value, state)
-            if not is_json:  # there the tag is not in the payload, so it is no place for a note
-                content = placed(content, value.value, value, 0)
-            return content if number is True else content and both(number, content)
-
-        return test
-
-
-async def _always(value: Value, state: MatchState) -> Result:
-    return True
-
-
-def _string(string: str | bytes) -> Test:
-    kind = type(string)
-
-    async def test(value: Value, state: MatchState) -> Result:
-        return type(value) is kind and value == string
-
-    return test
-
-
-def _marking(mark: Mark, target: Test) -> Test:
-    async def test(value: Value, state: MatchState) -> Result:
-        notes = await target(value, state)
-        return notes and both(Marked(mark.label, value, mark.rank), notes)
-
-    return test
-
-
-def _all(first: Test, second: Test) -> Test:
-    async def test(value: Value, state: MatchState) -> Result:
-        if not (one := await first(value, state)):
+            value = _json_bignum(value)
+        if not (number := await self.test(node.number)(value.number, state)):
             return False
-        other = await second(value, state)
-        return other if one is True else other and both(one, other)
+        content = await self.test(node.content)(value.value, state)
+        if not is_json:  # there the tag is not in the payload, so it is no place for a note
+            content = placed(content, value.value, value, 0)
+        return content and both(number, content)
 
-    return test
-
-
-def _remembered(inner: Test) -> Test:
-    async def test(value: Value, state: MatchState) -> Result:
-        key = inner, id(value)
-        known = state.memo.get(key)
-        if known is None:
-            state.level += 1
-            task = inner(value, state)  # a few levels at a time fit on the stack, which is faster
-            known = state.memo[key] = value, await (task if state.level % 4 else deeper(task))
-            state.level -= 1
-        return known[1]
-
-    return test
-
-
-def _between(low: float, high: float) -> Test:
-    kind = type(low)
-
-    async def test(value: Value, state: MatchState) -> Result:
-        if type(value) is kind:
-            return low <= value <= high
-        if type(value) is not JsonNumber:
+    async def _control(self, node: Control, value: Value, state: MatchState) -> Result:
+        if not (target := await self.test(node.target)(value, state)):
             return False
-        if kind is int:
-            return value.is_integer and low <= value.exact <= high
-        return low <= float(value.exact) <= high
+        result = await node.operator.test(node, self, value, state)
+        return result and both(target, result)
 
-    return test
+    async def _mark(self, node: Mark, value: Value, state: MatchState) -> Result:
+        notes = await self.test(node.target)(value, state)
+        return notes and both(Marked(node.label, value, node.rank), notes)
 
-
-def _sized(kind: type, low: int, high: int) -> Test:
-    is_any = (low, high) == (0, UINT_MAX)
-
-    async def test(value: Value, state: MatchState) -> Result:
-        fits = type(value) is kind
-        return fits and (is_any or low <= len(utf8(value) if kind is str else value) <= high)
-
-    return test
-
-
-def _simple_or_float(number_fits: Test) -> Test:
-    async def test(value: Value, state: MatchState) -> Result:
+    async def _simple_or_float(
+        self, node: SimpleOrFloat, value: Value, state: MatchState
+    ) -> Result:
         if type(value) is JsonNumber:
             value = float(value.exact)
             if math.isinf(value):
                 return False
+        number_fits = self.test(node.number)
         if type(value) is not float:
             number = simple_number(value)
             return number is not None and (
@@ -219,7 +148,38 @@ def _simple_or_float(number_fits: Test) -> Test:
                 return result
         return False
 
-    return test
+
+async def _anything(value: Value, state: MatchState) -> Result:
+    return True
+
+
+async def _string(string: str | bytes, value: Value, state: MatchState) -> Result:
+    return type(value) is type(string) and value == string
+
+
+async def _between(low: float, high: float, value: Value, state: MatchState) -> Result:
+    if type(value) is type(low):
+        return low <= value <= high
+    if type(value) is not JsonNumber:
+        return False
+    if type(low) is int:
+        return value.is_integer and low <= value.exact <= high
+    return low <= float(value.exact) <= high
+
+
+async def _sized(kind: type, low: int, high: int, value: Value, state: MatchState) -> Result:
+    fits, is_any = type(value) is kind, (low, high) == (0, UINT_MAX)
+    return fits and (is_any or low <= len(utf8(value) if kind is str else value) <= high)
+
+
+async def _remembered(test: Test, value: Value, state: MatchState) -> Result:
+    key = test, id(value)
+    if key not in state.memo:
+        state.level += 1
+        task = test(value, state)  # a few levels at a time fit on the stack, which is faster
+        state.memo[key] = value, await (task if state.level % 4 else deeper(task))
+        state.level -= 1
+    return state.memo[key][1]
 
 
 def _json_bignum(number: JsonNumber) -> Tag:
