@@ -11,6 +11,7 @@ from support import ROOT, run, run_json
 RECORD = ["check", "--write-baseline", "base.json"]
 GATE = ["check", "--baseline", "base.json"]
 MAP, TUPLE = "{at: time, n: int}", "[time, int, int]"
+LONG_A, LONG_B = (f'"{"x" * 50}{letter}{"x" * 50}"' for letter in "ab")
 
 
 def entries(folder):
@@ -29,6 +30,13 @@ def entries(folder):
         (TUPLE, "diag", "[1(0), 1]", ["[1(5), 2]"], ["[1(0)]", "[]", "null"]),
         (TUPLE, "diag", '[1(0), "a", 1]', ['[1(0), "bc", 2]'], ['[1(0), "a"]']),
         (TUPLE, "diag", "[1(0), 1, 2, 3]", ["[1(0), 4, 5, 6]"], ["[1(0), 1, 2, 3, 4]"]),
+        ("[? tstr, bool, 2*2 int]", "diag", "[0, true, 1, 2]", ["[7, false, 3, 4]"], ["[0]"]),
+        ("[int, ? tstr, bool]", "diag", "[1, 0, true]", ["[2, 5, false]"], ["[1, 0, true, 1]"]),
+        ("[int, ? tstr, 2*2 bool]", "diag", "[[], 0, true]", ["[[1], 5, false]"], ["[[], 0]"]),
+        ("[(int // tstr), int]", "diag", "[null, 1]", ["[null, 2]"], ["[null]"]),
+        ("{+ tstr => int, + int => int}", "diag", "{1: 1}", ["{2: 2, 3: 3}"], ['{"a": 1}']),
+        ("{3* int => int}", "diag", "{1: 1, 2: 2}", ["{3: 3, 4: 4}"], ["{1: 1}"]),
+        (f"{{{LONG_A}: 0, {LONG_B}: 0}}", "diag", f"{{{LONG_A}: 0}}", [], [f"{{{LONG_B}: 0}}"]),
         ("[3* int]", "diag", "[1, 2]", ["[3, 4]"], ["[1]"]),
         ("[* int, tstr]", "diag", "[1, 2]", ["[3, 4]"], ["[1, null]"]),
         ("[* int, ? bool, tstr, tstr]", "diag", '[1, "a"]', ['[1, 2, 3, "b"]'], ["[1, 2]"]),

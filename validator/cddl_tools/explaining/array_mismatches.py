@@ -40,10 +40,11 @@ async def explain_array(explainer: Asker, array: Array, node: Node) -> Attempt:
         attempt.mismatches.append(stop)
     elif stop is not None:
         attempt.credit = max(1, attempt.credit - 1)
+        attempt.mismatches[-1] = attempt.mismatches[-1]._replace(shape=stop.shape)
         if not stop.expected:
             short_or_long = "missing before" if stop.node is node else "extra at"
             hint = f"the length is wrong too: is an element {short_or_long} this place?"
-            attempt.mismatches[-1] = attempt.mismatches[-1]._replace(hint=hint, shape=stop.shape)
+            attempt.mismatches[-1] = attempt.mismatches[-1]._replace(hint=hint)
     if array.is_misread:
         attempt.mismatches = [Mismatch(node, message=f"the schema refuses this {_noun(node)}")]
     return attempt
@@ -91,17 +92,26 @@ async def _types_by_walking(
         if not fitting:
             break
         types.append(fitting[-1])
-    if stop is not None and not stop.expected:
-        stop = stop._replace(shape=_length_shape(group, types, len(elements)))
+    if stop is not None:
+        matched = None if stop.expected else types
+        stop = stop._replace(shape=_length_shape(group, matched, len(elements)))
     return types, stop
 
 
-def _length_shape(group: Group, types: list[Type], length: int) -> str:
-    """Says how far an array's length is off, given the types that its elements matched."""
-    if length > len(types):
+def _length_shape(group: Group, types: list[Type] | None, length: int) -> str:
+    """Says how far an array's length is off, given the types that its elements matched.
+
+    `types` is None if the walk gave up at a wrong element. Then only the group's bounds are known.
+    """
+    if types is not None and length > len(types):
         return f"extra elements: {length - len(types)}"
     if (leaves := flat(group)) is None:
         return f"ends after {length}"
+    if types is None:
+        if (extra := length - sum(entry.most for entry, _ in leaves)) > 0:
+            return f"extra elements: {extra}"
+        missing = sum(entry.least for entry, _ in leaves) - length
+        return f"missing elements: {missing}" if missing > 0 else ""
     at = missing = 0
     for entry, expected in leaves:  # so that the length of a repeated run does not count
         start = at

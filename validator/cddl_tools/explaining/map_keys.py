@@ -79,19 +79,24 @@ class MapKeys:
             return next((known for known in self._known if known in (key, str(key))), None)
         return None
 
-    def missing(self, choice: list[Entry], node: Node, is_taken: bool = False) -> Mismatch:
-        """One of the entries is needed. With `is_taken`, another entry took the first's member."""
+    def missing(self, choice: list[Entry], node: Node, is_taken: bool, held: int) -> Mismatch:
+        """Returns the mismatch for a map that needs a member for one of the entries in `choice`.
+
+        The first entry has `held` members. With `is_taken`, another entry took its member.
+        """
         keyed = [(entry, entry.key) for entry in choice if entry.key]
         if not keyed:
             cause = "it requires a socket with no plugs, or an entry with no key"
             hint = "in the schema, plug the socket or make it optional; an entry needs a key"
             return Mismatch(node, message=f"the schema refuses this map: {cause}", hint=hint)
-        first = keyed[0][0]
+        first, first_key = keyed[0]
         names = list(dict.fromkeys([describe(key) for _, key in keyed]))
         lacking = "lacks key" if self.constants[first] else "has too few members with key"
         message = f"the map {lacking} {listed(at_most(_LISTED, names, 'others'), 'or')}"
-        keys = sorted({brief(key) for entry, _ in keyed for key in self.constants[entry] or ()})
-        shape = f"missing key {' or '.join(keys)}" if keys else "too few members"
+        keys = {brief(key, 1000) for entry, _ in keyed for key in self.constants[entry] or ()}
+        shape = f"missing key {' or '.join(sorted(keys))}"
+        if not keys and first_key in self.wide:
+            shape = f"too few members for wildcard {self.wide.index(first_key) + 1}: {held}"
         if is_taken:
             hint = "an earlier entry of the schema took that member; put specific entries first"
             return Mismatch(node, message=message, hint=hint, shape=shape)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import Any, NamedTuple
 
 from ...cddl.model import UNBOUNDED, Entry, Group, Type, leaves, single_members
@@ -104,13 +105,15 @@ class MapExplanation:
             if not self._keys[entry]:  # a wildcard is little evidence for an alternative
                 attempt.credit = credit + part.credit - (not part.mismatches)
         has_stray = len(walk.taken) < len(self._members)
+        held = Counter(walk.taken.values())
         for choice in walk.missing:
             first = next((entry for entry in choice if entry in self._types), None)
             # A table that is short of members, because one has a bad key, has one fault.
             if not (has_stray and first and self._keys.get(first, ()) is None):
                 named = self._named[first] if first else ()
                 is_taken = any(walk.taken.get(index, first) is not first for index in named)
-                attempt.mismatches.append(self._words.missing(choice, self._node, is_taken))
+                count = held[first] if first else 0
+                attempt.mismatches.append(self._words.missing(choice, self._node, is_taken, count))
         return attempt
 
     def _of_wrong_member(self, index: int, entry: Entry, part: Attempt) -> Attempt:
