@@ -13,14 +13,13 @@ from ..findings import Finding
 from ..inputs.origins import Origin
 from .baseline import add_write_argument
 from .judging import Judging
-from .machine_reporters import MACHINE_REPORTERS
 from .options import add_options
 from .outcome import Judged, Outcome
 from .plan import Plan, add_plan_arguments, planned
 from .profile_notice import ProfileNotice
 from .progress import Progress
 from .ratchet import Ratchet
-from .reporters import PLAIN_REPORTERS
+from .reporters import PLAIN_REPORTERS, Reporter
 from .status import VALID, UsageError, complain
 
 
@@ -44,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
     if plan.options["jobs"] < 1:
         raise UsageError("jobs must be 1 or more")
     ratchet = _ratchet(plan.options["baseline"], arguments.write_baseline, arguments.prune_baseline)
-    reporter = (PLAIN_REPORTERS | MACHINE_REPORTERS)[plan.options["output-format"]](plan)
+    reporter = _reporter_class(plan.options["output-format"])(plan)
     status, notice = VALID, ProfileNotice()
     # The workers are forked before the progress line starts its thread.
     with _workers(plan) as results, Progress(reporter.progress, _shows_progress(plan)) as progress:
@@ -77,6 +76,14 @@ def _ratchet(to_read: str | bool | None, to_write: str | None, is_pruning: bool)
         raise UsageError("--prune-baseline needs a baseline; name one with --baseline FILE")
     path = to_read if to_write is None else to_write
     return Ratchet(path, to_write is not None, is_pruning) if isinstance(path, str) else None
+
+
+def _reporter_class(output_format: str) -> type[Reporter]:
+    if output_format in PLAIN_REPORTERS:
+        return PLAIN_REPORTERS[output_format]
+    from .machine_reporters import MACHINE_REPORTERS  # slow to import
+
+    return MACHINE_REPORTERS[output_format]
 
 
 def _workers(plan: Plan) -> AbstractContextManager[Iterator[Judged | None]]:

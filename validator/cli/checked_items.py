@@ -9,7 +9,6 @@ from typing import Any
 
 from ..api import Validator
 from ..findings import Finding, Report
-from ..inputs.fields import field_advice, is_json
 from ..inputs.forms import JSON_FORMS, ambiguous
 from ..inputs.item import InputError, Item, ReadError, ReadOptions
 from ..inputs.origins import Origin
@@ -99,10 +98,15 @@ class ItemReader:
 
     def _refuse_json(self, source: Input, first: list[Item]) -> None:
         """Raises InputError for JSON, which a profile would take for a token's claims, and pass."""
+        if source.form == "cbor":
+            return
+        from ..inputs.fields import field_advice, is_json  # slow to import
+
+        text = first[0].text if source.is_guessed and first else ""
         if source.form in JSON_FORMS:
             texts = [item.payload for item in first if isinstance(item.payload, str)]
             otherwise = ""
-        elif source.is_guessed and first and _is_json_container(first[0].text):
+        elif text.lstrip().startswith(("{", "[")) and is_json(text):
             texts = [item.text for item in first]
             otherwise = "; if it is diagnostic notation, pass --from diag"
         else:
@@ -123,10 +127,6 @@ class ItemReader:
         if not isinstance(payload, bytes) or as_json.valid != self.validator.is_valid(payload):
             raise ambiguous("jsonl" if has_others else "json", "diag")
         return True
-
-
-def _is_json_container(text: str) -> bool:
-    return text.lstrip().startswith(("{", "[")) and is_json(text)
 
 
 def _problem(error: ReadError, line: int | None, options: ReadOptions) -> str:
@@ -167,6 +167,8 @@ def _timeless_json(finding: Finding, item: Item) -> Finding:
     text = item.payload if isinstance(item.payload, str) else item.text
     if not text:
         return finding
+    from ..inputs.fields import field_advice  # slow to import
+
     hint = field_advice(text)
     if not hint and isinstance(item.payload, str):
         hint = "pass --schema to check the JSON itself, or --field POINTER for a payload inside it"

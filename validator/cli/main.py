@@ -8,6 +8,7 @@ import gc
 import io
 import sys
 import warnings
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -100,14 +101,18 @@ class _Store(argparse.Action):
         setattr(namespace, self.dest, value)
 
 
-def _parser(wanted: str | None) -> argparse.ArgumentParser:
-    """Builds the parser. Only the command `wanted` is imported, and gets its arguments."""
+def _parser(argv: list[str]) -> argparse.ArgumentParser:
+    """Builds the parser. Only the command that `argv` names is imported, and gets its arguments."""
+    wanted = argv[0] if argv else None
+    # To find the terminal's width, argparse imports shutil, which would slow every start.
+    may_show_help = wanted not in _COMMANDS or "-h" in argv or "--help" in argv
+    layout = partial(argparse.RawDescriptionHelpFormatter, width=None if may_show_help else 78)
     examples = "\n  ".join(lines[1] for lines in _COMMANDS.values())
     parser = argparse.ArgumentParser(
         prog="cbortime",
         description="Validates time in CBOR: tags 0, 1, 100 and 1001-1004, alone or in your CDDL.",
         epilog=f"examples:\n  {examples}\n\n{_STATUSES}",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        formatter_class=layout,
     )
     parser.add_argument("--version", action="version", version=f"cbortime {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
@@ -119,7 +124,7 @@ def _parser(wanted: str | None) -> argparse.ArgumentParser:
             help=summary,
             description=summary,
             epilog="examples:\n  " + "\n  ".join(lines) + statuses,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+            formatter_class=layout,
             allow_abbrev=False,  # or each new flag could break a script
         )
         if name == wanted:
@@ -173,7 +178,7 @@ def _run(argv: list[str]) -> int:
 
 
 def _parse(argv: list[str]) -> argparse.Namespace:
-    parser = _parser(argv[0] if argv else None)
+    parser = _parser(argv)
     arguments, rest = parser.parse_known_args(argv)
     # argparse takes paths in one run only; these stood after a later flag.
     if hasattr(arguments, "paths") and not any(

@@ -14,7 +14,6 @@ from ..data.sequence import is_one_item, split
 from ..wording import shortened
 from .compression import COMPRESSED, inflated, is_compressed
 from .feed import Feed
-from .fields import is_json
 from .forms import (
     EXTENSIONS,
     JSON_FORMS,
@@ -26,10 +25,8 @@ from .forms import (
     refuse_other_texts,
     refuse_packet,
 )
-from .guessing import Content, form_of_unclean_text
 from .item import SKIPPED_TOKEN, InputError, Item, ReadError, ReadOptions
 from .positions import Locate, TextPlace, always
-from .texts import TextReader
 
 _SUSPECT = COMPRESSED + SIGNATURES  # how bytes start that may not be CBOR as they stand
 
@@ -80,6 +77,8 @@ class Input:
         return iter([Item(self._feed.read_all(options.max_bytes))])
 
     def _text_items(self) -> Iterator[Item]:
+        from .texts import TextReader  # the readers of text would slow the start for binary input
+
         options = self._options
         if self.form not in JSON_FORMS:
             options = options._replace(fields=())
@@ -140,6 +139,8 @@ class Input:
         text = as_text(feed.head, feed.is_complete)
         if text is None:
             return self._form_of_binary(named)
+        from .guessing import Content
+
         refuse_other_texts(text)
         content = Content(text, feed.is_complete, options)
         if options.form != "auto":
@@ -152,6 +153,8 @@ class Input:
         given = None if options.form == "auto" else options.form
         may_be_text = (given or named or "hex") == "hex" and len(head) > 8 and head[:2].isascii()
         if may_be_text and not options.is_whole(head):
+            from .guessing import form_of_unclean_text
+
             given = form_of_unclean_text(head, self._feed.is_complete, options) or given
         if not given and named not in (None, "cbor") and is_one_item(head):
             raise contradiction(self._suffix, "cbor")
@@ -159,6 +162,8 @@ class Input:
 
     def _json_form(self, named: str | None) -> str:
         """Tells JSON from JSON Lines, whose first line is whole JSON and has more after it."""
+        from .fields import is_json
+
         form = self._options.form
         if form in ("cbor", "dump", "bytes"):
             raise InputError(f"--field reads JSON, so it does not go with --from {form}")

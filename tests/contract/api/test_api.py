@@ -117,6 +117,12 @@ def test_start_up_imports_nothing_heavy():
     }
 
 
+def test_start_up_for_binary_input_imports_no_reader_of_text_or_other_reporter(tmp_path):
+    (path := tmp_path / "one.cbor").write_bytes(b"\xc1\x01")
+    code = f"from cbortime.cli.main import main; main(['check', {str(path)!r}])"
+    assert not _imports_after(code) & {"html", "shutil", "shlex", "cbortime.inputs.texts"}
+
+
 def test_damaged_parse_results_only_cost_time(tmp_path):
     (damaged := tmp_path / "parsed.json").write_text('{"cddl')
     code = f"import cbortime; cbortime.cddl.shipped.PATH = {str(damaged)!r}"
