@@ -1,5 +1,6 @@
 """Runs the examples in the README and docs/."""
 
+import json
 import os
 import re
 import shutil
@@ -10,6 +11,7 @@ from pathlib import Path
 import pytest
 from support import ROOT, run, vectors
 
+import cbortime
 from cbortime.times.keys import MEANINGS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -51,6 +53,30 @@ def test_python_examples(block, clone):
     for test in [value for name, value in names.items() if name.startswith("test_")]:
         test()
     assert "assert" in block
+
+
+@pytest.mark.parametrize("block", blocks("json"))
+def test_a_value_is_read_back_as_it_is_shown(block):
+    value = json.loads(block)
+    assert cbortime.read_times(cbortime.encode(value))[0].value == value
+
+
+@pytest.mark.parametrize("block", blocks("cddl"))
+def test_schema_examples_load_with_no_warning(block, clone):
+    (clone / "example.cddl").write_text(block)
+    assert run("schema", "--strict", "example.cddl").returncode == 0
+
+
+def test_the_table_of_lints(clone):
+    """Each example in the table triggers its lint."""
+    text = (ROOT / "docs/schemas.md").read_text("utf-8")
+    rows = re.findall(r"^\| `([a-z-]+)` \| `(.*?)`", text, re.M)
+    assert len(rows) == 9
+    for lint, example in rows:
+        rule = f"tstr {example}" if example.startswith(".") else example
+        (clone / "a.cddl").write_text(f"a = {rule}\nID = 1\nMAX = 5\nRest = {{}}\nentry = int\n")
+        result = run("schema", "a.cddl")
+        assert lint in result.out + result.err
 
 
 @pytest.mark.parametrize("block", blocks("toml"))
