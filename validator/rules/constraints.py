@@ -6,16 +6,14 @@ The full check asks each constraint for its fault. The acceptor compiles the sam
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..data.notation import described
 from ..data.values import Value
 from ..hints import time_keys
+from ..times.layout import Layout
 from ..wording import listed, shortened
 from .rule import Fault, FaultLocation, TimeMap
-
-if TYPE_CHECKING:
-    from ..times.layout import Layout
 
 BASE_TIMES = None  # in place of keys: those of the plugs of $$ETIME-BASETIME
 

@@ -22,12 +22,12 @@ from ..data.values import Value, from_key
 from ..hints.time_keys import for_period
 from ..times import exact
 from ..times.keys import FRACTIONS, SECONDS, SUFFIXES, TIMESCALES, ZONES
+from ..times.layout import Layout
 from ..wording import counted
 from .constraints import BASE_TIMES, at_most_one, exactly_one, integer_under, needs
 from .rule import ERROR, NOTE, WARNING, Fault, FaultLocation, Rule, TimeMap
 
 if TYPE_CHECKING:
-    from ..times.layout import Layout
     from ..times.order import TimePoint
 
 BASE_TIME_COUNT = Rule(
@@ -110,9 +110,8 @@ def _suffix_overlap(time: TimeMap, key: int) -> Iterator[Fault]:
         for name in maps[1]:
             if name in maps[0]:
                 message = f"suffix {brief(from_key(name))} is under both -11 and 11"
-                yield Fault(
-                    FaultLocation(maps[1], name, on_key=True), f"{message}; only one is allowed"
-                )
+                location = FaultLocation(maps[1], name, on_key=True)
+                yield Fault(location, f"{message}; only one is allowed")
 
 
 PERIOD_TWO_OF_THREE = Rule(

@@ -1,6 +1,5 @@
 """Rules on the text of tags 0 and 1004."""
 
-import re
 from collections.abc import Iterator
 
 from .. import hints
@@ -8,21 +7,13 @@ from ..data.notation import brief
 from ..data.values import Tag
 from ..strings import rfc3339
 from ..times.keys import DATE_TIME, FULL_DATE
-from .rule import ERROR, Fault, FaultLocation, Rule
+from .rule import ERROR, Fault, Rule, content_of
 
-
-def _bad_form(tag: Tag, expected: str) -> Fault:
-    message = f"expected {expected}, found {brief(tag.value)}"
-    return Fault(
-        FaultLocation(tag, 0), message, lambda: hints.date_text.for_form(tag.value, tag.number)
-    )
-
-
-def _bad_field(tag: Tag, match: re.Match[str], error: ValueError) -> Fault:
-    message = f"in {brief(tag.value)}, {error}"
-    return Fault(
-        FaultLocation(tag, 0), message, lambda: hints.date_text.for_fields(match, tag.number)
-    )
+# For each tag: its form in words, its pattern, and a reader that refuses an impossible field.
+_FORMS = {
+    DATE_TIME: ("an RFC 3339 date-time", rfc3339.DATE_TIME, rfc3339.minute_of),
+    FULL_DATE: ("a date as YYYY-MM-DD", rfc3339.DATE, rfc3339.day_of),
+}
 
 
 DATE_TIME_STRING = Rule(
@@ -38,17 +29,6 @@ DATE_TIME_STRING = Rule(
 )
 
 
-@DATE_TIME_STRING.on_content([DATE_TIME])
-def _date_time_string(tag: Tag) -> Iterator[Fault]:
-    if (match := rfc3339.DATE_TIME.fullmatch(tag.value)) is None:
-        yield _bad_form(tag, "an RFC 3339 date-time")
-        return
-    try:
-        rfc3339.minute_of(match)
-    except ValueError as error:
-        yield _bad_field(tag, match, error)
-
-
 DATE_STRING = Rule(
     "date-string",
     ERROR,
@@ -61,12 +41,18 @@ DATE_STRING = Rule(
 )
 
 
+@DATE_TIME_STRING.on_content([DATE_TIME])
 @DATE_STRING.on_content([FULL_DATE])
-def _date_string(tag: Tag) -> Iterator[Fault]:
-    if (match := rfc3339.DATE.fullmatch(tag.value)) is None:
-        yield _bad_form(tag, "a date as YYYY-MM-DD")
+def text_faults(tag: Tag) -> Iterator[Fault]:
+    """Yields a fault if the text of a tag 0 or 1004 has the wrong form, or names no real time."""
+    text = tag.value
+    expected, pattern, read_fields = _FORMS[tag.number]
+    if (match := pattern.fullmatch(text)) is None:
+        message = f"expected {expected}, found {brief(text)}"
+        yield Fault(content_of(tag), message, lambda: hints.date_text.for_form(text, tag.number))
         return
     try:
-        rfc3339.day_of(match)
+        read_fields(match)
     except ValueError as error:
-        yield _bad_field(tag, match, error)
+        message = f"in {brief(text)}, {error}"
+        yield Fault(content_of(tag), message, lambda: hints.date_text.for_fields(match, tag.number))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 
 from ..cddl.analysis import integers
 from ..cddl.model import Type
@@ -47,14 +47,10 @@ def called_for(watchers: Watchers, value: Value) -> list[Check]:
 
 def member_faults(check: Check, time: TimeMap, key: Value) -> Iterable[Fault]:
     """Runs a check of a member, and gives it no more than its kind may read."""
-    if check.kind is Kind.VALUE:
-        return _placed(check.run(Member(key, time.members[key], time.layout)), time, key)
-    return check.run(time, key)
-
-
-def _placed(faults: Iterable[Fault], time: TimeMap, key: Value) -> Iterator[Fault]:
-    for fault in faults:
-        yield fault if fault.location else fault._replace(location=time.value(key))
+    if check.kind is not Kind.VALUE:
+        return check.run(time, key)
+    faults = check.run(Member(key, time.members[key], time.layout))
+    return (fault._replace(location=fault.location or time.value(key)) for fault in faults)
 
 
 def quiet_integers(expected: Type, watchers: Watchers) -> Spans:

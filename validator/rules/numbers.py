@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 
 from .. import hints
 from ..data.notation import brief
@@ -25,7 +26,7 @@ from ..times.keys import (
     NESTED_DURATIONS,
     SECONDS,
 )
-from .rule import NOTE, WARNING, Fault, FaultLocation, Rule, TimeMap
+from .rule import NOTE, WARNING, Fault, FaultLocation, Rule, TimeMap, content_of
 
 _FINITE = (-sys.float_info.max, math.inf)
 _PLAUSIBLE = (-math.inf, YEAR_10000)
@@ -77,7 +78,7 @@ def _non_finite_member(time: TimeMap, key: int) -> Iterator[Fault]:
 
 @NON_FINITE_TIME.on_content({EPOCH_TIME: _FINITE})
 def _non_finite_tag(tag: Tag) -> Iterator[Fault]:
-    return _non_finite(FaultLocation(tag, 0), tag.value)
+    return _non_finite(content_of(tag), tag.value)
 
 
 IMPLAUSIBLE_EPOCH = Rule(
@@ -108,7 +109,7 @@ def _implausible_member(time: TimeMap, key: int) -> Iterator[Fault]:
 
 @IMPLAUSIBLE_EPOCH.on_content({EPOCH_TIME: _PLAUSIBLE})
 def _implausible_tag(tag: Tag) -> Iterator[Fault]:
-    return _implausible(FaultLocation(tag, 0), tag.value)
+    return _implausible(content_of(tag), tag.value)
 
 
 UNLIKELY_TIME = Rule(
@@ -151,17 +152,15 @@ def _unlikely_member(time: TimeMap, key: int) -> Iterator[Fault]:
 def _unlikely_seconds(tag: Tag) -> Iterator[Fault]:
     if type(seconds := tag.value) in (int, float) and -math.inf < seconds < YEAR_1:
         message = f"{brief(seconds)} seconds since 1970 is before the year 1"
-        yield Fault(FaultLocation(tag, 0), message, hints.epochs.for_seconds(math.floor(seconds)))
+        yield Fault(content_of(tag), message, hints.epochs.for_seconds(math.floor(seconds)))
 
 
 @UNLIKELY_TIME.on_content({EPOCH_DAYS: _CALENDAR_DAYS})
 def _unlikely_days(tag: Tag) -> Iterator[Fault]:
-    if type(days := tag.value) is not int or _CALENDAR_DAYS[0] <= days < _CALENDAR_DAYS[1]:
-        return
-    side = "before the year 0" if days < 0 else "past the year 9999"
-    yield Fault(
-        FaultLocation(tag, 0), f"{days} days since 1970 is {side}", hints.epochs.for_days(days)
-    )
+    if type(days := tag.value) is int and not _CALENDAR_DAYS[0] <= days < _CALENDAR_DAYS[1]:
+        side = "before the year 0" if days < 0 else "past the year 9999"
+        message = f"{days} days since 1970 is {side}"
+        yield Fault(content_of(tag), message, hints.epochs.for_days(days))
 
 
 @UNLIKELY_TIME.on_content([DATE_TIME])
@@ -169,16 +168,10 @@ def _unlikely_text(tag: Tag) -> Iterator[Fault]:
     if not tag.value.startswith(("0000", "0001")):
         return
     match = rfc3339.DATE_TIME.fullmatch(tag.value)
-    try:
-        is_early = match and minute_of(match) * 60 < YEAR_1
-    except ValueError:  # another rule reports it
-        return
-    if is_early:
-        yield Fault(
-            FaultLocation(tag, 0),
-            f"{brief(tag.value)} is before the year 1 in UTC",
-            hints.epochs.PLACEHOLDER,
-        )
+    with suppress(ValueError):  # date-time-string reports an impossible field
+        if match and minute_of(match) * 60 < YEAR_1:
+            message = f"{brief(tag.value)} is before the year 1 in UTC"
+            yield Fault(content_of(tag), message, hints.epochs.PLACEHOLDER)
 
 
 NEGATIVE_DURATION = Rule(

@@ -11,7 +11,7 @@ from ..data.reader import unpack_float
 from ..data.sequence import head_at, item_end, starts_container
 from ..data.values import Tag, Value
 from ..times import keys
-from .dates import DATE_STRING, DATE_TIME_STRING
+from .dates import DATE_STRING, DATE_TIME_STRING, text_faults
 from .rule import NOTE, WARNING, Rule
 
 DRAFT_ETIME = 1000
@@ -50,13 +50,11 @@ def untagged_text(text: str) -> tuple[str, str] | None:
     if text[4:5] != "-" or (match := re.fullmatch(DATE_LIKE, text, re.ASCII)) is None:
         return None
     number, rule = (keys.DATE_TIME, DATE_TIME_STRING) if match[1] else (keys.FULL_DATE, DATE_STRING)
-    message = (
-        f"{brief(text)} is written as a {'time' if match[1] else 'date'}, but lacks tag {number}"
-    )
-    for check in rule.checks:
-        for fault in check.run(Tag(number, text)):
-            advice = (fault.hint if isinstance(fault.hint, str) else fault.hint()) or rule.fix
-            return f"{message}; under it, this would be wrong too: {fault.message}", advice
+    noun = "time" if match[1] else "date"
+    message = f"{brief(text)} is written as a {noun}, but lacks tag {number}"
+    for fault in text_faults(Tag(number, text)):
+        advice = (fault.hint if isinstance(fault.hint, str) else fault.hint()) or rule.fix
+        return f"{message}; under it, this would be wrong too: {fault.message}", advice
     return message, f"send {number}({brief(text, 300)}), unless the protocol has no tag here"
 
 

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
 from enum import Enum, auto
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from ..data.values import Tag, Value
 from ..findings import Finding
 from ..times.keys import DURATION, INSTANT
-
-if TYPE_CHECKING:
-    from ..times.layout import KnownKey, Layout
+from ..times.layout import KnownKey, Layout
 
 ERROR, WARNING, NOTE = "error", "warning", "note"
 
@@ -30,12 +29,14 @@ class FaultLocation(NamedTuple):
     on_key: bool = False
 
 
+def content_of(tag: Tag) -> FaultLocation:
+    return FaultLocation(tag, 0)
+
+
 class Fault(NamedTuple):
     """What a check yields. With its rule, path and offset it becomes a Finding."""
 
-    location: (
-        FaultLocation | None
-    )  # None for the value or period, if the check was not given its container
+    location: FaultLocation | None  # None means the member's value, or the period, under check
     message: str
     hint: Hint = ""
 
@@ -96,43 +97,33 @@ _Faults: TypeAlias = Iterable[Fault]
 _OfKey = TypeVar("_OfKey", bound=Callable[[TimeMap, Any], _Faults])
 _OfMember = TypeVar("_OfMember", bound=Callable[[Member], _Faults])
 _OfTag = TypeVar("_OfTag", bound=Callable[[Tag], _Faults])
-_OfNulls = TypeVar("_OfNulls", bound=Callable[[tuple[bool, ...], "Layout"], _Faults])
+_OfNulls = TypeVar("_OfNulls", bound=Callable[[tuple[bool, ...], Layout], _Faults])
 _OfEnds = TypeVar("_OfEnds", bound=Callable[[TimeMap, TimeMap], _Faults])
 
 
+@dataclass(eq=False)
 class Rule:
     """One entry of the catalogue. Its checks are a `constraint`, or functions that yield Faults.
 
     `bad` and `good` are diagnostic notation, or hex after "0x"; `flags` apply to both.
     """
 
-    def __init__(
-        self,
-        name: str,
-        severity: str,
-        reference: str,
-        *,
-        summary: str,
-        why: str,
-        fix: str,
-        bad: str,
-        good: str,
-        flags: str = "",
-        constraint: Constraint | None = None,
-    ) -> None:
-        if severity not in (ERROR, WARNING, NOTE):
-            raise ValueError(f"{name}: there is no severity {severity!r}")
-        self.name = name
-        self.severity = severity
-        self.reference = reference
-        self.summary = summary
-        self.why = why
-        self.fix = fix
-        self.bad = bad
-        self.good = good
-        self.flags = flags
-        self.constraint = constraint
-        self.checks: list[Check] = []
+    name: str
+    severity: str
+    reference: str
+    _: KW_ONLY
+    summary: str
+    why: str
+    fix: str
+    bad: str
+    good: str
+    flags: str = ""
+    constraint: Constraint | None = None
+    checks: list[Check] = field(default_factory=list, init=False)
+
+    def __post_init__(self) -> None:
+        if self.severity not in (ERROR, WARNING, NOTE):
+            raise ValueError(f"{self.name}: there is no severity {self.severity!r}")
 
     def finding(
         self, message: str, hint: str = "", reference: str = "", offset: int | None = None

@@ -1,6 +1,7 @@
 """Rules on keys and timescales that the schema does not define."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from .. import hints
 from ..data.notation import brief
@@ -24,24 +25,11 @@ UNKNOWN_CRITICAL = Rule(
 def _unknown_critical_key(time: TimeMap, key: Value) -> Iterator[Fault]:
     if type(key) is int and key >= 0:
         message = f"key {key} is critical (unsigned) and not defined, so readers must refuse it"
-        yield Fault(
-            time.key(key), message, lambda: for_unknown_critical(time.members, key, time.layout)
-        )
-
-
-def _is_timescale(time: TimeMap, value: Value) -> bool:
-    return type(value) is str or (type(value) is int and (value >= 0 or time.layout.is_draft))
+        hint = partial(for_unknown_critical, time.members, key, time.layout)
+        yield Fault(time.key(key), message, hint)
 
 
 _TIMESCALE_FIX = "use 0 (UTC) or 1 (TAI), or plug $ETIME-TIMESCALE with --extend"
-
-
-@UNKNOWN_CRITICAL.on_refused_value([13])
-def _unknown_critical_timescale(time: TimeMap, key: int) -> Iterator[Fault]:
-    if _is_timescale(time, value := time.members[key]):
-        message = f"timescale {brief(value)} is critical and not defined, so readers must refuse it"
-        yield Fault(time.value(key), message, hints.members.for_timescale(value) or _TIMESCALE_FIX)
-
 
 UNREGISTERED_TIMESCALE = Rule(
     "unregistered-timescale",
@@ -56,10 +44,15 @@ UNREGISTERED_TIMESCALE = Rule(
 )
 
 
+@UNKNOWN_CRITICAL.on_refused_value([13])
 @UNREGISTERED_TIMESCALE.on_refused_value([-1, -13])
-def _unregistered_timescale(time: TimeMap, key: int) -> Iterator[Fault]:
-    if _is_timescale(time, value := time.members[key]):
-        message = f"timescale {brief(value)} is not registered, so readers may assume UTC"
+def _unknown_timescale(time: TimeMap, key: int) -> Iterator[Fault]:
+    value = time.members[key]
+    # A value of any other type could never be a timescale, and is left to the `schema` rule.
+    if type(value) is str or (type(value) is int and (value >= 0 or time.layout.is_draft)):
+        critical = "is critical and not defined, so readers must refuse it"
+        elective = "is not registered, so readers may assume UTC"
+        message = f"timescale {brief(value)} {critical if key > 0 else elective}"
         yield Fault(time.value(key), message, hints.members.for_timescale(value) or _TIMESCALE_FIX)
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..data.values import Value, from_bignum
 from ..limits import LimitExceeded
 from ..strings.numerals import numeral, read_numeral
-from .keys import BIGFLOAT, DECIMAL, FRACTIONS, SECONDS
+from .keys import BASES, DECIMAL, FRACTIONS, SECONDS
 
 _MOST_PLACES = 1100  # enough for any float
 _PRECISIONS = [128 << n for n in range(10)]  # of a power of five, up to 65,536 bits
@@ -100,7 +100,7 @@ def of_number(number: Value) -> Exact | None:
 
 def of_map(members: dict[Value, Value]) -> Exact | None:
     """The seconds of a time map; None if they are not finite, or not given in one clear way."""
-    bases = [key for key in (SECONDS, DECIMAL, BIGFLOAT) if key in members]
+    bases = [key for key in BASES if key in members]
     fractions = [key for key in FRACTIONS if key in members]
     if len(bases) != 1 or len(fractions) > 1:
         return None

@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 from ..cddl.analysis import kinds
 from ..cddl.controls.operators import OPERATORS
-from ..cddl.matching.arrays import ArrayWalk
 from ..cddl.matching.matcher import Matcher
 from ..cddl.model import (
     ANYTHING,
     UNBOUNDED,
-    Array,
     Choice,
     Control,
     Entry,
@@ -32,9 +30,7 @@ from ..cddl.model import (
 from ..cddl.state import MatchState
 from ..cddl_tools.loader import Schema
 from ..data.values import Value
-from ..limits import Budget
-from ..nesting import finish
-from .keys import NESTED_DURATIONS, PERIOD, PERIOD_ROLES, TAG_RULES
+from .keys import NESTED_DURATIONS, PERIOD, PERIOD_ROLES, SECONDS, TAG_RULES
 
 WILDCARD_FEATURES = frozenset({"etime-elective-extension", "etime-critical-extension"})
 
@@ -74,9 +70,7 @@ class Layout:
         for key in (key for _, key_type, _ in self.entries for key in literals(key_type) or ()):
             if type(key) in (int, str) and (known_key := self._search(key, MatchState())):
                 self.known_keys[key] = known_key
-        self.base_keys = [
-            key for key, known_key in self.known_keys.items() if known_key.base_plug is not None
-        ]
+        self.base_keys = [k for k, known in self.known_keys.items() if known.base_plug is not None]
         self.joint = self._joint(group, wildcards)
 
     def known_key(self, key: Value, state: MatchState) -> KnownKey | None:
@@ -97,22 +91,9 @@ class Layout:
         """Whether the schema allows nulls, and other elements, in these places."""
         nulls = nulls[: len(PERIOD_ROLES) + 1]
         if nulls not in self._period_shapes:
-            self._period_shapes[nulls] = self._allows_nulls(nulls)
+            sample = [None if is_null else {SECONDS: 0} for is_null in nulls]
+            self._period_shapes[nulls] = bool(self.matcher.match(self.contents[PERIOD], sample))
         return self._period_shapes[nulls]
-
-    def _allows_nulls(self, nulls: tuple[bool, ...]) -> bool:
-        array = self.contents[PERIOD]
-
-        async def probe(expected: Type, at: int) -> bool:
-            takes_null = bool(self.matcher.match(expected, None))
-            return at < len(nulls) and takes_null == nulls[at]
-
-        reached = (
-            finish(ArrayWalk(probe, Budget("reading the period")).group(array.group))
-            if isinstance(array, Array)
-            else None
-        )
-        return reached is not None and reached[0] == len(nulls)
 
     def _search(self, key: Value, state: MatchState) -> KnownKey | None:
         found = [
@@ -125,8 +106,8 @@ class Layout:
         types = tuple(content for _, content in found)
         union = self._unions.setdefault(types, types[0] if len(types) == 1 else Choice(list(types)))
         is_unsigned = type(key) is int and key >= 0
-        plug = self._base_plugs.get(found[0][0]) if is_unsigned else None
         entry = found[0][0]
+        plug = self._base_plugs.get(entry) if is_unsigned else None
         is_alone = len(found) == 1 and entry.key is not None and only_literal(entry.key) is not None
         is_plain = is_alone and (is_unsigned or entry not in self._base_plugs)
         return KnownKey(union, plug, key in NESTED_DURATIONS and dict in kinds(union), is_plain)

@@ -15,8 +15,7 @@ UTC, TAI = 0, 1
 TIMESCALE_NAMES: dict[Value, str] = {UTC: "UTC", TAI: "TAI"}
 ACCURACIES = {key: keys.MEANINGS[key][0] for key in keys.NESTED_DURATIONS}
 ZONE = ""  # among the names of suffixes, stands for the zone
-_BASES = (keys.SECONDS, keys.DECIMAL, keys.BIGFLOAT)
-_INTERPRETED = (*_BASES, *keys.FRACTIONS, *keys.TIMESCALES, *keys.ZONES, *keys.SUFFIXES)
+_INTERPRETED = (*keys.BASES, *keys.FRACTIONS, *keys.TIMESCALES, *keys.ZONES, *keys.SUFFIXES)
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from functools import cache
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cache, cached_property
 
 from ..cddl.model import Type
 from ..cddl_tools.loader import Schema
@@ -20,7 +20,8 @@ from . import schemas
 LOOKALIKES = "lookalikes"
 
 
-class Profile(NamedTuple):
+@dataclass(eq=False)
+class Profile:
     name: str
     reference: str  # of its `schema` findings
     description: str  # to follow "this looks like"
@@ -28,10 +29,13 @@ class Profile(NamedTuple):
     element_key: str | None = None  # the text under this key names its map in every finding there
     unasked_tag: int | None = None  # with no schema, this tag has its content checked if readable
 
-    @property
+    @cached_property
     def root(self) -> Type:
         """The root, for a payload that is checked without this profile having been asked for."""
-        return _root(self.name)
+        source = schemas.packaged(self.name)
+        schema = schemas.user_schema([source], None, schemas.time_schema("rfc9581"), Modules(()))
+        add_own_words(schema, self.name)
+        return schema.type(schema.first_name())
 
     @property
     def lookalike(self) -> Type:
@@ -74,14 +78,6 @@ def add_own_words(schema: Schema, name: str) -> None:
     """Gives each rule of a profile the message and hint that stand above it, after `;!`."""
     for words, rule in re.findall(r"^;! (.*)\n(\S+)", schemas.packaged(name).text, re.MULTILINE):
         schema.type(rule).own_words = words
-
-
-@cache
-def _root(name: str) -> Type:
-    loaded = schemas.load(schemas.SPECS[0], [schemas.packaged(name)], None, (), Modules(()), False)
-    assert loaded.user and loaded.root
-    add_own_words(loaded.user, name)
-    return loaded.root
 
 
 @cache

@@ -71,9 +71,8 @@ def load(
         raise
     if schema is None and root is None:
         if modules.imports:
-            raise SchemaError(
-                "--import needs a schema to import into, or an imported rule as --root"
-            )
+            message = "--import needs a schema to import into, or an imported rule as --root"
+            raise SchemaError(message)
         return Loaded(built_in, None, None, None, False, built_in.warnings)
     user = user_schema(schema or (), root, built_in, modules)
     name = user.first_name() if root is None else root

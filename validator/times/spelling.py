@@ -35,6 +35,11 @@ def duration(number: Exact) -> str:
     return f"{seconds(number)} ({sign}{' '.join(parts)})"
 
 
+def _length(number: Exact, timescale: Value) -> str:
+    scale = {UTC: "", TAI: " TAI"}.get(timescale)
+    return duration(number) + (f", timescale {brief(timescale)}" if scale is None else scale)
+
+
 def spelled(time: Seconds) -> str:
     number, scale = time.number, TIMESCALE_NAMES.get(time.timescale)
     if not isinstance(number, Exact):
@@ -50,11 +55,6 @@ def spelled(time: Seconds) -> str:
     if near is not None and clock(about := Seconds(keys.INSTANT, Exact(near), time.timescale)):
         return f"{count}, about {spelled(about)}"
     return f"{count}, beyond the calendar"
-
-
-def _length(number: Exact, timescale: Value) -> str:
-    scale = {UTC: "", TAI: " TAI"}.get(timescale)
-    return duration(number) + (f", timescale {brief(timescale)}" if scale is None else scale)
 
 
 def _in_utc(tai: Seconds) -> str:
