@@ -9,7 +9,7 @@ from .heads import INDEFINITE, INFO, LONG_SIMPLE, ONE_BYTE, Major
 from .reader import unpack_float
 from .sequence import head_at
 from .tree import Node
-from .values import BIGNUMS, Tag, utf8
+from .values import BIGNUMS, Tag, is_bignum, utf8
 from .writer import float_encodings, shortest_info
 
 _DEEPEST = 256
@@ -42,7 +42,7 @@ def departures(root: Node, data: bytes) -> Iterator[tuple[Node, str]]:
         elif not has_preferred_head(node):
             part = "float" if type(value) is float else "head"
             yield node, f"the {part} is longer than its value needs"
-        if type(value) is Tag and value.number in BIGNUMS and type(value.value) is bytes:
+        if is_bignum(value):
             if len(value.value.lstrip(b"\0")) <= 8:
                 yield node, "the bignum fits a plain integer, and must be written as one"
             elif value.value[0] == 0:

@@ -27,9 +27,8 @@ def read_json(text: str, max_depth: int, most_items: int = MOST_ITEMS) -> Docume
     except json.JSONDecodeError as error:
         message = f"not JSON: {error.msg} (line {error.lineno}, column {error.colno})"
         raise Unreadable(message, NO_OFFSET, text_index=error.pos) from None
-    document = Document(b"", root, reader.faults, reader.depth, reader.nodes)
-    document.weight += most_items - reader.most_items
-    return document
+    weight = len(reader.nodes) + most_items - reader.most_items
+    return Document(b"", root, reader.faults, reader.depth, reader.nodes, weight)
 
 
 class _JsonReader:

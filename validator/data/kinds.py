@@ -6,7 +6,7 @@ Baselines store these words, so they must never change.
 from __future__ import annotations
 
 from .tree import EMBEDDED, Node
-from .values import BIGNUMS, UNDEFINED, JsonNumber, Tag, Value
+from .values import UNDEFINED, JsonNumber, Tag, Value, is_bignum
 
 _MOST_LAYERS = 8
 _NAMES = {
@@ -32,7 +32,7 @@ def kind_at(node: Node) -> str:
     if node.is_key:
         return "key"
     layers = [value := node.value]
-    while type(value) is Tag and not _is_bignum(value) and len(layers) < _MOST_LAYERS:
+    while type(value) is Tag and not is_bignum(value) and len(layers) < _MOST_LAYERS:
         layers.append(value := value.value)
     if node.parent and (node.index == EMBEDDED or type(node.parent.value) is Tag):
         layers.insert(0, node.parent.value)
@@ -41,9 +41,5 @@ def kind_at(node: Node) -> str:
 
 def _name(value: Value) -> str:
     if type(value) is Tag:
-        return "integer" if _is_bignum(value) else f"tag {value.number}"
+        return "integer" if is_bignum(value) else f"tag {value.number}"
     return _NAMES.get(type(value), "simple")
-
-
-def _is_bignum(tag: Tag) -> bool:
-    return tag.number in BIGNUMS and type(tag.value) is bytes

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from ..wording import counted
 from .values import Value
@@ -51,27 +52,21 @@ class JsonNode(Node):
     text_index: int
 
 
+@dataclass(slots=True, eq=False, repr=False)
 class Document:
     """A payload, or a part of one, that has been read."""
 
-    __slots__ = ("data", "depth", "faults", "is_sequence", "nodes", "root", "value", "weight")
+    data: bytes  # empty for JSON
+    root: Node
+    faults: list[tuple[str, Node, str]]  # rule name, place, message
+    depth: int
+    nodes: list[Node]  # all of them, in the order of their bytes
+    weight: int  # as it counts toward the limit on items
+    is_sequence: bool = False  # then the root is an array with no head of its own
 
-    def __init__(
-        self,
-        data: bytes,
-        root: Node,
-        faults: list[tuple[str, Node, str]],
-        depth: int,
-        nodes: list[Node],
-    ) -> None:
-        self.data = data  # empty for JSON
-        self.root = root
-        self.value = root.value
-        self.faults = faults  # rule name, place, message
-        self.depth = depth
-        self.nodes = nodes  # all of them, in the order of their bytes
-        self.weight = len(nodes)  # as it counts toward the limit on items
-        self.is_sequence = False  # then the root is an array with no head of its own
+    @property
+    def value(self) -> Value:
+        return self.root.value
 
     @property
     def unread(self) -> int:

@@ -6,13 +6,12 @@ import struct
 from typing import TYPE_CHECKING
 
 from ..nesting import deeper, finish
+from .heads import BREAK, INDEFINITE, ONE_BYTE, Major
 from .reader import unpack_float
 from .values import Tag, Value, from_key, simple_number, utf8
 
 if TYPE_CHECKING:
     from random import Random
-
-ARGUMENT_BYTES = {24: 1, 25: 2, 26: 4, 27: 8}
 
 
 def shortest_info(argument: int) -> int:
@@ -25,7 +24,11 @@ def shortest_info(argument: int) -> int:
 def head(major: int, argument: int, info: int | None = None) -> bytes:
     info = shortest_info(argument) if info is None else info
     first = bytes([major << 5 | info])
-    return first if info < 24 else first + argument.to_bytes(ARGUMENT_BYTES[info])
+    return first if info < ONE_BYTE else first + argument.to_bytes(1 << info - ONE_BYTE)
+
+
+def indefinite_head(major: int) -> bytes:
+    return bytes([major << 5 | INDEFINITE])
 
 
 def float_encodings(value: float) -> list[bytes]:
@@ -54,7 +57,8 @@ def encode(value: Value, vary: Random | None = None, *, sort: bool = False) -> b
         return finish(_nested(value, vary, sort))
     kind = type(value)
     if kind is int:
-        return _head(0, value, vary) if value >= 0 else _head(1, -1 - value, vary)
+        major, argument = (Major.UNSIGNED, value) if value >= 0 else (Major.NEGATIVE, -1 - value)
+        return _head(major, argument, vary)
     if kind is str or kind is bytes:
         return _string(value, vary)
     if kind is float:
@@ -63,12 +67,12 @@ def encode(value: Value, vary: Random | None = None, *, sort: bool = False) -> b
     number = simple_number(value)
     if number is None:
         raise TypeError(f"{kind.__name__} is no CBOR value")
-    return head(7, number)
+    return head(Major.SIMPLE, number)
 
 
 async def _nested(value: Value, vary: Random | None, sort: bool) -> bytes:
     kind = type(value)
-    opening = _head(6, value.number, vary) if kind is Tag else b""
+    opening = _head(Major.TAG, value.number, vary) if kind is Tag else b""
     inner = [value.value] if kind is Tag else value
     if kind is dict:
         inner = [part for key, content in value.items() for part in (from_key(key), content)]
@@ -84,7 +88,10 @@ async def _nested(value: Value, vary: Random | None, sort: bool) -> bytes:
             vary.shuffle(parts)
         elif sort:
             parts.sort()
-    return _container(4 if kind is list else 5, parts, vary)
+    major = Major.ARRAY if kind is list else Major.MAP
+    if vary and vary.random() < 0.3:
+        return _indefinite(major, parts)
+    return _head(major, len(parts), vary) + b"".join(parts)
 
 
 def _head(major: int, argument: int, vary: Random | None) -> bytes:
@@ -93,14 +100,8 @@ def _head(major: int, argument: int, vary: Random | None) -> bytes:
     return head(major, argument)
 
 
-def _container(major: int, parts: list[bytes], vary: Random | None) -> bytes:
-    if vary and vary.random() < 0.3:
-        return _indefinite(major, parts)
-    return _head(major, len(parts), vary) + b"".join(parts)
-
-
 def _string(value: str | bytes, vary: Random | None) -> bytes:
-    major = 3 if isinstance(value, str) else 2
+    major = Major.TEXT if isinstance(value, str) else Major.BYTES
     if vary and vary.random() < 0.3:
         cut = vary.randint(0, len(value))
         chunks = [utf8(value[:cut]), utf8(value[cut:])]
@@ -110,4 +111,4 @@ def _string(value: str | bytes, vary: Random | None) -> bytes:
 
 
 def _indefinite(major: int, parts: list[bytes]) -> bytes:
-    return bytes([major << 5 | 31]) + b"".join(parts) + b"\xff"
+    return indefinite_head(major) + b"".join(parts) + bytes([BREAK])

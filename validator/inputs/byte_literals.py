@@ -9,15 +9,27 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from enum import IntEnum
+from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from ..data.sequence import is_one_item
+from ..wording import shortened
 from .item import Item, ReadError, ReadOptions
-from .literal_lists import COMMENT, GAP, Numbers
-from .literal_strings import STRING, Piece, string_bytes
-from .positions import ZERO_WIDTH, Locator, Passage, Runs, end_of
+from .literal_strings import STRING, Piece, string_bytes, unescaped
+from .positions import ZERO_WIDTH, Locator, Passage, Run, Runs, end_of
 from .spellings import LEFT_OUT
 
+_COMMENT = r"(?:\#|//)[^\n]*+|/\*(?s:.*?)\*/"
+_GAP = rf"(?:[\s{ZERO_WIDTH}]++|{_COMMENT}|\\\n)*+"
+_ELEMENT = re.compile(
+    rf"""(?:\((?:byte|u?int8_t|(?:unsigned[ ])?char)\)[ ]*+)?
+    (?: (?P<number>[+-]?[0-9A-Fa-f][0-9A-Fa-fxXo]*+) (?:_?[ui]8|[uU])?
+        (?:\.toU?Byte\(\)|[ ]as[ ]u8)?
+      | b?'(?P<character>[ -&(-\[\]-~]|\\[^']++|\\')' | (?P<quote>['"])(?P<quoted>0x\w\w?)(?P=quote)
+    ) (?![\w.'"+-]) {_GAP} ,? {_GAP}""",
+    re.VERBOSE,
+)
 _BYTE_WORD = re.compile(
     r"byte|[ui]8|int8|char|buffer|hex|base64|b64|atob|data|vec|cbor.*(?:loads|decode|from_slice)"
     r"|\b(?:Ok|Some)\b(?!\s*[=:])",
@@ -27,7 +39,7 @@ _LEAD = re.compile(
     rf"""(?: [A-Za-z_$][^'"`=\n{{(]{{0,200}}+ = | [A-Za-z_][\w ]{{0,60}}+ :(?!:) )? \s*+
     (?P<calls> (?: (?![bB]['"]) [A-Za-z_&*][\w.:!&*]{{0,80}}+ (?:<\w++>)? (?!['"`])
         | \[(?:\d*+|\.\.\.)\] (?=[ ]*+[A-Za-z{{]) | (?:\(\d++\)|\[Uint8Array\]) (?=[ ]\[)
-        | \( (?={GAP}(?:[\[{{"'`]|[bB]['"]|new\b|&|[A-Za-z]\w*+[.(])) {GAP}
+        | \( (?={_GAP}(?:[\[{{"'`]|[bB]['"]|new\b|&|[A-Za-z]\w*+[.(])) {_GAP}
         | [ ]++ | \n[ ]*+(?={{)
     ){{0,12}}+ )""",
     re.VERBOSE,
@@ -43,14 +55,14 @@ _CLOSERS = {"[": "]", "{": "}", "(": ")", "<<": ">>"}
 _OPENER = re.compile(r"[\[{(]|<<|(?=-?[0-9])")
 _TAIL = re.compile(
     rf"""(?:\s*+,\s*+['"](?P<spelling>hex|base64)(?:url)?['"])?
-    (?P<closers>(?:,?{GAP}\)|\.(?:to_vec|into|unwrap)\(\))*+)
-    [ \t{ZERO_WIDTH}]*+ (?:[;,]|(?=\n|\#|//|/\*|\Z)) {GAP}
+    (?P<closers>(?:,?{_GAP}\)|\.(?:to_vec|into|unwrap)\(\))*+)
+    [ \t{ZERO_WIDTH}]*+ (?:[;,]|(?=\n|\#|//|/\*|\Z)) {_GAP}
     (?:[A-Za-z_][\w ]{{0,200}}?(?i:_len|_size)[ ]=[ ]
-        (?:(?P<length>[0-9]{{1,18}})|sizeof\(\w++\));{GAP})?""",
+        (?:(?P<length>[0-9]{{1,18}})|sizeof\(\w++\));{_GAP})?""",
     re.VERBOSE,
 )
-_JOINT = re.compile(rf"{GAP}(?:(\+){GAP})?")
-_SKIP = re.compile(GAP)
+_JOINT = re.compile(rf"{_GAP}(?:(\+){_GAP})?")
+_SKIP = re.compile(_GAP)
 _WORD = re.compile("[a-z][a-z_-]*")  # "web" is the base64 of a tag, by chance
 
 
@@ -118,7 +130,7 @@ class _Statement:
             self.at, self.look = closed.end(), max(self.look, Look.MARKED_LIST)
         if not (tail := _TAIL.match(self._text, self.at)):
             raise self._unexpected(self.at)
-        around = re.sub(COMMENT, "", lead["calls"] + tail["closers"])
+        around = re.sub(_COMMENT, "", lead["calls"] + tail["closers"])
         if around.count("(") != around.count(")"):
             raise ReadError("the parentheses around these bytes do not pair up")
         self.at = tail.end()
@@ -148,15 +160,26 @@ class _Statement:
         return Item(payload, self._passage.position(start).line, Locator(runs, self._passage))
 
     def _list(self, opener: re.Match[str]) -> Item:
-        numbers = Numbers(self._text, end_of(_SKIP, self._text, opener.end()))
-        self.at, closer = numbers.end, _CLOSERS.get(opener[0], "")
+        start = self.at = end_of(_SKIP, self._text, opener.end())
+        words = []
+        for element in _elements(self._text, start):
+            character = element["character"]
+            words.append(f"'{character}" if character else element["number"] or element["quoted"])
+            self.at = element.end()
+        distinct, closer = set(words), _CLOSERS.get(opener[0], "")
         if not self._text.startswith(closer, self.at) or not (closer or self.at == len(self._text)):
             raise self._unexpected(self.at)
         self.at += len(closer)
-        if self.look == Look.LIST and numbers.are_prefixed:
+        if self.look == Look.LIST and {word[:2].lower() for word in distinct} == {"0x"}:
             self.look = Look.MARKED_LIST
-        payload = numbers.payload(self._options.form == "hex", is_bare=not closer)
-        return self._item(self._start, payload, numbers.runs)
+        radix = _radix(distinct, self._options.form == "hex", is_bare=not closer)
+        values = {word: _value(word, radix) for word in distinct}
+        runs = partial(_list_runs, self._text, start)
+        if -1 in values.values():
+            word = next(word for word in words if values[word] == -1)
+            _, at, _ = next(islice(runs(), words.index(word), None))
+            raise ReadError(f"{shortened(word, 30)} is not plainly a byte", at, is_syntax=True)
+        return self._item(self._start, bytes(values[word] for word in words), runs)
 
     def _strings(self, lead: re.Match[str]) -> list[Item]:
         pieces, is_one, at = [], bool(lead[0]), self.at
@@ -190,3 +213,37 @@ class _Statement:
             return self._item(pieces[0].begin - 1, *string_bytes(pieces, self._options))
         except ReadError as error:
             return error.item(self._passage.position(error.at or pieces[0].begin).line)
+
+
+def _elements(text: str, at: int) -> Iterator[re.Match[str]]:
+    while element := _ELEMENT.match(text, at):
+        yield element
+        at = element.end()
+
+
+def _list_runs(text: str, start: int) -> Iterator[Run]:
+    return ((8 * n, element.start(), 0) for n, element in enumerate(_elements(text, start)))
+
+
+def _radix(words: set[str], is_hex: bool, is_bare: bool) -> int:
+    """Returns the radix of those numbers in a list that have no prefix such as 0x."""
+
+    def are_all(pattern: str) -> bool:
+        return all(re.fullmatch(pattern, word) for word in words)
+
+    if are_all("[0-9A-Fa-f]{1,2}") and (is_hex or not are_all("0|[1-9][0-9]?")):
+        return 16
+    is_octal = is_bare and are_all("[0-3][0-7]{2}") and any(not "1" < w < "256" for w in words)
+    return 8 if is_octal else 10
+
+
+def _value(word: str, radix: int) -> int:
+    """Returns the byte that a word stands for, or -1. A leading zero, octal in C, gives -1."""
+    try:
+        if word[0] == "'":
+            (value,) = unescaped([Piece(word[1:], 0, "'")], True)
+        else:
+            value = int(word[:40], 0 if radix == 10 else radix)
+    except ValueError:
+        return -1
+    return value % 256 if -128 <= value < 256 and len(word) < 40 else -1

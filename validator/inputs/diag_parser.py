@@ -9,13 +9,14 @@ from __future__ import annotations
 import re
 from array import array
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..data.heads import BREAK, INDEFINITE, Major
-from ..data.writer import head
+from ..data.heads import BREAK, Major
+from ..data.writer import encode, indefinite_head
 from ..limits import DEEPEST_SETTING
 from . import diag_scalars as scalars
-from .diag_scalars import ARRAY, BASES, BYTES, COMMENT, MAP, TAG, TEXT, marked_head
+from .diag_scalars import BASES, COMMENT, marked_head
 from .item import ReadError
 from .positions import ZERO_WIDTH, Run
 
@@ -36,19 +37,18 @@ _TOKEN = re.compile(
 )
 _FENCED = re.compile(r"[\w-]*+ *+\n.*\n *+", re.DOTALL)
 _MARK = re.compile(r"_\w*")
-# A bracket's kind is its major type, or one of these.
+# A bracket's kind is its major type, or stands for << >>, (_ ) or the level outside all brackets.
+_ARRAY, _MAP, _TAG = Major.ARRAY, Major.MAP, Major.TAG
 _EMBEDDED, _CHUNKS, _TOP = -1, -2, -3
-_CLOSERS = {ARRAY: "]", MAP: "}", TAG: ")", _EMBEDDED: ">>", _CHUNKS: ")", _TOP: ""}
-_OPENERS = {"[": ARRAY, "{": MAP, "<<": _EMBEDDED, "(_": _CHUNKS}
-
-
-def _integer(digits: str) -> bytes:
-    value = int(digits)
-    return head(Major.UNSIGNED, value) if value >= 0 else head(Major.NEGATIVE, -1 - value)
-
-
-def _indefinite_head(major: int) -> bytes:
-    return bytes([major << 5 | INDEFINITE])
+_CLOSERS = {
+    _ARRAY: "]",
+    _MAP: "}",
+    _TAG: ")",
+    _EMBEDDED: ">>",
+    _CHUNKS: ")",
+    _TOP: "",
+}
+_OPENERS = {"[": _ARRAY, "{": _MAP, "<<": _EMBEDDED, "(_": _CHUNKS}
 
 
 class _String(NamedTuple):
@@ -60,18 +60,16 @@ class _String(NamedTuple):
     mark: str
 
 
+@dataclass(slots=True)
 class _Bracket:
-    __slots__ = ("at", "count", "joins", "kind", "major", "mark", "piece", "size")
-
-    def __init__(self, kind: int, at: int, piece: int, size: int, joins: _String | None) -> None:
-        self.kind = kind
-        self.at = at
-        self.piece = piece  # its head
-        self.size = size  # of all the pieces, when it opened
-        self.joins = joins
-        self.count = 0
-        self.major = 0  # of its chunks
-        self.mark = ""
+    kind: int
+    at: int
+    piece: int  # its head
+    size: int  # of all the pieces, when it opened
+    joins: _String | None
+    count: int = 0
+    major: int = 0  # of its chunks
+    mark: str = ""
 
 
 class DiagParser:
@@ -100,15 +98,15 @@ class DiagParser:
                     return self._at
             self._at = token.end()
             try:
-                if kind == "integer":
-                    self._add(_integer(token[kind]), start)
-                    self._count(joins)
-                elif kind == "close":
+                if kind == "close":
                     self._close(inner, token)
                 elif kind == "open":
                     self._begin(token[kind], start, joins)
+                elif kind in ("string", "applied"):
+                    self._quoted(token, kind, joins)
                 else:
-                    self._scalar(token, kind, joins)
+                    self._add(self._scalar(token, kind), start)
+                    self._count(joins)
             except ReadError as error:
                 error.at = error.at or start
                 raise
@@ -156,9 +154,9 @@ class DiagParser:
         separator, start = token["separator"], token.start(kind)
         if not inner.count:
             fits, expected = not separator, "a data item"
-        elif inner.kind == MAP and inner.count % 2:
+        elif inner.kind == _MAP and inner.count % 2:
             fits, expected = separator == ":", "a colon"
-        elif inner.kind == TAG:
+        elif inner.kind == _TAG:
             fits, expected = False, ")"
         elif separator:
             fits, expected = separator == ",", "a comma"
@@ -194,52 +192,50 @@ class DiagParser:
             raise ReadError(
                 f"nesting goes past the limit of {DEEPEST_SETTING} levels", is_limit=True
             )
-        bracket = _Bracket(_OPENERS.get(opener, TAG), start, len(self._pieces), self._size, joins)
+        kind = _OPENERS.get(opener, _TAG)
+        bracket = _Bracket(kind, start, len(self._pieces), self._size, joins)
         self._open.append(bracket)
         self._add(b"", start)
-        if bracket.kind in (ARRAY, MAP):
+        if kind in (_ARRAY, _MAP):
             bracket.mark = self._mark()
-        elif bracket.kind == TAG:
+        elif kind == _TAG:
             digits = opener[:-1].partition("_")[0]
             if int(digits) >> 64:
                 raise ReadError(f"the tag number {digits} has more than 64 bits")
-            self._replace(bracket.piece, marked_head(TAG, int(digits), opener[len(digits) : -1]))
+            self._replace(bracket.piece, marked_head(kind, int(digits), opener[len(digits) : -1]))
 
     def _close(self, inner: _Bracket, token: re.Match[str]) -> None:
         kind, count, separator = inner.kind, inner.count, token["separator"]
-        if kind == MAP and count % 2:
+        if kind == _MAP and count % 2:
             raise self._unexpected(token.start("close"), "a value" if separator else "a colon")
-        if separator and (separator != "," or not count or kind == TAG):
+        if separator and (separator != "," or not count or kind == _TAG):
             raise self._unexpected(token.start("separator"), _CLOSERS[kind])
-        if not count and kind in (TAG, _CHUNKS, _TOP):
+        if not count and kind in (_TAG, _CHUNKS, _TOP):
             raise self._unexpected(token.start("close"), "a data item")
         if token["close"] != _CLOSERS[kind]:
             raise self._unexpected(token.start("close"), _CLOSERS[kind])
         self._open.pop()
         if kind == _EMBEDDED:
-            string = _String(inner.piece, BYTES, self._size - inner.size, self._mark())
+            string = _String(inner.piece, Major.BYTES, self._size - inner.size, self._mark())
             return self._end_string(string, inner.joins)
         if kind == _CHUNKS or inner.mark == "_":
-            self._replace(inner.piece, _indefinite_head(inner.major or kind))
+            self._replace(inner.piece, indefinite_head(inner.major or kind))
             self._add(bytes([BREAK]), token.start("close"))
-        elif kind != TAG:
-            length = count // 2 if kind == MAP else count
+        elif kind != _TAG:
+            length = count // 2 if kind == _MAP else count
             self._replace(inner.piece, marked_head(kind, length, inner.mark))
         self._count(inner.joins)
 
-    def _scalar(self, token: re.Match[str], kind: str, joins: _String | None) -> None:
-        start = token.start(kind)
-        if kind == "word":
-            if self._text.startswith(("'", '"'), self._at) and token[kind][0].isalpha():
-                raise self._unexpected(self._at, "a comma")
-            self._add(scalars.word(token[kind]), start)
-        elif kind == "simple":
-            self._add(scalars.simple(token["number"]), start)
-        elif kind == "other":
-            raise self._unexpected(start, "a data item")
-        else:
-            return self._quoted(token, kind, joins)
-        self._count(joins)
+    def _scalar(self, token: re.Match[str], kind: str) -> bytes:
+        if kind == "integer":
+            return encode(int(token[kind]))
+        if kind == "simple":
+            return scalars.simple(token["number"])
+        if kind == "other":
+            raise self._unexpected(token.start(kind), "a data item")
+        if self._text.startswith(("'", '"'), self._at) and token[kind][0].isalpha():
+            raise self._unexpected(self._at, "a comma")
+        return scalars.word(token[kind])
 
     def _quoted(self, token: re.Match[str], kind: str, joins: _String | None) -> None:
         start = token.start(kind)
@@ -258,7 +254,7 @@ class DiagParser:
         if isinstance(value, scalars.WholeItem):
             self._add(value.encoded, start)
             return self._count(joins)
-        major = BYTES if prefix or self._text[start] == "'" else TEXT
+        major = Major.BYTES if prefix or self._text[start] == "'" else Major.TEXT
         string = _String(len(self._pieces), major, len(value), mark)
         if prefix in BASES and is_verbatim:
             self._digits[string.piece + 1] = BASES[prefix], begin, end
@@ -315,7 +311,7 @@ class DiagParser:
                 raise ReadError("+ cannot add text to a byte string")
             string = joins._replace(length=joins.length + string.length)
         if string.mark == "_" and not string.length:
-            self._replace(string.piece, _indefinite_head(string.major) + bytes([BREAK]))
+            self._replace(string.piece, indefinite_head(string.major) + bytes([BREAK]))
             return self._count(None)
         self._replace(string.piece, marked_head(string.major, string.length, string.mark))
         self._string = string

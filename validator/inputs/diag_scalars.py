@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from math import isinf
 from typing import NamedTuple
 
-from ..data.heads import INFO
-from ..data.writer import float_encodings, head, shortest_info
+from ..data.heads import INFO, Major
+from ..data.values import Tag, Value, bignum
+from ..data.writer import encode, float_encodings, head, shortest_info
 from ..strings import rfc3339
 from ..strings.encodings import ENCODINGS, from_base64
 from ..strings.numerals import read_digits
@@ -16,8 +18,7 @@ from ..wording import listed, shortened
 from .item import ReadError
 from .positions import ZERO_WIDTH
 
-UNSIGNED, NEGATIVE, BYTES, TEXT, ARRAY, MAP, TAG, SIMPLE = range(8)  # the major types
-_EPOCH_TAG, _BIGNUM_TAG = 1, 2
+_EPOCH_TAG = 1
 _ADDRESS_TAGS = {4: 52, 6: 54}  # by IP version (RFC 9164)
 COMMENT = r"\#[^\n]*+|//[^\n]*+|/\*(?s:.*?)\*/|/[^*/][^/]*+/"
 ELLIPSIS = "an ellipsis stands for data that was left out; write the data in full"
@@ -61,33 +62,26 @@ def word(token: str) -> bytes:
 def number(text: str) -> int | float:
     if text in ("NaN", "Infinity", "-Infinity"):
         return float(text)
-    if len(text) > _LONGEST_NUMBER and text.lstrip("+-.")[:1].isdigit():
-        raise _too_long()
+    if text.lstrip("+-.")[:1].isdigit():
+        _check_length(text)
     if not (found := _NUMBER.fullmatch(text)):
         if "..." in text:
             raise ReadError(ELLIPSIS)
         raise ReadError(f"{shortened(text, 30)!r} is no number or known word", is_syntax=True)
     if found["decimal"]:
-        magnitude = _decimal(found["decimal"])
+        magnitude = read_digits(found["decimal"])
         return -magnitude if text[0] == "-" else magnitude
     if found["based"]:
         return int(text, 0)
-    try:
+    with suppress(OverflowError):
         if not isinf(value := float.fromhex(text) if found["hex"] else float(text)):
             return value
-    except OverflowError:
-        pass
     raise ReadError(f"{shortened(text, 30)} is too large for a float")
 
 
-def _too_long() -> ReadError:
-    return ReadError(f"a number is past the limit of {_LONGEST_NUMBER} digits", is_limit=True)
-
-
-def _decimal(digits: str) -> int:
+def _check_length(digits: str) -> None:
     if len(digits) > _LONGEST_NUMBER:
-        raise _too_long()
-    return read_digits(digits)
+        raise ReadError(f"a number is past the limit of {_LONGEST_NUMBER} digits", is_limit=True)
 
 
 def _encoded_number(value: int | float, mark: str) -> bytes:
@@ -98,20 +92,19 @@ def _encoded_number(value: int | float, mark: str) -> bytes:
         raise ReadError(
             f"the float {value} does not fit the encoding indicator {shortened(mark, 20)}"
         )
-    major, argument = (UNSIGNED, value) if value >= 0 else (NEGATIVE, -1 - value)
+    major, argument = (Major.UNSIGNED, value) if value >= 0 else (Major.NEGATIVE, -1 - value)
     if argument < 1 << 64:
         return marked_head(major, argument, mark)
     if mark:
         raise ReadError("an integer of more than 64 bits takes no encoding indicator")
-    content = argument.to_bytes((argument.bit_length() + 7) // 8)
-    return head(TAG, _BIGNUM_TAG + major) + head(BYTES, len(content)) + content
+    return encode(bignum(value))
 
 
 def simple(text: str) -> bytes:
     value = number(text)
     if not isinstance(value, int) or not (0 <= value < 24 or 32 <= value < 256):
         raise ReadError("a simple value is a number from 0 to 23, or from 32 to 255")
-    return head(SIMPLE, value)
+    return head(Major.SIMPLE, value)
 
 
 def unescaped(content: str, quote: str, allows_tabs: bool) -> str:
@@ -213,7 +206,7 @@ def prefixed(prefix: str, content: str, mark: str) -> bytes | WholeItem:
     if prefix.lower() == "ip":
         return _address(content, is_tagged=prefix == "IP")
     seconds = _encoded_number(_seconds(content), mark)
-    return WholeItem(head(TAG, _EPOCH_TAG) + seconds if prefix == "DT" else seconds)
+    return WholeItem(head(Major.TAG, _EPOCH_TAG) + seconds if prefix == "DT" else seconds)
 
 
 def _seconds(text: str) -> int | float:
@@ -227,9 +220,9 @@ def _seconds(text: str) -> int | float:
     if not found[7]:
         return seconds
     digits = found[7].removeprefix(".")
-    fraction = _decimal(digits)
+    _check_length(digits)
     scale: int = 10 ** len(digits)
-    return (seconds * scale + fraction) / scale
+    return (seconds * scale + read_digits(digits)) / scale
 
 
 def _address(text: str, is_tagged: bool) -> bytes | WholeItem:
@@ -242,9 +235,8 @@ def _address(text: str, is_tagged: bool) -> bytes | WholeItem:
     except ValueError:
         what = "IP address, or prefix with its other bits zero"
         raise ReadError(f"{shortened(text, 60)!r} is no {what}") from None
-    content = network.network_address.packed
-    before = head(TAG, _ADDRESS_TAGS[network.version]) if is_tagged else b""
-    if "/" in text:
-        content = content.rstrip(b"\0")
-        before += head(ARRAY, 2) + head(UNSIGNED, network.prefixlen)
-    return WholeItem(before + head(BYTES, len(content)) + content) if before else content
+    packed = network.network_address.packed
+    value: Value = [network.prefixlen, packed.rstrip(b"\0")] if "/" in text else packed
+    if is_tagged:
+        value = Tag(_ADDRESS_TAGS[network.version], value)
+    return value if isinstance(value, bytes) else WholeItem(encode(value))

@@ -9,15 +9,16 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
-from itertools import islice, pairwise
+from itertools import islice, zip_longest
 from typing import Literal, NamedTuple
 
 from ..data.sequence import starts_container
 from .forms import refuse_packet
 from .item import InputError, Item, ReadError, ReadOptions
 from .lines import TEXT_PER_BYTE, numbered
-from .positions import ZERO_WIDTH, Locator, NumberedLines, Run
+from .positions import ZERO_WIDTH, Line, Locator, NumberedLines, Run
 from .spellings import FENCE, visible
 
 _LONGEST_ROW = 4096
@@ -31,36 +32,30 @@ _HEADING = re.compile(
 )
 _COMMENT = re.compile(r"\s+(?:#|//|--|;)\s")
 _SHOWN = bytes(byte if 0x20 <= byte < 0x7F else 0 for byte in range(256))
-
-
 _Order = Literal["big", "little"]
 
 
-class _Notation(NamedTuple):
-    word: re.Pattern[str]
-    radix: int
-    size: int  # bytes in a word; 0 where its length tells
-    is_of_od: bool = False
-
-
-def _notation(word: str, radix: int, size: int, is_of_od: bool = False) -> _Notation:
-    return _Notation(re.compile(rf"{word}(?![^\s|>-])"), radix, size, is_of_od)
+class _Notation:
+    def __init__(self, word: str, radix: int, size: int, is_of_od: bool = False) -> None:
+        self.word = re.compile(rf"{word}(?![^\s|>-])")
+        self.radix = radix
+        self.size = size  # bytes in a word; 0 where its length tells
+        self.is_of_od = is_of_od
 
 
 _NOTATIONS = (
-    _notation(r"\s++([01]{8})", 2, 1),
-    _notation(r"\s++([01][0-7]{5})", 8, 2, is_of_od=True),
-    _notation(r"(?:\s++|-)(?:0x)?((?:[0-9A-Fa-f]{2})++)", 16, 0),
-    _notation(r"\s++([0-3][0-7]{2})", 8, 1, is_of_od=True),
+    _Notation(r"\s++([01]{8})", 2, 1),
+    _Notation(r"\s++([01][0-7]{5})", 8, 2, is_of_od=True),
+    _Notation(r"(?:\s++|-)(?:0x)?((?:[0-9A-Fa-f]{2})++)", 16, 0),
+    _Notation(r"\s++([0-3][0-7]{2})", 8, 1, is_of_od=True),
     # Decimal columns are told from hex by their pitch.
-    _notation(r"(?=[ \d]{3}\d(?!\d)) ++(0|[1-9]\d*+)", 10, 1, is_of_od=True),
-    _notation(r"(?:(?=[ \d]{5}\d(?!\d))|(?= {3}\d{5})) ++(\d{1,5}+)", 10, 2, is_of_od=True),
+    _Notation(r"(?=[ \d]{3}\d(?!\d)) ++(0|[1-9]\d*+)", 10, 1, is_of_od=True),
+    _Notation(r"(?:(?=[ \d]{5}\d(?!\d))|(?= {3}\d{5})) ++(\d{1,5}+)", 10, 2, is_of_od=True),
 )
 
 
-class _Row(NamedTuple):
-    number: int
-    written: str
+@dataclass(slots=True)
+class _Row(Line):
     text: str  # without its invisible characters
     offset: str  # empty in a * line, which stands for repeats of the row before it
     has_colon: bool
@@ -152,12 +147,10 @@ def _item(rows: list[_Row], options: ReadOptions) -> Item:
     readings, latest = _readings(rows, options.memory_limit)
     if not readings:
         return latest.item(latest.at)
-    usual = next(iter(readings))
+    usual, style = next(iter(readings.items()))
     whole = [payload for payload in readings if options.is_whole(payload)]
     # Groups of four bytes are as often those of xxd -e, which swaps them.
-    is_firm = (
-        readings[usual].order == "little" or len(_words(rows[0], readings[usual])[0].content) < 4
-    )
+    is_firm = style.order == "little" or len(_words(rows[0], style)[0].content) < 4
     if whole and (whole[0] != usual or (len(whole) > 1 and not is_firm)):
         message = f"this dump does not show its byte order or radix; {_ADVICE}"
         return ReadError(message, is_foreign=True).item(line)
@@ -165,7 +158,7 @@ def _item(rows: list[_Row], options: ReadOptions) -> Item:
         _refuse_headers(usual, options)
     except ReadError as error:
         return error.item(line)
-    return Item(usual, line, Locator(partial(_runs, rows, readings[usual]), NumberedLines(rows)))
+    return Item(usual, line, Locator(partial(_runs, rows, style), NumberedLines(rows)))
 
 
 def _refuse_headers(data: bytes, options: ReadOptions) -> None:
@@ -219,8 +212,7 @@ def _pieces(
     first = _offset(rows[0], style)
     has_text = _content(rows[0], style, None)[1]
     at, content = first, b""
-    for row, following in pairwise([*rows, None]):
-        assert row
+    for row, following in zip_longest(rows, rows[1:]):
         if row.is_closing:
             return
         end = _offset(following, style) if following and following.offset else None
@@ -318,17 +310,14 @@ def _is_shown(content: bytes, column: str) -> bool:
     is_framed = len(written) > 1 and written[0] + written[-1] in ("||", "><")
     for text in (written[1:-1], written) if is_framed else (written,):
         for expected in (shown.replace(" ", ""), shown.replace(" ", ".")):
-            if text == expected.replace("\0", "."):
-                return True
             if len(text) == len(expected) and all(map(_stands_for, text, expected)):
                 return True
     return False
 
 
 def _stands_for(written: str, expected: str) -> bool:
-    return written == expected or (
-        expected == "\0" and not (written.isascii() and written.isalnum())
-    )
+    is_placeholder = expected == "\0" and not (written.isascii() and written.isalnum())
+    return is_placeholder or written == expected
 
 
 def _runs(rows: list[_Row], style: _Style) -> Iterator[Run]:

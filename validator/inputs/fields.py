@@ -7,6 +7,7 @@ import re
 import shlex
 from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -41,7 +42,7 @@ class _JsonValue(NamedTuple):
     route: tuple[int, ...] = ()  # at each step, how many names and values come before it
 
 
-def steps_of(pointer: str) -> list[str]:
+def _steps_of(pointer: str) -> list[str]:
     """The steps of a JSON Pointer (RFC 6901)."""
     if re.search("~(?![01])", pointer) or pointer[:1] not in ("", "/"):
         raise InputError(f"--field takes a JSON Pointer such as /out/cbor, not {pointer!r}")
@@ -74,7 +75,7 @@ class FieldReader:
 
     def __init__(self, options: ReadOptions) -> None:
         self._options = options
-        self._pointers = {pointer: steps_of(pointer) for pointer in options.fields}
+        self._pointers = {pointer: _steps_of(pointer) for pointer in options.fields}
 
     def items(self, text: str, first_line: int) -> Iterator[Item]:
         """An item for each member, even if several pointers name it."""
@@ -91,15 +92,13 @@ class FieldReader:
                 members |= {member.route: member for member in _matches(document, steps)}
             except _NotFound as error:
                 unmatched.append((pointer, error))
-        advice: str | None = None
+        advice = cache(lambda: _advice(document, {member.steps for member in members.values()}))
 
         def refusal(pointer: str, route: tuple[int, ...], error: ReadError) -> Item:
-            nonlocal advice
-            if advice is None:
-                others = _suggestions(document, {member.steps for member in members.values()})
-                advice = f"; {_advice(others)}" if others else ""
             message = f"--field {shortened(pointer or repr(''), 100)}: {error}"
-            refused = error.reworded(message if error.is_limit else message + advice)
+            if not error.is_limit and advice():
+                message += f"; {advice()}"
+            refused = error.reworded(message)
             refused.is_syntax = False  # the form is JSON beyond doubt
             return refused.item(written.line_of(route))._replace(field=pointer)
 
@@ -223,23 +222,18 @@ def _is_byte(value: Any) -> bool:
 def field_advice(text: str) -> str:
     """Which `--field` to pass for the payloads in a JSON text. Empty if none is to be seen."""
     try:
-        pointers = _suggestions(_parsed(text), ())
+        return _advice(_parsed(text), ())
     except ReadError:
         return ""
-    return _advice(pointers) if pointers else ""
 
 
-def _advice(pointers: list[str]) -> str:
-    flags = [f"--field {shlex.quote(shortened(pointer, 200))}" for pointer in pointers]
-    return f"pass {listed(flags, 'or')} to check the payload there"
-
-
-def _suggestions(document: Any, taken: Container[tuple[_Step, ...]]) -> list[str]:
-    """Pointers to the likeliest few payloads: tagged ones first, and then the longest."""
+def _advice(document: Any, taken: Container[tuple[_Step, ...]]) -> str:
     others = (one for one in _candidates(document) if one[0] not in taken)
     found = list(islice(others, _MOST_COMPARED))
     found.sort(key=lambda one: (one[1] >= _FIRST_TAG, len(one[1])), reverse=True)
-    return list(dict.fromkeys(_widened(document, steps) for steps, _ in found[:_MOST_SUGGESTED]))
+    pointers = dict.fromkeys(_widened(document, steps) for steps, _ in found[:_MOST_SUGGESTED])
+    flags = [f"--field {shlex.quote(shortened(pointer, 200))}" for pointer in pointers]
+    return f"pass {listed(flags, 'or')} to check the payload there" if flags else ""
 
 
 def _candidates(document: Any) -> Iterator[tuple[tuple[_Step, ...], bytes]]:

@@ -65,17 +65,7 @@ _FILES = {
 }
 SIGNATURES = tuple(_FILES)
 JWT = r"\s*+(?:ey[JA]|ew[o0])[\w-]++\.[\w-]*+\."  # a JSON object in base64url, and more parts
-_TEXTS = {
-    JWT: "this is a JSON Web Token, not CBOR",
-    r"\s*+\[B@[0-9a-f]": "this is Java's name for an array; print its bytes with Arrays.toString",
-}
-# These are looked for only in a text that no form could read.
-_UNREAD_TEXTS = {
-    r"\s*+\\x": "these escaped bytes have no quotes; put them between b' and '",
-    r"(?:\s++[0-9a-f]{2})++(?: ++[|>]|\n(?:[ 0-9a-f]++\n)*+\*\n)": (
-        "this dump has no offsets; make it with xxd or hexdump -C"
-    ),
-}
+_DUMP_WITHOUT_OFFSETS = r"(?:\s++[0-9a-f]{2})++(?: ++[|>]|\n(?:[ 0-9a-f]++\n)*+\*\n)"
 _RECORD = r"\s*(?::|S[0-9])((?:[0-9A-Fa-f]{2}){4,260})[^\S\n]*(?:\n|\Z)"
 # A captured packet: the header of its link, if it has one, and that of IP with TCP or UDP inside.
 _PACKET = rb"""(?sx)
@@ -147,14 +137,16 @@ def refuse_other_texts(text: str) -> None:
         if (len(record), sum(record) % 256) == (length, checksum):
             kind = "Intel HEX" if is_intel else "Motorola S-record"
             raise ReadError(f"this is a firmware image in {kind} format, not CBOR")
-    _refuse(text, _TEXTS)
+    if re.match(JWT, text):
+        raise ReadError("this is a JSON Web Token, not CBOR", is_foreign=True)
+    if re.match(r"\s*+\[B@[0-9a-f]", text):
+        message = "this is Java's name for an array; print its bytes with Arrays.toString"
+        raise ReadError(message, is_foreign=True)
 
 
 def refuse_unread_text(text: str) -> None:
-    _refuse(text, _UNREAD_TEXTS)
-
-
-def _refuse(text: str, kinds: dict[str, str]) -> None:
-    for pattern, message in kinds.items():
-        if re.match(pattern, text):
-            raise ReadError(message, is_foreign=True)
+    if re.match(r"\s*+\\x", text):
+        message = "these escaped bytes have no quotes; put them between b' and '"
+        raise ReadError(message, is_foreign=True)
+    if re.match(_DUMP_WITHOUT_OFFSETS, text):
+        raise ReadError("this dump has no offsets; make it with xxd or hexdump -C", is_foreign=True)

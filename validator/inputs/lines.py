@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 from ..data.sequence import CUT_SHORT, is_one_item, item_end
 from ..findings import Position
 from .item import InputError, Item, ReadError, ReadOptions
-from .positions import Locator, NumberedLines, Run, TextPlace, always
+from .positions import Line, Locator, NumberedLines, Run, TextPlace, always
 from .spellings import FENCE, Codec, from_hc1, visible
 
 _LOOK_AHEAD = 200
@@ -22,9 +22,8 @@ TEXT_PER_BYTE = 4
 _ECHO = re.compile(r"^0x([0-9a-f]+)$", re.MULTILINE)
 
 
-class _Line(NamedTuple):
-    number: int
-    written: str
+@dataclass(slots=True)
+class _Line(Line):
     digits: str
     content: bytes | ReadError  # of the line read by itself
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from ..findings import Position, SourceLine
 
@@ -67,17 +68,16 @@ class Locator:
         return self._source.place(index + (8 * offset - bit) // width if width else index)
 
 
-class _Numbered(Protocol):
-    @property
-    def number(self) -> int: ...
-    @property
-    def written(self) -> str: ...
+@dataclass(slots=True)
+class Line:
+    number: int
+    written: str
 
 
 class NumberedLines:
     """Lines that were read one by one. An index counts through them as if they were one line."""
 
-    def __init__(self, lines: Sequence[_Numbered]) -> None:
+    def __init__(self, lines: Sequence[Line]) -> None:
         self._lines = lines
 
     @cached_property

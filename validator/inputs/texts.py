@@ -101,10 +101,11 @@ class TextReader:
             advice = "save it as UTF-8, or pass --from cbor if it is binary"
             raise InputError(f"line {line} is not UTF-8; {advice}")
         if self._form == "json":
-            return self._json(text)
-        passage = Passage(
-            unfenced(text) if self._is_guessed or self._form == "bytes" else text, first_line
-        )
+            if self._options.fields:
+                return FieldReader(self._options).items(text, 1)
+            return iter([Item(text, 1 + text.count("\n", 0, len(text) - len(text.lstrip())))])
+        may_be_fenced = self._is_guessed or self._form == "bytes"
+        passage = Passage(unfenced(text) if may_be_fenced else text, first_line)
         if not self._is_settled:
             from .lookalikes import diag_or_bytes
 
@@ -131,8 +132,3 @@ class TextReader:
             f"line {failed[0].line}: {failed[0].error}; more errors follow, so this may be a log "
             "or in another form. Keep only the payloads, or pass --from diag to see each error"
         )
-
-    def _json(self, text: str) -> Iterator[Item]:
-        if self._options.fields:
-            return FieldReader(self._options).items(text, 1)
-        return iter([Item(text, 1 + text.count("\n", 0, len(text) - len(text.lstrip())))])
