@@ -10,7 +10,7 @@ _TAB = "    "
 
 
 def excerpt(line: str, column: int, width: int = WIDTH) -> tuple[str, str]:
-    """The line, and the line of the caret, each at most `width` terminal cells wide.
+    """Returns the line and a line with the caret, each at most `width` terminal cells wide.
 
     `column` counts characters from 1, and may lie past the end. A line that is too long is cut
     around it. Nothing in the result is a command to a terminal or to a CI runner.
@@ -31,7 +31,7 @@ def excerpt(line: str, column: int, width: int = WIDTH) -> tuple[str, str]:
 
 
 def _shown(line: str, index: int) -> str:
-    """One character, as it is printed. GitHub obeys `##[` anywhere, and a leading `::`."""
+    """Returns a character to print. It escapes GitHub's commands `##[` and a leading `::`."""
     char = line[index]
     if char == "\t":
         return _TAB
@@ -43,7 +43,7 @@ def _shown(line: str, index: int) -> str:
 
 
 def _fitted(pieces: list[str], width: int, has_more: bool) -> list[str]:
-    """The first pieces that fit, and a mark if anything is left out."""
+    """Returns the first pieces that fit in `width`, and "..." if anything is left out."""
     used = sum(map(_cells, pieces))
     if used <= width and not has_more:
         return pieces
@@ -53,7 +53,7 @@ def _fitted(pieces: list[str], width: int, has_more: bool) -> list[str]:
 
 
 def _cells(piece: str) -> int:
-    """How wide a terminal draws one character, or the ASCII that stands for it."""
+    """Returns how many terminal cells a character, or its escape, takes up."""
     if piece.isascii():
         return len(piece)
     import unicodedata

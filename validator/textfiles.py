@@ -1,4 +1,4 @@
-"""Text as editors save it: with or without a byte-order mark, in UTF-8, UTF-16 or UTF-32."""
+"""Decodes text in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
 
 import codecs
 
@@ -22,17 +22,18 @@ def encoding_of(head: bytes) -> str:
 
 
 def decode(content: bytes) -> str:
-    """Raises ValueError, naming the line, for bytes that are not text."""
+    """Returns the text of a file. Raises ValueError, naming the line, if it cannot be decoded."""
     try:
         return normalized(content.decode(encoding_of(content)))
     except UnicodeDecodeError as error:
-        raise ValueError(not_text(error)) from None
+        raise ValueError(decoding_problem(error)) from None
 
 
-def not_text(error: UnicodeDecodeError, first_line: int = 1) -> str:
+def decoding_problem(error: UnicodeDecodeError, first_line: int = 1) -> str:
     line = first_line + error.object[: error.start].decode(error.encoding, "replace").count("\n")
     return f"line {line} is not {error.encoding.upper()}; save it as UTF-8"
 
 
 def normalized(text: str) -> str:
+    """Drops a byte-order mark, and turns CR LF and CR into LF."""
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

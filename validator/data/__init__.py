@@ -1,1 +1,1 @@
-"""CBOR and JSON as data items: reading, writing and printing. Knows no schema and no time."""
+"""Reads, writes and prints CBOR and JSON data items, with no knowledge of schemas or times."""

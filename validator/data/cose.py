@@ -1,4 +1,4 @@
-"""Which byte strings of a COSE message (RFC 9052) hold CBOR, and which hold ciphertext."""
+"""Finds the byte strings of a COSE message (RFC 9052) that hold CBOR or ciphertext."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ from .values import Tag
 SIGNED_TAGS = frozenset({17, 18, 97, 98})
 ENCRYPTED_TAGS = frozenset({16, 96})
 CWT_TAG = 61
-SIGNED_LENGTHS = (4, 5)
-UNPROTECTED, PAYLOAD = 1, 2
+SIGNED_LENGTHS = (4, 5)  # how many elements such a message has
+UNPROTECTED, PAYLOAD = 1, 2  # indexes in a message
 
 
 def signed_strings(array: Node) -> list[Node]:
-    """The protected headers and the payload, if this is a signed or MACed message."""
+    """Returns the protected headers and the payload, if the array is a signed or MACed message."""
     tag, elements = _tag_around(array), array.value
     if tag not in SIGNED_TAGS and (tag in ENCRYPTED_TAGS or not has_signed_shape(elements)):
         return []
@@ -36,15 +36,15 @@ def _tag_around(node: Node) -> int | None:
 
 
 def has_signed_shape(elements: list[object]) -> bool:
-    """It reads only the kinds of the elements, and the first byte of the first."""
+    """Whether an array looks like a signed message, by the kinds of its elements."""
     match elements:
         case [bytes(protected), dict(), bytes() | None, *rest]:
-            is_header = not protected or MAP <= protected[0] < TAG
+            is_header = not protected or MAP <= protected[0] < TAG  # only this byte is read
             return is_header and list(map(type, rest)) in ([bytes], [list], [bytes, list])
     return False
 
 
 def _parties(array: Node) -> Iterator[Node]:
-    """The signers or recipients, who have headers of their own."""
+    """Yields the message's signers or recipients, who have headers of their own."""
     if len(array.children) > PAYLOAD + 1 and type(array.value[-1]) is list:
         yield from (n for n in array.children[-1].children if type(n.value) is list and n.value)

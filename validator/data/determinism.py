@@ -12,7 +12,7 @@ from .tree import Node
 from .values import BIGNUMS, Tag, is_bignum, utf8
 from .writer import float_encodings, shortest_info
 
-_DEEPEST = 256
+_DEEPEST = 256  # the nesting at which `is_deterministic` gives up
 
 
 def has_preferred_head(node: Node) -> bool:
@@ -55,8 +55,9 @@ def departures(root: Node, data: bytes) -> Iterator[tuple[Node, str]]:
 
 
 def is_deterministic(data: bytes) -> bool:
-    """True only if the first item has no departure. It builds no tree."""
-    # Of the container in hand: the items to come; for a map, its last key and where one starts.
+    """Whether the first item is deterministic, found without a tree. In doubt, it says False."""
+    # For the innermost container: how many items are to come and, if it is a map, the bytes of
+    # its previous key and the start of the next. `waiting` has the same for those around it.
     owed, key, key_start = 1, None, 0
     waiting: list[tuple[int, bytes | None, int]] = []
     at = 0

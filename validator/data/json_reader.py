@@ -10,7 +10,7 @@ from ..limits import MOST_ITEMS
 from .tree import NO_OFFSET, Document, JsonNode, Node, Unreadable, too_deep, too_many
 from .values import JsonNumber, Value
 
-_DEEPEST_JSON = 512
+_DEEPEST_JSON = 512  # levels of nesting, whatever --max-depth says
 _BLANKS = re.compile("[ \t\n\r]*")
 _WORD = re.compile(
     r"(-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?)|true|false|null|NaN|-?Infinity"
@@ -23,7 +23,7 @@ _read_string = json.JSONDecoder().raw_decode
 def read_json(text: str, max_depth: int, most_items: int = MOST_ITEMS) -> Document:
     reader = _JsonReader(text, min(max_depth, _DEEPEST_JSON), most_items)
     try:
-        root = reader.whole()
+        root = reader.read()
     except json.JSONDecodeError as error:
         message = f"not JSON: {error.msg} (line {error.lineno}, column {error.colno})"
         raise Unreadable(message, NO_OFFSET, text_index=error.pos) from None
@@ -32,7 +32,7 @@ def read_json(text: str, max_depth: int, most_items: int = MOST_ITEMS) -> Docume
 
 
 class _JsonReader:
-    """The json module reads only the strings: it gives no places, and it recurses."""
+    """Builds the tree in a loop, since the json module gives no positions and recurses."""
 
     def __init__(self, text: str, max_depth: int, most_items: int) -> None:
         self._text, self._max_depth, self.most_items = text, max_depth, most_items
@@ -41,7 +41,7 @@ class _JsonReader:
         self._context = Context(traps=[InvalidOperation])  # never the host's
         self.faults: list[tuple[str, Node, str]] = []
 
-    def whole(self) -> Node:
+    def read(self) -> Node:
         unfinished: list[tuple[Node, list[Node]]] = []
         while True:
             parent, siblings = unfinished[-1] if unfinished else (None, [])
@@ -52,12 +52,12 @@ class _JsonReader:
                 self.depth = max(self.depth, len(unfinished) + 1)
                 if self.depth > self._max_depth:
                     raise too_deep(self._max_depth, NO_OFFSET)
-                if not self._takes(_closer(node)):
+                if not self._skip_if_next(_closer(node)):
                     children: list[Node] = []
                     node.children = children
                     unfinished.append((node, children))
                     continue
-            while unfinished and not self._takes(","):
+            while unfinished and not self._skip_if_next(","):
                 node = unfinished.pop()[0]
                 self._expect(_closer(node), "Expecting ',' delimiter")
             if not unfinished:
@@ -116,20 +116,20 @@ class _JsonReader:
         return JsonNumber(exact, exact == exact.to_integral_value(context=self._context))
 
     def _next(self) -> str:
-        """The next character that is no blank; empty at the end."""
+        """Skips blanks and returns the next character, which is empty at the end of the text."""
         found = self._text[self._at : self._at + 1]
         if found in " \t\n\r" and (blanks := _BLANKS.match(self._text, self._at)):
             self._at = blanks.end()
             found = self._text[self._at : self._at + 1]
         return found
 
-    def _takes(self, character: str) -> bool:
+    def _skip_if_next(self, character: str) -> bool:
         is_there = self._next() == character
         self._at += is_there
         return is_there
 
     def _expect(self, character: str, message: str) -> None:
-        if not self._takes(character):
+        if not self._skip_if_next(character):
             raise self._error(message)
 
     def _error(self, message: str) -> json.JSONDecodeError:

@@ -9,7 +9,7 @@ from .values import Value
 
 
 def write_json(value: Value) -> str | None:
-    """One line of ASCII; None for bytes, tags, keys that are not text and the like."""
+    """Returns one line of ASCII, or None if JSON cannot hold the value, as with bytes or a tag."""
     pending = [value]
     while pending:
         part = pending.pop()

@@ -8,7 +8,7 @@ from __future__ import annotations
 from .tree import EMBEDDED, Node
 from .values import UNDEFINED, JsonNumber, Tag, Value, is_bignum
 
-_MOST_LAYERS = 8
+_MOST_LAYERS = 8  # of a tag in a tag in a tag, only this many are named
 _NAMES = {
     int: "integer",
     float: "float",
@@ -24,7 +24,7 @@ _NAMES = {
 
 
 def kind_at(node: Node) -> str:
-    """Returns the kind of what stands at a node's path, such as "null" or "tag 37 of text".
+    """Returns the kind of the item at a node's path, such as "null" or "tag 37 of text".
 
     A path has no step for a tag or for a string that embeds an item, so the one right around
     the node is named too.

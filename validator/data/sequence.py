@@ -17,7 +17,7 @@ class Readable(Protocol):
 
 
 def head_at(data: bytes, at: int) -> tuple[int, int, int]:
-    """The major type, the argument (-1 if there is none), and the offset after the head."""
+    """Returns the major type, the argument (-1 if there is none), and the offset after the head."""
     head = data[at]
     info = head & INFO
     if info < ONE_BYTE or info > EIGHT_BYTES:
@@ -27,12 +27,12 @@ def head_at(data: bytes, at: int) -> tuple[int, int, int]:
 
 
 def item_end(data: bytes, at: int = 0) -> int:
-    """The offset after the item at `at`, else CUT_SHORT or MALFORMED.
+    """Returns the offset after the item at `at`, or else CUT_SHORT or MALFORMED.
 
-    Only the structure is followed: the reader still has the last word on well-formedness.
+    Only the structure is followed, so the full reader may still find the item malformed.
     """
     size = len(data)
-    owed = 1
+    owed = 1  # how many items must still come
     owed_outside: list[int] = []  # one count for each indefinite length that is open
     while owed or owed_outside:
         if at >= size:
@@ -76,7 +76,7 @@ def starts_container(data: bytes) -> bool:
 
 
 def split(stream: Readable, give_up_after: int) -> Iterator[bytes]:
-    """Each item's bytes. Where no end can be found, what was read comes last, as one piece."""
+    """Yields each item's bytes. If an end cannot be found, the bytes read so far come last."""
     read_available = getattr(stream, "read1", stream.read)
     buffer = b""
     at = 0

@@ -1,4 +1,4 @@
-"""Where each value of a payload stands: the tree that gives findings their path and offset."""
+"""The tree that a payload is read into, with each item's offset, and the errors of reading."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ class Node:
         return [pair for pair in pairs if not pair[0].is_repeat]
 
     def walk(self) -> Iterator[Node]:
-        """This item and all in it, in the order of their bytes."""
+        """Yields this item and all the items inside it, in the order of their bytes."""
         pending = [self]
         while pending:
             node = pending.pop()
@@ -46,7 +46,7 @@ class Node:
 
 
 class JsonNode(Node):
-    """It has no offset, but an index in its text."""
+    """A JSON value, which has an index in its text in place of a byte offset."""
 
     __slots__ = ("text_index",)
     text_index: int
@@ -59,9 +59,9 @@ class Document:
     data: bytes  # empty for JSON
     root: Node
     faults: list[tuple[str, Node, str]]  # rule name, place, message
-    depth: int
+    depth: int  # of the deepest nesting
     nodes: list[Node]  # all of them, in the order of their bytes
-    weight: int  # as it counts toward the limit on items
+    weight: int  # how much of the limit on data items it uses up
     is_sequence: bool = False  # then the root is an array with no head of its own
 
     @property

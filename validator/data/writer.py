@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def shortest_info(argument: int) -> int:
-    """The additional information of the shortest head that holds `argument`."""
+    """Returns the additional information of the shortest head that holds `argument`."""
     if argument < 24:
         return argument
     return 24 if argument < 2**8 else 25 if argument < 2**16 else 26 if argument < 2**32 else 27
@@ -32,7 +32,7 @@ def indefinite_head(major: int) -> bytes:
 
 
 def float_encodings(value: float) -> list[bytes]:
-    """Every encoding that keeps the value, a NaN's payload included; shortest first."""
+    """Returns each encoding that keeps the value and any NaN payload, the shortest first."""
     double = struct.pack(">d", value)
     encodings = []
     for first, layout, width in ((b"\xf9", ">e", 10), (b"\xfa", ">f", 23)):
@@ -49,9 +49,9 @@ def float_encodings(value: float) -> list[bytes]:
 
 
 def encode(value: Value, vary: Random | None = None, *, sort: bool = False) -> bytes:
-    """With `vary`, head widths, float widths, indefinite lengths and key order are random.
+    """Returns a value's CBOR. With `sort`, map keys are ordered by their bytes.
 
-    With `sort`, the keys are in the order of their bytes: the core deterministic encoding.
+    With `vary`, head widths, float widths, indefinite lengths and key order are random.
     """
     if type(value) in (list, dict, Tag):
         return finish(_nested(value, vary, sort))

@@ -1,1 +1,1 @@
-"""Files as people save them, turned into CBOR items."""
+"""Turns files, as people save and paste them, into CBOR items. Start at reading.py."""

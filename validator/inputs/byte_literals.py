@@ -1,7 +1,8 @@
-"""Bytes as programs write and print them: a list of numbers, or a string.
+"""Reads bytes as programs write and print them: a list of numbers, or a string.
 
-One reader serves every language, since they differ only in what stands around the list or string.
-What is not known to be mere decoration is refused, because it might change the bytes.
+In `msg = bytes([193, 0]);` the "lead" is `msg = bytes(`, and the "tail" is `);`. One reader serves
+every language, since they differ only in those two. An unknown call is refused, because it might
+change the bytes.
 """
 
 from __future__ import annotations
@@ -45,7 +46,7 @@ _LEAD = re.compile(
     re.VERBOSE,
 )
 # Objects that hold nothing but bytes, in Node's JSON and console: what opens and closes each.
-_BOXES = {
+_WRAPPERS = {
     re.compile(r"""\{\s*+"?type"?:\s*+['"]Buffer['"],\s*+"?data"?:\s*+(?=\[)"""): r"\s*+\}",
     re.compile(r"ArrayBuffer \{\s*+\[Uint8Contents\]: (?=<)"): r",\s*+\[?byteLength\]?: \d++\s*+\}",
 }
@@ -61,8 +62,8 @@ _TAIL = re.compile(
         (?:(?P<length>[0-9]{{1,18}})|sizeof\(\w++\));{_GAP})?""",
     re.VERBOSE,
 )
-_JOINT = re.compile(rf"{_GAP}(?:(\+){_GAP})?")
-_SKIP = re.compile(_GAP)
+_BETWEEN_STRINGS = re.compile(rf"{_GAP}(?:(\+){_GAP})?")
+_BLANKS = re.compile(_GAP)
 _WORD = re.compile("[a-z][a-z_-]*")  # "web" is the base64 of a tag, by chance
 
 
@@ -83,8 +84,8 @@ class ByteLiteral(NamedTuple):
 
 
 def literals(passage: Passage, options: ReadOptions) -> Iterator[ByteLiteral]:
-    """Yields each literal in the text, and stops after an error for text that is none."""
-    at = end_of(_SKIP, passage.text, 0)
+    """Yields each literal in the text. Anything else gives an error, which ends the reading."""
+    at = end_of(_BLANKS, passage.text, 0)
     while at < len(passage.text):
         statement = _Statement(passage, options, at)
         try:
@@ -97,6 +98,8 @@ def literals(passage: Passage, options: ReadOptions) -> Iterator[ByteLiteral]:
 
 
 class _Statement:
+    """Reads one literal with its lead and tail, and leaves `at` after them."""
+
     def __init__(self, passage: Passage, options: ReadOptions, at: int) -> None:
         self._passage, self._text = passage, passage.text
         self._options = options
@@ -104,7 +107,7 @@ class _Statement:
         self.look = Look.NOTHING
 
     def read(self) -> list[Item]:
-        box_end = self._open_box()
+        wrapper_end = self._open_wrapper()
         lead = _LEAD.match(self._text, self.at)
         assert lead
         self.at = lead.end()
@@ -124,8 +127,8 @@ class _Statement:
             items = [self._list(opener)]
         else:
             raise self._unexpected(self._start)
-        if box_end:
-            if not (closed := re.compile(box_end).match(self._text, self.at)):
+        if wrapper_end:
+            if not (closed := re.compile(wrapper_end).match(self._text, self.at)):
                 raise self._unexpected(self.at)
             self.at, self.look = closed.end(), max(self.look, Look.MARKED_LIST)
         if not (tail := _TAIL.match(self._text, self.at)):
@@ -141,8 +144,8 @@ class _Statement:
             )
         return items
 
-    def _open_box(self) -> str | None:
-        for start, end in _BOXES.items():
+    def _open_wrapper(self) -> str | None:
+        for start, end in _WRAPPERS.items():
             if found := start.match(self._text, self.at):
                 self.at = found.end()
                 return end
@@ -160,7 +163,7 @@ class _Statement:
         return Item(payload, self._passage.position(start).line, Locator(runs, self._passage))
 
     def _list(self, opener: re.Match[str]) -> Item:
-        start = self.at = end_of(_SKIP, self._text, opener.end())
+        start = self.at = end_of(_BLANKS, self._text, opener.end())
         words = []
         for element in _elements(self._text, start):
             character = element["character"]
@@ -182,11 +185,12 @@ class _Statement:
         return self._item(self._start, bytes(values[word] for word in words), runs)
 
     def _strings(self, lead: re.Match[str]) -> list[Item]:
+        """Reads adjacent strings: as one item if they belong together, else as one item each."""
         pieces, is_one, at = [], bool(lead[0]), self.at
         while string := STRING.match(self._text, at):
             pieces.append(Piece.of(string))
             self.at = string.end()
-            joint = _JOINT.match(self._text, self.at)
+            joint = _BETWEEN_STRINGS.match(self._text, self.at)
             assert joint
             is_one, at = is_one or bool(joint[1]), joint.end()
         tail = _TAIL.match(self._text, self.at)
@@ -238,7 +242,7 @@ def _radix(words: set[str], is_hex: bool, is_bare: bool) -> int:
 
 
 def _value(word: str, radix: int) -> int:
-    """Returns the byte that a word stands for, or -1. A leading zero, octal in C, gives -1."""
+    """Returns a word's byte, or -1 if it is none or is unclear, like 010, which is octal in C."""
     try:
         if word[0] == "'":
             (value,) = unescaped([Piece(word[1:], 0, "'")], True)

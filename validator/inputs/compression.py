@@ -1,4 +1,4 @@
-"""Data that is compressed with gzip or zlib."""
+"""Recognizes and inflates data that is compressed with gzip or zlib."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from .item import ReadError
 _GZIP = b"\x1f\x8b"
 ZLIB_METHOD = b"\x78"
 _ZLIB = (b"\x78\x01", b"\x78\x5e", b"\x78\x9c", b"\x78\xda")  # with each level of compression
-_TRIAL = 1 << 16
+_BLOCK = 1 << 16  # bytes that are read at once, or inflated to test for zlib
 COMPRESSED = (_GZIP, *_ZLIB)  # how such data may start
 
 
@@ -19,28 +19,28 @@ def is_compressed(head: bytes) -> bool:
     if not head.startswith(_ZLIB):
         return head.startswith(_GZIP)
 
-    # Those two bytes also start a text string, so the rest has to bear them out.
+    # Those two bytes also start a text string, so the rest must inflate too.
     trial = zlib.decompressobj()
     try:
-        content = trial.decompress(head[:_TRIAL], _TRIAL)
+        content = trial.decompress(head[:_BLOCK], _BLOCK)
     except zlib.error:
         return False
-    return trial.eof or max(len(head), len(content)) >= _TRIAL
+    return trial.eof or max(len(head), len(content)) >= _BLOCK
 
 
 def inflated(stream: Readable, max_bytes: int) -> bytes:
-    """The content of gzip or zlib data, of all its members. Raises ReadError."""
+    """Returns the content of all the members of gzip or zlib data, or raises ReadError."""
     content = io.BytesIO()
-    data = stream.read(_TRIAL)
+    data = stream.read(_BLOCK)
     name = "gzip" if data.startswith(_GZIP) else "zlib"
     while data:
         # A tape or a flash image fills its last block with zeros, which gzip passes over.
         if name == "gzip" and not (data := data.lstrip(b"\0")):
-            data = stream.read(_TRIAL)
+            data = stream.read(_BLOCK)
             continue
         member = zlib.decompressobj(zlib.MAX_WBITS | 32)  # takes either header
         while not member.eof:
-            if not (data := data or stream.read(_TRIAL)):
+            if not (data := data or stream.read(_BLOCK)):
                 raise ReadError(f"the {name} data is cut short")
             try:
                 most = min(max_bytes - content.tell() + 1, 1 << 24)
@@ -52,7 +52,7 @@ def inflated(stream: Readable, max_bytes: int) -> bytes:
                 message = f"the {name} data expands past the limit of {max_bytes} bytes"
                 raise ReadError(f"{message} (--max-bytes)", is_limit=True)
             data = member.unused_data or member.unconsumed_tail
-        data = data or stream.read(_TRIAL)
+        data = data or stream.read(_BLOCK)
     if content.getbuffer()[: len(_GZIP)] == _GZIP:
         raise ReadError("the data is compressed twice; decompress it once")
     return content.getvalue()

@@ -1,4 +1,4 @@
-"""Diagnostic notation (RFC 8949 §8, draft-ietf-cbor-edn-literals): one item, or a sequence."""
+"""Reads items of diagnostic notation (RFC 8949 §8, draft-ietf-cbor-edn-literals)."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _BETWEEN_ITEMS = re.compile(rf"{GAP}(?:,{GAP})*+")
 
 
 def diag_to_cbor(text: str) -> bytes:
-    """The bytes of the one item in `text`. Raises ValueError, with the line and the cause."""
+    """Returns the CBOR of the one item in `text`, or raises ValueError with the line and cause."""
     items = list(diag_items(Passage(text.replace("\r", ""))))
     for item in items:
         if not isinstance(item.payload, bytes):
@@ -31,7 +31,7 @@ def is_diag(passage: Passage) -> bool:
 
 
 def diag_items(passage: Passage) -> Iterator[Item]:
-    """An item that cannot be read does not stop those after it."""
+    """Yields each item, or its error. Reading goes on after an error, unless it is a limit."""
     text = passage.text
     end, start = 0, end_of(_BETWEEN_ITEMS, text, 0)
     while start < len(text):
@@ -56,7 +56,7 @@ def diag_items(passage: Passage) -> Iterator[Item]:
 
 
 def _end_of_broken_item(text: str, start: int, error_at: int) -> int:
-    """The first gap after the error that is outside all brackets."""
+    """Returns the index of the first gap after the error that is outside all brackets."""
     tokens = re.compile(
         rf"""(\s+|,|{COMMENT})|([\[{{(]|<<)|([\]}})]|>>)|{QUOTED}|[/"'`].*|.""", re.DOTALL
     )

@@ -2,6 +2,7 @@
 
 The bytes are gathered as pieces, each with the index of its text. A head whose length is not known
 yet is an empty piece until its bracket closes, so nothing is copied twice and nothing recurses.
+For `[1, 2]` the pieces are empty, 01 and 02, until `]` makes the first one 82.
 """
 
 from __future__ import annotations
@@ -52,24 +53,26 @@ _OPENERS = {"[": _ARRAY, "{": _MAP, "<<": _EMBEDDED, "(_": _CHUNKS}
 
 
 class _String(NamedTuple):
-    """A string of definite length that has just been read, and that a + may go on with."""
+    """A string of definite length that has just been read, and that a + may continue."""
 
-    piece: int
+    piece: int  # the index of its head among the pieces
     major: int
     length: int
-    mark: str
+    mark: str  # its encoding indicator, such as _1
 
 
 @dataclass(slots=True)
 class _Bracket:
+    """A bracket that is still open."""
+
     kind: int
     at: int
-    piece: int  # its head
+    piece: int  # the index of its head among the pieces
     size: int  # of all the pieces, when it opened
-    joins: _String | None
+    joins: _String | None  # the string before it, if a + is between them
     count: int = 0
     major: int = 0  # of its chunks
-    mark: str = ""
+    mark: str = ""  # its encoding indicator, such as _1
 
 
 class DiagParser:
@@ -80,13 +83,13 @@ class DiagParser:
         self._at = at
         self._pieces: list[bytes] = []
         self._starts = array("Q")
-        self._digits: dict[int, tuple[scalars.Base, int, int]] = {}  # by piece: where they stand
+        self._digits: dict[int, tuple[scalars.Base, int, int]] = {}  # the span of a piece's digits
         self._size = 0
         self._open = [_Bracket(_TOP, at, 0, 0, None)]
         self._string: _String | None = None
 
     def read(self) -> int:
-        """Returns the index after the item."""
+        """Reads the item, and returns the index after it. Raises ReadError."""
         while True:
             token = self._token(self._at)
             kind, separator, inner = token.lastgroup or "", token["separator"], self._open[-1]
@@ -263,7 +266,7 @@ class DiagParser:
         self._end_string(string, joins)
 
     def _only_string(self, prefix: str) -> tuple[str, int, int]:
-        """What is inside `prefix<< >>`."""
+        """Reads the one string in `prefix<< >>`, and returns its characters, start and end."""
         token = self._token(self._at)
         if token["string"] and not token["separator"]:
             self._at = token.end()
@@ -276,7 +279,7 @@ class DiagParser:
         raise ReadError(f"{prefix}<< >> takes one plain string")
 
     def _content(self, token: re.Match[str]) -> tuple[str, str, int, int]:
-        """A string's prefix, its characters, and where they begin and end."""
+        """Returns a string's prefix, its characters, and where they begin and end."""
         written, start = token["string"], token.start("string")
         quote = written[-1]
         prefix = written[: written.index(quote)]
@@ -284,7 +287,7 @@ class DiagParser:
             raise ReadError(f"a string after the prefix {prefix[:20]} takes single quotes", start)
         begin, end = start + len(prefix) + 1, self._at - 1
         if quote == "`":
-            begin, end = self._raw(written[len(prefix) :])
+            begin, end = self._raw_string_span(written[len(prefix) :])
         try:
             content = scalars.unescaped(self._text[begin:end], quote, prefix in BASES)
         except ReadError as error:
@@ -292,7 +295,7 @@ class DiagParser:
             raise
         return prefix, content, begin, end
 
-    def _raw(self, delimiter: str) -> tuple[int, int]:
+    def _raw_string_span(self, delimiter: str) -> tuple[int, int]:
         begin = self._at
         for closer in re.compile("`+").finditer(self._text, begin):
             if len(closer[0]) >= len(delimiter):

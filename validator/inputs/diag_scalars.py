@@ -1,4 +1,4 @@
-"""The numbers, words and strings of diagnostic notation. Each function raises ReadError."""
+"""Encodes the numbers, words and strings of diagnostic notation, or raises ReadError."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _ADDRESS_TAGS = {4: 52, 6: 54}  # by IP version (RFC 9164)
 COMMENT = r"\#[^\n]*+|//[^\n]*+|/\*(?s:.*?)\*/|/[^*/][^/]*+/"
 ELLIPSIS = "an ellipsis stands for data that was left out; write the data in full"
 FOLD = "a line is folded, but the header is missing: NOTE: '\\' line wrapping per RFC 8792"
-_LONGEST_NUMBER = 50_000  # converting one takes quadratic time
+_LONGEST_NUMBER = 50_000  # digits, since converting them takes quadratic time
 _WORDS = {"false": b"\xf4", "true": b"\xf5", "null": b"\xf6", "undefined": b"\xf7"}
 _INDICATORS = {"_0": 24, "_1": 25, "_2": 26, "_3": 27}
 _NUMBER = re.compile(
@@ -52,7 +52,7 @@ def marked_head(major: int, argument: int, mark: str = "") -> bytes:
 
 
 def word(token: str) -> bytes:
-    """A number or a named value, with its encoding indicator."""
+    """Returns the CBOR of a number or a word such as `true`, obeying any encoding indicator."""
     if token in _WORDS:
         return _WORDS[token]
     digits = token.partition("_")[0]
@@ -108,7 +108,7 @@ def simple(text: str) -> bytes:
 
 
 def unescaped(content: str, quote: str, allows_tabs: bool) -> str:
-    """What stands between two quotes. The index of a fault counts from the content's start."""
+    """Undoes the escapes in a string's content. An error's index counts from its start."""
     if control := _CONTROL.search(content.replace("\t", " ") if allows_tabs else content):
         code = f"\\u{ord(control[0]):04x}"
         raise ReadError(f"a string holds a control character; write it as {code}", control.start())
@@ -148,7 +148,7 @@ class Base(NamedTuple):
     decode: Callable[[str], bytes]
 
     def runs(self, content: str) -> Iterator[re.Match[str]]:
-        """Each run of digits."""
+        """Yields each run of digits, skipping blanks and comments."""
         blank = rf"[\s{ZERO_WIDTH}]+|{self.comment}"
         for found in re.finditer(rf"([{self.digits}]+)|{blank}|((?s:.))", content):
             if found[1]:
@@ -195,7 +195,7 @@ def check_prefix(prefix: str) -> None:
 
 
 def prefixed(prefix: str, content: str, mark: str) -> bytes | WholeItem:
-    """The content of a byte string, or an item of another kind."""
+    """Returns the bytes of a string such as h'01', or the encoded item for one such as dt'...'."""
     if prefix in BASES:
         return BASES[prefix].read(content)
     check_prefix(prefix)

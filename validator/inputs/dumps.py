@@ -1,7 +1,8 @@
-"""Dumps: rows of an offset, words and perhaps a text column, as xxd, hexdump and od print them.
+"""Reads dumps: rows of an offset, words and perhaps a text column, as from xxd, hexdump and od.
 
 The tools differ in the radix of the offsets, the notation of the words and their byte order. Each
-combination is tried, and it counts only if the offsets and the text column bear it out.
+combination, or "style", is tried, and counts only if the offsets and the text column agree with it.
+In `00000000: c161  .a` the word could be c1 61 or 61 c1, but only the first is shown as `.a`.
 """
 
 from __future__ import annotations
@@ -21,8 +22,8 @@ from .lines import TEXT_PER_BYTE, numbered
 from .positions import ZERO_WIDTH, Line, Locator, NumberedLines, Run
 from .spellings import FENCE, visible
 
-_LONGEST_ROW = 4096
-_SHORTEST_HEADER, _LONGEST_PACKET = 4, 2048
+_LONGEST_ROW = 4096  # characters
+_SHORTEST_HEADER, _LONGEST_PACKET = 4, 2048  # bytes; they bound the search for headers
 _ADVICE = "make it with xxd or hexdump -C"
 _OFFSET = re.compile(r"\s*+(?:0x)?([0-9A-Fa-f]{1,16}+)h?(?: <[^>]*>)?(:| -)?(?=\s|$)")
 _HEADING = re.compile(
@@ -48,7 +49,7 @@ _NOTATIONS = (
     _Notation(r"\s++([01][0-7]{5})", 8, 2, is_of_od=True),
     _Notation(r"(?:\s++|-)(?:0x)?((?:[0-9A-Fa-f]{2})++)", 16, 0),
     _Notation(r"\s++([0-3][0-7]{2})", 8, 1, is_of_od=True),
-    # Decimal columns are told from hex by their pitch.
+    # Decimal columns differ from hex in their width.
     _Notation(r"(?=[ \d]{3}\d(?!\d)) ++(0|[1-9]\d*+)", 10, 1, is_of_od=True),
     _Notation(r"(?:(?=[ \d]{5}\d(?!\d))|(?= {3}\d{5})) ++(\d{1,5}+)", 10, 2, is_of_od=True),
 )
@@ -63,6 +64,7 @@ class _Row(Line):
 
     @property
     def is_closing(self) -> bool:
+        """Whether the row is only an offset, with which some tools end a dump."""
         return bool(self.offset) and not self.text[self.start :].strip()
 
     @property
@@ -105,7 +107,7 @@ def _rows(text: Iterable[str | None]) -> Iterator[_Row]:
 def is_dump(lines: list[str], options: ReadOptions) -> bool:
     """Whether the first rows look like those of a dump, and not like hex in words."""
     rows: list[_Row] = []
-    with suppress(InputError):  # the rows before a line that is none still count
+    with suppress(InputError):  # the rows before a line of another kind still count
         rows.extend(islice(_rows(lines), 3))
     if not rows or rows[0].is_closing or not rows[0].offset:
         return False
@@ -129,7 +131,7 @@ def is_dump(lines: list[str], options: ReadOptions) -> bool:
 
 
 def dump_items(text: Iterable[str | None], options: ReadOptions) -> Iterator[Item]:
-    """Each dump is an item. A new one starts after a closing offset, or with the offset 0."""
+    """Yields an item for each dump. A new one starts after a closing offset, or at offset 0."""
     rows: list[_Row] = []
     held = 0
     for row in _rows(text):
@@ -144,14 +146,14 @@ def dump_items(text: Iterable[str | None], options: ReadOptions) -> Iterator[Ite
 
 def _item(rows: list[_Row], options: ReadOptions) -> Item:
     line = rows[0].number
-    readings, latest = _readings(rows, options.memory_limit)
+    readings, furthest = _readings(rows, options.memory_limit)
     if not readings:
-        return latest.item(latest.at)
+        return furthest.item(furthest.at)
     usual, style = next(iter(readings.items()))
     whole = [payload for payload in readings if options.is_whole(payload)]
     # Groups of four bytes are as often those of xxd -e, which swaps them.
-    is_firm = style.order == "little" or len(_words(rows[0], style)[0].content) < 4
-    if whole and (whole[0] != usual or (len(whole) > 1 and not is_firm)):
+    is_order_sure = style.order == "little" or len(_words(rows[0], style)[0].content) < 4
+    if whole and (whole[0] != usual or (len(whole) > 1 and not is_order_sure)):
         message = f"this dump does not show its byte order or radix; {_ADVICE}"
         return ReadError(message, is_foreign=True).item(line)
     try:
@@ -162,7 +164,7 @@ def _item(rows: list[_Row], options: ReadOptions) -> Item:
 
 
 def _refuse_headers(data: bytes, options: ReadOptions) -> None:
-    """Raises ReadError for a packet, as of CoAP: bytes that are no CBOR, and then a message."""
+    """Raises ReadError for a packet, as of CoAP: bytes that are not CBOR, and then an item."""
     refuse_packet(data, options)
     if starts_container(data) or len(data) > _LONGEST_PACKET:
         return
@@ -180,7 +182,7 @@ def _readings(
     """Returns each payload that the rows can spell, the usual first, and the furthest error."""
     found: dict[bytes, _Style] = {}
     message = f"this is a dump in a notation that is not read; {_ADVICE}"
-    latest = ReadError(message, is_foreign=True)
+    furthest = ReadError(message, is_foreign=True)
     first = rows[0]
     is_swapped = first.is_of_od or " 0x" in first.text.replace("\t", " ")[first.start :]
     orders: tuple[_Order, ...] = ("little", "big") if is_swapped else ("big", "little")
@@ -194,19 +196,19 @@ def _readings(
                     pieces = _pieces(rows, style, limit, is_excerpt)
                     found.setdefault(b"".join([piece for _, piece in pieces]), style)
                 except ReadError as error:
-                    if error.at > latest.at and not latest.is_limit:
-                        latest = error
+                    if error.at > furthest.at and not furthest.is_limit:
+                        furthest = error
             words = _words(first, style)
             if not words or len(words[0].content) == 1:
                 break
-    latest.at = latest.at or first.number
-    return found, latest
+    furthest.at = furthest.at or first.number
+    return found, furthest
 
 
 def _pieces(
     rows: list[_Row], style: _Style, limit: int, is_excerpt: bool = False
 ) -> Iterator[tuple[_Row, bytes]]:
-    """The bytes of each row, and of each * line. Raises ReadError, with a line number."""
+    """Yields each row with its bytes. Raises ReadError, whose `at` is a line number."""
     if not rows[0].offset or rows[0].is_closing:
         raise ReadError("the dump does not start with a row of bytes", rows[0].number)
     first = _offset(rows[0], style)
@@ -248,7 +250,7 @@ def _offset(row: _Row, style: _Style) -> int:
 
 
 def _unpadded(content: bytes, row: _Row, style: _Style, length: int | None) -> bytes:
-    """od and hexdump fill their last word with zeros; the closing offset tells how many."""
+    """Cuts off the zeros with which od and hexdump fill a last word, leaving `length` bytes."""
     last = _words(row, style)[-1].content
     size = len(last)
     if size == 1 or not row.is_of_od:
@@ -262,7 +264,7 @@ def _unpadded(content: bytes, row: _Row, style: _Style, length: int | None) -> b
 
 
 def _words(row: _Row, style: _Style) -> list[_Word]:
-    """Returns all in a row that could be words. Only the last may be shorter than the first."""
+    """Returns what could be words in a row. Only the last may be shorter than the first."""
     notation, words, at = style.notation, list[_Word](), row.start
     while found := notation.word.match(row.text, at):
         size = notation.size or len(found[1]) // 2
@@ -276,7 +278,10 @@ def _words(row: _Row, style: _Style) -> list[_Word]:
 
 
 def _content(row: _Row, style: _Style, has_text: bool | None) -> tuple[bytes, bool]:
-    """A row's bytes, and whether it has a text column. That may look like more words."""
+    """Returns a row's bytes, and whether it has a text column, which may look like more words.
+
+    `has_text` says whether the first row has such a column, and is None for that row itself.
+    """
     words = _words(row, style)
     if not words:
         line = 0 if has_text is None else row.number
@@ -301,7 +306,7 @@ def _content(row: _Row, style: _Style, has_text: bool | None) -> tuple[bytes, bo
 
 
 def _is_shown(content: bytes, column: str) -> bool:
-    """Whether the text column fits. Tools differ in what they print for a byte that is no ASCII."""
+    """Whether the text column shows these bytes. Tools differ in the unprintable ones."""
     column = column.strip()
     if column.count(" ") > content.count(b" ") + len(content) // 8 + 1:
         return False
@@ -331,7 +336,7 @@ def _runs(rows: list[_Row], style: _Style) -> Iterator[Run]:
 
 
 def _columns(row: _Row, style: _Style) -> list[int]:
-    """Where each byte of a row is written. Only in hex has each byte of a word its own digits."""
+    """Returns the index of each byte in a row. Outside hex, the bytes of a word share one."""
     if not row.offset:
         return [row.text.index("*")]
     pitch = 2 if style.notation.radix == 16 else 0

@@ -1,4 +1,4 @@
-"""The bytes and lines of an input as they arrive, with a mark wherever a pipe makes us wait."""
+"""Reads the bytes and lines of an input as they arrive, and tells when a pipe makes us wait."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from typing import BinaryIO
 from .. import textfiles
 from .item import InputError
 
-CHUNK = 1 << 16
-_PAUSE_SECONDS = 0.1  # a writer that is done by then has its input read as a file is
+CHUNK = 1 << 16  # bytes in one read, and in the head from which a form is guessed
+_PAUSE_SECONDS = 0.1  # a pipe that is silent for longer counts as waiting
 
 
 class Feed:
@@ -23,12 +23,12 @@ class Feed:
         self._stream = stream
         self._is_pipe = not stream.seekable()
         self._has_ended = self._was_short = False
-        self._given = 0
+        self._given = 0  # how much of the head `read` has returned
         self.head = b""
         self.is_complete = False  # the head is all there is
 
     def extend_head(self) -> bool:
-        """Reads on, and says whether it stopped only because the writer is taking its time."""
+        """Reads more of the head. Returns True if it stopped only because a pipe is waiting."""
         self.head += self._gather(CHUNK - len(self.head))
         self.is_complete = self._has_ended
         return not self._has_ended and len(self.head) < CHUNK
@@ -40,7 +40,7 @@ class Feed:
         return data or self._gather(size)
 
     def read_all(self, limit: int) -> bytes:
-        """Everything, or somewhat more than `limit`. A single read would allocate all of it."""
+        """Returns the whole input, but stops soon after `limit` bytes. It allocates as it reads."""
         if self.is_complete:
             return self.head
         content = io.BytesIO()
@@ -49,11 +49,11 @@ class Feed:
         return content.getvalue()
 
     def is_idle(self) -> bool:
-        """Whether to read on might mean a long wait."""
+        """Whether the next read might have to wait for the writer of a pipe."""
         return self._is_pipe and not self._has_ended and (self._was_short or not self._is_ready())
 
     def texts(self) -> Iterator[str | None]:
-        """Pieces of the text, and None at each wait. A byte that is no UTF-8 is a surrogate."""
+        """Yields pieces of text, and None at each wait. Bytes outside UTF-8 become surrogates."""
         encoding = textfiles.encoding_of(self.head)
         errors = "surrogateescape" if encoding == "utf-8-sig" else "strict"
         decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
@@ -63,7 +63,7 @@ class Feed:
             try:
                 text = decoder.decode(data, not data)
             except UnicodeDecodeError as error:
-                raise InputError(textfiles.not_text(error, line)) from None
+                raise InputError(textfiles.decoding_problem(error, line)) from None
             line += text.count("\n")
             yield text
             if self.is_idle():
@@ -89,6 +89,7 @@ class Feed:
             yield "".join(begun)
 
     def _gather(self, size: int) -> bytes:
+        """Reads `size` bytes, or fewer if the input ends or a pipe pauses."""
         if self._has_ended:
             return b""
         if not self._is_pipe:

@@ -1,4 +1,4 @@
-"""Payloads inside JSON: those that `--field` points at, and those that it could point at."""
+"""Reads the payloads inside JSON that `--field` points at, and suggests pointers to others."""
 
 from __future__ import annotations
 
@@ -18,8 +18,8 @@ from .item import SKIPPED_TOKEN, InputError, Item, ReadError, ReadOptions
 from .positions import Locate, TextPlace, WrittenText, end_of
 from .spellings import spelled
 
-# An object is a tuple of its members, so that a repeated name shows. No number is too long to be
-# a float.
+# Objects become tuples of members, so that a repeated name shows. Integers become floats, since
+# Python limits the digits of an int.
 _DECODER = json.JSONDecoder(object_pairs_hook=tuple, parse_int=float)
 _BLANKS = re.compile(r"[ \t\n\r\ufeff]*+")
 _PUNCTUATION = re.compile(r"[ \t\n\r]*+[\[{,:]?[ \t\n\r]*+")
@@ -27,9 +27,9 @@ _INDEX = re.compile("0|[1-9][0-9]{0,17}")
 _KINDS = {tuple: "an object", list: "an array", float: "a number", bool: "true or false"}
 _EVERY = "*"
 _FIRST_TAG = b"\xc0"
-# The search for members to suggest is bounded, since it only serves a message.
+# A suggestion searches this many values, compares this many payloads and names this many.
 _MOST_SEARCHED, _MOST_COMPARED, _MOST_SUGGESTED = 100_000, 20, 3
-_TRIAL = ReadOptions(max_bytes=1 << 20)
+_TRIAL = ReadOptions(max_bytes=1 << 20)  # for reading a member that might be suggested
 
 _Step = str | int  # a member's name, or an element's index
 
@@ -43,7 +43,7 @@ class _JsonValue(NamedTuple):
 
 
 def _steps_of(pointer: str) -> list[str]:
-    """The steps of a JSON Pointer (RFC 6901)."""
+    """Returns the steps of a JSON Pointer (RFC 6901)."""
     if re.search("~(?![01])", pointer) or pointer[:1] not in ("", "/"):
         raise InputError(f"--field takes a JSON Pointer such as /out/cbor, not {pointer!r}")
     return [step.replace("~1", "/").replace("~0", "~") for step in pointer.split("/")[1:]]
@@ -78,7 +78,7 @@ class FieldReader:
         self._pointers = {pointer: _steps_of(pointer) for pointer in options.fields}
 
     def items(self, text: str, first_line: int) -> Iterator[Item]:
-        """An item for each member, even if several pointers name it."""
+        """Yields one item for each member that is named, even if several pointers name it."""
         written = _JsonText(text, first_line)
         try:
             document = _parsed(text)
@@ -220,7 +220,7 @@ def _is_byte(value: Any) -> bool:
 
 
 def field_advice(text: str) -> str:
-    """Which `--field` to pass for the payloads in a JSON text. Empty if none is to be seen."""
+    """Returns advice on which `--field` to pass for a JSON text, or "" if it has no payload."""
     try:
         return _advice(_parsed(text), ())
     except ReadError:
@@ -228,6 +228,7 @@ def field_advice(text: str) -> str:
 
 
 def _advice(document: Any, taken: Container[tuple[_Step, ...]]) -> str:
+    """Suggests pointers to a few payloads not yet `taken`: tagged ones first, then the longest."""
     others = (one for one in _candidates(document) if one[0] not in taken)
     found = list(islice(others, _MOST_COMPARED))
     found.sort(key=lambda one: (one[1] >= _FIRST_TAG, len(one[1])), reverse=True)
@@ -237,7 +238,7 @@ def _advice(document: Any, taken: Container[tuple[_Step, ...]]) -> str:
 
 
 def _candidates(document: Any) -> Iterator[tuple[tuple[_Step, ...], bytes]]:
-    """The members that look like payloads."""
+    """Yields the steps to each member that looks like a payload, with its bytes."""
     pending: list[tuple[Any, Any]] = [(None, document)]  # a path is a chain of pairs
     for _ in range(_MOST_SEARCHED):
         if not pending:
@@ -260,7 +261,7 @@ def _is_likely(payload: bytes) -> bool:
 
 
 def _widened(document: Any, steps: tuple[_Step, ...]) -> str:
-    """The pointer to a payload, with `*` at the steps where that takes in others like it."""
+    """Returns the pointer to a payload, with `*` wherever that matches more payloads."""
     by_element = [_EVERY if isinstance(step, int) else step for step in steps]
     # A wallet's vp_token has a member for each query, and under it one credential or an array.
     by_member = [by_element[:-n] + [_EVERY] * n for n in (1, 2) if n < len(steps)]
@@ -269,7 +270,7 @@ def _widened(document: Any, steps: tuple[_Step, ...]) -> str:
         with suppress(ReadError):
             members = [m for m in _matches(document, pattern) if not _is_token(m.value)]
             likely = [_is_likely(_payload(m.value, _TRIAL)) for m in members[:_MOST_COMPARED]]
-            # Beside a payload, an element that is none is a damaged one. A member may be an id.
+            # An array's other elements may be damaged payloads, but an object's may be ids.
             are_elements = pattern is by_element or isinstance(steps[-1], int)
             needed = len(likely) / 2 if are_elements else len(likely)
             if len(members) > most and sum(likely) >= needed:

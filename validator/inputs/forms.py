@@ -1,4 +1,4 @@
-"""The forms that are read, and the marks of inputs that are plainly something else."""
+"""Lists the forms of input, and recognizes inputs that are something else, such as images."""
 
 from __future__ import annotations
 
@@ -120,7 +120,7 @@ def refuse_other_kinds(head: bytes) -> None:
 def refuse_packet(data: bytes, options: ReadOptions) -> None:
     """Raises ReadError for a captured network packet that still has its headers."""
     if starts_container(data) and data[12:14] not in _ETHER_TYPES and data[:2] not in _ETHER_TYPES:
-        return  # most payloads are spared the compiling of the pattern
+        return  # so that most runs need not compile the pattern
     found = re.match(_PACKET, data)
     if found and not (is_one_item(data) if found["link"] else options.is_whole(data)):
         message = "this is a whole network packet; cut its headers off, and give only its payload"
@@ -129,7 +129,7 @@ def refuse_packet(data: bytes, options: ReadOptions) -> None:
 
 def refuse_other_texts(text: str) -> None:
     """Raises ReadError for a firmware image, a JSON Web Token or Java's name for an array."""
-    # Firmware images are hex too. A record's length and checksum tell them.
+    # Firmware images are hex too. A record's length and checksum identify them.
     if found := re.match(_RECORD, text):
         record = bytes.fromhex(found[1])
         is_intel = ":" in found[0]
@@ -145,6 +145,7 @@ def refuse_other_texts(text: str) -> None:
 
 
 def refuse_unread_text(text: str) -> None:
+    """Raises ReadError with advice for two near misses. It is for text that no form can read."""
     if re.match(r"\s*+\\x", text):
         message = "these escaped bytes have no quotes; put them between b' and '"
         raise ReadError(message, is_foreign=True)

@@ -1,14 +1,18 @@
 """Decides which form a text has, and refuses to guess where two are possible.
 
-A file's extension names the form, and the content is only held against it. With no known
-extension, a dump or an HC1: string is known by its look, and the text is otherwise tried as hex,
-base64 and diagnostic notation. For example:
+If a file's extension names a form, the content can only contradict it: `c100` in a.diag is refused,
+because it looks like hex. Otherwise a dump or an HC1: string is recognized first, and any other
+text is tried as hex, base64 and diagnostic notation ("diag"). For example:
 
-    c100    is hex. Hex wins over base64, even where its bytes are malformed.
-    wQA=    is base64, since that gives a well-formed item and nothing else reads it.
-    10      is hex for 16 and notation for 10, so the user is asked for `--from`.
+    text   as hex      as base64   as diag    result
+    c100   1(0)        malformed   no         hex
+    c1     malformed   malformed   no         hex, which never gives way to base64
+    wQA=   no          1(0)        no         base64
+    10     16          malformed   10         an error that asks for `--from`
+    1(0    no          no          no         diag, the likeliest, whose reader reports the error
 
-If no form reads the text, the likeliest is chosen, so that the error speaks of that form.
+A list or string such as `[193, 0]` is "diag" here; lookalikes.py later decides if it means bytes.
+A "message" is a whole tag, or a whole array or map that is not empty, which chance seldom gives.
 """
 
 from __future__ import annotations
@@ -28,11 +32,11 @@ from .spellings import CODECS, is_nearly_hex, refuse_base32, unfenced, visible
 
 _COMMENT = r"#.*|//.*|/\*.*?(?:\*/|$)|(?<!\S)--.*"
 _BRACKET = """[\\[({<"'`\u2018\u201c]"""  # or quote
-_DOTTED = bytes(range(128)) + b"." * 128
+_NON_ASCII_TO_DOTS = bytes(range(128)) + b"." * 128
 
 
-class Content:
-    """A text whose form is to be told. It is the start of an input, or all of it."""
+class FormGuesser:
+    """Guesses the form of a text, which is a whole input if `is_complete`, and else its start."""
 
     def __init__(self, text: str, is_complete: bool, options: ReadOptions) -> None:
         self._text = text = unfenced(text)
@@ -45,19 +49,19 @@ class Content:
     def form(self, suffix: str, is_cbor: bool) -> str:
         """Returns the text's form. `is_cbor` says that its bytes are a well-formed item too."""
         named = EXTENSIONS.get(suffix)
-        # A schema may well ask for a short text such as "a", whose CBOR is the hex digits aa.
+        # The CBOR of the text "a" is 0x61 0x61, which also reads as the hex digits aa.
         is_short_text = self._options.has_schema and is_cbor and named in (None, "cbor")
-        if is_short_text and self._readings == ["hex"] and not self._holds_items("hex"):
+        if is_short_text and self._possible_forms == ["hex"] and not self._holds_items("hex"):
             return "cbor"
         if named in (None, "cbor", "base64") and not is_cbor:
             self._refuse_base32()
         if named is None:
-            return self._unnamed(is_cbor)
+            return self._form_of_content(is_cbor)
         if named == "cbor" and len(self._text) > 1:
-            marked = None if is_cbor else self.marked_form()
-            if found := marked or next(iter(self._readings), None):
+            sure = None if is_cbor else self.unmistakable_form()
+            if found := sure or next(iter(self._possible_forms), None):
                 raise contradiction(suffix, found)
-        # Hex is made of base64 digits, and with 0x it is a list of numbers.
+        # Hex would be misread silently: its digits are base64 too, and 0xc1 is diag too.
         may_be_hex = named == "diag" and not self._is_commented_number()
         may_be_hex |= named == "base64" and not self._holds_items("base64")
         if may_be_hex and not self._is_decimal and self._holds_items("hex"):
@@ -66,10 +70,10 @@ class Content:
             raise contradiction(suffix, "dump")
         if named == "hex":
             self._refuse_false_hex()
-        return self.within(named)
+        return self.refined(named)
 
-    def within(self, named: str) -> str:
-        """Returns the form of a text that is called `named`: hex may be in a dump or in quotes."""
+    def refined(self, named: str) -> str:
+        """Returns `named`, or "dump" or "bytes" if its digits are in a dump or a literal."""
         if named not in CODECS:
             return named
         if named == "hex" and self._is_dump():
@@ -87,15 +91,15 @@ class Content:
         is_literal = literal and literal.look != Look.NOTHING and not (error and error.is_syntax)
         return "bytes" if is_literal or is_cut else named
 
-    def _unnamed(self, is_cbor: bool) -> str:
-        # A text's first letter is also the head of a string, whose length may fit by chance.
-        if is_cbor and (marked := self.marked_form()):
-            raise ambiguous(marked, "cbor")
+    def _form_of_content(self, is_cbor: bool) -> str:
+        # As CBOR, a first letter is the head of a string, whose length may fit by chance.
+        if is_cbor and (sure := self.unmistakable_form()):
+            raise ambiguous(sure, "cbor")
         if self._is_dump():
             return "dump"
         if self._is_hc1():
             return "hc1"
-        found = self._readings
+        found = self._possible_forms
         if "hex" in found and "diag" in found and self._is_commented_number():
             found = ["diag"]
         if "hex" in found:  # even if it is malformed: a wrong guess then fails, and never passes
@@ -107,8 +111,8 @@ class Content:
             raise ambiguous(*found)
         return found[0] if found else self._likeliest()
 
-    def marked_form(self) -> str | None:
-        """The form of a text that could hardly be anything else."""
+    def unmistakable_form(self) -> str | None:
+        """Returns "hc1", "dump" or "bytes" if the text could hardly be anything else."""
         from .byte_literals import Look, literals
 
         if self._is_hc1():
@@ -123,8 +127,8 @@ class Content:
         return "bytes" if is_bytes or self._options.is_message(payload) else None
 
     @cached_property
-    def _readings(self) -> list[str]:
-        """Which of the three plain forms the content can be read in."""
+    def _possible_forms(self) -> list[str]:
+        """Those of "hex", "base64" and "diag" in which the text can be read."""
         is_hex = len(self._digits("hex") or "") > 1
         is_base64 = self._holds_items("base64") if self._is_complete else self._digits("base64")
         if re.fullmatch(r"\s*+-?[0-9A-Fa-f]{1,3}(?:\s++-?[0-9A-Fa-f]{1,3})++\s*", self._text):
@@ -137,7 +141,7 @@ class Content:
         return bool(re.fullmatch(r"[0-9\s,]+", re.sub(_COMMENT, "", visible(self._text))))
 
     def _is_commented_number(self) -> bool:
-        """Whether the text is a number with a comment of notation, as in `0x10 // sixteen`."""
+        """Whether the text is a number with a comment of diag, as in `0x10 // sixteen`."""
         has_comment = "/" in re.sub("#.*", "", self._text)
         return has_comment and (self._is_decimal or (self._digits("hex") or "0")[0] < "8")
 
@@ -145,7 +149,7 @@ class Content:
         return bool(re.match(r"(?:\s|#.*+)*+HC1:", visible(self._text)))
 
     def _is_dump(self) -> bool:
-        # An offset is a word by itself, and hex that gives a message has none.
+        # A dump has a blank after its offset, and gives no message if it is read as plain hex.
         if not re.search(r"[0-9A-Fa-f>][:h]*[^\S\n]", self._text) or self.holds_a_message("hex"):
             return False
         from .dumps import is_dump
@@ -153,7 +157,8 @@ class Content:
         return is_dump(self._lines, self._options)
 
     def _refuse_false_hex(self) -> None:
-        if (reason := _false_hex(self._text, self._options)) and not self.holds_a_message("hex"):
+        reason = _false_hex_reason(self._text, self._options)
+        if reason and not self.holds_a_message("hex"):
             raise InputError(f"{reason}, or pass --from hex to read them as they stand")
 
     def _refuse_base32(self) -> None:
@@ -166,9 +171,9 @@ class Content:
 
     def _holds_items(self, form: str) -> bool:
         """Whether that form reads every line, and gives any well-formed or compressed item."""
-        return self._digits(form) is not None and any(map(self._starts_well, self._payloads(form)))
+        return self._digits(form) is not None and any(map(self._is_plausible, self._payloads(form)))
 
-    def _starts_well(self, payload: object) -> bool:
+    def _is_plausible(self, payload: object) -> bool:
         if not isinstance(payload, bytes):
             return False
         is_item = item_end(payload) > 0 if self._options.is_sequence else is_one_item(payload)
@@ -188,7 +193,7 @@ class Content:
             return None
 
     def is_diag(self) -> bool:
-        # No item is a word that starts with these letters, so most hex is spared the import.
+        # No word of diag starts with these letters, so most hex needs no import of the parser.
         if not self._is_complete or re.match(r"\s*+[a-eA-F]\w*+\s", self._text + "\n"):
             return False
         from .diag import is_diag
@@ -221,8 +226,8 @@ class Content:
         )
 
 
-def _false_hex(text: str, options: ReadOptions) -> str | None:
-    """Why hex digits do not seem to stand for the bytes that they spell."""
+def _false_hex_reason(text: str, options: ReadOptions) -> str | None:
+    """Returns why the hex seems misprinted, by sign extension or swapped bytes, or else None."""
     if re.match(r"\s*+(?:0x)?(?:ffffff|FFFFFF)[89A-Da-d]", text):
         return "these bytes were printed as negative integers; print them as unsigned char"
     words = text.split()
@@ -239,17 +244,17 @@ def _false_hex(text: str, options: ReadOptions) -> str | None:
 def form_of_unclean_text(head: bytes, is_complete: bool, options: ReadOptions) -> str | None:
     """Returns the form of a paste that is in a code page, is coloured, or ends in a null.
 
-    The reader of that form then passes over the stray bytes, or names them.
+    The reader of that form then skips the stray bytes, or names them.
     """
-    cleaned = re.sub(rb"\x1b\[[0-9;]*+m|[\0\x1a]\Z", b"", head).translate(_DOTTED)
+    cleaned = re.sub(rb"\x1b\[[0-9;]*+m|[\0\x1a]\Z", b"", head).translate(_NON_ASCII_TO_DOTS)
     if not (text := as_text(cleaned, is_complete)):
         return None
-    content = Content(text, is_complete, options)
+    guesser = FormGuesser(text, is_complete, options)
     with suppress(InputError, ReadError):
-        if (form := content.form("", is_cbor=False)) in ("hex", "dump"):
+        if (form := guesser.form("", is_cbor=False)) in ("hex", "dump"):
             return form
-    if marked := content.marked_form():
-        return marked
-    if content.holds_a_message("base64"):
+    if sure := guesser.unmistakable_form():
+        return sure
+    if guesser.holds_a_message("base64"):
         return "base64"
-    return "diag" if re.search(_BRACKET, text) and content.is_diag() else None
+    return "diag" if re.search(_BRACKET, text) and guesser.is_diag() else None

@@ -1,4 +1,4 @@
-"""What reading an input takes and gives."""
+"""The options for reading an input, the items that it gives, and its errors."""
 
 from __future__ import annotations
 
@@ -26,10 +26,10 @@ class ReadError(ValueError):
         is_foreign: bool = False,
     ) -> None:
         super().__init__(message)
-        self.at = at  # the index of the cause, where it is known
+        self.at = at  # the index of the cause in the text, or 0 if it is not known
         self.is_syntax = is_syntax  # the text does not parse, so it may be in another form
         self.is_limit = is_limit
-        self.is_foreign = is_foreign  # it is in a form that is not read, which is said only once
+        self.is_foreign = is_foreign  # the form is not supported; reported once for an input
 
     def reworded(self, message: str) -> ReadError:
         error = ReadError(message)
@@ -46,12 +46,12 @@ class Item(NamedTuple):
     payload: bytes | str | None
     line: int | None = None
     locate: Locate | None = None
-    text: str = ""  # of diagnostic notation, with what stands between it and its neighbours
+    text: str = ""  # its diagnostic notation, with the comments and commas around it
     field: str | None = None  # the JSON Pointer of the member that holds it
     error: ReadError | None = None
 
 
-SKIPPED_TOKEN = Item(None)  # stands for a JSON Web Token that a wildcard `--field` matched
+SKIPPED_TOKEN = Item(None)  # in place of a JSON Web Token that a wildcard `--field` matched
 
 
 class ReadOptions(NamedTuple):
@@ -66,11 +66,11 @@ class ReadOptions(NamedTuple):
 
     @property
     def memory_limit(self) -> int:
-        """The most that is kept in memory. A low `max_bytes` is for the validator to report."""
+        """The most bytes to hold. An item past a lower `max_bytes` is left to the validator."""
         return max(self.max_bytes, MAX_BYTES)
 
     def is_whole(self, payload: object) -> bool:
-        """Whether the bytes are one item; or for a sequence, one or more."""
+        """Whether the bytes are exactly one item or, if a sequence is read, one or more."""
         if not self.is_sequence or not isinstance(payload, bytes):
             return is_one_item(payload)
         at = item_end(payload)
@@ -79,6 +79,9 @@ class ReadOptions(NamedTuple):
         return at > 0
 
     def is_message(self, payload: object) -> bool:
-        """Whether the bytes are a whole tag, array or map with content, as few are by chance."""
+        """Whether the bytes are whole, and start a tag or a container that is not empty.
+
+        Few bytes are so by chance, so this is the evidence that a form was guessed rightly.
+        """
         is_long = isinstance(payload, bytes) and len(payload) > 1 and starts_container(payload)
         return is_long and self.is_whole(payload)

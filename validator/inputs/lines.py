@@ -1,7 +1,8 @@
-"""Hex and base64 text: one item over any number of lines, or one whole item a line.
+"""Reads hex or base64 with one item over many lines or one on each, and lines of HC1: text.
 
 The lines are read one by one if the first is a whole item, and otherwise joined. So that a damaged
 first line hides nothing, they are still read one by one if joining fails and half are whole.
+So the lines `c100` and `c101` are two items, but `82c1` and `0000` are one.
 """
 
 from __future__ import annotations
@@ -17,8 +18,8 @@ from .item import InputError, Item, ReadError, ReadOptions
 from .positions import Line, Locator, NumberedLines, Run, TextPlace, always
 from .spellings import FENCE, Codec, from_hc1, visible
 
-_LOOK_AHEAD = 200
-TEXT_PER_BYTE = 4
+_LOOK_AHEAD = 200  # lines of a sequence that are held before each may be taken as an item
+TEXT_PER_BYTE = 4  # characters that may be held for each byte of the size limit
 _ECHO = re.compile(r"^0x([0-9a-f]+)$", re.MULTILINE)
 
 
@@ -29,7 +30,7 @@ class _Line(Line):
 
 
 def numbered(text: Iterable[str | None]) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank."""
+    """Yields each line that is not blank, after its number."""
     lines = enumerate((line for line in text if line is not None), 1)
     return ((number, line) for number, line in lines if visible(line).strip())
 
@@ -70,22 +71,22 @@ def line_items(text: Iterable[str | None], codec: Codec, options: ReadOptions) -
             seen.append(line)
             if (held := held + len(line.written) + 100) > options.memory_limit * TEXT_PER_BYTE:
                 raise InputError(f"line {line.number}: the text is past the size limit")
-        # No item that goes on in the next line is whole in its first.
+        # Decide early if possible: after the first line or the look-ahead, and at each wait.
         is_due = not line or len(seen) == (_LOOK_AHEAD if options.is_sequence else 1)
         if not is_due or not seen:
             continue
-        if is_one_item(seen[0].content) and (not options.is_sequence or _are_items(seen)):
+        if is_one_item(seen[0].content) and (not options.is_sequence or _are_mostly_items(seen)):
             break
         if not line and len(seen) <= _LOOK_AHEAD:
             joined = _joined(seen, codec)
             if options.is_sequence and _is_at_an_end(joined.payload, seen, codec, options):
                 yield joined
                 seen, held = [], 0
-            elif _cannot_join(joined.payload) and _are_items(seen):
+            elif _cannot_join(joined.payload) and _are_mostly_items(seen):
                 break
     else:
         joined = _joined(seen, codec)
-        if is_one_item(joined.payload) or not _are_items(seen):
+        if is_one_item(joined.payload) or not _are_mostly_items(seen):
             yield joined
             return
     yield from (_alone(line, codec) for line in seen)
@@ -106,7 +107,7 @@ def _lines(text: Iterable[str | None], codec: Codec) -> Iterator[_Line | None]:
             yield _Line(number, line, digits, error.with_traceback(None))
 
 
-def _are_items(lines: list[_Line]) -> bool:
+def _are_mostly_items(lines: list[_Line]) -> bool:
     """Whether half of the lines or more are each a whole tag, or array or map with content."""
     is_message = ReadOptions().is_message
     count = sum(is_message(line.content) for line in lines)
@@ -114,13 +115,13 @@ def _are_items(lines: list[_Line]) -> bool:
 
 
 def _is_at_an_end(payload: object, lines: list[_Line], codec: Codec, options: ReadOptions) -> bool:
-    """Whether whatever follows starts a new item, at a new byte."""
+    """Whether the joined lines end with a whole item, and with no spare bits."""
     digits = sum(len(line.digits) for line in lines)
     return not digits * codec.bits % 8 and options.is_whole(payload)
 
 
 def _cannot_join(payload: object) -> bool:
-    """Whether no further line can make one item of these."""
+    """Whether the joined lines can never become one item, whatever lines follow."""
     return not isinstance(payload, bytes) or item_end(payload) not in (CUT_SHORT, len(payload))
 
 

@@ -1,4 +1,4 @@
-"""Bytes in a program's string: escaped, or spelled as hex, base64 or HC1:."""
+"""Reads the bytes in a program's string, which are escaped or spelled as hex, base64 or HC1:."""
 
 from __future__ import annotations
 
@@ -28,10 +28,10 @@ _NUMERIC_ESCAPE = re.compile(r"(?<!\\)(?:\\\\)*+\\[x0-7]")
 
 
 class Piece(NamedTuple):
-    """One string of those that are written side by side."""
+    """One quoted string. Several that are written side by side may make up one payload."""
 
     content: str
-    begin: int
+    begin: int  # the index of the content in the text
     opening: str  # its prefix and quote
 
     @classmethod
@@ -75,7 +75,7 @@ def unescaped(pieces: list[Piece], is_escaped: bool) -> bytes:
 
 
 def _parts(pieces: list[Piece], is_escaped: bool) -> Iterator[tuple[bytes, int, int]]:
-    """Each escape and each stretch between them: its bytes, its index, its bits to a character."""
+    """Yields the bytes, index and bits per character of each escape and each stretch of text."""
     for content, begin, opening in pieces:
         for part in _ESCAPE.finditer(content):
             at = begin + part.start()

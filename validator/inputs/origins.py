@@ -51,10 +51,10 @@ class FolderEntry(NamedTuple):
 
 
 def walk(top: str, is_excluded: Callable[[str], bool]) -> list[FolderEntry]:
-    """Everything under a folder, sorted. `is_excluded` sees a folder with a final separator."""
+    """Lists all under a folder, sorted. `is_excluded` gets folders with a final separator."""
     entries = []
     visited: set[tuple[int, int]] = set()  # links may lead in a circle
-    # Links wait at the far end, so that a folder with two names is listed under its own.
+    # Links are followed last, so that a folder with two names is listed under its own.
     pending = deque([top])
     while pending:
         folder = pending.pop()
@@ -85,7 +85,7 @@ def walk(top: str, is_excluded: Callable[[str], bool]) -> list[FolderEntry]:
 
 
 def _kind(entry: os.DirEntry[str]) -> tuple[bool, bool]:
-    """Whether it is a folder, and whether a special file. A broken link passes for a file."""
+    """Returns (is a folder, is a pipe or device). A broken link is neither."""
     try:
         return entry.is_dir(), not entry.is_file() and os.path.exists(entry.path)
     except OSError:  # a link to itself, or into a folder that is closed to us

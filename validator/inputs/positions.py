@@ -1,4 +1,8 @@
-"""Finds where a byte of a payload is written. Tables are built only once a finding asks."""
+"""Finds where a byte of a payload is written. Tables are built only once a finding asks.
+
+A reader describes its text as runs. The hex `c1 00` has the runs (0, 0, 4) and (8, 3, 4), so
+the byte at offset 1, which starts at bit 8, is written at index 3.
+"""
 
 from __future__ import annotations
 
@@ -34,14 +38,14 @@ class TextPlace(NamedTuple):
 
 
 Locate: TypeAlias = Callable[[int], TextPlace]  # from the offset of a byte in its payload
-# Characters that stand for the payload from a bit on: that bit, the index of the first character,
-# and the bits that each one holds. With 0 bits, the first character stands for the whole run.
+# A stretch of text that spells part of a payload: its first bit in the payload, its index in the
+# text, and the bits in each character. With 0 bits, all its bytes are located at that index.
 Run: TypeAlias = tuple[int, int, int]
 Runs: TypeAlias = Callable[[], Iterable[Run]]
 
 
 def end_of(pattern: re.Pattern[str], text: str, at: int) -> int:
-    """The index after what the pattern takes at `at`; which may be nothing."""
+    """Returns the index after the pattern's match at `at`, or `at` if there is no match."""
     found = pattern.match(text, at)
     return found.end() if found else at
 
@@ -91,7 +95,7 @@ class NumberedLines:
 
 
 class WrittenText:
-    """Whole lines of an input, as they stand in it."""
+    """Whole lines of an input, which turn an index into a line and a column."""
 
     def __init__(self, written: str, first_line: int = 1) -> None:
         self.written = written

@@ -28,13 +28,13 @@ from .forms import (
 from .item import SKIPPED_TOKEN, InputError, Item, ReadError, ReadOptions
 from .positions import Locate, TextPlace, always
 
-_SUSPECT = COMPRESSED + SIGNATURES  # how bytes start that may not be CBOR as they stand
+_SUSPECT = COMPRESSED + SIGNATURES  # first bytes of compressed data and other kinds of file
 
 
 class Input:
-    """A file or stream in any form. InputError may come from its creation, or from `items`.
+    """A file or stream in any form. Creating it, or reading its `items`, may raise InputError.
 
-    Its `form` is settled on creation, from the options, the name and the head of the content.
+    Its `form` is decided on creation, from the options, the name and the first bytes.
     """
 
     def __init__(self, name: str, stream: BinaryIO, options: ReadOptions) -> None:
@@ -45,7 +45,8 @@ class Input:
         self._feed = Feed(stream)
         self._refusal: Item | None = None
         self.form = ""
-        self._is_live = self.is_compressed = False
+        self._is_live = False  # the form was decided while a pipe was still being written
+        self.is_compressed = False
         self.skipped_tokens = 0  # JSON Web Tokens that a wildcard matched, among the items so far
         while not self.form and self._feed.extend_head():
             self.form = self._early_form()
@@ -90,7 +91,7 @@ class Input:
             items = self._without_tokens(items)
         if options.is_group and (options.fields or self.form not in JSON_FORMS):
             return _as_one(items, options.memory_limit)
-        return _split(items) if options.is_sequence else items
+        return _split_sequences(items) if options.is_sequence else items
 
     def _without_tokens(self, items: Iterator[Item]) -> Iterator[Item]:
         has_others = False
@@ -104,7 +105,7 @@ class Input:
             raise InputError("every member that --field matches is a JSON Web Token, not CBOR")
 
     def _early_form(self) -> str:
-        """The form of a pipe that is still being written, if what has come leaves no doubt."""
+        """Returns the form of a pipe that is still being written, or "" if it is not yet sure."""
         head, options = self._feed.head, self._options
         text = None if options.form == "cbor" else as_text(head, False)
         if text is not None and not text.endswith("\n"):
@@ -139,16 +140,16 @@ class Input:
         text = as_text(feed.head, feed.is_complete)
         if text is None:
             return self._form_of_binary(named)
-        from .guessing import Content
+        from .guessing import FormGuesser
 
         refuse_other_texts(text)
-        content = Content(text, feed.is_complete, options)
+        guesser = FormGuesser(text, feed.is_complete, options)
         if options.form != "auto":
-            return content.within(options.form)
-        return content.form(self._suffix, feed.is_complete and is_one_item(feed.head))
+            return guesser.refined(options.form)
+        return guesser.form(self._suffix, feed.is_complete and is_one_item(feed.head))
 
     def _form_of_binary(self, named: str | None) -> str:
-        """Returns the form of an input that is no Unicode text. It may be text with stray bytes."""
+        """Returns the form of an input that is not clean text. It may be text with stray bytes."""
         head, options = self._feed.head, self._options
         given = None if options.form == "auto" else options.form
         may_be_text = (given or named or "hex") == "hex" and len(head) > 8 and head[:2].isascii()
@@ -180,7 +181,7 @@ class Input:
         return "jsonl"
 
     def _unpacked(self, item: Item) -> Item:
-        """Inflates the bytes that a text spells, and refuses them if they are plainly no CBOR."""
+        """Inflates the bytes that a text spells, and refuses another kind of file or a packet."""
         payload = item.payload
         if not isinstance(payload, bytes) or item.text:
             return item
@@ -199,7 +200,7 @@ class Input:
         return item
 
 
-def _split(items: Iterator[Item]) -> Iterator[Item]:
+def _split_sequences(items: Iterator[Item]) -> Iterator[Item]:
     for item in items:
         if not isinstance(item.payload, bytes) or is_one_item(item.payload):
             yield item
@@ -217,7 +218,7 @@ def _shifted(locate: Locate, by: int, offset: int) -> TextPlace:
 
 
 def _as_one(items: Iterator[Item], limit: int) -> Iterator[Item]:
-    """Joins the items into one payload, or one for each JSON member. After an error, none."""
+    """Joins the items into one payload, or one for each JSON member. Any error cancels that."""
     parts: dict[str | None, list[Item]] = {}
     sizes: Counter[str | None] = Counter()
     is_intact = True

@@ -1,4 +1,4 @@
-"""Bytes spelled as hex, base64 or an HC1: string, amid what a paste brings along.
+"""Decodes hex, base64 and HC1: strings, skipping the comments and separators that a paste has.
 
 What cannot be read raises ReadError.
 """
@@ -47,10 +47,12 @@ def unfenced(text: str) -> str:
 
 
 class Codec(NamedTuple):
+    """How to read the digits of hex or of base64."""
+
     digits: Callable[[str], str]  # of one line, without its separators and comment
     decode: Callable[[str], bytes]
     bits: int  # in a digit
-    runs: Callable[[str], Iterator[tuple[int, int]]]  # a line's digits: an index, and how many
+    runs: Callable[[str], Iterator[tuple[int, int]]]  # the index and length of each run
 
     def all_digits(self, text: str) -> str:
         return "".join(map(self.digits, text.split("\n")))
@@ -188,7 +190,7 @@ def refuse_base32(text: str, options: ReadOptions) -> None:
     with suppress(ValueError):
         if options.is_whole(from_base64(digits)):
             return
-    # Base64 soon has letters of both cases, except in its zeros. Words have no numbers among them.
+    # Long base64 has both cases, unless it is zeros (AAAA). Lower-case letters alone may be words.
     is_long = len(re.sub("A{4,}|=", "", digits)) >= 16 and not is_nearly_hex(digits)
     is_sure = is_long and not (digits.islower() and digits.isalpha())
     is_sure |= digits.endswith("===")
@@ -200,7 +202,7 @@ def refuse_base32(text: str, options: ReadOptions) -> None:
 
 
 def spelled(text: str, options: ReadOptions) -> bytes:
-    """The payload in a string, such as the value of a JSON member."""
+    """Decodes the hex, base64 or HC1: text in a string, such as the value of a JSON member."""
     spelling = spelling_of(text, options)
     if spelling == "hc1":
         return from_hc1(text, options)

@@ -15,11 +15,11 @@ from .spellings import CODECS, unfenced
 
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _STRINGS = range(0x40, 0x80)  # the first bytes of byte and text strings
-_SAMPLE = 50  # items
+_SAMPLE = 50  # items that are read to tell diagnostic notation from a log
 
 
 class TextReader:
-    """Gives the items of a text. A text that was guessed to be notation may be byte literals."""
+    """Reads a text's items. If "diag" was only guessed, the text may turn out to be "bytes"."""
 
     def __init__(self, feed: Feed, form: str, is_guessed: bool, options: ReadOptions) -> None:
         self._feed = feed
@@ -54,7 +54,7 @@ class TextReader:
                 yield Item(line, number)
 
     def _whole_items(self) -> Iterator[Item]:
-        """Reads JSON, notation or literals whole. While a pipe waits, finished items are given."""
+        """Reads JSON, diagnostic notation or literals. A pipe's items come at each wait."""
         held: list[str] = []
         first_line, size, tried = 1, 0, 0
         for text in self._feed.texts():
@@ -64,7 +64,7 @@ class TextReader:
                     limit = f"the limit of {self._options.memory_limit} bytes (--max-bytes)"
                     yield ReadError(f"the text is larger than {limit}", is_limit=True).item(1)
                     return
-            elif self._form != "json" and (size < CHUNK or size > 2 * tried):
+            elif self._form != "json" and (size < CHUNK or size > 2 * tried):  # stays linear
                 block, tried = "".join(held), size
                 block = block[: block.rfind("\n") + 1]
                 if items := self._finished(block, first_line):
@@ -89,7 +89,7 @@ class TextReader:
         except InputError:
             items = []
         last = items[-1].payload if items else None
-        # A + on the next line would go on with a string.
+        # A string is not finished, since a + on the next line could continue it.
         if isinstance(last, bytes) and self._options.is_whole(last) and last[0] not in _STRINGS:
             return items
         self._form, self._is_settled = form, is_settled
