@@ -1,4 +1,4 @@
-"""The catalogue: every rule, with its text, its examples and its checks."""
+"""The catalogue of rules. Every Rule that one of these modules defines is entered in RULES."""
 
 from . import cross_key, dates, general, numbers, reach, unknown_keys, zones
 from .rule import ERROR, NOTE, WARNING, Rule
@@ -15,5 +15,5 @@ RULES = {
     for rule in _FOUND
     if rule.severity == severity
 }
-# Nothing was checked, so ignoring these would be a pass on unchecked data.
+# These mean that the payload was not checked, so --ignore must not turn them into a pass.
 NEVER_IGNORED = frozenset({general.MALFORMED_CBOR.name, general.LIMIT_EXCEEDED.name})

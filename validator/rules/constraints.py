@@ -1,6 +1,7 @@
-"""The words in which cross_key.py states which keys may stand together in a time map.
+"""Constraints, with which cross_key.py states which keys may appear together in a time map.
 
-The full check asks each constraint for its fault. The acceptor compiles the same fields into bits.
+For example, `at_most_one([-10, 10], "time zone")` finds a fault in {1: 0, -10: "UTC", 10: "UTC"}.
+The full check calls a constraint's `fault`. The fast path compiles its fields into bit masks.
 """
 
 from __future__ import annotations
@@ -15,14 +16,14 @@ from ..times.layout import Layout
 from ..wording import listed, shortened
 from .rule import Fault, FaultLocation, TimeMap
 
-BASE_TIMES = None  # in place of keys: those of the plugs of $$ETIME-BASETIME
+BASE_TIMES = None  # in place of a list: 1, 4, 5, and any key that extends $$ETIME-BASETIME
 
 
 class Count(NamedTuple):
-    """At most one of these keys, or exactly one."""
+    """Allows at most one of `keys` in a map, or exactly one if `is_required`."""
 
     keys: Collection[int] | None
-    noun: str  # for what each of them gives
+    noun: str  # what each of the keys gives, such as "time zone"
     is_required: bool
 
     def keys_in(self, layout: Layout) -> Collection[Value]:
@@ -45,11 +46,11 @@ class Count(NamedTuple):
 
 class Needed(NamedTuple):
     key: int
-    is_integer: bool
+    is_integer: bool  # whether the value under the key must be an integer
 
 
 class Needs(NamedTuple):
-    """Any of these keys needs another."""
+    """Requires the `needed` key in a map that has any of `keys`."""
 
     keys: Collection[int]
     needed: Needed
@@ -96,9 +97,9 @@ def _base_keys(time: TimeMap) -> list[Value]:
 
 
 def _two_base_times(time: TimeMap, keys: list[Value]) -> Fault:
-    """Places the fault at the last key of the second plug, or of the only plug."""
-    last_of_plugs = {time.known_keys[key].base_plug: key for key in keys}
-    place = list(last_of_plugs.values())[:2][-1]
+    """Returns the fault for too many base times, at the last key of the second or only plug."""
+    last_key_by_plug = {time.known_keys[key].base_plug: key for key in keys}
+    blamed = list(last_key_by_plug.values())[:2][-1]
     give = "both give a" if len(keys) == 2 else "give more than one"
     shown = shortened(listed(keys), 100)
-    return Fault(time.key(place), f"keys {shown} {give} base time; only one is allowed")
+    return Fault(time.key(blamed), f"keys {shown} {give} base time; only one is allowed")

@@ -4,10 +4,10 @@ Invariants:
 
 1. A rule names only the keys that the prose ties together. Which keys exist, and their types, come
    from the schema, so a plugged key needs no change here.
-2. A rule is a `constraint` where it can be. The full check and the acceptor are both derived from
+2. A rule is a `constraint` where it can be. The full check and the fast path are both derived from
    that data (constraints.py).
 3. Any other rule is a function under `on_keys`, which may read the whole map. Both paths call that
-   same function with that same map, and neither keeps its answer.
+   same function with that same map, and neither caches its result.
 4. A rule decides. How to mend a fault is worked out in hints/.
 """
 
@@ -35,8 +35,8 @@ BASE_TIME_COUNT = Rule(
     ERROR,
     "RFC 9581 §3",
     summary="A time map does not have exactly one base time",
-    why="The seconds stand under key 1, 4 or 5, or under a key plugged into $$ETIME-BASETIME. "
-    "With none there is no time; with two, readers cannot know which counts.",
+    why="The base time is the count of seconds, under key 1, 4 or 5, or under a key that extends "
+    "$$ETIME-BASETIME. With none there is no time; with two, readers cannot know which counts.",
     fix="give the seconds under exactly one of these keys",
     bad="1001({1: 0, 4: [0, 1]})",
     good="1001({4: [0, 1]})",
@@ -60,7 +60,7 @@ FRACTION_BASE = Rule(
     ERROR,
     "RFC 9581 §3.3",
     summary="A fraction key comes without an integer under key 1",
-    why="A fraction is added to whole seconds. A float, or key 4 or 5, carries its own.",
+    why="A fraction is added to whole seconds. A float, or key 4 or 5, already has one.",
     fix="give whole seconds as an integer under key 1, or drop the fraction key",
     bad="1001({1: 1.5, -3: 1})",
     good="1001({1: 1, -3: 501})",
@@ -84,7 +84,7 @@ ZONE_COUNT = Rule(
     ERROR,
     "RFC 9581 §3.6",
     summary="A time map has both zone keys",
-    why="Keys -10 and 10 are the elective and the critical form of one hint.",
+    why="Both keys give the time zone. Readers may ignore key -10, and must honour key 10.",
     fix="keep 10 if readers must honour the zone, else -10",
     bad='1001({1: 0, -10: "UTC", 10: "UTC"})',
     good='1001({1: 0, 10: "UTC"})',
@@ -96,7 +96,7 @@ SUFFIX_OVERLAP = Rule(
     ERROR,
     "RFC 9581 §3.7",
     summary="The maps under keys -11 and 11 share a key",
-    why="A suffix is either elective or critical.",
+    why="A suffix is either one that readers may ignore (-11) or one that they must honour (11).",
     fix="keep the suffix under 11 if readers must honour it, else under -11",
     bad='1001({1: 0, -11: {"u-ca": "roc"}, 11: {"u-ca": "roc"}})',
     good='1001({1: 0, 11: {"u-ca": "roc"}})',
@@ -166,9 +166,9 @@ TIME_ORDER = Rule(
     "time-order",
     NOTE,
     "the schema's in-order",
-    summary="A time is later than one of a higher rank",
-    why="A schema or profile ranks the times of one map or array with in-order<rank, T>. They are "
-    "compared exactly, when both are sound instants on one timescale, or both are dates.",
+    summary="A time is later than one that it should not follow",
+    why="A schema or profile orders the times of a map or array with in-order<rank, T>, lowest "
+    "rank first. Two times are compared if both are valid instants on one timescale, or dates.",
     fix="check that the two times were not swapped, and that both are in the right unit",
     bad="{6: 1800000000, 4: 1700000000}",
     good="{6: 1700000000, 4: 1800000000}",
@@ -181,11 +181,11 @@ class Ranked(NamedTuple):
 
     rank: int
     point: TimePoint
-    place: Any  # for the caller to find it by
+    place: Any  # whatever the caller needs to find this time again
 
 
 def out_of_order(times: Iterable[Ranked]) -> Iterator[tuple[Ranked, Ranked]]:
-    """Yields each time of one container that is too late, with the earliest of a higher rank.
+    """Yields each time that is later than one of a higher rank, with the earliest such time.
 
     The times are sorted, so that one with very many digits is not compared with all the others.
     """

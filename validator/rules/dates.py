@@ -20,7 +20,7 @@ DATE_TIME_STRING = Rule(
     "date-time-string",
     ERROR,
     "RFC 8949 §3.4.1",
-    summary="The text of tag 0 is no RFC 3339 date-time",
+    summary="The text of tag 0 is not an RFC 3339 date-time",
     why="It needs a real day, a time with seconds, an offset, and upper-case T and Z. Second 60 "
     "is allowed only at 23:59 UTC on the last day of a month.",
     fix='write it like "2024-02-29T12:30:00Z" or "2024-02-29T13:30:00.25+01:00"',
@@ -33,7 +33,7 @@ DATE_STRING = Rule(
     "date-string",
     ERROR,
     "RFC 8943 §1",
-    summary="The text of tag 1004 is no RFC 3339 full-date",
+    summary="The text of tag 1004 is not an RFC 3339 full-date",
     why="It must be YYYY-MM-DD, in ASCII digits, and a real day. Year 0000 is legal.",
     fix='write it like "2024-02-29"; a date with a time goes under tag 0',
     bad='1004("1900-02-29")',

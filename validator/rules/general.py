@@ -1,4 +1,4 @@
-"""Rules that the readers and the CDDL interpreter report."""
+"""Rules with no check of their own, which the readers and the CDDL interpreter report."""
 
 from .rule import ERROR, WARNING, Rule
 
@@ -68,8 +68,8 @@ SCHEMA = Rule(
     ERROR,
     "RFC 9581 §3, Appendix A",
     summary="A value does not match the CDDL",
-    why="This covers every mismatch that no other rule names better. A wrong value under a key "
-    "that the schema defines counts, even where the CDDL's wildcard would let it through.",
+    why="This covers every mismatch that has no rule of its own. In a time map, a wrong value "
+    "under a defined key is one, even though RFC 9581's wildcard for other keys would match it.",
     fix="change the value as the message says, or correct the schema",
     bad="1001({1: 0, -2: 256})",
     good="1001({1: 0, -2: 255})",
@@ -79,8 +79,9 @@ NO_TIME_TAG = Rule(
     "no-time-tag",
     WARNING,
     "RFC 9581 §3",
-    summary="No time was checked in an input, with no schema or under a profile",
-    why="A pass would then mean little. An empty sequence draws it under a schema too.",
+    summary="No time was found in an input",
+    why="A pass means little if no time was checked. With a schema of your own, only an empty "
+    "sequence triggers this rule.",
     fix="tag the times (0, 1, 100, 1001-1004), or name untagged ones with ~time in a --schema",
     bad='{"at": 1700000000}',
     good='{"at": 1(1700000000)}',

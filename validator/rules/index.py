@@ -1,4 +1,4 @@
-"""Finds the checks that apply to a key, a tag or a whole map. Both paths ask here."""
+"""Finds the checks that apply to a key or a tag, for both the full check and the fast path."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ from ..cddl.analysis import integers
 from ..cddl.model import Type
 from ..data.values import NINT_MIN, UINT_MAX, Value
 from ..strings.grammar import Spans, overlap
-from ..times import keys
+from ..times.keys import ROLES
 from .rule import Bounds, Check, Fault, Kind, Member, Rule, TimeMap
 
+# The checks of one key or tag, each with the bounds within which it is not called.
 Watchers = list[tuple[Bounds | None, Check]]
 
 
@@ -22,11 +23,11 @@ class RuleIndex:
         self._checks = [check for rule in rules for check in rule.checks]
         self.constraints = [(rule, rule.constraint) for rule in rules if rule.constraint]
         self.by_kind = {kind: [c for c in self._checks if c.kind is kind] for kind in Kind}
-        self.on_refused = self._watching([Kind.REFUSED_VALUE])
-        self.on_content = self._watching([Kind.CONTENT])
-        self.on_value = {role: self._watching([Kind.KEYS, Kind.VALUE], role) for role in keys.ROLES}
+        self.on_refused = self._by_subject([Kind.REFUSED_VALUE])
+        self.on_content = self._by_subject([Kind.CONTENT])
+        self.on_value = {role: self._by_subject([Kind.KEYS, Kind.VALUE], role) for role in ROLES}
 
-    def _watching(self, kinds: list[Kind], role: str | None = None) -> dict[Value, Watchers]:
+    def _by_subject(self, kinds: list[Kind], role: str | None = None) -> dict[Value, Watchers]:
         found: dict[Value, Watchers] = {}
         for check in self._checks:
             if check.kind in kinds and check.role in (None, role):
@@ -36,7 +37,7 @@ class RuleIndex:
 
 
 def called_for(watchers: Watchers, value: Value) -> list[Check]:
-    """The checks whose bounds do not let this value pass."""
+    """Returns the checks to call for a value: all but those whose bounds contain it."""
     is_number = type(value) in (int, float)
     return [
         check
@@ -46,7 +47,7 @@ def called_for(watchers: Watchers, value: Value) -> list[Check]:
 
 
 def member_faults(check: Check, time: TimeMap, key: Value) -> Iterable[Fault]:
-    """Runs a check of a member, and gives it no more than its kind may read."""
+    """Runs a check on the member of `time` under `key`, and returns its faults."""
     if check.kind is not Kind.VALUE:
         return check.run(time, key)
     faults = check.run(Member(key, time.members[key], time.layout))
@@ -54,7 +55,7 @@ def member_faults(check: Check, time: TimeMap, key: Value) -> Iterable[Fault]:
 
 
 def quiet_integers(expected: Type, watchers: Watchers) -> Spans:
-    """Integers that the type surely takes, and that no check is called for."""
+    """Returns ranges of integers that match `expected`, and for which no check is called."""
     spans = integers(expected) or []
     for bounds, _ in watchers:
         low, high = bounds or (0, 0)

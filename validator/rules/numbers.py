@@ -28,19 +28,21 @@ from ..times.keys import (
 )
 from .rule import NOTE, WARNING, Fault, FaultLocation, Rule, TimeMap, content_of
 
+# Bounds on ordinary values. A check is called only for a value outside its bounds, so the
+# functions below need not test for that again.
 _FINITE = (-sys.float_info.max, math.inf)
 _PLAUSIBLE = (-math.inf, YEAR_10000)
 _NOT_NEGATIVE = (0, math.inf)
-_OUR_ERA = (YEAR_1, math.inf)
+_FROM_YEAR_1 = (YEAR_1, math.inf)
 _CALENDAR_DAYS = (YEAR_0 // DAY, YEAR_10000 // DAY)
-_FAR_OFF = 10**30
+_FAR_OFF = 10**30  # seconds, in place of a number that is too large to write out
 
 FRACTION_OVERFLOW = Rule(
     "fraction-overflow",
     WARNING,
     "RFC 9581 §3.3",
     summary="The fraction is one second or more",
-    why="It is added to the base time all the same, but often means a wrong unit or key.",
+    why="It is legal, and is added to the seconds, but often means a wrong unit or key.",
     fix="carry the whole seconds over to key 1",
     bad="1001({1: 0, -3: 1500})",
     good="1001({1: 1, -3: 500})",
@@ -118,7 +120,7 @@ UNLIKELY_TIME = Rule(
     "RFC 8949 §3.4.2, RFC 8943 §1",
     summary="A time is before the year 1, or key 4, key 5 or tag 100 is past the year 9999",
     why="This is legal, but usually means a wrong unit, or a placeholder for a missing time. Tag "
-    "100 counts days, and is noted only outside the years 0 to 9999.",
+    "100 counts days, and triggers this rule only outside the years 0 to 9999.",
     fix="send seconds since 1970, or days under tag 100; leave out a time that is not known",
     bad="100(1700000000)",
     good="100(19675)",
@@ -126,7 +128,7 @@ UNLIKELY_TIME = Rule(
 
 
 def _whole_seconds(number: exact.Exact) -> int:
-    """Rounded down. A number with a huge exponent is only placed: before, in or after our era."""
+    """Returns the floor. A very long number gives 0 in the years 1 to 9999, and else ±_FAR_OFF."""
     if written := exact.if_short(number):
         return written.floor
     try:
@@ -137,7 +139,7 @@ def _whole_seconds(number: exact.Exact) -> int:
         return 0
 
 
-@UNLIKELY_TIME.on_keys({SECONDS: _OUR_ERA, DECIMAL: None, BIGFLOAT: None}, INSTANT)
+@UNLIKELY_TIME.on_keys({SECONDS: _FROM_YEAR_1, DECIMAL: None, BIGFLOAT: None}, INSTANT)
 def _unlikely_member(time: TimeMap, key: int) -> Iterator[Fault]:
     if (number := exact.of_map(time.members)) is None:
         return
@@ -148,7 +150,7 @@ def _unlikely_member(time: TimeMap, key: int) -> Iterator[Fault]:
         yield Fault(time.value(key), message, hints.epochs.for_seconds(seconds, time.members))
 
 
-@UNLIKELY_TIME.on_content({EPOCH_TIME: _OUR_ERA})
+@UNLIKELY_TIME.on_content({EPOCH_TIME: _FROM_YEAR_1})
 def _unlikely_seconds(tag: Tag) -> Iterator[Fault]:
     if type(seconds := tag.value) in (int, float) and -math.inf < seconds < YEAR_1:
         message = f"{brief(seconds)} seconds since 1970 is before the year 1"

@@ -1,4 +1,8 @@
-"""Rules on times that were not checked: inside a byte string, or sent with no tag."""
+"""Rules on times that were not checked: inside a byte string, or sent with no tag.
+
+Random bytes, such as a hash, can happen to be CBOR with a time tag. So in a short string a tag
+counts only if its content is plausible: <<[1(1700000000)]>> hides a time, and <<[1(5)]>> does not.
+"""
 
 from __future__ import annotations
 
@@ -14,11 +18,11 @@ from ..times import keys
 from .dates import DATE_STRING, DATE_TIME_STRING, text_faults
 from .rule import NOTE, WARNING, Rule
 
-DRAFT_ETIME = 1000
-# Compiled on first use, by `re`.
+DRAFT_ETIME = 1000  # a time map under this tag was meant for tag 1001
+# This is left uncompiled to save start-up time.
 DATE_LIKE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}([Tt ][0-9]{2}:[0-9]{2}[\x21-\x7e]{0,200}(?: \S{1,9})?)?"
-_SHORT = 128  # bytes; random ids and hashes are no longer
-_DEEPEST_STRING = 8
+_LONGEST_RANDOM = 128  # bytes; longer well-formed CBOR is not taken for an id or a hash
+_DEEPEST_STRING = 8  # how many levels of byte strings within byte strings are searched
 
 UNCHECKED_TIME = Rule(
     "unchecked-time",
@@ -46,7 +50,7 @@ UNTAGGED_TIME = Rule(
 
 
 def untagged_text(text: str) -> tuple[str, str] | None:
-    """The message and hint for text that is written as a date or a date and time."""
+    """Returns the message and hint for text that looks like a date or a time, or else None."""
     if text[4:5] != "-" or (match := re.fullmatch(DATE_LIKE, text, re.ASCII)) is None:
         return None
     number, rule = (keys.DATE_TIME, DATE_TIME_STRING) if match[1] else (keys.FULL_DATE, DATE_STRING)
@@ -59,7 +63,7 @@ def untagged_text(text: str) -> tuple[str, str] | None:
 
 
 def untagged_map(members: dict[Value, Value], errors: list[str]) -> tuple[str, str]:
-    """The message and hint for a time map under tag 1000, with what tag 1001 would say of it."""
+    """Returns the message and hint for a map under tag 1000, given its `errors` under tag 1001."""
     message = f"the time map {brief(members)} is under tag 1000, but an extended time is tag 1001"
     if errors:
         message += f"; under it, this would be wrong too: {errors[0]}"
@@ -67,14 +71,14 @@ def untagged_map(members: dict[Value, Value], errors: list[str]) -> tuple[str, s
 
 
 def hides_time(content: bytes) -> bool:
-    """Whether a byte string is one array, map or tag around a time tag that is no accident."""
+    """Returns whether a byte string is one array, map or other tag with a time tag inside."""
     if not starts_container(content) or _starts_time(content):
         return False
     return item_end(content) == len(content) and _has_time(content)
 
 
 def is_bare_time(content: bytes) -> bool:
-    """Whether a byte string is one time tag, and no accident."""
+    """Returns whether a byte string is exactly one time tag, with plausible content."""
     if not starts_container(content) or not _starts_time(content):
         return False
     return item_end(content) == len(content) and _is_plausible(*next(_time_tags(content, 0)))
@@ -86,7 +90,7 @@ def _starts_time(content: bytes) -> bool:
 
 
 def unopened_time(content: bytes) -> str:
-    """Why a signed string that cannot be read leaves a time unchecked; empty if it does not."""
+    """Says why a signed string that seems to hold a time cannot be read, or returns ""."""
     end = item_end(content)
     if (end < 0 or end == len(content)) and any(
         _is_plausible(*tag) for tag in _time_tags(content, 0)
@@ -98,11 +102,11 @@ def unopened_time(content: bytes) -> str:
 
 
 def _has_time(item: bytes) -> bool:
-    return any(len(item) > _SHORT or _is_plausible(*tag) for tag in _time_tags(item, 0))
+    return any(len(item) > _LONGEST_RANDOM or _is_plausible(*tag) for tag in _time_tags(item, 0))
 
 
 def _time_tags(data: bytes, depth: int) -> Iterator[tuple[int, bytes]]:
-    """Each time tag's number, and the first bytes of its content."""
+    """Yields the number of each time tag in the data, with the first 16 bytes of its content."""
     at = 0
     while at < len(data):
         major, argument, at = head_at(data, at)
@@ -116,6 +120,7 @@ def _time_tags(data: bytes, depth: int) -> Iterator[tuple[int, bytes]]:
 
 
 def _is_plausible(number: int, content: bytes) -> bool:
+    """Returns whether the bytes after a time tag look like a real time, and not like chance."""
     major, argument, at = head_at(content, 0)
     if number == keys.DATE_TIME:
         is_text = major == Major.TEXT and argument >= 8

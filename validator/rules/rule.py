@@ -1,4 +1,9 @@
-"""What a rule is, the kinds of check that it can have, and what they are given and give back."""
+"""Defines Rule, the kinds of check that a rule can have, and the Faults that checks yield.
+
+A check is a function under one of a rule's `on_...` decorators, which says when it is called. For
+example, one under `@RULE.on_keys({-3: (0, 1000)})` is called for 1001({1: 0, -3: 1500}). It is not
+called for 1001({1: 0, -3: 999}), whose value is within the bounds, nor for 1001({1: 0}).
+"""
 
 from __future__ import annotations
 
@@ -16,17 +21,17 @@ ERROR, WARNING, NOTE = "error", "warning", "note"
 
 # Numbers from the first up to, but not including, the second.
 Bounds: TypeAlias = tuple[float, float]
-# Keys or tag numbers. In a mapping, each may have Bounds within which the check is not called.
+# The keys or tag numbers that a check is for. Each may map to Bounds within which it is not called.
 Subjects: TypeAlias = Mapping[int, Bounds | None] | Iterable[int]
 Hint: TypeAlias = str | Callable[[], str]  # a callable where it is costly to work out
 
 
 class FaultLocation(NamedTuple):
-    """A container; or with `step`, its element, its member's value, or its content (any step)."""
+    """Where a fault is: at a container, or at the part of it that `step` selects."""
 
     container: Value
-    step: Value = None
-    on_key: bool = False
+    step: Value = None  # an array's index or a map's key; for a tag's content, any but None
+    on_key: bool = False  # whether the fault is at a member's key, and not at its value
 
 
 def content_of(tag: Tag) -> FaultLocation:
@@ -34,7 +39,7 @@ def content_of(tag: Tag) -> FaultLocation:
 
 
 class Fault(NamedTuple):
-    """What a check yields. With its rule, path and offset it becomes a Finding."""
+    """Something wrong that a check has found. With a rule and a path, it becomes a Finding."""
 
     location: FaultLocation | None  # None means the member's value, or the period, under check
     message: str
@@ -42,12 +47,15 @@ class Fault(NamedTuple):
 
 
 class TimeMap(NamedTuple):
+    """The map of an instant or a duration, as a check is given it."""
+
     members: dict[Value, Value]
-    role: str
-    known_keys: dict[Value, KnownKey]  # the members whose key the schema defines, in order
+    role: str  # one of times.keys.ROLES
+    known_keys: dict[Value, KnownKey]  # the members' keys that the schema defines, in order
     layout: Layout
 
     def among(self, keys: Collection[Value]) -> list[int]:
+        """Returns those of `keys` that the map has and the schema defines."""
         return [key for key in self.known_keys if key in keys]
 
     def key(self, key: Value) -> FaultLocation:
@@ -66,13 +74,13 @@ class Member(NamedTuple):
 
 
 class Constraint(Protocol):
-    """A rule on which keys stand together, as data; see constraints.py."""
+    """A statement of which keys may appear together; see constraints.py."""
 
     def fault(self, time: TimeMap) -> Fault | None: ...
 
 
 class Kind(Enum):
-    """Each has a decorator of Rule, which says when such a check is called."""
+    """The kinds of check. The matching `on_...` method of Rule says when each is called."""
 
     KEYS = auto()
     VALUE = auto()
@@ -84,6 +92,8 @@ class Kind(Enum):
 
 
 class Check(NamedTuple):
+    """A rule's function, with the arguments of the decorator that registered it."""
+
     rule: Rule
     kind: Kind
     run: Callable[..., Iterable[Fault]]
@@ -105,7 +115,8 @@ _OfEnds = TypeVar("_OfEnds", bound=Callable[[TimeMap, TimeMap], _Faults])
 class Rule:
     """One entry of the catalogue. Its checks are a `constraint`, or functions that yield Faults.
 
-    `bad` and `good` are diagnostic notation, or hex after "0x"; `flags` apply to both.
+    `fix` is the hint of a fault that has none. The example `bad` triggers the rule and `good` does
+    not, when checked with `flags`. Both are diagnostic notation, or hex after "0x".
     """
 
     name: str
@@ -128,53 +139,57 @@ class Rule:
     def finding(
         self, message: str, hint: str = "", reference: str = "", offset: int | None = None
     ) -> Finding:
-        """A finding about a whole payload."""
+        """Returns a finding of this rule about a whole payload."""
         hint, reference = hint or self.fix, reference or self.reference
         return Finding(self.name, self.severity, 0, "/", offset, None, message, hint, reference)
 
     def on_keys(
         self, keys: Subjects, role: str | None = None, *, takes_refused: bool = False
     ) -> Callable[[_OfKey], _OfKey]:
-        """The usual check: called with the whole map, for each of these keys that it has.
+        """Registers the usual kind of check, which is given a time map and one of these keys.
 
-        With `role`, only for an INSTANT or a DURATION. With `takes_refused`, also where the
-        schema refuses the key's value. The map's other values may be anything.
+        It applies only to keys that the schema defines. It is called for each one that the map has,
+        if the schema accepts its value, and also where the value under key -7 or -8 is a map. The
+        other members may be of any type. `role` limits it to an INSTANT or a DURATION. With
+        `takes_refused`, it is called for a value that the schema refuses too.
         """
         if role not in (None, INSTANT, DURATION):
             raise ValueError(f"{self.name}: there is no role {role!r}")
-        return self._adding(Kind.KEYS, keys, role=role, takes_refused=takes_refused)
+        return self._decorator(Kind.KEYS, keys, role=role, takes_refused=takes_refused)
 
     def on_value(
         self, keys: Subjects, *, takes_refused: bool = False
     ) -> Callable[[_OfMember], _OfMember]:
-        """As `on_keys`, but given that member alone, so that the acceptor can keep the answer."""
-        return self._adding(Kind.VALUE, keys, takes_refused=takes_refused)
+        """Is like `on_keys`, but the check sees only the member, so its result can be cached."""
+        return self._decorator(Kind.VALUE, keys, takes_refused=takes_refused)
 
     def on_unknown_key(self) -> Callable[[_OfKey], _OfKey]:
-        """Called with the whole map, for each key that only a wildcard of the schema takes."""
-        return self._adding(Kind.UNKNOWN_KEY)
+        """Registers a check of each integer or text key that the schema does not define."""
+        return self._decorator(Kind.UNKNOWN_KEY)
 
     def on_refused_value(self, keys: Iterable[int]) -> Callable[[_OfKey], _OfKey]:
-        """Called where the schema refuses the value. A fault replaces the `schema` finding."""
-        return self._adding(Kind.REFUSED_VALUE, keys)
+        """Registers a check of values that the schema refuses. Its faults replace `schema`'s."""
+        return self._decorator(Kind.REFUSED_VALUE, keys)
 
     def on_content(self, tags: Subjects) -> Callable[[_OfTag], _OfTag]:
-        """Called with a tag 0, 1, 100 or 1004 whose content the schema accepts."""
-        return self._adding(Kind.CONTENT, tags)
+        """Registers a check of each tag 0, 1, 100 or 1004 whose content the schema accepts."""
+        return self._decorator(Kind.CONTENT, tags)
 
     def on_nulls(self) -> Callable[[_OfNulls], _OfNulls]:
-        """Called for each period, with whether each of its elements is null."""
-        return self._adding(Kind.NULLS)
+        """Registers a check of each period, which is told whether each element is null."""
+        return self._decorator(Kind.NULLS)
 
     def on_ends(self, *, passes_rising: bool = False) -> Callable[[_OfEnds], _OfEnds]:
-        """Called with the start and the end of a period, if neither has an error.
+        """Registers a check of a period's start and end, which is called if neither has an error.
 
-        `passes_rising` lets the acceptor skip it where the ends draw no finding of their own, and
-        the end has more whole seconds than the start.
+        `passes_rising` promises that it finds nothing if the end has more whole seconds than the
+        start, and neither has a finding of its own. The fast path then skips the call.
         """
-        return self._adding(Kind.ENDS, passes_rising=passes_rising)
+        return self._decorator(Kind.ENDS, passes_rising=passes_rising)
 
-    def _adding(self, kind: Kind, subjects: Subjects = (), **options: Any) -> Callable[[Any], Any]:
+    def _decorator(
+        self, kind: Kind, subjects: Subjects = (), **options: Any
+    ) -> Callable[[Any], Any]:
         bounds = subjects if isinstance(subjects, Mapping) else dict.fromkeys(subjects)
 
         def add(function: Callable[..., _Faults]) -> Callable[..., _Faults]:

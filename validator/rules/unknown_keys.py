@@ -61,7 +61,7 @@ UNKNOWN_ELECTIVE = Rule(
     NOTE,
     "RFC 9581 §3",
     summary="A negative or text key is not in the schema",
-    why="This is legal, and readers must ignore the member. It is noted in case the key is a slip.",
+    why="This is legal, and readers must ignore the member. It is noted in case of a mistyped key.",
     fix="to have its value checked, declare the key with --extend",
     bad="1001({1: 0, -99: 0})",
     good="1001({1: 0, -9: 0})",

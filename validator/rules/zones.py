@@ -16,7 +16,7 @@ ZONE_VALUE = Rule(
     "zone-value",
     ERROR,
     "RFC 9581 §3.6",
-    summary="A zone has a part . or .., or an offset is past 23:59",
+    summary='A zone name has "." or ".." between its slashes, or an offset is past 23:59',
     why="The grammar states these limits only in its comments. Zone names are often used as "
     "file paths, where such parts are dangerous.",
     fix='send a name such as "Europe/Paris", or an offset from "-23:59" to "+23:59"',
@@ -49,8 +49,8 @@ UNKNOWN_ZONE = Rule(
     WARNING,
     "RFC 9581 §3.6",
     summary="A zone name is not in the tzdata package",
-    why="Readers cannot show the local time. Case matters. This stays a warning under key 10, "
-    "so that validity never depends on the age of a database.",
+    why="Readers cannot show the local time. Case matters. This is a warning even under key 10, "
+    "so that an old tzdata fails a payload only under --strict or --fail-on.",
     fix="use a name from the IANA time zone database, or update tzdata if the zone is new",
     bad='1001({1: 0, -10: "Europe/Pariss"})',
     good='1001({1: 0, -10: "Europe/Paris"})',
@@ -82,6 +82,7 @@ UNREGISTERED_SUFFIX = Rule(
 def _unregistered_suffix(member: Member) -> Iterator[Fault]:
     suffixes = member.value
     for name in suffixes if type(suffixes) is dict else ():
+        # A name that breaks the grammar is left to the `schema` rule.
         if name != _CALENDAR_KEY and member.layout.accepts(member.key, {name: "a"}):
             message = f"suffix key {brief(name)} is not registered"
             if type(name) is str and name.startswith("_"):
@@ -94,9 +95,9 @@ UNKNOWN_CALENDAR = Rule(
     "unknown-calendar",
     NOTE,
     "RFC 9557 §5",
-    summary='The value of "u-ca" is no Unicode calendar identifier',
+    summary='The value of "u-ca" is not a Unicode calendar identifier',
     why="Readers cannot show the date in that calendar. Case matters. This is a note, so that "
-    "validity never depends on the age of our list.",
+    "a calendar newer than cbortime's list fails a payload only under --fail-on.",
     fix='use an identifier of Unicode CLDR, such as "gregory", "hebrew" or ["islamic", "civil"]',
     bad='1001({1: 0, -11: {"u-ca": "hebrw"}})',
     good='1001({1: 0, -11: {"u-ca": "hebrew"}})',

@@ -1,1 +1,1 @@
-"""What the time tags mean, and how the schema and the rules are applied to them."""
+"""What the time tags mean: their schemas, their exact values, and conversions to and from them."""

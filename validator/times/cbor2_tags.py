@@ -12,14 +12,14 @@ from cbor2 import CBORTag
 from ..limits import MAX_BYTES, MAX_DEPTH
 from .found import Time, as_read
 
-_SCALARS = frozenset({int, float, str, bytes, bool, type(None)})
+_SCALARS = frozenset({int, float, str, bytes, bool, type(None)})  # quicker to test than Mapping
 
 
 def payload_of(tag: CBORTag) -> bytes:
-    """The tag as CBOR again. Raises ValueError if it cannot be written within the limits.
+    """Encodes a tag that cbor2 has decoded. Raises ValueError if it is past the limits.
 
     What cbor2 has made of an inner tag, such as a datetime or a Decimal, becomes a tag again, so
-    it is no more taken for a number than it was in the payload.
+    the check does not mistake it for a plain number.
     """
     _refuse_excess(tag.value)
     try:
@@ -66,14 +66,14 @@ def _write_inner(encoder: cbor2.CBOREncoder, value: Any) -> None:
 
 
 class _Uninterpreted(dict[int, Callable[[Any, bool], CBORTag]]):
-    """Stands in for every one of cbor2's tag decoders."""
+    """Replaces all of cbor2's tag decoders, so that every tag stays a CBORTag."""
 
     def __missing__(self, number: int) -> Callable[[Any, bool], CBORTag]:
         return lambda content, _immutable: CBORTag(number, content)
 
 
 def write(encoder: cbor2.CBOREncoder, payload: bytes) -> None:
-    """Writes a time through cbor2's encoder, but keeps its tags for sharing out of the time."""
+    """Writes a time's payload to cbor2's encoder, with no shared values or references inside."""
     if encoder.string_referencing:
         # A reader numbers the strings that it meets, so these get a namespace of their own.
         encoder.encode_length(6, 256)

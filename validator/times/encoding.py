@@ -28,9 +28,9 @@ TIMESCALES = {"utc": UTC, "tai": TAI}
 def encode(
     time: Encodable, tag: int | None, timescale: str | None, check: Callable[[bytes], Report]
 ) -> bytes:
-    """Returns the payload of `encoded`, and gives its doubts and warnings as one UserWarning."""
+    """Returns a time's payload, and gives anything doubtful about it as one UserWarning."""
     payload, doubts, findings = encoded(time, tag, timescale, check)
-    if not isinstance(time, timedelta):  # which is ordinary when it is negative
+    if not isinstance(time, timedelta):  # a negative timedelta is ordinary, so it is not warned of
         doubts += [remark_of(finding) for finding in findings if finding.severity == "warning"]
     if doubts:
         warnings.warn("\n".join(doubts), stacklevel=3)  # at the caller of the public function
@@ -53,19 +53,19 @@ def encoded(
     try:
         meaning = _read(time, TIMESCALES[timescale or "utc"])
         if timescale is not None:
-            meaning = _on(meaning, TIMESCALES[timescale])
+            meaning = _on_timescale(meaning, TIMESCALES[timescale])
         payload = writer.encode(item_of(meaning, tag), sort=True)
         findings = check(payload).findings
         for finding in findings:
             if finding.severity == "error":
                 raise ValueError(finding.sentence())
     except ValueError as error:
-        raise ValueError(printable(f"cannot encode {_named(time)}: {error}")) from None
+        raise ValueError(printable(f"cannot encode {_description(time)}: {error}")) from None
     doubts = (printable(doubt) for part in seconds_in(meaning) for doubt in part.doubts)
     return payload, list(dict.fromkeys(doubts)), findings
 
 
-def _named(time: Encodable) -> str:
+def _description(time: Encodable) -> str:
     if isinstance(time, str):
         return f'"{shortened(time, 80)}"'
     if isinstance(time, date | timedelta):
@@ -100,11 +100,11 @@ def _read_single(time: object, timescale: int) -> Meaning:
         meaning = parse(text)
     if isinstance(meaning, Period) and meaning.duration:
         return meaning._replace(duration=replace(meaning.duration, timescale=timescale))
-    return _on(meaning, timescale) if meaning.kind == keys.DURATION else meaning
+    return _on_timescale(meaning, timescale) if meaning.kind == keys.DURATION else meaning
 
 
-def _on(meaning: Meaning, timescale: int) -> Meaning:
-    """The same time on another timescale."""
+def _on_timescale(meaning: Meaning, timescale: int) -> Meaning:
+    """Converts a time to another timescale. Raises ValueError, saying why, if it cannot."""
     if isinstance(meaning, Day):
         if timescale != UTC:
             raise ValueError("a date has no timescale")
@@ -124,6 +124,7 @@ def _on(meaning: Meaning, timescale: int) -> Meaning:
 
 
 def _seconds_on(time: Seconds, timescale: int) -> Seconds:
+    """Converts an instant. A duration keeps its count, since UTC and TAI seconds are equal."""
     if time.kind == keys.DURATION and time.timescale in (UTC, TAI):
         return replace(time, timescale=timescale)
     return time.on(timescale)

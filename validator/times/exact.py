@@ -1,4 +1,8 @@
-"""Times as exact numbers: comparing them without expanding an exponent, and their decimal text."""
+"""Exact numbers of seconds, which can be compared without expanding a huge exponent.
+
+For example, 1.25 is Exact(125, -2, -2) as a decimal and Exact(5, -2, 0) as a float. A payload may
+also hold 10**(2**64 - 1), so only a number that `if_short` returns is ever written out.
+"""
 
 from __future__ import annotations
 
@@ -12,8 +16,8 @@ from ..limits import LimitExceeded
 from ..strings.numerals import numeral, read_numeral
 from .keys import BASES, DECIMAL, FRACTIONS, SECONDS
 
-_MOST_PLACES = 1100  # enough for any float
-_PRECISIONS = [128 << n for n in range(10)]  # of a power of five, up to 65,536 bits
+_MOST_PLACES = 1100  # the largest exponent that is expanded, which is enough for any float
+_PRECISIONS = [128 << n for n in range(10)]  # bits that `is_less` tries in turn, up to 65,536
 _LOG2_OF_5 = 2_321928_094887_362347_870319  # times 10**24
 
 
@@ -59,6 +63,7 @@ class Exact(NamedTuple):
         return whole, f".{numeral(rest).zfill(self.places)}" if self.places else ""
 
     def plus(self, other: Exact, times: int = 1) -> Exact:
+        """Returns self + times * other."""
         places = max(self.places, other.places)
         return decimal(self.shifted(places) + times * other.shifted(places), places)
 
@@ -99,7 +104,7 @@ def of_number(number: Value) -> Exact | None:
 
 
 def of_map(members: dict[Value, Value]) -> Exact | None:
-    """The seconds of a time map; None if they are not finite, or not given in one clear way."""
+    """Returns the seconds of a time map, or None if they are not finite or not clearly given."""
     bases = [key for key in BASES if key in members]
     fractions = [key for key in FRACTIONS if key in members]
     if len(bases) != 1 or len(fractions) > 1:
@@ -145,7 +150,7 @@ def _is_below(left: int, twos: int, right: int) -> bool:
     return left >> -twos < right if twos < 0 else left <= right - 1 >> twos
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=256)  # a payload may repeat one huge exponent many times
 def _power_of_five(exponent: int, bits: int) -> tuple[int, int, int]:
     """Returns low, high and shift, such that low <= 5**exponent / 2**shift <= high."""
     low, high, shift = 1, 1, 0
@@ -174,7 +179,7 @@ def rounded(number: Exact) -> int | None:
 
 
 def floored(number: Exact) -> tuple[int, bool]:
-    """Returns the floor, and whether it is the number itself.
+    """Returns the floor of a number, and whether the number is whole.
 
     Raises OverflowError for a number that is past 2**64 and too long to write out.
     """

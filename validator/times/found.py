@@ -22,7 +22,7 @@ NO_PATH = ""  # cbor2 does not tell a hook where in the payload it is
 
 
 class AsRead(NamedTuple):
-    """A sound time with all its members, and the keys that the schema which read it defines."""
+    """The encoding of a valid time, and the keys that were defined when it was read."""
 
     payload: bytes
     defined: frozenset[Value]
@@ -33,7 +33,7 @@ class AsRead(NamedTuple):
         return tag
 
     def interpreted(self) -> tuple[int, Meaning]:
-        """The number of its tag, and what it means."""
+        """Returns the time's tag number and its meaning."""
         tag = self.item()
         meaning = Interpreter(self.defined).content(tag.number, tag.value)
         assert meaning is not None
@@ -41,7 +41,7 @@ class AsRead(NamedTuple):
 
 
 class _KeepsMembers:
-    """Gives Time a known_key that is none of its fields."""
+    """Gives Time an attribute for its AsRead, which must not be one of the dataclass's fields."""
 
     __slots__ = ("_as_read",)
 
@@ -132,12 +132,12 @@ def described(
 
 
 def deferred(source: AsRead) -> Time:
-    """Returns a Time that works out its fields on first use, as they cost more than its check."""
+    """Returns a Time whose fields are worked out on first use, as they cost more than its check."""
     return keeping(object.__new__(Time), source)
 
 
 def keeping(time: Time, source: AsRead | None) -> Time:
-    """Gives a new time the members that it was read with."""
+    """Attaches `source` to a new Time, so that it can be written again whole, and returns it."""
     object.__setattr__(time, "_as_read", source)
     return time
 
@@ -154,7 +154,7 @@ def meaning_of(time: Time) -> Meaning:
     if isinstance(meaning, Day):
         return meaning
     parts = seconds_in(meaning)
-    # Only the text says what is critical, and what the second part of a period has in brackets.
+    # Only `text` has the critical flags, and the zone and suffixes of a period's second part.
     for index, part in enumerate(seconds_in(parse(time.text))[: len(parts)] if time.text else ()):
         parts[index] = replace(
             parts[index], zone=part.zone, suffixes=part.suffixes, critical=part.critical

@@ -1,10 +1,10 @@
-"""The tags, and the keys that RFC 9581's prose gives a meaning. The schema says which exist."""
+"""Names for the time tags and for RFC 9581's keys. The schema decides which keys are defined."""
 
 from ..data.values import Tag, Value
 
 DATE_TIME, EPOCH_TIME, EPOCH_DAYS, FULL_DATE = 0, 1, 100, 1004
 ETIME, DURATION_TAG, PERIOD = 1001, 1002, 1003
-TAG_RULES = {
+TAG_RULES = {  # the CDDL rule that defines each tag
     DATE_TIME: "tdate",
     EPOCH_TIME: "time",
     EPOCH_DAYS: "epoch-days",
@@ -14,12 +14,12 @@ TAG_RULES = {
     FULL_DATE: "full-date",
 }
 
-# What a time map stands for. Under a bare `etime-detailed` it could be either.
+# The role of a time map. One that a schema matches with a bare `etime-detailed` could be either.
 INSTANT, DURATION, EITHER = "instant", "duration", "time map"
 ROLES = (INSTANT, DURATION, EITHER)
 TAG_ROLES = {ETIME: INSTANT, DURATION_TAG: DURATION}
 PERIOD_ROLES = (INSTANT, INSTANT, DURATION)
-# What a schema matches with `~tdate`, `~time`, `~epoch-days` or `~full-date`.
+# The labels of the untagged times that a schema matches with `~tdate`, `~time` and the like.
 UNTAGGED_LABELS = {n: f"~{TAG_RULES[n]}" for n in (DATE_TIME, EPOCH_TIME, EPOCH_DAYS, FULL_DATE)}
 UNTAGGED_TAGS = {label: number for number, label in UNTAGGED_LABELS.items()}
 

@@ -1,4 +1,9 @@
-"""What the schema says about time maps: which keys it defines, and the type under each."""
+"""Reads from the schema which keys a time map can have, and the type under each.
+
+Each entry of the rule `etime-detailed` defines keys, apart from its two wildcards. A plug is one
+alternative that `//=` adds to a socket. For example, the plug `$$ETIME-ELECTIVE //= (-3: uint)`
+makes `known_keys[-3]` a KnownKey of type uint, so the members of a map can be checked one by one.
+"""
 
 from __future__ import annotations
 
@@ -40,8 +45,8 @@ class KnownKey(NamedTuple):
 
     type: Type
     base_plug: int | None  # which plug of $$ETIME-BASETIME has it, if it is a base time
-    nests_duration: bool  # a map here is judged as a duration
-    is_plain: bool  # one entry takes this key alone, so a value of its type always matches there
+    nests_duration: bool  # whether a map under this key is checked as a duration
+    is_plain: bool  # whether the key has one entry to itself, so any value of `type` matches
 
 
 class Layout:
@@ -64,19 +69,20 @@ class Layout:
         }
         self._part_of_base_time = Map(_keys_only(base))
         self.known_keys: dict[Value, KnownKey] = {}
-        self._has_wide_keys = any(literals(key) is None for _, key, _ in self.entries)
+        # Keys such as `100..199` or `tstr` are not in `known_keys`, and are looked up as they come.
+        self._has_key_ranges = any(literals(key) is None for _, key, _ in self.entries)
         self._period_shapes: dict[tuple[bool, ...], bool] = {}
-        self._unions: dict[tuple[Type, ...], Type] = {}
+        self._unions: dict[tuple[Type, ...], Type] = {}  # so that each is compiled only once
         for key in (key for _, key_type, _ in self.entries for key in literals(key_type) or ()):
-            if type(key) in (int, str) and (known_key := self._search(key, MatchState())):
+            if type(key) in (int, str) and (known_key := self._look_up(key, MatchState())):
                 self.known_keys[key] = known_key
         self.base_keys = [k for k, known in self.known_keys.items() if known.base_plug is not None]
         self.joint = self._joint(group, wildcards)
 
     def known_key(self, key: Value, state: MatchState) -> KnownKey | None:
         found = self.known_keys.get(key)
-        if found is None and self._has_wide_keys and type(key) in (int, str):
-            return self._search(key, state)
+        if found is None and self._has_key_ranges and type(key) in (int, str):
+            return self._look_up(key, state)
         return found
 
     def accepts(self, key: Value, value: Value) -> bool:
@@ -84,18 +90,18 @@ class Layout:
         return known_key is not None and bool(self.matcher.match(known_key.type, value))
 
     def is_one_base_time(self, keys: list[Value]) -> bool:
-        """Whether one alternative of $$ETIME-BASETIME has room for all of these keys."""
+        """Returns whether one alternative of $$ETIME-BASETIME allows all of these keys."""
         return bool(self.matcher.match(self._part_of_base_time, dict.fromkeys(keys)))
 
     def is_period_shape(self, nulls: tuple[bool, ...]) -> bool:
-        """Whether the schema allows nulls, and other elements, in these places."""
-        nulls = nulls[: len(PERIOD_ROLES) + 1]
+        """Returns whether a period may have nulls where `nulls` is true, and times elsewhere."""
+        nulls = nulls[: len(PERIOD_ROLES) + 1]  # all longer ones fail alike, so the cache is small
         if nulls not in self._period_shapes:
             sample = [None if is_null else {SECONDS: 0} for is_null in nulls]
             self._period_shapes[nulls] = bool(self.matcher.match(self.contents[PERIOD], sample))
         return self._period_shapes[nulls]
 
-    def _search(self, key: Value, state: MatchState) -> KnownKey | None:
+    def _look_up(self, key: Value, state: MatchState) -> KnownKey | None:
         found = [
             (entry, content)
             for entry, key_type, content in self.entries
@@ -113,9 +119,10 @@ class Layout:
         return KnownKey(union, plug, key in NESTED_DURATIONS and dict in kinds(union), is_plain)
 
     def _joint(self, group: Group, wildcards: list[Entry]) -> Type | None:
-        """For plugs that tie keys together: the map with wildcards that leave those keys alone.
+        """Returns a type that each whole map must also match, or None if there is no need.
 
-        None when each member can be judged by itself, as with the RFC's own plugs.
+        A plug such as `(-20: int, -21: int)` ties keys together, which no check of one member sees.
+        The type is the time map, with wildcards that do not match those keys.
         """
         tied: list[Type] = []
         for entry in (entry for sequence in group.alternatives for entry in sequence):
@@ -138,7 +145,7 @@ class Layout:
 
 
 def _keys_only(group: Group) -> Group:
-    """Copies a group so that every entry is optional, and takes any value."""
+    """Copies a group so that every entry is optional, and matches any value."""
     copies = {inner: Group() for inner in groups(group)}
 
     def loosened(entry: Entry) -> Entry:

@@ -19,7 +19,7 @@ class _PackagedZone(ZoneInfo):
         return zone, (self.key,)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=64)  # the zones whose rules are kept in memory
 def zone(name: str) -> ZoneInfo | None:
     if name not in zone_names():
         return None
@@ -28,11 +28,11 @@ def zone(name: str) -> ZoneInfo | None:
 
 
 def offset_at(name: str, utc: int) -> int | None:
-    """Returns how many seconds a zone, or an offset like +01:00, is ahead; None if unknown."""
+    """Returns the seconds by which a zone, or an offset like +01:00, is ahead of UTC, or None."""
     if (rules := zone(name)) is None:
         return rfc3339.offset_seconds(name)
-    # `datetime` has fewer years than we do. No zone changed before 1570, and their rules for
-    # the far future repeat with the calendar.
+    # `datetime` ends at the years 1 and 9999, so a far time is moved nearer. No zone changed
+    # before 1570, and the rules for the far future repeat with the calendar's 400 years.
     cycle = rfc3339.CYCLE_DAYS * rfc3339.DAY
     within = max(utc, -cycle) if utc < 3 * cycle else 2 * cycle + utc % cycle
     moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=within)
@@ -45,7 +45,7 @@ def zone_offset(utc: Seconds) -> int | None:
 
 
 def contradiction(utc: Seconds, ahead: int) -> str | None:
-    """Says how an offset of `ahead` seconds fails to fit the instant's zone (RFC 9557 §3.4)."""
+    """Says how an offset in seconds disagrees with the instant's zone, or returns None."""
     if utc.zone is None or (actual := zone_offset(utc)) == ahead:
         return None
     offset, name = f"the offset {rfc3339.offset_text(ahead)}", shortened(utc.zone, 60)

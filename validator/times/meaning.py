@@ -1,4 +1,8 @@
-"""What a time means, apart from how it is encoded, and how that is read from a tag's content."""
+"""What a time means, apart from how it is encoded, and how that is read from a tag's content.
+
+A meaning is a Seconds, a Period or a Day. For example, 1001({1: 60, -3: 500}), 1(60.5) and
+0("1970-01-01T00:01:00.5Z") each become a Seconds whose kind is "instant" and whose number is 60.5.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +18,7 @@ from .exact import Exact
 UTC, TAI = 0, 1
 TIMESCALE_NAMES: dict[Value, str] = {UTC: "UTC", TAI: "TAI"}
 ACCURACIES = {key: keys.MEANINGS[key][0] for key in keys.NESTED_DURATIONS}
-ZONE = ""  # among the names of suffixes, stands for the zone
+ZONE = ""  # the zone's name in `Seconds.critical`, beside the names of suffixes
 _INTERPRETED = (*keys.BASES, *keys.FRACTIONS, *keys.TIMESCALES, *keys.ZONES, *keys.SUFFIXES)
 
 
@@ -23,16 +27,16 @@ class Seconds:
     """An instant or a duration."""
 
     kind: str
-    number: Exact | float | None  # a float is not finite; None is in a form that only a plug knows
+    number: Exact | float | None  # a float only if not finite; None if it cannot be counted
     timescale: Value = UTC  # an integer or text
-    is_leap: bool = False  # then `number` is that of the second after it
+    is_leap: bool = False  # for a leap second, `number` is that of the second after it
     zone: str | None = None
     suffixes: dict[str, str | list[str]] = field(default_factory=dict)
     critical: frozenset[str] = frozenset()  # the suffixes, and ZONE, that a reader must honour
     accuracies: dict[int, Seconds] = field(default_factory=dict)  # under keys -7 and -8
     date_time: str | None = None  # the RFC 3339 text that it was read from, with its offset
     others: dict[Value, Value] = field(default_factory=dict)  # members that no field above holds
-    doubts: tuple[str, ...] = ()  # what was overruled or assumed on the way here, to warn of
+    doubts: tuple[str, ...] = ()  # warnings of what was overruled or assumed in reading it
     is_float: bool = False  # whether the payload has the number as a float
 
     @property
@@ -41,7 +45,7 @@ class Seconds:
         return exact.if_short(self.number) if isinstance(self.number, Exact) else None
 
     def on(self, timescale: Value) -> Seconds:
-        """The same instant on another timescale. Raises ValueError, saying why it cannot be."""
+        """Returns the same instant on another timescale, or raises ValueError with the reason."""
         if timescale == self.timescale:
             return self
         if {timescale, self.timescale} != {UTC, TAI}:
@@ -73,9 +77,9 @@ class Period(NamedTuple):
         return "period"
 
     def third_part(self) -> Seconds:
-        """The part that was left out. Raises ValueError, saying why it cannot be worked out.
+        """Works out the part that was left out, or raises ValueError with the reason.
 
-        It is on the timescale of the duration; between a UTC end and a TAI end, on TAI.
+        The result has the timescale of the duration, or of both ends, or TAI if the ends differ.
         """
         one, other = seconds_in(self)
         scale = other.timescale if self.duration or one.timescale == other.timescale else TAI
@@ -90,7 +94,7 @@ class Period(NamedTuple):
         return Seconds(keys.INSTANT, number, scale, zone=one.zone)
 
     def ends(self) -> tuple[Seconds, Seconds]:
-        """The start and the end. Raises ValueError as `third_part` does."""
+        """Returns the start and the end. Raises ValueError as `third_part` does."""
         return self.start or self.third_part(), self.end or self.third_part()
 
 
@@ -111,12 +115,13 @@ Meaning: TypeAlias = Seconds | Period | Day
 
 
 def seconds_in(meaning: Meaning) -> list[Seconds]:
+    """Lists the instants and durations in a meaning: two for a period, and none for a date."""
     parts = meaning if isinstance(meaning, Period) else [meaning]
     return [part for part in parts if isinstance(part, Seconds)]
 
 
 def period_of(first: Meaning | None, second: Meaning | None) -> Period:
-    """The period of two parts, as in START/END. Raises ValueError, saying why, if there is none."""
+    """Returns the period that is written FIRST/SECOND, or raises ValueError with the reason."""
     if first is None or second is None:
         raise ValueError("a period cannot be open-ended (RFC 9581 §5)")
     if not isinstance(first, Seconds) or not isinstance(second, Seconds):
@@ -147,9 +152,9 @@ def of_date(text: str) -> Day:
 
 
 class Interpreter:
-    """Reads the content of time tags. It gives None for what has no one clear meaning.
+    """Reads the meaning of a time tag's content, and returns None if it has no clear one.
 
-    `defined` has the keys that the schema defines; others mean nothing.
+    `defined` has the keys that the schema defines. Any other member goes into `Seconds.others`.
     """
 
     def __init__(self, defined: Container[Value]) -> None:
@@ -171,23 +176,24 @@ class Interpreter:
             read = of_date_time if tag == keys.DATE_TIME else of_date
             return read(content) if kind is str else None
         except ValueError:
-            # A real time all the same, if only its fraction is too long to work with.
+            # A fraction with too many digits to count still leaves a valid date-time.
             match = tag == keys.DATE_TIME and rfc3339.DATE_TIME.fullmatch(content)
             is_long = match and len(match[7] or "") > numerals.MOST_DIGITS
             return Seconds(keys.INSTANT, None, date_time=content) if is_long else None
 
     def time_map(self, members: Value, role: str) -> Seconds | None:
-        if (time := self._plain(members, role)) is None:
+        if (time := self._flat_map(members, role)) is None:
             return None
         # One level only: RFC 9581 §3.5.4 lets a reader drop the uncertainty of an uncertainty.
         for key in self._among(members, keys.NESTED_DURATIONS):
             value = members[key]
-            if inner := self._plain(value, keys.DURATION) or _of_number(value, keys.DURATION):
+            if inner := self._flat_map(value, keys.DURATION) or _of_number(value, keys.DURATION):
                 time.accuracies[key] = inner
                 del time.others[key]
         return time
 
-    def _plain(self, members: Value, role: str) -> Seconds | None:
+    def _flat_map(self, members: Value, role: str) -> Seconds | None:
+        """Reads a time map, but leaves the durations under keys -7 and -8 in `others`."""
         if type(members) is not dict:
             return None
         scales = [members[key] for key in self._among(members, keys.TIMESCALES)] or [UTC]

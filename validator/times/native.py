@@ -20,7 +20,7 @@ Native: TypeAlias = datetime | date | timedelta | tuple[datetime, datetime]
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
-_ZONE_KEY = vars(ZoneInfo)["key"]
+_ZONE_KEY = vars(ZoneInfo)["key"]  # the base class's own attribute, which a subclass may hide
 _PANDAS_PLACES = {"s": 0, "ms": 3, "us": 6, "ns": 9}
 
 
@@ -38,9 +38,9 @@ def from_python(value: datetime | date | timedelta) -> Seconds | Day:
         raise ValueError("it is naive, so it names no one instant; give it a tzinfo, such as UTC")
     zone = _ZONE_KEY.__get__(plain.tzinfo) if isinstance(plain.tzinfo, ZoneInfo) else None
     time = Seconds(keys.INSTANT, _count(value, plain - _EPOCH, "nanosecond"), zone=zone)
-    ahead = _ahead(plain)
+    ahead = _utc_offset(plain)
     offset = rfc3339.offset_text(ahead)
-    if zone and _ahead(plain.replace(fold=0)) < _ahead(plain.replace(fold=1)):
+    if zone and _utc_offset(plain.replace(fold=0)) < _utc_offset(plain.replace(fold=1)):
         doubt = f"clocks in {zone} skip {plain:%Y-%m-%d %H:%M}; the offset {offset} was used"
         return replace(time, doubts=(doubt,))
     if reason := local_time.contradiction(time, ahead):
@@ -50,39 +50,39 @@ def from_python(value: datetime | date | timedelta) -> Seconds | Day:
     return time
 
 
-def _count(value: date | timedelta, length: timedelta, nanoseconds: str) -> Exact:
-    """Returns the seconds in `length`, and the nanoseconds that `value` may have by that name."""
+def _count(value: date | timedelta, length: timedelta, attribute: str) -> Exact:
+    """Returns the seconds in `length`, plus any nanoseconds in that attribute of `value`."""
     if (ticks := getattr(value, "asm8", None)) is not None:
-        # Beyond Python's range, pandas leaves a placeholder in the base class.
+        # This is pandas' own count. Beyond Python's range, its base class holds a placeholder.
         return exact.decimal(int(ticks.view("i8")), _PANDAS_PLACES[getattr(value, "unit", "ns")])
     microseconds = timedelta.__floordiv__(length, _MICROSECOND)
-    return exact.decimal(microseconds * 1000 + getattr(value, nanoseconds, 0) % 1000, 9)
+    return exact.decimal(microseconds * 1000 + getattr(value, attribute, 0) % 1000, 9)
 
 
-def _ahead(moment: datetime) -> int:
+def _utc_offset(moment: datetime) -> int:
     return (moment.replace(tzinfo=UTC) - moment) // timedelta(seconds=1)
 
 
 def to_python(time: Meaning, truncate: bool) -> Native:
     """Converts a time to Python's types. Raises ValueError, saying why, if they cannot hold it."""
     for part in seconds_in(time):
-        _refuse_unknown(part)
+        _refuse_critical(part)
     try:
         if isinstance(time, Day):
             return _EPOCH.date() + timedelta(time.days)
         if isinstance(time, Period):
-            start, end = Period(*(part and _as_meant(part) for part in time)).ends()
+            start, end = Period(*(part and _float_rounded(part) for part in time)).ends()
             return _datetime(start, truncate), _datetime(end, truncate)
         if time.kind == keys.INSTANT:
-            return _datetime(_as_meant(time), truncate)
-        return _microseconds(_as_meant(time), truncate) * _MICROSECOND
+            return _datetime(_float_rounded(time), truncate)
+        return _microseconds(_float_rounded(time), truncate) * _MICROSECOND
     except OverflowError:
         if time.kind == keys.DURATION:
             raise ValueError(f"it is longer than a timedelta's {timedelta.max.days} days") from None
         raise ValueError("its year is not from 1 to 9999") from None
 
 
-def _as_meant(time: Seconds) -> Seconds:
+def _float_rounded(time: Seconds) -> Seconds:
     """Replaces a float with the nearest microsecond, if that converts back to the same float."""
     if time.is_float and time.short:
         given = Fraction(*time.short.ratio())
@@ -91,7 +91,7 @@ def _as_meant(time: Seconds) -> Seconds:
     return time
 
 
-def _refuse_unknown(time: Seconds) -> None:
+def _refuse_critical(time: Seconds) -> None:
     """Raises ValueError for what a reader must honour (RFC 9581 §3) and Python has no place for."""
     if time.timescale not in TIMESCALE_NAMES:
         raise ValueError(f"its timescale, {brief(time.timescale)}, is neither UTC nor TAI")
@@ -125,7 +125,7 @@ def _datetime(time: Seconds, truncate: bool) -> datetime:
 
 
 def _microseconds(time: Seconds, truncate: bool) -> int:
-    """Counts the whole microseconds. Raises OverflowError far beyond any of Python's times."""
+    """Counts the microseconds. Raises OverflowError for a count far beyond Python's times."""
     if time.number is None:
         raise ValueError("its seconds are in a form that cannot be counted")
     if isinstance(time.number, float):

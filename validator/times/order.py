@@ -17,7 +17,7 @@ class TimePoint:
     def __init__(self, scale: tuple[Value, ...], count: Exact, leap_end: Exact | None = None):
         self.scale = scale
         self._count = count
-        self._leap_end = leap_end  # of a leap second, which has the count of the second after it
+        self._leap_end = leap_end  # only for a leap second, whose count is that of the next second
 
     def __lt__(self, other: TimePoint) -> bool:
         try:

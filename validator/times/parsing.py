@@ -21,17 +21,17 @@ from .meaning import ZONE, Day, Meaning, Seconds, of_date, of_date_time, period_
 _DATE = r"(?P<year>\d{4}|[+-]?\d{6})-(?P<month>\d\d)-(?P<day>\d\d)"
 _CLOCK = r"(?P<hour>\d\d)(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?=[+-]\d\d:))"
 _OFFSET = r"(?P<offset>Z|UTC|GMT|[+-]\d\d(?:\d\d|:\d\d(?::[0-5]\d)?)?)"
-# After " +0100", Go names the zone and may add a monotonic clock. The offset has said it all.
+# After " +0100", Go names the zone and may add a monotonic clock. Both are ignored.
 _GO_TAIL = r"(?:(?<= [+-]\d{4}) (?!TAI|GPS)(?:[A-Z]{3,5}|[+-]\d{2,4})(?: M=[+-][\d.]+)?)?"
 _WEEKDAYS = ("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN")
 _MONTHS = tuple(name.upper() for name in rfc3339.MONTHS)
 _WEEKDAY = f"(?P<weekday>{'|'.join(_WEEKDAYS)})"
 _MONTH = f"(?P<month>{'|'.join(_MONTHS)})"
 _HALF = "(?: (?P<half>AM|PM))?"
-_DATE_TIMES = (
+_DATE_TIMES = (  # RFC 3339 and its relatives, and what `date` and `date -R` print
     rf"{_DATE}[T ]{_CLOCK} ?{_OFFSET}{_GO_TAIL}",
-    rf"{_WEEKDAY} {_MONTH} +(?P<day>\d\d?) {_CLOCK}{_HALF} {_OFFSET} (?P<year>\d{{4}})",  # date
-    rf"{_WEEKDAY},? +(?P<day>\d\d?) {_MONTH} (?P<year>\d{{4}}) {_CLOCK}{_HALF} {_OFFSET}",  # -R
+    rf"{_WEEKDAY} {_MONTH} +(?P<day>\d\d?) {_CLOCK}{_HALF} {_OFFSET} (?P<year>\d{{4}})",
+    rf"{_WEEKDAY},? +(?P<day>\d\d?) {_MONTH} (?P<year>\d{{4}}) {_CLOCK}{_HALF} {_OFFSET}",
 )
 _BRACKET = r"\[(!?)([^\[\]]*)\]"
 
@@ -39,7 +39,7 @@ _NUMBER, _ISO_NUMBER = r"(\d+(?:\.\d+)?)", r"(\d+(?:[.,]\d+)?)"  # 1,500ms could
 # The seconds in each unit, as a factor and a power of ten.
 _UNITS = {"h": (3600, 0), "m": (60, 0), "s": (1, 0)}
 _UNITS |= {"ms": (1, -3), "[u\u00b5\u03bc]s": (1, -6), "ns": (1, -9)}
-# Each has a group for its sign, and then one for each unit in turn.
+# Go's form and ISO 8601's. Each has a group for its sign, and then one for each unit in turn.
 _DURATIONS = (
     r"([+-]?)(?=\d)" + "".join(f"(?:{_NUMBER}{unit})?" for unit in _UNITS),
     r"(?i)([+-]?)PT(?=\d)" + "".join(f"(?:{_ISO_NUMBER}{unit})?" for unit in "HMS"),
@@ -47,7 +47,7 @@ _DURATIONS = (
 
 _START = r"(\d{4}|[+-]?\d{6})-\d\d-\d\d[T ]\d\d:\d\d(:\d\d([.,]\d+)?)?"
 _NO_OFFSET = "it has no offset, so it names no one instant; add Z for UTC, or one like +01:00"
-# What a text that is nearly right lacks. The first pattern that matches its start speaks.
+# The error for a text that is not a time comes from the first pattern that matches its start.
 _NEAR_MISSES = (
     (_START + "$", _NO_OFFSET),
     (_START + " ?[+-]", "an offset is written like +01:00, and only brackets may follow it"),
@@ -69,7 +69,7 @@ _NEAR_MISSES = (
 
 
 def parse(text: str) -> Meaning:
-    """The one time that the text names. Raises ValueError, saying why, if there is none."""
+    """Returns the time that the text names, or raises ValueError with the reason."""
     # A slash in brackets belongs to a zone's name.
     slashes = [found.start() for found in re.finditer(r"\[[^\]]*|/", text) if found[0] == "/"]
     halves = [text[start + 1 : end] for start, end in pairwise([-1, *slashes, len(text)])]
@@ -124,7 +124,7 @@ def _day_of(match: re.Match[str]) -> Day:
 
 
 def _instant(text: str) -> tuple[Seconds, int | None]:
-    """The instant, and how far its clock is ahead of UTC, if the text claims a local time."""
+    """Returns the instant, and the text's offset in seconds if the text claims a local time."""
     if text == "NOW":
         return Seconds(keys.INSTANT, decimal(time_ns(), 9)), None
     if count := re.fullmatch(r"@(-?\d+(?:\.\d+)?)", text, re.ASCII):
@@ -161,7 +161,7 @@ def _clock(match: re.Match[str]) -> str:
 
 
 def _offset(text: str) -> tuple[str, int]:
-    """The offset as RFC 3339 writes it, and the seconds that this leaves out."""
+    """Splits an offset into RFC 3339 text and odd seconds: +01:00:30 gives +01:00 and 30."""
     if text.isalpha():
         return "Z", 0
     sign, digits = text[0], text[1:].replace(":", "").ljust(6, "0")

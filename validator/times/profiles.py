@@ -23,15 +23,15 @@ LOOKALIKES = "lookalikes"
 @dataclass(eq=False)
 class Profile:
     name: str
-    reference: str  # of its `schema` findings
+    reference: str  # the source that its `schema` findings cite
     description: str  # to follow "this looks like"
     time_names: Mapping[Value, str]  # what a finding calls the times that have an order, by key
     element_key: str | None = None  # the text under this key names its map in every finding there
-    unasked_tag: int | None = None  # with no schema, this tag has its content checked if readable
+    unasked_tag: int | None = None  # a tag whose content is checked even without --profile
 
     @cached_property
     def root(self) -> Type:
-        """The root, for a payload that is checked without this profile having been asked for."""
+        """The profile's root type, for a value under `unasked_tag`."""
         source = schemas.packaged(self.name)
         schema = schemas.user_schema([source], None, schemas.time_schema("rfc9581"), Modules(()))
         add_own_words(schema, self.name)
@@ -44,7 +44,7 @@ class Profile:
 
     @property
     def unasked(self) -> Type:
-        """The type of the values under `unasked_tag` that are checked against the root."""
+        """The type that a value under `unasked_tag` must match to be checked against `root`."""
         return _recogniser(f"tagged-{self.name}")
 
 

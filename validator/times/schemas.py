@@ -1,4 +1,9 @@
-"""Loads the built-in schemas, users' extensions to them, and users' schemas on top of them."""
+"""Loads the built-in schemas, users' extensions to them, and users' schemas on top of them.
+
+Each of the three has a scope of its own. An extension such as `$$ETIME-ELECTIVE //= (-20: uint)`
+adds an alternative (a plug) to one of the built-in SOCKETS, and can change nothing else. A user's
+schema such as `log = [* Etime]` sees the names in _EXPORTED, with the extensions applied.
+"""
 
 from __future__ import annotations
 
@@ -59,7 +64,7 @@ def load(
     modules: Modules,
     allows_group: bool,
 ) -> Loaded:
-    """Everything that a validator needs of CDDL."""
+    """Loads the time tags of `spec` with the extensions, and then the user's schema, if any."""
     try:
         built_in = time_schema(spec, extend, modules)
     except SchemaError as error:
@@ -99,7 +104,7 @@ def time_schema(
 def extended(
     own: Sequence[Source], extensions: Sequence[Source], modules: Modules | None = None
 ) -> Schema:
-    """Extensions have a scope of their own, so their rules alter nothing but the sockets."""
+    """Loads the built-in sources `own`, and adds the extensions' plugs to their sockets."""
     schema = Schema(_marked)
     for source in own:
         schema.add(source)
@@ -110,7 +115,7 @@ def extended(
     for source in extensions:
         plugs.add(source)
     plugs.link(modules or Modules(), partial(_fallback, schema), SOCKETS)
-    roots = _plugged(schema, plugs, extensions)
+    roots = _add_plugs(schema, plugs, extensions)
     plugs.load([*roots, schema.definition("etime-detailed")])
     if not roots:
         message = f"an extension must plug {listed(SOCKETS, 'or')}"
@@ -119,8 +124,8 @@ def extended(
     return schema
 
 
-def _plugged(schema: Schema, plugs: Schema, extensions: Sequence[Source]) -> list[Definition]:
-    """Hands the plugs to the built-in sockets. Gives those sockets, and any that is misspelt."""
+def _add_plugs(schema: Schema, plugs: Schema, extensions: Sequence[Source]) -> list[Definition]:
+    """Adds the plugs to the built-in sockets. Returns those sockets, and any misspelt ones."""
     found = []
     for name, definition in (plugs.imported | plugs.scope.own).items():
         bare = name.rpartition(".")[2]
@@ -160,7 +165,7 @@ def user_schema(
 
 
 def _fallback(built_in: Schema, file: str) -> Fallback | None:
-    """Our own CDDL for the time tags, with the plugs of any extension."""
+    """Returns the built-in CDDL and its plugs, for an import of rfc9581 that finds no file."""
     if file != _MODULE:
         return None
     source = built_in.definition("Etime").clauses[0].source
@@ -173,7 +178,7 @@ def _fallback(built_in: Schema, file: str) -> Fallback | None:
 
 
 def _marked(rule: RuleSyntax) -> RuleSyntax:
-    """Marks what stands for a time map, in our CDDL and in a copy that a user has pasted."""
+    """Marks the time map in a rule, so that the time rules apply to it even in a pasted copy."""
     name = rule.name
     body: Syntax
     match rule.entry.bare_type:

@@ -1,4 +1,4 @@
-"""Spells times out in full, for `show`."""
+"""Writes the comments of `show`, such as "duration of 90 s (1 min 30 s)"."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from .local_time import zone_offset
 from .meaning import TAI, TIMESCALE_NAMES, UTC, Day, Interpreter, Period, Seconds
 from .text import caveat_of, clock
 
-_UNKNOWN_ACCURACY = 254
+_UNKNOWN_ACCURACY = 254  # the code under key -4 for an unknown accuracy
 
 
 def seconds(number: Exact) -> str:
@@ -49,7 +49,7 @@ def spelled(time: Seconds) -> str:
     if scale is None:
         return f"{seconds(number)} on timescale {brief(time.timescale)}"
     if text := clock(time):
-        return f"{text}Z" if time.timescale == UTC else f"{text} TAI{_in_utc(time)}"
+        return f"{text}Z" if time.timescale == UTC else f"{text} TAI{_utc_remark(time)}"
     count = f"{seconds(number)} from 1970 {scale}"
     near = None if time.short else exact.rounded(number)
     if near is not None and clock(about := Seconds(keys.INSTANT, Exact(near), time.timescale)):
@@ -57,7 +57,7 @@ def spelled(time: Seconds) -> str:
     return f"{count}, beyond the calendar"
 
 
-def _in_utc(tai: Seconds) -> str:
+def _utc_remark(tai: Seconds) -> str:
     caveat = caveat_of(tai)
     try:
         text = f", which is {clock(tai.on(UTC))}Z"
@@ -66,7 +66,7 @@ def _in_utc(tai: Seconds) -> str:
     return f"{text} {caveat}" if caveat else text
 
 
-def _local(time: Seconds) -> str | None:
+def _local_remark(time: Seconds) -> str | None:
     try:
         utc = time.on(UTC)
     except ValueError:
@@ -88,6 +88,8 @@ def _third_part(period: Period) -> str:
 
 
 class Speller:
+    """Returns the comment for each part of a time: a map, a key, a member or a tag's content."""
+
     def __init__(self, interpreter: Interpreter) -> None:
         self._interpreter = interpreter
 
@@ -114,11 +116,11 @@ class Speller:
             return duration(number)
         if key in keys.ZONES and role == keys.INSTANT:
             time = self._interpreter.time_map(members, role)
-            return _local(time) if time and time.zone else None
+            return _local_remark(time) if time and time.zone else None
         return None
 
     def content(self, tag: int, content: Value) -> str:
-        """What a tag's content means. A time map speaks for itself."""
+        """Describes a tag's content, unless it is a time map, which gets its own comment."""
         meaning = None if tag in keys.TAG_ROLES else self._interpreter.content(tag, content)
         if isinstance(meaning, Period):
             return f"period; {_third_part(meaning)}"
@@ -132,7 +134,7 @@ class Speller:
 
 
 def _accuracy(code: int) -> str | None:
-    """Codes 23 to 47 step 1, 2.5, 10, 25, ... from 1 ps to 1 s (RFC 9581 §3.5.2)."""
+    """Describes a clock accuracy. Codes 23 to 47 are 1 ps, 2.5 ps, ... 1 s (RFC 9581 §3.5.2)."""
     if not 23 <= code <= 47:
         return "unknown" if code == _UNKNOWN_ACCURACY else None
     unit, step = divmod(code - 23, 6)

@@ -31,12 +31,12 @@ def text_of(meaning: Meaning) -> str | None:
 
 
 def caveat_of(meaning: Meaning) -> str | None:
-    """Says why a TAI instant in it has no UTC, or what its text takes for granted."""
+    """Says what a TAI time's text assumes, or why it has no UTC text. Otherwise returns None."""
     parts = seconds_in(meaning)
     has_tai_length = any(part.kind == keys.DURATION and part.timescale == TAI for part in parts)
     if not (isinstance(meaning, Period) and has_tai_length and text_of(meaning)):
         return _caveat_of_instants(parts)
-    # The text gives one end in UTC, from where the same duration may reach another instant.
+    # The text gives one end in UTC. Across a leap second, adding the duration misses the other.
     ends = meaning.ends()
     counts = [end.short.floor for end in ends if end.short]
     try:
@@ -57,7 +57,7 @@ def _caveat_of_instants(times: Iterable[Seconds]) -> str | None:
 
 
 def clock(time: Seconds, ahead: int = 0, *, trim: bool = False) -> str | None:
-    """The date and time of day on a clock that is `ahead`; None outside the years 0000 to 9999."""
+    """Returns the date and time at an offset of `ahead` seconds, if its year has four digits."""
     if (number := time.short) is None:
         return None
     whole, fraction = (number.trimmed() if trim else number).split()

@@ -32,7 +32,7 @@ def zone_names() -> frozenset[str]:
 
 class LeapTable(NamedTuple):
     steps: list[tuple[int, int]]  # a UTC midnight, and how far TAI is ahead from then on
-    expiry: int
+    expiry: int  # the UTC second from which there may be leap seconds that the table lacks
 
 
 @cache
@@ -51,7 +51,7 @@ def leap_table() -> LeapTable:
 
 
 def to_utc(tai: int) -> tuple[int, bool]:
-    """The UTC second, and whether it is a leap second. Raises ValueError before 1972."""
+    """Returns the UTC second and whether it is a leap second. Raises ValueError before 1972."""
     steps = leap_table().steps
     passed = bisect_right(steps, tai, key=sum)
     if not passed:

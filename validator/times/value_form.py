@@ -1,4 +1,7 @@
-"""A time as a value: the JSON object of the corpus, of `read_times` and of `conform`."""
+"""Converts between a meaning and its value: the JSON object of the corpus and of `read_times`.
+
+For example, the value of 1(1.5) is {"kind": "instant", "seconds": "1.5", "timescale": "UTC"}.
+"""
 
 from __future__ import annotations
 
@@ -51,17 +54,20 @@ def to_value(meaning: Meaning) -> dict[str, Any]:
 
 
 def from_json(text: str, *, strict: bool = False) -> Meaning:
-    """As `from_value`, for JSON text. Numbers keep their digits."""
+    """Reads a value from JSON text, as `from_value` does. Numbers keep all their digits."""
     try:
         value = json.loads(
-            text, parse_float=str, parse_int=str, object_pairs_hook=_each_once if strict else dict
+            text,
+            parse_float=str,
+            parse_int=str,
+            object_pairs_hook=_refuse_repeats if strict else dict,
         )
     except (json.JSONDecodeError, RecursionError):
         raise ValueError("it is not JSON") from None
     return from_value(value, strict=strict)
 
 
-def _each_once(members: list[tuple[str, Any]]) -> dict[str, Any]:
+def _refuse_repeats(members: list[tuple[str, Any]]) -> dict[str, Any]:
     for name, count in Counter(name for name, _ in members).items():
         if count > 1:
             raise ValueError(f"it has the member {brief(name)} more than once")
@@ -69,9 +75,9 @@ def _each_once(members: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def from_value(value: object, *, strict: bool = False) -> Meaning:
-    """What a value means. Raises ValueError, saying why, if it is no value.
+    """Returns what a value means, or raises ValueError with the reason.
 
-    A member that would not be read is passed over, or refused if `strict`.
+    A member that is unknown or redundant is ignored, or refused if `strict`.
     """
     fields = _fields(value, tuple(_MEMBERS), strict)
     if fields["kind"] == "date":
@@ -90,7 +96,7 @@ def from_value(value: object, *, strict: bool = False) -> Meaning:
 
 
 def _fields(value: object, kinds: tuple[str, ...], strict: bool) -> Mapping[str, Any]:
-    """Returns a value of one of these kinds. If `strict`, refuses members that would go unread."""
+    """Checks that `value` is an object of one of these kinds, and if `strict`, its members too."""
     if not isinstance(value, Mapping) or (kind := value.get("kind")) not in kinds:
         raise ValueError(f'expected an object whose "kind" is {listed(kinds, "or")}')
     if not strict:

@@ -1,4 +1,4 @@
-"""Builds the CBOR item for what a time means, exactly or not at all."""
+"""Builds the CBOR item for a meaning, and raises ValueError rather than lose any part of it."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def item_of(meaning: Meaning, tag: int | None) -> Tag:
     if isinstance(meaning, Period):
         parts = meaning if meaning.duration else seconds_in(meaning)
         return Tag(keys.PERIOD, [part and _time_map(part) for part in parts])
-    # Text always gives tag 1001 unasked. A value names no tag, and only tag 0 has this one.
+    # A UTC leap second fits only in tag 0. One from a JSON value gets that tag; text must ask.
     if tag is None and meaning.is_leap and not (meaning.date_time or _beyond_seconds(meaning)):
         tag = keys.DATE_TIME
     if tag not in (keys.DATE_TIME, keys.EPOCH_TIME):
