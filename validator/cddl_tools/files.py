@@ -3,18 +3,27 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable
 from itertools import islice
 from typing import TypeAlias
 
 from .. import textfiles
 from ..cddl.loading.source import SchemaError, Source, together
+from ..cddl.loading.syntax import STRING_OR_COMMENT
 from ..limits import MAX_BYTES
 from ..wording import printable
 
 Cddl: TypeAlias = "str | os.PathLike[str] | Iterable[str | os.PathLike[str]]"
 _MOST_INCLUSIONS = 1000
 _MARKDOWN = (".md", ".markdown", ".mkd")
+# The margin has the signs of the quotes and lists that the fence stands in.
+_OPENING = (
+    r"(?P<margin>(?:[ \t>]|[-+*][ \t]|[0-9]{1,9}[.)][ \t])*+)"
+    r"(?P<fence>`{3,}+(?!.*`)|~{3,}+)[ \t]*(?P<info>.*)"
+)
+_INCLUSION = r"(?m)^[ \t]*\{::include[-\w]* +(?P<file>[^\s}]+) *\}"
+_LANGUAGE = r"(?i)\{?[ .]*cddl(?![\w-])"
 
 
 def read_sources(cddl: Cddl, label: str) -> tuple[Source, ...]:
@@ -82,13 +91,11 @@ def read_file(path: str) -> Source:
 
 def _markdown(document: Source) -> list[Source]:
     """Its CDDL, cut where kramdown's `{::include FILE}` puts a file in."""
-    from .markdown import INCLUSION, cddl_of
-
-    if (text := cddl_of(document.text)) is None:
+    if (text := _cddl_of(document.text)) is None:
         message = f"{document.name}: it has no CDDL; open each block with ```cddl or ~~~ cddl"
         raise SchemaError(printable(message), document.name)
     folder, sources, start = document.folder or "", [], 0
-    for inclusion in [*islice(INCLUSION.finditer(text), _MOST_INCLUSIONS), None]:
+    for inclusion in [*islice(re.finditer(_INCLUSION, text), _MOST_INCLUSIONS), None]:
         part = text[start : inclusion.start() if inclusion else None]
         if part.strip() or not start:
             sources.append(document._replace(text="\n" * text.count("\n", 0, start) + part))
@@ -100,3 +107,44 @@ def _markdown(document: Source) -> list[Source]:
                 raise document._replace(text=text).error(inclusion.start("file"), message)
             sources.append(read_file(path))
     return sources
+
+
+def _cddl_of(text: str) -> str | None:
+    """The `cddl` blocks, with all else blanked; None if there are none."""
+    lines = text.split("\n")
+    kept = [""] * len(lines)
+    number, has_block = 0, False
+    while number < len(lines):
+        line = lines[number]
+        if opening := re.match(_OPENING, line):
+            block = _block(lines, number + 1, opening["margin"], opening["fence"])
+            if re.match(_LANGUAGE, opening["info"]):
+                has_block = True
+                kept[number + 1 : number + 1 + len(block)] = _unindented(block, opening["margin"])
+            number += len(block) + 1
+        elif line.lstrip().startswith("<!--"):
+            while number < len(lines) and "-->" not in lines[number]:
+                number += 1
+        number += 1
+    return "\n".join(kept) if has_block else None
+
+
+def _block(lines: list[str], first: int, margin: str, fence: str) -> list[str]:
+    quotes = re.compile(rf"(?:[ \t]*>){{0,{margin.count('>')}}}")
+    closing = re.compile(rf"[ \t]{{0,{len(margin) + 3}}}{fence}{fence[0]}*[ \t]*")
+    block = []
+    for number in range(first, len(lines)):
+        line = quotes.sub(lambda signs: " " * len(signs[0]), lines[number], count=1)
+        if closing.fullmatch(line):
+            break
+        block.append(line)
+    return block
+
+
+def _unindented(block: list[str], margin: str) -> list[str]:
+    """The margin is no part of a byte string that runs over several lines."""
+
+    def trimmed(token: re.Match[str]) -> str:
+        return re.sub(rf"\n[ \t]{{0,{len(margin)}}}", "\n", token[0])
+
+    return re.sub(STRING_OR_COMMENT, trimmed, "\n".join(block)).split("\n")[: len(block)]

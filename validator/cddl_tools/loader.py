@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 from ..cddl.loading import builtin
 from ..cddl.loading.lower import Lowering
@@ -13,6 +14,7 @@ from ..cddl.loading.syntax import ParsedRules, RuleSyntax
 from ..cddl.model import Choice, Control, Group, Type, parts, reachable
 from ..wording import printable
 from .modules.lookup import Fallback, Modules
+from .modules.undefined import missing_module, why_undefined
 
 
 class Schema:
@@ -30,7 +32,6 @@ class Schema:
         self.imported: dict[str, Definition] = {}  # what its rules draw from modules
         self._rewrite = rewrite
         self._modules: Modules | None = None
-        self._types: dict[str, Type] | None = None
         self._sources: dict[Source, ParsedRules] = {}
         self._directive_faults: list[SchemaFault] = []
         self._lints: dict[SchemaFault, str] = {}
@@ -61,33 +62,25 @@ class Schema:
     def load(self, roots: Sequence[Definition]) -> None:
         """Raises for every fault that `roots` reach. Any other is a warning."""
         from ..cddl.loading.audit import Audit
-        from .lints.lints import clashes, lints_of
-        from .modules.undefined import why_undefined
+        from .lints.lints import Linter, clashes
+
+        def explain(modules: Modules | None, name: str, clause: Clause) -> str:
+            return why_undefined(name, clause.scope, clause.source, modules)
 
         # Only an error is worth a look into other files: a schema that loads depends on no others.
-        def as_error(name: str, clause: Clause) -> str:
-            return why_undefined(name, clause.scope, clause.source, self._modules)
-
-        def as_warning(name: str, clause: Clause) -> str:
-            return why_undefined(name, clause.scope, clause.source, None)
-
         audit, others = Audit(), [*self.scope.own.values(), *self.imported.values()]
-        errors = [*self.scope.syntax_errors, *audit.faults(roots, as_error)]
-        warnings = [*self._directive_faults, *audit.faults(others, as_warning)]
+        errors = [*self.scope.syntax_errors, *audit.faults(roots, partial(explain, self._modules))]
+        warnings = [*self._directive_faults, *audit.faults(others, partial(explain, None))]
         reached, unreached = self.lowering.lower(roots), self.lowering.lower(others)
         self.warnings = self.reports([*warnings, *unreached.faults], "warning")
         errors += self._missing_plugs(roots, reached)
         if errors or reached.faults:
             raise together(self.reports([*errors, *reached.faults]) + self.warnings)
-        self._lints = lints_of(reached, unreached, self.lowering, audit.used)
+        self._lints = Linter(self.lowering, audit.used).lints_of(reached, unreached)
         self._lints |= clashes(self.scope, self.imported)
 
     def _missing_plugs(self, roots: Sequence[Definition], reached: Batch) -> list[SchemaFault]:
         """The root needs a missing module if, without its plugs, no payload can match."""
-        from .modules.undefined import missing_module
-
-        if not self._directive_faults:
-            return []
         needed = _indispensable([self.lowering.model(root) for root in roots])
         return [
             clause.fault(f"{use.name} is required but has no plugs, and {words}", use)
@@ -116,9 +109,8 @@ class Schema:
         ranked = self._ranked(faults)
         found = [fault.report(label) for fault in ranked[:MOST_REPORTS]]
         if len(ranked) > MOST_REPORTS:
-            found.append(
-                SchemaError(f"only the first {MOST_REPORTS} {label or 'error'}s are shown")
-            )
+            message = f"only the first {MOST_REPORTS} {label or 'error'}s are shown"
+            found.append(SchemaError(message))
         return found
 
     def first_name(self) -> str:
@@ -133,8 +125,6 @@ class Schema:
         name = self.first_name() if name is None else name
         found = self.scope.find(name) if name else None
         if found is None or found.is_empty_socket:
-            from .modules.undefined import why_undefined
-
             first = next(iter(self._sources), Source("", ""))
             words = why_undefined(name, self.scope, first, self._modules)
             raise self._refusal(SchemaError(printable(f"the root {words}")))
@@ -167,11 +157,6 @@ class Schema:
 
     def types(self) -> dict[str, Type]:
         """Those of its own rules that could be the root, in the order of the text."""
-        if self._types is None:
-            self._types = self._whole_types()
-        return self._types
-
-    def _whole_types(self) -> dict[str, Type]:
         models = {name: self.lowering.model(found) for name, found in self.scope.own.items()}
         users: dict[Type | Group, list[Type | Group]] = {}
         for node in reachable(*models.values()):

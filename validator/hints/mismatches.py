@@ -180,9 +180,8 @@ def _outline(value: Value, times: list[tuple[int, bool]], has_others: bool) -> s
     if type(value) is Tag and value.number in _TAGS:
         if (value.number, False) in times:
             return f"drop tag {value.number}; only its content goes here"
-        if not has_others and all(
-            _TAGS[number][0] != _TAGS[value.number][0] for number, _ in times
-        ):
+        purposes = {_TAGS[number][0] for number, _ in times}
+        if not has_others and _TAGS[value.number][0] not in purposes:
             return _other_kind(value.number, tag)
     for number, needs_tag in times:
         if needs_tag and _CONTAINER_TAGS.get(number) is type(value):

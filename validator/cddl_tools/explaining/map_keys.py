@@ -2,18 +2,9 @@
 
 from __future__ import annotations
 
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
-from ...cddl.model import (
-    ANYTHING,
-    Entry,
-    Group,
-    Literal,
-    Type,
-    leaves,
-    literals,
-    options,
-)
+from ...cddl.model import ANYTHING, Entry, Group, Literal, Type, leaves, literals, options
 from ...data.notation import brief
 from ...data.tree import Node
 from ...data.values import Value, as_text
@@ -56,10 +47,6 @@ class MapKeys:
         is_new = type(key) is str and len(key) < _LONGEST_KEY and key.lower() not in members
         if is_new and any(explainer.trial(wide, key.lower()) for wide in self.wide):
             return "write the key in lower case"
-        return self._removal
-
-    @cached_property
-    def _removal(self) -> str:
         allowed = [*map(brief, self._known[: _LISTED + 1]), *filter(None, map(in_words, self.wide))]
         if not allowed:
             return "remove it: this map must be empty"

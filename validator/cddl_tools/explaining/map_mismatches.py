@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...cddl.model import UNBOUNDED, Entry, Group, Type, leaves, single_members
 from ...data.notation import brief
@@ -12,21 +12,7 @@ from ...data.values import Tag, Value
 from ...limits import Budget
 from ...nesting import deeper
 from .map_keys import keys_of
-from .mismatch import (
-    Asker,
-    Attempt,
-    Mismatch,
-    closest,
-    is_constant,
-    misspelt,
-    picks_variant,
-)
-
-
-def _amended(part: Attempt, value: Node, **fields: Any) -> Attempt:
-    return part.with_mismatches(
-        m._replace(**fields) if m.node is value and m.expected else m for m in part.mismatches
-    )
+from .mismatch import Asker, Attempt, Mismatch, closest, is_constant, misspelt, picks_variant
 
 
 class _MapWalk(NamedTuple):
@@ -35,11 +21,6 @@ class _MapWalk(NamedTuple):
     taken: dict[int, Entry]  # by the index of the member
     wrong: set[int]  # those of them whose value does not fit
     missing: list[list[Entry]]  # each a choice of entries, of which one is needed
-
-
-def _is_like(walk: _MapWalk, other: _MapWalk) -> bool:
-    has_same_members = walk.taken.keys() == other.taken.keys() and walk.wrong == other.wrong
-    return has_same_members and len(walk.missing) == len(other.missing)
 
 
 class MapExplanation:
@@ -52,9 +33,8 @@ class MapExplanation:
         self._node = node
         self._members = node.members()
         self._words, self._types, self._keys = keys, keys.types, keys.constants
-        self._budget = Budget(
-            "explaining", 20 * (len(self._members) + len(self._types)), explainer.reserve
-        )
+        steps = 20 * (len(self._members) + len(self._types))
+        self._budget = Budget("explaining", steps, explainer.reserve)
         self._open: set[tuple[Group, int]] = set()
         self._named: dict[Entry, list[int]] = {entry: [] for entry in self._types}
         self._fitting: list[set[Entry]] = [set() for _ in self._members]
@@ -63,15 +43,14 @@ class MapExplanation:
         self._misspelt: set[Entry] = set()  # entries whose constant a member seems to mean
 
     async def _find_candidates(self) -> None:
-        explainer = self._explainer
         for entry, content in self._types.items():
             constants = self._keys.get(entry)
-            for index, (key, value) in enumerate(self._members if entry.key else ()):
+            for index, (key, value) in enumerate(self._members):
                 if constants is not None and key.value not in constants:
                     continue
-                if entry.key and await explainer.fits(entry.key, key):
+                if entry.key and await self._explainer.fits(entry.key, key):
                     self._named[entry].append(index)
-                    if await explainer.fits(content, value):
+                    if await self._explainer.fits(content, value):
                         self._fitting[index].add(entry)
 
     def _find_misspellings(self) -> None:
@@ -119,11 +98,11 @@ class MapExplanation:
     def _of_wrong_member(self, index: int, entry: Entry, part: Attempt) -> Attempt:
         value = self._members[index][1]
         if (rivals := self._rivals.get((index, entry))) and part.mismatches[0].node is value:
-            types = dict.fromkeys(self._types[rival] for rival in (entry, *rivals))
-            part = _amended(part, value, expected=tuple(types), within=())
+            types = tuple(dict.fromkeys(self._types[rival] for rival in (entry, *rivals)))
+            part = part.amended(lambda m: m.node is value and m.expected, expected=types, within=())
         if value.value is None and not entry.least:
             hint = "the key is optional: leave it out instead of sending null"
-            part = _amended(part, value, hint=hint)
+            part = part.amended(lambda m: m.node is value and m.expected, hint=hint)
         return part
 
     def _note_rival(self, index: int, entry: Entry, rival: Entry) -> None:
@@ -143,9 +122,8 @@ class MapExplanation:
             return _MapWalk({}, set(), [[]])
         best = max(walks, key=self._closeness)
         if not best.taken and best.missing:
-            return _MapWalk(
-                {}, set(), [[e for walk in walks for e in walk.missing[0]], *best.missing[1:]]
-            )
+            any_first = [entry for walk in walks for entry in walk.missing[0]]
+            return best._replace(missing=[any_first, *best.missing[1:]])
         if len(walks) == 1:
             return best
         self._note_rivals(best, walks)
@@ -161,7 +139,9 @@ class MapExplanation:
             return
         (index,) = selectors or best.wrong
         for walk in walks:
-            if _is_like(walk, best) or (selectors and self._wrong_texts(walk) == selectors):
+            has_same_members = walk.taken.keys() == best.taken.keys() and walk.wrong == best.wrong
+            is_alike = has_same_members and len(walk.missing) == len(best.missing)
+            if is_alike or (selectors and self._wrong_texts(walk) == selectors):
                 self._note_rival(index, best.taken[index], walk.taken[index])
 
     def _lacking_selector(self, walk: _MapWalk) -> list[Value] | None:
@@ -255,9 +235,9 @@ class MapExplanation:
             hint = "remove it, or the keys that it is an alternative to"
             if any(self._keys[entry] is None for entry in naming):
                 hint = "remove it: the map has more such members than the schema allows"
-            return Attempt(Mismatch(key, message=message, hint=hint))
+            return Attempt([Mismatch(key, message=message, hint=hint)])
         if (wide := self._words.wide) and type(key.value) in (list, dict, Tag):
             near = closest([await self._explainer.attempt(expected, key) for expected in wide])
             if near.credit:
                 return near
-        return Attempt(self._words.stray(key, self._node, self._explainer))
+        return Attempt([self._words.stray(key, self._node, self._explainer)])

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from ...cddl.analysis import kinds
 from ...cddl.model import IN_ORDER, Type, literals
@@ -51,7 +52,8 @@ class Mismatch(NamedTuple):
         if self.own_words:
             message = f"{self.own_words.partition('; ')[0]}; found {described(self.node.value)}"
         elif self.expected:
-            wanted = _named(*self.expected[:MOST_EXPECTED])
+            names = list(dict.fromkeys(map(describe, self.expected[:MOST_EXPECTED])))
+            wanted = listed(at_most(_MOST_NAMED, names, "others"), "or")
             message = f"expected {wanted}, found {described(self.node.value)}{message}"
         return f"{message}; {self.lint}" if self.lint else message
 
@@ -91,29 +93,19 @@ class Mismatch(NamedTuple):
         return False
 
     def _accepts_unmarked(self, value: Value) -> bool:
-        notes = self.accepts(value)
-        return bool(notes) and not _marks_a_time(notes)
+        """Whether the value matches, and has no time in it that the time rules could refuse."""
+        if not (notes := self.accepts(value)):
+            return False
+        pending: list[Result] = [notes]
+        while pending:
+            for note in notes_in(pending.pop()):
+                if isinstance(note, PlacedNotes):
+                    pending.append(note.notes)
+                elif isinstance(note, Marked) and note.label != IN_ORDER:
+                    return False
+        return True
 
 
-def _marks_a_time(notes: Result) -> bool:
-    """Whether the time rules would have their say, so that the schema alone vouches for nothing."""
-    pending = [notes]
-    while pending:
-        for note in notes_in(pending.pop()):
-            if isinstance(note, PlacedNotes):
-                pending.append(note.notes)
-            elif isinstance(note, Marked) and note.label != IN_ORDER:
-                return True
-    return False
-
-
-@lru_cache(maxsize=256)
-def _named(*types: Type) -> str:
-    names = list(dict.fromkeys(map(describe, types)))
-    return listed(at_most(_MOST_NAMED, names, "others"), "or")
-
-
-@lru_cache(maxsize=256)
 def _how_to_add(*types: Type) -> str:
     if len(types) == 1 and (own_words := unordered(types[0]).own_words):
         return f"add it; {own_words.partition('; ')[2]}"
@@ -122,27 +114,24 @@ def _how_to_add(*types: Type) -> str:
     return NO_VALUE_FITS
 
 
+@dataclass(eq=False)
 class Attempt:
     """How a value fared against one type."""
 
-    __slots__ = ("credit", "is_other_variant", "mismatches", "notes")
-
-    def __init__(self, *mismatches: Mismatch, credit: int = 0, notes: Result = True) -> None:
-        self.mismatches = list(mismatches)
-        self.notes = notes  # from the parts that did match
-        self.credit = credit  # roughly, how much of the value fitted
-        self.is_other_variant = False  # a constant that tells alternatives apart did not match
+    mismatches: list[Mismatch] = field(default_factory=list)
+    credit: int = 0  # roughly, how much of the value fitted
+    notes: Result = True  # from the parts that did match
+    is_other_variant: bool = False  # a constant that tells alternatives apart did not match
 
     def add(self, part: Attempt) -> None:
         self.mismatches += part.mismatches
         self.notes = both(self.notes, part.notes)
         self.credit += 1 if part.is_other_variant else part.credit
 
-    def with_mismatches(self, mismatches: Iterable[Mismatch]) -> Attempt:
-        """A copy, since an attempt may be remembered."""
-        other = Attempt(*mismatches, credit=self.credit, notes=self.notes)
-        other.is_other_variant = self.is_other_variant
-        return other
+    def amended(self, where: Callable[[Mismatch], object], **fields: Any) -> Attempt:
+        """Returns a copy in which the mismatches that `where` picks have these fields."""
+        mismatches = [m._replace(**fields) if where(m) else m for m in self.mismatches]
+        return replace(self, mismatches=mismatches)
 
     @property
     def is_near(self) -> bool:
@@ -197,10 +186,7 @@ def closest(attempts: list[Attempt]) -> Attempt:
         meant = misspelt(place.value, [t for types in wanted.values() for t in types])
         best = max(wanted, key=lambda attempt: not meant.isdisjoint(wanted[attempt]))
     expected = tuple(dict.fromkeys(t for attempt in (best, *wanted) for t in wanted[attempt]))
-    return best.with_mismatches(
-        m._replace(expected=expected) if m.node is place and m.expected else m
-        for m in best.mismatches
-    )
+    return best.amended(lambda m: m.node is place and m.expected, expected=expected)
 
 
 def _wrong_texts(attempt: Attempt) -> list[Node]:
@@ -223,9 +209,7 @@ def _without_selector(ranked: list[Attempt], gap: Mismatch) -> Attempt:
     }
     best = min(gaps, key=lambda attempt: len(attempt.mismatches))
     lacking = dict.fromkeys(t for attempt in (best, *gaps) for t in gaps[attempt].lacking)
-    merged = best.with_mismatches(
-        m._replace(lacking=tuple(lacking)) if m is gaps[best] else m for m in best.mismatches
-    )
+    merged = best.amended(lambda m: m is gaps[best], lacking=tuple(lacking))
     merged.credit = max(attempt.credit for attempt in gaps)
     return merged
 

@@ -74,10 +74,8 @@ def wanted_by(*types: Type) -> Wanted:
     )
 
 
-@lru_cache(maxsize=256)
-def nearest_text(text: str, known: tuple[str, ...]) -> str | None:
-    """`nearest`, remembered: a producer makes the same slip in every message."""
-    return nearest(text, known)
+# The 256 latest answers are kept, since a producer makes the same slip in every message.
+nearest_text = lru_cache(maxsize=256)(nearest)
 
 
 def uncontrolled(node: Type) -> list[Type]:

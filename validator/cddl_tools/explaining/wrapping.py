@@ -11,7 +11,7 @@ from ...data.heads import Major
 from ...data.sequence import head_at, starts_container
 from ...data.tree import Node
 from ...data.values import EMBEDDED_CBOR, Tag, Value
-from ...wording import counted, listed
+from ...wording import listed
 from .describe import unordered
 from .mismatch import Mismatch
 
@@ -96,7 +96,7 @@ def _surplus(layers: Layers, others: Layers, adjective: str) -> str:
     if tags:
         names.append("tag 24" if tags == 1 else f"{tags} tags 24")
     if strings:
-        names.append("a byte string" if strings == 1 else counted(strings, "byte string"))
+        names.append("a byte string" if strings == 1 else f"{strings} byte strings")
     verb = "is" if tags + strings == 1 else "are"
     return f"{listed(names)} {verb} {adjective}" if names else ""
 

@@ -47,16 +47,6 @@ _MOST_LINTS = 1000
 _MOST_ENTRIES = 300_000  # a group counts again for each map or array that it stands in
 
 
-def lints_of(
-    reached: Batch, unreached: Batch, lowering: Lowering, used: set[Definition]
-) -> dict[SchemaFault, str]:
-    """Each with the name of its lint. `used` has the definitions that some rule refers to."""
-    linter = _Linter(lowering, used)
-    linter.check(reached)
-    linter.check(unreached)
-    return dict(linter.found.values())
-
-
 def clashes(scope: Scope, imported: dict[str, Definition]) -> dict[SchemaFault, str]:
     """The schema's own rules that look as if they replaced a rule that its modules use."""
     found = {}
@@ -74,9 +64,9 @@ def clashes(scope: Scope, imported: dict[str, Definition]) -> dict[SchemaFault, 
     return found
 
 
-class _Linter:
+class Linter:
     def __init__(self, lowering: Lowering, used: set[Definition]) -> None:
-        self.found: dict[tuple[str, str, int], tuple[SchemaFault, str]] = {}
+        self._found: dict[tuple[str, str, int], tuple[SchemaFault, str]] = {}
         self._entries_left = _MOST_ENTRIES
         self._lowering = lowering
         self._origins = lowering.soundness.entry_origins
@@ -89,7 +79,13 @@ class _Linter:
         self._bounds: dict[Entry, str] = {}  # those that were meant as the bound of an occurrence
         self._causes: list[str] = []  # the lints that can make the container at hand fail
 
-    def check(self, batch: Batch) -> None:
+    def lints_of(self, *batches: Batch) -> dict[SchemaFault, str]:
+        """Each with the name of its lint."""
+        for batch in batches:
+            self._check(batch)
+        return dict(self._found.values())
+
+    def _check(self, batch: Batch) -> None:
         for node, clause, use in batch.sockets:
             self._check_socket(node, clause, use)
         for group in batch.groups:
@@ -105,16 +101,15 @@ class _Linter:
 
     def _report(self, name: str, clause: Clause, at: int, text: str, words: str) -> str:
         """Records a lint, and returns its words for a finding."""
-        if len(self.found) >= _MOST_LINTS:
+        if len(self._found) >= _MOST_LINTS:
             return ""
         lint = SchemaFault(clause.source, at, f"`{text}` {words}"), name
-        self.found.setdefault((name, clause.source.name, at), lint)
+        self._found.setdefault((name, clause.source.name, at), lint)
         return printable(f"`{text}` at {clause.source.place(at)} {words}")
 
     def _report_entry(self, name: str, entry: Entry, words: str) -> None:
-        if entry in self._origins:
-            clause, syntax = self._origins[entry]
-            self._causes.append(self._report(name, clause, syntax.at, self._text(entry), words))
+        clause, syntax = self._origins[entry]
+        self._causes.append(self._report(name, clause, syntax.at, self._text(entry), words))
 
     def _text(self, entry: Entry) -> str:
         clause, syntax = self._origins[entry]
@@ -137,9 +132,8 @@ class _Linter:
             rules = [one.rule for one in clause.scope.clauses_of(prefix + rival)]
             if not rules or any(dollars + word in self._names_in(rule) for rule in rules):
                 continue
-            if "$" in rival and {rule.sign for rule in rules} != {
-                "/=" if dollars == "$" else "//="
-            }:
+            sign = "/=" if dollars == "$" else "//="
+            if "$" in rival and any(rule.sign != sign for rule in rules):
                 continue
             definition = clause.scope.find(prefix + rival)
             model = definition and self._lowering.model(definition)
@@ -173,13 +167,12 @@ class _Linter:
         for entry in found:
             if entry.key is None:
                 self._check_keyless(entry)
-            elif entry.cut and entry in self._origins:
+            elif entry.cut:
                 self._check_bareword(entry, has_only_text_keys)
-            if entry.most > 1 and entry in self._origins:
+            if entry.most > 1:
                 self._check_repeated_word(entry)
-        if any(entry.most == UNBOUNDED for entry in found[:-1]):
-            for entry, wildcard in self._shadows.in_map(container.group):
-                self._report_shadow(entry, wildcard)
+        for entry, wildcard in self._shadows.in_map(container.group):
+            self._report_shadow(entry, wildcard)
 
     def _empty_socket(self, entry: Entry) -> str | None:
         """The name of a socket with no plugs that the entry cannot do without."""
@@ -250,8 +243,7 @@ class _Linter:
             if constant is None or constant == word or word in self._names_in(value):
                 return
             # One schema may have numbers as keys for CBOR, and the same names as text for JSON.
-            definition = clause.scope.find(word)
-            if definition in self._used and has_only_text_keys():
+            if clause.scope.find(word) in self._used and has_only_text_keys():
                 return
             meaning = f"the constant {spelled_literal(constant)}"
         words = f'has the text "{word}" as its key, not {meaning}; write {word} => {spelled(value)}'
@@ -271,13 +263,12 @@ class _Linter:
             # In `* tag: tag` the word is a label, as it would be in an array.
             is_label = word in self._names_in(syntax.value) and not clause.scope.is_standard(word)
             is_type = not is_label and self._is_type_of_keys(word, clause)
-        if not is_type:
-            return
-        words = (
-            f'has the text "{word}" as its key, not the type {word}, and a key cannot repeat;'
-            f" write {self._text(entry).replace(':', ' =>', 1)}"
-        )
-        self._report_entry("type-as-key", entry, words)
+        if is_type:
+            words = (
+                f'has the text "{word}" as its key, not the type {word}, and a key cannot repeat;'
+                f" write {self._text(entry).replace(':', ' =>', 1)}"
+            )
+            self._report_entry("type-as-key", entry, words)
 
     def _is_type_of_keys(self, name: str, clause: Clause) -> bool:
         """Whether it names a type with several values, of which some are numbers or strings."""
@@ -295,7 +286,7 @@ class _Linter:
     def _check_bound(self, entry: Entry) -> None:
         """Only digits can be a bound, so `1*MAX int` is read as the two entries `1* MAX, int`."""
         number = entry.value.value if isinstance(entry.value, Literal) else None
-        if type(number) is not int or number < 0 or entry.key or entry not in self._origins:
+        if type(number) is not int or number < 0 or entry.key:
             return
         clause, syntax = self._origins[entry]
         if not isinstance(syntax.value, NameSyntax):
@@ -316,7 +307,7 @@ class _Linter:
             return
         for sequence in (s for group in groups(array.group) for s in group.alternatives):
             for entry, greedy in self._shadows.in_array(sequence):
-                if greedy in self._origins and greedy not in self._bounds:
+                if greedy not in self._bounds:
                     words = (
                         f"comes after {self._cited(greedy)}, which takes all that it can and"
                         " gives nothing back, so it can never match; put it first,"
@@ -342,9 +333,9 @@ class _Linter:
             f"comes after {self._cited(wildcard)},"
             f" which takes its members first, so it checks none; put the wildcard last{cut}"
         )
-        if entry in self._origins:  # it is no cause: a finding has its own hint for a taken member
-            clause, syntax = self._origins[entry]
-            self._report("shadowed-entry", clause, syntax.at, self._text(entry), words)
+        # This is not added to the causes, since a finding has its own hint for a taken member.
+        clause, syntax = self._origins[entry]
+        self._report("shadowed-entry", clause, syntax.at, self._text(entry), words)
 
     def _check_anchors(self, control: Control) -> None:
         pattern = (literals(control.controller) or [""])[0]

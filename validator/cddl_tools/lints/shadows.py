@@ -117,11 +117,7 @@ class Shadows:
 
     def _covers(self, wide: Type | Group | None, narrow: Type | Group | None) -> bool:
         """Whether `wide` surely matches all that `narrow` does, and that is something."""
-        if (
-            self._comparisons_left <= 0
-            or not isinstance(wide, Type)
-            or not isinstance(narrow, Type)
-        ):
+        if self._comparisons_left <= 0 or not (isinstance(wide, Type) and isinstance(narrow, Type)):
             return False
         takers, pending = options(wide, _restricts_nothing), options(narrow)
         self._comparisons_left -= len(takers) + len(pending)

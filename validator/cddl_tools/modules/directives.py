@@ -48,9 +48,8 @@ def directives_of(source: Source) -> tuple[list[Directive], list[SchemaFault]]:
             names = tuple((form["names"] or "").replace(",", " ").split())
             prefix = f"{form['prefix']}." if form["prefix"] else ""
             chosen = () if "*" in names else names
-            found.append(
-                Directive(source, at, line[1] == "include", chosen, form["module"], prefix)
-            )
+            is_include = line[1] == "include"
+            found.append(Directive(source, at, is_include, chosen, form["module"], prefix))
             continue
         faults.append(SchemaFault(source, at, f"this directive is not followed: {advice}"))
     return found, faults

@@ -10,7 +10,6 @@ from __future__ import annotations
 import os
 from collections import deque
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
 
 from ...cddl.loading.scope import Clause, Definition, Directive, NameInScope, Scope
 from ...cddl.loading.source import SchemaFault, Source
@@ -20,14 +19,6 @@ from .directives import directive_for, directives_of
 from .lookup import Fallback, Modules, file_name, folders_of
 
 _MOST_DIRECTIVES = 2000
-
-
-class _Step(NamedTuple):
-    """A directive that is yet to be followed."""
-
-    directive: Directive
-    scope: Scope
-    beside: tuple[str, ...]  # the folders that are searched first
 
 
 class Linker:
@@ -41,6 +32,7 @@ class Linker:
         self.warnings: list[SchemaFault] = []
         self.drawn: dict[str, Definition] = {}  # by the name that the top scope would use
         self._top, self._read, self._modules, self._fallbacks = top, read, modules, fallbacks
+        self._unfollowed: deque[tuple[Directive, Scope, tuple[str, ...]]] = deque()
         self._files: dict[Scope, set[str]] = {}
         self._instances: dict[tuple[str, str], Scope] = {}
         self._selections: list[tuple[Scope, Directive, Scope]] = []
@@ -53,16 +45,17 @@ class Linker:
     def link(self, sources: list[Source], imports: Iterable[str], names: Iterable[str]) -> None:
         """Binds all that the top scope's rules and these further names lead to."""
         self._files[self._top] = {_identity(source) for source in sources}
-        unfollowed = deque(one for source in sources for one in self._steps(source, self._top))
+        for source in sources:
+            self._queue_directives(source, self._top)
         beside = folders_of(*sources) if sources else (os.curdir,)
-        unfollowed += [_Step(directive_for(option), self._top, beside) for option in imports]
+        self._unfollowed += [(directive_for(option), self._top, beside) for option in imports]
         followed = 0
-        while unfollowed:
-            directive, scope, beside = unfollowed.popleft()
+        while self._unfollowed:
+            directive, scope, beside = self._unfollowed.popleft()
             if (followed := followed + 1) > _MOST_DIRECTIVES:
                 message = f"modules lead past the limit of {_MOST_DIRECTIVES} directives"
                 raise directive.fault(message).report()
-            unfollowed += self._follow(directive, scope, beside)
+            self._follow(directive, scope, beside)
         for selection in reversed(self._selections):
             self._select(*selection)
         for directive, module in self._top.links:
@@ -78,12 +71,12 @@ class Linker:
             if found := self.drawn.get(scope.prefix + name):
                 scope.imported.setdefault(name, found)
 
-    def _steps(self, source: Source, scope: Scope) -> list[_Step]:
+    def _queue_directives(self, source: Source, scope: Scope) -> None:
         directives, faults = directives_of(source)
         self.warnings += faults
-        return [_Step(directive, scope, folders_of(source)) for directive in directives]
+        self._unfollowed += [(directive, scope, folders_of(source)) for directive in directives]
 
-    def _follow(self, directive: Directive, scope: Scope, beside: tuple[str, ...]) -> list[_Step]:
+    def _follow(self, directive: Directive, scope: Scope, beside: tuple[str, ...]) -> None:
         """Gives the module's own directives, if this is the first to add it to a scope."""
         found = self._modules.find(directive.module, beside)
         fallback = None
@@ -93,7 +86,7 @@ class Linker:
                 by_hand = "" if directive.prefix else ", or pass the file with --schema too"
                 scope.missing.append((directive, found + by_hand))
                 self.warnings.append(directive.fault(found))
-                return []
+                return
             found = fallback.source
         home = scope
         if directive.prefix or directive.names or not directive.is_include:
@@ -103,12 +96,12 @@ class Linker:
             if not (directive.names and directive.is_include):
                 scope.links.append((directive, home))
         if _identity(found) in (files := self._files.setdefault(home, set())):
-            return []
+            return
         files.add(_identity(found))
         self._read(found, home)
         for name, plugs in fallback.plugs.items() if fallback else ():
             self._adopt(home.define(name), plugs)
-        return self._steps(found, home)
+        self._queue_directives(found, home)
 
     def _module_scope(self, file: str, directive: Directive, importer: Scope) -> Scope:
         """One for each file and prefix, except that a cycle leads back to the scope it left."""
