@@ -1,13 +1,13 @@
-"""The stated limits (docs/limits.md)."""
+"""The limits on a payload, and the budget that bounds a search."""
 
-MAX_DEPTH = 256
-DEEPEST_SETTING = 10_000
-MAX_BYTES = 64 << 20
-EMBEDDED_BYTES = 256 << 20
-MOST_ITEMS = 5_000_000  # that are held with their positions; it grows with a larger --max-bytes
-LISTED_BYTES = 400 << 20  # about what the findings of one item may take up
-MOST_ERRORS = 100_000
-SEARCH_STEPS = 1_000_000
+MAX_DEPTH = 256  # levels of nesting, unless --max-depth is given
+DEEPEST_SETTING = 10_000  # the largest --max-depth
+MAX_BYTES = 64 << 20  # of one item, unless --max-bytes is given
+EMBEDDED_BYTES = 256 << 20  # of embedded data in one item, over all levels, or --max-bytes if more
+MOST_ITEMS = 5_000_000  # data items held in memory at once; it grows with a larger --max-bytes
+LISTED_BYTES = 400 << 20  # about how much memory the listed findings of one item may take
+MOST_ERRORS = 100_000  # in one item, after which its check stops
+SEARCH_STEPS = 1_000_000  # in the reserve that the searches of one item share
 
 
 class LimitExceeded(Exception):
@@ -27,7 +27,7 @@ class Budget:
         self.task = task
         self.left = steps
         self.reserve = reserve
-        self.paid_for: dict[object, list[int] | None] = {}  # results that need not be paid twice
+        self.paid_for: dict[object, list[int] | None] = {}  # map assignments already charged
 
     def spend(self, steps: int = 1) -> None:
         self.left -= steps

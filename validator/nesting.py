@@ -12,7 +12,7 @@ from typing import Any, TypeAlias, TypeVar
 
 _T = TypeVar("_T")
 Task: TypeAlias = Coroutine[Any, Any, _T]
-_MOST_WAITING = 200_000
+_MOST_WAITING = 200_000  # nested calls of `deeper`, such as one for each int of g = (int, ? g)
 
 
 @coroutine

@@ -1,4 +1,4 @@
-"""Small pieces of English, and the escaping that keeps users' text from being anything else."""
+"""Helpers for messages: plurals, lists, escaping of users' text, and spelling suggestions."""
 
 from collections.abc import Iterable
 
@@ -35,7 +35,7 @@ def _escaped(code: int) -> str:
 
 
 def slips(word: str, other: str, most: int) -> int:
-    """How many letters are added, dropped, changed or swapped; `most` + 1 for any more."""
+    """Counts the letters added, dropped, changed or swapped between two words, up to `most` + 1."""
     if word == other:
         return 0
     if most == 0 or abs(len(word) - len(other)) > most:
@@ -56,7 +56,7 @@ def slips(word: str, other: str, most: int) -> int:
 
 
 def _likeliest(word: str, known: Iterable[str]) -> list[str]:
-    """The known words that are near to `word`, and equally so."""
+    """Lists the known words that `word` is most likely a misspelling of."""
     if len(word) > 100:
         return []
     word, by_folded = word.lower(), {candidate.lower(): candidate for candidate in known}
@@ -76,7 +76,7 @@ def _likeliest(word: str, known: Iterable[str]) -> list[str]:
 
 
 def _is_variant(word: str, other: str) -> bool:
-    """Whether one is the other cut short or jumbled, as a whole or in the parts between hyphens."""
+    """Whether one word is the other cut short or jumbled, as a whole or between its hyphens."""
     short, long = (word, other) if len(word) < len(other) else (other, word)
     if long.startswith(short):
         return len(short) > 2 and 5 * len(short) >= 2 * len(long)
@@ -93,12 +93,12 @@ def _is_variant(word: str, other: str) -> bool:
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
-    """The known word that `word` is most likely a misspelling of; None if that is not clear."""
+    """Returns the known word that `word` is most likely a misspelling of, or None if unclear."""
     found = _likeliest(word, known)
     return found[0] if len(found) == 1 else None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """A clause to append to a message about an unknown word; empty if nothing is near."""
+    """Returns "; did you mean ...?" with up to three known words near to `word`, or else ""."""
     found = _likeliest(word, known)
     return f"; did you mean {listed(found, 'or')}?" if 0 < len(found) <= 3 else ""

@@ -31,12 +31,12 @@ from .model import (
 
 SIMPLE_KINDS: frozenset[type] = frozenset({bool, type(None), type(UNDEFINED), Simple})
 ALL_KINDS: frozenset[type] = SIMPLE_KINDS | {int, float, str, bytes, list, dict, Tag, JsonNumber}
-_LIGHT = 48
+_MOST_LIGHT_NODES = 48  # a type with this many nodes or more is heavy
 
 
 @lru_cache(maxsize=1024)
 def kinds(node: Type) -> frozenset[type]:
-    """The Python types of the values that can match; it may name too many, never too few."""
+    """Returns the Python types of the values that can match: perhaps too many, never too few."""
     found: set[type] = set()
     for option in options(node, is_wrapper):
         match option:
@@ -62,16 +62,19 @@ def kinds(node: Type) -> frozenset[type]:
 
 
 def candidates(node: Type, kind: type) -> list[Type]:
-    """The alternatives of a type that could match a value of this kind."""
+    """Lists the alternatives of a type that could match a value of the Python type `kind`."""
     return [option for option in options(node) if kind in kinds(option)]
 
 
 def integers(node: Type) -> Spans | None:
-    """Exactly the CBOR integers that match without a note; None where that is not plain."""
-    return node.integers[0] if node.integers else finish(_known_integers(node))
+    """Returns exactly the CBOR integers that match: [(0, 9)] for `uint .lt 10`.
+
+    Returns None if only matching can tell, or if a match would report a mark or a feature.
+    """
+    return node.integers[0] if node.integers else finish(_cached_integers(node))
 
 
-async def _known_integers(node: Type) -> Spans | None:
+async def _cached_integers(node: Type) -> Spans | None:
     if not node.integers:
         node.integers = (await deeper(_integers(node)),)
     return node.integers[0]
@@ -86,18 +89,19 @@ async def _integers(node: Type) -> Spans | None:
         case Range(int(low), high):
             return overlap([(low, high)], [INTEGERS])
         case Choice():
-            each = [await _known_integers(option) for option in options(node)]
+            each = [await _cached_integers(option) for option in options(node)]
             return None if None in each else merged(s for spans in each for s in spans or ())
         case Mark():
             return None if int in kinds(node) else []
         case Control():
-            target = await _known_integers(node.target)
+            target = await _cached_integers(node.target)
             allowed = await _allowed_by(node) if target else []
             return None if target is None or allowed is None else overlap(target, allowed)
     return []
 
 
 async def _allowed_by(control: Control) -> Spans | None:
+    """Returns the integers that an operator allows, whatever its target is, or None."""
     (lowest, highest), operator = INTEGERS, control.operator
     if operator.annotates and not operator.names_feature:
         return [INTEGERS]
@@ -108,7 +112,7 @@ async def _allowed_by(control: Control) -> Spans | None:
         return [(ceiling if 0 in operator.signs else floor + 1, highest)]
     if not (operator.limits_size or operator.intersects or operator.equals is not None):
         return None
-    if (spans := await _known_integers(control.controller)) is None:
+    if (spans := await _cached_integers(control.controller)) is None:
         return None
     if operator.limits_size:
         return [(0, 256 ** min(spans[-1][1], 8) - 1)] if spans and spans[-1][1] >= 0 else []
@@ -118,7 +122,7 @@ async def _allowed_by(control: Control) -> Spans | None:
 
 
 def lengths(node: Type, kind: type, depth: int = 8) -> Spans | None:
-    """The sizes in bytes of the strings that match, where nothing else decides; else None."""
+    """Returns the byte lengths of the strings that match, or None if more than length counts."""
     found: Spans = []
     for option in options(node):
         match option:
@@ -139,9 +143,9 @@ def lengths(node: Type, kind: type, depth: int = 8) -> Spans | None:
 
 
 def is_heavy(node: Type) -> bool:
-    """Whether the type, written out in full, is large or endless."""
+    """Whether the type is large or recursive. A type of the prelude counts as one node."""
     pending: list[Type | Group] = [node]
-    for _ in range(_LIGHT):
+    for _ in range(_MOST_LIGHT_NODES):
         if not pending:
             return False
         part = pending.pop()

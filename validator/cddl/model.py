@@ -1,7 +1,8 @@
-"""The model that CDDL is lowered to: no names to look up, no generics, no sockets.
+"""The model of a loaded schema: a graph of types, with names, generics and sockets resolved.
 
-It is a graph, with cycles only through arrays, maps, tags, groups and embedded data. Nodes
-compare by identity and do not change once a schema has loaded.
+`t = [* int]` becomes an Array whose Group has one Entry, whose value is the Choice `int`. Cycles
+pass only through arrays, maps, tags, groups and embedded data. Nodes compare by identity, and do
+not change once a schema has loaded.
 """
 
 from __future__ import annotations
@@ -12,16 +13,16 @@ from typing import Any, NamedTuple, TypeGuard
 
 from ..data.values import NINT_MIN, UINT_MAX
 
-UNBOUNDED = 2**64
+UNBOUNDED = 2**64  # the `most` of an entry that has no upper bound
 IN_ORDER = "in-order"  # the label of the Mark that `in-order<rank, T>` is lowered to
 
 
 class Type:
     name: str | None = None
-    is_standard = False  # named by the prelude, so its name says it all
+    is_standard = False  # whether the prelude defines it, as it does `uint`
     own_words: str | None = None  # a profile's message for a mismatch, and after "; " its hint
-    lint = ""  # why it cannot mean what it says, in words for a finding
-    # What `analysis.integers` has worked out. In a weak dictionary, a Ctrl-C could be lost.
+    lint = ""  # a warning about how the schema wrote this type, to add to a mismatch
+    # The cache of `analysis.integers`. The callbacks of a weak dictionary could swallow a Ctrl-C.
     integers: tuple[list[tuple[int, int]] | None] | None = None
 
 
@@ -53,7 +54,7 @@ class Sized(Type):
 
 @dataclass(eq=False, repr=False)
 class SimpleOrFloat(Type):
-    number: Type
+    number: Type  # the n of #7.n
 
 
 @dataclass(eq=False, repr=False)
@@ -65,7 +66,7 @@ class Tagged(Type):
 @dataclass(eq=False, repr=False)
 class Array(Type):
     group: Group
-    is_misread: bool = False  # by its lint, so no element is to blame for a mismatch
+    is_misread: bool = False  # a lint found the type miswritten, so a mismatch blames no element
 
 
 @dataclass(eq=False, repr=False)
@@ -79,15 +80,16 @@ class Choice(Type):
 
 
 class Operator(NamedTuple):
-    """A control operator. Other code asks for its traits, and assumes nothing if it has none."""
+    """A control operator. The optional traits tell other code what it may assume about it."""
 
     name: str
-    test: Callable[..., Any]  # is given the control, the matcher, the value and the state
-    prepare: Callable[[Type], Any] = lambda controller: None  # ValueError refuses the schema
+    test: Callable[..., Any]  # gets the control, matcher, value and state once the target matches
+    # Makes `Control.argument` from the controller, at load. A ValueError refuses the schema.
+    prepare: Callable[[Type], Any] = lambda controller: None
     opens_string: bool = False  # the controller describes what is inside, so it may recurse
     embeds: str | None = None  # the string holds a document: "cbor", "cborseq" or "json"
     intersects: bool = False  # the value must match the controller too
-    annotates: bool = False  # it takes every value of its target, unless a feature is denied
+    annotates: bool = False  # it allows every value of its target, unless a feature is denied
     names_feature: bool = False
     limits_size: bool = False
     limits_bits: bool = False
@@ -101,7 +103,7 @@ class Control(Type):
     operator: Operator
     target: Type
     controller: Type
-    argument: Any = None  # what the operator made of its controller at load
+    argument: Any = None  # the result of `operator.prepare`, such as a bound or an automaton
 
 
 @dataclass(eq=False, repr=False)
@@ -115,6 +117,8 @@ class Mark(Type):
 
 @dataclass(eq=False, repr=False)
 class Entry:
+    """An entry of a group, `least*most key => value`. `cut` is true for `:` and `^ =>`."""
+
     least: int
     most: int
     key: Type | None
@@ -133,7 +137,7 @@ INTEGERS = (NINT_MIN, UINT_MAX)
 
 
 def is_wrapper(node: Type) -> TypeGuard[Control | Mark]:
-    """Whether the type is a control or a mark, which takes some or all values of its target."""
+    """Whether the type is a control or a mark, and so matches only values of its target."""
     return isinstance(node, Control | Mark)
 
 
@@ -167,26 +171,27 @@ def options(node: Type, through: Callable[[Type], bool] | None = None) -> list[T
 
 
 def literals(node: Type) -> list[Any] | None:
-    """The values of a type that is nothing but literals, with or without `.feature`."""
+    """Returns the values of a type that has only literals, with or without `.feature`, or None."""
     found = options(node, is_feature)
     values = [option.value for option in found if isinstance(option, Literal)]
     return values if len(values) == len(found) else None
 
 
 def only_literal(node: Type) -> Any:
-    """The value of a type that is one literal, with no control around it; else None."""
+    """Returns the value of a type that is one literal with no control around it, or None."""
     found = options(node)
     return found[0].value if len(found) == 1 and isinstance(found[0], Literal) else None
 
 
 def single_value(node: Type, kinds: tuple[type, ...], what: str) -> Any:
+    """Returns the value of one literal of those kinds, or raises ValueError about `what`."""
     if type(value := only_literal(node)) in kinds:
         return value
     raise ValueError(f"{what} must be one {'number' if int in kinds else 'string'}")
 
 
 def entries(group: Group) -> Iterator[Entry]:
-    """Every entry of a group and of the groups in it, once each, in order."""
+    """Yields every entry of a group and of the groups in it, once each, in order."""
     seen = {group}
     pending = [entry for sequence in group.alternatives for entry in sequence][::-1]
     while pending:
@@ -197,7 +202,7 @@ def entries(group: Group) -> Iterator[Entry]:
 
 
 def leaves(group: Group) -> list[tuple[Entry, Type]]:
-    """The entries that each stand for one element or member, with its type."""
+    """Lists the entries, at any depth, that hold a type and not a group, each with that type."""
     return [(entry, entry.value) for entry in entries(group) if isinstance(entry.value, Type)]
 
 
@@ -208,7 +213,10 @@ def groups(group: Group) -> list[Group]:
 
 
 def single_members(group: Group) -> list[Entry] | None:
-    """The leaves, if the group is a choice in which each alternative is one of them, once."""
+    """Returns the entries of a group like (a: int // b: int), or None for any other shape.
+
+    Each alternative must be a single entry with no occurrence, or another such group.
+    """
     for inner in groups(group):
         if not all(len(one) == 1 == one[0].least == one[0].most for one in inner.alternatives):
             return None
@@ -216,9 +224,9 @@ def single_members(group: Group) -> list[Entry] | None:
 
 
 def inlined(group: Group, longest: int = 256) -> list[Entry] | None:
-    """Writes a group out as one run of entries. Returns None if that takes `longest` steps.
+    """Lists a group's entries with its inner groups written out, or None past `longest` steps.
 
-    A group that has a choice, or that does not stand exactly once, stays a single entry.
+    An inner group that has a choice or an occurrence stays a single entry.
     """
     run: list[Entry] = []
     pending = [Entry(1, 1, None, False, group)]
@@ -235,7 +243,7 @@ def inlined(group: Group, longest: int = 256) -> list[Entry] | None:
 
 
 def flat(group: Group) -> list[tuple[Entry, Type]] | None:
-    """The leaves in order, if the group is one plain run of them."""
+    """Lists a group's entries with their types, or None if `inlined` leaves a group among them."""
     run = inlined(group)
     found = [(entry, entry.value) for entry in run or () if isinstance(entry.value, Type)]
     return found if run is not None and len(found) == len(run) else None
@@ -273,5 +281,5 @@ def reachable(*roots: Type | Group) -> list[Type | Group]:
 
 
 def has_ranks(root: Type) -> bool:
-    """Whether `in-order` stands anywhere in the type."""
+    """Whether `in-order` is used anywhere in the type."""
     return any(isinstance(node, Type) and is_rank(node) for node in reachable(root))

@@ -28,5 +28,5 @@ def _entries() -> dict[str, Any]:
 
 
 def parsed(kind: str, text: str) -> Any:
-    """What the parser of that kind gives for this text; None if that was not shipped."""
+    """Returns the shipped parse of a text of the kind "cddl" or "abnf", or None."""
     return _entries().get(key(kind, text))

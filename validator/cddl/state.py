@@ -1,7 +1,9 @@
-"""What a match returns, and the state that one payload's matches share.
+"""What a match returns, and the state that the matches of one payload share.
 
-A test is a coroutine (see nesting.py). It returns False, True, or (also true) the notes that the
-match made. Notes travel in return values, so an alternative that is abandoned leaves none behind.
+A test is a coroutine (see nesting.py). It returns False for a mismatch, and True or notes for a
+match. A note records something that the match met: 1 against `int .feature "x"` gives
+Feature("x"). Several notes are nested pairs. Because notes travel in return values, an
+alternative that is abandoned leaves none behind.
 """
 
 from __future__ import annotations
@@ -33,13 +35,15 @@ class Feature(NamedTuple):
 
 
 class Marked(NamedTuple):
+    """A note that `value` matched a `Mark` type with this label and rank."""
+
     label: str
     value: Value
     rank: int | None = None
 
 
 class Inside(NamedTuple):
-    """Notes on what `control` has decoded from the string `carrier`: a document, or strings."""
+    """The notes on what `control` decoded from the string `carrier`, such as embedded CBOR."""
 
     control: Control
     carrier: Value
@@ -48,30 +52,30 @@ class Inside(NamedTuple):
 
 
 class PlacedNotes(NamedTuple):
-    """Notes on a number or string. Having no identity of its own, it is found by its place."""
+    """The notes on a number or string, with its place, as equal ones may be one Python object."""
 
-    container: Value  # or with no step, the very Node
-    step: Value
-    on_key: bool
+    container: Value  # the array, map or tag that holds the value, or else the value's own Node
+    step: Value  # the index or key in the container
+    on_key: bool  # whether the notes are on the key, and not on its value
     notes: Result
 
 
 def placed(
     notes: Result, value: Value, container: Value, step: Value, on_key: bool = False
 ) -> Result:
-    """The result for `value`, so that a note on it can be traced back."""
+    """Adds the place of `value` to its notes, if they could not be traced back without it."""
     if type(notes) in (bool, Feature) or type(value) in (list, dict, Tag):
         return notes
     return PlacedNotes(container, step, on_key, notes)
 
 
 def both(first: Result, second: Result) -> Result:
-    """Joins two successes."""
+    """Joins the results of two successful matches."""
     return second if first is True else first if second is True else (first, second)
 
 
 def notes_in(result: Result) -> Iterator[Feature | Marked | Inside | PlacedNotes]:
-    """The notes in order. Those within an Inside or a PlacedNotes are left to the caller."""
+    """Yields the notes of a result in order, but not those within an Inside or a PlacedNotes."""
     pending = [result]
     seen = set()  # remembered results are shared, so the pairs form a graph
     while pending:
@@ -85,22 +89,24 @@ def notes_in(result: Result) -> Iterator[Feature | Marked | Inside | PlacedNotes
 
 
 class MatchState:
-    """Subclasses say how embedded data is read; here none can be."""
+    """The state of matching one payload. Only its subclasses can read embedded data."""
 
     def __init__(self, reserve: Budget | None = None) -> None:
-        # By the identity of the value, which each entry keeps alive.
+        # Results by the id of their value. Each holds the value too, so that no id is reused.
         self.memo: dict[tuple[object, int], tuple[Value, Any]] = {}
-        self.strings_open = self.level = 0
+        self.strings_open = 0  # how many strings, one inside another, the match has entered
+        self.level = 0  # how many tests with remembered results are running
         self.reserve = reserve or Budget("matching")
 
     def open(self, carrier: str | bytes, form: str, host: Node | None = None) -> Document | None:
-        """Reads a string as "cbor", "cborseq" or "json". None if it is not well-formed.
+        """Reads a string as "cbor", "cborseq" or "json". Returns None if it is not well-formed.
 
-        `host` is the string's node. With it, the result is shared with no other string.
+        Given `host`, the string's node, it shares the document with no other equal string.
         """
         return None
 
     def once(self, what: object, value: Value, work: Callable[[], Any]) -> Any:
+        """Returns `work()`, which is called only once for each `what` and value."""
         key = what, id(value)
         if key not in self.memo:
             self.memo[key] = value, work()

@@ -12,12 +12,12 @@ from .grammar import START, Expression, Grammar, GrammarError, chars, combined, 
 
 _COMMENT = re.compile(r'("[^"]*"|<[^>]*>)|;.*')
 _PIECE = re.compile(r'"[^"]*"|<[ -=?-~]*>|[^"<()\[\]]+|.')
-_DEEPEST = 40
+_DEEPEST = 40  # levels of brackets
 _PROSE = "<prose>"
 
 
 def read_abnf(text: str) -> Grammar:
-    """The rules that the opening element reaches, with that element as START."""
+    """Returns the grammar of a text that has one element, which becomes START, and then rules."""
     first, *others = _statements(text)
     opening, brackets = _parse("elements", first.strip())
     rules: Grammar = {START: _lower(opening, brackets)}
@@ -36,12 +36,12 @@ def read_abnf(text: str) -> Grammar:
 
 
 def _outline(expression: Expression) -> list[object]:
-    """A form that compares without recursion."""
+    """Flattens an expression, so that two can be compared without recursion."""
     return [[p[0], len(parts_of(p)), *p[2:]] if parts_of(p) else p for p in walk(expression)]
 
 
 def _statements(text: str) -> list[str]:
-    """The opening element and each rule, on one line each, without comments."""
+    """Splits the text into its opening element and its rules, each one line with no comment."""
     lines = [_COMMENT.sub(r"\1", line).rstrip() for line in text.split("\n")]
     statements: list[str] = []
     for line in filter(None, lines):
@@ -56,9 +56,10 @@ def _statements(text: str) -> list[str]:
 
 
 def _parse(production: str, text: str) -> tuple[Any, list[Expression]]:
-    """The tree, in which <n> stands for the nth of the expressions that come with it.
+    """Returns the parse tree of a statement, and the expressions for the brackets in it.
 
     The abnf package takes many stack frames for a bracket, so it is given one level at a time.
+    Each bracket is replaced by <n>, its index in the list: `a (b / c)` is parsed as `a <1>`.
     """
     brackets: list[Expression] = [["rule", _PROSE]]
     levels: list[list[str]] = [[]]

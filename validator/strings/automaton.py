@@ -1,7 +1,9 @@
 """Matches a string against a grammar without backtracking.
 
-A regular grammar runs as a DFA whose states are sets of cursors, built as they are needed.
-A recursive one runs the same cursors through Earley's algorithm.
+A cursor (see cursors.py) is a position in the grammar. A grammar with no recursion runs as a DFA
+whose states are sets of cursors, built as they are needed. For `ab|ac`, reading "a" leads to a
+state with a cursor before b and one before c. A recursive grammar runs the same cursors through
+Earley's algorithm. Characters that the grammar cannot tell apart form one class.
 
 States are kept between calls, but that saves only time. A string is charged the steps that it
 would take with nothing kept, so what was matched before cannot change a verdict.
@@ -17,15 +19,15 @@ from .cursors import Cursor, Cursors, Rules, Waiting, moved
 from .grammar import START, Grammar, walk
 
 _TASK = "matching this string against its grammar"
-_STEPS_PER_CHARACTER = 64
-_LONGEST_ALLOWANCE = SEARCH_STEPS // 2
-_LARGEST_BASE = 30_000
-_KEPT_WEIGHT = 200_000
-_SHORT = 2048
+_STEPS_PER_CHARACTER = 64  # that a string may take before it spends from the payload's reserve
+_LONGEST_ALLOWANCE = SEARCH_STEPS // 2  # the most such steps for one string
+_LARGEST_BASE = 30_000  # the most steps that a string is given for the size of the grammar
+_KEPT_WEIGHT = 200_000  # the total weight of cached states past which the cache is dropped
+_SHORT = 2048  # the longest string that is first tried on cached states, without a budget
 
 
 class _State(dict[int, "_State"]):
-    """Its items are the transitions found so far, by character class."""
+    """A state of the DFA. As a dict, it maps character classes to the next states found so far."""
 
     __slots__ = ("accepts", "cost", "key", "readers", "refused", "weight")
     key: frozenset[Cursor | None]
@@ -36,7 +38,7 @@ class _State(dict[int, "_State"]):
     weight: int  # no less than the steps that entering and leaving it can be charged
 
 
-class _States:
+class _Dfa:
     """The part of a DFA that has been built. It only grows, so calls may share it at any time."""
 
     def __init__(self, rules: Rules, earlier: Iterable[Cursor | None] = ()) -> None:
@@ -68,10 +70,10 @@ class Automaton:
         self._byte_classes = bytes([bisect_right(self._edges, code) for code in range(256)])
         # Even the shortest string is charged for its first states, which grow with the grammar.
         self._base = min(1000 + 4 * self._rules.size, _LARGEST_BASE)
-        self._kept = _States(self._rules)
+        self._kept = _Dfa(self._rules)
 
     def first_unmatched(self, text: str | bytes, reserve: Budget | None = None) -> int | None:
-        """None for a match; else the index of the first character that fits nothing."""
+        """Returns None for a match, or else the index at which the text stops fitting."""
         if isinstance(text, str) and text.isascii():
             text = text.encode()
         classes: Sequence[int]
@@ -97,16 +99,16 @@ class Automaton:
                     return None if state.accepts else len(classes)
         steps += 0 if self._rules.recursive else self._base
         budget = Budget(_TASK, min(steps, _LONGEST_ALLOWANCE), reserve or Budget(_TASK))
-        return (self._earley if self._rules.recursive else self._counted)(classes, budget)
+        return (self._run_earley if self._rules.recursive else self._run_dfa)(classes, budget)
 
-    def _first_of(self, kind: int) -> int:
+    def _first_code(self, kind: int) -> int:
         return self._edges[kind - 1] if kind else 0
 
-    def _counted(self, classes: Sequence[int], budget: Budget) -> int | None:
-        """Charges for each state and transition at this string's first use of it."""
+    def _run_dfa(self, classes: Sequence[int], budget: Budget) -> int | None:
+        """Matches with the DFA, and charges the string for its first use of each state and move."""
         states = self._kept
         if states.weight > _KEPT_WEIGHT:
-            states = self._kept = _States(self._rules)
+            states = self._kept = _Dfa(self._rules)
         # For each state that this string has met, the classes whose moves it has paid for.
         paid: dict[frozenset[Cursor | None], set[int]] = {}
         weight = 0
@@ -124,12 +126,12 @@ class Automaton:
         for index, kind in enumerate(classes):
             if kind not in paid[state.key]:
                 if weight > _KEPT_WEIGHT:  # to bound its memory, a long string starts afresh
-                    states, weight = _States(self._rules, state.key), 0
+                    states, weight = _Dfa(self._rules, state.key), 0
                     paid.clear()
                     state = enter(states.state(state.key))
                 budget.spend(len(state.readers))
                 if kind not in state:
-                    if not (key := frozenset(moved(state.readers, self._first_of(kind)))):
+                    if not (key := frozenset(moved(state.readers, self._first_code(kind)))):
                         state.refused |= 1 << kind
                         return index
                     state[kind] = states.state(key)
@@ -138,7 +140,7 @@ class Automaton:
             state = state[kind]
         return None if state.accepts else len(classes)
 
-    def _earley(self, classes: Sequence[int], budget: Budget) -> int | None:
+    def _run_earley(self, classes: Sequence[int], budget: Budget) -> int | None:
         cursors = Cursors(self._rules)
         # A call is a rule and the index where it began.
         returns: dict[tuple[str, int], list[tuple[tuple[str, int], Cursor | None]]] = {}
@@ -162,7 +164,7 @@ class Automaton:
                         agenda.append((call, rest))
                 if readers and index < len(classes):
                     budget.spend(len(readers))
-                    code = self._first_of(classes[index])
+                    code = self._first_code(classes[index])
                     scanned += [(call, rest) for rest in moved(readers, code)]
             if not scanned:
                 break

@@ -1,6 +1,7 @@
 """Cursors, which mark how far a match has come in a grammar, and their moves.
 
-A cursor is a term, the progress in it, and the cursor that follows; None is the end.
+A cursor is a term, how many of its parts or repeats are done, and the cursor that follows it.
+None is the end. In `a{3}b` after one "a", it is the term `a{3}` with 1 done, and then `b`.
 """
 
 from __future__ import annotations
@@ -13,10 +14,12 @@ from typing import TypeAlias
 from ..limits import Budget
 from .grammar import START, Expression, Grammar, parts_of, walk
 
-_LARGEST_STATE = 100_000
+_LARGEST_STATE = 100_000  # cursors that may be live at one position of a string
 
 
 class Term:
+    """An expression of grammar.py as an object, with its parts in `terms`."""
+
     __slots__ = ("edges", "kind", "least", "most", "name", "terms")
 
     def __init__(self, expression: Expression, terms: list[Term]) -> None:
@@ -31,20 +34,22 @@ class Term:
 
 @dataclass(eq=False, repr=False, slots=True)
 class Cursor:
-    """Compared by identity: nested tuples would be hashed and compared by recursion."""
+    """A position in a grammar. It compares by identity, as a tuple would need deep recursion."""
 
     term: Term
     done: int
     rest: Cursor | None
 
 
-Waiting: TypeAlias = list[tuple[Term, Cursor | None]]
+Waiting: TypeAlias = list[tuple[Term, Cursor | None]]  # terms, each with the cursor after it
 
 
 class Rules:
+    """A grammar's rules as terms, with its size and the rules at which it recurses."""
+
     def __init__(self, grammar: Grammar) -> None:
         self.terms = {name: _compiled(expression) for name, expression in grammar.items()}
-        self.recursive: set[str] = set()  # between them, they break every cycle
+        self.recursive: set[str] = set()  # every cycle of rules has one of these
         sizes: dict[str, int | None] = {}  # None while the search is inside that rule
         pending = [(START, False)]
         while pending:
@@ -88,7 +93,11 @@ class Cursors:
     def expand(
         self, starts: Iterable[Cursor | None], seen: set[Cursor | None], budget: Budget
     ) -> tuple[Waiting, Waiting, bool]:
-        """Follows all that reads nothing: what waits for a character, for a rule, and any end."""
+        """Advances the cursors as far as they go without reading a character.
+
+        Returns the terms that wait for a character, those that call a recursive rule, and
+        whether a cursor reached the end.
+        """
         readers: Waiting = []
         callers: Waiting = []
         ends = False
@@ -100,7 +109,7 @@ class Cursors:
                 continue
             seen.add(here)
             if len(seen) > _LARGEST_STATE:
-                Budget(budget.task, 0).spend()
+                Budget(budget.task, 0).spend()  # raises LimitExceeded
             if here is None:
                 ends = True
                 continue
@@ -128,5 +137,5 @@ class Cursors:
 
 
 def moved(readers: Waiting, code: int) -> list[Cursor | None]:
-    """Where the readers stand after that character."""
+    """Returns the cursors after those waiting terms that accept the character `code`."""
     return [rest for term, rest in readers if bisect_right(term.edges, code) % 2]

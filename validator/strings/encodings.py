@@ -12,11 +12,11 @@ _BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789"
 
 class Encoding(NamedTuple):
     encode: Callable[[bytes], str]
-    parse: Callable[[str], bytes]  # lenient
+    parse: Callable[[str], bytes]  # may accept text that `decode` refuses
     normalize: Callable[[str], str] = str  # removes the differences that are allowed
 
     def decode(self, text: str) -> bytes | None:
-        """Strict: the text must be what encoding its bytes gives."""
+        """Returns the bytes, or None unless encoding them gives the same text again."""
         try:
             content = self.parse(text)
         except (ValueError, OverflowError):
@@ -25,7 +25,7 @@ class Encoding(NamedTuple):
 
 
 def from_base64(text: str) -> bytes:
-    """Base64 in either alphabet, with any padding or none. Raises ValueError."""
+    """Decodes base64 in either alphabet, with any padding or none. Raises ValueError."""
     return base64.b64decode(_padded(text.rstrip("="), 4), b"-_", validate=True)
 
 

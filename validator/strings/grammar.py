@@ -10,17 +10,17 @@ from typing import Any, TypeAlias
 
 Expression: TypeAlias = list[Any]
 Grammar: TypeAlias = dict[str, Expression]
-Spans: TypeAlias = list[tuple[int, int]]
-START = ""
+Spans: TypeAlias = list[tuple[int, int]]  # a set of integers, as sorted inclusive ranges
+START = ""  # the name of the rule that a whole string must match
 LAST_CODE_POINT = 0x10FFFF
 
 
 class GrammarError(ValueError):
-    """A regular expression or ABNF text that is not one."""
+    """A regular expression or ABNF text is not valid."""
 
 
 def merged(spans: Iterable[Sequence[int]]) -> Spans:
-    """Inclusive spans of integers, sorted, with overlaps joined and empty ones dropped."""
+    """Sorts inclusive ranges, joins those that overlap or touch, and drops the empty ones."""
     result: Spans = []
     for low, high in sorted((span[0], span[1]) for span in spans if span[0] <= span[1]):
         if result and low <= result[-1][1] + 1:
@@ -31,6 +31,7 @@ def merged(spans: Iterable[Sequence[int]]) -> Spans:
 
 
 def covers(spans: Spans, low: int, high: int | None = None) -> bool:
+    """Whether the spans hold `low`, or every integer from `low` to `high`."""
     after = bisect_left(spans, (low + 1,))
     return after > 0 and (low if high is None else high) <= spans[after - 1][1]
 

@@ -10,7 +10,7 @@ _CHUNK_END = 10**_CHUNK
 
 
 def numeral(number: int) -> str:
-    """The number in decimal; in hex past MOST_DIGITS, since decimal takes quadratic time."""
+    """Writes a number in decimal, or in hex past 18,000 bits, as decimal takes quadratic time."""
     if number.bit_length() > 3 * MOST_DIGITS:
         return hex(number)
     rest, low = abs(number), ""
@@ -33,7 +33,7 @@ def read_numeral(text: str) -> int:
 
 
 def read_digits(digits: str) -> int:
-    """The value of a run of ASCII digits. It takes quadratic time, so the caller limits the run."""
+    """Reads a run of ASCII digits. This takes quadratic time, so the caller limits the length."""
     number = 0
     for at in range(0, len(digits), _CHUNK):
         chunk = digits[at : at + _CHUNK]

@@ -1,4 +1,4 @@
-"""RFC 3339 dates and times. `datetime` lacks year 0000 and leap seconds, so it only counts days."""
+"""RFC 3339 dates and times, including the year 0000 and leap seconds, which `datetime` lacks."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _EPOCH = date(1970, 1, 1).toordinal()
 
 
 def days_from(year: int, month: int, day: int) -> int:
-    """Days since 1970-01-01. Raises ValueError for a day that does not exist."""
+    """Returns the days since 1970-01-01. Raises ValueError for a day that does not exist."""
     cycles, year = divmod(year - 1, CYCLE_YEARS)
     return date(year + 1, month, day).toordinal() - _EPOCH + cycles * CYCLE_DAYS
 
@@ -46,14 +46,14 @@ def offset_text(seconds: int) -> str:
 
 
 def offset_seconds(text: str) -> int | None:
-    """How far an offset like +01:00 is ahead of UTC; None for any other text."""
+    """Returns the seconds that an offset like +01:00 is ahead of UTC, or None for other text."""
     if (match := OFFSET.fullmatch(text)) is None:
         return None
     return (int(match[2]) * 3600 + int(match[3]) * 60) * (-1 if match[1] == "-" else 1)
 
 
 def day_of(match: re.Match[str]) -> int:
-    """Raises ValueError, saying why, unless the matched date is a real day."""
+    """Returns the days since 1970 of a match of DATE or DATE_TIME. A ValueError says why not."""
     try:
         return days_from(int(match[1]), int(match[2]), int(match[3]))
     except ValueError:
@@ -63,7 +63,7 @@ def day_of(match: re.Match[str]) -> int:
 
 
 def minute_of(match: re.Match[str]) -> int:
-    """The UTC minute of a matched date-time, since 1970. Raises ValueError like `day_of`."""
+    """Returns the UTC minutes since 1970 of a match of DATE_TIME. A ValueError says why not."""
     days = day_of(match)
     hour, minute, second = int(match[4]), int(match[5]), int(match[6])
     ahead_hours, ahead_minutes = int(match[9] or 0), int(match[10] or 0)

@@ -1,7 +1,7 @@
 """Reads XML Schema regular expressions, the kind that `.regexp` takes (RFC 8610 §3.8.3).
 
-Translators to Python's `re` do not serve: `re` backtracks without bound. The Unicode tables
-do come from one, elementpath.
+The result is a grammar (see grammar.py), because Python's `re` backtracks without bound.
+elementpath supplies the Unicode tables.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ _SINGLE_ESCAPES = {"n": "\n", "r": "\r", "t": "\t"} | {char: char for char in "\
 _QUANTIFIERS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 _COUNT = re.compile(r"\{([0-9]{1,20})(,([0-9]{0,20}))?\}")
 _PROPERTY = re.compile(r"\{([A-Za-z0-9-]+)\}")
-_DEEPEST = 256
+_DEEPEST = 256  # levels of brackets
 # Fixed, since Python's own version would make verdicts differ between interpreters.
 UNICODE_VERSION = "16.0.0"
 _ESCAPED_CATEGORIES = {"d": ("Nd",), "w": ("L", "M", "N", "S")}
@@ -86,7 +86,7 @@ class _RegexpParser:
             if self._take("|"):
                 groups[-1].append([])
             elif self._take("("):
-                self._limit(len(groups))
+                self._check_depth(len(groups))
                 groups.append([[]])
             elif self._peek() == ")" and len(groups) == 1:
                 raise self.error("this ) closes nothing")
@@ -106,7 +106,7 @@ class _RegexpParser:
             self.at += len(text)
         return found
 
-    def _limit(self, depth: int) -> None:
+    def _check_depth(self, depth: int) -> None:
         if depth > _DEEPEST:
             raise self.error(f"brackets nest past the limit of {_DEEPEST} levels")
 
@@ -134,10 +134,10 @@ class _RegexpParser:
         return atom
 
     def _class(self, depth: int) -> Spans:
-        sets = [self._members()]
+        sets = [self._class_members()]
         while self._take("-["):
-            self._limit(depth + len(sets))
-            sets.append(self._members())
+            self._check_depth(depth + len(sets))
+            sets.append(self._class_members())
         spans: Spans = []
         for outer in reversed(sets):
             if not self._take("]"):
@@ -145,7 +145,7 @@ class _RegexpParser:
             spans = without(outer, spans)
         return spans
 
-    def _members(self) -> Spans:
+    def _class_members(self) -> Spans:
         negated = self._take("^")
         spans: Spans = []
         start = self.at

@@ -1,4 +1,9 @@
-"""`.join` (RFC 9741 §3.1): cuts a string into pieces that match the elements of an array."""
+"""`.join` (RFC 9741 §3.1): cuts a string into pieces that match the elements of an array.
+
+It goes through the elements, and keeps every offset at which the pieces so far can end. For
+"a-b-c" and [tstr, "-", tstr], the first piece can end before either "-", at 1 or 3, and the
+second at 2 or 4. The last ends at 5, the end of the string, so the string matches.
+"""
 
 from __future__ import annotations
 
@@ -20,11 +25,11 @@ Followers: TypeAlias = list[bytes | None]
 
 
 class Cutter:
-    """Tries the ways to cut one string."""
+    """Tries the ways to cut one string. Each method takes start offsets, and returns ends."""
 
     def __init__(self, content: bytes, state: MatchState) -> None:
         self.content = content
-        # A piece that is cut again has had its allowance as part of the whole.
+        # A deeply nested piece gets no steps of its own, as the strings around it had theirs.
         steps = 0 if state.strings_open > 4 else 200 + min(8 * len(content), SEARCH_STEPS // 2)
         self._budget = Budget("cutting this string into pieces", steps, state.reserve)
 
@@ -36,6 +41,7 @@ class Cutter:
     async def variable(
         self, starts: Reached, fits: Callable[[bytes, bool], Task[Result]], followers: Followers
     ) -> Reached:
+        """Cuts a piece before a follower. `fits` gets the piece, and whether it is the first."""
         reached: Reached = {}
         for start, notes in starts.items():
             begin = max(start, 0)
@@ -91,8 +97,8 @@ class _Join(Cutter):
         for sequence in group.alternatives if starts else ():
             reached = starts
             for position, entry in enumerate(sequence, 1):
-                after = await self._openings(sequence[position:], followers)
-                again = await self._openings([entry], []) if entry.most > 1 else []
+                after = await self._beginnings(sequence[position:], followers)
+                again = await self._beginnings([entry], []) if entry.most > 1 else []
                 reached = await self._entry(entry, reached, after + again)
             ends = reached | ends
         return ends
@@ -128,14 +134,14 @@ class _Join(Cutter):
 
         return await self.variable(starts, fits, followers)
 
-    async def _openings(self, sequence: list[Entry], then: Followers) -> Followers:
-        """What a run of entries can start with; `then` too, if it can be empty."""
+    async def _beginnings(self, sequence: list[Entry], then: Followers) -> Followers:
+        """Lists the bytes that the entries can start with, and `then` if they can be empty."""
         found: Followers = []
         for entry in sequence:
             self._budget.spend()
             if isinstance(entry.value, Group):
                 for inner in entry.value.alternatives:
-                    found += await deeper(self._openings(inner, [b""]))
+                    found += await deeper(self._beginnings(inner, [b""]))
             else:
                 strings = [v for v in literals(entry.value) or [""] if type(v) in (str, bytes)]
                 found += map(utf8, strings)

@@ -1,4 +1,7 @@
-"""The control operators that constrain a value (RFC 8610 §3.8, RFC 9165, RFC 9741)."""
+"""The control operators that constrain a value (RFC 8610 §3.8, RFC 9165, RFC 9741).
+
+The table at the end gives each its test, for a value that has already matched the target.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +23,7 @@ from ..state import Compiler, Feature, Inside, MatchState, Result
 from . import joining, printf
 
 _DECIMAL = re.compile("0|-?[1-9][0-9]*")
-_LONGEST_NUMERAL = 4000
+_LONGEST_NUMERAL = 4000  # digits under .base10
 
 
 def _unsigned(value: Value) -> int | None:
@@ -58,7 +61,7 @@ async def _bits(node: Control, matcher: Compiler, value: Value, state: MatchStat
 
 
 def _compared(value: Value, other: float) -> int | None:
-    """-1, 0 or 1; None for NaN, and for what is no number."""
+    """Returns the sign of `value - other`, or None if the value is NaN or no number."""
     if type(value) is JsonNumber:
         return value.compare(other)
     if type(value) not in (int, float) or value != value:
@@ -88,7 +91,7 @@ async def _equality(node: Control, matcher: Compiler, value: Value, state: Match
 
 
 def grammar_subject(node: Control, value: Value) -> str | bytes | None:
-    """What a `.regexp`, `.abnf` or `.abnfb` reads of a value."""
+    """Returns the string that a `.regexp`, `.abnf` or `.abnfb` reads of a value, or None."""
     if type(value) is not str and (type(value) is not bytes or node.operator.grammar == "pattern"):
         return None
     return utf8(value) if node.operator.grammar == "bytes" else as_text(value)
@@ -146,7 +149,7 @@ async def _embedded(node: Control, matcher: Compiler, value: Value, state: Match
 
 
 def decoded(node: Control, text: str) -> int | bytes | None:
-    """What a text stands for under `.base10` or one of the byte encodings."""
+    """Decodes text under `.base10`, `.b64u` or the like. Returns None if it is not valid."""
     if node.operator.name != "base10":
         return ENCODINGS[node.operator.name].decode(text)
     if not _DECIMAL.fullmatch(text):

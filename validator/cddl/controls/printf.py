@@ -1,4 +1,8 @@
-"""`.printf` (RFC 9741 §2.3): text that C's printf gives for some values of the argument types."""
+"""`.printf` (RFC 9741 §2.3): text that C's printf gives for some values of the argument types.
+
+The text is cut into a piece for each conversion. A piece is read as a value, which must match
+its type and print as the same piece. Under "%02x", "0a" is 10, but "a" fails, as 10 gives "0a".
+"""
 
 from __future__ import annotations
 
@@ -16,7 +20,7 @@ from .joining import Cutter, Reached
 
 _SPECIFICATION = re.compile(r"%([-+ #0]*)(\*|[0-9]*)(?:\.(\*|[0-9]*))?(.?)", re.DOTALL)
 _BASES = {"d": 10, "i": 10, "u": 10, "o": 8, "x": 16, "X": 16, "b": 2, "B": 2}
-_WIDEST = 1000
+_WIDEST = 1000  # the largest width or precision
 
 
 class Conversion(NamedTuple):
@@ -27,7 +31,7 @@ class Conversion(NamedTuple):
     argument: Type
 
     def format(self, value: Value) -> bytes | None:
-        """None for a value that this conversion does not take."""
+        """Prints a value as C would. Returns None if the conversion is not for such a value."""
         letter, kind = self.letter, type(value)
         prefix, zero_fills = "", False
         if letter == "s" and kind is str:
@@ -82,7 +86,7 @@ class Conversion(NamedTuple):
         return (prefix.upper(), digits.upper()) if self.letter == "A" else (prefix, digits)
 
     def readings(self, piece: bytes) -> Iterator[Value]:
-        """Values that may have given `piece`."""
+        """Yields the values that might print as `piece`."""
         text = as_text(piece) or ""
         if self.letter in "sc":
             padding = len(text) - len(text.rstrip(" ") if "-" in self.flags else text.lstrip(" "))
@@ -104,12 +108,13 @@ class Conversion(NamedTuple):
 
 
 async def fits_numeral(fits: Test, content: Value, state: MatchState) -> Result:
-    """Tests what was read from text, where an integer may be too large for a CBOR head."""
+    """Tests a value that was read from text. An integer past 64 bits is also tried as a bignum."""
     is_big = type(content) is int and not NINT_MIN <= content <= UINT_MAX
     return await fits(content, state) or (is_big and await fits(bignum(content), state))
 
 
 def pieces_of(controller: Type) -> list[bytes | Conversion]:
+    """Splits the controller's format into constant bytes and conversions, or raises ValueError."""
     elements = flat(controller.group) if isinstance(controller, Array) else None
     if not elements or any(not entry.least == entry.most == 1 for entry, _ in elements):
         raise ValueError("the controller must be an array of a format and its arguments")

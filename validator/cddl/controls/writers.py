@@ -13,7 +13,7 @@ from ..model import Array, Control, flat
 
 
 def carrier(control: Control, inner: Value) -> str | bytes | None:
-    """The string for a value of the controller; None if the operator cannot write that value."""
+    """Returns the string that encodes `inner` under the control, or None if there is none."""
     name, kind = control.operator.name, type(inner)
     if name == "cbor":
         return encode(inner)
@@ -33,7 +33,7 @@ def carrier(control: Control, inner: Value) -> str | bytes | None:
 
 
 def inner_size(control: Control, size: int) -> int:
-    """About how many bytes a string of this size can carry."""
+    """Estimates how many bytes a string of `size` bytes can encode under the control."""
     if encoding := ENCODINGS.get(control.operator.name):
         return size * 30 // len(encoding.encode(bytes(30)))
     return size

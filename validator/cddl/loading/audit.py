@@ -13,7 +13,7 @@ from .source import MOST_REPORTS, SchemaFault
 from .syntax import BadSyntax, ControlSyntax, NameSyntax, walk
 
 _OPERATOR_NAMES = [*OPERATORS, *computed.OPERATORS]
-Wording: TypeAlias = Callable[[str, Clause], str]  # for a name that the clause uses but lacks
+Wording: TypeAlias = Callable[[str, Clause], str]  # makes the message for an undefined name
 
 
 class Audit:
@@ -25,7 +25,7 @@ class Audit:
         self._undefined: set[str] = set()
 
     def faults(self, starts: Iterable[Definition], why_undefined: Wording) -> list[SchemaFault]:
-        """Those in all that `starts` reach and no earlier call has reached."""
+        """Returns the faults in the rules that `starts` reach and no earlier call has reached."""
         found: list[SchemaFault] = []
         pending = list(starts)[::-1]
         while pending:

@@ -22,7 +22,7 @@ def prelude() -> Source:
 
 
 def rules_of(source: Source) -> syntax.ParsedRules:
-    """The syntax of any source. Only one that was not shipped costs the import of lark."""
+    """Parses a source, or returns its shipped syntax tree, which spares the import of lark."""
     if shipped.parsed("cddl", source.text) is None:
         from .parser import parse
 
@@ -36,7 +36,7 @@ def _shipped_rules(text: str) -> syntax.ParsedRules:
 
 
 def _from_json(item: Any) -> Any:
-    """A node is shipped as {name of its type: [its fields]}, and bytes as {"bytes": hex}."""
+    """Rebuilds a tree, in which a node is {its type: [its fields]} and bytes are {"bytes": hex}."""
     if type(item) is list:
         return [_from_json(part) for part in item]
     if type(item) is not dict:

@@ -30,8 +30,8 @@ from ..model import (
 )
 
 OPERATORS = ("plus", "cat", "det")
-_LONGEST_STRING = 1 << 20
-_MOST_COMBINATIONS = 4096
+_LONGEST_STRING = 1 << 20  # the total length of the strings from one .cat or .det
+_MOST_COMBINATIONS = 4096  # of the alternatives on the two sides of one operator
 # By a head's additional information (RFC 8949 §3). Below these, it is the argument itself.
 _LARGEST_ARGUMENT = {24: 2**8 - 1, 25: 2**16 - 1, 26: 2**32 - 1, 27: UINT_MAX}
 _URI_TAG = 32
@@ -48,7 +48,7 @@ def range_between(first: Type, last: Type, exclusive: bool) -> Range:
 
 
 def major_type(major: int | None, info: int | None) -> Type:
-    """The values that such a head can carry: CDDL never restricts encodings (RFC 8610 §2.2.3)."""
+    """Returns the type `#major.info`. It limits values, and never encodings (RFC 8610 §2.2.3)."""
     if major is None:
         return ANYTHING
     kind = _STRINGS_AND_CONTAINERS.get(major)
@@ -64,6 +64,7 @@ def major_type(major: int | None, info: int | None) -> Type:
 
 
 def as_choice(group: Group) -> Type | Group:
+    """Turns a group like (int // tstr) into a choice of types. Returns any other unchanged."""
     types: list[Type] = []
     for sequence in group.alternatives:
         match sequence:
@@ -73,6 +74,7 @@ def as_choice(group: Group) -> Type | Group:
 
 
 def without_rank(node: Type | Group) -> tuple[Type | Group, int | None]:
+    """Looks through `in-order` and one-way choices. Returns the node and the outermost rank."""
     rank = None
     while True:
         if isinstance(node, Choice) and len(node.options) == 1:
@@ -85,7 +87,7 @@ def without_rank(node: Type | Group) -> tuple[Type | Group, int | None]:
 
 
 def untagged(tag: Tagged, name: str, labels: dict[int, str]) -> Type:
-    """The content of a tag, which keeps the tag's meaning if it is a time or a URI."""
+    """Returns the type `~name`: the tag's content, marked if `labels` has the tag's number."""
     match literals(tag.number):
         case [number] if number in labels:
             return named(Mark(labels[number], tag.content), f"~{name}")
@@ -95,7 +97,7 @@ def untagged(tag: Tagged, name: str, labels: dict[int, str]) -> Type:
 
 
 def labelled(entry: Entry) -> Type | Group:
-    """The value of an entry in `&( )`. A literal takes its label as its name, for messages."""
+    """Returns the value of an entry in `&( )`. A literal is named after its key, for messages."""
     match entry.key, entry.value:
         case Literal(str(label)), Literal(value, name=None):
             return named(Literal(value), label)
@@ -108,6 +110,7 @@ def named(node: Type, name: str) -> Type:
 
 
 def compute(operator: str, target: Type, controller: Type) -> Type:
+    """Applies `.plus`, `.cat` or `.det` to each pair of alternatives of the two sides."""
     lefts, rights = options(target), options(controller)
     if len(lefts) * len(rights) > _MOST_COMBINATIONS:
         raise ValueError(f".{operator} gives more than {_MOST_COMBINATIONS} values")

@@ -12,7 +12,7 @@ _ESCAPE = re.compile(
 )
 _SINGLE = dict(zip('"/\\bfnrt', '"/\\\b\f\n\r\t', strict=True))
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
-_LONGEST_NUMBER = 1000
+_LONGEST_NUMBER = 1000  # characters
 
 
 def number(text: str) -> int | float:
@@ -28,7 +28,7 @@ def number(text: str) -> int | float:
 
 
 def misplaced_name(text: str, dot: int) -> str | None:
-    """The words for a dot that has no digits after it, if it is in a head such as `#6.TBD(x)`."""
+    """Returns an error message if the dot at that index is one like that of `#6.TBD(x)`."""
     if not text.endswith(("#6.", "#7."), 0, dot + 1) or text.startswith("<", dot + 1):
         return None
     head = text[dot - 2 : dot + 1]

@@ -1,8 +1,11 @@
-"""Lowers syntax to the model: resolves names, expands generics, closes sockets.
+"""Turns syntax trees into the model: resolves names, expands generics and fills sockets.
 
-What stands inside an array, map, tag or embedded string is lowered later. So a
-name met again while it is still being lowered has consumed nothing, and that is a fault.
-A fault lowers to BROKEN; those in names, operators and literals are the audit's to report.
+Each rule is lowered once for each set of generic arguments. An array, map or tag is first made
+empty, and its contents are lowered later. That is how `t = [* t]` becomes a cycle: the Array is
+finished by the time that the inner `t` is looked up. In `t = t / int`, the inner `t` is met while
+the rule is still being lowered, so the recursion consumes no data, and is a fault.
+
+Whatever has a fault becomes BROKEN. audit.py reports the faults in names, operators and literals.
 """
 
 from __future__ import annotations
@@ -56,48 +59,48 @@ from .syntax import (
     names_in,
 )
 
-_MOST_GENERIC_NODES = 30_000
-_DEEPEST_GENERIC = 64
-_MOST_OPEN_NODES = 20_000
+_MOST_GENERIC_NODES = 30_000  # that generics may expand to
+_DEEPEST_GENERIC = 64  # levels of generic arguments that are built from other arguments
+_MOST_OPEN_NODES = 20_000  # that are being lowered at once, one inside another
 
 
 @dataclass(eq=False, repr=False, slots=True)
-class _Later:
-    """Work that is done once, when it is first needed."""
+class _Lazy:
+    """A node that is lowered when first needed. While that runs, it has no work and no result."""
 
     work: Callable[[], Task[Type | Group]] | None
     result: Type | Group | None = None
     depth: int = 0  # how many generic arguments this one is built from, one in another
-    is_socket: bool = False  # one with no plugs
+    is_socket: bool = False  # whether it is a socket that nothing plugs
 
 
-_NOTHING = _Later(None, BROKEN)
+_UNRESOLVED = _Lazy(None, BROKEN)
 
 
 class _Context(NamedTuple):
     clause: Clause
-    arguments: dict[str, _Later]
+    arguments: dict[str, _Lazy]
 
 
 class Lowering:
     def __init__(self) -> None:
         self.soundness = Soundness()
         self._batch = Batch()
-        self._instances: dict[tuple[object, ...], _Later] = {}
-        self._contents: dict[Type | Group, _Later] = {}
-        self._deferred: list[tuple[_Later, Clause, SyntaxNode]] = []
+        self._instances: dict[tuple[object, ...], _Lazy] = {}
+        self._contents: dict[Type | Group, _Lazy] = {}
+        self._deferred: list[tuple[_Lazy, Clause, SyntaxNode]] = []
         self._endless: set[int] = set()  # the ids of rules whose arguments have grown too deep
         self._generic_nodes = self._open_rules = self._open_nodes = 0
 
     def lower(self, definitions: Iterable[Definition]) -> Batch:
-        """Finishes the models of those that have no generic parameters."""
+        """Lowers the definitions that are not generic. Returns the new nodes and their faults."""
         self._batch, self._generic_nodes = Batch(), 0
         finish(self._lower([d for d in definitions if d.clauses and not d.arity]))
         self.soundness.check(self._batch)
         return self._batch
 
     def model(self, definition: Definition) -> Type | Group:
-        """What `lower` has made of it; BROKEN if nothing."""
+        """Returns the node that `lower` made for a definition, or BROKEN if it made none."""
         return self._instance(definition, ()).result or BROKEN
 
     async def _lower(self, definitions: list[Definition]) -> None:
@@ -107,24 +110,24 @@ class Lowering:
             while self._deferred:  # depth first, so that endless generics show early
                 await self._get(*self._deferred.pop())
 
-    async def _get(self, later: _Later, clause: Clause, at: SyntaxNode) -> Type | Group:
-        if later.result is None:
-            if later.work is None:
+    async def _get(self, lazy: _Lazy, clause: Clause, at: SyntaxNode) -> Type | Group:
+        if lazy.result is None:
+            if lazy.work is None:
                 return self._batch.fail(clause, at, loop_message(clause))
             if self._open_rules > LONGEST_CHAIN or self._open_nodes > _MOST_OPEN_NODES:
                 return self._batch.fail(clause, at, TOO_DEEP)
-            work, later.work = later.work, None
-            later.result = await deeper(work())
-        return later.result
+            work, lazy.work = lazy.work, None
+            lazy.result = await deeper(work())
+        return lazy.result
 
-    def _instance(self, definition: Definition, arguments: tuple[_Later, ...]) -> _Later:
+    def _instance(self, definition: Definition, arguments: tuple[_Lazy, ...]) -> _Lazy:
         key = (definition, *arguments)
         if key not in self._instances:
-            self._instances[key] = _Later(lambda: self._define(definition, arguments))
+            self._instances[key] = _Lazy(lambda: self._define(definition, arguments))
             self._instances[key].is_socket = definition.is_empty_socket
         return self._instances[key]
 
-    async def _define(self, definition: Definition, arguments: tuple[_Later, ...]) -> Type | Group:
+    async def _define(self, definition: Definition, arguments: tuple[_Lazy, ...]) -> Type | Group:
         name = definition.name
         if definition.is_empty_socket:
             return Group(name=name) if "$$" in name else computed.named(Choice([]), name)
@@ -135,7 +138,7 @@ class Lowering:
         self._open_rules -= 1
         return BROKEN if definition.faults else node
 
-    async def _body(self, definition: Definition, arguments: tuple[_Later, ...]) -> Type | Group:
+    async def _body(self, definition: Definition, arguments: tuple[_Lazy, ...]) -> Type | Group:
         clauses = definition.clauses
         bodies = [
             (c.rule.entry, _Context(c, dict(zip(c.rule.parameters, arguments, strict=True))))
@@ -171,9 +174,9 @@ class Lowering:
                 is_known = any(fault.message == message for fault in self._batch.faults)
                 return BROKEN if is_known else self._batch.fail(context.clause, syntax, message)
         if isinstance(syntax, NameSyntax) and not _is_in_order(syntax, context):
-            later = self._reference(syntax, context)
-            node = later.result or await self._get(later, context.clause, syntax)
-            if later.is_socket:
+            lazy = self._reference(syntax, context)
+            node = lazy.result or await self._get(lazy, context.clause, syntax)
+            if lazy.is_socket:
                 self._batch.sockets.append((node, context.clause, syntax))
             return node
         if isinstance(syntax, LiteralSyntax):
@@ -200,7 +203,7 @@ class Lowering:
             case TagSyntax(_, number, content):
                 numbers = await self._type(number, context) if number else Range(0, UINT_MAX)
                 tag = Tagged(numbers, ANYTHING)
-                self._fill(tag, "content", lambda: self._type(content, context), clause, syntax)
+                self._defer(tag, "content", lambda: self._type(content, context), clause, syntax)
                 return tag
             case SimpleSyntax():
                 return SimpleOrFloat(await self._type(syntax.number, context))
@@ -227,7 +230,7 @@ class Lowering:
         return BROKEN
 
     async def _in_order(self, rank: Syntax, target: Syntax, context: _Context) -> Type | Group:
-        # A schema's own copy takes any arguments, as it does in other tools.
+        # If a schema defines in-order itself, any arguments are allowed, as in other tools.
         scope = context.clause.scope
         is_own = scope.find(IN_ORDER) is not scope.outer.get(IN_ORDER)
         lowered = self._node if is_own else self._type
@@ -250,36 +253,35 @@ class Lowering:
         return node
 
     async def _as_type(self, group: Group, at: SyntaxNode, clause: Clause) -> Type | Group:
-        """A group of lone types, such as an unwrapped [int], reads as a choice of them."""
-        return computed.as_choice(group) if await self._force(group, clause, at) else BROKEN
+        return computed.as_choice(group) if await self._fill_now(group, clause, at) else BROKEN
 
-    def _reference(self, use: NameSyntax, context: _Context) -> _Later:
+    def _reference(self, use: NameSyntax, context: _Context) -> _Lazy:
         if use.name in context.arguments:
-            return _NOTHING if use.arguments else context.arguments[use.name]
+            return _UNRESOLVED if use.arguments else context.arguments[use.name]
         if (definition := context.clause.scope.find(use.name)) is None:
-            return _NOTHING
+            return _UNRESOLVED
         given = tuple([self._argument(argument, context) for argument in use.arguments])
-        return _NOTHING if _NOTHING in given else self._instance(definition, given)
+        return _UNRESOLVED if _UNRESOLVED in given else self._instance(definition, given)
 
-    def _argument(self, syntax: Syntax, context: _Context) -> _Later:
-        """The same text with the same bindings is the same argument, so recursion can close."""
+    def _argument(self, syntax: Syntax, context: _Context) -> _Lazy:
+        """Returns a generic argument, shared by uses with equal bindings so that recursion ends."""
         clause = context.clause
         if isinstance(syntax, NameSyntax) and not syntax.arguments:
             return self._reference(syntax, context)
         names = set(names_in(syntax))
-        bound = [later for name, later in context.arguments.items() if name in names]
-        depth = 1 + max((later.depth for later in bound), default=0)
+        bound = [lazy for name, lazy in context.arguments.items() if name in names]
+        depth = 1 + max((lazy.depth for lazy in bound), default=0)
         self._generic_nodes += len(names)
         if depth > _DEEPEST_GENERIC and id(clause.rule) not in self._endless:
             self._endless.add(id(clause.rule))
             message = f"generics expand without end, or past {_DEEPEST_GENERIC} levels"
             self._batch.fail(clause, syntax, message)
         if bound and id(clause.rule) in self._endless:
-            return _NOTHING
-        fresh = _Later(lambda: self._node(syntax, context), depth=depth)
+            return _UNRESOLVED
+        fresh = _Lazy(lambda: self._node(syntax, context), depth=depth)
         return self._instances.setdefault((id(syntax), clause.scope, *bound), fresh)
 
-    def _fill(
+    def _defer(
         self,
         node: Type | Group,
         field: str,
@@ -287,20 +289,22 @@ class Lowering:
         clause: Clause,
         at: SyntaxNode,
     ) -> None:
+        """Arranges for the result of `work` to become the attribute `field` of the node."""
+
         async def filled() -> Type | Group:
             setattr(node, field, await work())
             return node
 
-        self._contents[node] = _Later(filled)
+        self._contents[node] = _Lazy(filled)
         self._deferred.append((self._contents[node], clause, at))
 
-    async def _force(self, node: Type | Group, clause: Clause, at: SyntaxNode) -> bool:
-        """Whether its contents could be lowered now."""
-        later = self._contents.get(node)
-        if later is None or later.result:
+    async def _fill_now(self, node: Type | Group, clause: Clause, at: SyntaxNode) -> bool:
+        """Lowers a node's postponed contents. Returns False if that loops or goes too deep."""
+        lazy = self._contents.get(node)
+        if lazy is None or lazy.result:
             return True
         self._open_nodes += 8
-        result = await self._get(later, clause, at)
+        result = await self._get(lazy, clause, at)
         self._open_nodes -= 8
         return result is not BROKEN
 
@@ -313,7 +317,7 @@ class Lowering:
         group = Group()
         self._batch.groups.append(group)
         self.soundness.origins[group] = clause, at
-        self._fill(group, "alternatives", alternatives, clause, at)
+        self._defer(group, "alternatives", alternatives, clause, at)
         return group
 
     async def _entry(self, syntax: EntrySyntax, context: _Context) -> Entry:
@@ -333,10 +337,10 @@ class Lowering:
         clause, controller = context.clause, syntax.controller
         target = await self._type(syntax.target, context)
         control = Control(OPERATORS[syntax.operator], target, ANYTHING)
-        self._fill(control, "controller", lambda: self._type(controller, context), clause, syntax)
+        self._defer(control, "controller", lambda: self._type(controller, context), clause, syntax)
         self._batch.controls.append(control)
         self.soundness.origins[control] = clause, syntax
-        if control.operator.opens_string or await self._force(control, clause, syntax):
+        if control.operator.opens_string or await self._fill_now(control, clause, syntax):
             return control
         return BROKEN
 
@@ -347,18 +351,19 @@ class Lowering:
         if node is not BROKEN and not isinstance(node, Tagged):
             message = f"~ needs a map, array or tag, and {use.name} is none"
             return self._batch.fail(context.clause, use, message)
-        if not isinstance(node, Tagged) or not await self._force(node, context.clause, use):
+        if not isinstance(node, Tagged) or not await self._fill_now(node, context.clause, use):
             return BROKEN
         content = computed.untagged(node, use.name, context.clause.scope.unwrap_labels)
         return content if rank is None else Mark(IN_ORDER, content, rank)
 
     async def _enumeration(self, start: Type | Group, clause: Clause, at: SyntaxNode) -> Type:
+        """Lowers `&group` to a choice of the values of all its entries."""
         found: dict[Type | Group, None] = {}
         pending = [start]
         while pending:
             node = pending.pop()
             if isinstance(node, Group) and node not in found:
-                if not await self._force(node, clause, at):
+                if not await self._fill_now(node, clause, at):
                     return BROKEN
                 pending += [
                     computed.labelled(e) for sequence in node.alternatives for e in sequence

@@ -42,13 +42,13 @@ _Alternatives: TypeAlias = list[list[EntrySyntax]]
 _OPENERS = {"LPAR", "LBRACE", "LSQB", "LESSTHAN", "TAG_OPEN", "TAG_NUMBER", "SIMPLE_NUMBER"}
 _CLOSERS = {"RPAR", "RBRACE", "RSQB", "MORETHAN"}
 _OCCURRENCES = {"?": (0, 1), "+": (1, None)}
-_LONGEST_QUOTE = 30
+_LONGEST_QUOTE = 30  # characters of the schema that a message repeats
 _TAG, _SIMPLE = 6, 7  # major types
 _ONE_BYTE, _LARGEST_INFO = 24, 31  # additional information
 
 
-class _Misread(Exception):
-    """Its arguments are a position and a message."""
+class _ParseError(Exception):
+    """A syntax error. Its arguments are a position and a message."""
 
 
 class _Key(NamedTuple):
@@ -58,11 +58,11 @@ class _Key(NamedTuple):
 
 
 def parse(source: Source) -> ParsedRules:
-    """The rules, with an `UnreadRule` for each that has a syntax error."""
+    """Returns the rules of a source, with an `UnreadRule` for each that has a syntax error."""
     text = source.text
     try:
         return _rules(text, 0, len(text))
-    except _Misread:
+    except _ParseError:
         pass
     # Each rule is now read by itself, so that one error hides no other.
     starts = [0, *(match.start() for match in re.finditer(RULE_HEAD, text) if match["sign"])]
@@ -71,7 +71,7 @@ def parse(source: Source) -> ParsedRules:
     for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
         try:
             rules += _rules(text, start, end)
-        except _Misread as error:
+        except _ParseError as error:
             position, message = error.args
             names = re.findall(rf"^[ \t]*({NAME})", text[start:end], re.MULTILINE)
             rules.append(UnreadRule(position, message, names))
@@ -95,13 +95,15 @@ def _rules(text: str, start: int, end: int) -> ParsedRules:
                 unclosed.append(token)
                 if len(unclosed) > MAX_DEPTH:
                     message = f"brackets nest past the limit of {MAX_DEPTH} levels"
-                    raise _Misread(_at(token), message)
+                    raise _ParseError(_at(token), message)
             elif token.type in _CLOSERS and unclosed:
                 unclosed.pop()
             elif token.type == "CONTROL":
                 dots.append(_at(token))
         if unclosed:
-            raise _Misread(_at(unclosed[-1]), f"syntax error: this {unclosed[-1]} is never closed")
+            raise _ParseError(
+                _at(unclosed[-1]), f"syntax error: this {unclosed[-1]} is never closed"
+            )
         return list(parser.feed_eof(token))  # type: ignore[no-untyped-call]
     except UnexpectedToken as error:
         is_end = error.token.type == "$END"
@@ -115,8 +117,8 @@ def _rules(text: str, start: int, end: int) -> ParsedRules:
     # `#6.TBD(x)` reads as a control operator, which trips the parser only some way further on.
     for dot in (*dots, position):
         if cause := literals.misplaced_name(text, dot):
-            raise _Misread(dot, f"syntax error: {cause}")
-    raise _Misread(position, f"syntax error: {words}")
+            raise _ParseError(dot, f"syntax error: {cause}")
+    raise _ParseError(position, f"syntax error: {words}")
 
 
 def _unexpected_character(text: str, position: int) -> str:
@@ -126,7 +128,7 @@ def _unexpected_character(text: str, position: int) -> str:
 
 
 def _unexpected_token(error: UnexpectedToken, text: str, stack: list[object]) -> str:
-    """`stack` has the parts that the parser has read, but not yet joined into a rule."""
+    """Words the error. `stack` has what the parser has read, but not yet joined into a rule."""
     token, last = error.token, stack[-1] if stack else None
     key = _open_key(stack)
     if key and key.sign == token and stack[-2] == "/":
@@ -151,7 +153,7 @@ def _unexpected_token(error: UnexpectedToken, text: str, stack: list[object]) ->
 
 
 def _open_key(stack: list[object]) -> _Key | None:
-    """The key of the entry that the parser is in, unless a bracket has opened since."""
+    """Returns the key of the entry being parsed, or None if a bracket has opened since."""
     for item in reversed(stack):
         if isinstance(item, _Key):
             return item
@@ -161,7 +163,7 @@ def _open_key(stack: list[object]) -> _Key | None:
 
 
 def _member(text: str, start: int, arrow: int) -> str:
-    """The `uint => tstr` of `5: uint => tstr`. A side that is not short becomes `...`."""
+    """Quotes the `uint => tstr` of `5: uint => tstr`, with `...` for a side that is not short."""
     key = text[start:arrow].strip()
     if len(key) > _LONGEST_QUOTE or "\n" in key:
         key = "..."
@@ -213,7 +215,7 @@ class _Builder(Transformer[Token, Any]):
 
     def parameters(self, *names: Token) -> list[str]:
         if len(set(names)) < len(names):
-            raise _Misread(_at(names[0]), "two generic parameters have the same name")
+            raise _ParseError(_at(names[0]), "two generic parameters have the same name")
         return [str(name) for name in names]
 
     def rule(

@@ -1,4 +1,4 @@
-"""Names, and the definitions that they have."""
+"""The definitions of a schema or module, and how a name is looked up among them."""
 
 from __future__ import annotations
 
@@ -23,11 +23,13 @@ class Clause(NamedTuple):
 
 
 class Definition:
+    """All the clauses that define one name: its `=`, and any `/=` or `//=`."""
+
     def __init__(self, name: str, clauses: Iterable[Clause] = ()) -> None:
         self.name = name
         self.clauses = list(clauses)
         self.faults: list[SchemaFault] = []  # of clauses that could not be added
-        self.is_unread = False  # a syntax error hides some of it
+        self.is_unread = False  # whether one of its clauses has a syntax error
 
     @property
     def arity(self) -> int:
@@ -39,12 +41,12 @@ class Definition:
 
     @property
     def is_whole(self) -> bool:
-        """Whether it has a `=`, and is not only plugs."""
+        """Whether the name has a `=` clause, or may have one behind a syntax error."""
         return self.is_unread or any(clause.rule.sign == "=" for clause in self.clauses)
 
     @property
     def is_in_order(self) -> bool:
-        """Whether it is just `in-order<rank, T> = T`, be that ours or a schema's own copy."""
+        """Whether this is `in-order<rank, T> = T`, either built in or copied into a schema."""
         if len(self.clauses) != 1 or self.faults or self.is_unread:
             return False
         match self.clauses[0].rule:
@@ -57,6 +59,7 @@ class Definition:
         return list(map(_body, self.clauses)) == list(map(_body, other.clauses))
 
     def add(self, clause: Clause) -> None:
+        """Adds a clause, or a fault if it conflicts with an earlier one. Drops a repeated `=`."""
         sign = clause.rule.sign
         if sign == "/=" and clause.rule.entry.bare_type is None:
             self.faults.append(clause.fault("/= adds a type; a group entry is added with //="))
@@ -80,15 +83,17 @@ def _body(clause: Clause) -> object:
 
 
 class Directive(NamedTuple):
+    """A line such as `;# import a, b from module as prefix`, or the same with `include`."""
+
     source: Source
     position: int
     is_include: bool
-    names: tuple[str, ...]  # those before `from`; none stands for all
+    names: tuple[str, ...]  # those before `from`; empty for all the module's names
     module: str
     prefix: str  # with its dot, or empty
 
     def inner_name(self, name: str) -> str | None:
-        """What the module calls a name of the importing file, if the name may come from it."""
+        """Returns the module's own name for `name`, or None if this directive cannot supply it."""
         inner = name.removeprefix(self.prefix)
         if self.names:
             return inner if name in self.names or (inner != name and inner in self.names) else None
@@ -103,7 +108,7 @@ class NameInScope(NamedTuple):
 
     scope: Scope
     name: str
-    is_included: bool  # no `import` lies on the way there
+    is_included: bool  # whether only `include` directives lead there, and no `import`
 
     @property
     def definition(self) -> Definition:
@@ -120,8 +125,8 @@ class Scope:
         self.syntax_errors: list[SchemaFault] = []
         self.parent: Scope | None = None  # for a module, the first scope to import it
         self.prefix = ""  # what its names start with in the top scope
-        self.links: list[tuple[Directive, Scope]] = []
-        self.missing: list[tuple[Directive, str]] = []  # each with the words for what it lacks
+        self.links: list[tuple[Directive, Scope]] = []  # each directive, with its module
+        self.missing: list[tuple[Directive, str]] = []  # directives that failed, with a message
         self.imported: dict[str, Definition] = {}
         self._prelude: dict[str, Definition] = {}
         source = builtin.prelude()
@@ -152,17 +157,18 @@ class Scope:
         return name in self._prelude
 
     def find(self, name: str) -> Definition | None:
+        """Looks a name up. An undefined `$name` is an empty socket, and any other gives None."""
         for table in (self.own, self._prelude, self.imported, self.outer):
             if name in table:
                 return table[name]
         return Definition(name) if name[0] == "$" and not self.is_lost(name) else None
 
     def is_lost(self, name: str) -> bool:
-        """Whether it is asked for by name from a module that is missing."""
+        """Whether a directive that failed asks for this very name."""
         return any(wish.names and wish.inner_name(name) for wish, _ in self.missing)
 
     def places(self, name: str) -> list[NameInScope]:
-        """Here, and in each module that the directives lead to, in their order."""
+        """Lists where the name may be defined: here, then in the modules of the directives."""
         found: dict[tuple[Scope, str], NameInScope] = {}
         pending = [NameInScope(self, name, True)]
         while pending:
@@ -176,12 +182,12 @@ class Scope:
         return list(found.values())
 
     def clauses_of(self, name: str) -> list[Clause]:
-        """Those of a rule that it has or could import, whether or not the rule is used."""
+        """Returns the clauses of a rule that this scope defines or could import."""
         homes = (place for place in self.places(name) if place.name in place.scope.own)
         return next((home.definition.clauses for home in homes), [])
 
     def names_outside(self, name: str) -> list[tuple[Scope, str]]:
-        """Each importer, from the nearest on, with the name as it is prefixed there and bare."""
+        """Lists the importing scopes, nearest first, each with the prefixed and the bare name."""
         found = []
         outer = self.parent
         while outer is not None:
@@ -190,5 +196,5 @@ class Scope:
         return found
 
     def names(self) -> list[str]:
-        """Those that it has without any module."""
+        """Lists the names that are defined without the help of any module."""
         return [*self.own, *self._prelude, *self.outer]

@@ -1,4 +1,7 @@
-"""Finds the faults that show only in a finished model. What has one is made to hold BROKEN."""
+"""Finds the faults that show only in a finished model, and puts BROKEN into what has one.
+
+They are a group that loops without taking data, a group as a map's value, and a bad controller.
+"""
 
 from __future__ import annotations
 
@@ -8,9 +11,9 @@ from .scope import Clause
 from .source import MOST_REPORTS, SchemaFault
 from .syntax import EntrySyntax, NameSyntax, SyntaxNode
 
-# Stands where a fault has been reported, so that loading can go on to the next.
+# Replaces a type that has a fault, so that loading can go on and find the next fault.
 BROKEN = Choice([])
-LONGEST_CHAIN = 2500
+LONGEST_CHAIN = 2500  # rules that lead to one another with no array, map or tag between them
 TOO_DEEP = f"rules refer to one another too deeply to follow (the limit is {LONGEST_CHAIN})"
 
 
@@ -23,7 +26,7 @@ def loop_message(clause: Clause) -> str:
 
 
 def not_a_type(group: Group, sign: str = "") -> str:
-    """The words for a group in the place of a type, which may stand beside the `sign` / or /=."""
+    """Returns the message for a group where a type is needed, perhaps beside a `sign` / or /=."""
     words = f"{group.name or 'this'} is a group, but"
     if sign:
         return f"{words} {sign} chooses between types; for a choice of groups, write /{sign}"
@@ -31,7 +34,7 @@ def not_a_type(group: Group, sign: str = "") -> str:
 
 
 class Batch:
-    """What one call of the lowering has made, and what was wrong with it."""
+    """The nodes that one call of `Lowering.lower` made, and the faults found in them."""
 
     def __init__(self) -> None:
         self.groups: list[Group] = []
@@ -41,13 +44,15 @@ class Batch:
         self.faults: dict[SchemaFault, None] = {}
 
     def fail(self, clause: Clause, at: SyntaxNode, message: str, *operands: Type | Group) -> Type:
-        """A fault that only follows from a broken operand is not reported again."""
+        """Records a fault, unless it only follows from a broken operand, and returns BROKEN."""
         if len(self.faults) <= MOST_REPORTS and not is_broken(*operands):
             self.faults[clause.fault(message, at)] = None
         return BROKEN
 
 
 class Soundness:
+    """Checks each batch, and knows where in the text its groups, controls and entries are."""
+
     def __init__(self) -> None:
         self.origins: dict[Group | Control, tuple[Clause, SyntaxNode]] = {}
         self.entry_origins: dict[Entry, tuple[Clause, EntrySyntax]] = {}
@@ -72,7 +77,7 @@ class Soundness:
                 control.target = batch.fail(*self.origins[control], message, control.controller)
 
     async def _may_take_nothing(self, group: Group, batch: Batch, depth: int) -> bool:
-        """Reports a group that can reach itself before it has taken an element or member."""
+        """Whether a group can match no data. Reports one that reaches itself without any."""
         if (verdict := self._can_be_empty.get(group)) is not None:
             return verdict
         if group in self._can_be_empty or (depth > LONGEST_CHAIN and group in self.origins):

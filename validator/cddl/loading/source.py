@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...excerpts import excerpt
 from ...wording import printable
 
-MOST_REPORTS = 100
+MOST_REPORTS = 100  # errors, and as many warnings, that loading a schema shows
 
 
 class SchemaError(ValueError):

@@ -49,7 +49,7 @@ class EntrySyntax(NamedTuple):
 
     @property
     def bare_type(self) -> Syntax | None:
-        """What it holds, if it has neither a key nor an occurrence."""
+        """The entry's value if it has neither a key nor an occurrence, or else None."""
         return self.value if self.least == self.most == 1 and self.key is None else None
 
 
@@ -152,7 +152,7 @@ class MajorSyntax(NamedTuple):
 
 
 class MarkSyntax(NamedTuple):
-    """Is never parsed: a caller wraps a rule's type in it, to learn what that type matches."""
+    """Has no CDDL text. A caller wraps a type in it, to learn which values match that type."""
 
     at: int
     name: str
@@ -191,7 +191,7 @@ _NESTED = {list, *get_args(SyntaxNode)}
 
 
 def walk(tree: SyntaxNode) -> Iterator[SyntaxNode]:
-    """Every node of the tree, in the order of the text."""
+    """Yields every node of the tree, in the order of the text."""
     pending: list[Any] = [tree]
     while pending:
         item = pending.pop()
@@ -203,12 +203,12 @@ def walk(tree: SyntaxNode) -> Iterator[SyntaxNode]:
 
 
 def names_in(tree: SyntaxNode) -> list[str]:
-    """The names that it uses, in the order of the text."""
+    """Lists the names that the tree uses, in the order of the text."""
     return [node.name for node in walk(tree) if isinstance(node, NameSyntax)]
 
 
 def without_positions(tree: SyntaxNode) -> list[object]:
-    """A flat form in which two trees are equal when they say the same."""
+    """Flattens a tree to a list that is equal for trees that differ only in positions."""
     form: list[object] = []
     pending: list[Any] = [tree]
     while pending:

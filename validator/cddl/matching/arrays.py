@@ -1,6 +1,7 @@
 """Matches arrays as a parsing expression grammar does (RFC 8610 Appendix A).
 
-The first alternative that matches wins, and an occurrence keeps all that it can take.
+The first alternative that matches wins, and an occurrence keeps all that it can take. So no
+array matches [* int, int]: the first entry leaves no integer for the second.
 """
 
 from __future__ import annotations
@@ -20,13 +21,15 @@ _Reached: TypeAlias = tuple[int, Result] | None
 
 
 class ArrayWalk:
+    """Walks a group along one array, and asks `probe` whether each element matches."""
+
     def __init__(self, probe: Probe, budget: Budget) -> None:
         self._probe = probe
         self._budget = budget
         self._known: dict[tuple[Group, int], _Reached] = {}
 
     async def group(self, group: Group, start: int = 0) -> _Reached:
-        """The index after what the group takes, and its notes; None for no match."""
+        """Returns the index after the elements that the group takes, and their notes, or None."""
         key = group, start
         if key in self._known:
             return self._known[key]
@@ -61,7 +64,7 @@ class ArrayWalk:
 
 
 def budget_for(group_size: int, length: int, reserve: Budget) -> Budget:
-    """Enough to try every entry a few times on every element."""
+    """Returns a budget that is enough to try every entry a few times on every element."""
     return Budget("matching this array against its group", 4 * group_size * (length + 1), reserve)
 
 

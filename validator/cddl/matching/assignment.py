@@ -1,11 +1,23 @@
-"""Searches for a way to give each member of a map to an entry of a group (RFC 8610 §3.5).
+"""Decides which entry of a map's group takes each member of a map (RFC 8610 §3.5).
 
-Entries take members in the group's order, and an occurrence takes all that it can. A map has
-no order, so every alternative of a choice and every pick among candidates is followed. A
-member that has failed a cut can still go to a cut entry of a later alternative, and nowhere else.
+The search never looks at keys or values. Each entry has one bit, and each member comes as a
+signature: a mask of the entries whose key it matches, and a mask of those whose value it matches
+too. Members with one signature are interchangeable, and form a class. A state counts the members
+left in each class. The search goes through the entries in order, and keeps every state that it
+can reach. An occurrence takes as many members as it can, but a map has no order, so each pick of
+members and each alternative of a choice is followed. The map matches if a state is all zeros.
 
-Members that match the same entries are interchangeable, so they form one class, and a state
-is a count of what is left in each class. Sets of entries and of classes are bit masks.
+Take the type {tstr => int, "b" => int}, whose entries have the bits 01 and 10, and the map
+{"a": 1, "b": 2}. "a" has the signature (01, 01) and "b" has (11, 11), so there are two classes.
+
+    start          (1, 1)
+    tstr => int    (0, 1) if it takes "a", or (1, 0) if it takes "b"
+    "b" => int     (0, 0) from the first of these; in the second, "b" is gone
+
+Each state has a trail of what was taken to reach it. That of (0, 0) gives the answer, [01, 10].
+
+A member fails a cut if it matches the key of a `key: value` or `key ^ => value`, but not the
+value. Its class is then locked: only an entry with a cut, in a later alternative, may take it.
 """
 
 from __future__ import annotations
@@ -17,21 +29,20 @@ from ...limits import Budget
 from ...nesting import deeper, finish
 from ..model import UNBOUNDED, Entry, Group, entries, single_members
 
-# The entries whose key a member matches, and those of them whose value it matches too.
 Signature: TypeAlias = tuple[int, int]
 _State: TypeAlias = tuple[int, ...]
-# All that the entries to come can see of a class.
+# A class's signature, reduced to the entries still to come, and whether the class is locked.
 _View: TypeAlias = tuple[int, int, int]
-# Each state that can be reached, with a trail: None, (bit, class, count) or a pair of trails.
+# The trail of each reachable state: None, (entry's bit, class, count taken) or a pair of trails.
 _Outcomes: TypeAlias = dict[_State, Any]
-# Without outcomes, the second part has the classes that failed a cut.
+# The outcomes of a step and, if there are none, a mask of the classes that failed a cut.
 _Step: TypeAlias = tuple[_Outcomes, int]
 
 
 def assign(
     group: Group, bits: dict[Entry, int], members: tuple[Signature, ...], reserve: Budget
 ) -> list[int] | None:
-    """The bit of the entry that takes each member; None if the map does not match."""
+    """Returns the bit of the entry that takes each member, or None if the map does not match."""
     classes = Counter(members)
     # A fixed order, so that the order of a map's keys cannot change the search.
     signatures = sorted(classes)
@@ -52,7 +63,10 @@ def assign(
 
 
 class _Search:
-    """Each step takes a state, the classes that a cut has locked, and the entries to come."""
+    """The search for one map. Each step returns the states that it can reach from `state`.
+
+    `locked` is a mask of the locked classes, and `future` is a mask of the entries still to come.
+    """
 
     def __init__(
         self, bits: dict[Entry, int], classes: list[Signature], members: int, reserve: Budget
@@ -63,7 +77,7 @@ class _Search:
         steps = 32 * members + 8 * self._step_cost * len(bits) * (len(classes) + 1)
         self._budget = Budget("matching this map against its group", steps, reserve)
         self._masks: dict[Group, int] = {}
-        self._named: dict[int, list[int]] = {}
+        self._by_key: dict[int, list[int]] = {}
         self._known: dict[tuple[Group, _State, int, int], _Step] = {}
 
     async def group(self, group: Group, state: _State, locked: int, future: int) -> _Step:
@@ -86,7 +100,7 @@ class _Search:
     ) -> _Step:
         futures = [future]
         for entry in sequence[:0:-1]:
-            futures.append(futures[-1] | self._mask(entry))
+            futures.append(futures[-1] | self._bits_in(entry))
         outcomes: _Outcomes = {state: None}
         cut = 0
         for entry in sequence:
@@ -114,12 +128,12 @@ class _Search:
         return await self._repeat(entry, entry.value, state, locked, future)
 
     def _takers(self, pool: list[Entry], state: _State, locked: int) -> tuple[dict[int, int], int]:
-        """The first entry of the pool that takes each class, and the classes that fail a cut."""
+        """Returns the bit of the entry that takes each class, and the classes that fail a cut."""
         takers: dict[int, int] = {}
         failed = 0
         for entry in pool:
             bit = self._bits[entry]
-            for index in self._classes_named(bit):
+            for index in self._classes_with_key(bit):
                 if not state[index] or index in takers:
                     continue
                 if not self._classes[index][1] & bit:
@@ -132,7 +146,7 @@ class _Search:
     def _take(
         self, pool: list[Entry], bounds: Entry, state: _State, locked: int, future: int
     ) -> _Step:
-        """Takes members for a choice of one-member entries, in every way that `bounds` allows."""
+        """Takes members for `pool`, a choice of one-member entries, as often as `bounds` says."""
         takers, failed = self._takers(pool, state, locked)
         available = sum(state[index] for index in takers)
         if available < bounds.least or (failed and available < bounds.most):
@@ -141,7 +155,7 @@ class _Search:
         alike: dict[_View, list[int]] = {}
         for index in takers:
             alike.setdefault(self._view(index, locked, future), []).append(index)
-        kinds = list(alike.values())
+        lookalikes = list(alike.values())
         outcomes: _Outcomes = {}
         pending: list[tuple[int, int, int, _State, Any]] = [
             (0, min(available, bounds.most), available, state, None)
@@ -151,11 +165,11 @@ class _Search:
             if not wanted:
                 outcomes[state] = trail
                 continue
-            have = sum(state[index] for index in kinds[position])
+            have = sum(state[index] for index in lookalikes[position])
             for count in range(max(0, wanted - available + have), min(have, wanted) + 1):
                 self._budget.spend(self._step_cost)
                 after, taken, owed = list(state), trail, count
-                for index in kinds[position]:
+                for index in lookalikes[position]:
                     share = min(owed, after[index])
                     after[index], owed = after[index] - share, owed - share
                     taken = taken, (takers[index], index, share)
@@ -167,7 +181,8 @@ class _Search:
     async def _repeat(
         self, entry: Entry, body: Group, state: _State, locked: int, future: int
     ) -> _Step:
-        inner_future = future | self._mask(entry) if entry.most > 1 else future
+        """Applies the group `body` round after round, as often as `entry` allows."""
+        inner_future = future | self._bits_in(entry) if entry.most > 1 else future
         takes_all = entry.most >= sum(state)
         finished: _Outcomes = {}
         frontier: _Outcomes = {state: None}
@@ -180,7 +195,7 @@ class _Search:
                 reached, failed = await deeper(self.group(body, before, locked, inner_future))
                 cut |= failed
                 moved = [after for after in reached if after != before]
-                for after in self._rivals(before, moved) if takes_all else moved:
+                for after in self._competing(before, moved) if takes_all else moved:
                     if after not in visited:
                         following.setdefault(after, (trail, reached[after]))
                 if not moved and not failed and (reached or count >= entry.least):
@@ -192,10 +207,10 @@ class _Search:
         finished = frontier | finished
         return finished, 0 if finished else cut
 
-    def _rivals(self, before: _State, moves: list[_State]) -> list[_State]:
-        """The first move and those that compete with it for members.
+    def _competing(self, before: _State, moves: list[_State]) -> list[_State]:
+        """Returns the first of the next states, and those that compete with it for members.
 
-        The others can wait for a later round; trying them in every order is exponential.
+        The other moves can wait for a later round. Trying them in every order is exponential.
         """
         if len(moves) < 2:
             return moves
@@ -220,20 +235,20 @@ class _Search:
             for view, count in zip(views, state, strict=True):
                 if count:
                     left[view] = left.get(view, 0) + count
-            is_doomed = not all(view[1] for view in left)
-            kept.setdefault(is_doomed or frozenset(left.items()), state)
+            is_dead_end = not all(view[1] for view in left)
+            kept.setdefault(is_dead_end or frozenset(left.items()), state)
         return {state: outcomes[state] for state in kept.values()}
 
     def _view(self, index: int, locked: int, future: int) -> _View:
-        named, fitting = self._classes[index]
-        return named & future, fitting & future, locked >> index & 1
+        keys, values = self._classes[index]
+        return keys & future, values & future, locked >> index & 1
 
-    def _classes_named(self, mask: int) -> list[int]:
-        if mask not in self._named:
-            self._named[mask] = [i for i, (named, _) in enumerate(self._classes) if named & mask]
-        return self._named[mask]
+    def _classes_with_key(self, bit: int) -> list[int]:
+        if bit not in self._by_key:
+            self._by_key[bit] = [i for i, (keys, _) in enumerate(self._classes) if keys & bit]
+        return self._by_key[bit]
 
-    def _mask(self, entry: Entry) -> int:
+    def _bits_in(self, entry: Entry) -> int:
         if not isinstance(group := entry.value, Group):
             return self._bits[entry]
         if group not in self._masks:

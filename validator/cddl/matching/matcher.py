@@ -1,4 +1,8 @@
-"""Compiles a type into a test: the one definition of what matches (RFC 8610 Appendix C)."""
+"""Decides whether a value matches a type. This is the one definition (RFC 8610 Appendix C).
+
+Each type is compiled to a test, which takes a value and returns a result (see state.py). A test
+looks up the tests of its parts only when it runs, so a recursive type needs no special care.
+"""
 
 from __future__ import annotations
 
@@ -29,11 +33,11 @@ from ..state import Marked, MatchState, Result, Test, both, placed
 from .arrays import array_test
 from .maps import MapTest
 
-_LONGEST_JSON_INTEGER = 10_000
+_LONGEST_JSON_INTEGER = 10_000  # digits of a JSON number that is matched as a bignum
 
 
 class Matcher:
-    """Compiles on first use, which also closes cycles. Threads that race just compile twice."""
+    """Compiles each type on first use, and keeps its test. Threads that race just compile twice."""
 
     def __init__(self, denied_features: frozenset[str] = frozenset()) -> None:
         self.denied_features = denied_features
@@ -47,7 +51,7 @@ class Matcher:
         test = self._tests.get(node)
         if test is None:
             test = self._compile(node)
-            # Only these types can repeat much work, or go deep.
+            # Remembering the results of large or recursive types keeps nested choices polynomial.
             if isinstance(node, Array | Map | Tagged | Control | SimpleOrFloat) and is_heavy(node):
                 test = partial(_remembered, test)
             self._tests[node] = test
@@ -113,7 +117,7 @@ class Matcher:
         if not (number := await self.test(node.number)(value.number, state)):
             return False
         content = await self.test(node.content)(value.value, state)
-        if not is_json:  # there the tag is not in the payload, so it is no place for a note
+        if not is_json:  # JSON has no tag for a note to point into
             content = placed(content, value.value, value, 0)
         return content and both(number, content)
 
@@ -173,6 +177,7 @@ async def _sized(kind: type, low: int, high: int, value: Value, state: MatchStat
 
 
 async def _remembered(test: Test, value: Value, state: MatchState) -> Result:
+    """Runs the test once for each value of a payload, and gives the same result after that."""
     key = test, id(value)
     if key not in state.memo:
         state.level += 1
@@ -183,7 +188,7 @@ async def _remembered(test: Test, value: Value, state: MatchState) -> Result:
 
 
 def _json_bignum(number: JsonNumber) -> Tag:
-    """RFC 8610 Appendix E lets the bignum types stand for JSON integers."""
+    """Returns a JSON integer as tag 2 or 3, so that it can match `bigint` (RFC 8610 Appendix E)."""
     if number.exact and number.exact.adjusted() >= _LONGEST_JSON_INTEGER:
         raise LimitExceeded(f"a JSON integer is past the limit of {_LONGEST_JSON_INTEGER} digits")
     return bignum(int(number.exact))
