@@ -1,4 +1,4 @@
-"""Turns what a caller gives as a schema into named texts."""
+"""Reads what a caller gives as a schema (text, files, folders or Markdown) into named sources."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from ..limits import MAX_BYTES
 from ..wording import printable
 
 Cddl: TypeAlias = "str | os.PathLike[str] | Iterable[str | os.PathLike[str]]"
-_MOST_INCLUSIONS = 1000
+_MOST_INCLUSIONS = 1000  # bounds the files that one Markdown document includes
 _MARKDOWN = (".md", ".markdown", ".mkd")
 # The margin has the signs of the quotes and lists that the fence stands in.
 _OPENING = (
@@ -27,7 +27,7 @@ _LANGUAGE = r"(?i)\{?[ .]*cddl(?![\w-])"
 
 
 def read_sources(cddl: Cddl, label: str) -> tuple[Source, ...]:
-    """A `str` is CDDL text. A path is a CDDL file, a Markdown file, or a folder of CDDL files."""
+    """Reads a `str` as CDDL text, and a path as a CDDL file, a Markdown file or a folder."""
     given = [cddl] if isinstance(cddl, str | os.PathLike) else list(cddl)
     sources: list[Source] = []
     errors = []
@@ -70,7 +70,7 @@ def _files(path: str) -> list[str]:
 
 
 def cddl_files(folder: str) -> list[str]:
-    """The paths of its `.cddl` files, sorted. Hidden ones, which editors leave, do not count."""
+    """Lists the `.cddl` files of a folder, sorted, without the hidden ones that editors leave."""
     names = [name for name in os.listdir(folder or os.curdir) if not name.startswith(".")]
     paths = [os.path.join(folder, name) for name in sorted(names) if name.lower().endswith(".cddl")]
     # A broken link stays in, to be reported when it is read.
@@ -90,7 +90,7 @@ def read_file(path: str) -> Source:
 
 
 def _markdown(document: Source) -> list[Source]:
-    """Its CDDL, cut where kramdown's `{::include FILE}` puts a file in."""
+    """Returns the CDDL of a document, with the file of each kramdown `{::include}` in its place."""
     if (text := _cddl_of(document.text)) is None:
         message = f"{document.name}: it has no CDDL; open each block with ```cddl or ~~~ cddl"
         raise SchemaError(printable(message), document.name)
@@ -110,7 +110,7 @@ def _markdown(document: Source) -> list[Source]:
 
 
 def _cddl_of(text: str) -> str | None:
-    """The `cddl` blocks, with all else blanked; None if there are none."""
+    """Blanks all but the `cddl` blocks, keeping lines and columns. Returns None if it has none."""
     lines = text.split("\n")
     kept = [""] * len(lines)
     number, has_block = 0, False
@@ -130,6 +130,7 @@ def _cddl_of(text: str) -> str | None:
 
 
 def _block(lines: list[str], first: int, margin: str, fence: str) -> list[str]:
+    """Returns the lines from `first` up to the closing fence, with the signs of quotes blanked."""
     quotes = re.compile(rf"(?:[ \t]*>){{0,{margin.count('>')}}}")
     closing = re.compile(rf"[ \t]{{0,{len(margin) + 3}}}{fence}{fence[0]}*[ \t]*")
     block = []
@@ -142,7 +143,7 @@ def _block(lines: list[str], first: int, margin: str, fence: str) -> list[str]:
 
 
 def _unindented(block: list[str], margin: str) -> list[str]:
-    """The margin is no part of a byte string that runs over several lines."""
+    """Removes the margin from inside strings that run over several lines of a block."""
 
     def trimmed(token: re.Match[str]) -> str:
         return re.sub(rf"\n[ \t]{{0,{len(margin)}}}", "\n", token[0])

@@ -18,7 +18,7 @@ from .modules.undefined import missing_module, why_undefined
 
 
 class Schema:
-    """Call `link` once every source is in, and `load`; then the models can be asked for."""
+    """The rules of a schema. Call `add` for each source, `link`, `load`, and then ask for types."""
 
     def __init__(
         self,
@@ -29,7 +29,7 @@ class Schema:
         self.scope = Scope({definition.name: definition for definition in outer})
         self.lowering = lowering or Lowering()
         self.warnings: list[SchemaError] = []
-        self.imported: dict[str, Definition] = {}  # what its rules draw from modules
+        self.imported: dict[str, Definition] = {}  # the rules of modules that it uses
         self._rewrite = rewrite
         self._modules: Modules | None = None
         self._sources: dict[Source, ParsedRules] = {}
@@ -57,10 +57,10 @@ class Schema:
 
             linker = Linker(self.scope, self.add, modules, fallbacks)
             linker.link(list(self._sources), imports, names)
-            self.imported, self._directive_faults = linker.drawn, linker.warnings
+            self.imported, self._directive_faults = linker.imported, linker.warnings
 
     def load(self, roots: Sequence[Definition]) -> None:
-        """Raises for every fault that `roots` reach. Any other is a warning."""
+        """Checks and lowers all rules. Raises the faults that `roots` reach; warns of others."""
         from ..cddl.loading.audit import Audit
         from .lints.lints import Linter, clashes
 
@@ -80,7 +80,7 @@ class Schema:
         self._lints |= clashes(self.scope, self.imported)
 
     def _missing_plugs(self, roots: Sequence[Definition], reached: Batch) -> list[SchemaFault]:
-        """The root needs a missing module if, without its plugs, no payload can match."""
+        """Returns a fault for each socket that a root needs and a missing module leaves empty."""
         needed = _indispensable([self.lowering.model(root) for root in roots])
         return [
             clause.fault(f"{use.name} is required but has no plugs, and {words}", use)
@@ -89,15 +89,15 @@ class Schema:
         ]
 
     def lints(self) -> list[SchemaError]:
-        return [f.report(f"warning[{self._lints[f]}]") for f in self._ranked(self._lints)]
+        return [f.report(f"warning[{self._lints[f]}]") for f in self._in_text_order(self._lints)]
 
     def rule_names(self) -> set[str]:
-        """Those that it would have with its modules written out."""
+        """Returns the names of the schema's own rules, and of those that it imports."""
         chosen = [name for directive, _ in self.scope.links for name in directive.names]
         found = {name: self.scope.find(name) for name in chosen} | self.imported
         return {*self.scope.own, *(name for name, one in found.items() if one and one.clauses)}
 
-    def _ranked(self, faults: Iterable[SchemaFault]) -> list[SchemaFault]:
+    def _in_text_order(self, faults: Iterable[SchemaFault]) -> list[SchemaFault]:
         order = {source.name: number for number, source in enumerate(self._sources)}
         return sorted(
             dict.fromkeys(faults),
@@ -105,10 +105,10 @@ class Schema:
         )
 
     def reports(self, faults: Iterable[SchemaFault], label: str = "") -> list[SchemaError]:
-        """In the order of the text, and no more than a reader can use."""
-        ranked = self._ranked(faults)
-        found = [fault.report(label) for fault in ranked[:MOST_REPORTS]]
-        if len(ranked) > MOST_REPORTS:
+        """Turns faults into errors, in the order of the text, up to `MOST_REPORTS` of them."""
+        ordered = self._in_text_order(faults)
+        found = [fault.report(label) for fault in ordered[:MOST_REPORTS]]
+        if len(ordered) > MOST_REPORTS:
             message = f"only the first {MOST_REPORTS} {label or 'error'}s are shown"
             found.append(SchemaError(message))
         return found
@@ -117,24 +117,26 @@ class Schema:
         if not self.scope.own:
             names = printable(", ".join(source.name for source in self._sources) or "schema")
             advice = " of its own; name an imported one with --root" if self.scope.links else ""
-            raise self._refusal(Source(names, "").error(0, f"the schema has no rules{advice}"))
+            raise self._full_error(Source(names, "").error(0, f"the schema has no rules{advice}"))
         return next(iter(self.scope.own))
 
     def definition(self, name: str | None = None) -> Definition:
-        """The rule of that name; by default the first."""
+        """Returns the named rule, by default the first. Raises SchemaError if there is none."""
         name = self.first_name() if name is None else name
         found = self.scope.find(name) if name else None
         if found is None or found.is_empty_socket:
             first = next(iter(self._sources), Source("", ""))
             words = why_undefined(name, self.scope, first, self._modules)
-            raise self._refusal(SchemaError(printable(f"the root {words}")))
+            raise self._full_error(SchemaError(printable(f"the root {words}")))
         return found
 
-    def _refusal(self, error: SchemaError) -> SchemaError:
+    def _full_error(self, error: SchemaError) -> SchemaError:
+        """Joins an error with the syntax errors and failed directives that may have caused it."""
         warnings = self.reports(self._directive_faults, "warning")
         return together([*self.reports(self.scope.syntax_errors), error, *warnings])
 
     def model(self, name: str) -> Type | Group:
+        """Returns the type or group that a rule is lowered to. Raises SchemaError for a fault."""
         definition = self.definition(name)
         faults = self.lowering.lower([definition]).faults
         node = self.lowering.model(definition)
@@ -156,7 +158,7 @@ class Schema:
         raise definition.clauses[0].fault(message).report()
 
     def types(self) -> dict[str, Type]:
-        """Those of its own rules that could be the root, in the order of the text."""
+        """Returns the schema's own types that reach no fault, in the order of the text."""
         models = {name: self.lowering.model(found) for name, found in self.scope.own.items()}
         users: dict[Type | Group, list[Type | Group]] = {}
         for node in reachable(*models.values()):
@@ -176,7 +178,7 @@ class Schema:
 
 
 def _indispensable(pending: list[Type | Group]) -> set[Type | Group]:
-    """These nodes, and the parts that every value of theirs has to match."""
+    """Returns the given nodes, and those of their parts that every value has to match."""
     found = set()
     while pending:
         if (node := pending.pop()) in found:

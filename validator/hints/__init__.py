@@ -1,4 +1,4 @@
-"""How to mend a fault. Nothing here can change a verdict.
+"""Says how to mend a fault. Nothing here can change a verdict.
 
 Write `hints.zone_names.for_zone(…)`. A module is then imported on first use, and so costs a valid
 payload no time at start-up. A function that has no advice to give returns the empty string.

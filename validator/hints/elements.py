@@ -13,8 +13,8 @@ from ..data.values import Tag
 from ..findings import Finding
 from ..limits import MAX_DEPTH
 
-_MOST_ITEMS = 100_000  # a name is not worth reading more for
-_DEEPEST_STRING = 8
+_MOST_ITEMS = 100_000  # bounds the items that are read just to find names
+_DEEPEST_STRING = 8  # bounds the nested byte strings that are opened
 _ABOUT_THE_WHOLE_PAYLOAD = ("no-time-tag", "limit-exceeded")
 
 
@@ -30,7 +30,7 @@ def with_element_names(findings: list[Finding], payload: bytes, key: str) -> lis
 
 
 class _Names:
-    """Reads the payload, and the strings in it that a finding points into, once each."""
+    """Finds the name at an offset. It reads the payload and each embedded item only once."""
 
     def __init__(self, payload: bytes, key: str) -> None:
         self._payload, self._key = payload, key

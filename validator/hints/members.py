@@ -17,7 +17,7 @@ _OFFSET_TIMESCALES = {
     "GPS": "there is no GPS timescale: add 315964819 to GPS seconds, and mark them as TAI (1)",
     "NTP": "there is no NTP timescale: take 2208988800 from NTP seconds, which gives UTC (0)",
 }
-_CLOCK_CODES = {
+_CLOCK_CODES = {  # by key: the greatest code, and more words about the scale
     -2: (255, ", as in IEEE 1588"),
     -4: (255, "; 23 means 1 ps, 47 means 1 s, and 254 unknown (seconds go under key -7)"),
     -5: (65535, ", as in IEEE 1588"),
@@ -26,7 +26,7 @@ _SUFFIX_FORM = 'suffixes are a map like {"u-ca": "hebrew"}, with lower-case keys
 
 
 def changed(members: dict[Value, Value], changes: dict[Value, Value], gone: Value = None) -> str:
-    """Proposes the whole map with these members, and without the key `gone`."""
+    """Returns words that propose a time map with `changes` made, and the key `gone` dropped."""
     if len(members) < 9:
         kept = {key: value for key, value in members.items() if key != gone}
         if text := in_full(kept | changes):
@@ -74,11 +74,11 @@ def _untagged(value: Value, meaning: str) -> str:
 def _seconds(members: dict[Value, Value], value: Value) -> str:
     meaning = _untagged(value, "key 1 holds the seconds, as a plain integer or float")
     moment = moments.instant_in(value) or moments.length_in(value)
-    is_plain = not any(key in members for key in (*keys.FRACTIONS, *keys.TIMESCALES))
+    has_modifier = any(key in members for key in (*keys.FRACTIONS, *keys.TIMESCALES))
     # Whether this is an instant or a duration is not known here, so it must suit both.
     if moment is None or moment.seconds < 0:
         return meaning
-    if not is_plain and (moment.digits or moments.numeric(value) != moment.seconds):
+    if has_modifier and (moment.digits or moments.numeric(value) != moment.seconds):
         return meaning
     content, premise = moments.contents(moment, keys.EPOCH_TIME)[0]
     return moments.offer(meaning, premise, in_full(content))

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 from ..cddl.model import Control, Mark, Tagged, Type, literals, options
 from ..cddl_tools.explaining.mismatch import MOST_EXPECTED, Mismatch
-from ..cddl_tools.explaining.remedies import in_full, uncontrolled
+from ..cddl_tools.explaining.remedies import bare_options, in_full
 from ..data import cose
 from ..data.tree import JsonNode, Node
 from ..data.values import BIGNUMS, UNDEFINED, Tag, Value
@@ -28,7 +28,7 @@ _TAGS = {
     keys.DURATION_TAG: ("a duration", "a map with the seconds under key 1", "{1: 60}"),
     keys.PERIOD: ("a period", "an array of two time maps", "[{1: 0}, {1: 60}]"),
 }
-_MARKED_TAGS = {
+_MARKED_TAGS = {  # by the label that marks an untagged time, the tag whose content it is
     **keys.UNTAGGED_TAGS,
     keys.INSTANT: keys.ETIME,
     keys.DURATION: keys.DURATION_TAG,
@@ -123,11 +123,11 @@ def for_content(tag: Tag) -> str:
     return f"{lead}, as in {example}"
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=256)  # bounds the lists that are remembered
 def _times_in(*expected: Type) -> list[tuple[int, bool]]:
     """Lists the time tags that the types stand for, each with whether the tag itself is sent."""
     found = []
-    for option in (option for node in expected for option in uncontrolled(node)):
+    for option in (option for node in expected for option in bare_options(node)):
         if isinstance(option, Tagged):
             found += [(n, True) for n in literals(option.number) or () if n in _TAGS]
         elif isinstance(option, Mark) and option.label in _MARKED_TAGS:
@@ -151,7 +151,7 @@ def for_schema(mismatch: Mismatch) -> str:
         for tag, is_tagged in times
         for content, premise in _forms(value, tag)
     ]
-    if len(times) > 1:  # first what changes least
+    if len(times) > 1:  # prefer an offer that assumes nothing and keeps the value's kind
         kind = type(value.value if type(value) is Tag else value)
         offers.sort(key=lambda offer: (bool(offer[1]), type(offer[0]) is not kind))
     for content, premise, tag, is_tagged in offers:
@@ -165,6 +165,7 @@ def for_schema(mismatch: Mismatch) -> str:
 
 
 def _lead(value: Value, tag: int, is_tagged: bool) -> str:
+    """Returns the opening words of a hint that proposes the value as the content of `tag`."""
     if type(value) is Tag and value.number in _TAGS:
         if value.number == tag:
             return "" if is_tagged else f"drop tag {tag}"
@@ -175,7 +176,7 @@ def _lead(value: Value, tag: int, is_tagged: bool) -> str:
 
 
 def _outline(value: Value, times: list[tuple[int, bool]], has_others: bool) -> str:
-    """Describes the wanted time for a value that cannot be converted, unless the schema can."""
+    """Describes the wanted time. `has_others` says that the schema also takes what is no time."""
     tag, is_tagged = times[0]
     if type(value) is Tag and value.number in _TAGS:
         if (value.number, False) in times:

@@ -23,7 +23,7 @@ _LOOSE = (
 _ISO_DURATION = (
     r"(?a)P(?=.)(?:(\d+)D)?(?:T(?=.)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)(?:\.(\d{1,18}))?S)?)?"
 )
-_UNPLACED = "if it is in UTC"
+_IF_UTC = "if it is in UTC"
 _PACKED_DATES = (1900_00_00, 2100_00_00)  # YYYYMMDD
 _LIKELY_DAYS = (-100_000, 100_000)
 
@@ -63,10 +63,10 @@ def from_text(text: str) -> Moment | None:
         return None
     if clock[0] is None:
         return None if sign else Moment(seconds, is_day=True)
-    is_placed = utc or sign or text.rstrip().upper().endswith(("Z", "UTC"))
-    if not is_placed and "[" in text:
+    has_offset = utc or sign or text.rstrip().upper().endswith(("Z", "UTC"))
+    if not has_offset and "[" in text:
         return None
-    return Moment(seconds, digits or "", "" if is_placed else _UNPLACED, 0 if odd else ahead)
+    return Moment(seconds, digits or "", "" if has_offset else _IF_UTC, 0 if odd else ahead)
 
 
 def decimal_parts(number: int | float) -> tuple[int, str] | None:
@@ -108,6 +108,7 @@ def _from_map(members: dict[Value, Value]) -> Moment | None:
 
 
 def numeric(value: Value) -> int | float | None:
+    """Returns the number that a value is, or that it holds as text, a bignum or JSON; else None."""
     return value if type(value) in (int, float) else number_in(value)
 
 
@@ -163,9 +164,9 @@ def contents(moment: Moment, tag: int) -> list[tuple[Value, str]]:
     seconds, digits, premise, ahead, is_day = moment
     if tag in (keys.EPOCH_DAYS, keys.FULL_DATE):
         days = (seconds + ahead) // DAY
-        is_local = ahead or premise == _UNPLACED
+        is_local = ahead or premise == _IF_UTC
         alone = "for the date alone" if is_local else "for its date in UTC"
-        premise = _and(premise.removeprefix(_UNPLACED), "" if is_day else alone)
+        premise = _and(premise.removeprefix(_IF_UTC), "" if is_day else alone)
         return [(days if tag == keys.EPOCH_DAYS else rfc3339.date_text(days), premise)]
     if is_day:
         premise = _and(premise, "for midnight in UTC")

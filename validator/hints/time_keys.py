@@ -33,7 +33,7 @@ def for_no_integer(key: int, value: Value) -> str:
 
 
 def for_unknown_critical(members: dict[Value, Value], key: int, layout: Layout) -> str:
-    """Proposes the negative key, if the member would be sound under that."""
+    """Returns a hint for an unknown positive key: its negative, if the value is valid there."""
     if key == 13 and layout.is_draft:
         return "draft-05 has the timescale under key -1 alone; key 13 came with RFC 9581"
     known_key, value = layout.known_keys.get(-key), members[key]

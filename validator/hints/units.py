@@ -20,6 +20,7 @@ class Reading(NamedTuple):
 
 
 def is_everyday(seconds: float) -> bool:
+    """Whether a count of seconds falls between 1900 and 2100, but not close to 1970."""
     return _YEAR_1900 <= seconds < _YEAR_2100 and abs(seconds) >= _NEAR_1970
 
 

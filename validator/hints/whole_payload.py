@@ -16,12 +16,12 @@ from ..limits import LimitExceeded
 from ..times.profiles import PROFILES, Profile
 from ..wording import printable
 
-LONGEST = 1 << 18  # a hint is not worth reading more for
-_UNKNOWN = object()
+LONGEST = 1 << 18  # bounds the bytes of a payload that are read just for a hint
+_UNKNOWN = object()  # the value of a payload that was not read, or cannot be
 _KINDS = {Major.ARRAY: list, Major.MAP: dict}
 _NAME_THEM = "name untagged times with ~time or ~tdate in a --schema"
 Filter = Callable[[Type, bytes | str], bool]  # False where a payload surely is not of a type
-# A rule that takes one of these takes too much to be the root that was meant.
+# A rule that matches one of these is too loose to be suggested as the root.
 _NONSENSE: tuple[Value, ...] = (
     *(UNDEFINED, [UNDEFINED], Tag(1 << 60, UNDEFINED)),
     *({"\0": UNDEFINED}, {-(1 << 60): UNDEFINED}, {1 << 60: UNDEFINED}),
@@ -80,7 +80,7 @@ def for_timeless(
 
 
 class OtherRoots:
-    """Finds the rule that a payload was meant for, when the root is not."""
+    """Suggests another rule as `--root` for a payload that does not match the root."""
 
     def __init__(
         self, rules: Iterable[tuple[str, Type]], matcher: Matcher, could_match: Filter

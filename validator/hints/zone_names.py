@@ -16,7 +16,7 @@ ZONE_FORMS = 'use a name from the IANA database such as "Europe/Paris", or an of
 _OFFSET_FORM = 'an offset has a sign, two digits of hours, a colon and minutes, as in "+05:30"'
 _OFFSET = r"(?ai)(?:UTC?|GMT|Z)? ?([-+]) ?(\d\d?)(?::?(\d\d)(?::00)?|\.(0|5|75)0?)?"
 _UTC = {"z", "ut", "etc/z", "utc0", "utc/utc", "utc/gmt", "coordinateduniversaltime"}
-# Regions in which a place of the first may be looked for by mistake.
+# For each region, the other regions whose places people put under it by mistake.
 _NEIGHBOURS = {
     "europe": {"asia", "atlantic"},
     "asia": {"europe", "indian"},
@@ -42,7 +42,7 @@ def _table(name: str) -> list[list[str]]:
 
 
 class _Atlas:
-    """The zones by their folded names: whole, by region and place, and by country."""
+    """Indexes the zones by their `_folded` names: whole, by region and place, and by country."""
 
     def __init__(self) -> None:
         names = sorted(zone_names(), key=lambda name: (len(name), name))
@@ -68,7 +68,7 @@ def for_zone(text: str) -> str:
     return _hint(text) if len(text) <= 100 else ZONE_FORMS
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=256)  # bounds the hints remembered for a producer that repeats its mistake
 def _hint(text: str) -> str:
     name = re.sub(r"^(?:.*zoneinfo/|:|!)?(?:posix/)?", "", text.strip().strip("[]\"'\0/"))
     name = name.replace("\u2212", "-")
@@ -147,7 +147,7 @@ def _place(folded: str, atlas: _Atlas) -> str:
 
 
 def _misspelt(word: str, known: Iterable[str]) -> list[str]:
-    """Returns the known words that are so near that `word` is hardly a name in its own right."""
+    """Returns the known words that `word` misspells, unless it could be another place's name."""
     letters, size = set(word), len(word)
     near = [o for o in known if -2 <= len(o) - size <= 2 and len(letters.difference(o)) <= 2]
     found = [other for other in near if slips(word, other, 1) == 1]

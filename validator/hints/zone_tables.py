@@ -1,6 +1,6 @@
 """Names that people use for time zones, and that the time zone database lacks."""
 
-# Most have other meanings too, so these serve only as examples.
+# Abbreviations of zones. Most have other meanings too, so a hint gives the zone as an example.
 _ABBREVIATIONS = {
     "America/Los_Angeles": "pst, pdt, pt",
     "America/Denver": "mst, mdt, mt",
@@ -24,7 +24,7 @@ _ABBREVIATIONS = {
     "Pacific/Auckland": "nzst, nzdt",
 }
 
-# The commonest names of Windows, less "Standard Time", as Unicode's CLDR maps them.
+# The commonest zone names of Windows, without "Standard Time", as Unicode's CLDR maps them.
 _WINDOWS = {
     "America/Los_Angeles": "pacific",
     "America/Denver": "mountain",
@@ -83,7 +83,7 @@ _CITIES = {
     "Pacific/Auckland": "wellington",
 }
 
-# Places on another clock, whose name is that of a zone or a country, or is spelled almost so.
+# Towns that are named like a zone or a country but keep another time, and so get no suggestion.
 # Most were found by trying the towns of over 15,000 people in GeoNames (geonames.org, CC BY 4.0).
 _NAMESAKES = (
     "aruja belen cajamarca center chatham chika ciro cordoba cordova curaca darassalam deblin "

@@ -1,1 +1,1 @@
-"""Where and why a value does not match."""
+"""Explains where and why a value does not match its type."""

@@ -7,15 +7,15 @@ from ...cddl.model import Array, Group, Type, entries, flat
 from ...data.tree import JsonNode, Node
 from ...wording import counted
 from .describe import describe
-from .mismatch import Asker, Attempt, Mismatch, closest, picks_variant
+from .mismatch import Attempt, Explains, Mismatch, closest, picks_variant
 from .plain_words import in_words
 from .remedies import by_position
 
-# Each round walks the array again; this bounds rounds times elements.
+# Each forgiven element takes another walk of the array. This bounds walks times elements.
 _EFFORT = 200_000
 
 
-async def explain_array(explainer: Asker, array: Array, node: Node) -> Attempt:
+async def explain_array(explainer: Explains, array: Array, node: Node) -> Attempt:
     group, elements = array.group, node.children
     stop = None  # the mismatch at which a walk along the array could not go on
     if (run := by_position(group, len(elements))) is None:
@@ -26,9 +26,9 @@ async def explain_array(explainer: Asker, array: Array, node: Node) -> Attempt:
         await explainer.attempt(t, element) for t, element in zip(types, elements, strict=False)
     ]
     # Once an element is missing or extra, those after it are out of step: blame only the first.
-    shallow = [i for i, part in enumerate(parts) if part.mismatches and not part.credit]
-    if stop is not None and shallow:
-        del parts[shallow[0] + 1 :]
+    unrelated = [i for i, part in enumerate(parts) if part.mismatches and not part.credit]
+    if stop is not None and unrelated:
+        del parts[unrelated[0] + 1 :]
     attempt = Attempt(credit=1)
     for part in parts:
         attempt.add(part)
@@ -36,7 +36,7 @@ async def explain_array(explainer: Asker, array: Array, node: Node) -> Attempt:
         part.mismatches and picks_variant(types[index], elements[index].value, index == 0)
         for index, part in enumerate(parts)
     )
-    if stop is not None and not shallow:
+    if stop is not None and not unrelated:
         attempt.mismatches.append(stop)
     elif stop is not None:
         attempt.credit = max(1, attempt.credit - 1)
@@ -51,9 +51,9 @@ async def explain_array(explainer: Asker, array: Array, node: Node) -> Attempt:
 
 
 async def _types_by_walking(
-    explainer: Asker, group: Group, node: Node
+    explainer: Explains, group: Group, node: Node
 ) -> tuple[list[Type], Mismatch | None]:
-    """The type that each element came closest to, and what is wrong with the length."""
+    """Returns the type that each element came closest to, and any mismatch that ended the walk."""
     elements = node.children
     budget = budget_for(len(list(entries(group))), 2 * len(elements), explainer.reserve)
     forgiven: dict[int, Type] = {}
@@ -122,7 +122,7 @@ def _length_shape(group: Group, types: list[Type] | None, length: int) -> str:
 
 
 def _noun(node: Node) -> str:
-    """A CBOR sequence is matched as an array that has no head."""
+    """Returns "array", or "sequence" for a CBOR sequence, which is an array with no head."""
     after_head = node.children[0].start if node.children else node.end
     return "sequence" if after_head == node.start and not isinstance(node, JsonNode) else "array"
 

@@ -28,32 +28,32 @@ from ...data.notation import brief
 from ...data.values import utf8
 from ...wording import shortened
 
-_SHOWN = 6
+_SHOWN = 6  # bounds the alternatives or entries that are written out
 _KINDS: dict[type, str] = {bytes: "bstr", str: "tstr", list: "[* any]", dict: "{* any => any}"}
 
 
 def at_most(count: int, words: Sequence[str], rest: str) -> list[str]:
-    """The first words, and `rest` in the place of any others."""
+    """Returns the first `count` words, and `rest` in the place of any others."""
     return [*words[:count], rest] if len(words) > count else list(words)
 
 
-def unordered(node: Type) -> Type:
-    """The T of `in-order<rank, T>`, which takes the same values; any other type as it is."""
+def without_rank(node: Type) -> Type:
+    """Returns the T of `in-order<rank, T>`, which matches the same values, or the type itself."""
     while is_rank(node):
         node = node.target
     return node
 
 
 def _essence(node: Type) -> Type:
-    """The type without what says nothing of its values: ranks, and features that have no name."""
+    """Returns a type without `in-order` and unnamed `.feature`, which say nothing of its values."""
     while is_rank(node) or (is_feature(node) and not node.name):
         node = node.target
     return node
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=256)  # bounds the descriptions that are remembered
 def describe(node: Type) -> str:
-    """The type's name, if it has one, and what that stands for."""
+    """Writes a type as short CDDL, after its name if it has one, as in `digit (0..9)`."""
     node = _essence(node)
     if isinstance(node, Choice) and len(node.options) == 1 and not node.name:
         node = _essence(node.options[0])  # as in `&(deadline: 10)`, whose label names the constant
@@ -65,7 +65,7 @@ def describe(node: Type) -> str:
     return f"{node.name} ({text})" if node.name and node.name != text else text
 
 
-def _short(node: Type | Group, depth: int) -> str:
+def _nested(node: Type | Group, depth: int) -> str:
     if isinstance(node, Type):
         node = _essence(node)
     if node.name and not isinstance(node, Literal):
@@ -86,20 +86,20 @@ def _written(node: Type, depth: int) -> str:
         case _ if depth < 0:
             return "..."
         case SimpleOrFloat(number):
-            return f"#7.{_short(number, depth)}"
+            return f"#7.{_nested(number, depth)}"
         case Tagged(number, content):
-            head = _short(number, depth)
+            head = _nested(number, depth)
             head = head if isinstance(number, Literal) else f"<{head}>"
-            return f"#6.{head}({_short(content, depth)})"
+            return f"#6.{head}({_nested(content, depth)})"
         case Array(group):
             return f"[{_group(group, depth - 1)}]"
         case Map(group):
             return f"{{{_group(group, depth - 1)}}}"
         case Choice(options):
-            texts = [_short(option, depth) for option in options[: _SHOWN + 1]]
+            texts = [_nested(option, depth) for option in options[: _SHOWN + 1]]
             return " / ".join(at_most(_SHOWN, texts, "...")) or "nothing: it has no plugs"
         case Control(operator, target) if operator.names_feature:
-            return _short(target, depth)
+            return _nested(target, depth)
         case Control(operator, target, Literal(str() | bytes() as text)) if is_abnf(operator):
             element = utf8(text).decode(errors="replace").strip().partition("\n")[0]
             return f"{_operand(target, depth)} .{operator.name} {brief(element)}"
@@ -115,7 +115,7 @@ def is_abnf(operator: Operator) -> bool:
 def _operand(node: Type, depth: int) -> str:
     node = _essence(node)
     needs_brackets = isinstance(node, Choice | Range) and not node.name
-    return f"({_short(node, depth)})" if needs_brackets else _short(node, depth)
+    return f"({_nested(node, depth)})" if needs_brackets else _nested(node, depth)
 
 
 def _group(group: Group, depth: int) -> str:
@@ -133,8 +133,8 @@ def describe_entry(entry: Entry, depth: int = 1) -> str:
     """Writes an entry of a group as CDDL, to `depth` levels."""
     bounds = f"{entry.least or ''}*{entry.most if entry.most < UNBOUNDED else ''} "
     occurrence = {"1*1 ": "", "*1 ": "? ", "1* ": "+ "}.get(bounds, bounds)
-    key = "" if entry.key is None else _short(entry.key, depth + 1)
+    key = "" if entry.key is None else _nested(entry.key, depth + 1)
     if key:
         key += ": " if entry.cut else " => "
-    value = _short(entry.value, depth + 1 if isinstance(entry.value, Type) else depth)
+    value = _nested(entry.value, depth + 1 if isinstance(entry.value, Type) else depth)
     return f"{occurrence}{key}{value}"

@@ -1,4 +1,4 @@
-"""What the keys of a map type are, and the words for one that is missing or not allowed."""
+"""Words the mismatch for a key that a map lacks, or that its type does not allow."""
 
 from __future__ import annotations
 
@@ -10,21 +10,22 @@ from ...data.tree import Node
 from ...data.values import Value, as_text
 from ...wording import listed
 from .describe import at_most, describe
-from .mismatch import NO_VALUE_FITS, Asker, Mismatch
+from .mismatch import NO_VALUE_FITS, Explains, Mismatch
 from .plain_words import constant, in_words
 from .remedies import nearest_text, number_in
 
-_LISTED = 12
-_LONGEST_KEY = 100
+_LISTED = 12  # bounds the keys that a message lists, and those searched for a misspelling
+_LONGEST_KEY = 100  # a longer key is not checked for misspellings
 
 
 class MapKeys:
-    """The keys of one map type. It is made once, and holds nothing of a payload's."""
+    """The keys of one map type. It is cached, and so holds nothing from a payload."""
 
     def __init__(self, group: Group) -> None:
         self.types = dict(leaves(group))
+        # Each entry's constant keys, or None for a wildcard such as `tstr => int`.
         self.constants = {entry: literals(entry.key) for entry in self.types if entry.key}
-        self.wide = [e.key for e, keys in self.constants.items() if e.key and keys is None]
+        self.wildcards = [e.key for e, keys in self.constants.items() if e.key and keys is None]
         self._known = list(dict.fromkeys(k for ks in self.constants.values() for k in ks or ()))
         self._texts = tuple(known for known in self._known if type(known) is str)
         self._by_name = {
@@ -34,26 +35,27 @@ class MapKeys:
             if isinstance(key, Literal) and key.name
         }
 
-    def stray(self, key: Node, node: Node, explainer: Asker) -> Mismatch:
+    def not_allowed(self, key: Node, node: Node, explainer: Explains) -> Mismatch:
         return Mismatch(
             key,
             message=f"key {brief(key.value)} is not allowed here",
-            hint=lambda: self._stray_hint(key.value, node.value, explainer),
+            hint=lambda: self._key_hint(key.value, node.value, explainer),
         )
 
-    def _stray_hint(self, key: Value, members: dict[Value, Value], explainer: Asker) -> str:
+    def _key_hint(self, key: Value, members: dict[Value, Value], explainer: Explains) -> str:
         if (meant := self._meant(key)) is not None and meant not in members:
             return f"did you mean {constant(meant)}?"
         is_new = type(key) is str and len(key) < _LONGEST_KEY and key.lower() not in members
-        if is_new and any(explainer.trial(wide, key.lower()) for wide in self.wide):
+        if is_new and any(explainer.trial(one, key.lower()) for one in self.wildcards):
             return "write the key in lower case"
-        allowed = [*map(brief, self._known[: _LISTED + 1]), *filter(None, map(in_words, self.wide))]
+        allowed = [brief(known) for known in self._known[: _LISTED + 1]]
+        allowed += filter(None, map(in_words, self.wildcards))
         if not allowed:
             return "remove it: this map must be empty"
         return f"remove it; a key here must be {listed(at_most(_LISTED, allowed, 'others'), 'or')}"
 
     def _meant(self, key: Value) -> Value:
-        """The known key that a stray one stands for, or None."""
+        """Returns the known key that an unknown one was probably meant to be, or None."""
         if type(key) is bytes:
             key = as_text(key)
         if type(key) is str:
@@ -82,8 +84,8 @@ class MapKeys:
         message = f"the map {lacking} {listed(at_most(_LISTED, names, 'others'), 'or')}"
         keys = {brief(key, 1000) for entry, _ in keyed for key in self.constants[entry] or ()}
         shape = f"missing key {' or '.join(sorted(keys))}"
-        if not keys and first_key in self.wide:
-            shape = f"too few members for wildcard {self.wide.index(first_key) + 1}: {held}"
+        if not keys and first_key in self.wildcards:
+            shape = f"too few members for wildcard {self.wildcards.index(first_key) + 1}: {held}"
         if is_taken:
             hint = "an earlier entry of the schema took that member; put specific entries first"
             return Mismatch(node, message=message, hint=hint, shape=shape)
@@ -91,13 +93,13 @@ class MapKeys:
         return Mismatch(
             node,
             message=message,
-            hint=lambda: self._slip(first, node) or ("" if is_one_key else self._add(keyed, names)),
+            hint=lambda: self._typo(first, node) or ("" if is_one_key else self._add(keyed, names)),
             lacking=tuple([self.types[entry] for entry, _ in keyed]) if is_one_key else (),
             shape=shape,
         )
 
-    def _slip(self, entry: Entry, node: Node) -> str:
-        """The hint for a missing key that the map has in another spelling; else empty."""
+    def _typo(self, entry: Entry, node: Node) -> str:
+        """Returns a hint if the map has the entry's key in another spelling."""
         constants = self.constants[entry] or ()
         for key in node.children[: 2 * _LISTED : 2] if constants else ():
             is_known = type(key.value) in (int, str) and key.value in self._known
@@ -113,4 +115,4 @@ class MapKeys:
         return f"add a member; its key must be {in_words(keyed[0][1])}, and its value {words}"
 
 
-keys_of = lru_cache(maxsize=256)(MapKeys)
+keys_of = lru_cache(maxsize=256)(MapKeys)  # bounds the map types that are remembered

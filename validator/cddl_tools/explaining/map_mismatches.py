@@ -1,4 +1,13 @@
-"""Explains a map: walks its group leniently, and takes the closest alternative of each choice."""
+"""Explains why a map does not match its group.
+
+It walks the group as the matcher would, but never gives up: an entry takes a member with its key
+even if the value is wrong, and an entry that finds no member is noted as missing. Of a choice, it
+keeps the closest walk. Wrong values, missing entries and members left over are the mismatches.
+
+Take `{(k: 1, v: int) // (k: 2, v: tstr, n: uint)}` and the map `{"k": 2, "v": 1, "x": 0}`. The key
+"k" is a selector: its constant tells the alternatives apart. It is wrong in the first walk, so the
+second is kept. The mismatches are that "v" is not text, "x" is not allowed, and "n" is missing.
+"""
 
 from __future__ import annotations
 
@@ -12,11 +21,11 @@ from ...data.values import Tag, Value
 from ...limits import Budget
 from ...nesting import deeper
 from .map_keys import keys_of
-from .mismatch import Asker, Attempt, Mismatch, closest, is_constant, misspelt, picks_variant
+from .mismatch import Attempt, Explains, Mismatch, closest, is_constant, misspelt, picks_variant
 
 
 class _MapWalk(NamedTuple):
-    """What one alternative of a group makes of the map's members."""
+    """How one alternative of a group assigns the map's members to its entries."""
 
     taken: dict[int, Entry]  # by the index of the member
     wrong: set[int]  # those of them whose value does not fit
@@ -26,16 +35,17 @@ class _MapWalk(NamedTuple):
 class MapExplanation:
     """Explains how one map differs from its group."""
 
-    def __init__(self, explainer: Asker, group: Group, node: Node) -> None:
-        keys = keys_of(group)
+    def __init__(self, explainer: Explains, group: Group, node: Node) -> None:
         self._explainer = explainer
         self._group = group
         self._node = node
         self._members = node.members()
-        self._words, self._types, self._keys = keys, keys.types, keys.constants
+        self._keys = keys_of(group)
+        self._types, self._constants = self._keys.types, self._keys.constants
         steps = 20 * (len(self._members) + len(self._types))
         self._budget = Budget("explaining", steps, explainer.reserve)
-        self._open: set[tuple[Group, int]] = set()
+        self._open: set[tuple[Group, int]] = set()  # the groups that are being walked
+        # By entry, the members whose key it matches; by member, the entries that it wholly fits.
         self._named: dict[Entry, list[int]] = {entry: [] for entry in self._types}
         self._fitting: list[set[Entry]] = [set() for _ in self._members]
         # For an entry that took a wrong value: those that would have done as well in its place.
@@ -44,7 +54,7 @@ class MapExplanation:
 
     async def _find_candidates(self) -> None:
         for entry, content in self._types.items():
-            constants = self._keys.get(entry)
+            constants = self._constants.get(entry)
             for index, (key, value) in enumerate(self._members):
                 if constants is not None and key.value not in constants:
                     continue
@@ -54,6 +64,7 @@ class MapExplanation:
                         self._fitting[index].add(entry)
 
     def _find_misspellings(self) -> None:
+        """Notes the entries whose constant a member misspells, where several have its key."""
         selectors: dict[int, list[Entry]] = {}
         for entry, content in self._types.items():
             for index in self._named[entry] if is_constant(content) else ():
@@ -81,21 +92,22 @@ class MapExplanation:
             credit = attempt.credit
             attempt.add(await self._explainer.attempt(entry.key, key))
             attempt.add(part)
-            if not self._keys[entry]:  # a wildcard is little evidence for an alternative
+            if not self._constants[entry]:  # a wildcard is little evidence for an alternative
                 attempt.credit = credit + part.credit - (not part.mismatches)
-        has_stray = len(walk.taken) < len(self._members)
+        has_left_over = len(walk.taken) < len(self._members)
         held = Counter(walk.taken.values())
         for choice in walk.missing:
             first = next((entry for entry in choice if entry in self._types), None)
-            # A table that is short of members, because one has a bad key, has one fault.
-            if not (has_stray and first and self._keys.get(first, ()) is None):
+            # A wildcard that is short of members because one has a bad key is not reported again.
+            if not (has_left_over and first and self._constants.get(first, ()) is None):
                 named = self._named[first] if first else ()
                 is_taken = any(walk.taken.get(index, first) is not first for index in named)
                 count = held[first] if first else 0
-                attempt.mismatches.append(self._words.missing(choice, self._node, is_taken, count))
+                attempt.mismatches.append(self._keys.missing(choice, self._node, is_taken, count))
         return attempt
 
     def _of_wrong_member(self, index: int, entry: Entry, part: Attempt) -> Attempt:
+        """Adds to a wrong value's attempt what other alternatives expect, or a hint about null."""
         value = self._members[index][1]
         if (rivals := self._rivals.get((index, entry))) and part.mismatches[0].node is value:
             types = tuple(dict.fromkeys(self._types[rival] for rival in (entry, *rivals)))
@@ -107,17 +119,18 @@ class MapExplanation:
 
     def _note_rival(self, index: int, entry: Entry, rival: Entry) -> None:
         # That a wildcard would take the value does not make it right.
-        if rival is not entry and not any(self._keys[other] for other in self._fitting[index]):
+        if rival is not entry and not any(self._constants[other] for other in self._fitting[index]):
             known = self._rivals.setdefault((index, entry), {})
             known |= {rival: None, **self._rivals.get((index, rival), {})}
 
-    async def _choice(self, group: Group, gone: set[int]) -> _MapWalk:
+    async def _choice(self, group: Group, used: set[int]) -> _MapWalk:
+        """Returns the closest walk of a group's alternatives. Members in `used` are not free."""
         # A lenient walk goes on past a missing member, so recursion may have consumed nothing.
-        if (group, len(gone)) in self._open:
+        if (group, len(used)) in self._open:
             return _MapWalk({}, set(), [])
-        self._open.add((group, len(gone)))
-        walks = [await self._sequence(sequence, gone) for sequence in group.alternatives]
-        self._open.remove((group, len(gone)))
+        self._open.add((group, len(used)))
+        walks = [await self._sequence(sequence, used) for sequence in group.alternatives]
+        self._open.remove((group, len(used)))
         if not walks:
             return _MapWalk({}, set(), [[]])
         best = max(walks, key=self._closeness)
@@ -145,10 +158,10 @@ class MapExplanation:
                 self._note_rival(index, best.taken[index], walk.taken[index])
 
     def _lacking_selector(self, walk: _MapWalk) -> list[Value] | None:
-        """The keys of the one entry that a walk lacks, if that entry's value is a constant."""
+        """Returns the keys of the one entry that a walk lacks, if its value is a constant."""
         match walk.missing:
             case [[Entry(value=Type() as content) as entry, *_]] if is_constant(content):
-                return self._keys.get(entry)
+                return self._constants.get(entry)
         return None
 
     def _closeness(self, walk: _MapWalk) -> tuple[bool, bool, bool, int]:
@@ -157,7 +170,7 @@ class MapExplanation:
         return bool(walk.taken), not self._is_other_variant(walk), is_meant, score
 
     def _wrong_texts(self, walk: _MapWalk) -> set[int]:
-        """The members whose text stands where only certain constants may."""
+        """Returns the members that have a wrong text where the entry expects only constants."""
         return {
             index
             for index in walk.wrong
@@ -171,20 +184,21 @@ class MapExplanation:
             for index in walk.wrong
         )
 
-    async def _sequence(self, sequence: list[Entry], gone: set[int]) -> _MapWalk:
+    async def _sequence(self, sequence: list[Entry], used: set[int]) -> _MapWalk:
         walk = _MapWalk({}, set(), [])
         for entry in sequence:
             self._budget.spend()
             if not isinstance(entry.value, Group):
-                self._take([entry], entry, gone, walk)
+                self._take([entry], entry, used, walk)
             elif entry.most == UNBOUNDED and (pool := single_members(entry.value)):
-                self._take(pool, entry, gone, walk)
+                self._take(pool, entry, used, walk)
             else:
-                await self._repeat(entry, entry.value, gone, walk)
+                await self._repeat(entry, entry.value, used, walk)
         return walk
 
-    def _take(self, pool: list[Entry], bounds: Entry, gone: set[int], walk: _MapWalk) -> None:
-        named = [(i, entry) for entry in pool for i in self._named[entry] if i not in gone]
+    def _take(self, pool: list[Entry], bounds: Entry, used: set[int], walk: _MapWalk) -> None:
+        """Gives free members to entries of the pool, as many as `bounds` allows, matches first."""
+        named = [(i, entry) for entry in pool for i in self._named[entry] if i not in used]
         self._budget.spend(len(named))
         count = 0
         for index, entry in sorted(named, key=lambda pair: pair[1] not in self._fitting[pair[0]]):
@@ -201,12 +215,13 @@ class MapExplanation:
         if count < bounds.least:
             walk.missing.append(pool)
 
-    async def _repeat(self, entry: Entry, body: Group, gone: set[int], walk: _MapWalk) -> None:
+    async def _repeat(self, entry: Entry, body: Group, used: set[int], walk: _MapWalk) -> None:
+        """Adds to `walk` each repetition of a nested group that is required or takes members."""
         if not any(self._named[leaf] for leaf, _ in leaves(body)) and not entry.least:
             return
         for count in range(entry.most):
             self._budget.spend(1 + len(walk.taken) // 16)
-            found = await deeper(self._choice(body, gone | walk.taken.keys()))
+            found = await deeper(self._choice(body, used | walk.taken.keys()))
             if count >= entry.least and (not found.taken or self._has_other_home(found)):
                 return
             walk.taken.update(found.taken)
@@ -222,22 +237,23 @@ class MapExplanation:
         return all(self._fitting[index] - {entry} for index, entry in walk.taken.items())
 
     async def _left_over(self, index: int) -> Attempt:
+        """Explains a member that no entry took."""
         key, value = self._members[index]
-        naming = [
+        with_key = [
             entry
             for entry in self._types
             if entry.key and await self._explainer.fits(entry.key, key)
         ]
-        if naming and not self._fitting[index]:
-            return closest([await self._explainer.attempt(self._types[e], value) for e in naming])
-        if naming:
+        if with_key and not self._fitting[index]:
+            return closest([await self._explainer.attempt(self._types[e], value) for e in with_key])
+        if with_key:
             message = f"key {brief(key.value)} cannot stand together with the map's other keys"
             hint = "remove it, or the keys that it is an alternative to"
-            if any(self._keys[entry] is None for entry in naming):
+            if any(self._constants[entry] is None for entry in with_key):
                 hint = "remove it: the map has more such members than the schema allows"
             return Attempt([Mismatch(key, message=message, hint=hint)])
-        if (wide := self._words.wide) and type(key.value) in (list, dict, Tag):
+        if (wide := self._keys.wildcards) and type(key.value) in (list, dict, Tag):
             near = closest([await self._explainer.attempt(expected, key) for expected in wide])
             if near.credit:
                 return near
-        return Attempt([self._words.stray(key, self._node, self._explainer)])
+        return Attempt([self._keys.not_allowed(key, self._node, self._explainer)])

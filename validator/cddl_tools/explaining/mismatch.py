@@ -1,4 +1,4 @@
-"""The parts of an explanation, and how two explanations compare."""
+"""Defines a mismatch and an attempt to match, and picks the closest of several attempts."""
 
 from __future__ import annotations
 
@@ -15,14 +15,14 @@ from ...data.tree import Node
 from ...data.values import Value
 from ...limits import Budget
 from ...wording import listed, nearest
-from .describe import at_most, describe, unordered
+from .describe import at_most, describe, without_rank
 from .plain_words import in_words
-from .remedies import greed, guidance, proposal, wanted_by
+from .remedies import general_hint, greedy_hint, proposal, wanted_by
 
-# What a part that matches counts as evidence for an alternative. One that `any` takes counts 1.
+# The credit that a matching item earns as evidence for an alternative. A match of `any` earns 1.
 ITEM_CREDIT, CONSTANT_CREDIT = 4, 5
-MOST_EXPECTED = 50  # of a mismatch's types, no more are described or tried
-_MOST_NAMED = 6
+MOST_EXPECTED = 50  # bounds the expected types of a mismatch that are described or tried
+_MOST_NAMED = 6  # bounds the expected types that a message names
 NO_VALUE_FITS = "the schema lets no value stand under that key, so the schema has to change"
 
 
@@ -33,11 +33,11 @@ class Mismatch(NamedTuple):
     expected: tuple[Type, ...] = ()
     message: str = ""
     hint: str | Callable[[], str] = ""  # a callable where it is costly to work out
-    marked: tuple[Value, ...] = ()  # the values around it that stood under a Mark
-    own_words: str = ""  # the schema's message for it, and after "; " its hint
+    marked: tuple[Value, ...] = ()  # the marked maps around it, such as time maps
+    own_words: str = ""  # a profile's message for it, and after "; " its hint
     lint: str = ""  # a fault in the schema that may be the cause
     within: tuple[Type, ...] = ()  # controls that the node must pass too, innermost first
-    trial: Callable[[Type, Value], Result] = lambda expected, value: False
+    trial: Callable[[Type, Value], Result] = lambda expected, value: False  # tries a proposal
     lacking: tuple[Type, ...] = ()  # for a key that a map lacks: the types that its value may have
     is_wrapping: bool = False  # only the layers around the value are wrong
     # How an array or map is off, as in 'missing key "n"'. Baselines store it, so it never changes.
@@ -73,17 +73,18 @@ class Mismatch(NamedTuple):
             return _how_to_add(*self.lacking)
         if not self.expected:
             return ""
-        words = self.proposal() or greed(self.node.value, self.expected[:MOST_EXPECTED], self.trial)
-        return words or guidance(self.node, self.expected, self.within)
+        expected = self.expected[:MOST_EXPECTED]
+        words = self.proposal() or greedy_hint(self.node.value, expected, self.trial)
+        return words or general_hint(self.node, self.expected, self.within)
 
     def proposal(self) -> str:
-        """A hint with a value to send, if the schema alone can vouch for one."""
+        """Returns a hint with a value to send, if one is sure to pass, or else the empty string."""
         if self.node.is_key:
             return ""  # the map might have that key already
         return proposal(self.node, self.expected, self._accepts_unmarked)
 
     def accepts(self, value: Value) -> Result:
-        """Whether another value would match in this place."""
+        """Tries another value in this place. Returns the matcher's notes, or False."""
         for control in self.within:
             if not self.trial(control, value):
                 return False
@@ -107,7 +108,7 @@ class Mismatch(NamedTuple):
 
 
 def _how_to_add(*types: Type) -> str:
-    if len(types) == 1 and (own_words := unordered(types[0]).own_words):
+    if len(types) == 1 and (own_words := without_rank(types[0]).own_words):
         return f"add it; {own_words.partition('; ')[2]}"
     if words := in_words(*types):
         return f"add it; its value must be {words}"
@@ -116,11 +117,11 @@ def _how_to_add(*types: Type) -> str:
 
 @dataclass(eq=False)
 class Attempt:
-    """How a value fared against one type."""
+    """The result of trying a value against one type."""
 
     mismatches: list[Mismatch] = field(default_factory=list)
     credit: int = 0  # roughly, how much of the value fitted
-    notes: Result = True  # from the parts that did match
+    notes: Result = True  # the matcher's notes, such as times, from the parts that did match
     is_other_variant: bool = False  # a constant that tells alternatives apart did not match
 
     def add(self, part: Attempt) -> None:
@@ -139,11 +140,12 @@ class Attempt:
         return not self.mismatches or self.credit > CONSTANT_CREDIT
 
     def closeness(self) -> tuple[bool, bool, int]:
+        """Returns a sort key that is greater for an attempt that came closer to matching."""
         return self.credit > 0, not self.is_other_variant, self.credit - len(self.mismatches)
 
 
-class Asker(Protocol):
-    """What the explanations of arrays and maps need of the explainer."""
+class Explains(Protocol):
+    """What the explanations of arrays and maps need of `Explainer`, which imports them."""
 
     reserve: Budget
 
@@ -154,9 +156,10 @@ class Asker(Protocol):
     async def attempt(self, expected: Type, node: Node) -> Attempt: ...
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=1024)  # bounds the types that are remembered
 def is_constant(expected: Type) -> bool:
-    return bool(literals(unordered(expected)))
+    """Whether a type is a literal, or a choice of literals."""
+    return bool(literals(without_rank(expected)))
 
 
 def picks_variant(expected: Type, value: Value, is_first_element: bool = False) -> bool:
@@ -166,7 +169,7 @@ def picks_variant(expected: Type, value: Value, is_first_element: bool = False) 
 
 
 def closest(attempts: list[Attempt]) -> Attempt:
-    """The best attempt. Where others fail at the same place, it lists all that they expected."""
+    """Returns the closest attempt, with all that equally close ones expected at the same place."""
     ranked = sorted(attempts, key=Attempt.closeness, reverse=True)
     best = ranked[0]
     for gap in best.mismatches:
@@ -176,7 +179,7 @@ def closest(attempts: list[Attempt]) -> Attempt:
         return best
     selectors = _wrong_texts(best)
     place = selectors[0] if len(selectors) == 1 else best.mismatches[0].node
-    # A wrong text may be a slip for that of any alternative, however well the rest fits another.
+    # A wrong text may misspell any alternative's constant, however well the rest fits another.
     wanted = {
         attempt: [t for m in attempt.mismatches if m.node is place for t in m.expected]
         for attempt in ranked
@@ -190,7 +193,7 @@ def closest(attempts: list[Attempt]) -> Attempt:
 
 
 def _wrong_texts(attempt: Attempt) -> list[Node]:
-    """The texts that stand where only certain constants may."""
+    """Lists the text values that an attempt refused where it expected only constants."""
     return [
         mismatch.node
         for mismatch in attempt.mismatches
@@ -200,7 +203,7 @@ def _wrong_texts(attempt: Attempt) -> list[Node]:
 
 
 def _without_selector(ranked: list[Attempt], gap: Mismatch) -> Attempt:
-    """For a map that lacks the key which tells alternatives apart: it may be any of them."""
+    """Merges the attempts of a map that lacks the key whose constant tells them apart."""
     gaps = {
         attempt: mismatch
         for attempt in ranked
@@ -215,7 +218,7 @@ def _without_selector(ranked: list[Attempt], gap: Mismatch) -> Attempt:
 
 
 def misspelt(value: Value, constants: list[Type]) -> set[Type]:
-    """Those of the types whose text the value most likely is, with a slip."""
+    """Returns the constant types that have the text which the value most likely misspells."""
     if type(value) is not str:
         return set()
     texts = {expected: wanted_by(expected).texts for expected in constants}

@@ -25,11 +25,11 @@ from ...data.notation import brief
 from ...data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag
 from ...strings.grammar import Spans
 from ...wording import counted, listed
-from .describe import describe, is_abnf, unordered
+from .describe import describe, is_abnf, without_rank
 
-_LISTED = 12
-_DEEPEST = 3
-_LONGEST = 300
+_LISTED = 12  # bounds the alternatives, keys or ranges that a phrase lists
+_DEEPEST = 3  # bounds the levels of tags and controls that are described
+_LONGEST = 300  # a phrase of more characters is tried again with fewer levels
 _NOUNS: dict[type, str] = {bytes: "a byte string", str: "text", list: "an array", dict: "a map"}
 _SIMPLES = {20: "false", 21: "true", 22: "null", 23: "undefined", 27: "a float"}
 _NARROW_FLOATS = {25: "a float that is exact in 16 bits", 26: "a float that is exact in 32 bits"}
@@ -41,7 +41,7 @@ _BOUNDS: dict[tuple[int, ...], str] = {
 }
 _EQUALITIES: dict[bool | None, str] = {True: "equal to", False: "other than"}
 _DOCUMENTS = {"cbor": "CBOR", "cborseq": "a CBOR sequence", "json": "JSON"}
-# Words only, by operator. One that is not listed is described in CDDL.
+# The words for each text encoding. An operator that has no words is described in CDDL.
 _ENCODINGS = {
     "b64u": "in base64url with no padding",
     "b64c": "in base64 with padding",
@@ -55,21 +55,21 @@ _ENCODINGS = {
 }
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=256)  # bounds the whole phrases that are remembered
 def in_words(*types: Type) -> str:
-    """A phrase to follow the word "send". Empty if the types take nothing."""
+    """Returns a phrase to follow the word "send". It is empty if the types match nothing."""
     for depth in range(_DEEPEST, 0, -1):
         if len(words := _any_of(types, depth)) <= _LONGEST:
             return words
     nouns = [noun for kind, noun in _NOUNS.items() if all(kinds(t) == {kind} for t in types)]
     noun = nouns[0] if nouns else "a value"
-    names = [node.name for node in map(unordered, types) if node.name]
+    names = [node.name for node in map(without_rank, types) if node.name]
     if len(names) < len(types):
         return f"{noun} in one of the schema's forms"
     return f"{noun} of type {listed(names[:3], 'or')}"
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=1024)  # bounds the phrases that are remembered for parts, which types share
 def _any_of(types: tuple[Type, ...], depth: int) -> str:
     found = [option for node in types for option in options(node)]
     phrases = dict.fromkeys(_phrase(option, depth) for option in found[:200])
@@ -117,7 +117,7 @@ def _phrase(node: Type, depth: int) -> str:
 
 
 def constant(value: int | float | str | bytes) -> str:
-    """One that is too long to show is described, so that no stump passes for a value."""
+    """Writes a constant for a hint. A long one is described, so that nobody sends a part of it."""
     if isinstance(value, str | bytes) and len(value) > 60:
         return f"the schema's constant that starts with {brief(value[:20], 200)}"
     return brief(value, 800)

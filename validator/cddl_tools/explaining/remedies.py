@@ -36,10 +36,10 @@ from ...data.values import (
     from_bignum,
 )
 from ...wording import nearest
-from .describe import describe_entry, unordered
+from .describe import describe_entry, without_rank
 from .plain_words import in_words
 
-_LONGEST = 120
+_LONGEST = 120  # bounds the characters of a proposed value
 _NUMERAL = r"-?(?:0|[1-9][0-9]{0,19})(\.[0-9]{1,20})?"
 _HEX = "(?:[0-9a-fA-F]{2}[-:]?){2,}"
 _WORDS = {"true": True, "false": False, "null": None}
@@ -50,7 +50,7 @@ _NOT_IN_JSON: dict[type, str] = {Tag: "tags", bytes: "byte strings"}
 
 
 class Wanted(NamedTuple):
-    """What some types take between them."""
+    """A summary of the values that some types match between them."""
 
     kinds: frozenset[type]
     tags: list[int]
@@ -59,12 +59,12 @@ class Wanted(NamedTuple):
     has_pattern: bool
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=256)  # bounds the summaries that are remembered
 def wanted_by(*types: Type) -> Wanted:
-    found = [bare for node in types for bare in uncontrolled(node)]
+    found = [bare for node in types for bare in bare_options(node)]
     constants = [option for option in found if isinstance(option, Literal)]
     tagged = [option for option in found if isinstance(option, Tagged)]
-    outermost = [unordered(option) for node in types for option in options(node)]
+    outermost = [without_rank(option) for node in types for option in options(node)]
     return Wanted(
         kinds=frozenset().union(*map(kinds, types)),
         tags=[number for option in tagged for number in literals(option.number) or ()],
@@ -78,19 +78,19 @@ def wanted_by(*types: Type) -> Wanted:
 nearest_text = lru_cache(maxsize=256)(nearest)
 
 
-def uncontrolled(node: Type) -> list[Type]:
-    """The alternatives of a type, without the controls and ranks on them."""
+def bare_options(node: Type) -> list[Type]:
+    """Lists the alternatives of a type, without the controls and `in-order` around them."""
     return options(node, lambda wrapper: isinstance(wrapper, Control) or is_rank(wrapper))
 
 
 def in_full(value: Value) -> str:
-    """A value to propose; empty if it cannot be shown whole."""
+    """Writes a value in diagnostic notation. Returns the empty string if it cannot show all."""
     text = brief(value, _LONGEST)
     return "" if "..." in text or "\\ud" in text else text
 
 
 def number_in(value: Value) -> int | float | None:
-    """The number that a numeral, a bignum or a JSON number stands for, if CBOR has it exactly."""
+    """Returns the number in a numeral, a bignum or a JSON number, if CBOR can hold it exactly."""
     number = from_bignum(value) if type(value) is Tag else None
     if type(value) in (str, JsonNumber):
         text = value.strip() if type(value) is str else str(value.exact)
@@ -102,7 +102,7 @@ def number_in(value: Value) -> int | float | None:
 
 
 def proposal(node: Node, expected: tuple[Type, ...], accepts: Callable[[Value], bool]) -> str:
-    """A hint with the same value in a form that fits; empty if there is none."""
+    """Returns a hint with the same value in a form that `accepts` takes, or the empty string."""
     value, wanted = node.value, wanted_by(*expected)
     is_json = isinstance(node, JsonNode)
     if type(value) is JsonNumber and (value := number_in(value)) is None:
@@ -115,6 +115,7 @@ def proposal(node: Node, expected: tuple[Type, ...], accepts: Callable[[Value], 
 
 
 def _other_forms(value: Value, wanted: Wanted) -> Iterator[tuple[str, Value]]:
+    """Yields other ways to encode a value, best first, each after the template of its hint."""
     kind = type(value)
     for number in wanted.tags[:8]:
         if number not in _PARTICULAR_TAGS and kind is not Tag:
@@ -182,16 +183,18 @@ def _from_number(number: int | float, wanted: Wanted) -> Iterator[tuple[str, Val
         yield "it must be text, not a number: send {}", brief(number)
 
 
-def greed(value: Value, expected: tuple[Type, ...], trial: Callable[[Type, Value], Result]) -> str:
-    """A hint for an array whose length would fit, had a repeated entry not taken too much."""
-    arrays = [one for node in expected for one in uncontrolled(node) if isinstance(one, Array)]
+def greedy_hint(
+    value: Value, expected: tuple[Type, ...], trial: Callable[[Type, Value], Result]
+) -> str:
+    """Returns a hint for an array whose length would fit, had a repetition not taken too much."""
+    arrays = [one for node in expected for one in bare_options(node) if isinstance(one, Array)]
     for array in arrays if type(value) is list else ():
         run = by_position(array.group, len(value)) or []
         at = 0
         for entry, content, count in run:
             at += count
             has_room = count < entry.most and at < len(value)
-            if has_room and any(trial(option, value[at]) for option in uncontrolled(content)):
+            if has_room and any(trial(option, value[at]) for option in bare_options(content)):
                 return (
                     f"the entry `{describe_entry(entry)}` takes element {at} and never gives it"
                     " back, so too few are left for the entries after it; add the element that"
@@ -201,7 +204,7 @@ def greed(value: Value, expected: tuple[Type, ...], trial: Callable[[Type, Value
 
 
 def by_position(group: Group, length: int) -> list[tuple[Entry, Type, int]] | None:
-    """Gives each entry with its type and its number of elements, if the length settles that."""
+    """Lists each entry with its type and number of elements, if the length alone settles that."""
     run = flat(group)
     if run is None or sum(entry.least != entry.most for entry, _ in run) > 1:
         return None
@@ -211,8 +214,8 @@ def by_position(group: Group, length: int) -> list[tuple[Entry, Type, int]] | No
     return [(entry, content, min(entry.least + spare, entry.most)) for entry, content in run]
 
 
-def guidance(node: Node, expected: tuple[Type, ...], within: tuple[Type, ...]) -> str:
-    """A hint that says what would fit."""
+def general_hint(node: Node, expected: tuple[Type, ...], within: tuple[Type, ...]) -> str:
+    """Returns a hint that describes what would match, for when no value can be proposed."""
     value, wanted = node.value, wanted_by(*expected)
     if not (words := in_words(*(within[-1:] or expected))):
         return "no value can match here, so it is the schema that has to change"

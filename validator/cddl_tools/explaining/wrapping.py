@@ -1,4 +1,4 @@
-"""The layers that embed one item in another, tag 24 and a byte string, and the words for them."""
+"""Words a mismatch in the layers that embed one item in another: tag 24 and a byte string."""
 
 from __future__ import annotations
 
@@ -12,18 +12,18 @@ from ...data.sequence import head_at, starts_container
 from ...data.tree import Node
 from ...data.values import EMBEDDED_CBOR, Tag, Value
 from ...wording import listed
-from .describe import unordered
+from .describe import without_rank
 from .mismatch import Mismatch
 
 Layers: TypeAlias = tuple[str, ...]  # outermost first
 _TAG, _STRING = "24({})", "<<{}>>"  # as diagnostic notation writes them
-_MOST_LAYERS = 6
-_LONGEST_STRING = 1 << 18  # better words are not worth reading more for
+_MOST_LAYERS = 6  # bounds the layers that are looked through
+_LONGEST_STRING = 1 << 18  # a longer byte string is not opened just to word a message
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=256)  # bounds the types that are remembered
 def wrapped_forms(expected: Type) -> list[tuple[Layers, Type]]:
-    """The alternatives of a type in order, each as its layers and the type inside them."""
+    """Lists the alternatives of a type in order, each as its layers and the type inside them."""
     forms = []
     seen: set[tuple[Layers, Type]] = set()
     pending: list[tuple[Layers, Type]] = [((), expected)]
@@ -32,7 +32,7 @@ def wrapped_forms(expected: Type) -> list[tuple[Layers, Type]]:
         if form in seen or len(layers) > _MOST_LAYERS:
             continue
         seen.add(form)
-        match unordered(node):
+        match without_rank(node):
             case Tagged(number, content) if literals(number) == [EMBEDDED_CBOR]:
                 pending.append(((*layers, _TAG), content))
             case Control(operator, _, content) if operator.embeds == "cbor":
@@ -47,7 +47,7 @@ def wrapped_forms(expected: Type) -> list[tuple[Layers, Type]]:
 
 
 def unwrapped(node: Node, state: MatchState) -> tuple[Layers, Node]:
-    """The layers of a value, and the item inside them."""
+    """Returns the layers of a value, and the item inside them."""
     layers: Layers = ()
     while len(layers) < _MOST_LAYERS and is_layer(node.value):
         if type(node.value) is Tag:
@@ -60,7 +60,7 @@ def unwrapped(node: Node, state: MatchState) -> tuple[Layers, Node]:
 
 
 def is_layer(value: Value) -> bool:
-    """Whether it is tag 24, or a byte string that starts like a container or a further layer."""
+    """Whether a value is tag 24, or a byte string that starts like a container or another layer."""
     if type(value) is Tag:
         return value.number == EMBEDDED_CBOR
     if type(value) is not bytes or not 0 < len(value) <= _LONGEST_STRING:
@@ -69,7 +69,7 @@ def is_layer(value: Value) -> bool:
 
 
 def wrong_wrapping(node: Node, item: Value, found: Layers, wanted: Layers) -> Mismatch:
-    """For an array, map or tag `item` that is right, or nearly so, but for its layers."""
+    """Returns the mismatch for an array, map or tag `item` that has the wrong layers around it."""
     if type(item) is Tag:
         noun, outline = f"tag {item.number}", f"{item.number}(...)"
     else:
@@ -90,7 +90,7 @@ def wrong_wrapping(node: Node, item: Value, found: Layers, wanted: Layers) -> Mi
 
 
 def _surplus(layers: Layers, others: Layers, adjective: str) -> str:
-    """Says which layers the first has more of; empty if none."""
+    """Says which layers `layers` has more of than `others`. Returns the empty string if none."""
     tags, strings = (max(0, layers.count(kind) - others.count(kind)) for kind in (_TAG, _STRING))
     names = []
     if tags:

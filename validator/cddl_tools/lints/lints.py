@@ -1,6 +1,6 @@
 """Finds what is valid CDDL but cannot be what its author meant.
 
-The array, map, control or socket concerned is also given the words as its `lint`, for findings.
+The array, map, control or socket concerned gets the message as its `lint`, for findings to quote.
 """
 
 from __future__ import annotations
@@ -43,12 +43,12 @@ from .source_text import (
     spelled_literal,
 )
 
-_MOST_LINTS = 1000
-_MOST_ENTRIES = 300_000  # a group counts again for each map or array that it stands in
+_MOST_LINTS = 1000  # bounds the reports for one schema
+_MOST_ENTRIES = 300_000  # bounds the entries visited; a group counts again in each container
 
 
 def clashes(scope: Scope, imported: dict[str, Definition]) -> dict[SchemaFault, str]:
-    """The schema's own rules that look as if they replaced a rule that its modules use."""
+    """Returns a `name-clash` for each own rule that seems to replace one that modules still use."""
     found = {}
     for name, theirs in imported.items():
         own = scope.own.get(name)
@@ -65,6 +65,8 @@ def clashes(scope: Scope, imported: dict[str, Definition]) -> dict[SchemaFault, 
 
 
 class Linter:
+    """Lints one schema. `used` has the definitions that some rule refers to."""
+
     def __init__(self, lowering: Lowering, used: set[Definition]) -> None:
         self._found: dict[tuple[str, str, int], tuple[SchemaFault, str]] = {}
         self._entries_left = _MOST_ENTRIES
@@ -74,13 +76,12 @@ class Linter:
         self._shadows = Shadows()
         self._names: dict[int, set[str]] = {}
         self._options = cache(options)
-        # Each has the words of its lint, if it has one.
-        self._sockets: dict[Type | Group, str] = {}  # those with no plugs
-        self._bounds: dict[Entry, str] = {}  # those that were meant as the bound of an occurrence
-        self._causes: list[str] = []  # the lints that can make the container at hand fail
+        self._sockets: dict[Type | Group, str] = {}  # each socket with no plugs, and any lint
+        self._bounds: dict[Entry, str] = {}  # each entry that was meant as a bound, and its lint
+        self._causes: list[str] = []  # the lints that can make the current container fail
 
     def lints_of(self, *batches: Batch) -> dict[SchemaFault, str]:
-        """Each with the name of its lint."""
+        """Returns the lints of the lowered rules, each as a fault with the name of its lint."""
         for batch in batches:
             self._check(batch)
         return dict(self._found.values())
@@ -100,7 +101,7 @@ class Linter:
                 self._check_anchors(control)
 
     def _report(self, name: str, clause: Clause, at: int, text: str, words: str) -> str:
-        """Records a lint, and returns its words for a finding."""
+        """Records a lint about the CDDL `text`, and returns the message for a finding to quote."""
         if len(self._found) >= _MOST_LINTS:
             return ""
         lint = SchemaFault(clause.source, at, f"`{text}` {words}"), name
@@ -125,25 +126,26 @@ class Linter:
         return self._names[id(syntax)]
 
     def _check_socket(self, node: Type | Group, clause: Clause, use: NameSyntax) -> None:
+        """Reports an empty socket whose name is defined with another number of `$` signs."""
         self._sockets.setdefault(node, "")
         name = use.name
         prefix, dollars, word = re.split(r"(\$*)(?=[^$]*$)", name, maxsplit=1)
-        for rival in {"$": (word, f"$${word}"), "$$": (f"${word}", word)}.get(dollars, ()):
-            rules = [one.rule for one in clause.scope.clauses_of(prefix + rival)]
+        for similar in {"$": (word, f"$${word}"), "$$": (f"${word}", word)}.get(dollars, ()):
+            rules = [one.rule for one in clause.scope.clauses_of(prefix + similar)]
             if not rules or any(dollars + word in self._names_in(rule) for rule in rules):
                 continue
             sign = "/=" if dollars == "$" else "//="
-            if "$" in rival and any(rule.sign != sign for rule in rules):
+            if "$" in similar and any(rule.sign != sign for rule in rules):
                 continue
-            definition = clause.scope.find(prefix + rival)
+            definition = clause.scope.find(prefix + similar)
             model = definition and self._lowering.model(definition)
-            # `x = {* $$x}` is an idiom, so the rival of a group socket is a group that lies idle.
-            is_idle_group = isinstance(model, Group) and definition not in self._used
-            if dollars == "$$" and rival == word and not is_idle_group:
+            # `x = {* $$x}` is an idiom, so for `$$x` only an unused group `x` is a likely typo.
+            is_unused_group = isinstance(model, Group) and definition not in self._used
+            if dollars == "$$" and similar == word and not is_unused_group:
                 continue
             words = (
-                f"has no plugs and matches nothing, while {prefix + rival} is defined;"
-                f" write {prefix + rival}, or {_plug(name)}"
+                f"has no plugs and matches nothing, while {prefix + similar} is defined;"
+                f" write {prefix + similar}, or {_plug_hint(name)}"
             )
             self._sockets[node] = self._report("socket-typo", clause, use.at, name, words)
             if isinstance(node, Type):
@@ -154,7 +156,7 @@ class Linter:
         self._entries_left -= len(found)
         self._causes = [self._bounds[entry] for entry in found if entry in self._bounds]
         if isinstance(container, Array):
-            self._check_greed(container, found)
+            self._check_greedy_entries(container, found)
             container.is_misread = any(self._causes) and flat(container.group) is not None
         else:
             self._check_map(container, found)
@@ -175,7 +177,7 @@ class Linter:
             self._report_shadow(entry, wildcard)
 
     def _empty_socket(self, entry: Entry) -> str | None:
-        """The name of a socket with no plugs that the entry cannot do without."""
+        """Returns the name of a socket with no plugs that the entry requires, if there is one."""
         for node in (entry.value, entry.key) if entry.least else ():
             if node in self._sockets or (isinstance(node, Choice) and not self._options(node)):
                 assert node is not None
@@ -183,6 +185,7 @@ class Linter:
         return None
 
     def _check_required_sockets(self, container: Array | Map, found: list[Entry]) -> None:
+        """Reports the sockets with no plugs that keep a map or array, or a part, from matching."""
         kind = "map" if isinstance(container, Map) else "array"
         pending, needed = [container.group], {container.group}
         while pending:
@@ -195,7 +198,7 @@ class Linter:
                 if is_needed and isinstance(entry.value, Group) and entry.value not in needed:
                     needed.add(entry.value)
                     pending.append(entry.value)
-        # An alternative that is one socket, or that a type socket tells apart, is there to extend.
+        # An alternative that is just a socket, or has a type socket, is a place for extensions.
         for sequence in (s for group in groups(container.group) for s in group.alternatives):
             for entry in sequence:
                 if isinstance(entry.value, Group) and entry.value in self._sockets:
@@ -210,7 +213,9 @@ class Linter:
             return
         loosened = f"write * {name}" if isinstance(entry.value, Group) else "make it optional"
         subject = "has" if self._text(entry) == name else f"{name} has"
-        words = f"is required but {subject} no plugs, so {outcome}; {loosened}, or {_plug(name)}"
+        words = (
+            f"is required but {subject} no plugs, so {outcome}; {loosened}, or {_plug_hint(name)}"
+        )
         self._report_entry("empty-socket", entry, words)
 
     def _check_keyless(self, entry: Entry) -> None:
@@ -230,6 +235,7 @@ class Linter:
         self._report_entry("type-in-map", entry, words)
 
     def _check_bareword(self, entry: Entry, has_only_text_keys: Callable[[], bool]) -> None:
+        """Reports `word: type` where the word names a constant, but is read as a text key."""
         clause, syntax = self._origins[entry]
         if (word := bareword(syntax, clause.source.text)) is None:
             return
@@ -250,7 +256,7 @@ class Linter:
         self._report_entry("constant-as-key", entry, words)
 
     def _check_repeated_word(self, entry: Entry) -> None:
-        """A map has each key once, so in `* tstr: int` the word was meant as a type."""
+        """Reports `* tstr: int`, where the word was meant as a type, since a key cannot repeat."""
         clause, syntax = self._origins[entry]
         match syntax.value, entry.value:
             case GroupSyntax(_, [[inner]]), Group([[only]]) if entry.key is None:
@@ -271,7 +277,7 @@ class Linter:
             self._report_entry("type-as-key", entry, words)
 
     def _is_type_of_keys(self, name: str, clause: Clause) -> bool:
-        """Whether it names a type with several values, of which some are numbers or strings."""
+        """Whether a name is a type with several values, of which some are integers or strings."""
         definition = clause.scope.find(name)
         if definition is None and (importable := clause.scope.clauses_of(name)):
             definition = importable[0].scope.find(importable[0].rule.name)
@@ -284,7 +290,7 @@ class Linter:
         return bool(kinds(model) & {int, str, bytes})
 
     def _check_bound(self, entry: Entry) -> None:
-        """Only digits can be a bound, so `1*MAX int` is read as the two entries `1* MAX, int`."""
+        """Reports a name as a bound: `1*MAX int` is read as the two entries `1* MAX, int`."""
         number = entry.value.value if isinstance(entry.value, Literal) else None
         if type(number) is not int or number < 0 or entry.key:
             return
@@ -302,7 +308,7 @@ class Linter:
         words = f"has a name as a bound, which is read as an entry instead; write {meant}"
         self._bounds[entry] = self._report("name-as-bound", clause, at, "*".join(bounds), words)
 
-    def _check_greed(self, array: Array, found: list[Entry]) -> None:
+    def _check_greedy_entries(self, array: Array, found: list[Entry]) -> None:
         if not any(entry.most == UNBOUNDED for entry in found):
             return
         for sequence in (s for group in groups(array.group) for s in group.alternatives):
@@ -316,6 +322,7 @@ class Linter:
                     self._report_entry("greedy-array", entry, words)
 
     def _constant(self, name: str, clause: Clause) -> int | float | str | None:
+        """Returns the number or text that a name is defined as, or None."""
         clauses, definition = clause.scope.clauses_of(name), clause.scope.find(name)
         if len(clauses) != 1:
             return None
@@ -350,10 +357,10 @@ class Linter:
             control.lint = self._report("regexp-anchor", clause, syntax.at, text, words)
 
 
-def _plug(name: str) -> str:
+def _plug_hint(name: str) -> str:
     return f"plug it with {name} {'//=' if '$$' in name else '/='} ..."
 
 
 def _has_other_key(entry: Entry) -> bool:
-    """Whether its key is a constant that is not text."""
+    """Whether the entry's key is a constant that is not text."""
     return entry.key is not None and any(type(key) is not str for key in literals(entry.key) or ())

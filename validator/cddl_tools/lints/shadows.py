@@ -1,6 +1,6 @@
-"""Finds the entries that can take nothing, as a greedy entry before them has taken it all.
+"""Finds the entries that can match nothing, since a greedy entry before them takes it all.
 
-In a map the greedy entry is a wildcard; in an array it is one that repeats without bound.
+In `{* tstr => any, ? "a" => int}` that is the wildcard, and in `[* int, int]` it is `* int`.
 """
 
 from __future__ import annotations
@@ -30,28 +30,28 @@ from ...cddl.model import (
 from ...limits import LimitExceeded
 from ...nesting import deeper, finish
 
-_MOST_WILDCARDS = 16
-_MOST_COMPARISONS = 1_000_000
-_LONGEST_RUN = 256
+_MOST_WILDCARDS = 16  # bounds the wildcards that each entry of a map is compared with
+_MOST_COMPARISONS = 1_000_000  # bounds the comparisons of types for one schema
+_LONGEST_RUN = 256  # bounds the entries of an array that are compared with one another
 
 
 class Shadows:
-    """One serves a whole schema, so that its comparisons have one bound."""
+    """Searches the maps and arrays of one schema, which share one bound on comparisons."""
 
     def __init__(self) -> None:
         self._found: list[tuple[Entry, Entry]] = []
         self._seen: set[Group] = set()
         self._comparisons_left = _MOST_COMPARISONS
-        self._opening = cache(_opening)
+        self._first_types = cache(_first_types)
 
     def in_map(self, group: Group) -> list[tuple[Entry, Entry]]:
-        """Each shadowed entry of a map's group, with the wildcard."""
+        """Lists each shadowed entry of a map's group, with the wildcard that shadows it."""
         self._found, self._seen = [], set()
         finish(self._group(group, [], is_pool=False))
         return self._found
 
     def in_array(self, sequence: list[Entry]) -> list[tuple[Entry, Entry]]:
-        """Each required entry of one alternative that can never match, with the greedy entry."""
+        """Lists each required entry that can never match, with the greedy entry before it."""
         if self._comparisons_left <= 0:
             return []
         run = inlined(Group([sequence]), 2 * _LONGEST_RUN) or sequence[:_LONGEST_RUN]
@@ -63,8 +63,8 @@ class Shadows:
         return found
 
     def _starved(self, greedy: Entry, followers: list[Entry]) -> Entry | None:
-        """A repetition stops only where it cannot match again, so what needs the same must fail."""
-        enough, is_all = self._opening(greedy.value)
+        """Returns the required follower, if any, that needs just what `greedy` would have taken."""
+        enough, is_all = self._first_types(greedy.value)
         if not (enough and is_all):
             return None
         needed: list[Type] = []
@@ -72,7 +72,7 @@ class Shadows:
         for entry in followers:
             if self._comparisons_left <= 0:
                 break
-            types, _ = self._opening(entry.value)
+            types, _ = self._first_types(entry.value)
             first = first or entry
             needed += types
             if len(needed) >= len(enough):
@@ -88,9 +88,9 @@ class Shadows:
         return None
 
     async def _group(self, group: Group, before: list[Entry], is_pool: bool) -> list[Entry]:
-        """The wildcards that have surely had their turn once the group has.
+        """Records a group's shadowed entries. Returns the wildcards that precede what follows it.
 
-        A pool is an endlessly repeated choice of single members, so each of them is repeated.
+        With `is_pool`, the group is a choice of single members under `*` or `+`, so each repeats.
         """
         if group in self._seen:
             return before
@@ -116,7 +116,7 @@ class Shadows:
         )
 
     def _covers(self, wide: Type | Group | None, narrow: Type | Group | None) -> bool:
-        """Whether `wide` surely matches all that `narrow` does, and that is something."""
+        """Whether `narrow` matches something, and `wide` surely matches all of that."""
         if self._comparisons_left <= 0 or not (isinstance(wide, Type) and isinstance(narrow, Type)):
             return False
         takers, pending = options(wide, _restricts_nothing), options(narrow)
@@ -124,7 +124,7 @@ class Shadows:
         while pending and self._comparisons_left > 0:
             option = pending.pop()
             self._comparisons_left -= len(takers) + 1
-            if not any(_holds(taker, option) for taker in takers):
+            if not any(_includes(taker, option) for taker in takers):
                 if not is_wrapper(option):
                     return False
                 pending += options(option.target)
@@ -133,8 +133,8 @@ class Shadows:
         return False
 
 
-def _opening(node: Type | Group) -> tuple[list[Type], bool]:
-    """The types that it starts with, and whether those are all that it needs."""
+def _first_types(node: Type | Group) -> tuple[list[Type], bool]:
+    """Returns the types of a node's first elements, and whether it requires no others."""
     if isinstance(node, Type):
         return [node], True
     if members := single_members(node):
@@ -148,7 +148,8 @@ def _restricts_nothing(wrapper: Type) -> bool:
     return not isinstance(wrapper, Control) or wrapper.operator.annotates
 
 
-def _holds(wide: Type, narrow: Type) -> bool:
+def _includes(wide: Type, narrow: Type) -> bool:
+    """Whether `wide` surely matches all that `narrow` does, where neither is a choice."""
     match wide, narrow:
         case Anything(), _:
             return True
@@ -168,7 +169,7 @@ def _holds(wide: Type, narrow: Type) -> bool:
             operator.grammar == "pattern" and wide.argument
         ):
             try:
-                return _holds(target, narrow) and wide.argument.first_unmatched(text) is None
+                return _includes(target, narrow) and wide.argument.first_unmatched(text) is None
             except LimitExceeded:
                 return False
     return wide is narrow

@@ -1,4 +1,4 @@
-"""How a part of a schema is written: what its text shows, and short CDDL for it in a message."""
+"""Reads from a schema's text what its model does not show, and quotes its CDDL for messages."""
 
 from __future__ import annotations
 
@@ -25,11 +25,11 @@ from ...wording import shortened
 
 _SIGNS = {(1, 1): "", (0, 1): "? ", (0, None): "* ", (1, None): "+ "}
 _BRACKETED = {MapSyntax: "{...}", ArraySyntax: "[...]", GroupSyntax: "(...)", TagSyntax: "#6(...)"}
-_MOST_OPTIONS = 8
+_MOST_OPTIONS = 8  # bounds the alternatives of a choice that a message shows
 
 
 def bareword(entry: EntrySyntax, text: str) -> str | None:
-    """The key, if it is written as in `word: type`."""
+    """Returns the key of an entry that is written as `word: type`, or else None."""
     match entry.key:
         case LiteralSyntax(at, str(word)) if text[at] != '"':
             return word
@@ -37,7 +37,7 @@ def bareword(entry: EntrySyntax, text: str) -> str | None:
 
 
 def occurrence_around(use: NameSyntax, text: str) -> tuple[int, list[str]] | None:
-    """The position and the two bounds, if the name is written like a bound, as in `1*MAX int`."""
+    """For a name that is written as in `1*MAX int`, returns the position and text of the bounds."""
     end = use.at + len(use.name)
     star = end if text.startswith("*", end) else use.at - 1
     if text[star] != "*":
@@ -49,14 +49,14 @@ def occurrence_around(use: NameSyntax, text: str) -> tuple[int, list[str]] | Non
 
 
 def false_anchors(pattern: str) -> list[str]:
-    """Those of ^ and $ that stand in a regular expression where other dialects have anchors."""
+    """Lists those of ^ and $ that a pattern has where other dialects would read an anchor."""
     shape = re.sub(r"\\.|\[(?:\\.|[^\]\\])*+\]+", "x", pattern)
     mirrored = shape[::-1].translate(str.maketrans("()", ")("))
     return [sign for sign, text in (("^", shape), ("$", mirrored)) if _opens_with(sign, text)]
 
 
 def _opens_with(sign: str, shape: str) -> bool:
-    """Whether a branch that starts the string starts with the sign, and goes on after it."""
+    """Whether a branch at the start of a pattern starts with the sign, and goes on after it."""
     at_start, starts = True, [True]
     for char, following in pairwise(shape):
         if char == sign and at_start and following not in ("|)?*+{" if sign == "^" else "|)"):
@@ -83,7 +83,7 @@ def spelled_entry(entry: EntrySyntax, text: str) -> str:
 
 
 def spelled(syntax: Syntax) -> str:
-    """What lies deep in it becomes `...`."""
+    """Writes syntax as CDDL of at most 60 characters, with `...` for nested parts."""
     return shortened(_type(syntax, 0), 60)
 
 

@@ -19,7 +19,7 @@ _BAD_NAME = (
 
 
 def directive_for(option: str) -> Directive:
-    """The import that `--import [PREFIX=]MODULE` stands for."""
+    """Returns the directive that the option `--import [PREFIX=]MODULE` stands for."""
     source = Source("<import>", option)
     prefix, sign, module = option.rpartition("=")
     if not module or (sign and not re.fullmatch(NAME, prefix)):
@@ -31,7 +31,7 @@ def directive_for(option: str) -> Directive:
 
 
 def directives_of(source: Source) -> tuple[list[Directive], list[SchemaFault]]:
-    """Those that can be read, and the faults of the others."""
+    """Returns the directives of a source, and a fault for each one that cannot be read."""
     found: list[Directive] = []
     faults: list[SchemaFault] = []
     for token in re.finditer(STRING_OR_COMMENT, source.text):

@@ -1,8 +1,18 @@
-"""Follows directives: gives each module a scope, and binds the names that cross between scopes.
+"""Follows `;# import` and `;# include`, and binds each name to its rule in another file.
 
-An imported rule keeps the meaning that it has in its module. Only plugs cross back: a socket
-has those of every module that it is drawn from, and of the files that import them. If a prefixed
-module leaves a socket unplugged, it also has the plugs that other imports give its bare name.
+    main.cddl                      shapes.cddl
+    ;# import shapes as s          shape = size / $extra
+    root = s.shape                 size = 1
+    s.$extra /= 2
+    size = 9
+
+1. Each directive is followed, and its module is read into a scope of its own.
+2. Names are bound, starting from the main file's rules. `s.shape` is bound to `shape` in the
+   module. That rule uses `size` and `$extra`, so these are bound next, in the module's scope.
+
+`root` then matches 1 and 2. It does not match 9, since an imported rule keeps the meaning that it
+has in its module. Only plugs (rules with `/=` or `//=`) cross back: a socket (a name with `$`)
+collects them from every module that it comes from, and from the files that import those modules.
 """
 
 from __future__ import annotations
@@ -18,10 +28,12 @@ from ...wording import suggestion
 from .directives import directive_for, directives_of
 from .lookup import Fallback, Modules, file_name, folders_of
 
-_MOST_DIRECTIVES = 2000
+_MOST_DIRECTIVES = 2000  # bounds the directives that are followed for one schema
 
 
 class Linker:
+    """Links the main scope `top` to its modules. `read` adds the rules of a file to a scope."""
+
     def __init__(
         self,
         top: Scope,
@@ -30,20 +42,21 @@ class Linker:
         fallbacks: Callable[[str], Fallback | None],
     ) -> None:
         self.warnings: list[SchemaFault] = []
-        self.drawn: dict[str, Definition] = {}  # by the name that the top scope would use
+        self.imported: dict[str, Definition] = {}  # by the name that the top scope would use
         self._top, self._read, self._modules, self._fallbacks = top, read, modules, fallbacks
+        # Each directive comes with its scope, and the folders that are searched first.
         self._unfollowed: deque[tuple[Directive, Scope, tuple[str, ...]]] = deque()
-        self._files: dict[Scope, set[str]] = {}
-        self._instances: dict[tuple[str, str], Scope] = {}
-        self._selections: list[tuple[Scope, Directive, Scope]] = []
-        self._wanted: dict[tuple[Scope, str], None] = {}
-        self._referred: set[tuple[Scope, str]] = set()
-        self._pending: deque[tuple[Scope, str]] = deque()
-        self._walked: set[tuple[int, Scope]] = set()
-        self._plugs: dict[Definition, set[tuple[str, str, int]]] = {}
+        self._files: dict[Scope, set[str]] = {}  # the files that were read into each scope
+        self._module_scopes: dict[tuple[str, str], Scope] = {}  # by file and prefix
+        self._selections: list[tuple[Scope, Directive, Scope]] = []  # directives with `from`
+        self._bound: dict[tuple[Scope, str], None] = {}
+        self._referred: set[tuple[Scope, str]] = set()  # the names that some rule uses
+        self._pending: deque[tuple[Scope, str]] = deque()  # the names still to be bound
+        self._queued_rules: set[tuple[int, Scope]] = set()
+        self._clause_keys: dict[Definition, set[tuple[str, str, int]]] = {}
 
     def link(self, sources: list[Source], imports: Iterable[str], names: Iterable[str]) -> None:
-        """Binds all that the top scope's rules and these further names lead to."""
+        """Follows all directives and `--import` options, then binds `names` and all used names."""
         self._files[self._top] = {_identity(source) for source in sources}
         for source in sources:
             self._queue_directives(source, self._top)
@@ -67,8 +80,8 @@ class Linker:
             for scope, name in self._bind_pending():
                 self._take_bare_plugs(scope, name)
                 self._take_sibling_plugs(scope, name)
-        for scope, name in self._wanted:
-            if found := self.drawn.get(scope.prefix + name):
+        for scope, name in self._bound:
+            if found := self.imported.get(scope.prefix + name):
                 scope.imported.setdefault(name, found)
 
     def _queue_directives(self, source: Source, scope: Scope) -> None:
@@ -77,7 +90,7 @@ class Linker:
         self._unfollowed += [(directive, scope, folders_of(source)) for directive in directives]
 
     def _follow(self, directive: Directive, scope: Scope, beside: tuple[str, ...]) -> None:
-        """Gives the module's own directives, if this is the first to add it to a scope."""
+        """Finds the module of a directive, and reads it unless its scope has that file already."""
         found = self._modules.find(directive.module, beside)
         fallback = None
         if isinstance(found, str):
@@ -88,157 +101,164 @@ class Linker:
                 self.warnings.append(directive.fault(found))
                 return
             found = fallback.source
-        home = scope
+        target = scope
         if directive.prefix or directive.names or not directive.is_include:
-            home = self._module_scope(_identity(found), directive, scope)
+            target = self._module_scope(_identity(found), directive, scope)
             if directive.names:
-                self._selections.append((scope, directive, home))
+                self._selections.append((scope, directive, target))
             if not (directive.names and directive.is_include):
-                scope.links.append((directive, home))
-        if _identity(found) in (files := self._files.setdefault(home, set())):
+                scope.links.append((directive, target))
+        if _identity(found) in (files := self._files.setdefault(target, set())):
             return
         files.add(_identity(found))
-        self._read(found, home)
+        self._read(found, target)
         for name, plugs in fallback.plugs.items() if fallback else ():
-            self._adopt(home.define(name), plugs)
-        self._queue_directives(found, home)
+            self._add_clauses(target.define(name), plugs)
+        self._queue_directives(found, target)
 
     def _module_scope(self, file: str, directive: Directive, importer: Scope) -> Scope:
-        """One for each file and prefix, except that a cycle leads back to the scope it left."""
+        """Returns the one scope of a file and prefix. A cycle leads back to an importer's scope."""
         scope: Scope | None = importer
         while scope is not None:
             if file in self._files[scope]:
                 return scope
             scope = scope.parent
         prefix = importer.prefix + directive.prefix
-        if (file, prefix) not in self._instances:
-            self._instances[file, prefix] = importer.child(prefix)
-        return self._instances[file, prefix]
+        if (file, prefix) not in self._module_scopes:
+            self._module_scopes[file, prefix] = importer.child(prefix)
+        return self._module_scopes[file, prefix]
 
     def _select(self, scope: Scope, directive: Directive, module: Scope) -> None:
-        """`include ... from` takes just those rules: what they use is the includer's to define."""
+        """Checks the names before `from`. An `include` copies just those rules to `scope`."""
         for name in directive.names:
             inner = name.removeprefix(directive.prefix)
-            homes = _homes(module.places(inner))
-            if not homes and "$" not in name:
+            owners = _owners(module.places(inner))
+            if not owners and "$" not in name:
                 advice = suggestion(inner, module.own)
                 message = f"{file_name(directive.module)} has no rule {inner}{advice}"
                 scope.missing.append((directive._replace(names=(name,)), message))
                 self.warnings.append(directive.fault(message))
-            for home in homes if directive.is_include else ():
+            for owner in owners if directive.is_include else ():
                 bare = scope.child(scope.prefix + directive.prefix)
-                clauses = [c._replace(scope=bare) for c in home.definition.clauses]
-                self._adopt(scope.define(name), clauses, home.definition)
+                clauses = [c._replace(scope=bare) for c in owner.definition.clauses]
+                self._add_clauses(scope.define(name), clauses, owner.definition)
 
     def _bind_pending(self) -> list[tuple[Scope, str]]:
-        """Gives the names that it has newly bound."""
+        """Binds the queued names and all that they lead to. Returns those that were new."""
         bound = []
         while self._pending:
-            if (wish := self._pending.popleft()) not in self._wanted:
-                self._wanted[wish] = None
-                self._bind(*wish)
-                bound.append(wish)
+            if (use := self._pending.popleft()) not in self._bound:
+                self._bound[use] = None
+                self._bind(*use)
+                bound.append(use)
         return bound
 
     def _bind(self, scope: Scope, name: str) -> None:
+        """Binds a name that a scope uses to one definition, with the plugs of every module."""
         if scope.is_standard(name) and name not in scope.own:
             return
         places = scope.places(name)
-        homes = _homes(places)
+        owners = _owners(places)
         is_socket = any(place.name[0] == "$" for place in places)
         if (parent := scope.parent) is not None:
             outside = scope.prefix.removeprefix(parent.prefix) + name
             plugs = parent.own.get(outside)
             if is_socket or (plugs and not plugs.is_whole):
                 self._pending.append((parent, outside))
-        if not homes and not is_socket:
+        if not owners and not is_socket:
             self._bind_from_importers(scope, name)
             return
-        base = next((home for home in homes if home.definition.is_whole), None)
+        base = next((owner for owner in owners if owner.definition.is_whole), None)
         if base and not is_socket:
             definition = base.definition
             if base.scope is not self._top:
-                self.drawn.setdefault(definition.name, definition)
-            # The nearest `=` hides all that lies behind it, unless that is included.
-            behind = homes.index(base) + 1
-            homes[behind:] = [home for home in homes[behind:] if home.is_included]
-        elif homes or not scope.is_lost(name):
-            last = (homes or places)[-1]
+                self.imported.setdefault(definition.name, definition)
+            # The nearest `=` hides the rules of later modules, unless those are included.
+            behind = owners.index(base) + 1
+            owners[behind:] = [owner for owner in owners[behind:] if owner.is_included]
+        elif owners or not scope.is_lost(name):
+            last = (owners or places)[-1]
             key = last.scope.prefix + last.name
-            definition = self.drawn.setdefault(key, Definition(key))
+            definition = self.imported.setdefault(key, Definition(key))
         else:
             return
-        for home in homes:
-            if home is base or home.is_included or not home.definition.is_whole:
-                self._adopt(definition, home.definition.clauses, home.definition)
-                home.scope.own[home.name] = definition
+        for owner in owners:
+            if owner is base or owner.is_included or not owner.definition.is_whole:
+                self._add_clauses(definition, owner.definition.clauses, owner.definition)
+                owner.scope.own[owner.name] = definition
         scope.imported[name] = definition
-        self._want_uses(definition)
+        self._queue_uses(definition)
 
     def _bind_from_importers(self, scope: Scope, name: str) -> None:
-        """A module may use a name that it leaves to the importing file."""
+        """Binds a name that a module leaves undefined to the rule of its nearest importer."""
         for outer, outside in scope.names_outside(name):
-            if homes := _homes(outer.places(outside)):
+            if owners := _owners(outer.places(outside)):
                 self._bind(outer, outside)
-                scope.imported[name] = homes[0].definition
+                scope.imported[name] = owners[0].definition
                 return
 
     def _take_bare_plugs(self, scope: Scope, name: str) -> None:
-        """The draft's own tool gives a socket with no plugs no prefix, so authors plug it bare."""
+        """Gives a module's empty socket the plugs that an importer wrote without the prefix.
+
+        Authors write them so because the modules draft's own tool gives such a socket no prefix.
+        """
         socket, outer = scope.imported.get(name), scope.parent
         while socket and outer and socket.is_empty_socket:
             if name in outer.own and (outer, name) not in self._referred:
-                self._adopt(socket, outer.own[name].clauses, outer.own[name])
-                self._want_uses(socket)
+                self._add_clauses(socket, outer.own[name].clauses, outer.own[name])
+                self._queue_uses(socket)
             outer = outer.parent
 
     def _take_sibling_plugs(self, scope: Scope, name: str) -> None:
-        """For the same reason, a module that is imported with no prefix can plug such a socket."""
+        """Gives a socket that its module leaves unplugged the plugs of unprefixed imports."""
         socket, outer = scope.imported.get(name), scope.parent
         if socket is None or not name.startswith("$"):
             return
         if any(plug.scope.prefix.startswith(scope.prefix) for plug in socket.clauses):
             return
         while outer is not None:
-            for home in _homes(outer.places(name)):
-                if home.scope is not outer:
-                    self._adopt(socket, home.definition.clauses, home.definition)
+            for owner in _owners(outer.places(name)):
+                if owner.scope is not outer:
+                    self._add_clauses(socket, owner.definition.clauses, owner.definition)
             outer = outer.parent
-        self._want_uses(socket)
+        self._queue_uses(socket)
 
-    def _adopt(
-        self, definition: Definition, clauses: list[Clause], giver: Definition | None = None
+    def _add_clauses(
+        self, definition: Definition, clauses: list[Clause], origin: Definition | None = None
     ) -> None:
-        """A plug that arrives twice, as from a module that is also passed by hand, counts once."""
-        if giver is definition:
+        """Adds clauses to a definition, once each, with the faults of their `origin`."""
+        if origin is definition:
             return
-        if definition not in self._plugs:
-            self._plugs[definition] = set(map(_plug_key, definition.clauses))
-        known = self._plugs[definition]
+        if definition not in self._clause_keys:
+            self._clause_keys[definition] = set(map(_clause_key, definition.clauses))
+        known = self._clause_keys[definition]
         for clause in clauses:
-            if (key := _plug_key(clause)) not in known:
+            if (key := _clause_key(clause)) not in known:
                 known.add(key)
                 definition.add(clause)
-        if giver:
-            definition.faults += [f for f in giver.faults if f not in definition.faults]
-            definition.is_unread |= giver.is_unread
+        if origin:
+            definition.faults += [f for f in origin.faults if f not in definition.faults]
+            definition.is_unread |= origin.is_unread
 
-    def _want_uses(self, definition: Definition) -> None:
+    def _queue_uses(self, definition: Definition) -> None:
+        """Queues the names that a definition uses, to be bound."""
         for rule, _, scope in definition.clauses:
-            if (id(rule), scope) not in self._walked:
-                self._walked.add((id(rule), scope))
+            if (id(rule), scope) not in self._queued_rules:
+                self._queued_rules.add((id(rule), scope))
                 uses = [(scope, name) for name in names_in(rule) if name not in rule.parameters]
                 self._referred.update(uses)
                 self._pending += uses
 
 
 def _identity(source: Source) -> str:
+    """Returns a key for a file, which tells a built-in module from a file of the same name."""
     return f"{source.folder is None} {os.path.normpath(source.name)}"
 
 
-def _homes(places: list[NameInScope]) -> list[NameInScope]:
+def _owners(places: list[NameInScope]) -> list[NameInScope]:
+    """Keeps the places whose scope has a rule of that name."""
     return [place for place in places if place.name in place.scope.own]
 
 
-def _plug_key(clause: Clause) -> tuple[str, str, int]:
+def _clause_key(clause: Clause) -> tuple[str, str, int]:
     return clause.scope.prefix, clause.source.text, clause.rule.at

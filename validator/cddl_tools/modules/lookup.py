@@ -15,13 +15,13 @@ from ..files import cddl_files, read_file
 
 MODULE_NAME = r"[-.\w]+"
 _VARIABLE = "CDDL_INCLUDE_PATH"
-# How much of a folder is looked into, only to word an error.
+# These bound the search of a folder for an undefined name, which only words an error.
 _MOST_FILES = 500
 _LARGEST_FILE = 1 << 20
 
 
 class Fallback(NamedTuple):
-    """A module that needs no file, and further plugs for its sockets."""
+    """A built-in module that is used if no file is found, with further plugs for its sockets."""
 
     source: Source
     plugs: dict[str, list[Clause]]
@@ -32,12 +32,12 @@ def file_name(module: str) -> str:
 
 
 def folders_of(*sources: Source) -> tuple[str, ...]:
-    """Where the modules of these sources are looked for first."""
+    """Returns the folders of these sources, where their modules are looked for first."""
     return tuple(dict.fromkeys(one.folder for one in sources if one.folder is not None))
 
 
 class Modules:
-    """Remembers each search, so that a validator that is pickled with it needs no file."""
+    """Finds modules, and remembers each search so that a pickled validator needs no file."""
 
     def __init__(
         self, include_path: tuple[str, ...] | None = None, imports: tuple[str, ...] = ()
@@ -48,14 +48,14 @@ class Modules:
         self._rules_by_folder: dict[str, dict[str, set[str]]] = {}
 
     def find(self, module: str, beside: tuple[str, ...]) -> Source | str:
-        """The module, or else the words for why it is missing."""
+        """Returns the module, or a message if it is missing. `beside` is searched first."""
         key = beside, file_name(module)
         if key not in self._searches:
             self._searches[key] = self._search(*key)
         return self._searches[key]
 
     def files_defining(self, rule: str, importer: Source) -> list[str]:
-        """The modules with a rule of that name that a directive in `importer` would find."""
+        """Lists the files that define a rule and that a directive in `importer` would find."""
         files: dict[str, bool] = {}
         for folder in self._folders(folders_of(importer)) or ():
             if folder not in self._rules_by_folder:
@@ -66,7 +66,7 @@ class Modules:
         return [file for file, has_rule in files.items() if has_rule]
 
     def _folders(self, beside: tuple[str, ...]) -> list[str] | None:
-        """In the order of the search; None if no file may be read."""
+        """Lists the folders to search, in order. Returns None if no file may be read."""
         if not beside and self.include_path is None:
             return None
         from_environment = filter(None, os.environ.get(_VARIABLE, "").split(os.pathsep))
@@ -90,7 +90,7 @@ class Modules:
 
 
 def _rules_by_file(folder: str) -> dict[str, set[str]]:
-    """The rule names in each module of a folder. What cannot be read is passed over."""
+    """Returns the rule names of each module in a folder, skipping unreadable files."""
     found = {}
     with suppress(OSError):
         for path in cddl_files(folder)[:_MOST_FILES]:

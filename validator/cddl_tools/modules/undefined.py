@@ -13,7 +13,7 @@ _MOST_FILES_NAMED = 3
 
 
 def why_undefined(name: str, scope: Scope, user: Source, modules: Modules | None) -> str:
-    """For a name that the source `user` needs. With `modules`, files at hand are looked into."""
+    """Says why a name in the source `user` is undefined. With `modules`, it searches folders."""
     words = f"{name} is not defined"
     if ".." in name:
         return f"{words}; a range after a name needs a space before its dots"
@@ -47,7 +47,7 @@ def why_undefined(name: str, scope: Scope, user: Source, modules: Modules | None
 
 
 def missing_module(name: str, scope: Scope) -> str | None:
-    """The words for the missing modules from which the name might have come."""
+    """Returns a message about the missing modules that might define a name, if there are any."""
     if not (missing := _missing(name, scope)):
         return None
     files = dict.fromkeys(file_name(directive.module) for directive, _ in missing)
@@ -57,7 +57,7 @@ def missing_module(name: str, scope: Scope) -> str | None:
 
 
 def _missing(name: str, scope: Scope) -> list[tuple[Directive, str]]:
-    """The likeliest comes first. A module may leave a name to its importers, so theirs count."""
+    """Lists the failed directives that might have brought a name, likeliest first, with why."""
     found = [
         (directive, words)
         for outer, outside in [(scope, name), *scope.names_outside(name)]
@@ -69,12 +69,12 @@ def _missing(name: str, scope: Scope) -> list[tuple[Directive, str]]:
 
 
 def _is_specific(directive: Directive) -> bool:
-    """Whether it brings only some names, so that one of those is surely meant to come from it."""
+    """Whether a directive has a prefix or a `from`, which shows what names it was to bring."""
     return bool(directive.names or directive.prefix)
 
 
 def _splits(name: str, scope: Scope) -> list[tuple[str, str]]:
-    """The name with no prefix, and then each way to read it as a new prefix and a name."""
+    """Lists the ways to read a name as (prefix not yet imported, rule), first with no prefix."""
     if any(link.prefix and name.startswith(link.prefix) for link, _ in scope.links):
         return [("", name)]
     dots = [at for at, char in enumerate(name[:100]) if char == "."]
@@ -82,7 +82,7 @@ def _splits(name: str, scope: Scope) -> list[tuple[str, str]]:
 
 
 def _loaded_files(name: str, scope: Scope, user: Source) -> list[str]:
-    """The other files of the schema that define it."""
+    """Lists the files of the schema, other than `user`, that define a name."""
     files = [file_name(link.module) for link, module in scope.links if name in module.own]
     paths = [clause.source.name for clause in scope.own[name].clauses] if name in scope.own else []
     if not scope.is_standard(name):
