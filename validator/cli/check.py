@@ -12,7 +12,7 @@ from itertools import repeat
 from ..findings import Finding
 from ..inputs.origins import Origin
 from .baseline import add_write_argument
-from .judging import Judging
+from .judging import Judge
 from .options import add_options
 from .outcome import Judged, Outcome
 from .plan import Plan, add_plan_arguments, planned
@@ -48,11 +48,11 @@ def run(arguments: argparse.Namespace) -> int:
     # The workers are forked before the progress line starts its thread.
     with _workers(plan) as results, Progress(reporter.progress, _shows_progress(plan)) as progress:
         reporter.before_writing = progress.clear
-        for (origin, judging), result in zip(plan.inputs, results, strict=False):
-            outcome, findings = result or _judged_here(judging, origin, progress)
+        for (origin, judge), result in zip(plan.inputs, results, strict=False):
+            outcome, findings = result or _judged_here(judge, origin, progress)
             if ratchet:
-                findings = ratchet.new_findings(findings, origin, judging, outcome)
-            reporter.input(judging, outcome, findings)
+                findings = ratchet.new_findings(findings, origin, judge, outcome)
+            reporter.input(judge, outcome, findings)
             notice.consider(outcome)
             if outcome.problems:
                 progress.clear()
@@ -64,7 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
         complain("warning: checked the configured `paths`, not standard input; pass - for that")
     if ratchet:
         ratchet.finish(is_complete=not reporter.problems, is_quiet=plan.options["quiet"])
-        reporter.mended = ratchet.mended.total()
+        reporter.counts["mended"] = ratchet.mended.total()
     reporter.close()
     return status
 
@@ -101,9 +101,9 @@ def _shows_progress(plan: Plan) -> bool:
     return has_room and not is_typed and not plan.options["quiet"]
 
 
-def _judged_here(judging: Judging, origin: Origin, progress: Progress) -> Judged:
+def _judged_here(judge: Judge, origin: Origin, progress: Progress) -> Judged:
     outcome = Outcome(origin.name)
-    findings = judging.findings(origin, outcome)
+    findings = judge.findings(origin, outcome)
     if origin.can_reread():
         return outcome, findings
 

@@ -168,9 +168,8 @@ def _override(table: dict[str, Any], folder: str) -> Override:
 def _refuse_unknown_rules(key: str, names: list[str], known: Iterable[str]) -> None:
     for name in names:
         if name not in known:
-            raise ValueError(
-                f"{key}: there is no rule {name or repr(name)}{suggestion(name, known)}"
-            )
+            advice = suggestion(name, known)
+            raise ValueError(f"{key}: there is no rule {name or repr(name)}{advice}")
 
 
 def _patterns(table: dict[str, Any], key: str, folder: str) -> Patterns:

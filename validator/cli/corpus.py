@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from ..api import Validator
-from ..cddl.loading.source import SchemaError
 from ..conform import corpus
 from ..conform.cases import heads_in
 from ..findings import Finding, moved
@@ -49,9 +48,9 @@ def run(arguments: argparse.Namespace) -> int:
     if flags_of(arguments) or arguments.sample or arguments.config is not None:
         return _for_schema(arguments, chosen_options(arguments))
     folder, contents = arguments.folder, corpus.files(corpus.built_in(), arguments.binary)
+    for_schema = _other_corpus(arguments, [_TOPIC])
     if arguments.check:
-        return _compare(folder, contents, _topic_files(folder, [_TOPIC]))
-    _refuse_to_mix(_topic_files(folder, [_TOPIC]))
+        return _compare(folder, contents, for_schema)
     folders.write(folder, contents, may_replace=corpus.is_topic_file)
     print(inert(f"{folder}: {counted(len(contents), 'file')} up to date"))
     return VALID
@@ -59,9 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _for_schema(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
     folder, validator = arguments.folder, validator_for(options)
-    built_in = _topic_files(folder, corpus.TOPICS)
-    if not arguments.check:
-        _refuse_to_mix(built_in)
+    built_in = _other_corpus(arguments, corpus.TOPICS)
     reader = ItemReader(validator, options)
     # Without a schema, the search says what is wrong.
     paths = arguments.sample if options["schema"] else []
@@ -77,13 +74,13 @@ def _for_schema(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
         path
         for kind in ("valid", "invalid")
         for path in sorted((folder / kind).glob("*.cbor"))
-        if not _has(path, every_file.get(f"{kind}/{path.name}"))
+        if not folders.has_content(path, every_file.get(f"{kind}/{path.name}"))
     ]
     if arguments.check:
         return _compare(folder, contents, built_in + stale)
     earlier = _earlier_files(folder / index) if stale else {}
     for path in stale:
-        if not _has(path, earlier.get(path)):
+        if not folders.has_content(path, earlier.get(path)):
             raise folders.in_the_way(path, "is no vector of this corpus")
     folders.write(folder, contents, lambda p: p in earlier or corpus.is_topic_file(p), stale)
 
@@ -131,10 +128,7 @@ def _records(
         status = f"{counted(vectors, 'vector')} for {counted(places, 'place')} so far"
 
     with Progress(lambda: status):
-        try:
-            (vectors, places, gaps), twins = validator._cover(samples, note)
-        except SchemaError as error:
-            raise UsageError(error) from None
+        (vectors, places, gaps), twins = validator._cover(samples, note)
         records = []
         for name, description, payload, is_binding in vectors:
             duty = corpus.MUST_REJECT if payload.error else corpus.MUST_ACCEPT
@@ -181,14 +175,13 @@ def _compare(folder: Path, contents: dict[str, bytes], stale: list[Path]) -> int
     return INVALID if faults else VALID
 
 
-def _topic_files(folder: Path, topics: Iterable[str]) -> list[Path]:
-    return [path for topic in topics if corpus.is_topic_file(path := folder / f"{topic}.json")]
-
-
-def _refuse_to_mix(others: list[Path]) -> None:
-    """`conform --corpus` would read both corpora as one."""
-    if others:
+def _other_corpus(arguments: argparse.Namespace, topics: Iterable[str]) -> list[Path]:
+    """Returns the folder's files for these topics, or without --check raises UsageError for one."""
+    paths = (arguments.folder / f"{topic}.json" for topic in topics)
+    others = list(filter(corpus.is_topic_file, paths))
+    if others and not arguments.check:  # `conform --corpus` would read both corpora as one
         raise folders.in_the_way(others[0], "is part of another corpus")
+    return others
 
 
 def _earlier_files(index: Path) -> dict[Path, bytes]:
@@ -198,7 +191,3 @@ def _earlier_files(index: Path) -> dict[Path, bytes]:
     except corpus.CorpusError:
         return {}
     return {index.parent / name: content for name, content in files.items() if name != index.name}
-
-
-def _has(path: Path, content: bytes | None) -> bool:
-    return path.is_file() and path.read_bytes() == content

@@ -11,7 +11,8 @@ from .status import UsageError
 
 
 def outdated(folder: Path, contents: dict[str, bytes]) -> list[str]:
-    return [name for name, content in contents.items() if _read(folder / name) != content]
+    """Returns the names of the files that are missing from the folder, or have other content."""
+    return [name for name, content in contents.items() if not has_content(folder / name, content)]
 
 
 def write(
@@ -50,5 +51,5 @@ def in_the_way(path: Path, reason: str) -> UsageError:
     return UsageError(printable(f"{path} {reason}; move it away, or choose another folder"))
 
 
-def _read(path: Path) -> bytes | None:
-    return path.read_bytes() if path.is_file() else None
+def has_content(path: Path, content: bytes | None) -> bool:
+    return path.is_file() and path.read_bytes() == content

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..api import Validator
-from ..cddl.loading.source import SchemaError
 from ..data.notation import one_line
 from ..data.reader import read
 from ..findings import Finding
@@ -66,12 +65,9 @@ def _payloads(
     manner = {name: getattr(arguments, name) for name in ("invalid", "vary_encoding", "realistic")}
     as_json = arguments.to == "json"
     check = validator.check_json if as_json else validator.check
-    try:
-        for data in validator.generate(arguments.count, arguments.seed, as_json=as_json, **manner):
-            findings = check(data).findings if arguments.invalid else []
-            yield data, next(filter(validator.fails, findings), None)
-    except SchemaError as error:
-        raise UsageError(error) from None
+    for data in validator.generate(arguments.count, arguments.seed, as_json=as_json, **manner):
+        findings = check(data).findings if arguments.invalid else []
+        yield data, next(filter(validator.fails, findings), None)
 
 
 def _files(arguments: argparse.Namespace, validator: Validator, form: str) -> dict[str, bytes]:

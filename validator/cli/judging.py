@@ -34,7 +34,7 @@ MISSING_FAULT = Rule(
 ALWAYS_REPORTED = NEVER_IGNORED | {MISSING_FAULT.name}
 
 
-class Judging(ItemReader):
+class Judge(ItemReader):
     """Judges the inputs that share one set of options."""
 
     def findings(self, origin: Origin, outcome: Outcome) -> Iterator[Finding]:

@@ -40,18 +40,13 @@ def _line_of(problem: str) -> int | None:
     return int(match[1]) if match else None
 
 
-class _Checkout:
-    """Gives a file's path as GitHub wants it: from the top of the repository, in a workflow."""
-
-    def __init__(self) -> None:
-        folders = folders_upwards() if os.environ.get("GITHUB_ACTIONS") else ()
-        self._top = next((f for f in folders if os.path.exists(os.path.join(f, ".git"))), None)
-
-    def path(self, name: str) -> str:
-        if self._top and os.path.lexists(name):
-            from_top = relative(name, self._top)
-            name = name if from_top.startswith(os.pardir + os.sep) else from_top
-        return name.replace(os.sep, "/").removeprefix("./")
+def _annotated_path(name: str) -> str:
+    """Returns a file's path as GitHub wants it: in a workflow, from the top of the repository."""
+    if os.environ.get("GITHUB_ACTIONS") and os.path.lexists(name):
+        tops = (f for f in folders_upwards() if os.path.exists(os.path.join(f, ".git")))
+        if (top := next(tops, None)) and not relative(name, top).startswith(os.pardir + os.sep):
+            name = relative(name, top)
+    return name.replace(os.sep, "/").removeprefix("./")
 
 
 class JsonReporter(Reporter):
@@ -73,8 +68,8 @@ class JsonReporter(Reporter):
             rest: dict[str, Any] = {"valid": outcome.valid, "items": outcome.items}
             rest["features"] = sorted(outcome.features)
             if len(self.roots) > 1:
-                rest["root"] = self.judging.validator.root
-            if self.judging.options["expect"]:
+                rest["root"] = self.judge.validator.root
+            if self.judge.options["expect"]:
                 rest["expected"] = outcome.expected
             if outcome.baselined:
                 rest["baselined"] = outcome.baselined
@@ -83,14 +78,12 @@ class JsonReporter(Reporter):
 
     def close(self) -> None:
         problems = [{"name": _name(name), "message": text} for name, text in self.problems]
-        others = {
-            "untagged_times": self.untagged_times,
-            "expected": self.expected,
-            "baselined": self.baselined,
-            "mended": self.mended,
-            "skipped": self.plan.skipped.total() + self.skipped_tokens,
-        }
-        summary = self.summary | {name: count for name, count in others.items() if count}
+        always = ("inputs", "items", "time_tags", "errors", "warnings")
+        if_any = ("untagged_times", "expected", "baselined", "mended")
+        summary = {name: self.counts[name] for name in always}
+        summary |= {name: self.counts[name] for name in if_any if self.counts[name]}
+        if skipped := self.plan.skipped.total() + self.counts["skipped_tokens"]:
+            summary["skipped"] = skipped
         self.write(f"],\n {_members(problems=problems, summary=summary, valid=self.valid)}}}\n")
 
     def _opening(self, outcome: Outcome) -> str:
@@ -104,10 +97,6 @@ class GithubReporter(Reporter):
     A step keeps only ten of a level, and its log shows nothing but their messages. So each
     message names its file, rule and place again.
     """
-
-    def __init__(self, plan: Plan) -> None:
-        super().__init__(plan)
-        self._checkout = _Checkout()
 
     def finding(self, outcome: Outcome, finding: Finding) -> None:
         level = "notice" if finding.severity == "note" else finding.severity
@@ -129,7 +118,7 @@ class GithubReporter(Reporter):
         def data(text: str) -> str:
             return printable(text.replace("%", "%25").replace("\r", "%0D").replace("\n", "%0A"))
 
-        file = data(self._checkout.path(name)).replace(":", "%3A").replace(",", "%2C")
+        file = data(_annotated_path(name)).replace(":", "%3A").replace(",", "%2C")
         where = "".join(f",{key}={n}" for key, n in zip(("line", "col"), place, strict=True) if n)
         # A line break in a message is real in the log, where the next line could be a command.
         message = data(printable(text))
@@ -148,7 +137,7 @@ class JunitReporter(Reporter):
         self._failures = self._errors = 0
 
     def finding(self, outcome: Outcome, finding: Finding) -> None:
-        if self._first_failure is None and self.judging.fails(finding):
+        if self._first_failure is None and self.judge.fails(finding):
             self._first_failure = finding
         if self._folding.shows(finding):
             self._lines += finding_lines(outcome, finding)
@@ -184,9 +173,8 @@ class SarifReporter(Reporter):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self._separator = ""
-        self._checkout = _Checkout()
         known = list(RULES.values())
-        if any(judging.options["expect"] for _, judging in plan.inputs):
+        if any(judge.options["expect"] for _, judge in plan.inputs):
             known.append(MISSING_FAULT)
         rules = [
             {
@@ -241,7 +229,7 @@ class SarifReporter(Reporter):
 
     def _location(self, name: str, line: int | None, column: int | None = None) -> dict[str, Any]:
         """Returns a location with the text region that GitHub requires even in a binary file."""
-        path = self._checkout.path(name)
+        path = _annotated_path(name)
         uri = quote(os.fsencode(path))
         uri = f"file:///{uri.lstrip('/')}" if os.path.isabs(path) else uri
         line, column = line or 1, column or 1

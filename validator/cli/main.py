@@ -12,6 +12,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
+from ..cddl.loading.source import SchemaError
 from ..version import __version__
 from ..wording import printable
 from .status import (
@@ -24,8 +25,10 @@ from .status import (
     silence,
 )
 
+# For each command: what follows the options in its usage, its summary, and examples.
 _COMMANDS = {
     "check": (
+        "[PATH ...]",
         "judge files, folders or standard input",
         "cbortime check event.cbor captures/",
         "cbortime check                      # the `paths` of cbortime.toml",
@@ -34,43 +37,41 @@ _COMMANDS = {
         "cbortime check --schema message.cddl --strict --output-format github out/",
     ),
     "show": (
+        "[PATH ...]",
         "print payloads as diagnostic notation, with their times spelled out",
         "cbortime show event.cbor",
         "cbortime show --hex d903e9a10100",
     ),
     "encode": (
+        "TEXT",
         "write the payload for a time",
         "cbortime encode 2024-02-29T12:30:00.25Z",
         "cbortime encode --to diag '2024-02-29T13:30:00+01:00[Europe/Paris]/90s'",
     ),
-    "rules": ("list the rules, or explain one", "cbortime rules fraction-count"),
-    "schema": ("check CDDL files, as one schema", "cbortime schema message.cddl common.cddl"),
+    "rules": ("[NAME]", "list the rules, or explain one", "cbortime rules fraction-count"),
+    "schema": (
+        "[FILE ...]",
+        "check CDDL files, as one schema",
+        "cbortime schema message.cddl common.cddl",
+    ),
     "corpus": (
+        "DIR",
         "write the test vectors: the built-in ones, or those for a schema",
         "cbortime corpus ./my-vectors --binary",
         "cbortime corpus ./my-vectors --check",
     ),
     "generate": (
+        "",
         "write random payloads",
         "cbortime generate --count 100 --seed 1",
         "cbortime generate --schema message.cddl --invalid --to diag",
     ),
     "conform": (
+        "-- CMD ...",
         "score a decoder against the test vectors",
         "cbortime conform -- ./decode",
         "cbortime conform --lines --tags 0,1 -- python my_adapter.py",
     ),
-}
-# What follows the options in a command's usage, where argparse's own would fill many lines.
-_OPERANDS = {
-    "check": " [PATH ...]",
-    "show": " [PATH ...]",
-    "encode": " TEXT",
-    "rules": " [NAME]",
-    "schema": " [FILE ...]",
-    "corpus": " DIR",
-    "generate": "",
-    "conform": " -- CMD ...",
 }
 _STATUSES = "exit status: 0 all valid, 1 something invalid, 2 could not check"
 
@@ -107,7 +108,7 @@ def _parser(argv: list[str]) -> argparse.ArgumentParser:
     # To find the terminal's width, argparse imports shutil, which would slow every start.
     may_show_help = wanted not in _COMMANDS or "-h" in argv or "--help" in argv
     layout = partial(argparse.RawDescriptionHelpFormatter, width=None if may_show_help else 78)
-    examples = "\n  ".join(lines[1] for lines in _COMMANDS.values())
+    examples = "\n  ".join(first for _, _, first, *_ in _COMMANDS.values())
     parser = argparse.ArgumentParser(
         prog="cbortime",
         description="Validates time in CBOR: tags 0, 1, 100 and 1001-1004, alone or in your CDDL.",
@@ -116,11 +117,11 @@ def _parser(argv: list[str]) -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"cbortime {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, (summary, *lines) in _COMMANDS.items():
+    for name, (operands, summary, *lines) in _COMMANDS.items():
         statuses = f"\n\n{_STATUSES}" if name == "check" else ""
         command = commands.add_parser(
             name,
-            usage=f"%(prog)s [options]{_OPERANDS[name]}",
+            usage=f"%(prog)s [options] {operands}".rstrip(),
             help=summary,
             description=summary,
             epilog="examples:\n  " + "\n  ".join(lines) + statuses,
@@ -170,7 +171,7 @@ def _run(argv: list[str]) -> int:
         arguments = _parse(argv)
         status: int = import_module(f".{arguments.command}", __package__).run(arguments)
         return status
-    except UsageError as error:
+    except (UsageError, SchemaError) as error:
         complain(error)
     except MemoryError:
         complain("out of memory")

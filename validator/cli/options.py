@@ -131,8 +131,8 @@ def _displaced(options: dict[str, Any], layer: dict[str, Any], keeps_root: bool)
     return changes
 
 
-class _File(NamedTuple):
-    """A path, without the cost of importing pathlib."""
+class FilePath(NamedTuple):
+    """Marks a name as a path for Validator, without the cost of importing pathlib."""
 
     name: str
 
@@ -140,15 +140,11 @@ class _File(NamedTuple):
         return self.name
 
 
-def files(names: list[str]) -> list[_File]:
-    return [_File(name) for name in names]
-
-
 def validator_arguments(options: dict[str, Any]) -> dict[str, Any]:
     return {
-        "schema": files(options["schema"]) or None,
+        "schema": list(map(FilePath, options["schema"])) or None,
         "root": options["root"],
-        "extend": files(options["extend"]),
+        "extend": list(map(FilePath, options["extend"])),
         "spec": options["spec"],
         "time_rules": options["time-rules"],
         "strict": options["strict"],

@@ -9,13 +9,13 @@ from ..inputs.forms import extension
 from ..inputs.origins import Origin
 from ..wording import listed, printable
 from .config import Configuration
-from .judging import Judging
+from .judging import Judge
 from .options import built_validator, layered, validator_arguments, warnings_about
 from .status import UsageError, complain
 
 
 class Overrides:
-    """Gives each input its Judging. Inputs with the same options share one, and its schema."""
+    """Gives each input its Judge. Inputs with the same options share one, and its schema."""
 
     def __init__(
         self, configuration: Configuration, flags: dict[str, Any], also_ignore: list[str]
@@ -23,39 +23,35 @@ class Overrides:
         self._configuration = configuration
         self._flags = flags
         self._also_ignore = also_ignore
-        self._options: dict[tuple[int, ...], dict[str, Any]] = {}
-        self._judgings: dict[tuple[tuple[int, ...], bool, bool], Judging] = {}
+        self._judges: dict[tuple[tuple[int, ...], bool, bool], Judge] = {}
         self._validators: dict[str, Validator] = {}
         self._warned: set[str] = set()
 
     def options(self, matched: tuple[int, ...]) -> dict[str, Any]:
         """Returns the options for a file that the overrides with these indexes match."""
-        if matched not in self._options:
-            overrides = [self._configuration.overrides[index].options for index in matched]
-            options = layered(self._configuration.options, overrides, self._flags)
-            options["ignore"] = [*options["ignore"], *self._also_ignore]
-            self._options[matched] = options
-        return self._options[matched]
+        overrides = [self._configuration.overrides[index].options for index in matched]
+        options = layered(self._configuration.options, overrides, self._flags)
+        return options | {"ignore": [*options["ignore"], *self._also_ignore]}
 
     def takes_json(self, path: str) -> bool:
         options = self.options(self._matched(path))
         return bool(options["schema"] or options["import"] or options["field"])
 
-    def judging(self, origin: Origin) -> Judging:
+    def judge(self, origin: Origin) -> Judge:
         is_inline = origin.form is not None
         matched = () if is_inline or origin.is_standard_input else self._matched(origin.name)
         is_sequence = extension(origin.name) == ".cborseq"
-        if (key := (matched, is_inline, is_sequence)) not in self._judgings:
-            options = dict(self.options(matched))
+        if (key := (matched, is_inline, is_sequence)) not in self._judges:
+            options = self.options(matched)
             if is_inline:  # a configured `field` describes the repository's files
                 options["field"] = self._flags.get("field", [])
             if is_sequence and (options["schema"] or options["import"]):
                 options["seq"] = True  # so that the root may be a group
-            self._judgings[key] = Judging(self._validator(options, matched), options)
-        return self._judgings[key]
+            self._judges[key] = Judge(self._validator(options, matched), options)
+        return self._judges[key]
 
     def warn_of_unused(self) -> None:
-        used = {index for matched, _, _ in self._judgings for index in matched}
+        used = {index for matched, _, _ in self._judges for index in matched}
         for index, override in enumerate(self._configuration.overrides):
             if index not in used:
                 place = f"{self._configuration.name}: override {index + 1}"

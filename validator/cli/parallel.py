@@ -15,12 +15,12 @@ from itertools import islice
 from typing import BinaryIO, NoReturn
 
 from ..inputs.origins import Origin
-from .judging import Judging
+from .judging import Judge
 from .outcome import Judged, Outcome
 
 _MOST_FINDINGS = 10_000
 _MOST_PROCESSES = 64
-_Inputs = list[tuple[Origin, Judging]]
+_Inputs = list[tuple[Origin, Judge]]
 
 
 @contextmanager
@@ -86,12 +86,12 @@ def _work(batches: list[_Inputs], writing: int, inherited: list[BinaryIO]) -> No
 def _judge(batch: _Inputs) -> list[Judged | None]:
     results: list[Judged | None] = []
     findings_left = _MOST_FINDINGS  # a flood is left to the parent, which streams it
-    for origin, judging in batch:
+    for origin, judge in batch:
         if not findings_left or not origin.can_reread():
             results.append(None)
             continue
         outcome = Outcome(origin.name)
-        findings = list(islice(judging.findings(origin, outcome), findings_left))
+        findings = list(islice(judge.findings(origin, outcome), findings_left))
         findings_left -= len(findings)
         results.append((outcome, findings) if findings_left else None)
     return results

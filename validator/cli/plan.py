@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ..inputs.origins import STANDARD_INPUT, Origin
 from ..wording import listed, printable
 from .config import named_configuration, nearest_configuration, no_configuration, passed_over
-from .judging import Judging
+from .judging import Judge
 from .options import add_options, flags_of, layered
 from .overrides import Overrides
 from .selection import FileSelection
@@ -22,8 +22,8 @@ _INLINE_FORMS = {"hex": "hex", "base64": "base64", "diag": "diagnostic notation"
 
 
 class Plan(NamedTuple):
-    options: dict[str, Any]  # of the whole run; an input's own are in its Judging
-    inputs: list[tuple[Origin, Judging]]
+    options: dict[str, Any]  # of the whole run; an input's own are in its Judge
+    inputs: list[tuple[Origin, Judge]]
     skipped: Counter[str]  # how many files were passed over, for each reason
     is_configured: bool  # the command named no input, so these are the configured `paths`
 
@@ -69,7 +69,7 @@ def planned(arguments: argparse.Namespace, also_ignore: Iterable[str] = ()) -> P
         origins = selection.configured()
     elif not origins and not arguments.paths:
         origins = [_piped_input()]
-    inputs = [(origin, overrides.judging(origin)) for origin in origins]
+    inputs = [(origin, overrides.judge(origin)) for origin in origins]
     if is_configured and not options["quiet"]:
         overrides.warn_of_unused()
     if not arguments.no_config and not options["quiet"]:

@@ -12,7 +12,7 @@ from ..rules import NEVER_IGNORED
 from ..wording import counted, listed, printable, shortened
 from . import baseline
 from .baseline import Failure, Failures
-from .judging import ALWAYS_REPORTED, Judging
+from .judging import ALWAYS_REPORTED, Judge
 from .outcome import Outcome
 from .paths import relative, seen_from
 from .status import complain
@@ -46,7 +46,7 @@ class Ratchet:
                 self._by_input[name][failure] = count
 
     def new_findings(
-        self, findings: Iterable[Finding], origin: Origin, judging: Judging, outcome: Outcome
+        self, findings: Iterable[Finding], origin: Origin, judge: Judge, outcome: Outcome
     ) -> Iterator[Finding]:
         """Yields the findings on one input that are to be reported, and counts the others."""
         name = self._name(origin)
@@ -59,7 +59,7 @@ class Ratchet:
             if entry := baseline.entry_for(failure, unused):
                 unused[entry] -= 1
                 outcome.baselined += 1
-            elif not self._is_recording or not judging.fails(finding):
+            elif not self._is_recording or not judge.fails(finding):
                 yield finding
             elif finding.rule in ALWAYS_REPORTED:
                 self._refused_rules.add(finding.rule)
@@ -69,7 +69,7 @@ class Ratchet:
                 outcome.baselined += 1
         if not self._is_recording and is_all_read and not outcome.problems:
             for entry, count in unused.items():
-                if count and entry[2] not in judging.options["ignore"]:
+                if count and entry[2] not in judge.options["ignore"]:
                     self.mended[entry] = count
 
     def finish(self, is_complete: bool, is_quiet: bool) -> None:
@@ -108,9 +108,8 @@ class Ratchet:
             ending = f"{self._path}: {self.mended.total()} removed, {left.total()} left"
 
         def change(entry: Failure) -> str:
-            return (
-                f"occurs {counted(self.mended[entry], 'time')} less" if left[entry] else "is gone"
-            )
+            times = counted(self.mended[entry], "time")
+            return f"occurs {times} less" if left[entry] else "is gone"
 
         if not is_quiet:
             self._list(self.mended, change)

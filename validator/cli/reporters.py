@@ -11,7 +11,7 @@ from ..excerpts import excerpt
 from ..findings import Finding, label_of
 from ..wording import counted, shortened
 from .colours import Colours
-from .judging import Judging
+from .judging import Judge
 from .outcome import Outcome
 from .plan import Plan
 from .status import inert
@@ -21,48 +21,46 @@ _PAUSE_SECONDS = 1
 _SHOWN_REASONS = 4
 _COLUMNS = 80  # not the terminal's own width, so that a report is the same everywhere
 _MANY_FINDINGS = 10  # from here on, a run ends with a count for each rule
-_SUMMED = ("items", "time_tags", "errors", "warnings")
+# The counts of an Outcome that are added up over the run.
+_SUMMED = (
+    *("items", "time_tags", "untagged_times", "skipped_tokens"),
+    *("errors", "warnings", "failing_notes", "baselined"),
+)
 
 
 class Reporter:
     """Writes a report and keeps its totals. A long sequence is never held in memory."""
 
-    judging: Judging  # of the input at hand
+    judge: Judge  # of the input at hand
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.before_writing: Callable[[], None] = lambda: None
         self.valid = True
         self.outcome = Outcome("")
-        self.summary = dict.fromkeys(("inputs", *_SUMMED), 0)
-        self.untagged_times = self.failing_notes = self.expected = self.baselined = self.mended = 0
-        self.skipped_tokens = self._inputs_begun = self._items_before = 0
+        self.counts: Counter[str] = Counter()  # _SUMMED, "inputs", "expected" and "mended"
+        self._inputs_begun = self._items_before = 0
         self.problems: list[tuple[str, str]] = []
         self.features: set[str] = set()
-        self.roots = list(dict.fromkeys(judging.validator.root for _, judging in plan.inputs))
+        self.roots = list(dict.fromkeys(judge.validator.root for _, judge in plan.inputs))
 
     def write(self, text: str) -> None:
         self.before_writing()
         sys.stdout.write(text)
 
-    def input(self, judging: Judging, outcome: Outcome, findings: Iterable[Finding]) -> None:
-        self.judging, self.outcome = judging, outcome
+    def input(self, judge: Judge, outcome: Outcome, findings: Iterable[Finding]) -> None:
+        self.judge, self.outcome = judge, outcome
         self._inputs_begun += 1
-        self._items_before = self.summary["items"]
+        self._items_before = self.counts["items"]
         for finding in findings:
-            outcome.count(finding, judging.fails(finding))
+            outcome.count(finding, judge.fails(finding))
             self.finding(outcome, finding)
         self.end_input(outcome)
         self.valid &= outcome.valid
-        if outcome.was_read:
-            self.summary["inputs"] += 1
+        self.counts["inputs"] += outcome.was_read
+        self.counts["expected"] += sum(outcome.expected.values())
         for name in _SUMMED:
-            self.summary[name] += getattr(outcome, name)
-        self.untagged_times += outcome.untagged_times
-        self.baselined += outcome.baselined
-        self.skipped_tokens += outcome.skipped_tokens
-        self.failing_notes += outcome.failing_notes
-        self.expected += sum(outcome.expected.values())
+            self.counts[name] += getattr(outcome, name)
         self.features |= outcome.features
         self.problems += [(outcome.name, problem) for problem in outcome.problems]
 
@@ -88,17 +86,14 @@ class Reporter:
         return "incomplete" if self.problems else "valid" if self.valid else "invalid"
 
     def totals(self) -> str:
-        summary = self.summary
-        read = [
-            counted(summary["inputs"], "input"),
-            counted(summary["items"], "item"),
-            counted(summary["time_tags"], "time tag"),
-        ]
-        if self.untagged_times:
-            read.append(counted(self.untagged_times, "untagged time"))
-        found = [counted(summary["errors"], "error"), counted(summary["warnings"], "warning")]
-        others = {"failing note": self.failing_notes, "expected fault": self.expected}
-        found += [counted(n, noun) for noun, n in others.items() if n]
+        read = self._counted("inputs", "items", "time_tags")
+        found = self._counted("errors", "warnings")
+        if self.counts["untagged_times"]:
+            read += self._counted("untagged_times")
+        if self.counts["failing_notes"]:
+            found += self._counted("failing_notes")
+        if self.counts["expected"]:
+            found.append(counted(self.counts["expected"], "expected fault"))
         parts = [", ".join(read), ", ".join([*found, *self._against_baseline()])]
         if self.problems:
             parts.append(f"{counted(len(dict(self.problems)), 'input')} could not be read")
@@ -118,8 +113,12 @@ class Reporter:
             remarks.append(f"findings: {', '.join(counts)}")
         return remarks
 
+    def _counted(self, *names: str) -> list[str]:
+        """Puts counts into words: "time_tags" gives "1 time tag" or "2 time tags"."""
+        return [counted(self.counts[name], name[:-1].replace("_", " ")) for name in names]
+
     def _against_baseline(self) -> list[str]:
-        counts = {"in the baseline": self.baselined, "mended": self.mended}
+        counts = {"in the baseline": self.counts["baselined"], "mended": self.counts["mended"]}
         return [f"{n} {words}" for words, n in counts.items() if n]
 
     def _skipped(self) -> list[str]:
@@ -129,8 +128,8 @@ class Reporter:
             if len(files) > _SHOWN_REASONS:
                 reasons.append("...")
             parts.append(f"{counted(files.total(), 'file')} skipped ({', '.join(reasons)})")
-        if self.skipped_tokens:
-            parts.append(f"{counted(self.skipped_tokens, 'JSON Web Token')} skipped")
+        if tokens := self.counts["skipped_tokens"]:
+            parts.append(f"{counted(tokens, 'JSON Web Token')} skipped")
         return parts
 
 
@@ -164,8 +163,6 @@ class Folding:
         return is_shown
 
     def rest(self, outcome: Outcome) -> list[str]:
-        if not self._counts:
-            return []
         lines = [
             inert(f"{outcome.name}: {severity}[{rule}] {hidden} more, {n} in all")
             for (severity, rule), n in self._counts.items()
@@ -199,7 +196,7 @@ class ConciseReporter(Reporter):
             self.write(f"{verdict}: {self.totals()}\n")
 
     def is_wanted(self, finding: Finding) -> bool:
-        return not self.is_quiet or self.judging.fails(finding)
+        return not self.is_quiet or self.judge.fails(finding)
 
     def write_finding(self, lines: list[str], finding: Finding) -> None:
         label = label_of(finding)

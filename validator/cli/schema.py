@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import argparse
 
-from ..cddl.loading.source import SchemaError
 from ..cddl_tools.files import read_sources
 from ..cddl_tools.modules.lookup import Modules
 from ..times.schemas import time_schema, user_schema
 from ..wording import counted
-from .options import files
+from .options import FilePath
 from .plan import add_chosen_options, chosen_options
 from .status import INVALID, VALID, UsageError, complain, inert
 
@@ -28,14 +27,11 @@ def run(arguments: argparse.Namespace) -> int:
     paths = arguments.paths or options["schema"]
     if not paths and not (root and options["import"]):
         raise UsageError("no schema: name its files, or with --config a file that sets `schema`")
-    try:
-        sources = read_sources(files(paths), "schema")
-        modules = Modules(tuple(options["include-path"]), tuple(options["import"]))
-        schema = user_schema(sources, root, time_schema(options["spec"]), modules)
-        if root and schema.definition(root).arity:
-            schema.type(root)
-    except SchemaError as error:
-        raise UsageError(error) from None
+    sources = read_sources(list(map(FilePath, paths)), "schema")
+    modules = Modules(tuple(options["include-path"]), tuple(options["import"]))
+    schema = user_schema(sources, root, time_schema(options["spec"]), modules)
+    if root and schema.definition(root).arity:
+        schema.type(root)  # raises SchemaError, since a generic rule cannot be the root
     warnings = [*schema.warnings, *schema.lints()]
     for warning in warnings:
         complain(warning)

@@ -15,7 +15,7 @@ from ..rules.general import NO_TIME_TAG
 from ..times.found import Time, Times
 from ..wording import counted, printable
 from .colours import Colours
-from .judging import Judging
+from .judging import Judge
 from .options import add_options
 from .outcome import Outcome
 from .plan import Plan, add_plan_arguments, planned
@@ -54,25 +54,25 @@ def _as_text(plan: Plan) -> list[Outcome]:
 
     outcomes: list[Outcome] = []
     separator = ""  # the comma between two items of a sequence
-    for origin, judging in plan.inputs:
+    for origin, judge in plan.inputs:
         outcomes.append(outcome := Outcome(origin.name))
-        for index, item in judging.items(origin, outcome):
+        for index, item in judge.items(origin, outcome):
             if len(plan.inputs) > 1 or outcome.is_sequence or item.field:
                 print(separator, end="")
                 print_comments([_heading(outcome, index, item)])
             separator = ""
             if item.payload is None:
-                report = judging.report(item)
+                report = judge.report(item)
                 print_comments(map(remark_of, report.findings))
             else:
-                report, lines = judging.validator.show(item.payload)
+                report, lines = judge.validator.show(item.payload)
                 while batch := list(islice(lines, 1000)):
                     separator = separator if batch[0].startswith("#") else ",\n"
                     print(colours.notation("\n".join(batch)))
-            _count(report.findings, judging, outcome)
+            _count(report.findings, judge, outcome)
         if outcome.skipped_tokens:
             print_comments([f"{counted(outcome.skipped_tokens, 'JSON Web Token')} skipped"])
-        print_comments(map(remark_of, _missing_faults(judging, outcome)))
+        print_comments(map(remark_of, _missing_faults(judge, outcome)))
         outcome.complain()
     return outcomes
 
@@ -91,13 +91,13 @@ def _as_json(plan: Plan) -> list[Outcome]:
     write = sys.stdout.write
     outcomes: list[Outcome] = []
     write('{"version": 1, "inputs": [')
-    for origin, judging in plan.inputs:
+    for origin, judge in plan.inputs:
         write(f'{"," if outcomes else ""}\n {{"name": {json.dumps(origin.name)}, "times": [')
         outcomes.append(outcome := Outcome(origin.name))
         findings: list[Finding] = []
         comma = ""
-        for index, start, item in judging.items_at(origin, outcome):
-            times = _times(judging, item)
+        for index, start, item in judge.items_at(origin, outcome):
+            times = _times(judge, item)
             for time in times:
                 record = {"item": index} | {name: getattr(time, name) for name in _TIME_FIELDS}
                 record["offset"] = None if time.offset is None else start + time.offset
@@ -105,9 +105,9 @@ def _as_json(plan: Plan) -> list[Outcome]:
                     record["field"] = item.field
                 write(f"{comma}\n  {json.dumps(record)}")
                 comma = ","
-            findings += moved(judging.placed(times.report, item), index, start, item.line).findings
-        _count(findings, judging, outcome)
-        findings += _missing_faults(judging, outcome)
+            findings += moved(judge.placed(times.report, item), index, start, item.line).findings
+        _count(findings, judge, outcome)
+        findings += _missing_faults(judge, outcome)
         listed = ",".join(f"\n  {json.dumps(record_of(finding))}" for finding in findings)
         write(f'],\n  "findings": [{listed}], "valid": {json.dumps(outcome.valid)}}}')
         outcome.complain()
@@ -117,21 +117,21 @@ def _as_json(plan: Plan) -> list[Outcome]:
     return outcomes
 
 
-def _times(judging: Judging, item: Item) -> Times:
+def _times(judge: Judge, item: Item) -> Times:
     if item.payload is None:
-        return Times([], judging.report(item))
+        return Times([], judge.report(item))
     if isinstance(item.payload, str):
-        return judging.validator.read_times_json(item.payload)
-    return judging.validator.read_times(item.payload)
+        return judge.validator.read_times_json(item.payload)
+    return judge.validator.read_times(item.payload)
 
 
-def _count(findings: list[Finding], judging: Judging, outcome: Outcome) -> None:
+def _count(findings: list[Finding], judge: Judge, outcome: Outcome) -> None:
     """Counts findings toward the verdict, apart from those that the configuration expects."""
-    for finding in judging.unexpected(findings, outcome):
-        outcome.count(finding, judging.fails(finding))
+    for finding in judge.unexpected(findings, outcome):
+        outcome.count(finding, judge.fails(finding))
 
 
-def _missing_faults(judging: Judging, outcome: Outcome) -> list[Finding]:
-    missing = list(judging.missing_faults(outcome))
+def _missing_faults(judge: Judge, outcome: Outcome) -> list[Finding]:
+    missing = list(judge.missing_faults(outcome))
     outcome.valid &= not missing
     return missing

@@ -63,11 +63,10 @@ class Adapter:
         output = _Tail(process.stdout, _LONGEST_ANSWER)
         errors = _Tail(process.stderr, _KEPT_OF_STDERR)
         is_payload = isinstance(question, bytes)
+        data = question if isinstance(question, bytes) else f"{question}\n".encode()
         try:
             with self._deadline(process):
-                _send(
-                    process, question if isinstance(question, bytes) else f"{question}\n".encode()
-                )
+                _send(process, data)
                 _close_input(process)
                 status = process.wait()
                 is_late = process not in self._running
@@ -147,7 +146,7 @@ class LineAdapter(Adapter):
         try:
             line = lines.get(timeout=self._timeout)
         except queue.Empty:
-            was_held_back = not self._has_answered and self._answers_at_the_end(process, lines)
+            was_held_back = not self._has_answered and _answers_at_the_end(process, lines)
             self.close()
             return self._late(errors)._replace(was_held_back=was_held_back)
         if not line:
@@ -168,14 +167,13 @@ class LineAdapter(Adapter):
         self._session = None
         super().close()
 
-    @staticmethod
-    def _answers_at_the_end(
-        process: subprocess.Popen[bytes], lines: queue.SimpleQueue[bytes]
-    ) -> bool:
-        _close_input(process)
-        with suppress(queue.Empty):
-            return bool(lines.get(timeout=_GRACE))
-        return False
+
+def _answers_at_the_end(process: subprocess.Popen[bytes], lines: queue.SimpleQueue[bytes]) -> bool:
+    """Whether closing a process's input brings out an answer, which it had not flushed."""
+    _close_input(process)
+    with suppress(queue.Empty):
+        return bool(lines.get(timeout=_GRACE))
+    return False
 
 
 def _says_reject(output: str) -> bool:

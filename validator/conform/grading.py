@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..rules.rule import ERROR
@@ -13,7 +14,7 @@ from ..times.meaning import TAI, Meaning, seconds_in
 from ..times.parsing import parse
 from ..times.value_form import from_json, from_value
 from ..wording import counted, shortened
-from .adapters import ACCEPTED, REJECTED, SKIPPED
+from .adapters import ACCEPTED, REJECTED, SKIPPED, Reply
 from .cases import VALUES, Case
 from .comparison import difference
 from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT, Record
@@ -35,7 +36,7 @@ class Grade(NamedTuple):
         return all(self.scores.values())
 
 
-class Nonsense(Exception):
+class ProtocolError(Exception):
     """An answer that the protocol does not have."""
 
     def __init__(self, answer: str, why: object = "") -> None:
@@ -43,27 +44,27 @@ class Nonsense(Exception):
         super().__init__(f"{message}: {why}" if why else message)
 
 
-class Grader:
-    def __init__(self, role: str, places: int | None, read_times: Callable[[bytes], Times]) -> None:
-        """`read_times` judges an encoder's payloads. Nothing else here asks the validator."""
-        self._role = role
-        self._places = places
-        self._read_times = read_times
+def crashed(case: Case, reply: Reply) -> Grade:
+    return Grade({case.duty: False}, _expected(case), f"crash: {reply.crash}")
 
-    def crashed(self, case: Case, how: str) -> Grade:
-        return Grade({case.duty: False}, _expected(case), f"crash: {how}")
+
+@dataclass
+class Grader:
+    role: str
+    places: int | None  # the decimal places of a second that must be right; None for all
+    read_times: Callable[[bytes], Times]  # judges the payloads that an encoder writes
 
     def grade(self, case: Case, answer: str) -> Grade:
-        """Raises Nonsense for what is no answer in this role."""
-        if self._role == "encoder":
+        """Raises ProtocolError for what is no answer in this role."""
+        if self.role == "encoder":
             return self._encoded(case, answer)
-        has_value = self._role == "decoder" and answer.startswith("{")
+        has_value = self.role == "decoder" and answer.startswith("{")
         if answer not in (ACCEPTED, REJECTED) and not has_value:
-            raise Nonsense(answer)
+            raise ProtocolError(answer)
         verdict = REJECTED if answer == REJECTED else ACCEPTED
         is_allowed = case.duty != (MUST_ACCEPT if verdict == REJECTED else MUST_REJECT)
         grade = Grade({case.duty: is_allowed}, _expected(case), verdict)
-        if self._role != "decoder" or not case.vector["valid"]:
+        if self.role != "decoder" or not case.vector["valid"]:
             return grade
         if verdict == REJECTED:
             # A time that had to be read and was not is a value missed, too.
@@ -78,10 +79,10 @@ class Grader:
         try:
             actual = None if answer is None else from_json(answer)
         except ValueError as error:
-            raise Nonsense(answer or "", error) from None
+            raise ProtocolError(answer or "", error) from None
         wrong: str | None = "value"
         if value is not None and actual is not None:
-            differences = [difference(one, actual, self._places) for one in _readings(case.vector)]
+            differences = [difference(one, actual, self.places) for one in _readings(case.vector)]
             wrong = differences[0] if all(differences) else None
         expected = ACCEPTED if value is None else json.dumps(value)
         scores = {case.duty: True, VALUES: wrong is None}
@@ -93,8 +94,8 @@ class Grader:
         try:
             data = bytes.fromhex(answer or "no hex")
         except ValueError:
-            raise Nonsense(answer, "expected hex, or skip") from None
-        times, wrong = self._read_times(data), None
+            raise ProtocolError(answer, "expected hex, or skip") from None
+        times, wrong = self.read_times(data), None
         if not times.report.valid:
             error = next(f for f in times.report.findings if f.severity == ERROR)
             got = f"an invalid payload: {error.rule} at {error.path}: {error.message}; {error.hint}"
@@ -111,15 +112,13 @@ class Grader:
 
     def _encoders_difference(self, expected: Record, actual: Record) -> str | None:
         try:
-            return difference(from_value(expected), from_value(actual), self._places)
+            return difference(from_value(expected), from_value(actual), self.places)
         except ValueError:  # a fraction too long to read
             return "seconds"
 
 
 def _expected(case: Case) -> str:
-    if isinstance(case.question, str):
-        return case.question
-    return _ANSWERS[case.duty]
+    return case.question if isinstance(case.question, str) else _ANSWERS[case.duty]
 
 
 def _readings(vector: Record) -> Iterator[Meaning]:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 
 from .adapters import ACCEPTED, REJECTED, Adapter, LineAdapter, Reply
 from .cases import Case
 from .corpus import MUST_ACCEPT, SAMPLE_ID
-from .grading import Grade, Grader, Nonsense
+from .grading import Grade, Grader, ProtocolError, crashed
 
 _PROBES = 20
 _MOST_LATE_PROBES = 2
@@ -22,12 +23,12 @@ class Exchange(NamedTuple):
     grade: Grade
 
 
+@dataclass
 class AdapterBroken(Exception):
-    """Why the rest of the cases were not put."""
+    """Ends a trial early, because the adapter does not work at all."""
 
-    def __init__(self, reason: str, stderr: str) -> None:
-        super().__init__(reason)
-        self.reason, self.stderr = reason, stderr
+    reason: str
+    stderr: str
 
 
 class Trial:
@@ -69,15 +70,12 @@ class Trial:
         return all(exchange.reply.answer == ACCEPTED for exchange in self._exchanges.values())
 
     def _put(self, case: Case) -> Exchange:
-        reply, grader = self._adapter.ask(case.question), self._grader
+        reply = self._adapter.ask(case.question)
         try:
-            if reply.crash:
-                grade = grader.crashed(case, reply.crash)
-            else:
-                grade = grader.grade(case, reply.answer)
-        except Nonsense as error:
+            grade = crashed(case, reply) if reply.crash else self._grader.grade(case, reply.answer)
+        except ProtocolError as error:
             reply = reply._replace(crash=str(error), stderr=reply.stderr or self._adapter.abandon())
-            grade = grader.crashed(case, reply.crash)
+            grade = crashed(case, reply)
         if reply.printed_reject:
             reason = f"the adapter printed {REJECTED} but exited with status 0, which accepts"
             advice = f"without --lines it must exit with status 1 to reject; {ADD_LINES}"
@@ -87,7 +85,7 @@ class Trial:
 
     def _probe(self) -> None:
         """Puts plain cases until one shows that the adapter works."""
-        replies = []
+        replies: list[Reply] = []
         for case in _plainest(self._cases):
             _, reply, grade = exchange = self._put(case)
             if not reply.crash and grade.got != REJECTED:
