@@ -39,10 +39,11 @@ _HOOKED_TAGS = frozenset({keys.ETIME, keys.DURATION_TAG, keys.PERIOD})
 
 
 class Validator:
-    """Judges payloads. Build one and keep it: it is safe between threads, and it pickles.
+    """Checks payloads against the time rules and, if one is given, a schema or a profile.
 
-    `schema` and `extend` take CDDL text, a Path, or a list of them. A broken one raises
-    SchemaError; any other bad option, ValueError. Bad data never raises.
+    Build one and keep it: it is safe between threads, and it pickles. The options mean what the
+    flags of `cbortime check` mean. `schema` and `extend` take CDDL text, a Path, or a list of them.
+    A broken schema raises SchemaError, and any other bad option ValueError. Bad data never raises.
     """
 
     def __init__(
@@ -105,29 +106,29 @@ class Validator:
 
     @property
     def schema_warnings(self) -> list[str]:
-        """What is doubtful in the schema but does not stop it loading, as a missing module."""
+        """The warnings from loading the schema, such as one about a missing module."""
         return [str(warning) for warning in self._criteria.warnings]
 
     @property
     def root_is_group(self) -> bool:
-        """If so, `check` takes a whole sequence as its payload. It needs `sequence=True`."""
+        """Whether the root is a group (with `sequence=True`), so that a payload is a sequence."""
         return self._criteria.root_is_group
 
     def is_valid(self, data: Bytes) -> bool:
-        """The verdict of `check` alone, which is faster."""
+        """Returns the verdict of `check`. It is faster, since it makes no report."""
         return self._checker.is_valid(data if type(data) is bytes else _as_bytes(data))
 
     def check(self, data: Bytes) -> Report:
-        """Judges one CBOR item."""
+        """Checks one encoded CBOR item, and returns the verdict with every finding."""
         return self._checker.check(data if type(data) is bytes else _as_bytes(data))
 
     def check_json(self, text: str | Bytes) -> Report:
-        """Judges one JSON text (RFC 8610 Appendix E). Findings have no offset."""
+        """Checks one JSON text, as RFC 8610 Appendix E describes. Findings have no offset."""
         json = self._json(text)
         return self._checker.check(json) if isinstance(json, str) else json
 
     def _json(self, given: str | Bytes) -> str | Report:
-        """The text to judge, or else the report that says why it is not judged."""
+        """Returns the JSON as text, or a failing report if it is no text or a profile is in use."""
         if profile := self._criteria.settings.profile:
             message = f"the {profile} profile describes CBOR, and this is JSON"
             hint = "check the bytes of the message; if a member of the JSON holds them, decode it"
@@ -144,7 +145,7 @@ class Validator:
         return finding.rule in self._criteria.failing
 
     def show(self, payload: Bytes | str) -> tuple[Report, Iterator[str]]:
-        """The report, and the lines that `cbortime show` prints. Text is taken as JSON."""
+        """Returns the report, and the lines that `cbortime show` prints. A `str` is JSON."""
         given = self._json(payload) if isinstance(payload, str) else _as_bytes(payload)
         if isinstance(given, Report):
             return given, (f"# {remark_of(finding)}" for finding in given.findings)
@@ -152,14 +153,11 @@ class Validator:
         return annotation.report, annotation.lines()
 
     def read_times(self, data: Bytes) -> Times:
-        """The outermost times that have no error, in byte order. Bad data never raises.
-
-        A payload that cannot be read and checked to its end has none: see the list's `report`.
-        """
+        """Returns what `cbortime.read_times` does, under this validator's schema and options."""
         return self._time_reader.times(_as_bytes(data))
 
     def read_times_json(self, text: str | Bytes) -> Times:
-        """The times that the schema names in one JSON text. They have no offset."""
+        """Returns the times that the schema names in one JSON text. They have no offset."""
         from .times.found import Times
 
         json = self._json(text)
@@ -181,7 +179,7 @@ class Validator:
         realistic: bool = False,
         as_json: bool = False,
     ) -> Iterator[bytes]:
-        """As `cbortime.generate`, with this validator's schema and options.
+        """Yields what `cbortime.generate` does, under this validator's schema and options.
 
         With `as_json`, each payload is JSON text in UTF-8.
         """
@@ -198,19 +196,25 @@ class Validator:
         )
 
     def cover(self, progress: Callable[[int, int], None] | None = None) -> Coverage:
-        """The test vectors for each place in the schema, for `cbortime corpus --schema`."""
+        """Returns the schema's test vectors, the number of places, and what was not covered.
+
+        `progress` is called from time to time with the numbers of places and vectors so far.
+        """
         return self._cover([], progress)[0]
 
     def _cover(
         self, samples: list[bytes], progress: Callable[[int, int], None] | None
     ) -> tuple[Coverage, dict[str, list[str]]]:
-        """As `cover`, from valid samples. It also returns the twins of each invalid vector."""
+        """Does what `cover` does, starting from valid samples, and also returns the twins.
+
+        The twins of an invalid vector are the valid ones that differ from it only at its fault.
+        """
         from .generation.coverage.search import cover
 
         return cover(self._checker, samples, progress)
 
     def check_sequence(self, file: Readable) -> Iterator[Report]:
-        """Judges each item of a binary CBOR sequence (RFC 8742), reading as it goes.
+        """Yields a report for each item of a binary CBOR sequence (RFC 8742), reading as it goes.
 
         Offsets count from the start of the file. Reports end at the first item whose own end
         cannot be found. If the root is a group, the whole sequence is one payload.
@@ -239,14 +243,14 @@ def _bad_option(option: str, expected: str, given: object) -> ValueError:
 
 
 def _flag(option: str, given: object) -> bool:
-    """A number will do, but text will not, since "no" is true."""
+    """Returns an option as a bool. It accepts an integer, but no text, since "no" is true."""
     if isinstance(given, int) or given in (False, True):
         return bool(given)
     raise _bad_option(option, "True or False", given)
 
 
 def _limit(option: str, given: object) -> int:
-    """A float such as 1e6 will do, and infinity stands for the largest integer."""
+    """Returns an option as an int. It accepts a float such as 1e6, and infinity for no limit."""
     if given == math.inf:
         return sys.maxsize
     if isinstance(given, float) and given.is_integer():
@@ -257,7 +261,7 @@ def _limit(option: str, given: object) -> int:
 
 
 def _each(option: str, given: Any, kinds: tuple[type, ...], expected: str) -> tuple[Any, ...]:
-    """The values of an option that takes one, or several."""
+    """Returns the values of an option that takes one value of these kinds, or several."""
     is_one = isinstance(given, (*kinds, bytes, bytearray)) or not isinstance(given, Iterable)
     values = (given,) if is_one else tuple(given)
     for value in values:
@@ -291,12 +295,12 @@ def _default() -> Validator:
 
 
 def check(data: Bytes) -> Report:
-    """Judges the time tags in one CBOR item. Bad data never raises."""
+    """Checks the time tags in one CBOR item, and returns the report. Bad data never raises."""
     return _default().check(data)
 
 
 def is_valid(data: Bytes) -> bool:
-    """The verdict of `check` alone, which is faster."""
+    """Returns the verdict of `check`. It is faster, since it makes no report."""
     return _default().is_valid(data)
 
 
@@ -310,19 +314,21 @@ def assert_valid(data: Bytes, **options: Any) -> None:
 
 
 def read_times(data: Bytes) -> Times:
-    """The outermost times that have no error, in byte order. Bad data never raises.
+    """Returns the times in a payload that have no error, in byte order. Bad data never raises.
 
-    A payload that cannot be read and checked to its end has none: see the list's `report`.
+    A time inside another, such as the start of a period, is not listed on its own. The list is
+    empty if the payload cannot be checked to its end, and its `report` then says why.
     """
     return _default().read_times(data)
 
 
 def encode(text: Encodable, *, tag: int | None = None, timescale: str | None = None) -> bytes:
-    """The payload for a time, in the core deterministic encoding.
+    """Returns the CBOR for a time, in the core deterministic encoding.
 
-    The time is text, a value, an aware datetime, a date, a timedelta, a pair of ends or a Time.
-    `timescale` is "utc" or "tai". Raises ValueError, with the reason, if the time is unclear or
-    something would be lost. Where `cbortime encode` warns, this gives a UserWarning.
+    The time is text, a dict such as `Time.value`, an aware datetime, a date, a timedelta, a pair
+    of ends or a Time. `tag` chooses the tag, and `timescale` is "utc" or "tai". Raises ValueError
+    if the time is unclear or something would be lost. Where `cbortime encode` warns, this gives a
+    UserWarning.
     """
     from .times import encoding
 
@@ -332,14 +338,14 @@ def encode(text: Encodable, *, tag: int | None = None, timescale: str | None = N
 def to_tag(
     time: Encodable, *, tag: int | None = None, timescale: str | None = None
 ) -> cbor2.CBORTag:
-    """What `encode` writes, as a tag to place in a message for `cbor2.dumps`."""
+    """Returns what `encode` writes, as a tag to place in a message for `cbor2.dumps`."""
     from .times import cbor2_tags, encoding
 
     return cbor2_tags.tag_of(encoding.encode(time, tag, timescale, check))
 
 
 def tag_hook(tag: cbor2.CBORTag, immutable: bool = False) -> Any:
-    """For `cbor2.loads(data, tag_hook=...)`: tags 1001 to 1003 become Time, and others pass.
+    """Turns tags 1001 to 1003 into Time for `cbor2.loads(data, tag_hook=...)`, and keeps others.
 
     An invalid time raises ValueError, which cbor2 gives as the cause of a CBORDecodeError. This
     does not replace `check`: cbor2 has already hidden some faults, such as a repeated key.
@@ -348,7 +354,7 @@ def tag_hook(tag: cbor2.CBORTag, immutable: bool = False) -> Any:
 
 
 def default_hook(encoder: cbor2.CBOREncoder, value: object) -> None:
-    """For `cbor2.dumps(message, default=...)`: writes a Time, a timedelta, a date or a datetime.
+    """Writes a Time, a timedelta, a date or a datetime for `cbor2.dumps(message, default=...)`.
 
     cbor2 writes a plain date or datetime itself, and passes only their subclasses to the hook.
     """
@@ -372,10 +378,11 @@ def generate(
     vary_encoding: bool = False,
     realistic: bool = False,
 ) -> Iterator[bytes]:
-    """Seeded random payloads: time tags, or values of a schema's root.
+    """Yields `count` random time tags, or values of a schema's root. A seed repeats its payloads.
 
     With `invalid`, each has exactly one error. With `realistic`, times are recent, sizes are
-    ordinary and there is no warning. A root that cannot be satisfied raises SchemaError.
+    ordinary and there is no warning. With `vary_encoding`, unusual legal encodings are used.
+    A root that cannot be satisfied raises SchemaError.
     """
     validator = Validator(schema, root, extend, spec, time_rules)
     return validator.generate(

@@ -17,7 +17,7 @@ class Position(NamedTuple):
 
 
 class SourceLine(NamedTuple):
-    """The line of text that a position is in; of a long line, the part around the position."""
+    """The line of text that holds a position. A long line is cut to the part around it."""
 
     text: str
     column: int  # of the position in `text`, from 1
@@ -25,7 +25,7 @@ class SourceLine(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """One error, warning or note. The fields but `source` are those of the JSON report."""
+    """One error, warning or note. Its public fields, except `source`, are in the JSON report."""
 
     rule: str
     severity: str
@@ -43,6 +43,7 @@ class Finding:
     _found: str = dataclasses.field(default="", repr=False, compare=False, kw_only=True)
 
     def place(self, with_item: bool = False) -> str:
+        """Returns where the finding is, as in "at /0 (item 2, byte 5)"."""
         details = [f"item {self.item}"] if with_item else []
         if self.position is not None:
             details.append(f"line {self.position.line}, column {self.position.column}")
@@ -58,10 +59,12 @@ class Finding:
         return place
 
     def sentence(self) -> str:
+        """Returns the message, the reference and the hint on one line."""
         statement = f"{self.message} ({self.reference})"
         return f"{statement}; {self.hint}" if self.hint else statement
 
     def detail(self) -> str:
+        """Returns the message, the reference and the hint as indented lines."""
         statement = f"  {self.message} ({self.reference})"
         return f"{statement}\n  hint: {self.hint}" if self.hint else statement
 
@@ -97,12 +100,12 @@ def label_of(finding: Finding) -> str:
 
 
 def remark_of(finding: Finding) -> str:
-    """One line, for where the place is plain to see."""
+    """Returns a finding as one line, without its place."""
     return f"{label_of(finding)}: {finding.sentence()}"
 
 
 def record_of(finding: Finding) -> dict[str, object]:
-    """The finding as the JSON reports have it."""
+    """Returns a finding as the object that the JSON reports hold."""
     record: dict[str, object] = {name: getattr(finding, name) for name in Finding.__match_args__}
     record["position"] = finding.position and finding.position._asdict()
     del record["source"]
@@ -112,7 +115,10 @@ def record_of(finding: Finding) -> dict[str, object]:
 
 
 def moved(report: Report, item: int, offset: int, line: int | None) -> Report:
-    """Places an item's findings in the input that the item came from."""
+    """Changes a report's findings to count from the start of a sequence, and returns the report.
+
+    The report is on item number `item`, which starts at this `offset` and `line`.
+    """
     if report.findings and (item or offset or line):
         report.findings = [
             replace(f, item=item, line=line, offset=None if f.offset is None else f.offset + offset)

@@ -25,7 +25,8 @@ _PLACE_FIELDS = {"check": ("input", "field", "rule", "path"), "conform": ("id",)
 _DETAIL_FIELDS = {"check": ("found", str), "conform": ("crashed", bool)}
 _MERGE_MARKER = re.compile(r"^(?:<{7}|={7}|>{7}|\|{7}).*", re.MULTILINE)
 
-# The values of the place fields, and last that of the detail field, or None.
+# The values of the place fields and then of the detail field, which is None if it is left out:
+# ("a.cbor", "", "schema", "/", "null") for `check`, or an id and a bool for `conform`.
 Failure: TypeAlias = tuple[Any, ...]
 Failures: TypeAlias = Counter[Failure]
 

@@ -1,4 +1,4 @@
-"""`cbortime check`."""
+"""`cbortime check`: judges each input of the plan, applies the baseline, and reports."""
 
 from __future__ import annotations
 
@@ -95,13 +95,14 @@ def _workers(plan: Plan) -> AbstractContextManager[Iterator[Judged | None]]:
 
 
 def _shows_progress(plan: Plan) -> bool:
-    # A report in a machine's format has no line breaks of its own to draw between.
+    # A machine format leaves lines unfinished, which the progress line would overwrite.
     has_room = plan.options["output-format"] in PLAIN_REPORTERS or not sys.stdout.isatty()
     is_typed = any(origin.is_standard_input for origin, _ in plan.inputs) and os.isatty(0)
     return has_room and not is_typed and not plan.options["quiet"]
 
 
 def _judged_here(judge: Judge, origin: Origin, progress: Progress) -> Judged:
+    """Judges an input in this process. For a pipe, findings and problems are printed at once."""
     outcome = Outcome(origin.name)
     findings = judge.findings(origin, outcome)
     if origin.can_reread():

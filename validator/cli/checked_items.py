@@ -30,14 +30,14 @@ class ItemReader:
             fields=tuple(options["field"]),
             is_group=validator.root_is_group,
         )
-        self._has_been_timeless = False
+        self._has_placed_no_time = False
 
     def items(self, origin: Origin, outcome: Outcome) -> Iterator[tuple[int, Item]]:
-        """Each item that can be judged, with its index. The rest become the outcome's problems."""
+        """Yields an input's items with their indexes. What cannot be read goes into `outcome`."""
         options = self._read_options
         if origin.form:
             options = options._replace(form=origin.form)
-        self._has_been_timeless = False
+        self._has_placed_no_time = False
         foreign_forms: set[str] = set()
         try:
             if origin.form and options.fields:
@@ -46,7 +46,7 @@ class ItemReader:
                 source = Input(origin.name, stream, options)
                 outcome.is_compressed = source.is_compressed
                 items = source.items()
-                # Whether the first item is the only one is worth a look ahead, but not a wait.
+                # Look ahead to learn whether this is a sequence, unless a pipe would make us wait.
                 first = list(islice(items, 1))
                 if not source.may_wait():
                     first += islice(items, 1)
@@ -88,16 +88,16 @@ class ItemReader:
         findings = []
         for finding in report.findings:
             if finding.rule == NO_TIME_TAG.name:
-                if self._has_been_timeless:  # an input reports only its first
+                if self._has_placed_no_time:  # only the first of an input is ever reported
                     findings.append(finding)
                     continue
-                self._has_been_timeless = True
-                finding = _timeless_json(finding, item)
+                self._has_placed_no_time = True
+                finding = _no_time_in_json(finding, item)
             findings.append(_in_json(finding, json_text) if json_text else _in_cbor(finding, item))
         return replace(report, findings=findings)
 
     def _refuse_json(self, source: Input, first: list[Item]) -> None:
-        """Raises InputError for JSON, which a profile would take for a token's claims, and pass."""
+        """Raises InputError if the input is JSON, which a profile might wrongly pass as claims."""
         if source.form == "cbor":
             return
         from ..inputs.fields import field_advice, is_json  # slow to import
@@ -117,7 +117,10 @@ class ItemReader:
         raise InputError(f"this is JSON, but the profile {profile} takes CBOR; {advice}{otherwise}")
 
     def _is_json_too(self, item: Item, has_others: bool) -> bool:
-        """Whether notation is also JSON. Raises InputError if the two get different verdicts."""
+        """Whether an item that was guessed to be diagnostic notation is also JSON.
+
+        Raises InputError if the two readings get different verdicts.
+        """
         if not item.text or self.options["profile"]:
             return False
         as_json = self.validator.check_json(item.text)
@@ -137,13 +140,14 @@ def _problem(error: ReadError, line: int | None, options: ReadOptions) -> str:
 
 
 def _json_text(item: Item) -> WrittenText | None:
-    """A whole JSON file counts from line 1, and one of JSON Lines from its own line."""
+    """Returns a JSON item's text, with the line of the input at which that text starts."""
     if not isinstance(item.payload, str):
         return None
     return WrittenText(item.payload, 1 if "\n" in item.payload else item.line or 1)
 
 
 def _in_cbor(finding: Finding, item: Item) -> Finding:
+    """Adds to a finding on CBOR the place in the text that spelled those bytes, if any."""
     if not item.locate or not item.payload or finding.offset is None:
         return finding if item.field is None else replace(finding, field=item.field)
     # Data that ends too early is faulted just past its end.
@@ -162,7 +166,7 @@ def _in_json(finding: Finding, text: WrittenText) -> Finding:
     return replace(finding, position=place.position, source=place.source_line())
 
 
-def _timeless_json(finding: Finding, item: Item) -> Finding:
+def _no_time_in_json(finding: Finding, item: Item) -> Finding:
     """Rewords `no-time-tag` for JSON, where the usual advice to tag the times is of no use."""
     text = item.payload if isinstance(item.payload, str) else item.text
     if not text:

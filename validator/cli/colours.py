@@ -24,7 +24,7 @@ _NOTATION = r"""(?P<string>"(?:[^"\\]++|\\.)*+"|h?'(?:[^'\\]++|\\.)*+')
 
 
 class Colours:
-    """Colours text, or leaves it as it is. `choice` is that of --color."""
+    """Colours text with terminal escapes, if `choice`, the value of --color, calls for that."""
 
     def __init__(self, choice: str) -> None:
         self._is_on = _suits_the_output() if choice == "auto" else choice == "always"

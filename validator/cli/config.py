@@ -26,7 +26,7 @@ class Override(NamedTuple):
 
 
 class Configuration(NamedTuple):
-    """What a configuration file says. `name` and every path lead from the working folder."""
+    """What a configuration file says. Its `name` and its paths lead from the working folder."""
 
     name: str
     options: dict[str, Any]
@@ -112,6 +112,7 @@ def _document(path: str) -> dict[str, Any]:
 
 
 def _table(path: str) -> dict[str, Any] | None:
+    """Returns the table of a file that holds our keys, or None if a pyproject.toml has none."""
     is_ours = os.path.basename(path) != "pyproject.toml"
     document = _document(path)
     tools = document.get("tool")
@@ -183,6 +184,7 @@ def _patterns(table: dict[str, Any], key: str, folder: str) -> Patterns:
 def _options(
     table: dict[str, Any], folder: str, names: Iterable[str], other_keys: tuple[str, ...]
 ) -> dict[str, Any]:
+    """Returns the options in `names` that a table sets. Only `other_keys` may stand beside them."""
     options = {}
     for key, value in table.items():
         name = key.replace("_", "-")
@@ -215,6 +217,7 @@ def _value(name: str, key: str, value: Any, folder: str) -> Any:
 
 
 def _typed(key: str, value: Any, kind: type) -> Any:
+    """Returns a value, or raises ValueError for another type. One string counts as a list."""
     if kind is list and isinstance(value, str):
         return [value]
     is_mixed = isinstance(value, list) and not all(isinstance(one, str) for one in value)

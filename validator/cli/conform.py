@@ -1,4 +1,4 @@
-"""`cbortime conform`."""
+"""`cbortime conform`: scores a library on the test vectors, through the user's adapter."""
 
 from __future__ import annotations
 
@@ -25,8 +25,8 @@ from . import baseline, scorecard
 from .progress import Progress
 from .status import INVALID, VALID, UsageError, complain, inert
 
-_LONGEST_TIMEOUT = 86400
-_MOST_NOTICES = 20
+_LONGEST_TIMEOUT = 86400  # seconds
+_MOST_NOTICES = 20  # of one kind
 _ROLES_WITH_VALUES = ("decoder", "encoder")
 
 
@@ -119,22 +119,23 @@ def _corpus(path: str | None) -> Topics:
 
 
 def _chosen(topics: Topics, vectors: list[Record], arguments: argparse.Namespace) -> list[Case]:
+    """Returns the cases that the flags select, or raises UsageError to say why there are none."""
     selection = Selection(_tags(arguments.tags, vectors), arguments.only, arguments.skip)
-    idle = [
+    unmatched = [
         f"{flag} {pattern!r} matches no vector's id"
         for flag, patterns in (("--only", selection.only), ("--skip", selection.skip))
         for pattern in patterns
         if not any(fnmatchcase(vector["id"], pattern) for vector in vectors)
     ]
     if chosen := cases(topics, arguments.role, selection):
-        _notify(idle)
+        _notify(unmatched)
         return chosen
     if any(map(selection.takes, vectors)):
         cause = "an encoder is given the times of valid vectors, and these have none"
-    elif idle:
+    elif unmatched:
         first = vectors[0]["id"]
         example = f"'{first.partition('.')[0]}.*' matches {first}"
-        cause = f"{idle[0]}; a pattern must match a whole id, as {example}"
+        cause = f"{unmatched[0]}; a pattern must match a whole id, as {example}"
     else:
         given = [f"--{name}" for name, value in selection._asdict().items() if value]
         cause = f"no vector is left by {listed(given)}"

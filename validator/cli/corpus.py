@@ -27,7 +27,7 @@ from .progress import Progress
 from .status import INVALID, VALID, UsageError, inert
 
 _TOPIC = "schema"  # a schema's corpus is one file, so that it is replaced in one step
-_MOST_LISTED = 20
+_MOST_LISTED = 20  # outdated files, or faults of a sample
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -67,7 +67,7 @@ def _for_schema(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
     every_file = corpus.files({_TOPIC: records}, with_binary=True)
     index = f"{_TOPIC}.json"
     contents = dict(every_file) if arguments.binary else {}
-    # Last, since the old one tells the next run which files are ours if this one is cut short.
+    # The index is written last: after an interrupted run, the old one still says what we wrote.
     contents.pop(index, None)
     contents[index] = every_file[index]
     stale = [
@@ -120,7 +120,7 @@ def _samples_in(path: str, reader: ItemReader) -> list[bytes]:
 def _records(
     validator: Validator, samples: list[bytes]
 ) -> tuple[list[corpus.Record], int, list[str]]:
-    """The vectors in format 1, the number of places, and what could not be covered."""
+    """Returns a schema's vectors in format 1, its number of places, and what was not covered."""
     status = "finding the smallest values"
 
     def note(places: int, vectors: int) -> None:
@@ -154,7 +154,7 @@ def _records(
 
 
 def _meaning(validator: Validator, data: bytes) -> dict[str, Any] | None:
-    """What the first time says, unless it is in a form that only a plug knows."""
+    """Returns the vector's fields for the first time, or None if it has no standard value."""
     for time in validator.read_times(data)[:1]:
         with suppress(ValueError):
             from_value(time.value)
@@ -185,7 +185,7 @@ def _other_corpus(arguments: argparse.Namespace, topics: Iterable[str]) -> list[
 
 
 def _earlier_files(index: Path) -> dict[Path, bytes]:
-    """The binary files that the run which wrote this index may have written."""
+    """Returns the binary files that an earlier run may have written beside this index."""
     try:
         files = corpus.files(corpus.read(index), with_binary=True)
     except corpus.CorpusError:

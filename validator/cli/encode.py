@@ -1,4 +1,4 @@
-"""`cbortime encode`."""
+"""`cbortime encode`: prints the CBOR for a time that is given as text."""
 
 from __future__ import annotations
 

@@ -21,7 +21,7 @@ def write(
     may_replace: Callable[[Path], bool] = lambda path: False,
     stale: Iterable[Path] = (),
 ) -> None:
-    """Writes the files in the order given, and removes those that are `stale`.
+    """Writes the files in the order given, and removes the paths in `stale`.
 
     Nothing changes if a file that may not be replaced stands in the way, or if the disk is full.
     """

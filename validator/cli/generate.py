@@ -1,4 +1,4 @@
-"""`cbortime generate`."""
+"""`cbortime generate`: prints random payloads, or writes them into a folder."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _payloads(
     arguments: argparse.Namespace, validator: Validator
 ) -> Iterator[tuple[bytes, Finding | None]]:
-    """Each payload, with its error if it is meant to have one."""
+    """Yields each payload with its error, which is None without --invalid."""
     manner = {name: getattr(arguments, name) for name in ("invalid", "vary_encoding", "realistic")}
     as_json = arguments.to == "json"
     check = validator.check_json if as_json else validator.check

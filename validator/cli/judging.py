@@ -17,9 +17,9 @@ from .checked_items import ItemReader
 from .outcome import Outcome
 from .profile_notice import offer_candidate
 
-ANY_FAULT = "invalid"
+ANY_FAULT = "invalid"  # in `expect`, any failing rule will do
 
-# Not in the catalogue: it is about a file and its configuration, so no payload alone can draw it.
+# Not in RULES: it is about a file and its configuration, so no payload alone can trigger it.
 MISSING_FAULT = Rule(
     "missing-fault",
     ERROR,
@@ -38,7 +38,7 @@ class Judge(ItemReader):
     """Judges the inputs that share one set of options."""
 
     def findings(self, origin: Origin, outcome: Outcome) -> Iterator[Finding]:
-        """What there is to report on an input."""
+        """Yields the findings to report on an input, and keeps its counts in `outcome`."""
         yield from self.unexpected(self._all_findings(origin, outcome), outcome)
         yield from self.missing_faults(outcome)
 
@@ -65,7 +65,7 @@ class Judge(ItemReader):
                 yield MISSING_FAULT.finding(f"this file is expected to have {name}, but does not")
 
     def items_at(self, origin: Origin, outcome: Outcome) -> Iterator[tuple[int, int, Item]]:
-        """Each item with its index, and its offset in the CBOR of the input or of its field."""
+        """Yields each item with its index and its offset in the CBOR of its input or field."""
         offsets: dict[str | None, int] = {}
         for index, item in self.items(origin, outcome):
             offset = offsets.get(item.field, 0)
@@ -80,9 +80,9 @@ class Judge(ItemReader):
         return ANY_FAULT in expected and self.fails(finding) and finding.rule != LIMIT_EXCEEDED.name
 
     def _all_findings(self, origin: Origin, outcome: Outcome) -> Iterator[Finding]:
-        # `no-time-tag` is about the whole input, so it is held back until every item has drawn it.
-        timeless: Finding | None = None
-        timeless_items = 0
+        # `no-time-tag` is about the whole input, so it is reported only if every item has it.
+        no_time: Finding | None = None
+        items_without_time = 0
         is_all_read = True
         for index, offset, item in self.items_at(origin, outcome):
             report = self.report(item)
@@ -97,14 +97,14 @@ class Judge(ItemReader):
                 for finding in moved(report, index, offset, item.line).findings:
                     is_all_read &= finding.rule not in NEVER_IGNORED
                     if finding.rule == NO_TIME_TAG.name:
-                        timeless = timeless or finding
-                        timeless_items += 1
+                        no_time = no_time or finding
+                        items_without_time += 1
                     else:
                         yield finding
         if outcome.problems:
             return
-        if timeless and is_all_read and timeless_items == outcome.items:
-            yield timeless
+        if no_time and is_all_read and items_without_time == outcome.items:
+            yield no_time
         elif not outcome.items and NO_TIME_TAG.name not in self.options["ignore"]:
             hint = "check that the producer wrote its output, and that it was captured"
             yield NO_TIME_TAG.finding("the sequence is empty, so no time was checked", hint)

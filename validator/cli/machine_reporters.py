@@ -21,17 +21,17 @@ from .reporters import Folding, Reporter, finding_lines, heading
 
 
 def _members(**members: Any) -> str:
-    """A JSON object without its braces."""
+    """Returns a JSON object without its braces, to be written as part of a larger one."""
     return json.dumps(members)[1:-1]
 
 
 def _name(name: str) -> str:
-    """A file name as valid Unicode: bytes that are not become escapes."""
+    """Returns a file name as valid Unicode, with escapes for its undecodable bytes."""
     return name.encode("utf-8", "backslashreplace").decode()
 
 
 def _place(finding: Finding) -> tuple[int | None, int | None]:
-    """The line and column to annotate."""
+    """Returns the line and column to annotate, as far as they are known."""
     return finding.position or (finding.line, None)
 
 
@@ -50,7 +50,7 @@ def _annotated_path(name: str) -> str:
 
 
 class JsonReporter(Reporter):
-    """One object, written as it comes. So the totals of an input, and of the run, stand last."""
+    """Writes one JSON object while the run goes on, so totals stand after their findings."""
 
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
@@ -92,10 +92,10 @@ class JsonReporter(Reporter):
 
 
 class GithubReporter(Reporter):
-    """One annotation for each finding.
+    """Writes one GitHub Actions annotation for each finding.
 
-    A step keeps only ten of a level, and its log shows nothing but their messages. So each
-    message names its file, rule and place again.
+    GitHub shows only ten of each level for a step, and the log has nothing but their messages.
+    So each message names its file, rule and place again.
     """
 
     def finding(self, outcome: Outcome, finding: Finding) -> None:
@@ -126,7 +126,7 @@ class GithubReporter(Reporter):
 
 
 class JunitReporter(Reporter):
-    """One test case an input. They are held to the end, because the counts come first."""
+    """Writes a test case for each input. It holds them to the end, since the counts come first."""
 
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
@@ -239,7 +239,7 @@ class SarifReporter(Reporter):
 
 
 def _sarif_message(text: str) -> dict[str, str]:
-    """Even in plain text, SARIF reads {0} as a placeholder and [text](target) as a link."""
+    """Returns a SARIF message, escaped so that {0} is no placeholder and [a](b) is no link."""
     return {"text": printable(text).replace("{", "{{").replace("}", "}}").replace("](", "]\\(")}
 
 

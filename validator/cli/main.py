@@ -84,7 +84,7 @@ _GIVEN_ONCE = (
 
 
 class _Store(argparse.Action):
-    """Stores an argument's value as argparse does, but holds to _GIVEN_ONCE."""
+    """Stores an argument's value, and refuses a different second value for _GIVEN_ONCE."""
 
     _first: Any = None
 

@@ -92,7 +92,7 @@ def rule_names(values: list[str]) -> list[str]:
 
 
 def flags_of(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The options that the command line sets."""
+    """Returns the options that the command line sets."""
     flags = {k: v for k, v in vars(arguments).items() if k in OPTIONS and v is not None}
     if "schema" in flags and "profile" in flags:
         raise UsageError("--schema and --profile cannot be used together; a profile is a schema")
@@ -112,7 +112,7 @@ def layered(
 
 
 def _displaced(options: dict[str, Any], layer: dict[str, Any], keeps_root: bool) -> dict[str, Any]:
-    """Takes back the earlier options that a layer contradicts without naming them."""
+    """Returns the resets that a layer of options implies: a profile drops an earlier schema."""
     changes: dict[str, Any] = {}
     if layer.get("profile"):
         changes["schema"] = []
@@ -120,7 +120,7 @@ def _displaced(options: dict[str, Any], layer: dict[str, Any], keeps_root: bool)
         changes["profile"] = None
     if layer.get("profile") or layer.get("schema") == []:
         changes["import"] = []
-    # A root goes with its schema. But --schema alone tries a new version with the same roots.
+    # A new schema drops the root, except as a flag: --schema tries a new version of the same rules.
     after = options | changes | layer
     has_new_schema = after["schema"] != options["schema"] and not keeps_root
     has_new_profile = after["profile"] != options["profile"]

@@ -1,4 +1,4 @@
-"""What is known of one input."""
+"""The counts, problems and verdict of one input."""
 
 from __future__ import annotations
 
@@ -10,12 +10,12 @@ from ..rules.rule import ERROR, WARNING
 from ..wording import printable
 from .status import INVALID, NOT_CHECKED, VALID, complain
 
-_MOST_PROBLEMS = 20
+_MOST_PROBLEMS = 20  # listed for one input
 
 
 @dataclass(slots=True)
 class Outcome:
-    """The counts and the verdict of one input, complete once its findings have all been taken."""
+    """The result for one input. It is complete once all its findings have been iterated over."""
 
     name: str
     valid: bool = True
@@ -39,7 +39,7 @@ class Outcome:
 
     @property
     def was_read(self) -> bool:
-        """At least in part; an empty sequence counts."""
+        """Whether the input was read at least in part. An empty sequence counts as read."""
         return bool(self.items or not self.problems)
 
     def count(self, finding: Finding, fails: bool) -> None:
@@ -60,6 +60,7 @@ class Outcome:
                 self.on_problem()
 
     def complain(self) -> None:
+        """Prints the problems that have not been printed yet."""
         for problem in self.problems[self.problems_printed :]:
             complain(printable(f"{self.name}: {problem}"))
         self.problems_printed = len(self.problems)

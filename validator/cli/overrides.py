@@ -23,6 +23,7 @@ class Overrides:
         self._configuration = configuration
         self._flags = flags
         self._also_ignore = also_ignore
+        # By the overrides that match, whether the input is inline, and whether it is a .cborseq.
         self._judges: dict[tuple[tuple[int, ...], bool, bool], Judge] = {}
         self._validators: dict[str, Validator] = {}
         self._warned: set[str] = set()
@@ -34,6 +35,7 @@ class Overrides:
         return options | {"ignore": [*options["ignore"], *self._also_ignore]}
 
     def takes_json(self, path: str) -> bool:
+        """Whether a file's options give a reason to check JSON: a schema or a field."""
         options = self.options(self._matched(path))
         return bool(options["schema"] or options["import"] or options["field"])
 

@@ -1,5 +1,7 @@
 """`--jobs`: forked processes judge their share of the files, and results come back in order.
 
+The inputs are cut into batches, which are dealt out in turn. With three jobs, the parent judges
+batches 0, 3, 6, ..., and two workers pickle the results of the others into a pipe each.
 ProcessPoolExecutor would not do: its workers outlive a parent that is killed, as by a CI timeout.
 """
 
@@ -18,14 +20,14 @@ from ..inputs.origins import Origin
 from .judging import Judge
 from .outcome import Judged, Outcome
 
-_MOST_FINDINGS = 10_000
-_MOST_PROCESSES = 64
+_MOST_FINDINGS = 10_000  # that a worker holds in memory for one batch
+_MOST_PROCESSES = 64  # whatever --jobs says
 _Inputs = list[tuple[Origin, Judge]]
 
 
 @contextmanager
 def judged_in_parallel(inputs: _Inputs, jobs: int) -> Iterator[Iterator[Judged | None]]:
-    """The result for each input. None stands for one that the caller, as one job, judges itself."""
+    """Gives an iterator with a result for each input, or None where the caller must judge it."""
     jobs = min(jobs, len(inputs), _MOST_PROCESSES) if hasattr(os, "fork") else 1
     size = max(1, min(250, len(inputs) // (4 * jobs)))
     batches = [inputs[at : at + size] for at in range(0, len(inputs), size)]
@@ -36,7 +38,7 @@ def judged_in_parallel(inputs: _Inputs, jobs: int) -> Iterator[Iterator[Judged |
     if was_ignored := jobs > 1 and signal.getsignal(signal.SIGCHLD) == signal.SIG_IGN:
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     try:
-        with suppress(OSError):  # the share of a worker that the system refuses us is ours
+        with suppress(OSError):  # if a fork fails, the parent judges that worker's batches
             for job in range(1, jobs):
                 workers.append(_started(batches[job::jobs], job, pipes))
         yield _results(batches, jobs, pipes)
@@ -56,13 +58,13 @@ def _results(
     for number, batch in enumerate(batches):
         results: list[Judged | None] = [None] * len(batch)
         if pipe := pipes.get(number % jobs):
-            with suppress(EOFError, pickle.UnpicklingError):  # a dead worker's share is ours
+            with suppress(EOFError, pickle.UnpicklingError):  # the parent replaces a dead worker
                 results = pickle.load(pipe)
         yield from results
 
 
 def _started(batches: list[_Inputs], job: int, pipes: dict[int, BinaryIO]) -> int:
-    """The id of a new worker, whose results come through `pipes[job]`."""
+    """Forks a worker and returns its process id. Its results come through `pipes[job]`."""
     reading, writing = os.pipe()
     pipes[job] = os.fdopen(reading, "rb")
     try:

@@ -40,9 +40,9 @@ def folders_upwards(start: str = os.curdir) -> Iterator[str]:
 
 
 def seen_from(folder: str, path: str) -> str:
-    """The way from `folder` to `path`, with forward slashes, wherever the command runs."""
+    """Returns `path` relative to `folder`, with forward slashes."""
     parent, name = os.path.split(path)
-    return _way(folder, parent, os.getcwd()) + name
+    return _prefix(folder, parent, os.getcwd()) + name
 
 
 def is_within(path: str, top: str) -> bool:
@@ -51,9 +51,9 @@ def is_within(path: str, top: str) -> bool:
     return any(not _steps_up(way) and not os.path.isabs(way) for way in ways)
 
 
-@lru_cache(maxsize=64)
-def _way(folder: str, parent: str, working_folder: str) -> str:
-    """Returns the way from `folder` to `parent`, with links resolved if that has fewer ".."."""
+@lru_cache(maxsize=64)  # folders; the files of one folder come together
+def _prefix(folder: str, parent: str, working_folder: str) -> str:
+    """Returns `parent` relative to `folder`, with links resolved if that gives fewer ".."."""
     parent = os.path.join(working_folder, parent)
     way = relative(parent, folder)
     if _steps_up(way):
@@ -102,6 +102,7 @@ def _without_slash(token: re.Match[str]) -> str:
 
 
 def _for_pathspec(line: str) -> str:
+    """Rewrites a pattern where pathspec would not read it as its writer means it."""
     # To git, ./samples matches nothing; whoever writes it means /samples.
     line = re.sub(r"^(!?)\./", r"\1/", line)
     # s/**/ means the folders under s, but pathspec would take the files in s too.

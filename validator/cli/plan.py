@@ -88,7 +88,7 @@ def add_chosen_options(parser: argparse.ArgumentParser, names: Iterable[str]) ->
 
 
 def chosen_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    """Every option, for a command that reads no payload, ready for `validator_for`.
+    """Returns the value of every option, for a command that has no inputs to plan.
 
     A configuration counts only when `--config` names it, and only for the options that the
     command has flags for.
@@ -107,6 +107,7 @@ def _inline(arguments: argparse.Namespace) -> list[Origin]:
 
 
 def _piped_input() -> Origin:
+    """Returns standard input if something is piped into it, or raises UsageError."""
     if sys.stdin is not None and not sys.stdin.isatty():
         peek = getattr(sys.stdin.buffer, "peek", None)
         if peek is None or peek(1):

@@ -14,9 +14,9 @@ from ..hints.whole_payload import LONGEST, lookalike_of
 from ..wording import printable
 from .outcome import Outcome
 
-_FIRST_ITEMS = 10
-_FIRST_BYTES = 256
-_MOST_CANDIDATES = 20
+_FIRST_ITEMS = 10  # of an input may be its candidate
+_FIRST_BYTES = 256  # of an item are searched for _TELLTALE
+_MOST_CANDIDATES = 20  # are read in one run
 _SELF_DESCRIBED = rb"(?:\xd9\xd9\xf7)?"
 _TELLTALE = re.compile(
     rb"\x04[\x1a\x1b\xfa\xfb]|\x05[\x1a\x1b\xfa\xfb]|\x06[\x1a\x1b\xfa\xfb]"  # exp, nbf or iat

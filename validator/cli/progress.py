@@ -46,7 +46,7 @@ class Progress:
             self.clear()
 
     def clear(self) -> None:
-        """Takes the line away, and keeps it away for a moment."""
+        """Erases the line, which is not drawn again for _QUIET_SECONDS."""
         if self._is_on:
             with self._lock:
                 self._last_cleared = time.monotonic()

@@ -1,4 +1,8 @@
-"""Holds the findings of `check` against a baseline, or records them as one."""
+"""Compares the findings of `check` with a baseline, or records them as one.
+
+Each entry allows a number of findings. If it allows two and the input has three, the third is
+reported. If the input has only one, the other is "mended", and `--prune-baseline` removes it.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +21,7 @@ from .outcome import Outcome
 from .paths import relative, seen_from
 from .status import complain
 
-_MOST_NOTICES = 10
+_MOST_NOTICES = 10  # entries that are listed as added or mended
 
 
 class Ratchet:
@@ -116,6 +120,7 @@ class Ratchet:
             complain(printable(ending))
 
     def _name(self, origin: Origin) -> str:
+        """Returns an input's name in the baseline. Inputs that are no files are numbered."""
         if not origin.is_standard_input and not origin.form:
             return seen_from(self._folder, origin.name)
         self._unnamed_inputs[origin.name] += 1

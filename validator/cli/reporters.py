@@ -1,4 +1,4 @@
-"""What every reporter shares, and the two for people."""
+"""The base class of all reporters, and the text and concise reporters."""
 
 from __future__ import annotations
 
@@ -16,9 +16,9 @@ from .outcome import Outcome
 from .plan import Plan
 from .status import inert
 
-_SHOWN_PER_RULE = 10
-_PAUSE_SECONDS = 1
-_SHOWN_REASONS = 4
+_SHOWN_PER_RULE = 10  # findings in one input; the rest are only counted
+_PAUSE_SECONDS = 1  # on a pipe, a finding that comes after such a pause is always shown
+_SHOWN_REASONS = 4  # for skipping files, in the summary
 _COLUMNS = 80  # not the terminal's own width, so that a report is the same everywhere
 _MANY_FINDINGS = 10  # from here on, a run ends with a count for each rule
 # The counts of an Outcome that are added up over the run.
@@ -49,6 +49,7 @@ class Reporter:
         sys.stdout.write(text)
 
     def input(self, judge: Judge, outcome: Outcome, findings: Iterable[Finding]) -> None:
+        """Reports one input through `finding` and `end_input`, and adds it to the totals."""
         self.judge, self.outcome = judge, outcome
         self._inputs_begun += 1
         self._items_before = self.counts["items"]
@@ -150,7 +151,7 @@ class Folding:
         self._last_seen: dict[tuple[str, str], float] = {}
 
     def shows(self, finding: Finding, is_watched: bool = False) -> bool:
-        """Counts a finding, and says whether to show it. On a live pipe, a pause ends a flood."""
+        """Counts a finding, and returns whether to show it. `is_watched` is for a live pipe."""
         key = finding.severity, finding.rule
         self._counts[key] += 1
         is_shown = self._counts[key] <= _SHOWN_PER_RULE
@@ -163,6 +164,7 @@ class Folding:
         return is_shown
 
     def rest(self, outcome: Outcome) -> list[str]:
+        """Returns a line for each rule that had findings hidden, and resets the counts."""
         lines = [
             inert(f"{outcome.name}: {severity}[{rule}] {hidden} more, {n} in all")
             for (severity, rule), n in self._counts.items()
@@ -174,7 +176,7 @@ class Folding:
 
 
 class ConciseReporter(Reporter):
-    """One line for each finding, as editors read it, and then the summary."""
+    """Writes one line for each finding, in the form that editors read, and then the summary."""
 
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
@@ -205,7 +207,7 @@ class ConciseReporter(Reporter):
 
 
 class TextReporter(ConciseReporter):
-    """Each finding in full, with its place in the source. A flood of one rule is folded."""
+    """Writes each finding in full, with its source line, up to a limit for each rule."""
 
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
@@ -246,7 +248,7 @@ class TextReporter(ConciseReporter):
 
 
 def _address(outcome: Outcome, finding: Finding) -> str:
-    """file:line:column, or as much of it as is known."""
+    """Returns file:line:column, or as much of it as is known."""
     numbers = finding.position or (finding.line,)
     return ":".join([outcome.name, *(str(number) for number in numbers if number)])
 

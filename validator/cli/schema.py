@@ -1,4 +1,4 @@
-"""`cbortime schema`."""
+"""`cbortime schema`: loads CDDL files, and reports their errors and warnings."""
 
 from __future__ import annotations
 

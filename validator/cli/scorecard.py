@@ -9,8 +9,8 @@ from ..conform.corpus import Record
 from ..conform.trial import AdapterBroken, Exchange
 from ..wording import counted, printable, shortened
 
-_SHOWN_PER_TOPIC = 3
-_SHOWN_OF_ONE_TOPIC = 10
+_SHOWN_PER_TOPIC = 3  # failures
+_SHOWN_OF_ONE_TOPIC = 10  # failures, if the run has only one topic
 _LINES_OF_STDERR = 12
 _GIVE_SAMPLE = "  hint: make the corpus with --sample FILE, from a message that the adapter accepts"
 _VERDICTS = ("must_accept", "must_reject")
@@ -108,7 +108,7 @@ def _failure(failure: Record, role: str) -> Iterator[str]:
 
 
 def _quoted(stderr: str) -> list[str]:
-    """The end of an adapter's standard error, marked as its own."""
+    """Returns the last lines of an adapter's standard error, each with a prefix."""
     # Python's heading would make it look as if this program had crashed.
     kept = [line for line in stderr.splitlines() if line != "Traceback (most recent call last):"]
     return [f"  stderr| {printable(line)}" for line in kept[-_LINES_OF_STDERR:]]

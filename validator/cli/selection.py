@@ -31,6 +31,7 @@ class FileSelection:
         self.skipped: dict[str, str] = {}  # each path, with a word or two for why
 
     def named(self, paths: list[str], force_exclude: bool, within_paths: bool) -> Iterator[Origin]:
+        """Yields the inputs for the paths on the command line, with folders expanded."""
         if within_paths and paths:
             self._bounds = self._configuration.paths
             for bound in self._bounds:
@@ -49,6 +50,7 @@ class FileSelection:
                 yield Origin(path)
 
     def configured(self) -> list[Origin]:
+        """Returns the inputs for the `paths` of the configuration, each once."""
         found: dict[str, Origin] = {}  # one entry of `paths` may lie inside another
         for path in self._configuration.paths:
             if os.path.isdir(path):
@@ -63,6 +65,7 @@ class FileSelection:
         return list(found.values())
 
     def _absence(self, path: str) -> str:
+        """Returns the message for an entry of `paths` that does not exist, or else ""."""
         if os.path.lexists(path):
             return ""
         advice = "; `paths` takes no patterns, but `include` does" if "*" in path else ""
@@ -72,6 +75,7 @@ class FileSelection:
         return bool(self._bounds) and not any(is_within(path, bound) for bound in self._bounds)
 
     def _folder(self, path: str, force_exclude: bool) -> list[Origin]:
+        """Returns a folder's inputs. A folder with nothing to check is an input with a problem."""
         found = []
         reasons = set()
         for entry in walk(path, self._configuration.exclude.match):

@@ -1,4 +1,4 @@
-"""`cbortime show`."""
+"""`cbortime show`: prints payloads as annotated diagnostic notation, or their times as JSON."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    # That a payload has no time tag is plain to see here.
+    # The output itself shows that a payload has no time tag.
     plan = planned(arguments, also_ignore=[NO_TIME_TAG.name])
     outcomes = _as_json(plan) if arguments.shown_as == "json" else _as_text(plan)
     return max((outcome.status for outcome in outcomes), default=VALID)

@@ -11,7 +11,7 @@ INTERRUPTED, PIPE_CLOSED = 130, 141
 
 
 class UsageError(Exception):
-    pass
+    """Ends a command with status 2. A user's text in the message must have been made printable."""
 
 
 def inert(line: str) -> str:

@@ -1,4 +1,4 @@
-"""Runs someone's adapter on a question, and says what it did."""
+"""Runs an adapter, the user's program around a library, and collects its answer to a question."""
 
 from __future__ import annotations
 
@@ -13,23 +13,23 @@ from contextlib import contextmanager, suppress
 from typing import IO, NamedTuple
 
 ACCEPTED, REJECTED, SKIPPED = "accept", "reject", "skip"
-_LONGEST_ANSWER = 1 << 16
-_KEPT_OF_STDERR = 2000
-_MOST_UNASKED_LINES = 16
+_LONGEST_ANSWER = 1 << 16  # bytes
+_KEPT_OF_STDERR = 2000  # bytes, from its end
+_MOST_UNASKED_LINES = 16  # that are queued from an adapter that prints too much
 _GRACE = 1.0  # seconds for a process to end, or for its last output to arrive
 
 
 class Reply(NamedTuple):
     answer: str = ""
-    crash: str = ""  # what went wrong instead
-    stderr: str = ""  # the end of it
+    crash: str = ""  # why there is no answer, such as "exit status 3"
+    stderr: str = ""  # only the last part
     is_late: bool = False
     was_held_back: bool = False  # the answer came only once the input was closed
     printed_reject: bool = False  # although its exit status accepted the payload
 
 
 class _Tail(threading.Thread):
-    """Keeps the last bytes of a stream, which is read at once so that its writer never waits."""
+    """Reads a stream in a thread, so that its writer never waits, and keeps the last bytes."""
 
     def __init__(self, stream: IO[bytes] | None, size: int) -> None:
         super().__init__(daemon=True)
@@ -58,7 +58,7 @@ class Adapter:
         self._running: set[subprocess.Popen[bytes]] = set()
 
     def ask(self, question: bytes | str) -> Reply:
-        """A question is a payload, or a line of JSON."""
+        """Sends a payload, or for an encoder a line of JSON, and returns the adapter's reply."""
         process = self._start()
         output = _Tail(process.stdout, _LONGEST_ANSWER)
         errors = _Tail(process.stderr, _KEPT_OF_STDERR)
@@ -85,7 +85,7 @@ class Adapter:
         return Reply(answer, stderr=errors.text())
 
     def abandon(self) -> str:
-        """After an answer that makes no sense. Gives what is left of standard error."""
+        """Stops any process that is kept between questions, and returns its standard error."""
         return ""
 
     def close(self) -> None:
@@ -192,6 +192,7 @@ def _close_input(process: subprocess.Popen[bytes]) -> None:
 
 
 def _forward(output: IO[bytes], lines: queue.SimpleQueue[bytes]) -> None:
+    """Puts each line of an adapter's output into the queue, and b"" at its end."""
     with output:
         while line := output.readline(_LONGEST_ANSWER):
             if lines.qsize() > _MOST_UNASKED_LINES:

@@ -17,6 +17,8 @@ _BIGNUMS = {2, 3}  # RFC 9581 has them in its mantissas, so they come with the t
 
 
 class Case(NamedTuple):
+    """One question for an adapter: a vector's payload, or for an encoder its value as JSON."""
+
     topic: str
     vector: Record
     question: bytes | str
@@ -52,6 +54,7 @@ def cases(topics: Topics, role: str, selection: Selection) -> list[Case]:
 
 
 def _distinct_values(topics: Topics, selection: Selection) -> list[Case]:
+    """Returns an encoder's cases: one for each value, however many vectors have it."""
     ids: dict[str, list[str]] = {}
     chosen: dict[str, Case] = {}
     for topic, vectors in topics.items():
@@ -79,7 +82,7 @@ def _payload(topic: str, vector: Record, role: str, known_tags: set[int] | None)
 
 
 def tags_in(vector: Record) -> Iterator[int]:
-    """Every tag that a decoder meets if it opens no byte string."""
+    """Yields every tag that a decoder meets if it opens no byte string."""
     heads = heads_in(bytes.fromhex(vector["hex"]))
     return (argument for _, major, argument in heads if major == Major.TAG)
 

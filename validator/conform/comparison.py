@@ -14,7 +14,10 @@ PRECISIONS = {"s": 0, "ms": 3, "us": 6, "ns": 9}  # in decimal places
 
 
 def difference(expected: Meaning, actual: Meaning, places: int | None) -> str | None:
-    """The field of the value that is wrong, if one is. Digits past `places` need not be kept."""
+    """Returns the name of the first field in which two times differ, or None if they agree.
+
+    With `places`, the digits after that many decimal places may be cut or rounded.
+    """
     if isinstance(expected, Day) and isinstance(actual, Day):
         return "days" if expected != actual else None
     if isinstance(expected, Period) and isinstance(actual, Period):
@@ -62,6 +65,7 @@ def _is_close(expected: Seconds, actual: Seconds, places: int | None) -> bool:
 
 
 def _in_units(time: Seconds, places: int) -> Fraction | None:
+    """Returns a time in units of 10**-places seconds, or None if it is too long to work out."""
     if (number := time.short) is not None:
         return Fraction(number.shifted(number.places + places), 10**number.places)
     assert isinstance(time.number, Exact)

@@ -69,7 +69,7 @@ def record(
     notes: Iterable[str] = (),
     meaning: Record | None = None,
 ) -> Record:
-    """One vector, which is valid unless it has `errors`.
+    """Returns one vector, which is valid unless it has `errors`.
 
     `meaning` has the `value` of the first time in a valid payload, and may have its `zone`,
     `suffixes` and `text`.
@@ -98,7 +98,7 @@ def built_in() -> Topics:
 
 
 def read(path: Path) -> Topics:
-    """The corpus in a folder, or one file of it. Raises CorpusError."""
+    """Reads the corpus in a folder, or one file of it. Raises CorpusError."""
     topics: Topics = {}
     homes: dict[str, Path] = {}
     for file in _files_in(path):
@@ -145,6 +145,7 @@ def _vectors_in(file: Path) -> list[Record]:
 
 
 def _damage(vector: Any) -> str | None:
+    """Returns what is wrong with a vector that was read from a file, or None."""
     if type(vector) is not dict:
         return "it is not an object"
     for name, (expected, is_sound) in _FIELDS.items():
@@ -175,7 +176,7 @@ def _is_list_of(kind: type, value: object) -> bool:
 
 
 def files(topics: Topics, with_binary: bool = False) -> dict[str, bytes]:
-    """The content of each file, by its path in the folder. A topic with no vectors has none."""
+    """Returns the content of each file of a corpus, by its path. An empty topic gets no file."""
     contents = {}
     for topic, vectors in topics.items():
         if vectors:

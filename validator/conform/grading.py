@@ -24,7 +24,7 @@ _ANSWERS = {MUST_ACCEPT: ACCEPTED, MUST_REJECT: REJECTED, EITHER: f"{ACCEPTED} o
 
 
 class Grade(NamedTuple):
-    """`scores` says which of the scores the answer counts in, and whether it passed there."""
+    """The result for one answer. `scores` maps each score that it counts in to pass or fail."""
 
     scores: dict[str, bool]
     expected: str = ""
@@ -55,7 +55,7 @@ class Grader:
     read_times: Callable[[bytes], Times]  # judges the payloads that an encoder writes
 
     def grade(self, case: Case, answer: str) -> Grade:
-        """Raises ProtocolError for what is no answer in this role."""
+        """Grades an answer. Raises ProtocolError if the adapter's role has no such answer."""
         if self.role == "encoder":
             return self._encoded(case, answer)
         has_value = self.role == "decoder" and answer.startswith("{")
@@ -67,7 +67,7 @@ class Grader:
         if self.role != "decoder" or not case.vector["valid"]:
             return grade
         if verdict == REJECTED:
-            # A time that had to be read and was not is a value missed, too.
+            # Wrongly rejecting a payload also counts as missing its value.
             is_missed = case.duty == MUST_ACCEPT and case.needs_value
             return grade._replace(scores=grade.scores | {VALUES: False}) if is_missed else grade
         if not has_value and not case.needs_value:
@@ -122,7 +122,7 @@ def _expected(case: Case) -> str:
 
 
 def _readings(vector: Record) -> Iterator[Meaning]:
-    """A decoder may give TAI instants as they are, or rightly converted to UTC."""
+    """Yields the times that a decoder may answer: the value, and for TAI instants their UTC."""
     yield (meaning := from_value(vector["value"]))
     is_tai = all(t.kind == "instant" and t.timescale == TAI for t in seconds_in(meaning))
     if is_tai and vector.get("text"):

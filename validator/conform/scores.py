@@ -14,9 +14,9 @@ _SCORES = (MUST_ACCEPT, MUST_REJECT, VALUES)
 
 
 def scores(cases: list[Case], exchanges: list[Exchange], baseline: Set[str]) -> Record:
-    """The scores of the whole run and of each topic.
+    """Returns the scores of the whole run and of each topic.
 
-    A failure that is in the baseline lowers its score like any other, but is not listed.
+    A failure whose id is in `baseline` lowers its score like any other, but is not listed.
     """
     sizes = Counter(case.topic for case in cases)
     by_topic: dict[str, list[Exchange]] = {topic: [] for topic in sizes}
@@ -32,7 +32,7 @@ def scores(cases: list[Case], exchanges: list[Exchange], baseline: Set[str]) -> 
 
 
 def mended(exchanges: list[Exchange], baseline: Set[str]) -> list[str]:
-    """The ids in the baseline that were put to the adapter, and passed."""
+    """Returns the ids in the baseline that the adapter was asked about and now passes."""
     passed = [
         case for case, _, grade in exchanges if grade.has_passed and SKIPPED not in grade.scores
     ]
@@ -80,7 +80,7 @@ def _totals(
 
 
 def _failures(exchanges: list[Exchange], baseline: Set[str]) -> list[Record]:
-    """Crashes come first, and then the smallest payloads."""
+    """Returns the failures that are not in the baseline: crashes first, then by payload size."""
     failures = [
         {name: case.vector[name] for name in ("id", "description", "hex", "diag")}
         | {"expected": grade.expected, "got": grade.got}

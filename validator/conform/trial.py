@@ -1,4 +1,8 @@
-"""Puts the cases to an adapter, and stops early if the adapter itself is broken."""
+"""Asks an adapter about each case, and stops early if the adapter itself is broken.
+
+A trial begins with probes, which are short, valid vectors. If the adapter rejects or crashes on
+them all, as `false` would, it gets no score, since its rejections would prove nothing.
+"""
 
 from __future__ import annotations
 
@@ -12,8 +16,8 @@ from .cases import Case
 from .corpus import MUST_ACCEPT, SAMPLE_ID
 from .grading import Grade, Grader, ProtocolError, crashed
 
-_PROBES = 20
-_MOST_LATE_PROBES = 2
+_PROBES = 20  # at most
+_MOST_LATE_PROBES = 2  # time-outs that stop a trial
 ADD_LINES = "if it reads lines of hex and prints its answers, add --lines"
 
 
@@ -23,7 +27,7 @@ class Exchange(NamedTuple):
     grade: Grade
 
 
-@dataclass
+@dataclass(eq=False)
 class AdapterBroken(Exception):
     """Ends a trial early, because the adapter does not work at all."""
 
@@ -35,7 +39,7 @@ class Trial:
     def __init__(
         self, adapter: Adapter, grader: Grader, cases: list[Case], is_handpicked: bool
     ) -> None:
-        """A few cases that were picked by their ids may all fail with an adapter that works."""
+        """With `is_handpicked`, fewer than _PROBES failed probes do not stop the trial."""
         self._adapter, self._grader, self._cases = adapter, grader, cases
         self._is_handpicked = is_handpicked
         self._has_lines = isinstance(adapter, LineAdapter)
@@ -44,12 +48,12 @@ class Trial:
         self.stop: AdapterBroken | None = None
 
     def run(self, jobs: int) -> None:
-        """Raises OSError if the command cannot be run at all."""
+        """Asks about every case, or sets `stop`. Raises OSError if the command cannot be run."""
         pool = ThreadPoolExecutor(jobs)
         try:
             self._probe()
             rest = [case for case in self._cases if case.vector["id"] not in self._exchanges]
-            list((map if self._has_lines else pool.map)(self._put, rest))
+            list((map if self._has_lines else pool.map)(self._ask, rest))
         except AdapterBroken as stop:
             self.stop = stop
         finally:
@@ -61,7 +65,7 @@ class Trial:
         return len(self._exchanges)
 
     def exchanges(self) -> list[Exchange]:
-        """In the order of the cases. An adapter that was stopped is given no passes."""
+        """Returns the exchanges in the order of the cases, or after a stop the failed probes."""
         if self.stop:
             return self._failed_probes
         return [self._exchanges[case.vector["id"]] for case in self._cases]
@@ -69,7 +73,7 @@ class Trial:
     def has_accepted_everything(self) -> bool:
         return all(exchange.reply.answer == ACCEPTED for exchange in self._exchanges.values())
 
-    def _put(self, case: Case) -> Exchange:
+    def _ask(self, case: Case) -> Exchange:
         reply = self._adapter.ask(case.question)
         try:
             grade = crashed(case, reply) if reply.crash else self._grader.grade(case, reply.answer)
@@ -84,10 +88,10 @@ class Trial:
         return exchange
 
     def _probe(self) -> None:
-        """Puts plain cases until one shows that the adapter works."""
+        """Asks about probes until one shows that the adapter works, or raises AdapterBroken."""
         replies: list[Reply] = []
-        for case in _plainest(self._cases):
-            _, reply, grade = exchange = self._put(case)
+        for case in _probes(self._cases):
+            _, reply, grade = exchange = self._ask(case)
             if not reply.crash and grade.got != REJECTED:
                 return
             self._failed_probes.append(exchange)
@@ -113,7 +117,7 @@ class Trial:
         return f"the adapter rejected {tried}: {cause}"
 
 
-def _plainest(cases: list[Case]) -> list[Case]:
+def _probes(cases: list[Case]) -> list[Case]:
     """Returns the cases that a working adapter is likeliest to accept.
 
     These are the user's samples and then the shortest payloads, with each set of tags in turn.
