@@ -36,23 +36,17 @@ class Configuration(NamedTuple):
     overrides: list[Override]
 
 
-def no_configuration() -> Configuration:
-    return _configuration("", {})
-
-
-def named_configuration(path: str) -> Configuration:
-    if (found := _read(path)) is None:
-        raise UsageError(printable(f"{path}: there is no [tool.cbortime] table"))
-    return found
-
-
-def nearest_configuration() -> Configuration:
-    """Returns the first configuration that is found from the working folder upwards."""
-    for folder in folders_upwards():
+def load_configuration(named: str | None, may_search: bool) -> Configuration:
+    """Returns the named configuration, else the nearest one upwards, else an empty one."""
+    if named is not None:
+        if (found := _read(named)) is None:
+            raise UsageError(printable(f"{named}: there is no [tool.cbortime] table"))
+        return found
+    for folder in folders_upwards() if may_search else ():
         for path in _candidates(folder):
             if found := _read(relative(path)):
                 return found
-    return no_configuration()
+    return _configuration("", {})
 
 
 def passed_over(files: Iterable[str], in_use: str) -> Iterator[str]:

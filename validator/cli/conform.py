@@ -12,11 +12,10 @@ from pathlib import Path
 
 from ..api import read_times
 from ..conform import corpus
-from ..conform.adapters import Adapter, LineAdapter
+from ..conform.adapters import ACCEPTED, Adapter, LineAdapter
 from ..conform.cases import ROLES, Case, Selection, cases, tags_in
-from ..conform.comparison import PRECISIONS
 from ..conform.corpus import Record, Topics
-from ..conform.grading import Grader
+from ..conform.grading import PRECISIONS, Grader
 from ..conform.scores import mended, scores
 from ..conform.trial import ADD_LINES, Exchange, Trial
 from ..times.keys import TAG_RULES
@@ -103,7 +102,8 @@ def run(arguments: argparse.Namespace) -> int:
         complain("\n".join(scorecard.why_stopped(trial.stop, exchanges)))
         return INVALID
     _notify([f"{name} is in the baseline, but no longer fails" for name in no_longer_failing])
-    if not arguments.lines and report["must_reject"]["total"] and trial.has_accepted_everything():
+    has_accepted_all = all(reply.answer == ACCEPTED for _, reply, _ in exchanges)
+    if not arguments.lines and report["must_reject"]["total"] and has_accepted_all:
         _notify([f"the adapter accepted everything; {ADD_LINES}"])
     has_failed = scorecard.new_failures(report) or report["skipped"] == report["total"]
     return INVALID if has_failed else VALID

@@ -55,7 +55,7 @@ class JsonReporter(Reporter):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self._separator = ""
-        self._is_open = False
+        self._is_open = False  # whether the object of the current input has been begun
         root = self.roots[0] if len(self.roots) == 1 else None
         self.write(f'{{{_members(version=1, root=root)}, "inputs": [')
 

@@ -147,7 +147,12 @@ def main(argv: list[str] | None = None) -> int:
     gc.set_threshold(50_000)  # collections cost more than reading does, for a large payload
     try:
         try:
-            return _run(argv)
+            arguments = _parse(argv)
+            status: int = import_module(f".{arguments.command}", __package__).run(arguments)
+            return status
+        except (UsageError, SchemaError, MemoryError) as error:
+            complain("out of memory" if isinstance(error, MemoryError) else error)
+            return NOT_CHECKED
         finally:
             sys.stdout.flush()
     except KeyboardInterrupt:
@@ -164,18 +169,6 @@ def main(argv: list[str] | None = None) -> int:
             sys.stderr.flush()
         except OSError:  # argparse left its message in the buffer
             silence(sys.stderr)
-
-
-def _run(argv: list[str]) -> int:
-    try:
-        arguments = _parse(argv)
-        status: int = import_module(f".{arguments.command}", __package__).run(arguments)
-        return status
-    except (UsageError, SchemaError) as error:
-        complain(error)
-    except MemoryError:
-        complain("out of memory")
-    return NOT_CHECKED
 
 
 def _parse(argv: list[str]) -> argparse.Namespace:

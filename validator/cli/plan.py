@@ -9,12 +9,20 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from ..api import Validator
+from ..inputs.forms import extension
 from ..inputs.origins import STANDARD_INPUT, Origin
 from ..wording import listed, printable
-from .config import named_configuration, nearest_configuration, no_configuration, passed_over
+from .config import Configuration, load_configuration, passed_over
 from .judging import Judge
-from .options import add_options, flags_of, layered
-from .overrides import Overrides
+from .options import (
+    add_options,
+    built_validator,
+    flags_of,
+    layered,
+    validator_arguments,
+    warnings_about,
+)
 from .selection import FileSelection
 from .status import UsageError, complain
 
@@ -50,11 +58,8 @@ def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
 
 def planned(arguments: argparse.Namespace, also_ignore: Iterable[str] = ()) -> Plan:
     """Returns a command's plan. The rules in `also_ignore` are ignored whatever else is said."""
-    if arguments.config is not None:
-        configuration = named_configuration(arguments.config)
-    else:
-        configuration = no_configuration() if arguments.no_config else nearest_configuration()
-    overrides = Overrides(configuration, flags_of(arguments), list(also_ignore))
+    configuration = load_configuration(arguments.config, may_search=not arguments.no_config)
+    overrides = _Overrides(configuration, flags_of(arguments), list(also_ignore))
     options = overrides.options(())
     baselines = [
         configuration.options.get("baseline"),
@@ -93,7 +98,7 @@ def chosen_options(arguments: argparse.Namespace) -> dict[str, Any]:
     A configuration counts only when `--config` names it, and only for the options that the
     command has flags for.
     """
-    configured = {} if arguments.config is None else named_configuration(arguments.config).options
+    configured = load_configuration(arguments.config, may_search=False).options
     taken = {name: value for name, value in configured.items() if hasattr(arguments, name)}
     return layered(taken, [], flags_of(arguments))
 
@@ -117,3 +122,79 @@ def _piped_input() -> Origin:
         f"no input: name a file or folder, - for standard input, {flags}; "
         "or set `paths` in cbortime.toml"
     )
+
+
+class _Overrides:
+    """Applies the configured overrides to give each input a Judge, shared where options agree."""
+
+    def __init__(
+        self, configuration: Configuration, flags: dict[str, Any], also_ignore: list[str]
+    ) -> None:
+        self._configuration = configuration
+        self._flags = flags
+        self._also_ignore = also_ignore
+        # By the overrides that match, whether the input is inline, and whether it is a .cborseq.
+        self._judges: dict[tuple[tuple[int, ...], bool, bool], Judge] = {}
+        self._validators: dict[str, Validator] = {}
+        self._warned: set[str] = set()
+
+    def options(self, matched: tuple[int, ...]) -> dict[str, Any]:
+        """Returns the options for a file that the overrides with these indexes match."""
+        overrides = [self._configuration.overrides[index].options for index in matched]
+        options = layered(self._configuration.options, overrides, self._flags)
+        return options | {"ignore": [*options["ignore"], *self._also_ignore]}
+
+    def takes_json(self, path: str) -> bool:
+        """Whether a file's options give a reason to check JSON: a schema or a field."""
+        options = self.options(self._matched(path))
+        return bool(options["schema"] or options["import"] or options["field"])
+
+    def judge(self, origin: Origin) -> Judge:
+        is_inline = origin.form is not None
+        matched = () if is_inline or origin.is_standard_input else self._matched(origin.name)
+        is_sequence = extension(origin.name) == ".cborseq"
+        if (key := (matched, is_inline, is_sequence)) not in self._judges:
+            options = self.options(matched)
+            if is_inline:  # a configured `field` describes the repository's files
+                options["field"] = self._flags.get("field", [])
+            if is_sequence and (options["schema"] or options["import"]):
+                options["seq"] = True  # so that the root may be a group
+            self._judges[key] = Judge(self._validator(options, matched), options)
+        return self._judges[key]
+
+    def warn_of_unused(self) -> None:
+        used = {index for matched, _, _ in self._judges for index in matched}
+        for index, override in enumerate(self._configuration.overrides):
+            if index not in used:
+                place = f"{self._configuration.name}: override {index + 1}"
+                patterns = ", ".join(override.files.lines)
+                complain(printable(f"warning: {place} ({patterns}) matches no checked file"))
+
+    def _matched(self, path: str) -> tuple[int, ...]:
+        overrides = self._configuration.overrides
+        return tuple(index for index, one in enumerate(overrides) if one.files.match(path))
+
+    def _validator(self, options: dict[str, Any], matched: tuple[int, ...]) -> Validator:
+        key = repr(validator_arguments(options))
+        if key not in self._validators:
+            try:
+                self._validators[key] = built_validator(options)
+            except UsageError as error:
+                if not matched or str(error) == self._error_without_overrides():
+                    raise
+                numbers = listed([index + 1 for index in matched])
+                noun = "overrides" if len(matched) > 1 else "override"
+                name = printable(self._configuration.name)
+                raise UsageError(f"under {noun} {numbers} of {name}: {error}") from None
+            for warning in warnings_about(self._validators[key], options):
+                if warning not in self._warned:
+                    self._warned.add(warning)
+                    complain(warning)
+        return self._validators[key]
+
+    def _error_without_overrides(self) -> str | None:
+        try:
+            built_validator(self.options(()))
+        except UsageError as error:
+            return str(error)
+        return None

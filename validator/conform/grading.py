@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
+from ..limits import LimitExceeded
 from ..rules.rule import ERROR
+from ..times import exact
+from ..times.exact import Exact
 from ..times.found import Times
-from ..times.meaning import TAI, Meaning, seconds_in
+from ..times.meaning import ACCURACIES, TAI, Day, Meaning, Period, Seconds, seconds_in
 from ..times.parsing import parse
 from ..times.value_form import from_json, from_value
 from ..wording import counted, shortened
 from .adapters import ACCEPTED, REJECTED, SKIPPED, Reply
 from .cases import VALUES, Case
-from .comparison import difference
 from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT, Record
 
+PRECISIONS = {"s": 0, "ms": 3, "us": 6, "ns": 9}  # in decimal places
 _SELF_DESCRIBED = b"\xd9\xd9\xf7"
 _ANSWERS = {MUST_ACCEPT: ACCEPTED, MUST_REJECT: REJECTED, EITHER: f"{ACCEPTED} or {REJECTED}"}
 
@@ -82,7 +87,7 @@ class Grader:
             raise ProtocolError(answer or "", error) from None
         wrong: str | None = "value"
         if value is not None and actual is not None:
-            differences = [difference(one, actual, self.places) for one in _readings(case.vector)]
+            differences = [_difference(one, actual, self.places) for one in _readings(case.vector)]
             wrong = differences[0] if all(differences) else None
         expected = ACCEPTED if value is None else json.dumps(value)
         scores = {case.duty: True, VALUES: wrong is None}
@@ -112,7 +117,7 @@ class Grader:
 
     def _encoders_difference(self, expected: Record, actual: Record) -> str | None:
         try:
-            return difference(from_value(expected), from_value(actual), self.places)
+            return _difference(from_value(expected), from_value(actual), self.places)
         except ValueError:  # a fraction too long to read
             return "seconds"
 
@@ -128,3 +133,64 @@ def _readings(vector: Record) -> Iterator[Meaning]:
     if is_tai and vector.get("text"):
         with suppress(ValueError):  # in a corpus from elsewhere, the text may be anything
             yield parse(vector["text"])
+
+
+def _difference(expected: Meaning, actual: Meaning, places: int | None) -> str | None:
+    """Returns the name of the first field in which two times differ, or None if they agree.
+
+    With `places`, the digits after that many decimal places may be cut or rounded.
+    """
+    if isinstance(expected, Day) and isinstance(actual, Day):
+        return "days" if expected != actual else None
+    if isinstance(expected, Period) and isinstance(actual, Period):
+        for name, one, other in zip(Period._fields, expected, actual, strict=True):
+            if (one is None) != (other is None) or (
+                one and other and _difference(one, other, places)
+            ):
+                return name
+        return None
+    if isinstance(expected, Seconds) and isinstance(actual, Seconds):
+        return _in_seconds(expected, actual, places)
+    return "kind"
+
+
+def _in_seconds(expected: Seconds, actual: Seconds, places: int | None) -> str | None:
+    agreements = {
+        "kind": expected.kind == actual.kind,
+        "timescale": expected.timescale == actual.timescale,
+        "seconds": _is_close(expected, actual, places),
+        "leap_second": expected.is_leap == actual.is_leap,
+    }
+    # RFC 9581 §3.5.4 lets an implementation drop or reduce these, but not make them other numbers.
+    for key in expected.accuracies.keys() & actual.accuracies.keys():
+        pair = expected.accuracies[key], actual.accuracies[key]
+        agreements[ACCURACIES[key]] = _is_close(*pair, places)
+    return next((name for name, agrees in agreements.items() if not agrees), None)
+
+
+def _is_close(expected: Seconds, actual: Seconds, places: int | None) -> bool:
+    one, other = expected.number, actual.number
+    if not isinstance(one, Exact) or not isinstance(other, Exact):
+        return isinstance(one, float) and isinstance(other, float) and str(one) == str(other)
+    try:
+        if not exact.is_less(one, other) and not exact.is_less(other, one):
+            return True
+    except LimitExceeded:
+        return False
+    if places is None:
+        return False
+    wanted, given = _in_units(expected, places), _in_units(actual, places)
+    if wanted is None or given is None:
+        return False
+    # What was given is rounded too, since a float can only come near to a whole millisecond.
+    return math.floor(wanted) <= round(given) <= math.ceil(wanted)
+
+
+def _in_units(time: Seconds, places: int) -> Fraction | None:
+    """Returns a time in units of 10**-places seconds, or None if it is too long to work out."""
+    if (number := time.short) is not None:
+        return Fraction(number.shifted(number.places + places), 10**number.places)
+    assert isinstance(time.number, Exact)
+    size = time.number._replace(mantissa=abs(time.number.mantissa))
+    is_tiny = exact.is_less(size, Exact(1, -64))
+    return Fraction(1 if time.number.mantissa > 0 else -1, 2**32) if is_tiny else None

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 
-from .adapters import ACCEPTED, REJECTED, Adapter, LineAdapter, Reply
+from .adapters import REJECTED, Adapter, LineAdapter, Reply
 from .cases import Case
 from .corpus import MUST_ACCEPT, SAMPLE_ID
 from .grading import Grade, Grader, ProtocolError, crashed
@@ -69,9 +69,6 @@ class Trial:
         if self.stop:
             return self._failed_probes
         return [self._exchanges[case.vector["id"]] for case in self._cases]
-
-    def has_accepted_everything(self) -> bool:
-        return all(exchange.reply.answer == ACCEPTED for exchange in self._exchanges.values())
 
     def _ask(self, case: Case) -> Exchange:
         reply = self._adapter.ask(case.question)
