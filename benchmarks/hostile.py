@@ -109,6 +109,9 @@ def cases(tenths: int = 10) -> dict[str, Case]:
         "repeated keys around maps": Case(
             b"\xa2\0" * 30 + zeros + b"\0\0" * 30, 1, "duplicate-key"
         ),
+        "nested signed messages": Case(
+            b"\x84\x40\xa1\x01" * 30 + zeros + b"\x40\x40" * 30, 0, valid
+        ),
         "a note deep down": Case(b"\x81" * 50 + b"\x82" + zeros + noted, 0, "unknown-elective"),
         "a mismatch deep down": Case(b"\x81" * 20 + padded, 1, mismatch, schema="t = [* t] / int"),
         "flood of notes": Case(b"\x9f" + noted * (million // 8) + b"\xff", 0, "in all"),

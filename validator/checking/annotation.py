@@ -88,7 +88,7 @@ class Annotation:
             yield _comment(f"{finding.place()}: {remark_of(finding)}")
 
     def _only_content(self, node: Node, embedding: int) -> Node | None:
-        """What a tag holds, or a byte string that can be shown opened."""
+        """Returns the content of a tag, or of a byte string that can be shown opened; else None."""
         if type(node.value) is Tag:
             return node.children[0]
         inner = self._examination.embedded.get(node)
@@ -100,6 +100,7 @@ class Annotation:
         return None if any(map(_odd_nan, inner.root.walk())) else inner.root
 
     def _is_inline(self, node: Node) -> bool:
+        """Whether an item fits on one line: it is short, and nothing in it has a comment."""
         if type(node.value) not in (list, dict) or not node.children:
             return True
         if not 0 < node.end - node.start <= _INLINE_BYTES:
@@ -110,6 +111,7 @@ class Annotation:
         )
 
     def _remarks(self, node: Node) -> Iterator[str]:
+        """Yields what a node means as a time or as a key of one, for the comment beside it."""
         value, parent, roles = node.value, node.parent, self._examination.roles
         untagged = self._examination.untagged
         if parent is not None and id(parent.value) in roles and node.index % 2 == 0:
@@ -141,5 +143,6 @@ class Annotation:
 
 
 def _odd_nan(node: Node) -> bool:
+    """Whether a node is a NaN with bits that the notation cannot show."""
     value = node.value
     return type(value) is float and value != value and struct.pack(">d", value) != _PLAIN_NAN

@@ -1,4 +1,4 @@
-"""What payloads are judged by: a validator's options, checked once, and the schemas they name."""
+"""Turns a validator's options into the schemas, rules and switches that payloads are judged by."""
 
 from __future__ import annotations
 
@@ -20,6 +20,8 @@ from ..wording import listed, printable, suggestion
 
 
 class Settings(NamedTuple):
+    """The options of a validator, as `cbortime.Validator` documents them."""
+
     schema: tuple[Source, ...] | None = None
     root: str | None = None
     extend: tuple[Source, ...] = ()
@@ -39,19 +41,19 @@ class Settings(NamedTuple):
 
 
 class Reach(NamedTuple):
-    """How far a check goes beyond its schema. Both paths read this, never the options behind it."""
+    """What a check does besides matching its schema. It is worked out once from the options."""
 
     judges_times: bool = False
     looks_at_tags: bool = False  # at what time tags and tag 24 hold; else the CDDL alone judges
-    opens_signed: bool = False
-    opens_all: bool = False
-    notes_untagged: bool = False
-    warns_of_unopened: bool = False
-    checks_unasked: bool = False
+    opens_signed: bool = False  # the protected headers and the payload of COSE
+    opens_all: bool = False  # every byte string that holds an array, map or tag
+    notes_untagged: bool = False  # text that is written as a date
+    warns_of_unopened: bool = False  # a byte string that seems to hold a time
+    checks_unasked: bool = False  # see Unasked
 
 
 class Unasked(NamedTuple):
-    """A tagged value that matches `condition` is held to a profile's `root`."""
+    """A profile that applies with no flag: a tag that matches `condition` must match `root`."""
 
     condition: Type
     root: Type
@@ -59,6 +61,8 @@ class Unasked(NamedTuple):
 
 
 class Criteria:
+    """The loaded schemas and rules for one set of options. Bad options raise ValueError."""
+
     def __init__(self, settings: Settings) -> None:
         _refuse_nonsense(settings)
         self.settings = settings
@@ -97,13 +101,14 @@ class Criteria:
         self.has_every_error = all(RULES[name].severity != ERROR for name in settings.ignore)
 
     def time_tag_of(self, node: Type) -> int | None:
-        """The time tag whose standard type this is. The time rules ask for all that it does."""
+        """Returns the tag number if the type is the standard one of a time tag, such as `Etime`."""
         number = only_literal(node.number) if isinstance(node, Tagged) else None
         if type(number) is not int or number not in TAG_RULES or not isinstance(node, Tagged):
             return None
         return number if node.is_standard or node.content is self.layout.contents[number] else None
 
     def unasked(self, tag_number: int) -> Unasked | None:
+        """Returns the profile that applies under this tag with no flag, if there is one."""
         if (profile := profiles.UNASKED.get(tag_number)) is None:
             return None
         own_root = self.root if profile.name == self.settings.profile == self.root_name else None
@@ -127,6 +132,7 @@ def _reach(settings: Settings, has_schema: bool) -> Reach:
 
 
 def _names_self_described(root: Type) -> bool:
+    """Whether the root itself asks for tag 55799, which is otherwise skipped."""
     tags = [option for option in options(root, is_wrapper) if isinstance(option, Tagged)]
     return any(SELF_DESCRIBED in (literals(tag.number) or ()) for tag in tags)
 

@@ -58,7 +58,8 @@ class _Walker:
         if (end := end_of(self._data, at)) > self._waiting[-1]:  # a string that was opened
             inner = position if is_in_tag_24 else position.in_tag()
             if at in self._sequences:
-                yield from self._children(inside, -1, False, inner, end)
+                sequence = inner._replace(depth=inner.depth - 1)  # it is no level of nesting
+                yield from self._children(inside, -1, False, sequence, end)
             else:
                 yield from self.item(inside, inner)
         return end

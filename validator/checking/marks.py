@@ -1,4 +1,9 @@
-"""Judges what a schema has marked: times that have no tag, and times that must be in order."""
+"""Judges the values that a schema marks: times that have no tag, and times that must be in order.
+
+Under `{at: ~tdate}`, the match marks the text as a date and time, and here it gets the rules of tag
+0. Under `in-order<rank, T>`, the match marks a rank, and here the times of each array or map are
+compared.
+"""
 
 from __future__ import annotations
 
@@ -35,7 +40,7 @@ class Marks:
         self._notes.append((note, location))
 
     def judge_next(self) -> bool:
-        """Judges one mark. False if none is waiting."""
+        """Judges the next mark, and returns False if none is waiting."""
         if self._done == len(self._notes):
             return False
         (label, value, rank), location = self._notes[self._done]
@@ -58,7 +63,7 @@ class Marks:
             self._times.untagged(number, value, FaultLocation(node))
 
     def _has_own_rules(self, node: Node, number: int) -> bool:
-        """Whether it stands in that very tag, or is the `~time` of a pasted copy of RFC 9581."""
+        """Whether a marked value is judged anyway: as the content of that tag, or in a time map."""
         if node.parent is None:
             return False
         if type(outer := node.parent.value) is Tag:
@@ -67,12 +72,13 @@ class Marks:
         return key in (keys.SECONDS, *keys.NESTED_DURATIONS)
 
     def count_untagged(self) -> int:
-        """How many times the schema has named, leaving out those inside another time."""
+        """Counts the times that the schema has marked, but for those inside another time."""
         maps = [self._trees.node_at(FaultLocation(members)) for members in self._time_maps]
         known: dict[Node, bool] = {}
         return sum(not self._is_in_time(node, known) for node in (*self.untagged, *maps))
 
     def _is_in_time(self, node: Node, known: dict[Node, bool]) -> bool:
+        """Whether a node stands inside a time. `known` caches the answer for the nodes above it."""
         passed, found = [], False
         while not found and node.parent is not None and node.index != EMBEDDED:
             node = node.parent
@@ -85,6 +91,7 @@ class Marks:
         return found
 
     def compare_ranked(self, criteria: Criteria) -> None:
+        """Reports each time that is later than one of a higher rank in the same array or map."""
         if not self._ranks:
             return
         from ..times.order import point_in
@@ -112,7 +119,7 @@ class Marks:
         self._recorder.add(TIME_ORDER, late[1], message, reference=reference)
 
     def _time_in(self, node: Node) -> tuple[Node, int, Value] | None:
-        """The time that a member is or wraps, the tag that it stands for, and its content."""
+        """Finds the time that a member is or wraps. Returns its node, tag number and content."""
         while True:
             value, inner = node.value, self._trees.embedded.get(node)
             if keys.is_time_tag(value):
@@ -130,14 +137,14 @@ class Marks:
 
 
 def _member_around(node: Node) -> Node | None:
-    """The element or member's value that is this node, or wraps it in tags and strings."""
+    """Returns the element or map value that is this node, or that wraps it in tags and strings."""
     while node.parent is not None and (node.index == EMBEDDED or type(node.parent.value) is Tag):
         node = node.parent
     return None if node.parent is None or node.is_key else node
 
 
 def _key_of(member: Node) -> Value:
-    """The key of a map's value; None for an element of an array."""
+    """Returns the key of a map's value, or None for an element of an array."""
     if member.parent is not None and type(member.parent.value) is dict:
         return member.parent.children[member.index - 1].value
     return None

@@ -1,12 +1,12 @@
-"""Checks a payload that was not accepted whole, and reads as little of it into trees as it can.
+"""Checks a payload that the acceptor did not pass, and reads as little of it into trees as it can.
 
-Every finding comes from the full check of a part. An item is dealt with in the first of three ways
-that applies:
+Every finding comes from the full check of a part, which is one item with its type and position. An
+item is dealt with in the first of three ways that applies:
 
-1. If the deferring acceptor takes it, the parts are the items that it has put aside.
-2. If it is a container in a large payload, and the schema leaves no choice about the types in it,
-   each element or value is dealt with in turn. This is how a mismatch is found there.
-3. Otherwise the item is one part.
+1. The deferring acceptor passes it, but for some items that it puts aside. Those are the parts.
+2. It is a container in a large payload, and the schema leaves no choice about the types in it. Then
+   each element or value is dealt with in turn. This is how a mismatch is found in a long log.
+3. The item is one part.
 
 The way is chosen before anything is reported. So no finding is ever taken back, and no part is
 checked twice.
@@ -35,7 +35,7 @@ from .locating import located
 from .recorder import Recorder
 
 _DEEPEST = 24  # levels that are gone down; each takes a few frames of the caller's stack
-_READS, _READS_PER_BYTE = 4096, 2
+_READS, _READS_PER_BYTE = 4096, 2  # bytes that may be read to ask the matcher about doubted items
 
 
 def check_in_parts(acceptor: DeferringAcceptor, whole: Part, ledger: Ledger) -> int:
@@ -52,7 +52,7 @@ def check_in_parts(acceptor: DeferringAcceptor, whole: Part, ledger: Ledger) -> 
     # A sequence has been given the head of an array, which is no level and is not in the payload.
     shift = len(whole.data) - len(parts.data)
     position = PartPosition(depth=depth - whole.is_sequence, shift=shift)
-    if end := parts.without_tree(whole.expected or ANYTHING, at, position):
+    if end := parts.in_parts(whole.expected or ANYTHING, at, position):
         return end + shift
     return check_part(whole, ledger)
 
@@ -88,13 +88,11 @@ class _Parts:
         self._nothing_counted = tally.saved()
 
     def _item(self, expected: Type, at: int, position: PartPosition) -> int:
-        return self.without_tree(expected, at, position) or self._as_one_part(
-            expected, at, position
-        )
+        return self.in_parts(expected, at, position) or self._as_one_part(expected, at, position)
 
-    def without_tree(self, expected: Type, at: int, position: PartPosition) -> int:
+    def in_parts(self, expected: Type, at: int, position: PartPosition) -> int:
         """Tries the first two ways. Returns 0, with nothing done, if neither applies."""
-        return self.accepted(expected, at, position) or self._gone_down(expected, at, position)
+        return self.accepted(expected, at, position) or self._descend(expected, at, position)
 
     def _as_one_part(
         self, expected: Type, at: int, position: PartPosition, settled: dict[int, int] | None = None
@@ -127,7 +125,7 @@ class _Parts:
                 self._as_one_part(own_type, start, place)
         return end
 
-    def _gone_down(self, expected: Type, at: int, position: PartPosition) -> int:
+    def _descend(self, expected: Type, at: int, position: PartPosition) -> int:
         """Checks a container one child at a time. Returns 0 if that cannot be done."""
         if self._tally.is_small:
             return 0
@@ -170,13 +168,12 @@ class _Parts:
         raise Doubtful
 
     def _elements(self, node: Type, at: int) -> plain.PlainArray | None:
-        """The types of an array's elements, if their places settle them and the length is right."""
+        """Returns the types of an array's elements, if its length is right and settles them."""
         layout: plain.PlainArray | None = plain.ANY_ARRAY
         if isinstance(node, Array):
             # The elements of a ranked array are compared, and a misread one is blamed as a whole.
-            if node.is_misread or (
-                self._acceptor.reach.judges_times and ranks.has_ranked(node.group)
-            ):
+            is_ranked = self._acceptor.reach.judges_times and ranks.has_ranked(node.group)
+            if is_ranked or node.is_misread:
                 return None
             layout = plain.plain_array(node.group)
         if layout is None or (layout.is_list and is_open_list(self.data, at)):
@@ -202,14 +199,13 @@ class _Parts:
         return at
 
     def _cut_short(self, start: int, count: int, found: int, position: PartPosition) -> Unread:
-        """Says what the reader would, without having it hold all the elements that came before."""
+        """Returns the error for an array whose data ends after `found` elements."""
         if count >= 0:
             error = too_few(False, count, found, len(self.data), Node(None, 0, start))
         else:
             error = no_break("array", start, None)
-        return Unread(
-            Recorder(Part(self.data, start, None, position), self._ledger).unreadable(error)
-        )
+        recorder = Recorder(Part(self.data, start, None, position), self._ledger)
+        return Unread(recorder.unreadable(error))
 
     def _values(self, layout: plain.PlainMap, start: int, position: PartPosition) -> dict[int, int]:
         """Checks a map's values one by one. Returns the end of each that is done, by its start."""

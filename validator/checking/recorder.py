@@ -1,4 +1,8 @@
-"""Turns the faults of one part into findings: placed, worded, and one for each fault."""
+"""Turns the faults of one part into findings, each with its path, offset and hint.
+
+A mismatch with the schema is held back until the time rules have run. If one of them has reported
+an error at the same place, that says it better, and the mismatch is dropped.
+"""
 
 from __future__ import annotations
 
@@ -52,6 +56,7 @@ class Recorder:
         reference: str = "",
         shape: str = "",
     ) -> None:
+        """Records a finding at a node. `shape` tells a baseline what an array or map lacks."""
         # Whatever else is wrong with text that is not UTF-8 follows from that.
         is_moot = general.INVALID_UTF8 in self._with_error.get(node, ())
         if rule.name in self._ledger.criteria.reported and not is_moot:
@@ -65,6 +70,7 @@ class Recorder:
             self._ledger.add(finding, costly)
 
     def unreadable(self, error: Unreadable) -> Finding:
+        """Returns the finding for data that is malformed or past a limit."""
         rule = general.LIMIT_EXCEEDED if error.is_limit else general.MALFORMED_CBOR
         reference = "RFC 8259" if error.offset == NO_OFFSET and not error.is_limit else ""
         texts = str(error), error.hint, reference
@@ -73,7 +79,10 @@ class Recorder:
     def add_mismatch(
         self, trees: Trees, expected: Type, node: Node, reference: str, hint: _HintFor | None = None
     ) -> Result:
-        """Returns the notes of what did match. `hint` is given for a value inside a time."""
+        """Explains why a node does not match its type, and returns the notes of what did match.
+
+        `hint` is given for a value inside a time. Such a mismatch is not held back.
+        """
         if self._explainer is None:
             from ..cddl_tools.explaining.explainer import Explainer
 
@@ -91,7 +100,7 @@ class Recorder:
         return attempt.notes
 
     def release_mismatches(self, trees: Trees) -> None:
-        """Records those that no time rule has named better."""
+        """Records the mismatches that were held back, unless a time rule has covered them."""
         ledger = self._ledger
         for mismatch, reference in [h for h in self._held_back if not self._is_named(trees, h[0])]:
             ledger.has_mismatch |= reference == ledger.criteria.reference
@@ -122,6 +131,7 @@ class Recorder:
             node = node.parent
 
     def _is_named(self, trees: Trees, mismatch: Mismatch) -> bool:
+        """Whether a time rule has reported an error that covers this mismatch."""
         node = mismatch.node
         return (
             node in self._with_error
@@ -156,6 +166,7 @@ class Recorder:
         )
 
     def _position(self, node: Node | None, index: int | None) -> Position | None:
+        """Returns the line and column of a node in JSON text."""
         while (host := self.places.host(node)) is not None:
             node, index = host, None
         if index is None and isinstance(node, JsonNode):

@@ -1,4 +1,8 @@
-"""Applies the schema and the rules to the time tags and time maps of one payload."""
+"""Judges time tags and time maps by RFC 9581's schema and by the rules.
+
+Each member of a time map is matched against the type that the schema gives its key. Then the rules
+that watch that key are called, and last those on which keys may stand together.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +28,7 @@ _CONTAINER_WORDS = {**dict.fromkeys(keys.TAG_ROLES, "a map"), keys.PERIOD: "an a
 
 
 class FaultTaker(Protocol):
-    """Where a TimeCheck sends what it finds."""
+    """Receives what a TimeCheck finds: faults, mismatches, and the notes of its matches."""
 
     def report(self, rule: Rule, fault: Fault, reference: str = "") -> None: ...
 
@@ -48,6 +52,7 @@ class TimeCheck:
         self.roles: dict[int, str] = {}  # of each time map that was judged, by its identity
 
     def tag(self, tag: Tag) -> None:
+        """Judges a time tag."""
         number, content = tag.number, tag.value
         if type(content) is dict and number in keys.TAG_ROLES:
             self.time_map(content, keys.TAG_ROLES[number])
@@ -73,7 +78,7 @@ class TimeCheck:
                     self.taker.report(check.rule, fault._replace(location=location))
 
     def time_map(self, members: dict[Value, Value], role: str) -> TimeMap | None:
-        """Judges the map and the durations in it. Returns it if it has no error of its own."""
+        """Judges a map and the durations in it. Returns it, or None if it has an error itself."""
         time = self._one_map(members, role)
         while self._nested:
             self._one_map(self._nested.pop(), keys.DURATION)
@@ -128,6 +133,7 @@ class TimeCheck:
                     self._report(check.rule, member_faults(check, time, key))
 
     def _refused(self, time: TimeMap, key: Value, known_key: KnownKey) -> None:
+        """Reports a value that its key's type refuses, by a rule's name if a rule claims it."""
         checks = [check for _, check in self._checks.on_refused.get(key, [])]
         claims = [self._report(check.rule, check.run(time, key)) for check in checks]
         if any(claims):
@@ -144,7 +150,7 @@ class TimeCheck:
                 self._report(check.rule, check.run(time, key))
 
     def _falls_through(self, time: TimeMap, key: Value) -> bool:
-        """Whether one of the schema's wildcards takes the key; a finding if not."""
+        """Returns whether one of the schema's wildcards takes the key, and reports it if not."""
         plain = from_key(key)
         if notes := self._layout.matcher.match(self._layout.wildcard_keys, plain, self._state):
             self.taker.absorb(notes)
@@ -181,7 +187,7 @@ class TimeCheck:
                 self._report(check.rule, check.run(times[0], times[1]))
 
     def _report(self, rule: Rule, faults: Iterable[Fault]) -> bool:
-        """Whether there was any."""
+        """Passes on a rule's faults, and returns whether there were any."""
         found = False
         for fault in faults:
             found = True
@@ -192,6 +198,8 @@ class TimeCheck:
 
 
 class _Errors(list[str]):
+    """A FaultTaker that only collects the messages of errors."""
+
     def report(self, rule: Rule, fault: Fault, reference: str = "") -> None:
         if rule.severity == ERROR:
             self.append(fault.message)
@@ -208,6 +216,6 @@ class _Errors(list[str]):
 def errors_as_instant(
     layout: Layout, checks: RuleIndex, state: MatchState, members: dict[Value, Value]
 ) -> list[str]:
-    """What would be wrong with a map under tag 1001."""
+    """Returns the messages of the errors that a map would have under tag 1001."""
     TimeCheck(layout, checks, state, errors := _Errors()).time_map(members, keys.INSTANT)
     return errors

@@ -23,7 +23,7 @@ from .checker import Checker, Examination
 _TAGS_OF_ROLES = {role: number for number, role in keys.TAG_ROLES.items()} | {
     keys.EITHER: keys.ETIME
 }
-_UNSAID = "read as an instant, although etime-detailed may also be a duration"
+_AMBIGUOUS = "read as an instant, although etime-detailed may also be a duration"
 
 
 class TimeReader:
@@ -34,20 +34,20 @@ class TimeReader:
     """
 
     def __init__(self, checker: Checker) -> None:
-        self._checker = self._frank = checker
+        self._checker = self._unfiltered = checker
         self._defined = frozenset(checker.criteria.layout.known_keys)
         self._interpreter = Interpreter(self._defined)
         settings = checker.criteria.settings
         if not settings.time_rules or not checker.criteria.has_every_error:
             # Without the time rules COSE is opened only if that is asked for, and so it is here.
             embedded = settings.embedded if settings.time_rules else bool(settings.embedded)
-            self._frank = Checker(
+            self._unfiltered = Checker(
                 settings._replace(ignore=frozenset(), time_rules=True, embedded=embedded)
             )
 
     def times(self, payload: bytes | str) -> Times:
-        found = self._frank.examine(payload)
-        report = found.report if self._frank is self._checker else self._checker.check(payload)
+        found = self._unfiltered.examine(payload)
+        report = found.report if self._unfiltered is self._checker else self._checker.check(payload)
         if not _was_checked_whole(found):
             return Times([], report)
         faulty, places = _around_errors(found, lambda finding: True), Places()
@@ -60,7 +60,7 @@ class TimeReader:
                 places.path(node),
                 places.offset(node, node.start),
                 tag if type(node.value) is Tag else None,
-                _UNSAID if found.roles.get(id(node.value)) == keys.EITHER else None,
+                _AMBIGUOUS if found.roles.get(id(node.value)) == keys.EITHER else None,
             )
             if type(content.value) is not JsonNumber:  # which has no encoding, and no members
                 keeping(time, AsRead(writer.encode(Tag(tag, content.value)), self._defined))
@@ -68,19 +68,22 @@ class TimeReader:
         return Times(times, report)
 
     def decoded(self, tag: CBORTag) -> Time:
-        """The time of a tag that cbor2 has decoded. Raises ValueError unless it is valid."""
+        """Returns the Time for a tag that cbor2 has decoded. Raises ValueError if invalid."""
         payload = payload_of(tag)
-        if not self._frank.is_valid(payload):
-            raise ValueError(f"tag {tag.tag} is {self._frank.check(payload)}")
+        if not self._unfiltered.is_valid(payload):
+            raise ValueError(f"tag {tag.tag} is {self._unfiltered.check(payload)}")
         return deferred(AsRead(payload, self._defined))
 
     def annotation(self, payload: bytes | str) -> Annotation:
+        """Checks a payload for `show`, which must give no value for a time with a hidden error."""
         found = self._checker.examine(payload)
-        frank = found if self._frank is self._checker else self._frank.examine(payload)
-        if any(finding.rule == LIMIT_EXCEEDED.name for _, finding in frank.placed):
+        unfiltered = (
+            found if self._unfiltered is self._checker else self._unfiltered.examine(payload)
+        )
+        if any(finding.rule == LIMIT_EXCEEDED.name for _, finding in unfiltered.placed):
             return Annotation(found, self._interpreter, lambda node: True)
         shown = {(f.rule, f.path, f.offset) for f in found.report.findings}
-        hidden = _around_errors(frank, lambda f: (f.rule, f.path, f.offset) not in shown)
+        hidden = _around_errors(unfiltered, lambda f: (f.rule, f.path, f.offset) not in shown)
         places = Places()
 
         def place(node: Node) -> tuple[object, ...]:
@@ -99,7 +102,7 @@ def _was_checked_whole(found: Examination) -> bool:
 
 
 def _around_errors(found: Examination, counts: Callable[[Finding], bool]) -> set[Node]:
-    """The nodes that have an error, or hold one that has."""
+    """Returns the nodes with an error for which `counts` holds, and all nodes above them."""
     nodes: set[Node] = set()
     for node, finding in found.placed:
         if finding.severity == ERROR and counts(finding):
@@ -110,7 +113,7 @@ def _around_errors(found: Examination, counts: Callable[[Finding], bool]) -> set
 
 
 def _outermost(found: Examination) -> Iterator[tuple[Node, int, Node]]:
-    """Each time that is in no other, with the tag that it has or stands for, and its content."""
+    """Yields each time that is inside no other: its node, its tag number and its content's node."""
     pending = [found.document.root] if found.document and found.document.root else []
     while pending:
         node = pending.pop()

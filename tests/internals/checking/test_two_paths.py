@@ -257,3 +257,32 @@ def test_a_sequence_is_no_level_of_nesting():
     options = {"sequence": True, "max_depth": 2}
     assert check("24(<<1(0)>>)", "t = (* any)", **options).valid
     assert rules(check("24(<<[1(0)]>>)", "t = (* any)", **options)) == ["limit-exceeded"]
+
+
+@pytest.mark.parametrize("claim", ["24(<<{1: 1, 1: 2}>>)", "<<1001({1: 1, 99: 1})>>"])
+def test_a_token_in_a_signed_string_is_judged_as_its_profile_opens_it(claim):
+    token = f"61(18([h'', {{}}, <<{{6: 1700000000, 9: {claim}}}>>, h'']))"
+    found = rules(check(f"18([h'', {{}}, <<{token}>>, h''])"))
+    assert found == ["duplicate-key"] * claim.startswith("24")
+
+
+@pytest.mark.parametrize("options", [{}, {"profile": "cwt"}], ids=str)
+def test_a_signers_header_is_not_judged_alone(options):
+    signer = "[<<{1: 2(<<[1(1700000000)]>>)}>>, {}, h'']"
+    token = f"98([h'', {{}}, <<{{6: 1700000000}}>>, [{signer}]])"
+    assert rules(check(token, **options)) == []
+    assert rules(check(f"[1(0), [h'', {{}}, h'', [{signer}]]]")) == []
+
+
+def test_an_embedded_sequence_is_no_level_of_nesting():
+    diag, schema = "[<<1001({1: 1, -99: 24(<<[[[[[1]]]]]>>)})>>]", "m = [bstr .cborseq [* any]]"
+    assert rules(check(diag, schema, max_depth=10)) == ["unknown-elective"]
+    assert "limit-exceeded" in rules(check(diag, schema, max_depth=9))
+
+
+@pytest.mark.parametrize(
+    "form, wrapped", [("#6.24(T)", "24(X)"), ("[bstr, {}, T, bstr]", "[h'', {}, X, h'']")]
+)
+def test_a_string_is_opened_although_join_has_read_a_piece_of_it(form, wrapped):
+    schema = "m = " + form.replace("T", "bstr .join [h'81c1', bstr .cbor tstr]")
+    assert rules(check(wrapped.replace("X", '<<[1("x")]>>'), schema)) == ["schema"]

@@ -14,7 +14,10 @@ _LONGEST_MAP = 512  # bytes; a longer one is not looked through first
 
 
 def one_of_maps(alternatives: list[tuple[PlainMap | None, Accept]]) -> Accept:
-    """Leaves out the maps that require a key, or a constant member, which this map lacks."""
+    """Accepts a choice, and skips the map types that need a key or constant that the map lacks.
+
+    Each alternative comes with its layout, or with None if it must always be tried.
+    """
     requiring = [(_required_by(layout), function) for layout, function in alternatives]
     every = first_of([function for _, function in alternatives])
 
@@ -31,7 +34,7 @@ def one_of_maps(alternatives: list[tuple[PlainMap | None, Accept]]) -> Accept:
 
 
 def _keys_and_constants(data: bytes) -> tuple[set[bytes], int]:
-    """Of the map that the data starts with: each key, alone and with its integer or string."""
+    """Returns a map's encoded keys, alone and with each integer or string value, and its size."""
     count, at = count_at(data, 0)
     present = set()
     for _ in range(count):
@@ -48,6 +51,7 @@ def _keys_and_constants(data: bytes) -> tuple[set[bytes], int]:
 
 
 def _required_by(layout: PlainMap | None) -> frozenset[bytes]:
+    """Returns what `_keys_and_constants` must find in any map of this layout."""
     required = set()
     for key, entry in layout.members.items() if layout else ():
         if entry.is_required:

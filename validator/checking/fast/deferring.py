@@ -1,6 +1,6 @@
 """An acceptor that puts a doubted item aside for the full check, and goes on after it.
 
-Take a long log under `log = [* (? header, entry)]`, in which one time has a private key. The plain
+Take a long log under `log = [* (? header, entry)]`, in which one time has a private key. The strict
 acceptor doubts that time, because a rule may have something to say, and so gives up on the log.
 This one reads the time alone into a tree, and asks the matcher whether it is of its type:
 
@@ -12,8 +12,8 @@ Nothing is taken to match without asking. So if the whole log is accepted, each 
 the tally has the very type that the full check of the whole would give it.
 
 Only an element of an array or a value of a map is put aside, and only if it is judged alone just as
-it is in its place. That is not so for a ranked time, a signed string, or what stands in a key, a
-time or an encrypted message. There the doubt passes to the item around it.
+it is in its place. That is not so for a ranked time, a signed string or a signer of COSE, or what
+stands in a key, a time or an encrypted message. There the doubt passes to the item around it.
 """
 
 from __future__ import annotations

@@ -27,7 +27,7 @@ from .base import (
 
 
 def takes_all(node: Type, kind: type, head: int, size: int) -> bool:
-    """Whether every item with this first byte matches with no note."""
+    """Whether every item of this kind, first byte and size matches the type, with no feature."""
     info = head & INFO
     if kind is int:
         low, high = (info, info) if info < ONE_BYTE else (0, 256 ** (size - 1) - 1)
@@ -47,6 +47,8 @@ def takes_all(node: Type, kind: type, head: int, size: int) -> bool:
 
 
 def integer(spans: Spans) -> Accept:
+    """Accepts an integer that lies in one of the ranges."""
+
     def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> int:
         number, end = value_at(data, at)
         if not covers(spans, number):
@@ -57,6 +59,7 @@ def integer(spans: Spans) -> Accept:
 
 
 def string(sizes: Spans, content: Accept) -> Accept:
+    """Accepts a string whose length lies in one of the ranges, and which `content` accepts."""
     by_info = [size < ONE_BYTE and covers(sizes, size) for size in range(INFO + 1)]
 
     def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> int:
@@ -68,7 +71,7 @@ def string(sizes: Spans, content: Accept) -> Accept:
 
 
 def constant_text(constants: list[Type], scan: Accept | None) -> Accept:
-    """`scan` is given where text that is written as a date draws a note."""
+    """Accepts one of some constant texts. If one looks like a date, `scan` is run on it too."""
     texts = [only_literal(constant) for constant in constants]
     encodings = frozenset(map(encode, texts))
 
@@ -87,7 +90,7 @@ def constant_text(constants: list[Type], scan: Accept | None) -> Accept:
 
 
 def by_value(node: Type, maker: TableMaker) -> Accept:
-    """Checks an item as one of any type, and then asks the matcher about its value."""
+    """Asks the matcher about an item's value, and then checks the item as one of type `any`."""
     criteria, judges_times = maker.criteria, maker.reach.judges_times
 
     def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> int:
@@ -102,6 +105,7 @@ def by_value(node: Type, maker: TableMaker) -> Accept:
 
 
 def _features(notes: Result, judges_times: bool) -> set[str]:
+    """Returns the features that a match has used. Doubts a match that has marked a time."""
     found, pending = set(), [notes]
     while pending:
         for note in notes_in(pending.pop()):

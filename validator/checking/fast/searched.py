@@ -1,8 +1,19 @@
-"""Accepts any other array or map: those whose group has choices or repeats to search through."""
+"""Accepts the arrays and maps that need a search, because their group has choices or repeats.
+
+An array is walked as the matcher walks it: the first alternative that matches wins, and a repeated
+entry takes all that it can. Take `[? (1, tstr), * int]` and the array `[1, 2]`. The optional group
+takes the 1 and fails at the 2. So the walk goes back to the start, and whatever the tally has
+counted since then is taken back. Then `* int` takes both elements.
+
+A map is walked once, and each value is tried under every entry whose key fits. Take
+`{? 1 => time, * int => any}` and the map `{1: 1(0)}`. The member fits both entries, and the
+matcher's own search then assigns it to one. The tally keeps what was counted under the first entry
+that fitted. If the assigned entry would have counted something else, the map is doubted.
+"""
 
 from __future__ import annotations
 
-from typing import TypeAlias
+from dataclasses import dataclass
 
 from ...cddl.matching.maps import Candidates
 from ...cddl.model import ANYTHING, Array, Entry, Group, Map, Type
@@ -11,13 +22,12 @@ from ...data import cose
 from ...data.heads import OPEN_ARRAY, OPEN_MAP
 from ...data.values import as_key
 from ...nesting import finish
-from ..ledger import Counts, Tally
+from ..ledger import Tally
 from .base import (
     KEY_SIZES,
     NO_RESERVE,
     Doubtful,
     NoMatch,
-    Table,
     TableMaker,
     UnopeningState,
     count_at,
@@ -26,106 +36,102 @@ from .base import (
     reread,
     value_at,
 )
-from .embedded import Embedded
+from .embedded import Embedded, has_signed_shape
 
-_DEEPEST_GROUP = 16
-_REMEMBERED_KEYS, _LONGEST_KEY = 512, 64
-
-
-# An entry of an array's group: how often it may occur, and its type with its table, or its group.
-_Step: TypeAlias = "tuple[int, int, Type, Table] | tuple[int, int, Group, None]"
+_DEEPEST_GROUP = 16  # groups in groups; more are doubted, so that the stack stays short
+_REMEMBERED_KEYS, _LONGEST_KEY = 512, 64  # the keys whose entries are cached, for each map type
 
 
+@dataclass(slots=True)
 class _Walk:
-    """Where a walk along one array stands."""
+    """The state of a walk along one array."""
 
-    __slots__ = ("at", "count", "data", "depth_left", "index", "is_signed", "tally")
-
-    def __init__(self, data: bytes, at: int, count: int, tally: Tally, depth_left: int) -> None:
-        self.data, self.at, self.count, self.tally, self.depth_left = (
-            data,
-            at,
-            count,
-            tally,
-            depth_left,
-        )
-        self.index = 0
-        self.is_signed = False
+    data: bytes
+    at: int
+    count: int
+    tally: Tally
+    depth_left: int
+    is_signed: bool  # the array has the shape of a signed COSE message
+    index: int = 0
 
 
 class GroupArray:
-    """Walks as the matcher does: the first alternative wins, and an occurrence is greedy."""
+    """Accepts the arrays of one type."""
 
     def __init__(self, node: Array, maker: TableMaker, embedded: Embedded) -> None:
         self._group, self._maker, self._embedded = node.group, maker, embedded
-        self._alternatives: dict[tuple[Group, int], list[list[_Step]]] = {}
+        self._alternatives: dict[tuple[Group, int], list[list[Entry]]] = {}
 
     def accept(self, data: bytes, at: int, tally: Tally, depth_left: int) -> int:
         count, first = count_at(data, at)
-        walk = _Walk(data, first, count, tally, depth_left - 1)
         if depth_left <= 0:
             raise Doubtful
-        walk.is_signed = self._embedded.is_signed(data, first, count, depth_left)
-        if not self._walk(self._group, walk, _DEEPEST_GROUP) or walk.index != count:
+        if is_signed := self._maker.reach.opens_signed and has_signed_shape(data, first, count):
+            self._embedded.accept_signers(data, first, count, depth_left)
+        walk = _Walk(data, first, count, tally, depth_left - 1, is_signed)
+        if not self._take_group(self._group, walk, _DEEPEST_GROUP) or walk.index != count:
             raise NoMatch(walk.at)
         return walk.at + 1 if data[at] == OPEN_ARRAY else walk.at
 
-    def _walk(self, group: Group, walk: _Walk, levels: int) -> bool:
-        """Goes past what the group takes, or else stays."""
-        data, tally, start, index = walk.data, walk.tally, walk.at, walk.index
-        key = group, data[start] if index < walk.count else -1
+    def _take_group(self, group: Group, walk: _Walk, levels: int) -> bool:
+        """Moves past the elements that a group matches. Stays and returns False if it fails."""
+        if levels < 0:
+            raise Doubtful
+        tally, start, index = walk.tally, walk.at, walk.index
+        key = group, walk.data[start] if index < walk.count else -1
         if (alternatives := self._alternatives.get(key)) is None:
             alternatives = self._alternatives[key] = self._possible(*key)
         saved = tally.saved()
-        for steps in alternatives:
-            for least, most, content, table in steps:
-                taken = 0
-                while taken < most:
-                    if isinstance(content, Group):
-                        before = walk.index
-                        if levels <= 0:
-                            raise Doubtful
-                        if not self._walk(content, walk, levels - 1):
-                            break
-                        if walk.index == before:
-                            taken = least  # it matches nothing, as often as is asked
-                            break
-                    elif walk.index == walk.count or not self._take(content, table, walk):
-                        break
-                    taken += 1
-                if taken < least:
-                    break
-            else:
+        for sequence in alternatives:
+            if all(self._take_entry(entry, walk, levels) for entry in sequence):
                 return True
             reread(tally, walk.at - start)
             tally.restore(saved)
             walk.at, walk.index = start, index
         return False
 
-    def _take(self, expected: Type, table: Table | None, walk: _Walk) -> bool:
+    def _take_entry(self, entry: Entry, walk: _Walk, levels: int) -> bool:
+        """Matches an entry as often as it may occur, and returns whether that was often enough."""
+        taken = 0
+        while taken < entry.most:
+            before = walk.index
+            if isinstance(entry.value, Group):
+                if not self._take_group(entry.value, walk, levels - 1):
+                    break
+            elif before == walk.count or not self._take_element(entry.value, walk):
+                break
+            if walk.index == before:
+                return True  # it matches nothing, as often as is asked
+            taken += 1
+        return taken >= entry.least
+
+    def _take_element(self, expected: Type, walk: _Walk) -> bool:
+        """Moves past the next element if it is of the expected type, and returns whether it is."""
         data, at, tally = walk.data, walk.at, walk.tally
-        assert table is not None
         is_signed_string = walk.is_signed and walk.index in (0, cose.PAYLOAD)
-        if is_signed_string:
-            table = self._maker.table(expected)  # it is not judged alone, so cannot be put aside
-        if (function := table.accept[data[at]]) is no_match:
-            return False
+        table = self._maker.inner_table(expected)
+        if walk.is_signed and walk.index != cose.UNPROTECTED:
+            # Its strings are opened because of the message around them, so none is judged alone.
+            # Only inside a payload that the schema opens can items be put aside.
+            table = (self._maker if is_signed_string else self._maker.strict).table(expected)
         saved, opens = tally.saved(), tally.opens
         try:
-            end = function(data, at, tally, walk.depth_left)
-            if is_signed_string and tally.opens == opens:
-                self._embedded.signed_string(data, at, tally, walk.depth_left)
+            end = table.accept[data[at]](data, at, tally, walk.depth_left)
         except NoMatch as miss:
             tally.restore(saved)
-            if table.accept[data[at]] is not no_match:  # as it was just compiled to be
-                reread(tally, miss.args[0] - at)
+            reread(tally, miss.args[0] - at)
             return False
+        if is_signed_string and tally.opens == opens:
+            self._embedded.signed_string(data, at, tally, walk.depth_left)
         walk.at, walk.index = end, walk.index + 1
         return True
 
-    def _possible(self, group: Group, head: int) -> list[list[_Step]]:
-        """The alternatives that could start with this byte, or with -1, at the array's end."""
-        found: list[list[_Step]] = []
+    def _possible(self, group: Group, head: int) -> list[list[Entry]]:
+        """Lists the alternatives that could match at an element with this first byte.
+
+        At the end of the array, `head` is -1.
+        """
+        found: list[list[Entry]] = []
         pending, seen = group.alternatives[::-1], {group}
         while pending:
             match sequence := pending.pop():
@@ -137,17 +143,12 @@ class GroupArray:
                 ):
                     pass
                 case _:
-                    found.append([self._step(entry) for entry in sequence])
+                    found.append(sequence)
         return found
-
-    def _step(self, entry: Entry) -> _Step:
-        if isinstance(entry.value, Group):
-            return entry.least, entry.most, entry.value, None
-        return entry.least, entry.most, entry.value, self._maker.inner_table(entry.value)
 
 
 class GroupMap:
-    """Finds the entries that each member fits, and has the matcher assign them."""
+    """Accepts the maps of one type."""
 
     def __init__(self, node: Map, maker: TableMaker) -> None:
         self._maker = maker
@@ -189,6 +190,7 @@ class GroupMap:
         return at + 1 if data[start] == OPEN_MAP else at
 
     def _candidates(self, data: bytes, at: int, key: bytes) -> Candidates:
+        """Returns the entries that can take the key at `at`, and caches them under `key`."""
         # With no depth left, a key that is a container, or has to be opened, is doubted.
         self._maker.strict.any_item(data, at, Tally(), 0)
         found = finish(self._test.candidates(as_key(value_at(data, at)[0]), UnopeningState()))
@@ -206,20 +208,24 @@ class GroupMap:
         tally: Tally,
         depth_left: int,
     ) -> tuple[int, int, int]:
-        """Its end, the entries that it fits, and those of them that count as the first one did."""
+        """Tries a member's value against each candidate entry.
+
+        Returns the value's end, a bit mask of the entries that it matches, and a mask of those
+        that give the same counts as the first match.
+        """
         before = after = tally.saved()
         end = fitting = alike = 0
         first: Type | None = None
         for bit, _, expected in candidates:
             if expected is first or (first and expected is ANYTHING):
                 fitting |= bit
-                if expected is first or _only_tags_differ(before, after):
+                # If only the count of time tags has changed, `any` would count just the same.
+                if expected is first or before[1:] == after[1:]:
                     alike |= bit
                 continue
             try:
-                end = self._maker.inner_table(expected).accept[data[at]](
-                    data, at, tally, depth_left
-                )
+                accept = self._maker.inner_table(expected).accept[data[at]]
+                end = accept(data, at, tally, depth_left)
             except NoMatch as miss:
                 tally.restore(before)
                 reread(tally, miss.args[0] - at)
@@ -236,8 +242,3 @@ class GroupMap:
             raise NoMatch(at)
         tally.restore(after)
         return end, fitting, alike
-
-
-def _only_tags_differ(before: Counts, after: Counts) -> bool:
-    """Then a reading has met nothing that a reading as `any` would not."""
-    return before[1:] == after[1:]

@@ -1,8 +1,12 @@
-"""Accepts the content of time tags.
+"""Accepts the content of time tags, for which the rules must have nothing to say.
 
-It knows no rule by name. The constraints of the catalogue become bits: each member gives some and
-needs some, and a map is sound if no bit is given twice and none is missing. A number that no check
-is called for is passed by its bytes. For any other value, the checks themselves are run.
+It knows no rule by name. The rules on which keys may stand together become bits: each member gives
+some and needs some. A map passes if no bit is given twice and none is missing. In `{1: 0, -3: 5}`,
+key 1 gives the bit for "a base time", which every map needs, and the bit for "an integer under key
+1", which key -3 needs. A key -6 would give the bit for "a fraction" a second time.
+
+A number is "quiet" if the schema takes it and no rule asks to see it. Most are, and they are passed
+by their bytes alone. For any other value the rules' own checks are run, and a fault is a doubt.
 """
 
 from __future__ import annotations
@@ -54,10 +58,9 @@ from .base import (
 )
 from .scalar_items import takes_all
 
-_REMEMBERED, _LONGEST_REMEMBERED = 1024, 64
-_VALUE_DEPTH = 3
+_REMEMBERED, _LONGEST_REMEMBERED = 1024, 64  # zones or suffixes that are cached for each key
+_VALUE_DEPTH = 3  # how deep the value of a member may nest
 _COST_OF_A_TREE = 12  # times that of walking the same bytes
-_INSTANT_HEAD = encode(Tag(keys.ETIME, 0))[:-1]
 _WHOLE_MAP = 1  # the bit that a member needs, and none gives, if a check must read the whole map
 
 # For a number's first byte: its size, and the highest that its other bytes may be.
@@ -70,7 +73,7 @@ _AcceptMember = Callable[[bytes, int, Tally, int], tuple[int, int, int]]
 
 
 class _Bits:
-    """The constraints on the keys that a schema defines, as bits."""
+    """The bits that each key of a time map gives and needs."""
 
     def __init__(self, constraints: Iterable[Count | Needs], layout: Layout) -> None:
         self._last = _WHOLE_MAP
@@ -108,7 +111,7 @@ class _Members(NamedTuple):
 
 
 def _quiet_numbers(expected: Type, watchers: Watchers) -> _Quiet:
-    """The numbers that the schema takes, and that no check is called for."""
+    """Returns the size and the highest bytes of the quiet numbers, by their first byte."""
     quiet: _Quiet = {}
     for low, high in quiet_integers(expected, watchers):
         for sign, first, last in ((0, low, high), (NEGATIVE, -1 - high, -1 - low)):
@@ -128,6 +131,8 @@ def _quiet_numbers(expected: Type, watchers: Watchers) -> _Quiet:
 
 
 class TimeTables:
+    """Makes the functions for time maps, periods and the other time tags."""
+
     def __init__(self, maker: TableMaker) -> None:
         self._maker = maker
         self._layout, self._checks = layout, checks = maker.criteria.layout, maker.criteria.checks
@@ -138,26 +143,18 @@ class TimeTables:
         self._duration: Accept | None = None
 
     def content(self, number: int, tags: int) -> Accept:
-        """For what stands in that tag. It counts as `tags` time tags."""
+        """Returns the function for the content of this tag. It counts as `tags` time tags."""
         if number in keys.TAG_ROLES:
             return self.time_map(keys.TAG_ROLES[number], tags)
         return self._period() if number == keys.PERIOD else self._scalar(number, tags)
 
-    def instant_or(self, other_tag: Accept) -> Accept:
-        """For a tag. The commonest one is accepted with its map, in a single call."""
-        return self.time_map(keys.INSTANT, 1, other_tag)
-
-    def time_map(self, role: str, tags: int = 0, other_tag: Accept | None = None) -> Accept:
+    def time_map(self, role: str, tags: int = 0) -> Accept:
+        """Returns the function for a time map, in the role of an instant or a duration."""
         if not self._knows_maps:
-            return other_tag or doubt
+            return doubt
         (rows, others), required = self._members_of(role), self._bits.required
 
         def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> int:
-            if other_tag:
-                if data[at : at + 3] != _INSTANT_HEAD:
-                    return other_tag(data, at, tally, depth_left)
-                at += 3
-                depth_left -= 1
             start, count = at, data[at] - MAP
             if 0 <= count < ONE_BYTE and depth_left > 0:
                 at += 1
@@ -208,8 +205,9 @@ class TimeTables:
         return self._members.setdefault(role, found)
 
     def _member(self, role: str, key: Value, watchers: Watchers) -> _AcceptMember:
+        """Returns the function for a value under this key that is not a quiet number."""
         known_key, needs = self._layout.known_keys[key], self._bits.needs[key]
-        # By the very bytes of a zone name or the like, since its checks are given nothing else.
+        # The bits for a zone name or the like, by its bytes, which are all that its checks see.
         known: dict[bytes, tuple[int, int]] = {}
 
         def bits_of(encoded: bytes) -> tuple[int, int]:
@@ -218,7 +216,7 @@ class TimeTables:
             _pass_all([check for check in called if check.kind is Kind.VALUE], alone, key)
             whole_map = _WHOLE_MAP if any(check.kind is not Kind.VALUE for check in called) else 0
             if whole_map and type(value) in (int, float) and all(b for b, _ in watchers):
-                raise Doubtful  # past its bounds, a number is all but sure to draw a finding
+                raise Doubtful  # past its bounds, a number nearly always has a finding
             return self._bits.given_by(key, type(value)), needs | whole_map
 
         def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> tuple[int, int, int]:
@@ -243,6 +241,7 @@ class TimeTables:
         return self._duration
 
     def _check_whole_map(self, data: bytes, at: int, role: str) -> None:
+        """Reads a time map, and doubts it if a check on any of its keys finds a fault."""
         time = self._time(value_at(data, at)[0], role)
         for key, value in time.members.items():
             _pass_all(called_for(self._checks.on_value[role].get(key, []), value), time, key)
@@ -252,7 +251,7 @@ class TimeTables:
         return TimeMap(members, role, known_keys, self._layout)
 
     def _fitting(self, expected: Type, encoded: bytes) -> Value:
-        """The value, if it is of the type and nothing in it needs a check of its own."""
+        """Returns an item's value. Doubts it unless it matches with no time or feature in it."""
         value, _ = value_at(encoded, 0)
         if type(value) is int and (spans := integers(expected)) is not None:
             if not covers(spans, value):
@@ -267,6 +266,7 @@ class TimeTables:
         return value
 
     def _scalar(self, number: int, tags: int) -> Accept:
+        """Returns the function for the content of tag 0, 1, 100 or 1004."""
         expected, watchers = self._layout.contents[number], self._checks.on_content.get(number, [])
         quiet = _quiet_numbers(expected, watchers)
         takes_text = covers(lengths(expected, str) or [], 0, UINT_MAX)
