@@ -132,7 +132,7 @@ class _Parts:
         try:
             node, start, inner = self._container(expected, at, position)
             is_array = KINDS[self.data[start]] is list
-            layout = self._elements(node, start) if is_array else self._members(node)
+            layout = self._elements(node, start) if is_array else self._members(node, start)
         except DOUBTS:
             return 0
         if isinstance(layout, plain.PlainArray):
@@ -182,7 +182,11 @@ class _Parts:
         fits = layout.shortest <= count <= layout.longest
         return layout if fits and not has_signed_shape(self.data, first, count) else None
 
-    def _members(self, node: Type) -> plain.PlainMap | None:
+    def _members(self, node: Type, at: int) -> plain.PlainMap | None:
+        """Returns the types of a map's values, if their keys settle them."""
+        _, count, first = head_at(self.data, at)
+        if count > len(self.data) - first:
+            return None  # the reader refuses it at its head
         return self._acceptor.plain_map(node) if isinstance(node, Map) else plain.ANY_MAP
 
     def _array(self, layout: plain.PlainArray, start: int, position: PartPosition) -> int:
