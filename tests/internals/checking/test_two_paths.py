@@ -269,7 +269,7 @@ def test_a_token_in_a_signed_string_is_judged_as_its_profile_opens_it(claim):
 @pytest.mark.parametrize("options", [{}, {"profile": "cwt"}], ids=str)
 def test_a_signers_header_is_not_judged_alone(options):
     signer = "[<<{1: 2(<<[1(1700000000)]>>)}>>, {}, h'']"
-    token = f"98([h'', {{}}, <<{{6: 1700000000}}>>, [{signer}]])"
+    token = f"98([h'', {{}}, <<{{6: 1700000000, 9: 1(0)}}>>, [{signer}]])"
     assert rules(check(token, **options)) == []
     assert rules(check(f"[1(0), [h'', {{}}, h'', [{signer}]]]")) == []
 
