@@ -122,3 +122,36 @@ def test_links_and_the_count_of_vectors(page):
             headings = re.findall("^#+ (.*)", linked.read_text("utf-8").lower(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
     assert set(re.findall(r"([\d,]+) (?:test )?vectors", text)) <= {f"{len(vectors()):,}"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("has_constraint", [True, False])
+def test_the_additions_of_the_contributing_guide(has_constraint, clone):
+    """They are made in a copy of the package, which `python -m` finds in the working folder."""
+    text = (ROOT / "docs/contributing.md").read_text("utf-8")
+    rule, function, operator, profile = re.findall(r"```text\n(.*?)```", text, re.S)
+    package = shutil.copytree(ROOT / "validator", clone / "cbortime")
+    shutil.copytree(ROOT / "schemas", package / "schemas")
+
+    def edit(name, pattern, replacement):
+        file = package / name
+        file.write_text(re.sub(pattern, replacement, file.read_text("utf-8"), count=1), "utf-8")
+
+    def check(arguments):
+        return shell(f"python -m cbortime check {arguments}").stdout
+
+    if not has_constraint:
+        rule = re.sub(" *constraint=.*\n", "", rule) + function
+    edit("rules/cross_key.py", r"\Z", rule)
+    assert "note[accuracy-alone]" in check("--diag '1001({1: 0, -4: 33})'")
+
+    test, entry = operator.split("\n\n")
+    edit("cddl/controls/operators.py", r"\n_ALL.*\[\n", rf"\n{test}\g<0>{entry}")
+    (clone / "even.cddl").write_text("even = int .even 0")
+    assert "2 items, 0 time tags; 1 error" in check("--schema even.cddl --diag 3 --diag 4")
+
+    edit("times/profiles.py", r"\(CWT, ", rf"\g<0>{profile}, ")
+    edit("schemas/lookalikes.cddl", r"\Z", "senml = [+ {-3: number, * any => any}]\n")
+    (package / "schemas/senml.cddl").write_text("senml = [* {? -3: ~time, * any => any}]\n")
+    assert "--profile senml" in check("--diag '[{-3: 1700000000}]'")
+    assert "implausible-epoch" in check("--profile senml --diag '[{-3: 1700000000000}]'")
