@@ -183,17 +183,10 @@ class Validator:
 
         With `as_json`, each payload is JSON text in UTF-8.
         """
-        from .generation.payloads import payloads
+        from .generation.payloads import Manner, payloads
 
-        return payloads(
-            self._checker,
-            _limit("count", count),
-            seed,
-            invalid=invalid,
-            vary_encoding=vary_encoding,
-            realistic=realistic,
-            as_json=as_json,
-        )
+        manner = Manner(invalid, vary_encoding, realistic, as_json)
+        return payloads(self._checker, _limit("count", count), seed, manner)
 
     def cover(self, progress: Callable[[int, int], None] | None = None) -> Coverage:
         """Returns the schema's test vectors, the number of places, and what was not covered.

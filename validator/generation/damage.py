@@ -12,21 +12,13 @@ from ..times.layout import Layout
 from .times import TimeSampler
 
 _STRANGERS: list[Value] = [0, -1, 1.5, "x", b"\0", True, None, [], {}]
-_TEXT_SWAPS = (
-    ("T", " "),
-    ("Z", "z"),
-    (":", ""),
-    ("-", "/"),
-    ("/", "/../"),
-    ("+2", "+3"),
-    ("0", "9"),
-)
+_SWAPS = {"T": " ", "Z": "z", ":": "", "-": "/", "/": "/../", "+2": "+3", "0": "9"}
 
 
 class Damage:
     def __init__(self, examination: Examination, layout: Layout, sampler: TimeSampler) -> None:
         self._sampler, self._random = sampler, sampler.random
-        self._roles, self._layout = examination.roles, layout
+        self._roles, self._known_keys = examination.roles, layout.known_keys
         inner = [d for d in examination.embedded.values() if d.data and not d.is_sequence]
         roots = [d.root for d in (examination.document, *inner) if d and d.root]
         self._nodes = [n for root in roots for n in root.walk() if _can_rebuild(n, roots)]
@@ -43,13 +35,11 @@ class Damage:
 
     def _rival(self, members: dict[Value, Value]) -> dict[Value, Value]:
         """A member that is sound by itself, and may clash with the others."""
-        mirrored = {
-            -k: v for k, v in members.items() if type(k) is int and -k in self._layout.known_keys
-        }
+        mirrored = {-k: v for k, v in members.items() if type(k) is int and -k in self._known_keys}
         if mirrored and self._random.random() < 0.5:
             key = self._random.choice(list(mirrored))
             return {key: mirrored[key]}
-        key, known_key = self._random.choice(list(self._layout.known_keys.items()))
+        key, known_key = self._random.choice(list(self._known_keys.items()))
         return {key: finish(self._sampler.member(key, known_key, self._roles[id(members)]))}
 
     def _near(self, value: Value) -> list[Value]:
@@ -70,15 +60,11 @@ class Damage:
             return [fewer, fewer, value | {extra: 0}, Tag(keys.ETIME, value)]
         shorter = value[:at] + value[at + 1 :]
         if kind is list:
-            return [
-                shorter,
-                [*value, None],
-                value + value[-1:],
-                [*value[:at], None, *value[at + 1 :]],
-            ]
+            with_null = [*value[:at], None, *value[at + 1 :]]
+            return [shorter, [*value, None], value + value[-1:], with_null]
         if kind is bytes:
             return [shorter, value + b"\0", value.hex()]
-        swapped = [value.replace(old, new, 1) for old, new in _TEXT_SWAPS if old in value]
+        swapped = [value.replace(old, new, 1) for old, new in _SWAPS.items() if old in value]
         return [shorter, value + " ", value[:10], value.upper(), value.encode(), *swapped, *swapped]
 
 

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+from collections import deque
+from collections.abc import Iterator
+from functools import lru_cache
 from typing import TypeAlias
 
-from ..strings.grammar import START, Expression, Grammar, Spans, overlap, parts_of, walk
-from .scalars import PRINTABLE, Scalars, Stuck
+from ..cddl.model import Control
+from ..data.values import Value, as_text
+from ..strings.grammar import START, Expression, Grammar, Spans, covers, overlap, parts_of, walk
+from ..wording import counted
+from .scalars import PRINTABLE, Scalars, Stuck, edges
 
 Codes: TypeAlias = list[int]  # the characters or bytes of a string
 _CODE_POINTS = [(0, 0xD7FF), (0xE000, 0x10FFFF)]  # all but the surrogates
 _USUAL = [[(ord("a"), ord("z"))], [(ord("0"), ord("9"))], PRINTABLE]
-_LONGEST_STRING = 200_000
+_LONGEST_STRING = 200_000  # characters or bytes
+_MOST_SPANS = 8  # of one class of characters; a Unicode category has hundreds
+_NOT_ASCII = {"a letter": ord("é"), "a digit": ord("\N{ARABIC-INDIC DIGIT THREE}")}
 
 
-def alphabet_of(is_bytes: bool) -> Spans:
-    return [(0, 255)] if is_bytes else _CODE_POINTS
-
-
-def shortest_strings(grammar: Grammar, alphabet: Spans) -> dict[int, Codes]:
+def _shortest_strings(grammar: Grammar, alphabet: Spans) -> dict[int, Codes]:
     """Returns the shortest string of each expression that has one, by the expression's `id`."""
     shortest: dict[int, Codes] = {}
 
@@ -51,8 +55,8 @@ def shortest_strings(grammar: Grammar, alphabet: Spans) -> dict[int, Codes]:
 class GrammarSampler:
     def __init__(self, grammar: Grammar, is_bytes: bool) -> None:
         self._grammar = grammar
-        self._alphabet = alphabet_of(is_bytes)
-        self._shortest = shortest_strings(grammar, self._alphabet)
+        self._alphabet = [(0, 255)] if is_bytes else _CODE_POINTS
+        self._shortest = _shortest_strings(grammar, self._alphabet)
 
     def codes(self, scalars: Scalars, wanted: int | None) -> list[int]:
         """Draws a string. Repetitions go on until it is about `wanted` long, if that is given."""
@@ -86,3 +90,68 @@ class GrammarSampler:
                 if count < least or (count != most and step <= free_steps and goes_on):
                     pending += (expression, count + 1), (content, 0)
         raise Stuck
+
+    def edge_cases(self) -> Iterator[tuple[str, bool, Codes]]:
+        """Each string, after its name and whether it is built to match."""
+        start = self._grammar[START]
+        if id(start) not in self._shortest:
+            return
+        yield "the shortest match", True, self._shortest[id(start)]
+        pending: deque[tuple[Expression, Codes, Codes]] = deque([(start, [], [])])
+        seen = {id(start)}
+        while pending:
+            expression, before, after = pending.popleft()
+            for name, is_match, codes in self._edges_of(expression):
+                yield f"{name} at index {len(before)}", is_match, before + codes + after
+            for part, left, right in self._inner(expression):
+                if id(part) in self._shortest and id(part) not in seen:
+                    seen.add(id(part))
+                    pending.append((part, before + left, right + after))
+
+    def _edges_of(self, expression: Expression) -> Iterator[tuple[str, bool, Codes]]:
+        kind, content = expression[:2]
+        if kind == "chars":
+            spans = overlap(content, self._alphabet)[:_MOST_SPANS]
+            for code, is_inside in edges(spans, self._alphabet):
+                yield f"U+{code:04X}", is_inside, [code]
+            for name, code in _NOT_ASCII.items():
+                if covers(self._alphabet, code):
+                    yield f"{name} beyond ASCII", bool(overlap([(code, code)], content)), [code]
+        elif kind == "repeat" and (once := self._shortest.get(id(content))):
+            least, most = expression[2:]
+            for count in (least - 1, least, *((least + 2,) if most is None else (most, most + 1))):
+                if 0 <= count * len(once) <= _LONGEST_STRING:
+                    is_within = least <= count and (most is None or count <= most)
+                    yield f"a part {counted(count, 'time')}", is_within, once * count
+        elif kind == "all":
+            for number, (_, left, right) in enumerate(self._inner(expression), 1):
+                yield f"part {number} left out", False, left + right
+
+    def _inner(self, expression: Expression) -> Iterator[tuple[Expression, Codes, Codes]]:
+        """Each part of an expression that has a string, with the shortest text on each side."""
+        kind, content = expression[:2]
+        if kind == "rule":
+            yield self._grammar[content], [], []
+        elif kind == "any":
+            yield from ((part, [], []) for part in content)
+        elif kind == "repeat" and expression[3] != 0:
+            yield content, [], self._shortest.get(id(content), []) * max(expression[2] - 1, 0)
+        elif kind == "all":
+            whole, at = self._shortest[id(expression)], 0
+            for part in content:
+                end = at + len(self._shortest[id(part)])
+                yield part, whole[:at], whole[end:]
+                at = end
+
+
+@lru_cache(maxsize=256)  # controls
+def grammar_of(control: Control) -> GrammarSampler:
+    return GrammarSampler(control.argument.grammar, control.operator.grammar == "bytes")
+
+
+def string_of(codes: Codes, control: Control, wants_text: bool) -> Value:
+    """Joins the characters or bytes of a control's grammar into text if possible, or else bytes."""
+    is_bytes = control.operator.grammar == "bytes"
+    content = bytes(codes) if is_bytes else "".join(map(chr, codes)).encode()
+    text = as_text(content) if wants_text else None
+    return content if text is None else text

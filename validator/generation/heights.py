@@ -17,6 +17,7 @@ from ..cddl.model import (
     Sized,
     Tagged,
     Type,
+    is_rank,
     leaves,
     parts,
     reachable,
@@ -26,9 +27,7 @@ from ..strings.grammar import overlap
 JSON_SIMPLES = [(20, 22), (25, 27)]  # false, true and null; floats
 
 
-def heights(
-    roots: list[Type], barred_features: frozenset[str], plain_marks: frozenset[str], in_json: bool
-) -> dict[Type | Group, float]:
+def heights(roots: list[Type], barred: frozenset[str], in_json: bool) -> dict[Type | Group, float]:
     nodes = reachable(*roots)[::-1]
     maps = [node for node in nodes if isinstance(node, Map)] if in_json else []
     members = [entry for node in maps for entry, _ in leaves(node.group)]
@@ -46,13 +45,11 @@ def heights(
                 return 1 + min((max(need, default=0) for need in needs), default=math.inf)
             case Choice(options):
                 return min((known[option] for option in options), default=math.inf)
-            case Mark(label, target) if label in plain_marks:
+            case Mark(_, target) if is_rank(node):
                 return known[target]
             case Range(low, high) if low > high:
                 return math.inf
-            case Control(operator, _, _, name) if (
-                operator.names_feature and name in barred_features
-            ):
+            case Control(operator, _, _, name) if operator.names_feature and name in barred:
                 return math.inf
             case Control(operator, target) if in_json and operator.opens_string:
                 return 1 + known[target]  # what is inside the string need not be JSON

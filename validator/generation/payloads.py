@@ -20,9 +20,9 @@ from ..nesting import finish
 from ..rules.rule import ERROR, WARNING
 from ..wording import printable
 from .damage import Damage
-from .order import TIME_ORDER
+from .ranks import TIME_ORDER
 from .realistic import RealisticSampler
-from .scalars import Scalars, Stuck
+from .scalars import Stuck
 from .times import TimeSampler
 
 _TRIES = 60
@@ -43,26 +43,17 @@ class Manner(NamedTuple):
     as_json: bool
 
 
-def payloads(
-    checker: Checker,
-    count: int,
-    seed: int,
-    *,
-    invalid: bool,
-    vary_encoding: bool,
-    realistic: bool,
-    as_json: bool = False,
-) -> Iterator[bytes]:
+def payloads(checker: Checker, count: int, seed: int, manner: Manner) -> Iterator[bytes]:
     criteria = checker.criteria
     refuse_profile(criteria)
-    if as_json and (criteria.root is None or criteria.root_is_group):
+    if manner.as_json and (criteria.root is None or criteria.root_is_group):
         raise SchemaError("cannot generate JSON without a schema whose root is a type")
-    if as_json and vary_encoding:
+    if manner.as_json and manner.vary_encoding:
         raise SchemaError("cannot vary the encoding of JSON: only CBOR has several")
     if count > 0:
-        maker = _maker(checker, seed, Manner(invalid, vary_encoding, realistic, as_json))
+        maker = _maker(checker, seed, manner)
         for _ in range(count):
-            yield maker.near_miss() if invalid else maker.valid()
+            yield maker.near_miss() if manner.invalid else maker.valid()[1]
 
 
 def refuse_profile(criteria: Criteria) -> None:
@@ -103,21 +94,14 @@ class _Maker:
         self._criteria = criteria = checker.criteria
         self._manner = manner
         self._avoided = avoided
-        # As text, because Random(-1) is Random(1).
-        self._random = random = Random(str(seed))
         self._vary = Random(f"encoding {seed}") if manner.vary_encoding else None
-        self._sampler = (
-            RealisticSampler(criteria, random, avoided)
-            if manner.realistic
-            else TimeSampler(criteria, Scalars(random), avoided)
-        )
-
-    def valid(self) -> bytes:
-        return self._valid()[1]
+        sampler = RealisticSampler if manner.realistic else TimeSampler
+        # The seed is given as text, because Random(-1) is Random(1).
+        self._sampler = sampler(criteria, Random(str(seed)), avoided)
 
     def near_miss(self) -> bytes:
         for _ in range(_CHANGES):
-            examination = self._checker.examine(encoded(self._criteria, self._valid()[0]))
+            examination = self._checker.examine(encoded(self._criteria, self.valid()[0]))
             if examination.document is None:
                 continue
             damage = Damage(examination, self._criteria.layout, self._sampler)
@@ -132,7 +116,7 @@ class _Maker:
                     return data
         raise self._failure("an invalid", "no small change to a valid one gives exactly one fault")
 
-    def _valid(self) -> tuple[Value, bytes]:
+    def valid(self) -> tuple[Value, bytes]:
         sampler, root, manner = self._sampler, self._criteria.root, self._manner
         sampler.stuck_in = None
         reason = "it has no finite value, or its constraints leave too few to find"
@@ -141,7 +125,7 @@ class _Maker:
         overruns = 0
         second_best: list[tuple[int, Value, bytes]] = []  # a schema may leave no way round a note
         for _ in range(_TRIES):
-            sampler.restart(self._random.choice(_FUEL))
+            sampler.restart(sampler.random.choice(_FUEL))
             try:
                 task = sampler.document(root, None, manner.as_json) if root else sampler.time_tag()
                 data = self._written(value := finish(task))

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from copy import deepcopy
-from random import Random
 
-from ..cddl.model import ANYTHING, IN_ORDER, Control, Mark, Sized, Tagged, Type, literals
-from ..checking.criteria import Criteria
+from ..cddl.model import ANYTHING, Control, Mark, Sized, Tagged, Type, is_rank, literals
 from ..data.values import Tag, Value
 from ..strings import rfc3339
 from ..strings.grammar import Spans, overlap
 from ..times import keys
 from ..times.layout import KnownKey
-from .sampler import Sampler
 from .scalars import PRINTABLE, Scalars, Stuck
-from .times import TimeSampler
+from .times import TAGS, TimeSampler
 
 # The years 2000 to 2036. A period that starts in them still ends within a signed 32-bit count.
 _RECENT = (946684800, 2114380799)
@@ -94,14 +91,9 @@ class Ordinary(Scalars):
 
 
 class RealisticSampler(TimeSampler):
-    plain_marks = Sampler.plain_marks
+    scalars_class = Ordinary
     sorts_keys = True
-
-    def __init__(
-        self, criteria: Criteria, random: Random, avoided: frozenset[str] = frozenset()
-    ) -> None:
-        super().__init__(criteria, Ordinary(random), avoided)
-        self._follows_rules = True
+    follows_rules = True
 
     async def draw(self, node: Type, size: int | None, attempt: int) -> Value:
         if node is ANYTHING:
@@ -113,10 +105,7 @@ class RealisticSampler(TimeSampler):
             return await self.value(time)
         if not isinstance(node, Mark):
             return await super().draw(node, size, attempt)
-        if node.label in keys.UNTAGGED_TAGS:
-            return await self._content(keys.UNTAGGED_TAGS[node.label], node.target)
-        number = keys.DURATION_TAG if node.label == keys.DURATION else keys.ETIME
-        return await self._content(number, node.target)
+        return await self._content(TAGS[node.label], node.target)
 
     async def tag(self, number: int, content: Type, attempt: int) -> Tag:
         if number == _URI_TAG and isinstance(content, Sized) and attempt == 0:
@@ -150,7 +139,7 @@ class RealisticSampler(TimeSampler):
             parts = [(content, length if number == keys.DURATION_TAG else start)]
         for part, seconds in parts:
             if type(part) is dict:
-                self._mend(part, seconds, lambda: self.fits_afresh(expected, content))
+                self._mend(part, seconds, lambda: self.takes(expected, content))
         return content
 
     def _mend(self, members: dict[Value, Value], seconds: int, fits: Callable[[], bool]) -> None:
@@ -222,16 +211,16 @@ class RealisticSampler(TimeSampler):
         return self.random.randint(*_RECENT)
 
 
-def _time_under(control: Control) -> Type | None:
-    """The time that a control narrows. Drawing from its other side would give no recent one."""
-    pending: list[Type] = [control]
-    while pending:
-        node = pending.pop()
-        numbers = literals(node.number) if isinstance(node, Tagged) else None
-        if isinstance(node, Mark) and node.label == IN_ORDER:
-            pending.append(node.target)
-        elif isinstance(node, Mark) or keys.TAG_RULES.keys() & (numbers or ()):
-            return node
-        elif isinstance(node, Control):
-            pending += [node.controller, node.target] if node.operator.intersects else [node.target]
+def _time_under(node: Type) -> Type | None:
+    """Returns the time that a control narrows, since its other side would give no recent one."""
+    sides = [node]
+    while sides:
+        side = sides.pop()
+        numbers = literals(side.number) if isinstance(side, Tagged) else None
+        if isinstance(side, Control) and side.operator.intersects:
+            sides += side.controller, side.target
+        elif isinstance(side, Control) or is_rank(side):
+            sides.append(side.target)
+        elif isinstance(side, Mark) or keys.TAG_RULES.keys() & (numbers or ()):
+            return side
     return None

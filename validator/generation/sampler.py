@@ -6,13 +6,17 @@ Values are built from the model, then tried on the matcher, and drawn again if t
 from __future__ import annotations
 
 import math
-from typing import NamedTuple, TypeGuard
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache, lru_cache, partial
+from random import Random
+from typing import NamedTuple
 
 from ..cddl.analysis import integers
 from ..cddl.matching.matcher import Matcher
 from ..cddl.model import (
     ANYTHING,
-    IN_ORDER,
     INTEGERS,
     Array,
     Choice,
@@ -27,6 +31,7 @@ from ..cddl.model import (
     Sized,
     Tagged,
     Type,
+    is_rank,
     leaves,
     literals,
     options,
@@ -35,15 +40,15 @@ from ..cddl.model import (
 from ..cddl.state import OpeningState, Result
 from ..data.values import UINT_MAX, Tag, Value, as_key, from_key, simple_value
 from ..data.writer import encode
-from ..limits import Budget
-from ..nesting import deeper
+from ..limits import Budget, LimitExceeded
+from ..nesting import deeper, finish
 from ..strings.grammar import overlap
 from ..wording import listed
-from .constrained import Constrained
 from .heights import JSON_SIMPLES, heights
 from .scalars import Scalars, Stuck
 
 _TRIES = 8
+_FAILURES = 3
 _FREE_DEPTH = 40
 _STEPS = 300_000
 _TEXT_TAGS = {32: "https://example.com/{}", 33: "{}", 34: "{}", 35: "{}"}
@@ -65,28 +70,31 @@ def with_sorted_keys(members: dict[Value, Value]) -> dict[Value, Value]:
     return dict(sorted(members.items(), key=lambda member: encode(from_key(member[0]))))
 
 
+@lru_cache(maxsize=1024)  # maps
+def named_keys(group: Group) -> set[Value]:
+    """Returns the keys that a map's group gives as literals."""
+    keys = [entry.key for entry, _ in leaves(group) if entry.key]
+    return {value for key in keys for value in literals(key) or ()}
+
+
 class Sampler:
     """Its methods call one another to any depth, so they are tasks; see nesting.py."""
 
-    plain_marks = frozenset({IN_ORDER})  # labels that are drawn as if they were not there
+    scalars_class = Scalars
     sorts_keys = False
 
     def __init__(
-        self, matcher: Matcher, roots: list[Type], scalars: Scalars, avoided: frozenset[str]
+        self, matcher: Matcher, roots: list[Type], random: Random, avoided: frozenset[str]
     ) -> None:
         """No value is drawn from under a `.feature` that is `avoided`."""
-        self.scalars = scalars
-        self.random = scalars.random
+        self.scalars = self.scalars_class(random)
+        self.random = random
         self.fuel = 0  # how many more items may be chosen freely; then the smallest are
         self.stuck_in: str | None = None
         self._matcher = matcher
-        self._roots = [*roots, _ANY, ANYTHING]
-        self._barred = matcher.denied_features | avoided
+        barred = matcher.denied_features | avoided
+        self._heights = cache(partial(heights, [*roots, _ANY, ANYTHING], barred))
         self._in_json = False
-        self._heights: dict[bool, dict[Type | Group, float]] = {}  # outside JSON, and inside
-        self._constrained = Constrained(self)
-        self._options: dict[Type, list[Type]] = {}
-        self._named: dict[Group, set[Value]] = {}
         self._depth = 0
         self.restart(0)
 
@@ -94,6 +102,7 @@ class Sampler:
         """Begins a payload."""
         self.fuel, self._depth = fuel, 0
         self._state = OpeningState()
+        self._misses: Counter[Type] = Counter()  # since the type's last value in this payload
         self.budget = Budget("generating a payload", _STEPS)
 
     def match(self, node: Type, value: Value) -> Result:
@@ -102,10 +111,27 @@ class Sampler:
     def fits(self, node: Type, value: Value) -> bool:
         return bool(self.match(node, value))
 
-    def fits_afresh(self, node: Type, value: Value) -> bool:
-        """For a value that has been changed in place, since matches are remembered."""
+    def takes(self, node: Type, value: Value) -> bool:
+        """Like `fits`, but forgets earlier matches, and is false for a match that is too hard."""
         self._state = OpeningState()
-        return self.fits(node, value)
+        try:
+            return self.fits(node, value)
+        except LimitExceeded:
+            return False
+
+    def draws(
+        self, node: Type, count: int, size: int | None = None, fuel: int = 0
+    ) -> Iterator[Value]:
+        """Values of the type, small ones unless there is `fuel`. A string has about that `size`."""
+        failures = 0
+        for seed in range(count):
+            self.random.seed(seed)
+            self.restart(fuel)
+            with suppress(Stuck, LimitExceeded, RecursionError):
+                yield finish(self.value(node, size))
+                continue
+            if (failures := failures + 1) == _FAILURES:
+                return
 
     async def document(self, node: Type, size: int | None, in_json: bool) -> Value:
         """A whole payload, or what a string carries. `in_json` keeps to what JSON can hold."""
@@ -117,20 +143,21 @@ class Sampler:
 
     async def value(self, node: Type, size: int | None = None) -> Value:
         """`size` is the length in bytes that a string should have."""
-        while self._is_plain_mark(node):
+        while is_rank(node):
             node = node.target
         if self._height(node) == math.inf:
             raise Stuck
         self._depth += 1
         try:
-            for attempt in range(_TRIES * (4 if isinstance(node, Control) else 1)):
+            # All uses of a type share its tries, or those of nested types would multiply.
+            while (attempt := self._misses[node]) < _TRIES * (4 if type(node) is Control else 1):
                 self.budget.spend()
                 self.fuel = max(self.fuel, attempt) if self._depth < _FREE_DEPTH else self.fuel
                 value = await deeper(self.draw(node, size, attempt))
-                if self._in_json and type(value) is float and not math.isfinite(value):
-                    continue
-                if isinstance(node, Choice | Literal | Mark) or self.fits(node, value):
+                if self._is_usable(node, value):
+                    self._misses[node] = 0
                     return value
+                self._misses[node] += 1
             raise Stuck
         except Stuck:
             self.stuck_in = self.stuck_in or node.name
@@ -161,13 +188,11 @@ class Sampler:
                 return [drawn.value for drawn in self.ordered(await self._group(group, None))]
             case Map(group):
                 members: dict[Value, Value] = {}
-                for key, value, _ in self.ordered(await self._group(group, self.named_keys(group))):
+                for key, value, _ in self.ordered(await self._group(group, named_keys(group))):
                     members.setdefault(as_key(key), value)
                 return self.arranged(members)
-            case Control():
-                return await self._constrained.draw(node, size, attempt)
-            case Mark(_, target):
-                return await self.value(target, size)
+            case Control() | Mark():
+                return await self.value(node.target, size)
         return await self._one_of(_ANY, size)
 
     async def tag(self, number: int, content: Type, attempt: int) -> Tag:
@@ -210,28 +235,23 @@ class Sampler:
     def is_free(self) -> bool:
         return self.fuel > 0 and self._depth < _FREE_DEPTH
 
+    def _is_usable(self, node: Type, value: Value) -> bool:
+        if self._in_json and type(value) is float and not math.isfinite(value):
+            return False
+        return isinstance(node, Choice | Literal | Mark) or self.fits(node, value)
+
     def _height(self, node: Type | Group) -> float:
-        in_json = self._in_json
-        if in_json not in self._heights:
-            self._heights[in_json] = heights(self._roots, self._barred, self.plain_marks, in_json)
-        return self._heights[in_json].get(node, 1)  # a caller may put a type together of its own
+        return self._heights(self._in_json).get(node, 1)  # a caller may build a type of its own
 
     async def _one_of(self, node: Choice, size: int | None) -> Value:
-        if node not in self._options:
-            self._options[node] = options(node, through=self._is_plain_mark)
-        left = [option for option in self._options[node] if self._height(option) < math.inf]
+        left = [option for option in options(node, is_rank) if self._height(option) < math.inf]
         self.random.shuffle(left)
         if not self.is_free:
             left.sort(key=lambda option: max(self._height(option), 2))
         for option in left:
-            try:
+            with suppress(Stuck):
                 return await self.value(option, size)
-            except Stuck:
-                continue
         raise Stuck
-
-    def _is_plain_mark(self, node: Type) -> TypeGuard[Mark]:
-        return isinstance(node, Mark) and node.label in self.plain_marks
 
     async def _sized(self, node: Sized, size: int | None) -> Value:
         random = self.random
@@ -248,13 +268,6 @@ class Sampler:
             return elements
         return {str(key) if self._in_json else key: value for key, value in enumerate(elements)}
 
-    def named_keys(self, group: Group) -> set[Value]:
-        """The keys that a map spells out."""
-        if group not in self._named:
-            keys = [entry.key for entry, _ in leaves(group) if entry.key]
-            self._named[group] = {value for key in keys for value in literals(key) or ()}
-        return self._named[group]
-
     async def _group(self, group: Group, named: set[Value] | None) -> list[Drawn]:
         """`named` has the keys that a map spells out; it is None for an array."""
 
@@ -266,11 +279,9 @@ class Sampler:
         if not self.is_free:
             left.sort(key=height)
         for sequence in left:
-            try:
+            with suppress(Stuck):
                 if height(sequence) < math.inf:
                     return [member for e in sequence for member in await self._entry(e, named)]
-            except Stuck:
-                continue
         raise Stuck
 
     def _entry_height(self, entry: Entry) -> float:

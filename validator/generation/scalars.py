@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from random import Random
 
 from ..strings.grammar import Spans, covers, overlap
@@ -20,6 +21,14 @@ PRINTABLE = [(ord(" "), ord("~"))]
 
 class Stuck(Exception):
     """This try at a value has failed; another may not."""
+
+
+def edges(spans: Spans, allowed: Spans) -> Iterator[tuple[int, bool]]:
+    """The ends of each span and the numbers just past them, each with whether it is inside."""
+    for low, high in spans:
+        for number in dict.fromkeys((low, high, low - 1, high + 1)):
+            if covers(allowed, number):
+                yield number, low <= number <= high
 
 
 class Scalars:
@@ -51,9 +60,8 @@ class Scalars:
         if draw < 0.04:
             return self.random.choice(_NOT_FINITE)
         if draw < 0.35:
-            return self.random.choice(
-                (_HALVES, _SINGLES, _DOUBLES)[self.random.randint(0, info - 25)]
-            )
+            widths = (_HALVES, _SINGLES, _DOUBLES)[: info - 24]
+            return self.random.choice(self.random.choice(widths))
         if info == 27:
             return self.random.uniform(-1, 2) * 10.0 ** self.random.randint(0, 9)
         bits = 10 if info == 25 else 23
@@ -73,9 +81,8 @@ class Scalars:
 
     def text(self, size: int) -> str:
         """Text of `size` bytes."""
-        wide = (
-            self.random.choice(_WIDE_LETTERS) if size >= 4 and self.random.random() < 0.15 else ""
-        )
+        has_wide = size >= 4 and self.random.random() < 0.15
+        wide = self.random.choice(_WIDE_LETTERS) if has_wide else ""
         return "".join(self.random.choices(_LETTERS, k=size - len(wide.encode()))) + wide
 
     def character(self, spans: Spans, alphabet: Spans) -> int:

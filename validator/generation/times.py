@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from copy import deepcopy
+from random import Random
 
 from ..cddl.model import ANYTHING, Mark, Sized, Type, has_ranks
 from ..checking.criteria import Criteria
@@ -13,49 +14,45 @@ from ..rules.rule import ERROR, NOTE, TimeMap
 from ..strings import rfc3339
 from ..times import exact, keys
 from ..times.layout import KnownKey
-from .order import in_order, ranked_time
-from .sampler import Drawn, Sampler
-from .scalars import Scalars
+from .constrained import ControlSampler
+from .ranks import in_order
+from .sampler import Drawn
 
+# The label that a Mark has for the content of each time tag, and the tag for each label.
+LABELS = keys.UNTAGGED_LABELS | keys.TAG_ROLES | {keys.PERIOD: "~Period"}
+TAGS = {label: number for number, label in LABELS.items()} | {keys.EITHER: keys.ETIME}
 # A fixed list, so that a seed gives the same payloads whatever the age of tzdata.
+_ZONES: list[Value] = ["UTC", "Europe/Paris", "America/St_Johns", "Etc/GMT+5", "+23:59", "-00:00"]
 _FAMILIAR: dict[int, list[Value]] = {
-    **{
-        key: ["UTC", "Europe/Paris", "America/St_Johns", "Etc/GMT+5", "+23:59", "-00:00"]
-        for key in keys.ZONES
-    },
+    **dict.fromkeys(keys.ZONES, _ZONES),
     **{key: [{"u-ca": "hebrew"}, {"u-ca": ["islamic", "civil"]}, {}] for key in keys.SUFFIXES},
 }
 _DAYS = [(rfc3339.YEAR_0 // rfc3339.DAY, rfc3339.YEAR_10000 // rfc3339.DAY - 1)]
 _OFFSETS = [(-1439, 1439)]
 
 
-class TimeSampler(Sampler):
-    # No rule refuses a number that these take.
-    plain_marks = Sampler.plain_marks | {
-        keys.UNTAGGED_LABELS[n] for n in (keys.EPOCH_TIME, keys.EPOCH_DAYS)
-    }
+class TimeSampler(ControlSampler):
+    follows_rules = False  # even where the validator does not apply the time rules
 
-    def __init__(
-        self, criteria: Criteria, scalars: Scalars, avoided: frozenset[str] = frozenset()
-    ) -> None:
+    def __init__(self, criteria: Criteria, random: Random, avoided: frozenset[str]) -> None:
         self.sorts_keys |= criteria.settings.deterministic
         self._layout, self._checks = criteria.layout, criteria.checks
-        self._follows_rules = criteria.reach.looks_at_tags
+        self.follows_rules |= criteria.reach.looks_at_tags
         self.has_ranks = criteria.reach.looks_at_tags and has_ranks(criteria.root or ANYTHING)
         roots = [*self._layout.contents.values(), self._layout.wildcard_keys]
         roots += [known_key.type for known_key in self._layout.known_keys.values()]
-        super().__init__(criteria.matcher, [*roots, criteria.root or ANYTHING], scalars, avoided)
+        super().__init__(criteria.matcher, [*roots, criteria.root or ANYTHING], random, avoided)
 
     async def time_tag(self) -> Tag:
         number = self.random.choice([*keys.TAG_RULES, keys.ETIME, keys.ETIME, keys.DURATION_TAG])
         return await self.tag(number, self._layout.contents[number], 0)
 
     async def draw(self, node: Type, size: int | None, attempt: int) -> Value:
-        if isinstance(node, Mark) and self._follows_rules and node.label in keys.UNTAGGED_TAGS:
+        if isinstance(node, Mark) and self.follows_rules and node.label in keys.UNTAGGED_TAGS:
             tag = await self.tag(keys.UNTAGGED_TAGS[node.label], node.target, attempt)
             if self.fits(node.target, tag.value):
                 return tag.value
-        elif isinstance(node, Mark) and self._follows_rules:
+        elif isinstance(node, Mark) and self.follows_rules:
             # A pasted or altered copy of the RFC's CDDL may want less than the built-in one gives.
             members = await self._time_map(node.label)
             is_ours = node.target is self._layout.time_map
@@ -66,7 +63,7 @@ class TimeSampler(Sampler):
     async def tag(self, number: int, content: Type, attempt: int) -> Tag:
         if number == EMBEDDED_CBOR and (isinstance(content, Sized) or content is ANYTHING):
             return Tag(number, encode(await self.value(ANYTHING)))
-        if number not in keys.TAG_RULES or not self._follows_rules or attempt >= 4:
+        if number not in keys.TAG_RULES or not self.follows_rules or attempt >= 4:
             return await super().tag(number, content, attempt)
         if number == keys.DATE_TIME:
             return Tag(number, self._date_time())
@@ -81,16 +78,7 @@ class TimeSampler(Sampler):
         return Tag(number, value)
 
     def ordered(self, contents: list[Drawn]) -> list[Drawn]:
-        if not self.has_ranks:
-            return contents
-        times = {
-            index: time
-            for index, (_, value, expected) in enumerate(contents)
-            if (time := ranked_time(value, expected, self.match(expected, value)))
-        }
-        for index, value in zip(times, in_order(list(times.values()), self.fits), strict=True):
-            contents[index] = contents[index]._replace(value=value)
-        return contents
+        return in_order(contents, self) if self.has_ranks else contents
 
     async def member(self, key: Value, known_key: KnownKey, role: str) -> Value:
         if key in _FAMILIAR and self.random.random() < 0.75:
@@ -99,11 +87,9 @@ class TimeSampler(Sampler):
             self.fuel -= 10
             return await self._time_map(keys.DURATION)
         value = await self._mostly_quiet(known_key.type, self._checks.on_value[role].get(key, []))
-        return (
-            await self._time_map(keys.DURATION)
-            if type(value) is dict and known_key.nests_duration
-            else value
-        )
+        if type(value) is dict and known_key.nests_duration:
+            return await self._time_map(keys.DURATION)
+        return value
 
     async def _mostly_quiet(self, expected: Type, watchers: Watchers) -> Value:
         """Favours the integers that draw no warning, and so the edges of that range."""

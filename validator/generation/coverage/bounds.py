@@ -11,11 +11,11 @@ from ...cddl.model import INTEGERS, Control, Literal, Range, SimpleOrFloat, Size
 from ...data.notation import brief
 from ...data.values import UINT_MAX, Tag, Value, bignum, simple_value, utf8
 from ...strings.grammar import Spans, covers, overlap
-from ..constrained import string_of
-from ..sampler import SIMPLES
+from ..grammars import grammar_of, string_of
+from ..sampler import SIMPLES, Sampler
+from ..scalars import edges
 from .alternatives import Alternative
-from .patterns import PatternEdges
-from .probes import LARGEST_VECTOR, MIDDLE_SIZES, Probe, SteadySampler
+from .probes import LARGEST_VECTOR, MIDDLE_SIZES, Probe
 
 # Each needs its width, by the additional information of its head.
 _FLOATS = {25: ("a half", -1.5), 26: ("a single", 65536.5), 27: ("a double", 0.1)}
@@ -26,15 +26,7 @@ _DRAWS = 24
 _HIGHEST_BIT = 2047
 
 
-def edges(spans: Spans, allowed: Spans) -> Iterator[tuple[int, bool]]:
-    """The ends of each span and the numbers just past them, each with whether it is inside."""
-    for low, high in spans:
-        for number in dict.fromkeys((low, high, low - 1, high + 1)):
-            if covers(allowed, number):
-                yield number, low <= number <= high
-
-
-def bounds(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
+def bounds(alternative: Alternative, sampler: Sampler) -> Iterator[Probe]:
     """Yields probes for each bound by itself. The caller drops those that another bound undoes."""
     yield from _numbers(alternative)
     yield from _of_base(alternative.base)
@@ -51,20 +43,18 @@ def bounds(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
         elif limit.operator.limits_bits:
             yield from _bits(limit, allowed, _lengths(alternative))
         elif limit.operator.grammar:
-            pattern = PatternEdges(limit.argument.grammar, limit.operator.grammar == "bytes")
-            for name, is_match, codes in pattern.strings():
+            for name, is_match, codes in grammar_of(limit).edge_cases():
                 yield Probe(name, is_match, [string_of(codes, limit, str in allowed)])
 
 
-def middle_values(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
+def middle_values(alternative: Alternative, sampler: Sampler) -> Iterator[Probe]:
     """Yields valid values between the bounds, where a decoder's own limits tend to lie."""
     base, spans = alternative.base, integers(alternative.whole) or []
     yield from (Probe(f"value {n}", True, [n]) for n in _WORD_EDGES if covers(spans, n))
     if isinstance(base, Sized) and not any(c.operator.embeds for c in alternative.limits):
-        content = _unsized(base.kind, alternative)
         for size in MIDDLE_SIZES:
             if covers(_lengths(alternative), size - 1, size + 1):  # else it is a bound
-                yield Probe(f"size {size}", True, _of_size(base.kind, size, content, sampler))
+                yield Probe(f"size {size}", True, _of_size(base.kind, size, alternative, sampler))
 
 
 def _numbers(alternative: Alternative) -> Iterator[Probe]:
@@ -118,7 +108,7 @@ def _lengths(alternative: Alternative) -> Spans:
     return spans
 
 
-def _sizes(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
+def _sizes(alternative: Alternative, sampler: Sampler) -> Iterator[Probe]:
     base, spans = alternative.base, _lengths(alternative)
     if isinstance(base, Sized):
         kind = base.kind
@@ -126,34 +116,27 @@ def _sizes(alternative: Alternative, sampler: SteadySampler) -> Iterator[Probe]:
         kind = str
     else:
         return
-    content = _unsized(kind, alternative)
     if spans == [(0, UINT_MAX)]:
         yield Probe("empty", True, [kind()])
         # The second text is for the tags that hold a URI or base64.
-        yield Probe(
-            "not empty", True, [_WIDE_LETTER, "AAAA"] if kind is str else [_filled(kind, 1)]
-        )
+        values = [_WIDE_LETTER, "AAAA"] if kind is str else [_filled(kind, 1)]
+        yield Probe("not empty", True, values)
         return
     if covers(spans, 1) and spans[0][1] > LARGEST_VECTOR:
-        yield Probe("not empty", True, _of_size(kind, 1, content, sampler))
+        yield Probe("not empty", True, _of_size(kind, 1, alternative, sampler))
     for size, is_inside in edges(spans, [(0, UINT_MAX - 1)]):
-        values = _of_size(kind, size, content, sampler) if size <= LARGEST_VECTOR else []
+        values = _of_size(kind, size, alternative, sampler) if size <= LARGEST_VECTOR else []
         yield Probe(f"size {size}", is_inside, values, is_owed=True)
         if kind is str and 2 <= size <= LARGEST_VECTOR:  # a size counts bytes
             text = _WIDE_LETTER + _filled(str, size - 2)
             yield Probe(f"size {size} in fewer characters", is_inside, [text])
 
 
-def _unsized(kind: type, alternative: Alternative) -> Type:
-    """Returns the type of a kind under all the alternative's limits but those of size."""
-    content: Type = Sized(kind)
+def _of_size(kind: type, size: int, alternative: Alternative, sampler: Sampler) -> list[Value]:
+    """A plain value if the content may be that; else a drawn one, stretched or cut to size."""
+    content: Type = Sized(kind)  # under all the limits but those of size
     for limit in alternative.limits:
         content = content if limit.operator.limits_size else replace(limit, target=content)
-    return content
-
-
-def _of_size(kind: type, size: int, content: Type, sampler: SteadySampler) -> list[Value]:
-    """A plain value if the content may be that; else a drawn one, stretched or cut to size."""
     if sampler.takes(content, plain := _filled(kind, size)):
         return [plain]
     for drawn in sampler.draws(content, _DRAWS, size) if kind in (str, bytes) else ():

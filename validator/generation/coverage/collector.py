@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from functools import partial
 from typing import NamedTuple
 
-from ...cddl.model import Type
+from ...checking.checker import Checker
 from ...data.values import Value
 from ...wording import printable
 from ..payloads import encoded
@@ -15,10 +16,11 @@ from .contexts import Context
 from .goals import Goal, Goals, SchemaPlace
 from .probes import LARGEST_VECTOR, Probe
 from .reencoding import reencodings
-from .vectors import Judge, Judged, SchemaVector, tree_of
+from .smallest import Smallest
+from .vectors import Judged, SchemaVector, confirmed, tree_of
 
 _MOST_REENCODED = 200  # vectors in which to look for a map, a string and so on
-_LARGEST_CORPUS = 64 << 20  # bytes of payloads
+_MOST_MIB = 64  # of payloads in a corpus
 
 
 class TooLarge(Exception):
@@ -39,9 +41,10 @@ class Collector:
     original, and the valid vectors that were made by changing that same place in the original.
     """
 
-    def __init__(self, judge: Judge, goals: Goals, takes: Callable[[Type, Value], bool]) -> None:
-        self._judge, self._goals, self._takes = judge, goals, takes
-        self._criteria = judge.checker.criteria
+    def __init__(self, checker: Checker, goals: Goals, smallest: Smallest) -> None:
+        self._checker, self._criteria, self._goals = checker, checker.criteria, goals
+        self._sampler = smallest.sampler
+        self._confirmed = partial(confirmed, checker, smallest.has_times)
         self.kept: dict[bytes, Judged] = {}
         self._size = 0
         self._usual_remarks: set[str] = set()  # the warnings and notes that the samples have
@@ -51,19 +54,17 @@ class Collector:
     def placed(self, value: Value, is_valid: bool, context: Context) -> tuple[bytes, bool] | None:
         """Returns the payload with a value in its context, and whether that place is decisive."""
         try:
-            layers = context.around(value)
-            data = encoded(self._criteria, layers[-1])
+            whole, is_decisive = context.filled(value, is_valid, self._sampler)
+            data = encoded(self._criteria, whole)
         except Stuck:
             return None
-        if len(data) > LARGEST_VECTOR:
-            return None
-        return data, context.is_decisive(layers, is_valid, self._takes)
+        return (data, is_decisive) if len(data) <= LARGEST_VECTOR else None
 
     def add_samples(self, samples: Iterable[bytes]) -> None:
         """Makes a vector of each sample, just as it was written."""
         place = self._goals.place("samples", "sample", None, is_reported=False)
         for number, data in enumerate(samples, 1):
-            if payload := self._judge.confirmed(data, probe := Probe(str(number), True, [data])):
+            if payload := self._confirmed(data, probe := Probe(str(number), True, [data])):
                 self._usual_remarks.update(payload.warnings, payload.notes)
                 self._keep(self._goals.add(place, [probe])[0], payload, Context())
 
@@ -97,7 +98,7 @@ class Collector:
                 continue  # a sample in an unusual encoding
             for probe in reencodings(document, self._criteria.settings.deterministic):
                 is_new = probe.name not in done and probe.values != [data]
-                if is_new and (payload := self._judge.confirmed(probe.values[0], probe)):
+                if is_new and (payload := self._confirmed(probe.values[0], probe)):
                     done.add(probe.name)
                     (goal,) = self._goals.add(place, [probe])
                     self._keep(goal, payload._replace(tags=vector.payload.tags), Context())
@@ -113,7 +114,7 @@ class Collector:
                 continue
             probe = Probe("without a fault", True, [original.data])
             is_new = original.data not in vectors
-            if is_new and (payload := self._judge.confirmed(original.data, probe)):
+            if is_new and (payload := self._confirmed(original.data, probe)):
                 (extra,) = self._goals.add(original.place, [probe])
                 vectors[original.data] = self._keep(extra, payload, context)
             valid = dict.fromkeys([original.data, *self._valid_changes[original]])
@@ -130,11 +131,8 @@ class Collector:
 
     def _valid(self, value: Value, context: Context) -> bytes | None:
         """Returns the payload with a value in its context, if that payload is valid."""
-        try:
-            data = encoded(self._criteria, context.around(value)[-1])
-        except Stuck:
-            return None
-        return data if self._judge.checker.is_valid(data) else None
+        placed = self.placed(value, True, context)
+        return placed[0] if placed and self._checker.is_valid(placed[0]) else None
 
     def _try(self, goal: Goal, probe: Probe, context: Context) -> int | None:
         """Tries the probe's values in turn. Returns the index of the one that made a vector."""
@@ -149,7 +147,7 @@ class Collector:
                 continue
             payload = self.kept.get(data)
             if payload is None or probe.rule:
-                payload = self._judge.confirmed(data, probe)
+                payload = self._confirmed(data, probe)
             if payload and (payload.error is None) == probe.is_valid:
                 self._keep(goal, payload, context)
                 kept, goal.is_met = index, is_decisive
@@ -161,12 +159,13 @@ class Collector:
         probe = goal.probe
         remarks = {*payload.warnings, *payload.notes} - self._usual_remarks
         is_doubtful = bool(remarks) and not probe.rule
-        is_binding = probe.is_binding and context.binds(probe.is_valid) and not is_doubtful
+        is_excused = any(probe.is_valid in step.excused for step in context.surrounds)
+        is_binding = probe.is_binding and not (is_excused or is_doubtful)
         description = printable(f"At {goal.place.name.rstrip('/')}: {goal.words}")
         goal.vector = SchemaVector(goal.id, description, payload, is_binding)
         if payload.data not in self.kept:
             self.kept[payload.data] = payload
             self._size += len(payload.data)
-            if self._size > _LARGEST_CORPUS:
-                raise TooLarge(f"they take more than {_LARGEST_CORPUS >> 20} MiB")
+            if self._size > _MOST_MIB << 20:
+                raise TooLarge(f"they take more than {_MOST_MIB} MiB")
         return goal.vector

@@ -29,6 +29,7 @@ from typing import NamedTuple, TypeAlias
 
 from ...cddl.model import Type
 from ...data.values import Value
+from ..sampler import Sampler
 
 Visit: TypeAlias = Callable[[], None]
 _MOST_CONTEXTS, _MOST_FULLER_CONTEXTS = 4, 2  # for each place
@@ -54,29 +55,18 @@ class Context(NamedTuple):
         """Returns the context of a place that lies one step further in."""
         return self._replace(surrounds=(surround, *self.surrounds))
 
-    def binds(self, is_valid: bool) -> bool:
-        """Says whether every reader must give this verdict for a value in the hole."""
-        return not any(is_valid in surround.excused for surround in self.surrounds)
-
     @property
     def is_always_decisive(self) -> bool:
         return not any(surround.rivals or surround.guards for surround in self.surrounds)
 
-    def around(self, value: Value) -> list[Value]:
-        """Puts a value into the hole. Returns it, then the result of each step, the root last."""
-        layers = [value]
-        for surround in self.surrounds:
-            layers.append(surround.wrap(layers[-1]))
-        return layers
-
-    def is_decisive(
-        self, layers: list[Value], is_valid: bool, takes: Callable[[Type, Value], bool]
-    ) -> bool:
-        """Says whether the hole alone decides the verdict on the `layers` that `around` gave."""
-        steps = zip(self.surrounds, layers[1:], strict=True)
-        if is_valid:
-            return not any(takes(rival, value) for step, value in steps for rival in step.rivals)
-        return all(takes(guard, value) for step, value in steps for guard in step.guards)
+    def filled(self, value: Value, is_valid: bool, sampler: Sampler) -> tuple[Value, bool]:
+        """Puts a value into the hole. Returns the whole, and whether the hole is decisive."""
+        is_decisive = True
+        for step in self.surrounds:
+            value = step.wrap(value)
+            others = step.rivals if is_valid else step.guards
+            is_decisive = is_decisive and all(sampler.takes(t, value) != is_valid for t in others)
+        return value, is_decisive
 
 
 class Agenda:

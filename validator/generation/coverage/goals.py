@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 
 from ...cddl.analysis import kinds
 from ...cddl.model import ANYTHING, Array, Literal, Map, Tagged, Type, literals
@@ -26,6 +26,7 @@ from .vectors import SchemaVector, identifier
 _MOST_REPEATED = 32  # probes that a named rule gets at each of its uses
 _MOST_TRIES = 16  # contexts for a goal that many uses share
 _DRAWS, _FUEL = 12, 20
+_NOUNS: dict[type, str] = {Array: "array", Map: "map", Tagged: "tag"}
 
 
 @dataclass(eq=False)
@@ -72,19 +73,17 @@ class Goals:
         self.all: list[Goal] = []
         self._names: Counter[str] = Counter()
         self._ids: set[str] = set()
-        self._probes: dict[Alternative, list[Probe]] = {}
+        self._probes_of = cache(self._probes)
         self._middle = cache(lambda one: list(middle_values(one, smallest.sampler)))
-        self._rivals: dict[Type, dict[Alternative, list[Type]]] = {}
+        self.rivals = cache(lambda node: rivals_among(smallest.alternatives(node)))
         self._shared: dict[tuple[str, Alternative], list[Goal]] = {}
 
     def place(self, key: object, name: str, node: Type | None, is_reported: bool) -> SchemaPlace:
         if key not in self._places:
             self.places += 0 if node is None else 1
             self._names[name] += 1
-            count = self._names[name]
-            self._places[key] = SchemaPlace(
-                name if count == 1 else f"{name} ({count})", node, is_reported
-            )
+            unique = name if self._names[name] == 1 else f"{name} ({self._names[name]})"
+            self._places[key] = SchemaPlace(unique, node, is_reported)
         return self._places[key]
 
     def add(
@@ -139,11 +138,6 @@ class Goals:
         content = position.entry.value if isinstance(position.entry.value, Type) else None
         return self.place(position.entry, position.name, content, container.is_reported)
 
-    def rivals(self, node: Type) -> dict[Alternative, list[Type]]:
-        if node not in self._rivals:
-            self._rivals[node] = rivals_among(self._smallest.alternatives(node))
-        return self._rivals[node]
-
     def at(self, place: SchemaPlace, node: Type) -> list[Goal]:
         """Returns the goals whose values stand at the place itself.
 
@@ -183,9 +177,7 @@ class Goals:
         is_broken = any(goal.vector and not goal.probe.is_valid for goal in place.own_goals or ())
         if unreached:
             yield f"could not reach {place.name}: {'; '.join(unreached)}"
-        if any(
-            one.base is ANYTHING and not one.limits for one in self._smallest.alternatives(node)
-        ):
+        if any(one.whole is ANYTHING for one in self._smallest.alternatives(node)):
             yield f"could not break {place.name}: it takes any value"
         elif not (is_broken or place.is_sequence):
             unbroken = ["another alternative or a wildcard took each wrong value"]
@@ -223,29 +215,21 @@ class Goals:
             values = sorted((value for value in drawn if not is_rivalled(value)), key=size_of)
             yield Probe("a value that only this alternative takes", True, values)
 
-    def _probes_of(self, alternative: Alternative) -> list[Probe]:
+    def _probes(self, alternative: Alternative) -> list[Probe]:
         """Returns an alternative's probes, less the values that it judges otherwise than meant."""
-        if alternative not in self._probes:
-            smallest, whole = self._smallest, alternative.whole
-            is_owed = not alternative.is_second_side
-            base = alternative.base
-            name = f"{self._plainest} {base.name if base.is_standard else _noun(base)}"
-            # In `int .gt 0`, nobody misses the negative integers.
-            is_part_of_number = base.is_standard and bool(kinds(base) & {int, float})
-            values = smallest.of(alternative)
-            if values == [{}] and smallest.sampler.takes(whole, duration := {SECONDS: 0}):
-                values.append(duration)  # under keys -7 and -8, the time rules ask for this much
-            least = Probe(name, True, values, is_owed and not is_part_of_number)
-            kept = self._probes[alternative] = [] if isinstance(base, Literal) else [least]
-            for probe in (*smallest.bounds(alternative), *near_misses(alternative, smallest)):
-                values = [
-                    v for v in probe.values if smallest.sampler.takes(whole, v) == probe.is_valid
-                ]
-                if values or not probe.values:
-                    kept.append(probe._replace(values=values, is_owed=is_owed and probe.is_owed))
-        return self._probes[alternative]
-
-
-def _noun(base: Type) -> str:
-    nouns: dict[type, str] = {Array: "array", Map: "map", Tagged: "tag"}
-    return nouns.get(type(base), "value")
+        smallest, base = self._smallest, alternative.base
+        takes = partial(smallest.sampler.takes, alternative.whole)
+        is_owed = not alternative.is_second_side
+        noun = base.name if base.is_standard else _NOUNS.get(type(base), "value")
+        # In `int .gt 0`, nobody misses the negative integers.
+        is_part_of_number = base.is_standard and bool(kinds(base) & {int, float})
+        values = smallest.of(alternative)
+        if values == [{}] and takes(duration := {SECONDS: 0}):
+            values.append(duration)  # under keys -7 and -8, the time rules ask for this much
+        least = Probe(f"{self._plainest} {noun}", True, values, is_owed and not is_part_of_number)
+        kept = [] if isinstance(base, Literal) else [least]
+        for probe in (*smallest.bounds(alternative), *near_misses(alternative, smallest)):
+            values = [value for value in probe.values if takes(value) == probe.is_valid]
+            if values or not probe.values:
+                kept.append(probe._replace(values=values, is_owed=is_owed and probe.is_owed))
+        return kept

@@ -2,37 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import cache, partial
 from itertools import chain, takewhile
 from typing import NamedTuple
 
-from ...cddl.model import (
-    UNBOUNDED,
-    Array,
-    Choice,
-    Entry,
-    Group,
-    Map,
-    Type,
-    entries,
-    leaves,
-    literals,
-)
+from ...cddl.model import UNBOUNDED, Array, Entry, Group, Map, Type, entries, leaves, literals
 from ...data.values import Value
+from ..sampler import named_keys
 from ..scalars import Stuck
 from .alternatives import openers
 from .misses import KINDS
 from .positions import EntryPosition, positions_in
 from .probes import MIDDLE_SIZES, Probe
-from .samples import EntryFinder, SampleMember
-from .smallest import Members, Run, Smallest
+from .samples import SampleMember, members_of
+from .smallest import NOTHING, Members, Run, Smallest
 
 # Containers to try, each with the valid one that it was made from, or with None.
 Ways = list[tuple[Value, Value]]
-_NOTHING = Choice([])
 _NEIGHBOURS = 4  # on each side, in a fuller filling
 _UNKNOWN_KEYS = {"an unsigned": range(99, 999), "a negative": range(-99, -999, -1), "a text": "xyz"}
 
@@ -49,22 +38,11 @@ class Style(NamedTuple):
 LEAST, FULLER = Style(), Style(is_fuller=True)
 
 
-@dataclass(frozen=True)
-class Filling:
-    """A valid array or map, in which the member at index `at` can be changed."""
+class Filling(NamedTuple):
+    """The members of a valid array or map, and the index of the one that is to be varied."""
 
     members: Members
     at: int
-    build: Callable[[Members], Value]
-
-    def with_key(self, key: Value) -> Value:
-        return self._with((key, self.members[self.at][1]))
-
-    def with_value(self, value: Value) -> Value:
-        return self._with((self.members[self.at][0], value))
-
-    def _with(self, member: tuple[Value, Value]) -> Value:
-        return self.build([*self.members[: self.at], member, *self.members[self.at + 1 :]])
 
 
 class Container:
@@ -78,17 +56,14 @@ class Container:
         self.positions = list(positions_in(node, name))
         self._leaves = leaves(node.group)
         self._wildcards = [(e.key, t) for e, t in self._leaves if e.key and not literals(e.key)]
-        self._ranked = [
-            leaf
-            for leaf in self._leaves
-            if any(a.is_ranked for a in smallest.alternatives(leaf[1]))
-        ]
+        opened = smallest.alternatives
+        self._ranked = [(e, t) for e, t in self._leaves if any(a.is_ranked for a in opened(t))]
         self._is_plain = self._tells_entries_apart()
-        self._rivals: dict[tuple[EntryPosition, bool], list[Type]] = {}
+        self.rivals = cache(self._rivals)
 
     def style_of(self, sample: Value) -> Style:
         """Returns the style that keeps the members of a sample's array or map."""
-        return Style(sample=self._entry_finder.members(sample))
+        return Style(sample=members_of(sample, self._node, self._smallest.sampler))
 
     def filling(self, position: EntryPosition, style: Style) -> Filling | None:
         """Returns a container that has the entry in it, or None if none can be built."""
@@ -99,22 +74,27 @@ class Container:
             run = before + own + after
             if style.is_fuller and self.is_map and (entry, entry.value) in self._ranked:
                 run += [leaf for leaf in self._ranked if leaf not in run]
-            return Filling(self._members(run, style), len(before), self.built)
+            return Filling(self._members(run, style), len(before))
         except Stuck:
             return None
 
-    def rivals(self, position: EntryPosition, of_key: bool) -> list[Type]:
+    def changed(self, filling: Filling, is_key: bool, new: Value) -> Value:
+        """Builds the container with a new key or value for the filling's varied member."""
+        members, at = filling
+        key, value = members[at]
+        member = (new, value) if is_key else (key, new)
+        return self.built([*members[:at], member, *members[at + 1 :]])
+
+    def _rivals(self, position: EntryPosition, of_key: bool) -> list[Type]:
         """Returns the container as it would be if the entry's key or value took nothing."""
         if self._is_plain:
             return []
-        if (position, of_key) not in self._rivals:
-            entry = position.entry
-            entry = replace(entry, key=_NOTHING) if of_key else replace(entry, value=_NOTHING)
-            self._rivals[position, of_key] = [type(self._node)(position.group_with(entry))]
-        return self._rivals[position, of_key]
+        entry = position.entry
+        entry = replace(entry, key=NOTHING) if of_key else replace(entry, value=NOTHING)
+        return [type(self._node)(position.group_with(entry))]
 
     def unknown_members(self, right: Value) -> Iterator[Probe]:
-        named = self._smallest.sampler.named_keys(self._node.group)
+        named = named_keys(self._node.group)
         for kind, keys in _UNKNOWN_KEYS.items() if self.is_map else ():
             for key in [key for key in keys if key not in named and key not in right][:1]:
                 maps = [self._smallest.sampler.arranged(right | {key: v}) for v in (0, "")]
@@ -136,7 +116,7 @@ class Container:
             is_valid = least <= count <= most
             name = {0: "absent" if is_valid else "missing", 1: "once", 2: "twice"}.get(count)
             is_owed = is_single and (count == least or 1 < most < UNBOUNDED)
-            ways = self._ways(position, sources, partial(self._instances, entry, count))
+            ways = self._ways(position, sources, count)
             if count < least:
                 is_owed = is_single and (count > 0 or position.is_needed)
                 if not self.is_map:
@@ -145,12 +125,8 @@ class Container:
             yield _probe(name or f"{count} times", is_valid, ways, is_owed)
         if position.index == 0:
             yield from self._of_sequence(position, [style for style, _ in sources])
-        if isinstance(entry.value, Type) and (filling := self.filling(position, sources[0][0])):
-            yield from self._of_member(position, entry.value, filling)
-
-    @cached_property
-    def _entry_finder(self) -> EntryFinder:
-        return EntryFinder(self._node, self._smallest.sampler)
+        if self.is_map:
+            yield from self._left_to_wildcard(position, sources[0][0])
 
     def _sources(self, position: EntryPosition, preferred: Style) -> list[tuple[Style, Value]]:
         """Returns the styles to try, each with its container around the entry, or else None."""
@@ -171,7 +147,7 @@ class Container:
         if len(self._leaves) == 1 or self._ranked:
             return not self._ranked
         if self.is_map:
-            named = self._smallest.sampler.named_keys(self._node.group)
+            named = named_keys(self._node.group)
             return not self._wildcards and len(named) == len(self._leaves)
         for group in {position.group for position in self.positions if position.choice}:
             starts = [openers(sequence) or set() for sequence in group.alternatives]
@@ -209,60 +185,53 @@ class Container:
         optional = [entry for entry in entries(Group([position.sequence])) if entry.least == 0]
         styles = [Style(extra=entry) for entry in optional[: 2 * _NEIGHBOURS]]
         sources = [(style, self._source(position, style)) for style in styles]
-        return self._ways(position, sources, partial(self._instances, position.entry, count))
+        return self._ways(position, sources, count)
 
     def _of_sequence(self, position: EntryPosition, styles: list[Style]) -> Iterator[Probe]:
         """Yields the probes for a whole alternative of a group, whose first entry is given."""
-        whole = partial(self._all_of, position.sequence)
-        built = [self._built(position, style, whole, True) for style in styles]
+        full = [self._with_all(position, style, position.sequence) for style in styles]
         if sum(entry.least == 0 for entry in position.sequence) > 1:
-            ways = [(value, None) for value in built if value is not None]
-            yield _probe("with all the entries of its group", True, ways)
+            yield _probe("with all the entries of its group", True, [(v, None) for v in full])
         if position.choice:
-            earlier = position.group.alternatives[position.choice - 1]
-            both = partial(self._all_of, earlier + position.sequence)
-            ways = self._ways(position, list(zip(styles, built, strict=True)), both, True)
-            yield _probe("with the alternative before it", False, ways)
+            both = position.group.alternatives[position.choice - 1] + position.sequence
+            mixed = [self._with_all(position, style, both) for style in styles]
+            yield _probe("with the alternative before it", False, [*zip(mixed, full, strict=True)])
 
-    def _of_member(
-        self, position: EntryPosition, expected: Type, filling: Filling
-    ) -> Iterator[Probe]:
+    def _with_all(self, position: EntryPosition, style: Style, wanted: list[Entry]) -> Value:
+        """Builds the container with the `wanted` entries in place of a whole alternative."""
+        with suppress(Stuck):
+            before, _, after = self._around(position, style, is_whole_sequence=True)
+            run = [leaf for entry in wanted for leaf in self._filler(entry, True)]
+            return self.built(self._members(before + run + after, style))
+        return None
+
+    def _left_to_wildcard(self, position: EntryPosition, style: Style) -> Iterator[Probe]:
         """Yields a map in which a wildcard takes a wrong value under the entry's key."""
-        members, at, smallest = filling.members, filling.at, self._smallest
-        if self.is_map and not position.entry.cut and literals(position.entry.key or expected):
-            takes = smallest.sampler.takes
+        entry, takes = position.entry, self._smallest.sampler.takes
+        if isinstance(entry.value, Group) or entry.cut or not (entry.key and literals(entry.key)):
+            return
+        if self._wildcards and (filling := self.filling(position, style)):
             maps = [
-                filling.with_value(value)
+                self.changed(filling, False, value)
                 for key, other in self._wildcards
-                if takes(key, members[at][0])
+                if takes(key, filling.members[filling.at][0])
                 for value, *_ in KINDS.values()
-                if takes(other, value) and not takes(expected, value)
+                if takes(other, value) and not takes(entry.value, value)
             ]
             # Without a cut this is valid, but few readers are written so.
             yield Probe("left to the wildcard", True, maps[:1], is_binding=False, sources=[None])
 
     def _ways(
-        self,
-        position: EntryPosition,
-        sources: list[tuple[Style, Value]],
-        middle: Callable[[], Run],
-        is_whole_sequence: bool = False,
+        self, position: EntryPosition, sources: list[tuple[Style, Value]], count: int
     ) -> Ways:
-        """Builds the container in each style, with the run from `middle` in the entry's place."""
-        ways = [(self._built(position, s, middle, is_whole_sequence), v) for s, v in sources]
-        return [(value, source) for value, source in ways if value is not None]
-
-    def _built(
-        self,
-        position: EntryPosition,
-        style: Style,
-        middle: Callable[[], Run],
-        is_whole_sequence: bool,
-    ) -> Value:
-        with suppress(Stuck):
-            before, _, after = self._around(position, style, is_whole_sequence)
-            return self.built(self._members(before + middle() + after, style))
-        return None
+        """Builds the container in each style, with the entry `count` times."""
+        ways = []
+        for style, source in sources:
+            with suppress(Stuck):
+                before, _, after = self._around(position, style)
+                run = before + self._instances(position.entry, count) + after
+                ways.append((self.built(self._members(run, style)), source))
+        return ways
 
     def _members(self, run: Run, style: Style) -> Members:
         return self._smallest.members(run, self._node, style.is_fuller, style.sample)
@@ -278,8 +247,8 @@ class Container:
         after: Run = []
         level: EntryPosition | None = position
         while level:
-            if level is not position:
-                after += self._further(level.entry)
+            if level is not position and level.entry.least > 1:  # the group must occur again
+                after += self._smallest.repeated(level.entry, level.entry.least - 1, self.is_map)
             if level is not position or not is_whole_sequence:
                 near = range(level.index - _NEIGHBOURS, level.index + _NEIGHBOURS + 1)
                 runs = [
@@ -314,10 +283,6 @@ class Container:
         before, after = ([leaf for leaf in side if leaf not in run] for side in (before, after))
         return run[:start] + before, run[start:end], after + run[end:]
 
-    def _further(self, entry: Entry) -> Run:
-        """Returns the occurrences that a group needs beside the one that is being varied."""
-        return self._smallest.repeated(entry, max(entry.least - 1, 0), self.is_map)
-
     def _filler(self, entry: Entry, is_wanted: bool) -> Run:
         """Repeats an entry as seldom as it may occur, but at least once if it is wanted."""
         if is_wanted and entry.most:
@@ -331,9 +296,6 @@ class Container:
             return self._filler(style.extra, True)
         return []
 
-    def _all_of(self, sequence: list[Entry]) -> Run:
-        return [leaf for entry in sequence for leaf in self._filler(entry, True)]
-
     def _instances(self, entry: Entry, count: int) -> Run:
         """Repeats an entry. A group that could be empty gets something in it."""
         run = self._smallest.repeated(entry, count, self.is_map)
@@ -345,5 +307,6 @@ class Container:
 
 
 def _probe(name: str, is_valid: bool, ways: Ways, is_owed: bool = False) -> Probe:
-    values, sources = [value for value, _ in ways], [source for _, source in ways]
+    values = [value for value, _ in ways if value is not None]
+    sources = [source for value, source in ways if value is not None]
     return Probe(name, is_valid, values, is_owed, sources=sources)

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...cddl.analysis import integers, kinds
-from ...cddl.model import ANYTHING, Control, Literal, Tagged, Type
+from ...cddl.model import ANYTHING, Literal, Tagged, Type
 from ...data.values import UINT_MAX, UNDEFINED, JsonNumber, Tag, Value, as_text, bignum, utf8
 from ...data.writer import encode
 from ...times.keys import TAG_RULES
+from ..scalars import edges
+from ..times import TAGS
 from .alternatives import Alternative
-from .bounds import edges
 from .probes import UNASSIGNED_TAG, Probe
 from .smallest import Smallest
-from .time_probes import TAGS
 
 # The second value of a kind is for where the first is a key that the map names.
 KINDS: dict[str, list[Value]] = {
@@ -44,7 +44,7 @@ _NEIGHBOURS: dict[type, set[type]] = {
 def other_kinds(node: Type, smallest: Smallest) -> Iterator[Probe]:
     """The neighbouring kinds of value, and the type's own values in the wrong form."""
     alternatives, allowed = smallest.alternatives(node), kinds(node)
-    is_open = any(one.base is ANYTHING and not one.limits for one in alternatives)
+    is_open = any(one.whole is ANYTHING for one in alternatives)
     is_constant = len(alternatives) == 1 and isinstance(alternatives[0].base, Literal)
     near = {type(None), type(UNDEFINED)}.union(
         *(_NEIGHBOURS.get(kind, {int, bool}) for kind in allowed - {JsonNumber})
@@ -88,36 +88,26 @@ def near_misses(alternative: Alternative, smallest: Smallest) -> Iterator[Probe]
         elif type(value) is float:
             yield Probe("an integer", False, [int(value)] if abs(value) < UINT_MAX else [])
         elif type(value) in (str, bytes):
-            yield from _of_string(value, alternative)
-            for limit in alternative.limits:
-                yield from _of_carrier(value, limit, smallest)
+            yield from _of_string(value, alternative, smallest)
 
 
-def _of_string(string: str | bytes, alternative: Alternative) -> Iterator[Probe]:
-    if isinstance(string, str):
+def _of_string(string: Value, alternative: Alternative, smallest: Smallest) -> Iterator[Probe]:
+    is_text, limits = type(string) is str, alternative.limits
+    if is_text:
         yield Probe("the text as bytes", False, [utf8(string)])
     elif (text := as_text(string)) is not None:
         yield Probe("the bytes as text", False, [text])
-    has_form = any(c.operator.grammar or c.operator.opens_string for c in alternative.limits)
+    has_form = any(limit.operator.grammar or limit.operator.opens_string for limit in limits)
     if has_form or isinstance(alternative.base, Literal):
-        longer, changed, line = _spoilt(string)
-        yield Probe("longer", False, longer)
+        added, swapped = ("a=", "a!") if is_text else ([b"\0"], [b"\xff", b"\0"])
+        yield Probe("longer", False, [string + end for end in added])
         yield Probe("shorter", False, [string[:-1]])
-        yield Probe("with its end changed", False, changed)
-        if not any(limit.operator.embeds for limit in alternative.limits):
+        yield Probe("with its end changed", False, [string[:-1] + end for end in swapped])
+        if not any(limit.operator.embeds for limit in limits):
             yield Probe("in another case", False, [string.swapcase()])
-        yield Probe("with a line feed", False, line)
-
-
-def _spoilt(string: str | bytes) -> tuple[list[Value], list[Value], list[Value]]:
-    """The string with more at its end, with another end, and with a line feed if it is text."""
-    if isinstance(string, bytes):
-        return [string + b"\0"], [string[:-1] + end for end in (b"\xff", b"\0")], []
-    return [string + "a", string + "="], [string[:-1] + end for end in "a!"], [string + "\n"]
-
-
-def _of_carrier(string: str | bytes, limit: Control, smallest: Smallest) -> Iterator[Probe]:
-    if limit.operator.embeds:
-        yield Probe("not embedded", False, smallest.of(limit.controller))
-    elif limit.operator.opens_string and isinstance(string, str):
-        yield Probe("with a leading zero", False, [f"0{string}"])
+        yield Probe("with a line feed", False, [string + "\n"] if is_text else [])
+    for limit in limits:
+        if limit.operator.embeds:
+            yield Probe("not embedded", False, smallest.of(limit.controller))
+        elif limit.operator.opens_string and is_text:
+            yield Probe("with a leading zero", False, [f"0{string}"])

@@ -3,26 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from random import Random
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ...cddl.controls.writers import carrier
-from ...cddl.model import Control, Type
-from ...checking.criteria import Criteria
+from ...cddl.model import Control
 from ...data.values import Tag, Value
 from ...data.writer import encode
-from ...limits import LimitExceeded
-from ...nesting import finish
 from ...strings.encodings import ENCODINGS
-from ..scalars import Scalars, Stuck
-from ..times import TimeSampler
+from ..scalars import Stuck
 
 LARGEST_VECTOR = 1 << 17  # bytes; enough to stand on both sides of a 16-bit length
 UNASSIGNED_TAG = 15  # no decoder has rules of its own for it
 MIDDLE_SIZES = (24, 256)  # the first that need a longer head, and past the usual fixed buffers
-_FAILURES = 3
 # RFC 8949 §3.4.5.3 asks more of the text in these tags than the prelude's CDDL does.
 _TEXT_TAGS: dict[int, Callable[[str], object]] = {
     32: re.compile(r"([\w.~:/?#@!$&'()*+,;=\[\]-]|%[0-9a-fA-F]{2})*", re.ASCII).fullmatch,
@@ -60,31 +53,3 @@ def carried(control: Control, inner: Value) -> Value:
     if (string := carrier(control, inner)) is None:
         raise Stuck
     return string
-
-
-class SteadySampler(TimeSampler):
-    """Draws the same values for a type whatever else the schema has, so vectors outlast edits."""
-
-    def __init__(self, criteria: Criteria) -> None:
-        super().__init__(criteria, Scalars(Random(0)))
-
-    def takes(self, node: Type, value: Value) -> bool:
-        """Whether the value matches. What is too hard to match does not."""
-        try:
-            return self.fits_afresh(node, value)
-        except LimitExceeded:
-            return False
-
-    def draws(
-        self, node: Type, count: int, size: int | None = None, fuel: int = 0
-    ) -> Iterator[Value]:
-        """Values of the type, small ones unless there is `fuel`. A string has about that `size`."""
-        failures = 0
-        for seed in range(count):
-            self.random.seed(seed)
-            self.restart(fuel)
-            with suppress(Stuck, LimitExceeded, RecursionError):
-                yield finish(self.value(node, size))
-                continue
-            if (failures := failures + 1) == _FAILURES:
-                return

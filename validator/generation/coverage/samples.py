@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from ...cddl.controls.operators import decoded
@@ -14,7 +15,7 @@ from ...data.values import Value, as_key, from_key
 from ...inputs.diag import diag_to_cbor
 from ...limits import DEEPEST_SETTING
 from ...strings.encodings import ENCODINGS
-from .probes import SteadySampler
+from ..sampler import Sampler
 from .vectors import Tree
 
 _ENTRY = "entry"  # the label of the marks that show which entry took a member
@@ -42,39 +43,30 @@ class SampleValues:
                 self.by_key[key].append(value)
 
 
-class EntryFinder:
-    """Finds which entry of an array or map type takes each member of a value.
+def members_of(value: Value, container: Array | Map, sampler: Sampler) -> list[SampleMember]:
+    """Returns the members of a value that matches the container, each with the entry it matches."""
+    entries = [entry for entry, _ in leaves(container.group)]
+    matched = [
+        entries[note.rank or 0]
+        for outer in notes_in(sampler.match(_marked(container), value))
+        for note in (notes_in(outer.notes) if type(outer) is PlacedNotes else [outer])
+        if type(note) is Marked and note.label == _ENTRY
+    ]
+    pairs = [(None, element) for element in value] if type(value) is list else value.items()
+    return [SampleMember(e, from_key(k), v) for e, (k, v) in zip(matched, pairs, strict=True)]
 
-    It matches the value against a copy of the type in which each entry has a numbered mark.
-    """
 
-    def __init__(self, container: Array | Map, sampler: SteadySampler) -> None:
-        self._sampler = sampler
-        self._entries = [entry for entry, _ in leaves(container.group)]
-        numbers = {entry: number for number, entry in enumerate(self._entries)}
-        copies = {group: Group() for group in groups(container.group)}
-
-        def marked(entry: Entry) -> Entry:
-            if isinstance(entry.value, Type):
-                return replace(entry, value=Mark(_ENTRY, entry.value, numbers[entry]))
-            return replace(entry, value=copies[entry.value])
-
-        for group, copy in copies.items():
-            copy.alternatives = [list(map(marked, sequence)) for sequence in group.alternatives]
-        self._marked = type(container)(copies[container.group])
-
-    def members(self, value: Value) -> list[SampleMember]:
-        """Returns the members, in order, of a value that matches the type."""
-        entries = [
-            self._entries[note.rank or 0]
-            for outer in notes_in(self._sampler.match(self._marked, value))
-            for note in (notes_in(outer.notes) if type(outer) is PlacedNotes else [outer])
-            if type(note) is Marked and note.label == _ENTRY
+@lru_cache(maxsize=1024)  # containers; the matcher compiles each new copy
+def _marked(container: Array | Map) -> Type:
+    """Copies a container, with a mark on each entry that has the entry's number as its rank."""
+    copies = {group: Group() for group in groups(container.group)}
+    marks = {e: Mark(_ENTRY, node, n) for n, (e, node) in enumerate(leaves(container.group))}
+    for group, copy in copies.items():
+        copy.alternatives = [
+            [replace(e, value=copies[e.value] if type(e.value) is Group else marks[e]) for e in s]
+            for s in group.alternatives
         ]
-        if type(value) is list:
-            return [SampleMember(e, None, v) for e, v in zip(entries, value, strict=True)]
-        pairs = zip(entries, value.items(), strict=True)
-        return [SampleMember(entry, from_key(key), inner) for entry, (key, inner) in pairs]
+    return type(container)(copies[container.group])
 
 
 def carried_by(string: Value, control: Control) -> list[Value]:

@@ -28,7 +28,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ...cddl.loading.source import SchemaError
-from ...cddl.model import Array, Control, Map, Tagged, Type, reachable
+from ...cddl.model import Array, Map, Tagged, Type, reachable
 from ...checking.checker import Checker
 from ...data.values import SELF_DESCRIBED, Tag, Value
 from ...times.keys import TAG_RULES
@@ -44,7 +44,7 @@ from .positions import EntryPosition
 from .probes import LARGEST_VECTOR, carried, tagged
 from .samples import SampleValues, carried_by
 from .smallest import Smallest
-from .vectors import Coverage, Judge, tree_of
+from .vectors import Coverage, tree_of
 
 Progress = Callable[[int, int], None]
 _LOOSE_TIMES = ("etime", "duration", "period")
@@ -92,8 +92,7 @@ class _CoverageSearch:
         self._smallest = Smallest(checker, root, SampleValues(list(self._samples.values())))
         self._takes = self._smallest.sampler.takes
         self._goals = Goals(self._smallest, has_samples=bool(samples))
-        judge = Judge(checker, self._smallest.has_times)
-        self._collector = Collector(judge, self._goals, self._takes)
+        self._collector = Collector(checker, self._goals, self._smallest)
         self._agenda = Agenda()
         self._containers: dict[Type, Container] = {}
         # The built-in corpus covers the insides of these, unless the user has added to them.
@@ -167,7 +166,7 @@ class _CoverageSearch:
         self._collector.attempt(tasks, sample, context)
         members = [(key, value) for _, key, value in style.sample]
         for at, member in enumerate(style.sample):
-            filling = Filling(members, at, container.built)
+            filling = Filling(members, at)
             yield from self._member_stops(container, positions[member.entry], filling, context)
 
     def _offer(self, stop: _Stop, is_best: bool = False) -> None:
@@ -208,7 +207,10 @@ class _CoverageSearch:
         is_ranked = any(one.is_ranked for one in contexts)
         if is_ranked or not (context.is_fuller and place in self._agenda.decided):
             for one, inner in contexts.items():
-                for value in self._right_for(one, right):
+                values = self._smallest.of(one)
+                if not values and one.is_second_side and self._takes(one.whole, right):
+                    values = [right]
+                for value in values:
                     for stop in self._inside(one, place, value, inner, in_sample=False):
                         self._offer(stop)
 
@@ -229,28 +231,24 @@ class _CoverageSearch:
         self._collector.attempt(tasks, right, context)
         return contexts
 
-    def _right_for(self, one: Alternative, right: Value) -> list[Value]:
-        """Returns a value of an alternative, or none. The right side of `.and` may take `right`."""
-        if (found := self._smallest.of(one)) or not one.is_second_side:
-            return found
-        return [right] if self._takes(one.whole, right) else []
-
     def _inside(
         self, one: Alternative, place: SchemaPlace, right: Value, context: Context, in_sample: bool
     ) -> Iterator[_Stop]:
         """Yields the stops inside one alternative of a place. `right` is a value of it."""
-        base, name = one.base, one.rule or place.name
+        base, name, smallest = one.base, one.rule or place.name, self._smallest
         is_reported = place.is_reported and not one.is_second_side
         for limit in one.limits:
-            if limit.operator.opens_string:
-                inner = self._embedded_place(limit, name, is_reported)
+            operator, content = limit.operator, limit.controller
+            if operator.opens_string:
+                inner = self._goals.place(limit, f"{name}/{operator.name}", content, is_reported)
+                is_array = isinstance(content, Array)
+                inner.is_sequence = is_array and operator.embeds not in ("cbor", "json")
                 guards = [other for other in one.limits if other is not limit]
                 within = context.within(Surround(partial(carried, limit), guards=guards))
-                values = self._smallest.of(limit.controller)
-                values = carried_by(right, limit) if in_sample else values
+                values = carried_by(right, limit) if in_sample else smallest.of(content)
                 yield from (_Stop(inner, value, within) for value in values)
         if isinstance(base, Tagged):
-            number, content = self._smallest.inside(base)
+            number, content = smallest.inside(base)
             key: object = base
             excused = frozenset[bool]()
             if number in TAG_RULES and self._criteria.reach.looks_at_tags:
@@ -266,13 +264,6 @@ class _CoverageSearch:
             excused = frozenset({True, False}) if one.time else frozenset()
             surround = Surround(guards=one.limits, excused=excused)
             yield _Stop(base, right, context.within(surround), (name, is_reported))
-
-    def _embedded_place(self, limit: Control, name: str, is_reported: bool) -> SchemaPlace:
-        operator = limit.operator
-        place = self._goals.place(limit, f"{name}/{operator.name}", limit.controller, is_reported)
-        is_array = isinstance(limit.controller, Array)
-        place.is_sequence = is_array and operator.embeds not in ("cbor", "json")
-        return place
 
     def _offer_entry(
         self, container: Container, position: EntryPosition, context: Context, style: Style
@@ -290,6 +281,6 @@ class _CoverageSearch:
         """Yields the stop at a member's value, and at its key if there is a choice of keys."""
         key, value = filling.members[filling.at]
         for is_key, place in self._goals.of_member(container, position).items():
-            wrap = filling.with_key if is_key else filling.with_value
+            wrap = partial(container.changed, filling, is_key)
             surround = Surround(wrap, container.rivals(position, is_key))
             yield _Stop(place, key if is_key else value, context.within(surround))

@@ -10,10 +10,11 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
-from functools import partial
-from itertools import chain, cycle, islice
+from functools import cache, partial
+from itertools import chain, cycle, islice, product
+from random import Random
 from string import ascii_lowercase
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from ...cddl.analysis import integers, kinds
 from ...cddl.controls.operators import OPERATORS
@@ -50,12 +51,14 @@ from ...data.values import (
 )
 from ...data.writer import encode
 from ...strings.grammar import covers, merged, overlap, without
+from ..sampler import named_keys
 from ..scalars import Stuck
+from ..times import LABELS, TAGS, TimeSampler
 from .alternatives import Alternative, Alternatives
 from .bounds import bounds
-from .probes import LARGEST_VECTOR, UNASSIGNED_TAG, Probe, SteadySampler, size_of, tagged
+from .probes import LARGEST_VECTOR, UNASSIGNED_TAG, size_of, tagged
 from .samples import SampleMember, SampleValues
-from .time_probes import LABELS, TAGS, plain_times
+from .time_probes import plain_times
 
 # The entries that stand for the elements or members of a container, one for each, with its type.
 Run: TypeAlias = list[tuple[Entry, Type]]
@@ -63,7 +66,7 @@ Members: TypeAlias = list[tuple[Value, Value]]  # an element's key is None
 
 _SPECIAL_TAGS = merged((n, n) for n in (*LABELS, EMBEDDED_CBOR, SELF_DESCRIBED))
 _PLAIN: list[Value] = [*range(24), *range(-1, -25, -1), *ascii_lowercase, b"\0", b"\1", b"\2"]
-_NOTHING = Choice([])
+NOTHING = Choice([])
 _DRAWS = 8
 _MOST_REPEATS = 50
 
@@ -80,55 +83,43 @@ class Smallest:
     def __init__(self, checker: Checker, root: Type, samples: SampleValues) -> None:
         self._samples = samples
         criteria = checker.criteria
-        self.sampler = SteadySampler(criteria)
+        self.sampler = TimeSampler(criteria, Random(0), frozenset())
         self._knows_times = criteria.reach.looks_at_tags
         self.alternatives = Alternatives(criteria.matcher.denied_features, self._knows_times).of
         self._times = Checker(_without_schema(criteria.settings))
         self._is_deterministic = criteria.settings.deterministic
-        self._types: dict[Type, Least] = {}
-        self._found: dict[Alternative, Least] = {}
-        self._runs: dict[tuple[Group, bool], Least] = {}  # in an array, and in a map
-        self._bounds: dict[Alternative, list[Probe]] = {}
-        self._drawn: dict[Alternative, list[Value]] = {}
-        self._seconds: dict[Type, Value] = {}
-        self._tags: dict[Tagged, tuple[int, Type]] = {}
+        # The best value so far of each type and alternative. It also has the best run of each
+        # sequence of entries, under the sequence's `id` and whether it stands in a map.
+        self._found: dict[Type | Alternative | tuple[int, bool], Least] = {}
+        self.bounds = cache(lambda one: list(bounds(one, self.sampler)))
+        self.inside = cache(self._inside)
+        self._second = cache(self._second_value)
+        self._drawn = cache(self._random_values)
         self._settle(root)
-        self.has_times = any(one.time for one in self._found)
+        self.has_times = any(isinstance(one, Alternative) and one.time for one in self._found)
 
     def value(self, node: Type) -> Value:
-        if node not in self._types:
+        if node not in self._found:
             raise Stuck
-        return self._types[node].value
+        return self._found[node].value
 
     def of(self, node: Type | Alternative) -> list[Value]:
         """Returns a list with the smallest value of a type or alternative, or an empty list."""
-        least = self._types.get(node) if isinstance(node, Type) else self._found.get(node)
-        return [least.value] if least else []
+        return [self._found[node].value] if node in self._found else []
 
-    def bounds(self, alternative: Alternative) -> list[Probe]:
-        if alternative not in self._bounds:
-            self._bounds[alternative] = list(bounds(alternative, self.sampler))
-        return self._bounds[alternative]
-
-    def inside(self, tag: Tagged) -> tuple[int, Type]:
-        """A number for the tag, and the type of its content with what that number implies."""
-        if tag not in self._tags:
-            spans = overlap(integers(tag.number) or [], [(0, UINT_MAX)])
-            drawn = (n for n in self.sampler.draws(tag.number, _DRAWS) if type(n) is int and n >= 0)
-            number = (without(spans, _SPECIAL_TAGS) or spans)[0][0] if spans else next(drawn, 0)
-            number = UNASSIGNED_TAG if covers(spans, UNASSIGNED_TAG) else number
-            content = tag.content
-            if number in LABELS and self._knows_times:
-                content = Mark(LABELS[number], content)
-            elif number == EMBEDDED_CBOR and (content is ANYTHING or isinstance(content, Sized)):
-                string = Sized(bytes) if content is ANYTHING else content
-                content = Control(OPERATORS["cbor"], string, ANYTHING)
-            self._tags[tag] = number, content
-        return self._tags[tag]
-
-    def run(self, entries: Iterable[Entry], in_map: bool) -> Run:
-        """Repeats each of the entries as seldom as it may occur."""
-        return [leaf for entry in entries for leaf in self.repeated(entry, entry.least, in_map)]
+    def _inside(self, tag: Tagged) -> tuple[int, Type]:
+        """Picks a number for a tag. Returns it with the content's type, narrowed by that number."""
+        spans = overlap(integers(tag.number) or [], [(0, UINT_MAX)])
+        drawn = (n for n in self.sampler.draws(tag.number, _DRAWS) if type(n) is int and n >= 0)
+        number = (without(spans, _SPECIAL_TAGS) or spans)[0][0] if spans else next(drawn, 0)
+        number = UNASSIGNED_TAG if covers(spans, UNASSIGNED_TAG) else number
+        content = tag.content
+        if number in LABELS and self._knows_times:
+            content = Mark(LABELS[number], content)
+        elif number == EMBEDDED_CBOR and (content is ANYTHING or isinstance(content, Sized)):
+            string = Sized(bytes) if content is ANYTHING else content
+            content = Control(OPERATORS["cbor"], string, ANYTHING)
+        return number, content
 
     def repeated(self, entry: Entry, count: int, in_map: bool) -> Run:
         """Repeats an entry. In a map a group's alternatives take turns, so that the keys differ."""
@@ -138,12 +129,11 @@ class Smallest:
         if isinstance(content, Type):
             self.value(content)
             if in_map:
-                self.value(entry.key or _NOTHING)
+                self.value(entry.key or NOTHING)
             runs = [[(entry, content)]]
-        elif count > 1 and in_map:
-            runs = sorted(self._alternative_runs(content, in_map), key=self._size)
         else:
-            runs = [self._least_run(content, in_map)]
+            runs = sorted(self._runs_of(content, in_map), key=self._size)
+            runs = runs if in_map else runs[:1]
         if not runs or count * max(self._size(runs[0]), 1) > LARGEST_VECTOR:
             raise Stuck
         return [leaf for run in islice(cycle(runs), count) for leaf in run]
@@ -212,19 +202,16 @@ class Smallest:
             values = (v for probe in self.bounds(one) if probe.is_valid for v in probe.values)
             yield from (value for value in values if self.sampler.takes(node, value))
 
-    def _second(self, node: Type) -> Value:
-        """Another value than the smallest, if the type is a plain number or string."""
-        if node not in self._seconds:
-            value = self.value(node)
-            if not any(one.time or any(self._inner_parts(one)) for one in self.alternatives(node)):
-                value = next(islice(self.distinct(node), 1, None), value)
-            self._seconds[node] = value
-        return self._seconds[node]
+    def _second_value(self, node: Type) -> Value:
+        """Returns the second smallest value of a number or string type, or else the smallest."""
+        if any(self._inner_parts(node)) or any(one.time for one in self.alternatives(node)):
+            return self.value(node)
+        return next(islice(self.distinct(node), 1, None), self.value(node))
 
     def _keys(self, entry: Entry, group: Group) -> Iterator[Value]:
         """Yields different keys for an entry. For a wildcard, none is one that the map names."""
         if entry.key is not None:
-            named = self.sampler.named_keys(group) if literals(entry.key) is None else ()
+            named = named_keys(group) if literals(entry.key) is None else ()
             yield from (key for key in map(as_key, self.distinct(entry.key)) if key not in named)
 
     def _settle(self, root: Type) -> None:
@@ -240,15 +227,20 @@ class Smallest:
             has_changed = False
             for node in nodes:
                 if isinstance(node, Group):
-                    for in_map in (False, True):
-                        runs = self._alternative_runs(node, in_map)
-                        found = [Least(self._size(run), run) for run in runs]
-                        has_changed |= _keep_least(self._runs, (node, in_map), found)
+                    for sequence, in_map in product(node.alternatives, (False, True)):
+                        run = self._run(sequence, in_map)
+                        has_changed |= self._keep((id(sequence), in_map), run)
                     continue
                 for one in self.alternatives(node):
-                    has_changed |= _keep_least(self._found, one, self._smaller(one))
-                found = [self._found[one] for one in self.alternatives(node) if one in self._found]
-                has_changed |= _keep_least(self._types, node, found)
+                    has_changed |= self._keep(one, self._smaller(one))
+                    has_changed |= self._keep(node, self._found.get(one))
+
+    def _keep(self, key: Type | Alternative | tuple[int, bool], new: Least | None) -> bool:
+        """Stores a value if it beats the known one. Returns whether it did."""
+        if new is None or (key in self._found and _rank(self._found[key]) <= _rank(new)):
+            return False
+        self._found[key] = new
+        return True
 
     def _inner_first(self, root: Type) -> list[Type | Group]:
         """The groups, and the types that stand for an item, each after those in it."""
@@ -261,63 +253,47 @@ class Smallest:
                 found.append(node)
             elif node not in seen:
                 seen.add(node)
-                pending += [(node, True), *((part, False) for part in self._parts(node))]
+                inner = parts(node) if isinstance(node, Group) else self._inner_parts(node)
+                pending += [(node, True), *((part, False) for part in inner)]
         return found
 
-    def _parts(self, node: Type | Group) -> list[Type | Group]:
-        if isinstance(node, Group):
-            return parts(node)
-        return [part for one in self.alternatives(node) for part in self._inner_parts(one)]
+    def _inner_parts(self, node: Type) -> Iterator[Type | Group]:
+        """Yields the groups of a type's arrays and maps, and what its tags and strings hold."""
+        for one in self.alternatives(node):
+            yield from (c.controller for c in one.limits if c.operator.opens_string)
+            if isinstance(one.base, Tagged):
+                yield self.inside(one.base)[1]
+            elif isinstance(one.base, Array | Map):
+                yield one.base.group
 
-    def _inner_parts(self, alternative: Alternative) -> Iterator[Type | Group]:
-        base = alternative.base
-        yield from (c.controller for c in alternative.limits if c.operator.opens_string)
-        if isinstance(base, Tagged):
-            yield self.inside(base)[1]
-        elif isinstance(base, Array | Map):
-            yield base.group
+    def _runs_of(self, group: Group, in_map: bool) -> list[Run]:
+        """Returns the smallest run so far of each alternative of a group that has one."""
+        found = (self._found.get((id(sequence), in_map)) for sequence in group.alternatives)
+        return [least.value for least in found if least]
 
-    def _least_run(self, group: Group, in_map: bool) -> Run:
-        if (group, in_map) not in self._runs:
-            raise Stuck
-        run: Run = self._runs[group, in_map].value
-        return run
-
-    def _alternative_runs(self, group: Group, in_map: bool) -> list[Run]:
-        runs = []
-        for sequence in group.alternatives:
-            with suppress(Stuck):
-                runs.append([leaf for e in sequence for leaf in self._least_of(e, in_map)])
-        return runs
-
-    def _least_of(self, entry: Entry, in_map: bool) -> Run:
-        # An inner group is not opened again, as it may hold this one.
-        once = self.repeated(entry, min(entry.least, 1), in_map)
-        if entry.least * max(self._size(once), 1) > LARGEST_VECTOR:
-            raise Stuck
-        return once * entry.least
+    def _run(self, sequence: list[Entry], in_map: bool) -> Least | None:
+        """Builds the run that has each entry as seldom as it may occur, if that can be done yet."""
+        with suppress(Stuck):
+            run = [leaf for e in sequence for leaf in self.repeated(e, e.least, in_map)]
+            return Least(self._size(run), run)
+        return None
 
     def _size(self, run: Run) -> int:
-        return sum(self._types[node].size for _, node in run)
+        return sum(self._found[node].size for _, node in run)
 
-    def _smaller(self, alternative: Alternative) -> list[Least]:
-        """A value that is smaller than the one known, if one can now be built."""
+    def _smaller(self, alternative: Alternative) -> Least | None:
+        """Returns a valid value of an alternative that beats the known one, if one can be built."""
         known = self._found.get(alternative)
-        if known and not (known.is_made_up and any(self._inner_parts(alternative))):
-            return []
-        try:
-            values = list(self._candidates(alternative))
-        except Stuck:
-            return []
-        for tries in (values, self._fallbacks(alternative)):
-            for found in sorted((Least(size_of(value), value) for value in tries), key=_rank):
-                if found.size > LARGEST_VECTOR or (known and found.size >= known.size):
-                    break
-                if self._is_sound(alternative, found.value):
-                    return [found]
-            if known:
-                break
-        return []
+        if known and not (known.is_made_up and any(self._inner_parts(alternative.whole))):
+            return None
+        largest = known.size - 1 if known else LARGEST_VECTOR
+        fallbacks = () if known else self._fallbacks(alternative)
+        with suppress(Stuck):  # a part has no value yet
+            for values in (self._candidates(alternative), fallbacks):
+                for value in sorted(values, key=size_of):
+                    if (size := size_of(value)) <= largest and self._is_sound(alternative, value):
+                        return Least(size, value)
+        return None
 
     def _candidates(self, alternative: Alternative) -> Iterator[Value]:
         base = alternative.base
@@ -336,32 +312,31 @@ class Smallest:
             if number in BIGNUMS:  # a shorter one is not deterministic
                 yield Tag(number, b"\1" + bytes(8))
         elif isinstance(base, Array | Map):
-            yield from self._fillings(base)
+            if not (runs := self._runs_of(base.group, isinstance(base, Map))):
+                raise Stuck
+            yield from self._filled(base, runs)
         elif base is ANYTHING:
             yield 0
         yield from (v for probe in self.bounds(alternative) if probe.is_valid for v in probe.values)
 
-    def _fillings(self, container: Array | Map) -> Iterator[Value]:
-        self._least_run(container.group, isinstance(container, Map))
-        for sequence in container.group.alternatives:
+    def _filled(self, container: Array | Map, runs: Iterable[Run]) -> Iterator[Value]:
+        for run in runs:
             with suppress(Stuck):
-                run = self.run(sequence, isinstance(container, Map))
                 yield self.built(self.members(run, container), container)
 
     def _fallbacks(self, alternative: Alternative) -> Iterator[Value]:
         """Yields further values, for where the least that a type spells out fails an `.and`."""
         base = alternative.base
         if isinstance(base, Array | Map):
-            for leaf in leaves(base.group):
-                with suppress(Stuck):
-                    run = [*self._least_run(base.group, isinstance(base, Map)), leaf]
-                    yield self.built(self.members(run, base), base)
-        if alternative not in self._drawn and not alternative.is_second_side:
-            whole, time = alternative.whole, alternative.time
-            node = Tagged(Literal(TAGS[time]), whole) if time else whole
-            drawn = self.sampler.draws(node, _DRAWS)
-            self._drawn[alternative] = [value.value if time else value for value in drawn]
-        yield from self._drawn.get(alternative, ())
+            least = min(self._runs_of(base.group, isinstance(base, Map)), key=self._size)
+            yield from self._filled(base, ([*least, leaf] for leaf in leaves(base.group)))
+        if not alternative.is_second_side:
+            yield from self._drawn(alternative.whole, alternative.time)
+
+    def _random_values(self, node: Type, time: str | None) -> list[Value]:
+        """Draws values of a type. Those of a time are drawn in its tag, so they obey its rules."""
+        drawn = self.sampler.draws(Tagged(Literal(TAGS[time]), node) if time else node, _DRAWS)
+        return [value.value if time else value for value in drawn]
 
     def _is_sound(self, alternative: Alternative, value: Value) -> bool:
         if not self.sampler.takes(alternative.whole, value):
@@ -381,12 +356,3 @@ def _without_schema(settings: Settings) -> Settings:
 
 def _rank(found: Least) -> tuple[bool, int]:
     return found.is_made_up, found.size
-
-
-def _keep_least(known: dict[Any, Least], key: object, found: list[Least]) -> bool:
-    """Stores the best of `found` if it beats what is known. Returns whether it did."""
-    least = min(found, key=_rank, default=None)
-    if least is None or (key in known and _rank(known[key]) <= _rank(least)):
-        return False
-    known[key] = least
-    return True

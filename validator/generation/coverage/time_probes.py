@@ -9,14 +9,11 @@ from ...data.values import Value
 from ...rules import RULES
 from ...rules.rule import ERROR
 from ...times import keys
-from ..order import TIME_ORDER
+from ..ranks import TIME_ORDER
 from ..sampler import with_sorted_keys
+from ..times import TAGS
 from .probes import Probe
 
-_PERIOD = "~Period"
-# The label of a time, as on a Mark, for the content of each tag.
-LABELS = keys.UNTAGGED_LABELS | keys.TAG_ROLES | {keys.PERIOD: _PERIOD}
-TAGS = {label: number for number, label in LABELS.items()} | {keys.EITHER: keys.ETIME}
 # The faults that a reader cannot get round by ignoring elective keys, and the duty to ignore one.
 _BINDING_RULES = {
     *("base-time-count", "unknown-critical", "period-two-of-three"),

@@ -75,45 +75,38 @@ def tree_of(data: bytes, is_sequence: bool) -> Tree:
     return Tree(document, nodes, embedded)
 
 
-class Judge:
-    """Has the validator confirm the verdict that a payload was built for."""
-
-    def __init__(self, checker: Checker, has_times: bool) -> None:
-        self.checker = checker
-        self._has_more_than_cddl = has_times or checker.criteria.settings.deterministic
-
-    def confirmed(self, data: bytes, probe: Probe) -> Judged | None:
-        """Returns what is in the payload, or None if it has another verdict or several faults."""
-        checker = self.checker
-        if checker.is_valid(data) != probe.is_valid:
+def confirmed(checker: Checker, has_times: bool, data: bytes, probe: Probe) -> Judged | None:
+    """Returns what is in the payload, or None if it has another verdict or several faults."""
+    if checker.is_valid(data) != probe.is_valid:
+        return None
+    diag, found = "", []
+    if probe.rule != MALFORMED_CBOR.name:
+        try:
+            tree = tree_of(data, checker.criteria.root_is_group)
+        except Unreadable:  # it nests too deeply
             return None
-        diag, found = "", []
-        if probe.rule != MALFORMED_CBOR.name:
-            try:
-                tree = tree_of(data, checker.criteria.root_is_group)
-            except Unreadable:  # it nests too deeply
-                return None
-            diag, found = tree.diag, [node.value for node in tree.nodes if type(node.value) is Tag]
-        tags = sorted({tag.number for tag in found} & TAG_RULES.keys())
-        is_broken = any(t.number == EMBEDDED_CBOR and not is_one_item(t.value) for t in found)
-        if not (probe.is_valid or probe.rule or self._has_more_than_cddl or tags or is_broken):
-            # Only the CDDL can be at fault, and to have that put into words is slow.
-            return Judged(data, diag, [], False, "schema", [], [])
-        report = checker.check(data)
-        findings, has_time = report.findings, bool(report.time_tags or report.untagged_times)
-        failing = [f.rule for f in findings if f.rule in checker.criteria.failing]
-        errors = set(failing)
-        # One element too few may be reported as a mismatch of each later one.
-        if len(errors if probe.is_owed else failing) > 1:
-            return None
-        if probe.rule and all(finding.rule != probe.rule for finding in findings):
-            return None
-        warnings, notes = (
-            sorted({f.rule for f in findings if f.severity == severity} - errors)
-            for severity in (WARNING, NOTE)
-        )
-        error = errors.pop() if errors else None
-        return Judged(data, diag, tags, has_time, error, warnings, notes)
+        diag, found = tree.diag, [node.value for node in tree.nodes if type(node.value) is Tag]
+    tags = sorted({tag.number for tag in found} & TAG_RULES.keys())
+    is_broken = any(t.number == EMBEDDED_CBOR and not is_one_item(t.value) for t in found)
+    has_more_than_cddl = has_times or checker.criteria.settings.deterministic
+    if not (probe.is_valid or probe.rule or has_more_than_cddl or tags or is_broken):
+        # Only the CDDL can be at fault, and to have that put into words is slow.
+        return Judged(data, diag, [], False, "schema", [], [])
+    report = checker.check(data)
+    findings, has_time = report.findings, bool(report.time_tags or report.untagged_times)
+    failing = [f.rule for f in findings if f.rule in checker.criteria.failing]
+    errors = set(failing)
+    # One element too few may be reported as a mismatch of each later one.
+    if len(errors if probe.is_owed else failing) > 1:
+        return None
+    if probe.rule and all(finding.rule != probe.rule for finding in findings):
+        return None
+    warnings, notes = (
+        sorted({f.rule for f in findings if f.severity == severity} - errors)
+        for severity in (WARNING, NOTE)
+    )
+    error = errors.pop() if errors else None
+    return Judged(data, diag, tags, has_time, error, warnings, notes)
 
 
 def identifier(*names: str) -> str:
