@@ -51,6 +51,12 @@ def test_an_unsatisfiable_rule_is_a_clear_error(schema):
         list(generate(schema=schema))
 
 
+def test_the_tries_of_nested_controls_do_not_multiply():
+    hopeless = "".join(f"r{n} = [r{n + 1} / 0] .and tstr\n" for n in range(6))
+    schema = f"t = [9*9 (r0 / 0)]\n{hopeless}r6 = 1"
+    assert set(generate(5, schema=schema)) == {diag2cbor(str([0] * 9))}
+
+
 @needs_shared
 @pytest.mark.slow
 @pytest.mark.parametrize("schema, root, cases", suites())

@@ -9,7 +9,7 @@ from functools import cache, partial
 
 from ...cddl.analysis import kinds
 from ...cddl.model import ANYTHING, Array, Literal, Map, Tagged, Type, literals
-from ...data.values import Value
+from ...data.values import JsonNumber, Value
 from ...times.keys import SECONDS
 from ...wording import printable
 from .alternatives import Alternative, rivals_among
@@ -221,8 +221,8 @@ class Goals:
         takes = partial(smallest.sampler.takes, alternative.whole)
         is_owed = not alternative.is_second_side
         noun = base.name if base.is_standard else _NOUNS.get(type(base), "value")
-        # In `int .gt 0`, nobody misses the negative integers.
-        is_part_of_number = base.is_standard and bool(kinds(base) & {int, float})
+        # In `integer .gt 0`, nobody misses the negative integers or bignums.
+        is_part_of_number = base.is_standard and JsonNumber in kinds(base)
         values = smallest.of(alternative)
         if values == [{}] and takes(duration := {SECONDS: 0}):
             values.append(duration)  # under keys -7 and -8, the time rules ask for this much
