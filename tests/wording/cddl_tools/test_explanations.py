@@ -192,3 +192,9 @@ def test_an_entry_that_takes_too_much_is_named(schema, diag, path, entry, index)
 def test_a_bound_is_on_the_value_of_a_bignum():
     (finding,) = check("2(h'07')", "t = biguint .le 5").findings
     assert finding.hint == "send tag 2 around a byte string, with a value of at most 5"
+
+
+def test_an_element_that_lacks_the_key_which_tells_two_entries_apart():
+    schema = "t = [* {k: 1, * tstr => any}, * {k: 2, a: int, b: int}]"
+    found = [(finding.path, finding.message) for finding in check('[{"a": 1}]', schema).findings]
+    assert found == [("/0", 'the map lacks key "k"'), ("/0", 'the map lacks key "b"')]

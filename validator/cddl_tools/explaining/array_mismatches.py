@@ -77,11 +77,11 @@ async def _types_by_walking(
         if at == len(elements) or not wanted:
             stop = _wrong_length(node, at, wanted)
             break
-        attempts = [await explainer.attempt(expected, elements[at]) for expected in wanted]
-        best = closest(attempts).closeness()
-        forgiven[at] = next(
-            t for t, a in zip(wanted, attempts, strict=True) if a.closeness() == best
-        )
+        attempts = {one: await explainer.attempt(one, elements[at]) for one in wanted}
+        best = closest(list(attempts.values())).closeness()
+        # `closest` may merge several attempts, and then none of them is as close as its result.
+        as_close = [expected for expected in wanted if attempts[expected].closeness() == best]
+        forgiven[at] = max(as_close or wanted, key=lambda expected: attempts[expected].closeness())
         if len(wanted) > 1 and not best[0]:  # nothing is close, so what follows is a guess
             del forgiven[at]
             stop = Mismatch(elements[at], tuple(wanted), trial=explainer.trial)

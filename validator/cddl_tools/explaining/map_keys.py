@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from ...cddl.model import ANYTHING, Entry, Group, Literal, Type, leaves, literals, options
 from ...data.notation import brief
@@ -48,6 +48,10 @@ class MapKeys:
         is_new = type(key) is str and len(key) < _LONGEST_KEY and key.lower() not in members
         if is_new and any(explainer.trial(one, key.lower()) for one in self.wildcards):
             return "write the key in lower case"
+        return self._removal_hint
+
+    @cached_property
+    def _removal_hint(self) -> str:
         allowed = [brief(known) for known in self._known[: _LISTED + 1]]
         allowed += filter(None, map(in_words, self.wildcards))
         if not allowed:
