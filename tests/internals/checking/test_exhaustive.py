@@ -37,7 +37,7 @@ def test_the_paths_agree_on_small_inputs(every):
             id="a doubted item is taken to match",
         ),
         pytest.param(
-            "scalars.py",
+            "scalar_items.py",
             "only_literal(option.number) if",
             "__import__('cbortime').cddl.model.literals(option.number)[0] if",
             "t = [* (#7",
