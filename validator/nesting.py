@@ -1,4 +1,4 @@
-"""Recursion that does not use Python's stack, so that the host's recursion limit can stay as it is.
+"""Runs recursive functions off Python's stack, so that the recursion limit need not be raised.
 
 A function that recurses on its input is an `async def`. Each cycle of calls has one
 `await deeper(...)`, and ordinary code gets the result with `finish(...)`. There is no event loop.
@@ -17,12 +17,12 @@ _MOST_WAITING = 200_000  # nested calls of `deeper`, such as one for each int of
 
 @coroutine
 def deeper(task: Task[_T]) -> Generator[Task[_T], _T, _T]:
-    """Has `finish` run the task, while its caller waits in a list."""
+    """Returns the task's result. `finish` runs the task while the awaiting one waits in a list."""
     return (yield task)
 
 
 def finish(task: Task[_T]) -> _T:
-    """Runs a task to its end. Raises RecursionError where it goes deeper than any stated limit."""
+    """Returns a task's result. Raises RecursionError if calls nest deeper than _MOST_WAITING."""
     waiting: list[Task[Any]] = []
     result: Any = None
     failure: BaseException | None = None

@@ -1,4 +1,4 @@
-"""Hints for text that is no RFC 3339 date or date-time. They hold with or without the tag."""
+"""Writes hints for bad RFC 3339 text. `tag` is 0 or 1004, even if the text has no tag."""
 
 import calendar
 import re
@@ -56,6 +56,7 @@ def for_fields(match: re.Match[str], tag: int) -> str:
     if not 1 <= day <= last:
         leap = f", since {match[1]} is no leap year" if day == 29 else ""
         return f"the days of that month run from 01 to {last}{leap}"
+    # Groups 4 to 6 are the hour, minute and second; 9 and 10 are the offset's hours and minutes.
     if match[4] == "24" and (moment := moments.from_text(text)):
         content = moments.contents(moment, tag)[0][0]
         return f"midnight belongs to the next day: send {brief(content)}"

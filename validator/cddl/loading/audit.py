@@ -1,4 +1,4 @@
-"""Finds the faults that show without a model: in names, operators and literals."""
+"""Finds faults in the names, operators and literals of CDDL rules, from their syntax trees."""
 
 from __future__ import annotations
 
@@ -17,10 +17,10 @@ Wording: TypeAlias = Callable[[str, Clause], str]  # makes the message for an un
 
 
 class Audit:
-    """Walks from rule to rule. Each rule and each undefined name is reported only once."""
+    """Follows the names in rules. It checks each rule, and reports each undefined name, once."""
 
     def __init__(self) -> None:
-        self.used: set[Definition] = set()
+        self.used: set[Definition] = set()  # those that a checked rule names
         self._seen: set[Definition] = set()
         self._undefined: set[str] = set()
 
@@ -47,7 +47,7 @@ class Audit:
                     elif used := clause.scope.find(node.name):
                         pending.append(used)
                         self.used.add(used)
-                        if used.clauses and not used.is_unread:
+                        if used.clauses and not used.is_unread:  # it has no syntax error
                             message = _wrong_arity(node, used.arity)
                     elif len(found) <= MOST_REPORTS and node.name not in self._undefined:
                         self._undefined.add(node.name)

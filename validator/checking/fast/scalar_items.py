@@ -1,4 +1,4 @@
-"""Accepts numbers and strings, and small values that the matcher has to be asked about."""
+"""Makes `Accept` functions (see base.py) for numbers, strings and other small values."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ def takes_all(node: Type, kind: type, head: int, size: int) -> bool:
         if option is ANYTHING or (type(number) is int and number in wanted):
             return True
         if number is None:
-            return False  # it comes first, and might match with a note
+            return False  # it is tried first, and might use a feature
     return False
 
 
@@ -71,7 +71,7 @@ def string(sizes: Spans, content: Accept) -> Accept:
 
 
 def constant_text(constants: list[Type], scan: Accept | None) -> Accept:
-    """Accepts one of some constant texts. If one looks like a date, `scan` is run on it too."""
+    """Accepts one of some constant texts. If any looks like a date, `scan` must accept too."""
     texts = [only_literal(constant) for constant in constants]
     encodings = frozenset(map(encode, texts))
 
@@ -105,7 +105,7 @@ def by_value(node: Type, maker: TableMaker) -> Accept:
 
 
 def _features(notes: Result, judges_times: bool) -> set[str]:
-    """Returns the features that a match has used. Doubts a match that has marked a time."""
+    """Returns the features that a match used. Raises Doubtful if it met a time to be judged."""
     found, pending = set(), [notes]
     while pending:
         for note in notes_in(pending.pop()):
@@ -114,11 +114,13 @@ def _features(notes: Result, judges_times: bool) -> set[str]:
             elif isinstance(note, PlacedNotes | Inside):
                 pending.append(note.notes)
             elif judges_times:
-                raise Doubtful  # a mark
+                raise Doubtful
     return found
 
 
 def featuring(target: Accept, features: frozenset[str]) -> Accept:
+    """Accepts what `target` does, and adds `features` to the tally."""
+
     def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> int:
         end = target(data, at, tally, depth_left)
         tally.features |= features
@@ -128,6 +130,8 @@ def featuring(target: Accept, features: frozenset[str]) -> Accept:
 
 
 def counting_untagged(time: Accept) -> Accept:
+    """Accepts what `time` does, and counts it as an untagged time."""
+
     def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> int:
         tally.untagged += 1
         return time(data, at, tally, depth_left)
