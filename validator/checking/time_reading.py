@@ -20,6 +20,7 @@ from ..times.meaning import Interpreter
 from .annotation import Annotation
 from .checker import Checker, Examination
 
+# The tag number that an untagged time map is read with.
 _TAGS_OF_ROLES = {role: number for number, role in keys.TAG_ROLES.items()} | {
     keys.EITHER: keys.ETIME
 }
@@ -30,7 +31,7 @@ class TimeReader:
     """Reads the times of payloads under one checker's options.
 
     Options can hide an error from the report, but cannot give a faulty time a meaning.
-    So where they might, a second checker, which hides nothing, says which times are sound.
+    So where they might, a second checker, which hides nothing, says which times are valid.
     """
 
     def __init__(self, checker: Checker) -> None:
@@ -39,13 +40,14 @@ class TimeReader:
         self._interpreter = Interpreter(self._defined)
         settings = checker.criteria.settings
         if not settings.time_rules or not checker.criteria.has_every_error:
-            # Without the time rules COSE is opened only if that is asked for, and so it is here.
+            # Turning the time rules on must not open COSE payloads that `checker` leaves closed.
             embedded = settings.embedded if settings.time_rules else bool(settings.embedded)
             self._unfiltered = Checker(
                 settings._replace(ignore=frozenset(), time_rules=True, embedded=embedded)
             )
 
     def times(self, payload: bytes | str) -> Times:
+        """Returns the outermost valid times, or none if the payload was not checked whole."""
         found = self._unfiltered.examine(payload)
         report = found.report if self._unfiltered is self._checker else self._checker.check(payload)
         if not _was_checked_whole(found):

@@ -1,4 +1,4 @@
-"""Names the element that a finding is in, where the path gives only its index."""
+"""Adds to a finding the name of the map that it is in, such as an mdoc's elementIdentifier."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _ABOUT_THE_WHOLE_PAYLOAD = ("no-time-tag", "limit-exceeded")
 
 
 def with_element_names(findings: list[Finding], payload: bytes, key: str) -> list[Finding]:
-    """Starts each finding's message with the text under `key` in the innermost map around it."""
+    """Starts each message with the text under `key` in the innermost enclosing map that has any."""
     names, named = _Names(payload, key), []
     for finding in findings:
         offset = None if finding.rule in _ABOUT_THE_WHOLE_PAYLOAD else finding.offset
@@ -30,7 +30,7 @@ def with_element_names(findings: list[Finding], payload: bytes, key: str) -> lis
 
 
 class _Names:
-    """Finds the name at an offset. It reads the payload and each embedded item only once."""
+    """Finds the name at an offset, or "". It reads the payload and each embedded item once."""
 
     def __init__(self, payload: bytes, key: str) -> None:
         self._payload, self._key = payload, key

@@ -1,4 +1,4 @@
-"""Rules on time zone hints and suffixes."""
+"""Checks the time zone (key -10, or 10 if critical) and the suffixes (key -11 or 11) of a time."""
 
 from collections.abc import Iterator
 
@@ -82,7 +82,7 @@ UNREGISTERED_SUFFIX = Rule(
 def _unregistered_suffix(member: Member) -> Iterator[Fault]:
     suffixes = member.value
     for name in suffixes if type(suffixes) is dict else ():
-        # A name that breaks the grammar is left to the `schema` rule.
+        # A name that breaks the grammar is left to the `schema` rule. "a" is any valid value.
         if name != _CALENDAR_KEY and member.layout.accepts(member.key, {name: "a"}):
             message = f"suffix key {brief(name)} is not registered"
             if type(name) is str and name.startswith("_"):

@@ -1,6 +1,6 @@
 """The syntax tree of CDDL: one type for each construct, shown with its place in grammar.lark.
 
-The first field of every node, `at`, is its position in the text. Trees may be deeper than
+The first field of every node, `at`, is its index in the text. Trees may be deeper than
 Python's stack, so use `walk` and `without_positions`, and never `==`.
 """
 
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias, get_args
 # For a scan of the text that must not look inside strings and comments.
 STRING_OR_COMMENT = r""""(?:[^"\\\n]++|\\.)*+"?|'(?:[^'\\]++|\\.)*+'?|;[^\n]*"""
 NAME = r"[A-Za-z@_$](?:[-.]*+[A-Za-z@_$0-9])*+"
-# A lone = stands only at the head of a rule, so a scan finds the rules: the matches with a sign.
+# A lone = stands only at the head of a rule, so a match with the group `sign` starts a rule.
 RULE_HEAD = (
     rf"{STRING_OR_COMMENT}|(?P<name>{NAME})"
     r"(?P<sign>\s*+(?:<[-\w@$.,\s]*+>\s*+)?/{0,2}=(?!>))?"
@@ -42,7 +42,7 @@ class EntrySyntax(NamedTuple):
 
     at: int
     least: int
-    most: int | None
+    most: int | None  # None means no limit
     key: Syntax | None
     cut: bool
     value: Syntax
@@ -155,8 +155,8 @@ class MarkSyntax(NamedTuple):
     """Has no CDDL text. A caller wraps a type in it, to learn which values match that type."""
 
     at: int
-    name: str
-    label: str
+    name: str  # what messages call the type
+    label: str  # what a match is recorded under
     target: Syntax
 
 
