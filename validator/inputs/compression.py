@@ -16,10 +16,11 @@ COMPRESSED = (_GZIP, *_ZLIB)  # how such data may start
 
 
 def is_compressed(head: bytes) -> bool:
+    """Whether `head`, all the data or its first 64 KiB, is gzip or zlib."""
     if not head.startswith(_ZLIB):
         return head.startswith(_GZIP)
 
-    # Those two bytes also start a text string, so the rest must inflate too.
+    # CBOR text can start like zlib, so all of it, or a block, must inflate.
     trial = zlib.decompressobj()
     try:
         content = trial.decompress(head[:_BLOCK], _BLOCK)
@@ -29,7 +30,7 @@ def is_compressed(head: bytes) -> bool:
 
 
 def inflated(stream: Readable, max_bytes: int) -> bytes:
-    """Returns the content of all the members of gzip or zlib data, or raises ReadError."""
+    """Inflates one or more gzip or zlib streams in a row, or raises ReadError."""
     content = io.BytesIO()
     data = stream.read(_BLOCK)
     name = "gzip" if data.startswith(_GZIP) else "zlib"

@@ -48,7 +48,7 @@ _MOST_ENTRIES = 300_000  # bounds the entries visited; a group counts again in e
 
 
 def clashes(scope: Scope, imported: dict[str, Definition]) -> dict[SchemaFault, str]:
-    """Returns a `name-clash` for each own rule that seems to replace one that modules still use."""
+    """Returns a `name-clash` for each name that the schema and a module define differently."""
     found = {}
     for name, theirs in imported.items():
         own = scope.own.get(name)
@@ -76,12 +76,12 @@ class Linter:
         self._shadows = Shadows()
         self._names: dict[int, set[str]] = {}
         self._options = cache(options)
-        self._sockets: dict[Type | Group, str] = {}  # each socket with no plugs, and any lint
+        self._sockets: dict[Type | Group, str] = {}  # each empty socket: its typo lint, or ""
         self._bounds: dict[Entry, str] = {}  # each entry that was meant as a bound, and its lint
         self._causes: list[str] = []  # the lints that can make the current container fail
 
     def lints_of(self, *batches: Batch) -> dict[SchemaFault, str]:
-        """Returns the lints of the lowered rules, each as a fault with the name of its lint."""
+        """Checks the model nodes in the batches, and maps each fault found to its lint's name."""
         for batch in batches:
             self._check(batch)
         return dict(self._found.values())
@@ -157,6 +157,7 @@ class Linter:
         self._causes = [self._bounds[entry] for entry in found if entry in self._bounds]
         if isinstance(container, Array):
             self._check_greedy_entries(container, found)
+            # With `is_misread`, a mismatch is blamed on the array's type, not on an element.
             container.is_misread = any(self._causes) and flat(container.group) is not None
         else:
             self._check_map(container, found)
@@ -185,7 +186,7 @@ class Linter:
         return None
 
     def _check_required_sockets(self, container: Array | Map, found: list[Entry]) -> None:
-        """Reports the sockets with no plugs that keep a map or array, or a part, from matching."""
+        """Reports empty sockets that keep the container, or the entries by them, from matching."""
         kind = "map" if isinstance(container, Map) else "array"
         pending, needed = [container.group], {container.group}
         while pending:
@@ -198,7 +199,8 @@ class Linter:
                 if is_needed and isinstance(entry.value, Group) and entry.value not in needed:
                     needed.add(entry.value)
                     pending.append(entry.value)
-        # An alternative that is just a socket, or has a type socket, is a place for extensions.
+        # An alternative that is just a socket, or has a type socket, awaits extensions, so it
+        # is not reported.
         for sequence in (s for group in groups(container.group) for s in group.alternatives):
             for entry in sequence:
                 if isinstance(entry.value, Group) and entry.value in self._sockets:
@@ -219,6 +221,7 @@ class Linter:
         self._report_entry("empty-socket", entry, words)
 
     def _check_keyless(self, entry: Entry) -> None:
+        """Reports a type that stands in a map without a key."""
         if isinstance(entry.value, Group) or entry.value is BROKEN or entry in self._bounds:
             return
         if not (choices := self._options(entry.value)):
@@ -283,7 +286,7 @@ class Linter:
             definition = importable[0].scope.find(importable[0].rule.name)
         if definition is None or definition.is_empty_socket:
             return False
-        self._lowering.lower([definition])  # nothing else may use it
+        self._lowering.lower([definition])  # builds its model, which an unused rule may lack
         model = self._lowering.model(definition)
         if not isinstance(model, Type) or len(literals(model) or ()) == 1:
             return False
@@ -326,7 +329,7 @@ class Linter:
         clauses, definition = clause.scope.clauses_of(name), clause.scope.find(name)
         if len(clauses) != 1:
             return None
-        # A rule that could be imported but is never used has no model, so its text comes first.
+        # A module's unused rule has no model, so a literal is first sought in the syntax.
         body = clauses[0].rule.entry.bare_type
         if isinstance(body, LiteralSyntax):
             return None if isinstance(body.value, bytes) else body.value
@@ -340,7 +343,7 @@ class Linter:
             f"comes after {self._cited(wildcard)},"
             f" which takes its members first, so it checks none; put the wildcard last{cut}"
         )
-        # This is not added to the causes, since a finding has its own hint for a taken member.
+        # This is not added to the causes, since findings have their own hint for this mistake.
         clause, syntax = self._origins[entry]
         self._report("shadowed-entry", clause, syntax.at, self._text(entry), words)
 
