@@ -1,4 +1,4 @@
-"""Adds up a trial's grades, in the form of the JSON report."""
+"""Adds up the grades of the library under test, for the JSON report of `conform`."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _SCORES = (MUST_ACCEPT, MUST_REJECT, VALUES)
 def scores(cases: list[Case], exchanges: list[Exchange], baseline: Set[str]) -> Record:
     """Returns the scores of the whole run and of each topic.
 
-    A failure whose id is in `baseline` lowers its score like any other, but is not listed.
+    `baseline` has the ids of known failures, which lower the scores but are not listed.
     """
     sizes = Counter(case.topic for case in cases)
     by_topic: dict[str, list[Exchange]] = {topic: [] for topic in sizes}
@@ -32,7 +32,7 @@ def scores(cases: list[Case], exchanges: list[Exchange], baseline: Set[str]) -> 
 
 
 def mended(exchanges: list[Exchange], baseline: Set[str]) -> list[str]:
-    """Returns the ids in the baseline that the adapter was asked about and now passes."""
+    """Returns the ids in the baseline that the library now passes without skipping."""
     passed = [
         case for case, _, grade in exchanges if grade.has_passed and SKIPPED not in grade.scores
     ]
@@ -40,9 +40,9 @@ def mended(exchanges: list[Exchange], baseline: Set[str]) -> list[str]:
 
 
 def _unproved(exchanges: list[Exchange]) -> set[str]:
-    """Returns the ids of the required rejections that show nothing.
+    """Returns the ids of the invalid vectors whose rejection proves nothing.
 
-    A vector's `twins` are valid, and differ from it only at its fault. An adapter that accepted
+    A vector's `twins` are valid, and differ from it only at its fault. A library that accepted
     none of them may have rejected the vector for another reason than that fault.
     """
     accepted = {
@@ -64,6 +64,7 @@ def _totals(
     failed = [case for case, _, grade in exchanges if not grade.has_passed]
     totals: Record = {
         "total": total,
+        # A skipped case is not in `failed`, but is no pass either.
         "passed": len(exchanges) - len(failed) - len(grades[SKIPPED]),
         "crashes": sum(bool(reply.crash) for _, reply, _ in exchanges),
         **{

@@ -1,4 +1,7 @@
-"""Names that people use for time zones, and that the time zone database lacks."""
+"""Names that people use for time zones, and that the time zone database lacks.
+
+They are in lower case, with no accents or separators: "São Paulo" would be "saopaulo".
+"""
 
 # Abbreviations of zones. Most have other meanings too, so a hint gives the zone as an example.
 _ABBREVIATIONS = {
@@ -58,7 +61,7 @@ _WINDOWS = {
     "Australia/Sydney": "auseastern",
 }
 
-# Large cities that give no zone its name.
+# Large cities that no zone is named after.
 _CITIES = {
     "America/Los_Angeles": "sanfrancisco, seattle, sandiego, lasvegas",
     "America/Chicago": "dallas, houston, austin",
@@ -83,8 +86,8 @@ _CITIES = {
     "Pacific/Auckland": "wellington",
 }
 
-# Towns that are named like a zone or a country but keep another time, and so get no suggestion.
-# Most were found by trying the towns of over 15,000 people in GeoNames (geonames.org, CC BY 4.0).
+# Towns spelt like a zone or a country but in another time zone, which get no suggestion.
+# Most were found among the towns of over 15,000 people in GeoNames (geonames.org, CC BY 4.0).
 _NAMESAKES = (
     "aruja belen cajamarca center chatham chika ciro cordoba cordova curaca darassalam deblin "
     "dibai duba dumai georgia granada guadalupe harar harsin johnston kashmar krasnokamsk lapa "

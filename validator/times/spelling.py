@@ -1,4 +1,4 @@
-"""Writes the comments of `show`, such as "duration of 90 s (1 min 30 s)"."""
+"""Writes the comments of `cbortime show`, such as "duration of 90 s (1 min 30 s)"."""
 
 from __future__ import annotations
 
@@ -41,6 +41,7 @@ def _length(number: Exact, timescale: Value) -> str:
 
 
 def spelled(time: Seconds) -> str:
+    """Describes an instant or a duration, as a date and time where it can."""
     number, scale = time.number, TIMESCALE_NAMES.get(time.timescale)
     if not isinstance(number, Exact):
         return time.kind
@@ -77,7 +78,7 @@ def _local_remark(time: Seconds) -> str | None:
     return f"local time {text}{rfc3339.offset_text(ahead)}"
 
 
-def _third_part(period: Period) -> str:
+def _omitted_part(period: Period) -> str:
     try:
         part = period.third_part()
     except ValueError as error:
@@ -88,7 +89,10 @@ def _third_part(period: Period) -> str:
 
 
 class Speller:
-    """Returns the comment for each part of a time: a map, a key, a member or a tag's content."""
+    """Returns the comment for each part of a time: a map, a key, a member or a tag's content.
+
+    `role` is what the map `members` stands for, such as an instant.
+    """
 
     def __init__(self, interpreter: Interpreter) -> None:
         self._interpreter = interpreter
@@ -123,7 +127,7 @@ class Speller:
         """Describes a tag's content, unless it is a time map, which gets its own comment."""
         meaning = None if tag in keys.TAG_ROLES else self._interpreter.content(tag, content)
         if isinstance(meaning, Period):
-            return f"period; {_third_part(meaning)}"
+            return f"period; {_omitted_part(meaning)}"
         if isinstance(meaning, Day):
             count = f"day {meaning.days} from 1970-01-01"
             spelt = meaning.date or f"{count}, beyond the calendar"

@@ -27,12 +27,13 @@ from ...strings.grammar import Spans
 from ...wording import counted, listed
 from .describe import describe, is_abnf, without_rank
 
-_LISTED = 12  # bounds the alternatives, keys or ranges that a phrase lists
-_DEEPEST = 3  # bounds the levels of tags and controls that are described
+_LISTED = 12  # the most alternatives, keys or ranges that a phrase lists
+_DEEPEST = 3  # the most levels of tags and controls that are described
 _LONGEST = 300  # a phrase of more characters is tried again with fewer levels
 _NOUNS: dict[type, str] = {bytes: "a byte string", str: "text", list: "an array", dict: "a map"}
 _SIMPLES = {20: "false", 21: "true", 22: "null", 23: "undefined", 27: "a float"}
 _NARROW_FLOATS = {25: "a float that is exact in 16 bits", 26: "a float that is exact in 32 bits"}
+# A key has the signs that the value minus the bound may have.
 _BOUNDS: dict[tuple[int, ...], str] = {
     (-1,): "below",
     (-1, 0): "of at most",
@@ -55,9 +56,9 @@ _ENCODINGS = {
 }
 
 
-@lru_cache(maxsize=256)  # bounds the whole phrases that are remembered
+@lru_cache(maxsize=256)
 def in_words(*types: Type) -> str:
-    """Returns a phrase to follow the word "send". It is empty if the types match nothing."""
+    """Says what the types match, to follow "send" in a hint. Returns "" if they match nothing."""
     for depth in range(_DEEPEST, 0, -1):
         if len(words := _any_of(types, depth)) <= _LONGEST:
             return words
@@ -69,8 +70,9 @@ def in_words(*types: Type) -> str:
     return f"{noun} of type {listed(names[:3], 'or')}"
 
 
-@lru_cache(maxsize=1024)  # bounds the phrases that are remembered for parts, which types share
+@lru_cache(maxsize=1024)  # many types share their parts
 def _any_of(types: tuple[Type, ...], depth: int) -> str:
+    """Joins the types' alternatives with "or", describing up to `depth` more levels of each."""
     found = [option for node in types for option in options(node)]
     phrases = dict.fromkeys(_phrase(option, depth) for option in found[:200])
     if "a float" in phrases:
@@ -146,9 +148,10 @@ def _count(spans: Spans) -> str:
 
 
 def _elements(group: Group) -> str:
-    if (run := flat(group)) is None:
+    """Returns a suffix such as " of 2 elements", or "" if it has no count to give."""
+    if (entries := flat(group)) is None:
         return ""
-    least, most = sum(entry.least for entry, _ in run), sum(entry.most for entry, _ in run)
+    least, most = sum(entry.least for entry, _ in entries), sum(entry.most for entry, _ in entries)
     if least == most:
         return f" of {counted(least, 'element')}"
     if least == 0 and most >= UINT_MAX:
