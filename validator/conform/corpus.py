@@ -27,11 +27,11 @@ TOPICS = (
     *("examples", "mistakes", "dates", "times", "keys", "pairs", "places", "periods"),
     *("encodings", "meanings", "messages"),
 )
-SAMPLE_ID = "schema.sample."  # starts the id of each message that `corpus --sample` was given
+SAMPLE_ID = "schema.sample."  # starts the id of each vector copied from a `corpus --sample` file
 _HEAD = f'{{"format": {FORMAT}, "vectors": [\n'
 _HEX = re.compile("[0-9a-fA-F]*")
 
-# The fields that scoring reads. Others are passed over, since a later release may add some.
+# The required fields, each with its description and test. A later release may add others.
 _FIELDS: dict[str, tuple[str, Callable[[Any], object]]] = {
     "id": ("text", lambda v: type(v) is str and v),
     "description": ("text", lambda v: type(v) is str),
@@ -71,8 +71,8 @@ def record(
 ) -> Record:
     """Returns one vector, which is valid unless it has `errors`.
 
-    `meaning` has the `value` of the first time in a valid payload, and may have its `zone`,
-    `suffixes` and `text`.
+    `consumer` says whether a decoder must accept it. `meaning` has the `value` of the first time
+    in a valid payload, and may have its `zone`, `suffixes` and `text`.
     """
     errors = list(errors)
     vector = {
@@ -100,13 +100,13 @@ def built_in() -> Topics:
 def read(path: Path) -> Topics:
     """Reads the corpus in a folder, or one file of it. Raises CorpusError."""
     topics: Topics = {}
-    homes: dict[str, Path] = {}
+    file_by_id: dict[str, Path] = {}
     for file in _files_in(path):
         topics[file.stem] = _vectors_in(file)
         for vector in topics[file.stem]:
-            if (name := vector["id"]) in homes:
-                raise CorpusError(f"{file}: the id {name} is used already, in {homes[name]}")
-            homes[name] = file
+            if (name := vector["id"]) in file_by_id:
+                raise CorpusError(f"{file}: the id {name} is used already, in {file_by_id[name]}")
+            file_by_id[name] = file
     return topics
 
 
@@ -153,7 +153,7 @@ def _damage(vector: Any) -> str | None:
             return f'"{name}" is missing'
         if not is_sound(vector[name]):
             return f'"{name}" must be {expected}, not {shortened(json.dumps(vector[name]), 60)}'
-    if not _is_list_of(str, vector.get("twins", [])):
+    if not _is_list_of(str, vector.get("twins", [])):  # the valid vectors that lack only its fault
         return '"twins" must be a list of ids'
     if not vector["valid"]:
         return "it is invalid, but must-accept" if vector["consumer"] == MUST_ACCEPT else None
@@ -190,7 +190,7 @@ def files(topics: Topics, with_binary: bool = False) -> dict[str, bytes]:
 
 
 def is_topic_file(path: Path) -> bool:
-    """Whether some version of `files` wrote this JSON file, so that it may be replaced."""
+    """Whether this looks like a JSON file that `files` made, so that it may be replaced."""
     if path.suffix != ".json" or path.is_symlink() or not path.is_file():
         return False
     content = path.read_bytes()

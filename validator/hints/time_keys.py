@@ -1,4 +1,4 @@
-"""Hints for a key that is missing or unknown, and for the elements of a period."""
+"""Returns hints for faults in the keys of a time map or in a period. "" means no hint."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from ..data.values import Value
 from ..times.keys import FRACTIONS, MEANINGS, NESTED_DURATIONS, SECONDS
 from ..times.layout import Layout
 
-_AS_TEXT = {str(key): key for key in MEANINGS}
+_KEY_BY_TEXT = {str(key): key for key in MEANINGS}
 _OPEN_ENDED = "a period cannot be open-ended: give its other end or a duration, or send one 1001"
-# By the shape of the array: x is an element that is given, and a dash is null.
+# Each key spells [start, end, duration]: x is an element that is given, and a dash is null.
 _PERIODS = {
     **dict.fromkeys(("x", "x-", "-x", "x--", "-x-"), _OPEN_ENDED),
     "xx-": "drop the null: [start, end, null] was legal only in drafts (--spec draft-05)",
@@ -33,7 +33,7 @@ def for_no_integer(key: int, value: Value) -> str:
 
 
 def for_unknown_critical(members: dict[Value, Value], key: int, layout: Layout) -> str:
-    """Returns a hint for an unknown positive key: its negative, if the value is valid there."""
+    """Suggests -key in place of an unknown positive key, if the value would be valid there."""
     if key == 13 and layout.is_draft:
         return "draft-05 has the timescale under key -1 alone; key 13 came with RFC 9581"
     known_key, value = layout.known_keys.get(-key), members[key]
@@ -51,7 +51,7 @@ def for_unknown_critical(members: dict[Value, Value], key: int, layout: Layout) 
 
 
 def for_unknown_elective(key: Value, layout: Layout) -> str:
-    if key in _AS_TEXT and _AS_TEXT[key] in layout.known_keys:
+    if key in _KEY_BY_TEXT and _KEY_BY_TEXT[key] in layout.known_keys:
         return f"this key is text; the key for the {MEANINGS[int(key)][0]} is the integer {key}"
     return ""
 

@@ -1,4 +1,4 @@
-"""Reads whatever `encode` is given as a time, and writes its payload."""
+"""Encodes a time as CBOR, from text, its JSON form, a Python object or a pair of these."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ def encode(
 ) -> bytes:
     """Returns a time's payload, and gives anything doubtful about it as one UserWarning."""
     payload, doubts, findings = encoded(time, tag, timescale, check)
-    if not isinstance(time, timedelta):  # a negative timedelta is ordinary, so it is not warned of
+    if not isinstance(time, timedelta):  # `check` would warn of a negative one, which is ordinary
         doubts += [remark_of(finding) for finding in findings if finding.severity == "warning"]
     if doubts:
         warnings.warn("\n".join(doubts), stacklevel=3)  # at the caller of the public function
@@ -40,14 +40,14 @@ def encode(
 def encoded(
     time: Encodable, tag: int | None, timescale: str | None, check: Callable[[bytes], Report]
 ) -> tuple[bytes, list[str], list[Finding]]:
-    """Returns a time's payload, what was overruled or assumed for it, and what `check` finds in it.
+    """Returns a time's payload, warnings from reading the input, and the findings of `check`.
 
     Raises ValueError, saying why, if the time is unclear, would lose a part, or has an error.
     """
     if timescale not in (None, *TIMESCALES):
         raise ValueError(f"timescale must be {listed(TIMESCALES, 'or')}, not {timescale!r}")
     if isinstance(time, Time) and timescale is None and (tag is None or tag == time.tag):
-        if source := as_read(time):
+        if source := as_read(time):  # it was decoded from a payload, so write that item again
             return writer.encode(source.item(), sort=True), [], []
         tag = time.tag
     try:
@@ -113,9 +113,10 @@ def _on_timescale(meaning: Meaning, timescale: int) -> Meaning:
         return _seconds_on(meaning, timescale)
     period = Period(*(part and _seconds_on(part, timescale) for part in meaning))
     before, after = meaning.duration, period.duration
+    # `short` is None if the number is not finite, or is too long to calculate with.
     if not (before and after and before.short) or before.timescale == timescale:
         return period
-    # Both ends stay where they are, so the count changes by the leap seconds between them.
+    # Both ends stay where they are, so the duration changes by the leap seconds between them.
     start, end = (instant.on(timescale) for instant in meaning.ends())
     refuse_leap(start)
     refuse_leap(end)

@@ -1,4 +1,4 @@
-"""Explains an array: blames the element where matching got furthest, forgives it, and goes on."""
+"""Explains why an array does not match its CDDL type."""
 
 from __future__ import annotations
 
@@ -11,11 +11,12 @@ from .mismatch import Attempt, Explains, Mismatch, closest, picks_variant
 from .plain_words import in_words
 from .remedies import by_position
 
-# Each forgiven element takes another walk of the array. This bounds walks times elements.
+# Each wrong element takes another walk of the array. This bounds walks times elements.
 _EFFORT = 200_000
 
 
 async def explain_array(explainer: Explains, array: Array, node: Node) -> Attempt:
+    """Returns the mismatches of the elements and the length, with credit for what fitted."""
     group, elements = array.group, node.children
     stop = None  # the mismatch at which a walk along the array could not go on
     if (run := by_position(group, len(elements))) is None:
@@ -41,7 +42,7 @@ async def explain_array(explainer: Explains, array: Array, node: Node) -> Attemp
     elif stop is not None:
         attempt.credit = max(1, attempt.credit - 1)
         attempt.mismatches[-1] = attempt.mismatches[-1]._replace(shape=stop.shape)
-        if not stop.expected:
+        if not stop.expected:  # the length stopped the walk
             short_or_long = "missing before" if stop.node is node else "extra at"
             hint = f"the length is wrong too: is an element {short_or_long} this place?"
             attempt.mismatches[-1] = attempt.mismatches[-1]._replace(hint=hint)
@@ -53,7 +54,10 @@ async def explain_array(explainer: Explains, array: Array, node: Node) -> Attemp
 async def _types_by_walking(
     explainer: Explains, group: Group, node: Node
 ) -> tuple[list[Type], Mismatch | None]:
-    """Returns the type that each element came closest to, and any mismatch that ended the walk."""
+    """Returns the type that each element came closest to, and any mismatch that ended the walk.
+
+    After a failed walk, the furthest wrong element is forgiven: the next walk takes it to fit.
+    """
     elements = node.children
     budget = budget_for(len(list(entries(group))), 2 * len(elements), explainer.reserve)
     forgiven: dict[int, Type] = {}
@@ -99,7 +103,7 @@ async def _types_by_walking(
 
 
 def _length_shape(group: Group, types: list[Type] | None, length: int) -> str:
-    """Says how far an array's length is off, given the types that its elements matched.
+    """Says, for baselines, how far an array's length is off, given its elements' types.
 
     `types` is None if the walk gave up at a wrong element. Then only the group's bounds are known.
     """
