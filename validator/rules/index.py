@@ -37,12 +37,16 @@ class RuleIndex:
 
 
 def called_for(watchers: Watchers, value: Value) -> list[Check]:
-    """Returns the checks to call for a value: all but those whose bounds contain it."""
-    is_number = type(value) in (int, float)
+    """Returns the checks to call for a value.
+
+    A check with bounds is not called for a number within them. Nor is it for a map, which is a
+    duration whose own numbers are judged in their turn.
+    """
+    is_number, is_map = type(value) in (int, float), type(value) is dict
     return [
         check
         for bounds, check in watchers
-        if not (is_number and bounds and bounds[0] <= value < bounds[1])
+        if not (bounds and (is_map or (is_number and bounds[0] <= value < bounds[1])))
     ]
 
 

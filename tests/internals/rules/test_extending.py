@@ -43,9 +43,8 @@ def test_a_function_of_the_whole_map(new_rule):
     assert verdicts("-7: 1, -8: 2", "-7: 1, -8: 0", "-7: 10") == [True, False, False] * 2
 
 
-@pytest.mark.parametrize("subjects", [[-7], {-7: (0, 9)}])
-def test_a_function_is_called_for_a_duration_under_its_key(new_rule, subjects):
-    @new_rule().on_keys(subjects)
+def test_a_function_is_called_for_a_duration_under_its_key(new_rule):
+    @new_rule().on_keys([-7])
     def needs_guarantee(time, key):
         if -8 not in time.members:
             yield Fault(time.key(key), "no guarantee")

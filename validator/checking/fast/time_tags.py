@@ -207,6 +207,7 @@ class TimeTables:
     def _member(self, role: str, key: Value, watchers: Watchers) -> _AcceptMember:
         """Returns the function for a value under this key that is not a quiet number."""
         known_key, needs = self._layout.known_keys[key], self._bits.needs[key]
+        needs_as_duration = needs | (_WHOLE_MAP if called_for(watchers, {}) else 0)
         # The bits for a zone name or the like, by its bytes, which are all that its checks see.
         known: dict[bytes, tuple[int, int]] = {}
 
@@ -223,7 +224,7 @@ class TimeTables:
             head = data[at]
             if known_key.nests_duration and KINDS[head] is dict:
                 end = self._nested_duration()(data, at, tally, depth_left)
-                return end, self._bits.gives[key], needs | (_WHOLE_MAP if watchers else 0)
+                return end, self._bits.gives[key], needs_as_duration
             end = at + 1 + head - TEXT if TEXT <= head < TEXT + ONE_BYTE else end_of(data, at)
             if depth_left < _VALUE_DEPTH:
                 raise Doubtful
