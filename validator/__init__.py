@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> type:
-        """Imports Time and Times on first use, since a check does not need them."""
+        """Imports Time and Times on first use, since validation does not need them."""
         if name not in ("Time", "Times"):
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         from .times import found

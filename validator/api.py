@@ -115,7 +115,7 @@ class Validator:
         return self._criteria.root_is_group
 
     def is_valid(self, data: Bytes) -> bool:
-        """Returns the verdict of `check`. It is faster, since it makes no report."""
+        """Returns `self.check(data).valid`, but faster, since it makes no report."""
         return self._checker.is_valid(data if type(data) is bytes else _as_bytes(data))
 
     def check(self, data: Bytes) -> Report:
@@ -189,7 +189,7 @@ class Validator:
         return payloads(self._checker, _limit("count", count), seed, manner)
 
     def cover(self, progress: Callable[[int, int], None] | None = None) -> Coverage:
-        """Returns the schema's test vectors, the number of places, and what was not covered.
+        """Returns the schema's test vectors, its number of places to test, and those not covered.
 
         `progress` is called from time to time with the numbers of places and vectors so far.
         """
@@ -236,7 +236,7 @@ def _bad_option(option: str, expected: str, given: object) -> ValueError:
 
 
 def _flag(option: str, given: object) -> bool:
-    """Returns an option as a bool. It accepts an integer, but no text, since "no" is true."""
+    """Returns an option as a bool. Text is refused, since Python would take "no" as true."""
     if isinstance(given, int) or given in (False, True):
         return bool(given)
     raise _bad_option(option, "True or False", given)
@@ -254,7 +254,7 @@ def _limit(option: str, given: object) -> int:
 
 
 def _each(option: str, given: Any, kinds: tuple[type, ...], expected: str) -> tuple[Any, ...]:
-    """Returns the values of an option that takes one value of these kinds, or several."""
+    """Returns the values of an option that is given as one value of these types, or several."""
     is_one = isinstance(given, (*kinds, bytes, bytearray)) or not isinstance(given, Iterable)
     values = (given,) if is_one else tuple(given)
     for value in values:
@@ -293,7 +293,7 @@ def check(data: Bytes) -> Report:
 
 
 def is_valid(data: Bytes) -> bool:
-    """Returns the verdict of `check`. It is faster, since it makes no report."""
+    """Returns `check(data).valid`, but faster, since it makes no report."""
     return _default().is_valid(data)
 
 
@@ -371,7 +371,7 @@ def generate(
     vary_encoding: bool = False,
     realistic: bool = False,
 ) -> Iterator[bytes]:
-    """Yields `count` random time tags, or values of a schema's root. A seed repeats its payloads.
+    """Yields `count` random time tags, or values of a schema's root. The `seed` determines them.
 
     With `invalid`, each has exactly one error. With `realistic`, times are recent, sizes are
     ordinary and there is no warning. With `vary_encoding`, unusual legal encodings are used.

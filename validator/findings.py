@@ -39,7 +39,7 @@ class Finding:
     position: Position | None = None
     field: str | None = None  # the JSON Pointer of the member that held the payload
     source: SourceLine | None = None
-    # For baselines: what a `schema` finding found at its path, without the sample's values.
+    # For baselines: the kind of item or fault at a `schema` finding's path, such as "null".
     _found: str = dataclasses.field(default="", repr=False, compare=False, kw_only=True)
 
     def place(self, with_item: bool = False) -> str:
@@ -100,7 +100,6 @@ def label_of(finding: Finding) -> str:
 
 
 def remark_of(finding: Finding) -> str:
-    """Returns a finding as one line, without its place."""
     return f"{label_of(finding)}: {finding.sentence()}"
 
 
@@ -115,10 +114,7 @@ def record_of(finding: Finding) -> dict[str, object]:
 
 
 def moved(report: Report, item: int, offset: int, line: int | None) -> Report:
-    """Changes a report's findings to count from the start of a sequence, and returns the report.
-
-    The report is on item number `item`, which starts at this `offset` and `line`.
-    """
+    """Shifts a report's findings, in place, to an `item` that starts at `offset` and `line`."""
     if report.findings and (item or offset or line):
         report.findings = [
             replace(f, item=item, line=line, offset=None if f.offset is None else f.offset + offset)

@@ -11,13 +11,13 @@ SEARCH_STEPS = 1_000_000  # in the reserve that the searches of one item share
 
 
 class LimitExceeded(Exception):
-    """Work that would pass a limit. It becomes a `limit-exceeded` finding."""
+    """Raised when work would go beyond a limit. It becomes a `limit-exceeded` finding."""
 
 
 class Budget:
     """Counts the steps of a search that has no useful bound of its own.
 
-    A search gets `steps` in line with its input. More come from the `reserve` that a whole
+    A search gets `steps` in proportion to its input. More come from the `reserve` that a whole
     payload shares, so that many searches that each just fit cannot add up to a hang.
     """
 
@@ -27,7 +27,7 @@ class Budget:
         self.task = task
         self.left = steps
         self.reserve = reserve
-        self.paid_for: dict[object, list[int] | None] = {}  # map assignments already charged
+        self.paid_for: dict[object, list[int] | None] = {}  # results of searches charged here
 
     def spend(self, steps: int = 1) -> None:
         self.left -= steps

@@ -35,7 +35,7 @@ def _escaped(code: int) -> str:
 
 
 def slips(word: str, other: str, most: int) -> int:
-    """Counts the letters added, dropped, changed or swapped between two words, up to `most` + 1."""
+    """Returns the edit distance of two words, capped at `most` + 1. A swap counts as one edit."""
     if word == other:
         return 0
     if most == 0 or abs(len(word) - len(other)) > most:
@@ -56,7 +56,6 @@ def slips(word: str, other: str, most: int) -> int:
 
 
 def _likeliest(word: str, known: Iterable[str]) -> list[str]:
-    """Lists the known words that `word` is most likely a misspelling of."""
     if len(word) > 100:
         return []
     word, by_folded = word.lower(), {candidate.lower(): candidate for candidate in known}
@@ -65,6 +64,7 @@ def _likeliest(word: str, known: Iterable[str]) -> list[str]:
     letters = set(word)
     if len(word) < 3:  # any two such words are near, so only swapped or doubled letters count
         return [by_folded[o] for o in by_folded if len(o) <= 3 and set(o) == letters]
+    # One edit is allowed, two from 7 letters on, and three from 11.
     for most in range(1, min(3, 1 + (len(word) - 3) // 4) + 1):
         near = [o for o in by_folded if len(o) > 2 and len(letters.difference(o)) <= most]
         if found := [other for other in near if slips(word, other, most) <= most]:

@@ -8,10 +8,10 @@ from .heads import MAP, TAG
 from .tree import Node
 from .values import Tag
 
-SIGNED_TAGS = frozenset({17, 18, 97, 98})
-ENCRYPTED_TAGS = frozenset({16, 96})
+SIGNED_TAGS = frozenset({17, 18, 97, 98})  # COSE_Mac0, COSE_Sign1, COSE_Mac and COSE_Sign
+ENCRYPTED_TAGS = frozenset({16, 96})  # COSE_Encrypt0 and COSE_Encrypt
 CWT_TAG = 61
-SIGNED_LENGTHS = (4, 5)  # how many elements such a message has
+SIGNED_LENGTHS = (4, 5)  # how many elements a signed or MACed message has
 UNPROTECTED, PAYLOAD = 1, 2  # indexes in a message
 
 
@@ -39,7 +39,7 @@ def has_signed_shape(elements: list[object]) -> bool:
     """Whether an array looks like a signed message, by the kinds of its elements."""
     match elements:
         case [bytes(protected), dict(), bytes() | None, *rest]:
-            is_header = not protected or MAP <= protected[0] < TAG  # only this byte is read
+            is_header = not protected or MAP <= protected[0] < TAG  # empty, or starts a map
             return is_header and list(map(type, rest)) in ([bytes], [list], [bytes, list])
     return False
 

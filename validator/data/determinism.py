@@ -35,6 +35,7 @@ def has_preferred_head(node: Node) -> bool:
 
 
 def departures(root: Node, data: bytes) -> Iterator[tuple[Node, str]]:
+    """Yields each node that is not encoded deterministically, with a message that says why."""
     for node in root.walk():
         value = node.value
         if node.info == INDEFINITE:
@@ -55,7 +56,7 @@ def departures(root: Node, data: bytes) -> Iterator[tuple[Node, str]]:
 
 
 def is_deterministic(data: bytes) -> bool:
-    """Whether the first item is deterministic, found without a tree. In doubt, it says False."""
+    """Tests the first item without building a tree. Bad or very deep data gives False."""
     # For the innermost container: how many items are to come and, if it is a map, the bytes of
     # its previous key and the start of the next. `waiting` has the same for those around it.
     owed, key, key_start = 1, None, 0

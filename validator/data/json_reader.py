@@ -21,13 +21,14 @@ _read_string = json.JSONDecoder().raw_decode
 
 
 def read_json(text: str, max_depth: int, most_items: int = MOST_ITEMS) -> Document:
+    """Reads one JSON text, or raises Unreadable."""
     reader = _JsonReader(text, min(max_depth, _DEEPEST_JSON), most_items)
     try:
         root = reader.read()
     except json.JSONDecodeError as error:
         message = f"not JSON: {error.msg} (line {error.lineno}, column {error.colno})"
         raise Unreadable(message, NO_OFFSET, text_index=error.pos) from None
-    weight = len(reader.nodes) + most_items - reader.most_items
+    weight = len(reader.nodes) + most_items - reader.most_items  # as counted against the limit
     return Document(b"", root, reader.faults, reader.depth, reader.nodes, weight)
 
 
@@ -38,7 +39,7 @@ class _JsonReader:
         self._text, self._max_depth, self.most_items = text, max_depth, most_items
         self._at = self.depth = 0
         self.nodes: list[Node] = []
-        self._context = Context(traps=[InvalidOperation])  # never the host's
+        self._context = Context(traps=[InvalidOperation])  # the caller's context may differ
         self.faults: list[tuple[str, Node, str]] = []
 
     def read(self) -> Node:
@@ -92,7 +93,7 @@ class _JsonReader:
             node.value, self._at = [] if first == "[" else {}, self._at + 1
         else:
             node.value = self._word()
-        self.most_items -= type(node.value) in (list, dict, JsonNumber)  # these count twice
+        self.most_items -= type(node.value) in (list, dict, JsonNumber)  # these count as two items
         if parent is not None and type(parent.value) is list:
             parent.value.append(node.value)
         elif parent is not None and len(siblings) % 2:

@@ -1,7 +1,4 @@
-"""Names the kind of an item, in words that stay the same when only its value changes.
-
-Baselines store these words, so they must never change.
-"""
+"""Names an item's kind, whatever its value. Baselines store the names, so never change them."""
 
 from __future__ import annotations
 
@@ -26,8 +23,8 @@ _NAMES = {
 def kind_at(node: Node) -> str:
     """Returns the kind of the item at a node's path, such as "null" or "tag 37 of text".
 
-    A path has no step for a tag or for a string that embeds an item, so the one right around
-    the node is named too.
+    A path has no step for a tag or for a string that embeds an item, so such a tag or string
+    directly around the node is named too.
     """
     if node.is_key:
         return "key"

@@ -90,7 +90,7 @@ def split(stream: Readable, give_up_after: int) -> Iterator[bytes]:
         at = 0
         more = b""
         if end == CUT_SHORT and len(buffer) <= give_up_after:
-            # Doubling keeps the rescans of one long item linear.
+            # A long item is read again from its start, so doubling keeps the total cost linear.
             more = read_available(_CHUNK) if len(buffer) < _CHUNK else stream.read(len(buffer))
         if not more:
             if buffer:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from ..wording import counted
 from .values import Value
 
-EMBEDDED = -1
-NO_OFFSET = -1
+EMBEDDED = -1  # the index of an item that is encoded inside a string
+NO_OFFSET = -1  # for JSON, which has no byte offsets
 TOO_HIGH = "either the count in its head is too high, or the payload was cut short"
 
 
@@ -61,7 +61,7 @@ class Document:
     faults: list[tuple[str, Node, str]]  # rule name, place, message
     depth: int  # of the deepest nesting
     nodes: list[Node]  # all of them, in the order of their bytes
-    weight: int  # how much of the limit on data items it uses up
+    weight: int  # its count against the limit on data items, in which a container counts twice
     is_sequence: bool = False  # then the root is an array with no head of its own
 
     @property
@@ -75,7 +75,7 @@ class Document:
 
 
 class Unreadable(Exception):
-    """Data that cannot be read to its end."""
+    """Data that cannot be read to its end. `within` is the container that holds the fault."""
 
     def __init__(
         self,

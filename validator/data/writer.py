@@ -71,6 +71,7 @@ def encode(value: Value, vary: Random | None = None, *, sort: bool = False) -> b
 
 
 async def _nested(value: Value, vary: Random | None, sort: bool) -> bytes:
+    """Encodes an array, map or tag. It is async only to recurse, as nesting.py explains."""
     kind = type(value)
     opening = _head(Major.TAG, value.number, vary) if kind is Tag else b""
     inner = [value.value] if kind is Tag else value

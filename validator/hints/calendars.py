@@ -1,4 +1,4 @@
-"""Hints for the suffix that names a calendar."""
+"""Hints for the suffix that names a calendar. "" means no hint."""
 
 from __future__ import annotations
 

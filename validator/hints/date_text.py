@@ -8,12 +8,12 @@ from ..strings import rfc3339
 from ..times.keys import DATE_TIME, FULL_DATE
 from . import moments
 
-_DAY, _CLOCK = rfc3339.DATE.pattern, r"\d\d:\d\d:\d\d(\.\d+)?"
-_DATE_TIME_SLIPS = (
+_DAY, _TIME = rfc3339.DATE.pattern, r"\d\d:\d\d:\d\d(\.\d+)?"
+_MISTAKES = (  # a pattern for each common mistake in a date-time, with its hint
     (_DAY, "add a time and an offset (a date alone belongs under tag 1004)"),
     (rf"{_DAY}[Tt ]\d\d:\d\d(:\d\d(\.\d+)?)?", "add the offset, which is Z for UTC"),
-    (rf"{_DAY}T{_CLOCK}[+-]\d\d:\d\d:.*", "an offset has no seconds, so convert the time to UTC"),
-    (rf"{_DAY}T{_CLOCK}[+-]\d\d(\d\d)?", "write the offset with hours, a colon and minutes"),
+    (rf"{_DAY}T{_TIME}[+-]\d\d:\d\d:.*", "an offset has no seconds, so convert the time to UTC"),
+    (rf"{_DAY}T{_TIME}[+-]\d\d(\d\d)?", "write the offset with hours, a colon and minutes"),
     (rf"{_DAY}[ t].*|{_DAY}T.*z", "use an upper-case T between date and time, and Z for UTC"),
     (rf"{_DAY}T.*\]", "no [suffix] is allowed (tag 1001 has keys -10 and -11 for them)"),
     (rf"{_DAY}T\d\d:\d\d:\d\d,.*", "start the fraction with a full stop, not a comma"),
@@ -33,18 +33,18 @@ def for_form(text: str, tag: int) -> str:
     """Returns a hint for text that is not even written like a date or date-time."""
     if not text.strip():
         return f"{_NO_TIME}; otherwise {_FORMS[tag]}"
-    slips = _DATE_TIME_SLIPS if tag == DATE_TIME else ()
-    slip = next((hint for form, hint in slips if re.fullmatch(form, text[:100], re.S)), "")
+    mistakes = _MISTAKES if tag == DATE_TIME else ()
+    advice = next((hint for form, hint in mistakes if re.fullmatch(form, text[:100], re.S)), "")
     if (moment := moments.instant_in(text, as_days=tag == FULL_DATE)) is None:
-        return f"{slip}; {_FORMS[tag]}" if slip else _FORMS[tag]
-    content, premise = moments.contents(moment, tag)[0]
+        return f"{advice}; {_FORMS[tag]}" if advice else _FORMS[tag]
+    content, assumption = moments.contents(moment, tag)[0]
     if tag == FULL_DATE and not moment.is_day:
-        slip = "a full-date has no time of day (a date with a time belongs under tag 0)"
-    return moments.offer(slip, premise, brief(content))
+        advice = "a full-date has no time of day (a date with a time belongs under tag 0)"
+    return moments.offer(advice, assumption, brief(content))
 
 
 def for_fields(match: re.Match[str], tag: int) -> str:
-    """Returns a hint for text in the right form, whose day or time does not exist."""
+    """Returns a hint for a match of rfc3339.DATE or DATE_TIME whose day or time does not exist."""
     text, (year, month, day) = match.string, map(int, match.groups()[:3])
     if not month and not day:
         return f"{_NO_TIME}, rather than fill it with zeros"

@@ -66,7 +66,7 @@ class _Names:
                     self._items_left = 0
             else:
                 self._roots[data] = document.root
-                self._items_left -= document.weight
+                self._items_left -= document.weight  # its items, with containers counted twice
         return self._roots[data]
 
 

@@ -18,9 +18,9 @@ _NO_UNIT = "no usual unit makes this a likely time; the count must be seconds si
 
 def for_seconds(count: int, members: dict[Value, Value] | None = None) -> str:
     """Returns a hint for an unlikely count of seconds. `members` is its time map, if it has one."""
-    if (found := units.finer_reading(count)) is None:
+    if (reading := units.finer_reading(count)) is None:
         return PLACEHOLDER if units.is_placeholder(count) else _NO_UNIT
-    unit, seconds, fraction = found
+    unit, seconds, fraction = reading
     hint = f"as {unit} it is {date_time_text(seconds)}"
     if members is None:
         hint += f"Z: send {seconds}"
@@ -45,8 +45,8 @@ def for_days(days: int) -> str:
             day = day_of(match)
             return f"as YYYYMMDD it is {date_text(day)}; this counts days: send {day}"
     as_seconds = units.Reading("seconds", days, {})
-    found = as_seconds if units.is_everyday(days) else units.finer_reading(days)
-    if found is None:
+    reading = as_seconds if units.is_everyday(days) else units.finer_reading(days)
+    if reading is None:
         return "send whole days since 1970-01-01"
-    day = found.seconds // DAY
-    return f"as {found.unit} it falls on {date_text(day)} in UTC; this counts days: send {day}"
+    day = reading.seconds // DAY
+    return f"as {reading.unit} it falls on {date_text(day)} in UTC; this counts days: send {day}"

@@ -1,4 +1,4 @@
-"""Hints for a wrong value under a key of a time map. They hold for instants and durations alike."""
+"""Hints for a wrong value under a key of an instant's or duration's map. "" means no hint."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _OFFSET_TIMESCALES = {
     "GPS": "there is no GPS timescale: add 315964819 to GPS seconds, and mark them as TAI (1)",
     "NTP": "there is no NTP timescale: take 2208988800 from NTP seconds, which gives UTC (0)",
 }
-_CLOCK_CODES = {  # by key: the greatest code, and more words about the scale
+_CLOCK_CODES = {  # by key: the greatest code, and the end of the hint
     -2: (255, ", as in IEEE 1588"),
     -4: (255, "; 23 means 1 ps, 47 means 1 s, and 254 unknown (seconds go under key -7)"),
     -5: (65535, ", as in IEEE 1588"),
@@ -26,8 +26,8 @@ _SUFFIX_FORM = 'suffixes are a map like {"u-ca": "hebrew"}, with lower-case keys
 
 
 def changed(members: dict[Value, Value], changes: dict[Value, Value], gone: Value = None) -> str:
-    """Returns words that propose a time map with `changes` made, and the key `gone` dropped."""
-    if len(members) < 9:
+    """Returns a hint that proposes the map with `changes` made and the key `gone` dropped."""
+    if len(members) < 9:  # a larger map is too long to repeat
         kept = {key: value for key, value in members.items() if key != gone}
         if text := in_full(kept | changes):
             return f"make the map {text}"
@@ -75,7 +75,7 @@ def _seconds(members: dict[Value, Value], value: Value) -> str:
     meaning = _untagged(value, "key 1 holds the seconds, as a plain integer or float")
     moment = moments.instant_in(value) or moments.length_in(value)
     has_modifier = any(key in members for key in (*keys.FRACTIONS, *keys.TIMESCALES))
-    # Whether this is an instant or a duration is not known here, so it must suit both.
+    # Whether this is an instant or a duration is not known here, so the hint must suit both.
     if moment is None or moment.seconds < 0:
         return meaning
     if has_modifier and (moment.digits or moments.numeric(value) != moment.seconds):
@@ -118,7 +118,7 @@ def _fraction(members: dict[Value, Value], key: int, value: Value) -> str:
     exact = digits if count == 0 else f"{count:0{places}}{digits}"
     if len(exact) <= places:
         return f"{meaning}; {premise}, send {int(exact.ljust(places, '0'))}"
-    if len(exact) > 18:
+    if len(exact) > 18:  # finer than attoseconds
         return meaning
     finer = moments.time_map(moments.Moment(0, exact))
     del finer[keys.SECONDS]
@@ -184,7 +184,7 @@ def _zone(value: Value) -> str:
         return f"a zone is text, not a byte string; {for_zone(text)}"
     if type(value) in (int, float):
         for unit, size, most in (("hours", 3600, 14), ("minutes", 60, 840), ("seconds", 1, 50400)):
-            if abs(value) <= most and value * size % 900 == 0:
+            if abs(value) <= most and value * size % 900 == 0:  # whole quarters of an hour
                 offset = offset_text(int(value * size))
                 return f'a zone is text; if this counts {unit} ahead of UTC, send "{offset}"'
     return f"a zone is text: {ZONE_FORMS}"

@@ -1,7 +1,8 @@
 """Hints for `schema` findings where a time belongs: the mistakes that encoders are known to make.
 
 A value after "send", "did you mean" or "make the map" is one that passes in that place with no
-warning. Whatever it assumes or loses is said before it.
+warning. What it assumes or loses (its premise) is said before it. "" means no hint. A `role` is
+what a time map stands for: an instant, a duration, or possibly either.
 """
 
 from __future__ import annotations
@@ -28,7 +29,7 @@ _TAGS = {
     keys.DURATION_TAG: ("a duration", "a map with the seconds under key 1", "{1: 60}"),
     keys.PERIOD: ("a period", "an array of two time maps", "[{1: 0}, {1: 60}]"),
 }
-_MARKED_TAGS = {  # by the label that marks an untagged time, the tag whose content it is
+_TAG_BY_LABEL = {  # for the label of an untagged time in a schema, the tag whose content it is
     **keys.UNTAGGED_TAGS,
     keys.INSTANT: keys.ETIME,
     keys.DURATION: keys.DURATION_TAG,
@@ -87,7 +88,7 @@ def for_time_map(value: Value, role: str = keys.EITHER) -> str:
     """Returns a hint for another kind of value where a time map belongs."""
     if type(value) is Tag and value.number in keys.TAG_ROLES:
         if role not in (keys.EITHER, keys.TAG_ROLES[value.number]):
-            return _other_kind(value.number, _MARKED_TAGS[role])
+            return _other_kind(value.number, _TAG_BY_LABEL[role])
         return f"unwrap it: drop tag {value.number}; only its content goes here"
     if value is UNDEFINED:
         return "a part that is left out is null, not undefined"
@@ -130,8 +131,8 @@ def _times_in(*expected: Type) -> list[tuple[int, bool]]:
     for option in (option for node in expected for option in bare_options(node)):
         if isinstance(option, Tagged):
             found += [(n, True) for n in literals(option.number) or () if n in _TAGS]
-        elif isinstance(option, Mark) and option.label in _MARKED_TAGS:
-            found.append((_MARKED_TAGS[option.label], False))
+        elif isinstance(option, Mark) and option.label in _TAG_BY_LABEL:
+            found.append((_TAG_BY_LABEL[option.label], False))
     return list(dict.fromkeys(found))
 
 
@@ -140,9 +141,9 @@ def for_schema(mismatch: Mismatch) -> str:
     if mismatch.lint or mismatch.hint or not mismatch.expected:
         return ""
     value, times = mismatch.node.value, _times_in(*mismatch.expected[:MOST_EXPECTED])
-    own = mismatch.own_hint
+    advice = mismatch.own_hint  # the profile's hint for this place, if there is one
     if not times:
-        return _narrower_text(mismatch, own) or (_stray_tag(mismatch.node) if own else "")
+        return _narrower_text(mismatch, advice) or (_stray_tag(mismatch.node) if advice else "")
     is_json = isinstance(mismatch.node, JsonNode)
     if is_json and not (times := [t for t in times if not t[1] and t[0] not in keys.TAG_ROLES]):
         return ""
@@ -158,7 +159,7 @@ def for_schema(mismatch: Mismatch) -> str:
         other = Tag(tag, content) if is_tagged else content
         if mismatch.accepts(other):
             return moments.offer(_lead(value, tag, is_tagged), premise, in_full(other))
-    if hint := own or mismatch.proposal():
+    if hint := advice or mismatch.proposal():
         return hint
     has_others = not all(_times_in(option) for t in mismatch.expected for option in options(t))
     return _outline(value, times, has_others)
@@ -176,7 +177,7 @@ def _lead(value: Value, tag: int, is_tagged: bool) -> str:
 
 
 def _outline(value: Value, times: list[tuple[int, bool]], has_others: bool) -> str:
-    """Describes the wanted time. `has_others` says that the schema also takes what is no time."""
+    """Describes the wanted time. `has_others` says that the schema also allows other values."""
     tag, is_tagged = times[0]
     if type(value) is Tag and value.number in _TAGS:
         if (value.number, False) in times:
@@ -195,19 +196,19 @@ def _outline(value: Value, times: list[tuple[int, bool]], has_others: bool) -> s
     return f"send {content}, as in {example}"
 
 
-def _narrower_text(mismatch: Mismatch, own: str) -> str:
+def _narrower_text(mismatch: Mismatch, advice: str) -> str:
     """Proposes a date-time in UTC or with no fraction, if a pattern refuses it as it is."""
     text = mismatch.node.value
     if type(text) is str and isinstance(mismatch.expected[0], Control):
         moment = rfc3339.DATE_TIME.fullmatch(text) and moments.from_text(text)
         for other, premise in moments.contents(moment, keys.DATE_TIME) if moment else ():
             if mismatch.accepts(other):
-                return moments.offer(own, premise, in_full(other))
+                return moments.offer(advice, premise, in_full(other))
     return ""
 
 
 def _stray_tag(node: Node) -> str:
-    """Advises dropping a tag that hides a map or a token from a profile."""
+    """Advises dropping a tag that hides a map, a CWT or a signed message from a profile."""
     if type(node.value) is dict and node.parent and _is_token(node.parent.value):
         node = node.parent  # the profile knows this tag, but not around a map
     tag = node.value

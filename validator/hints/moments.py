@@ -14,13 +14,13 @@ from ..times import exact, keys
 from . import units
 from .units import YEAR_1
 
-_LOOSE = (
+_DATE_TIME_LIKE = (  # the lines match the date, the time of day, the offset, and any suffixes
     r"(?ai)(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))"
     r"(?:(?:[T_ ]| +T?)(\d\d?(?=:)|\d\d):?(\d\d)(?::?(\d\d)(?:[.,](\d{0,18}))?)?)?"
     r"(?: ?(Z|UTC|GMT)? ?(?:([-+])(\d\d?(?!\d)|\d\d)(?::?(\d\d)(?::(\d\d))?)?)?)"
     r"(?:Z| UTC)?(?:\[[^][]*\])*"
 )
-_ISO_DURATION = (
+_ISO_DURATION = (  # the groups are days, hours, minutes, seconds and the fraction's digits
     r"(?a)P(?=.)(?:(\d+)D)?(?:T(?=.)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)(?:\.(\d{1,18}))?S)?)?"
 )
 _IF_UTC = "if it is in UTC"
@@ -34,13 +34,13 @@ class Moment(NamedTuple):
     seconds: int
     digits: str = ""  # those after the decimal point
     premise: str = ""  # what had to be assumed, as the start of a sentence
-    ahead: int = 0  # the seconds by which the clock was ahead of UTC
+    ahead: int = 0  # the seconds by which local time was ahead of UTC
     is_day: bool = False  # no time of day was given
 
 
 def from_text(text: str) -> Moment | None:
-    """Reads a loosely written date or time. The year must come first, or it would be a guess."""
-    if len(text) > 100 or (match := re.fullmatch(_LOOSE, text.strip())) is None:
+    """Reads a date or time in any common notation that puts the year first, or returns None."""
+    if len(text) > 100 or (match := re.fullmatch(_DATE_TIME_LIKE, text.strip())) is None:
         return None
     year, month, day, packed_month, packed_day, *clock, digits, utc, sign = match.groups()[:11]
     hour, minute, second = (int(part or 0) for part in clock)
@@ -76,7 +76,7 @@ def decimal_parts(number: int | float) -> tuple[int, str] | None:
     if not math.isfinite(number):
         return None
     written = exact.if_short(exact.read_decimal(repr(number)))
-    if written is None or written.places > 18:
+    if written is None or written.places > 18:  # finer than attoseconds
         return None
     whole, fraction = written.trimmed().split()
     return whole if written.places else int(number), fraction[1:]

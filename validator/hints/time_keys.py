@@ -10,7 +10,7 @@ from ..times.layout import Layout
 
 _KEY_BY_TEXT = {str(key): key for key in MEANINGS}
 _OPEN_ENDED = "a period cannot be open-ended: give its other end or a duration, or send one 1001"
-# Each key spells [start, end, duration]: x is an element that is given, and a dash is null.
+# Each key is a pattern for [start, end, duration]: x is a given element, and a dash is null.
 _PERIODS = {
     **dict.fromkeys(("x", "x-", "-x", "x--", "-x-"), _OPEN_ENDED),
     "xx-": "drop the null: [start, end, null] was legal only in drafts (--spec draft-05)",
@@ -57,4 +57,5 @@ def for_unknown_elective(key: Value, layout: Layout) -> str:
 
 
 def for_period(nulls: tuple[bool, ...]) -> str:
+    """Returns a hint for a period's array, given which of its elements are null."""
     return _PERIODS.get("".join("-" if is_null else "x" for is_null in nulls[:4]), "")

@@ -7,8 +7,8 @@ from ..times.keys import MEANINGS
 
 YEAR_1 = YEAR_0 + 366 * DAY
 _YEAR_1601, _YEAR_1900, _YEAR_2000, _YEAR_2100 = -11644473600, -2208988800, 946684800, 4102444800
-# Any count lands near 1970 in a fine enough unit, so that is evidence of nothing.
-_NEAR_1970 = 60_000_000
+# Any count lands near 1970 in a fine enough unit, so such a result is no evidence of the unit.
+_NEAR_1970 = 60_000_000  # seconds, or nearly two years
 _TICKS = {"100 ns ticks since the year 1": YEAR_1, "100 ns ticks since 1601": _YEAR_1601}
 _INTEGER_LIMITS = (2**31, 2**32, 2**53, 2**63, 2**64)
 

@@ -1,4 +1,4 @@
-"""Hints that look at a payload as a whole."""
+"""Hints that look at a payload as a whole. A `str` payload is JSON, and "" means no hint."""
 
 from __future__ import annotations
 
@@ -20,8 +20,8 @@ LONGEST = 1 << 18  # bounds the bytes of a payload that are read just for a hint
 _UNKNOWN = object()  # the value of a payload that was not read, or cannot be
 _KINDS = {Major.ARRAY: list, Major.MAP: dict}
 _NAME_THEM = "name untagged times with ~time or ~tdate in a --schema"
-Filter = Callable[[Type, bytes | str], bool]  # False where a payload surely is not of a type
-# A rule that matches one of these is too loose to be suggested as the root.
+Filter = Callable[[Type, bytes | str], bool]  # a quick test; False means a sure mismatch
+# A rule that matches one of these accepts too much to be suggested as the root.
 _NONSENSE: tuple[Value, ...] = (
     *(UNDEFINED, [UNDEFINED], Tag(1 << 60, UNDEFINED)),
     *({"\0": UNDEFINED}, {-(1 << 60): UNDEFINED}, {1 << 60: UNDEFINED}),
@@ -61,7 +61,7 @@ def lookalike_of(
 def for_timeless(
     payload: bytes | str, matcher: Matcher, could_match: Filter, opens_signed: bool, opens_all: bool
 ) -> str:
-    """Returns a hint for a payload in which no time was found."""
+    """Returns a hint for a payload with no time. The flags say which byte strings were opened."""
     if isinstance(payload, str):
         return "JSON can hold no tag; pass --schema to check it"
     if starts_container(payload) and (profile := lookalike_of(payload, matcher, could_match)):

@@ -56,6 +56,7 @@ class _Atlas:
         self.in_country: dict[str, list[str]] = {}
         for code, _, name, *_ in _table("zone.tab"):
             self.in_country.setdefault(code.lower(), []).append(name)
+        # These are the zones that zone.tab lists for a country, which leaves out old aliases.
         self.current = {name for names in self.in_country.values() for name in names}
         self.codes = {_folded(name): code.lower() for code, name in _table("iso3166.tab")}
         self.codes |= _COUNTRY_NAMES
@@ -154,6 +155,6 @@ def _misspelt(word: str, known: Iterable[str]) -> list[str]:
     found = found or [other for other in near if len(other) > 9 and slips(word, other, 2) == 2]
     if len(found) != 1 or set(other := found[0]) == letters:  # swapped or doubled letters
         return [] if re.search(r"\d", word) else found
-    # A short name is one letter from many others, above all at its start: Lublin, Dublin.
+    # Short names of real places often differ in one letter, above all the first: Lublin, Dublin.
     is_safe = len(other) > 7 or (len(other) > 4 and word[0] == other[0])
     return found if is_safe and not re.search(r"\d", word + other) else []

@@ -19,7 +19,7 @@ def payload_of(tag: CBORTag) -> bytes:
     """Encodes a tag that cbor2 has decoded. Raises ValueError if it is past the limits.
 
     What cbor2 has made of an inner tag, such as a datetime or a Decimal, becomes a tag again, so
-    the check does not mistake it for a plain number.
+    validation does not mistake it for a plain number.
     """
     _refuse_excess(tag.value)
     try:
@@ -75,7 +75,7 @@ class _Uninterpreted(dict[int, Callable[[Any, bool], CBORTag]]):
 def write(encoder: cbor2.CBOREncoder, payload: bytes) -> None:
     """Writes a time's payload to cbor2's encoder, with no shared values or references inside."""
     if encoder.string_referencing:
-        # A reader numbers the strings that it meets, so these get a namespace of their own.
+        # A reader numbers the strings that it meets, so tag 256 gives these their own namespace.
         encoder.encode_length(6, 256)
     if encoder.string_referencing or encoder.value_sharing:
         encoder.write(payload)

@@ -28,9 +28,9 @@ TIMESCALES = {"utc": UTC, "tai": TAI}
 def encode(
     time: Encodable, tag: int | None, timescale: str | None, check: Callable[[bytes], Report]
 ) -> bytes:
-    """Returns a time's payload, and gives anything doubtful about it as one UserWarning."""
+    """Returns a time's payload, and issues the warnings from `encoded` as one UserWarning."""
     payload, doubts, findings = encoded(time, tag, timescale, check)
-    if not isinstance(time, timedelta):  # `check` would warn of a negative one, which is ordinary
+    if not isinstance(time, timedelta):  # a negative timedelta is ordinary, and needs no warning
         doubts += [remark_of(finding) for finding in findings if finding.severity == "warning"]
     if doubts:
         warnings.warn("\n".join(doubts), stacklevel=3)  # at the caller of the public function
@@ -40,7 +40,7 @@ def encode(
 def encoded(
     time: Encodable, tag: int | None, timescale: str | None, check: Callable[[bytes], Report]
 ) -> tuple[bytes, list[str], list[Finding]]:
-    """Returns a time's payload, warnings from reading the input, and the findings of `check`.
+    """Returns a time's payload, warnings about the input, and the findings of `check(payload)`.
 
     Raises ValueError, saying why, if the time is unclear, would lose a part, or has an error.
     """
@@ -125,7 +125,7 @@ def _on_timescale(meaning: Meaning, timescale: int) -> Meaning:
 
 
 def _seconds_on(time: Seconds, timescale: int) -> Seconds:
-    """Converts an instant. A duration keeps its count, since UTC and TAI seconds are equal."""
+    """Converts an instant. A duration keeps its number, as UTC and TAI seconds are equal."""
     if time.kind == keys.DURATION and time.timescale in (UTC, TAI):
         return replace(time, timescale=timescale)
     return time.on(timescale)

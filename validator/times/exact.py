@@ -1,7 +1,8 @@
 """Exact numbers of seconds, which can be compared without expanding a huge exponent.
 
 For example, 1.25 is Exact(125, -2, -2) as a decimal and Exact(5, -2, 0) as a float. A payload may
-also hold 10**(2**64 - 1), so only a number that `if_short` returns is ever written out.
+also hold 10**(2**64 - 1). The methods of Exact expand the exponents, so call them only on a number
+that is short, which means that `if_short` returns it.
 """
 
 from __future__ import annotations
@@ -22,10 +23,7 @@ _LOG2_OF_5 = 2_321928_094887_362347_870319  # times 10**24
 
 
 class Exact(NamedTuple):
-    """Any number that a time can hold: mantissa * 2**twos * 5**fives.
-
-    The methods expand the exponents, so use `if_short` first on a number that may be huge.
-    """
+    """Any number that a time can hold: mantissa * 2**twos * 5**fives."""
 
     mantissa: int
     twos: int = 0
@@ -63,7 +61,6 @@ class Exact(NamedTuple):
         return whole, f".{numeral(rest).zfill(self.places)}" if self.places else ""
 
     def plus(self, other: Exact, times: int = 1) -> Exact:
-        """Returns self + times * other."""
         places = max(self.places, other.places)
         return decimal(self.shifted(places) + times * other.shifted(places), places)
 
@@ -163,7 +160,7 @@ def _power_of_five(exponent: int, bits: int) -> tuple[int, int, int]:
 
 
 def rounded(number: Exact) -> int | None:
-    """Returns about the nearest integer, however long the number is, or None past 2**64."""
+    """Approximates the nearest integer, however long the number is. Returns None past 2**64."""
     power, _, shift = _power_of_five(abs(number.fives), 256)
     size, twos = abs(number.mantissa), number.twos
     if number.fives < 0:

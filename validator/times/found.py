@@ -22,18 +22,17 @@ NO_PATH = ""  # cbor2 does not tell a hook where in the payload it is
 
 
 class AsRead(NamedTuple):
-    """The encoding of a valid time, and the keys that were defined when it was read."""
+    """The encoding of a valid time, and the keys that the schema defined when it was read."""
 
     payload: bytes
     defined: frozenset[Value]
 
     def item(self) -> Tag:
-        # It has already passed the limits of a validator, whatever they were.
+        # No limit applies, since the payload has already passed those of a validator.
         tag: Tag = read(self.payload, sys.maxsize, most_items=sys.maxsize).value
         return tag
 
     def interpreted(self) -> tuple[int, Meaning]:
-        """Returns the time's tag number and its meaning."""
         tag = self.item()
         meaning = Interpreter(self.defined).content(tag.number, tag.value)
         assert meaning is not None
@@ -48,7 +47,7 @@ class _KeepsMembers:
 
 @dataclass(frozen=True, slots=True)
 class Time(_KeepsMembers):
-    """One time of a payload. The fields are those of `show --output-format json`.
+    """One time of a payload. The fields are those of `cbortime show --output-format json`.
 
     It also keeps all the members that it was read with, so that it can be written again. A Time
     from the constructor, or from `dataclasses.replace`, has only what its fields say.
@@ -117,7 +116,6 @@ class Times(list[Time]):
 def described(
     meaning: Meaning, path: str, offset: int | None, tag: int | None, caveat: str | None = None
 ) -> Time:
-    """Returns the Time whose fields describe this meaning."""
     first = next(iter(seconds_in(meaning)), None)
     return Time(
         path=path,
@@ -132,7 +130,7 @@ def described(
 
 
 def deferred(source: AsRead) -> Time:
-    """Returns a Time whose fields are worked out on first use, as they cost more than its check."""
+    """Returns a Time whose fields are worked out on first use, since that is costly."""
     return keeping(object.__new__(Time), source)
 
 

@@ -14,7 +14,7 @@ TAG_RULES = {  # the CDDL rule that defines each tag
     FULL_DATE: "full-date",
 }
 
-# The role of a time map. One that a schema matches with a bare `etime-detailed` could be either.
+# A time map's role is what it stands for. One that matches a bare `etime-detailed` could be either.
 INSTANT, DURATION, EITHER = "instant", "duration", "time map"
 ROLES = (INSTANT, DURATION, EITHER)
 TAG_ROLES = {ETIME: INSTANT, DURATION_TAG: DURATION}

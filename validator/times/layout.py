@@ -1,8 +1,8 @@
 """Reads from the schema which keys a time map can have, and the type under each.
 
-Each entry of the rule `etime-detailed` defines keys, apart from its two wildcards. A plug is one
-alternative that `//=` adds to a socket. For example, the plug `$$ETIME-ELECTIVE //= (-3: uint)`
-makes `known_keys[-3]` a KnownKey of type uint, so the members of a map can be checked one by one.
+Each entry of the rule `etime-detailed` defines keys, apart from two wildcards for unknown keys. A
+plug is an alternative that `//=` adds to a socket. The plug `$$ETIME-ELECTIVE //= (-3: uint)` makes
+`known_keys[-3]` a KnownKey of type uint, so the members of a map can be checked one by one.
 """
 
 from __future__ import annotations
@@ -41,8 +41,6 @@ WILDCARD_FEATURES = frozenset({"etime-elective-extension", "etime-critical-exten
 
 
 class KnownKey(NamedTuple):
-    """A key that the schema defines."""
-
     type: Type
     base_plug: int | None  # which plug of $$ETIME-BASETIME has it, if it is a base time
     nests_duration: bool  # whether a map under this key is checked as a duration
@@ -50,6 +48,8 @@ class KnownKey(NamedTuple):
 
 
 class Layout:
+    """The keys and the tag contents that one time schema defines, with its extensions."""
+
     def __init__(self, schema: Schema, matcher: Matcher, spec: str) -> None:
         self.is_draft = spec == "draft-05"
         self.matcher = matcher
@@ -153,7 +153,7 @@ def _keys_only(group: Group) -> Group:
             return Entry(0, entry.most, entry.key, False, ANYTHING)
         if entry not in entries(entry.value):
             return Entry(0, entry.most, None, False, copies[entry.value])
-        # A recursive group repeats its keys. Its copy could recur without taking any.
+        # A recursive group's copy could recur without consuming a key, so its keys repeat instead.
         keys = Choice([leaf.key for leaf, _ in leaves(entry.value) if leaf.key])
         return Entry(0, UNBOUNDED, keys, False, ANYTHING)
 

@@ -28,7 +28,7 @@ def zone(name: str) -> ZoneInfo | None:
 
 
 def offset_at(name: str, utc: int) -> int | None:
-    """Returns the seconds by which a zone, or an offset like +01:00, is ahead of UTC, or None."""
+    """Returns how many seconds a zone, or an offset like +01:00, is ahead; None if unknown."""
     if (rules := zone(name)) is None:
         return rfc3339.offset_seconds(name)
     # `datetime` ends at the years 1 and 9999, so a far time is moved nearer. No zone changed

@@ -18,7 +18,7 @@ from .exact import Exact
 UTC, TAI = 0, 1
 TIMESCALE_NAMES: dict[Value, str] = {UTC: "UTC", TAI: "TAI"}
 ACCURACIES = {key: keys.MEANINGS[key][0] for key in keys.NESTED_DURATIONS}
-ZONE = ""  # the zone's name in `Seconds.critical`, beside the names of suffixes
+ZONE = ""  # stands for the zone in `Seconds.critical`, beside the names of suffixes
 _INTERPRETED = (*keys.BASES, *keys.FRACTIONS, *keys.TIMESCALES, *keys.ZONES, *keys.SUFFIXES)
 
 
@@ -26,7 +26,7 @@ _INTERPRETED = (*keys.BASES, *keys.FRACTIONS, *keys.TIMESCALES, *keys.ZONES, *ke
 class Seconds:
     """An instant or a duration."""
 
-    kind: str
+    kind: str  # keys.INSTANT, keys.DURATION or keys.EITHER
     number: Exact | float | None  # a float only if not finite; None if it cannot be counted
     timescale: Value = UTC  # an integer or text
     is_leap: bool = False  # for a leap second, `number` is that of the second after it
@@ -36,7 +36,7 @@ class Seconds:
     accuracies: dict[int, Seconds] = field(default_factory=dict)  # under keys -7 and -8
     date_time: str | None = None  # the RFC 3339 text that it was read from, with its offset
     others: dict[Value, Value] = field(default_factory=dict)  # members that no field above holds
-    doubts: tuple[str, ...] = ()  # warnings of what was overruled or assumed in reading it
+    doubts: tuple[str, ...] = ()  # warnings of what was ignored or assumed in the input
     is_float: bool = False  # whether the payload has the number as a float
 
     @property
@@ -138,6 +138,7 @@ def of_date_time(text: str) -> Seconds:
     """Reads the text of tag 0. Raises ValueError, saying why, if it is no date-time."""
     if (match := rfc3339.DATE_TIME.fullmatch(text)) is None:
         raise ValueError("it is not an RFC 3339 date-time")
+    # Group 6 is the second, and group 7 is the fraction with its point.
     whole = Exact(60 * rfc3339.minute_of(match) + int(match[6]))
     digits = (match[7] or ".")[1:]
     fraction = exact.decimal(numerals.read_numeral(digits or "0"), len(digits))
@@ -155,6 +156,7 @@ class Interpreter:
     """Reads the meaning of a time tag's content, and returns None if it has no clear one.
 
     `defined` has the keys that the schema defines. Any other member goes into `Seconds.others`.
+    A `role` says what a time map stands for, and becomes the `kind` of its Seconds.
     """
 
     def __init__(self, defined: Container[Value]) -> None:

@@ -53,7 +53,7 @@ def from_python(value: datetime | date | timedelta) -> Seconds | Day:
 def _count(value: date | timedelta, length: timedelta, attribute: str) -> Exact:
     """Returns the seconds in `length`, plus any nanoseconds in that attribute of `value`."""
     if (ticks := getattr(value, "asm8", None)) is not None:
-        # This is pandas' own count. Beyond Python's range, its base class holds a placeholder.
+        # This is pandas' own count. Beyond Python's range, the base class holds a dummy value.
         return exact.decimal(int(ticks.view("i8")), _PANDAS_PLACES[getattr(value, "unit", "ns")])
     microseconds = timedelta.__floordiv__(length, _MICROSECOND)
     return exact.decimal(microseconds * 1000 + getattr(value, attribute, 0) % 1000, 9)

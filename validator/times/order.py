@@ -1,4 +1,4 @@
-"""Puts instants and dates in order, for `in-order`."""
+"""Puts instants and dates in order, for a schema's `in-order<rank, T>`."""
 
 from __future__ import annotations
 
@@ -26,13 +26,13 @@ class TimePoint:
             if other._leap_end and not self._leap_end:
                 return exact.is_less(self._count, other._leap_end)
             return exact.is_less(self._count, other._count)
-        except LimitExceeded:  # too close to call, and a note must not make a payload invalid
+        except LimitExceeded:  # too close to call, and order alone must not fail a payload
             return False
 
 
 def point_in(tag: int, content: Value, defined: Container[Value]) -> TimePoint | None:
     """Returns the date or finite instant in a tag, or None. `defined` has the schema's keys."""
-    if tag == keys.EPOCH_TIME and type(content) is int:  # as in nearly every token
+    if tag == keys.EPOCH_TIME and type(content) is int:  # a shortcut for the usual case
         return TimePoint((keys.INSTANT, UTC), Exact(content))
     match Interpreter(defined).content(tag, content):
         case Day(days):

@@ -19,7 +19,7 @@ from .local_time import contradiction
 from .meaning import ZONE, Day, Meaning, Seconds, of_date, of_date_time, period_of
 
 _DATE = r"(?P<year>\d{4}|[+-]?\d{6})-(?P<month>\d\d)-(?P<day>\d\d)"
-_CLOCK = r"(?P<hour>\d\d)(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?=[+-]\d\d:))"
+_TIME = r"(?P<hour>\d\d)(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?=[+-]\d\d:))"
 _OFFSET = r"(?P<offset>Z|UTC|GMT|[+-]\d\d(?:\d\d|:\d\d(?::[0-5]\d)?)?)"
 # After " +0100", Go names the zone and may add a monotonic clock. Both are ignored.
 _GO_TAIL = r"(?:(?<= [+-]\d{4}) (?!TAI|GPS)(?:[A-Z]{3,5}|[+-]\d{2,4})(?: M=[+-][\d.]+)?)?"
@@ -27,13 +27,13 @@ _WEEKDAYS = ("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN")
 _MONTHS = tuple(name.upper() for name in rfc3339.MONTHS)
 _WEEKDAY = f"(?P<weekday>{'|'.join(_WEEKDAYS)})"
 _MONTH = f"(?P<month>{'|'.join(_MONTHS)})"
-_HALF = "(?: (?P<half>AM|PM))?"
-_DATE_TIMES = (  # RFC 3339 and its relatives, and what `date` and `date -R` print
-    rf"{_DATE}[T ]{_CLOCK} ?{_OFFSET}{_GO_TAIL}",
-    rf"{_WEEKDAY} {_MONTH} +(?P<day>\d\d?) {_CLOCK}{_HALF} {_OFFSET} (?P<year>\d{{4}})",
-    rf"{_WEEKDAY},? +(?P<day>\d\d?) {_MONTH} (?P<year>\d{{4}}) {_CLOCK}{_HALF} {_OFFSET}",
+_AM_PM = "(?: (?P<half>AM|PM))?"
+_DATE_TIMES = (  # RFC 3339 and its relatives, and what the `date` command prints
+    rf"{_DATE}[T ]{_TIME} ?{_OFFSET}{_GO_TAIL}",
+    rf"{_WEEKDAY} {_MONTH} +(?P<day>\d\d?) {_TIME}{_AM_PM} {_OFFSET} (?P<year>\d{{4}})",
+    rf"{_WEEKDAY},? +(?P<day>\d\d?) {_MONTH} (?P<year>\d{{4}}) {_TIME}{_AM_PM} {_OFFSET}",
 )
-_BRACKET = r"\[(!?)([^\[\]]*)\]"
+_BRACKET = r"\[(!?)([^\[\]]*)\]"  # the groups are the critical flag and the content
 
 _NUMBER, _ISO_NUMBER = r"(\d+(?:\.\d+)?)", r"(\d+(?:[.,]\d+)?)"  # 1,500ms could be 1500 ms
 # The seconds in each unit, as a factor and a power of ten.
@@ -124,7 +124,7 @@ def _day_of(match: re.Match[str]) -> Day:
 
 
 def _instant(text: str) -> tuple[Seconds, int | None]:
-    """Returns the instant, and the text's offset in seconds if the text claims a local time."""
+    """Returns the instant, and the text's offset in seconds (None if it gives no local time)."""
     if text == "NOW":
         return Seconds(keys.INSTANT, decimal(time_ns(), 9)), None
     if count := re.fullmatch(r"@(-?\d+(?:\.\d+)?)", text, re.ASCII):
@@ -142,7 +142,7 @@ def _date_time(match: re.Match[str]) -> tuple[Seconds, int | None]:
     # RFC 3339 has four digits for the year and no seconds in an offset. So what it cannot say is
     # read in another cycle of the calendar, or at a whole minute, and is then moved.
     within = day if day.date else Day(day.days % rfc3339.CYCLE_DAYS)
-    time = of_date_time(f"{within.date}T{_clock(match)}{offset}")
+    time = of_date_time(f"{within.date}T{_time_of_day(match)}{offset}")
     if move := (day.days - within.days) * rfc3339.DAY - odd_seconds:
         if time.short is None or (time.is_leap and odd_seconds):
             raise ValueError("its seconds cannot be counted in that year or at that offset")
@@ -151,7 +151,7 @@ def _date_time(match: re.Match[str]) -> tuple[Seconds, int | None]:
     return time, None if ahead is None else ahead + odd_seconds
 
 
-def _clock(match: re.Match[str]) -> str:
+def _time_of_day(match: re.Match[str]) -> str:
     hour = int(match["hour"])
     if half := match.groupdict().get("half"):
         if not 1 <= hour <= 12:
@@ -161,7 +161,7 @@ def _clock(match: re.Match[str]) -> str:
 
 
 def _offset(text: str) -> tuple[str, int]:
-    """Splits an offset into RFC 3339 text and odd seconds: +01:00:30 gives +01:00 and 30."""
+    """Splits an offset into RFC 3339 text and seconds: +01:00:30 gives +01:00 and 30."""
     if text.isalpha():
         return "Z", 0
     sign, digits = text[0], text[1:].replace(":", "").ljust(6, "0")

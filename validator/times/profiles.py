@@ -26,7 +26,7 @@ class Profile:
     reference: str  # the source that its `schema` findings cite
     description: str  # to follow "this looks like"
     time_names: Mapping[Value, str]  # what a finding calls the times that have an order, by key
-    element_key: str | None = None  # the text under this key names its map in every finding there
+    element_key: str | None = None  # findings in a map cite the text under this key
     unasked_tag: int | None = None  # a tag whose content is checked even without --profile
 
     @cached_property
@@ -75,7 +75,7 @@ def ordering(*keys: Value) -> Profile | None:
 
 
 def add_own_words(schema: Schema, name: str) -> None:
-    """Gives each rule of a profile the message and hint that stand above it, after `;!`."""
+    """Gives each rule of a profile the message and hint in the `;!` comment above it."""
     for words, rule in re.findall(r"^;! (.*)\n(\S+)", schemas.packaged(name).text, re.MULTILINE):
         schema.type(rule).own_words = words
 

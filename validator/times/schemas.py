@@ -68,7 +68,7 @@ def load(
     try:
         built_in = time_schema(spec, extend, modules)
     except SchemaError as error:
-        if extend and schema is not None:  # the schema's errors belong in the same run
+        if extend and schema is not None:  # report the schema's errors too
             try:
                 user_schema(schema, root, time_schema(spec), modules)
             except SchemaError as further:
@@ -104,7 +104,7 @@ def time_schema(
 def extended(
     own: Sequence[Source], extensions: Sequence[Source], modules: Modules | None = None
 ) -> Schema:
-    """Loads the built-in sources `own`, and adds the extensions' plugs to their sockets."""
+    """Loads the built-in sources in `own`, and adds the extensions' plugs to their sockets."""
     schema = Schema(_marked)
     for source in own:
         schema.add(source)
@@ -152,8 +152,9 @@ def _add_plugs(schema: Schema, plugs: Schema, extensions: Sequence[Source]) -> l
 def user_schema(
     own: Sequence[Source], root: str | None, built_in: Schema, modules: Modules
 ) -> Schema:
+    """Loads the user's sources in `own`, which can refer to the _EXPORTED rules of `built_in`."""
     exported = [built_in.definition(name) for name in _EXPORTED]
-    # These come first, so that a limit which one of the user's rules meets cannot spoil them.
+    # These are compiled first, so that a user's rule that exceeds a limit cannot spoil them.
     built_in.lowering.lower(exported)
     schema = Schema(_marked, built_in.lowering, exported)
     schema.scope.unwrap_labels = UNTAGGED_LABELS
@@ -178,7 +179,7 @@ def _fallback(built_in: Schema, file: str) -> Fallback | None:
 
 
 def _marked(rule: RuleSyntax) -> RuleSyntax:
-    """Marks the time map in a rule, so that the time rules apply to it even in a pasted copy."""
+    """Labels a rule's time map, so that the time rules apply to it even in a pasted copy."""
     name = rule.name
     body: Syntax
     match rule.entry.bare_type:

@@ -15,7 +15,7 @@ _UNKNOWN_ACCURACY = 254  # the code under key -4 for an unknown accuracy
 
 
 def seconds(number: Exact) -> str:
-    if (written := if_short(number)) is not None:
+    if (written := if_short(number)) is not None:  # None if it is too long to write out
         return f"{written} s"
     power = f" * {10 if number.fives else 2}^{number.twos}" if number.twos else ""
     bits = number.mantissa.bit_length()
@@ -49,7 +49,7 @@ def spelled(time: Seconds) -> str:
         return f"{time.kind} of {_length(number, time.timescale)}"
     if scale is None:
         return f"{seconds(number)} on timescale {brief(time.timescale)}"
-    if text := clock(time):
+    if text := clock(time):  # the date and time, if the year has four digits
         return f"{text}Z" if time.timescale == UTC else f"{text} TAI{_utc_remark(time)}"
     count = f"{seconds(number)} from 1970 {scale}"
     near = None if time.short else exact.rounded(number)
@@ -91,7 +91,7 @@ def _omitted_part(period: Period) -> str:
 class Speller:
     """Returns the comment for each part of a time: a map, a key, a member or a tag's content.
 
-    `role` is what the map `members` stands for, such as an instant.
+    `role` is what the map `members` stands for: an instant, a duration, or possibly either.
     """
 
     def __init__(self, interpreter: Interpreter) -> None:

@@ -1,4 +1,4 @@
-"""Writes a time as text: RFC 9557 for an instant, and what `encode` reads for the rest."""
+"""Writes a time as text: RFC 9557 for an instant, and otherwise what `cbortime encode` reads."""
 
 from __future__ import annotations
 

@@ -16,6 +16,7 @@ from typing import NamedTuple
 from ..strings import rfc3339
 
 _START = 63072000, 10  # on 1972-01-01 UTC was set 10 s behind TAI; the table has the rest
+# The groups are the year, month and day of a leap second, and whether it is added or dropped.
 _LEAP = r"(?m)^Leap\s+([0-9]+)\s+(\w+)\s+([0-9]+)\s+\S+\s+([+-])"
 _TOO_EARLY = "the leap-second table starts in 1972"
 
@@ -53,7 +54,7 @@ def leap_table() -> LeapTable:
 def to_utc(tai: int) -> tuple[int, bool]:
     """Returns the UTC second and whether it is a leap second. Raises ValueError before 1972."""
     steps = leap_table().steps
-    passed = bisect_right(steps, tai, key=sum)
+    passed = bisect_right(steps, tai, key=sum)  # a step's sum is its start in TAI
     if not passed:
         raise ValueError(_TOO_EARLY)
     utc = tai - steps[passed - 1][1]

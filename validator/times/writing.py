@@ -31,7 +31,7 @@ def item_of(meaning: Meaning, tag: int | None) -> Tag:
     if isinstance(meaning, Period):
         parts = meaning if meaning.duration else seconds_in(meaning)
         return Tag(keys.PERIOD, [part and _time_map(part) for part in parts])
-    # A UTC leap second fits only in tag 0. One from a JSON value gets that tag; text must ask.
+    # A UTC leap second fits only in tag 0. One read from text must ask for that tag.
     if tag is None and meaning.is_leap and not (meaning.date_time or _beyond_seconds(meaning)):
         tag = keys.DATE_TIME
     if tag not in (keys.DATE_TIME, keys.EPOCH_TIME):
@@ -42,7 +42,7 @@ def item_of(meaning: Meaning, tag: int | None) -> Tag:
 
 
 def _beyond_seconds(time: Seconds) -> str:
-    """Names a part of the instant that tags 0 and 1 have no room for, or returns empty text."""
+    """Names a part of the instant that tags 0 and 1 have no room for, or returns ""."""
     parts = {
         "the zone": time.zone is not None,
         "the suffix": time.suffixes,
