@@ -19,7 +19,7 @@ from .checker import Examination
 _DEEPEST_INDENT = 40
 _DEEPEST_EMBEDDING = 6  # other readers of the notation slow down exponentially with more
 _INLINE_BYTES = 40
-_DOUBTFUL = "no value is given, since it may have an error that is not reported here"
+_NO_VALUE = "no value is given, since it may have an error that is not reported here"
 _PLAIN_NAN = bytes.fromhex("7ff8000000000000")
 
 
@@ -34,20 +34,20 @@ class Annotation:
         self,
         examination: Examination,
         interpreter: Interpreter,
-        is_doubtful: Callable[[Node], bool],
+        may_hide_error: Callable[[Node], bool],
     ) -> None:
-        """`is_doubtful` says whether a node may have an error that the findings do not show."""
+        """`may_hide_error` says whether a node may have an error that the findings do not show."""
         self.report = examination.report
         self._examination = examination
         self._speller = Speller(interpreter)
-        self._is_doubtful = is_doubtful
+        self._may_hide_error = may_hide_error
         self._findings: dict[Node | None, list[Finding]] = {}
         for node, finding in examination.placed:
             self._findings.setdefault(node, []).append(finding)
 
     def lines(self) -> Iterator[str]:
         document = self._examination.document
-        # Each job is a node or a closing line, with its depth and how often it is embedded.
+        # A job is a map key, a node or closing line, a comma or "", and the nesting and embedding.
         jobs: list[tuple[Node | None, Node | str, str, int, int]] = []
         if document is not None and document.root is not None:
             items = document.root.children if document.is_sequence else [document.root]
@@ -62,20 +62,20 @@ class Annotation:
             if key is None and type(node.value) is int and not is_remarkable:
                 yield indent + one_line(node) + ending  # most lines of a large payload
                 continue
-            noted = [*key.walk()] if key else []
+            on_line = [*key.walk()] if key else []
             text, closing = f"{one_line(key)}: " if key else "", ""
             while inner := self._only_content(node, embedding):
                 opening, close = brackets(node)
-                noted.append(node)
+                on_line.append(node)
                 text, closing = text + opening, close + closing
                 embedding += type(node.value) is bytes
                 node = inner
             is_inline = self._is_inline(node)
-            noted += node.walk() if is_inline else [node]
+            on_line += node.walk() if is_inline else [node]
             text += one_line(node) + closing + ending if is_inline else brackets(node)[0].rstrip()
-            remarks = [remark for part in noted for remark in self._remarks(part) if remark]
+            remarks = [remark for part in on_line for remark in self._remarks(part) if remark]
             yield indent + text + (f"  {_comment('; '.join(remarks))}" if remarks else "")
-            for finding in (f for part in noted for f in self._findings.pop(part, ())):
+            for finding in (f for part in on_line for f in self._findings.pop(part, ())):
                 yield indent + ("" if is_inline else "  ") + _comment(f"^ {remark_of(finding)}")
             if not is_inline:
                 jobs.append((None, brackets(node)[1] + closing + ending, "", depth, embedding))
@@ -111,35 +111,33 @@ class Annotation:
         )
 
     def _remarks(self, node: Node) -> Iterator[str]:
-        """Yields what a node means as a time or as a key of one, for the comment beside it."""
+        """Yields comments, some empty, on what a node means as a time or as a key of one."""
         value, parent, roles = node.value, node.parent, self._examination.roles
         untagged = self._examination.untagged
         if parent is not None and id(parent.value) in roles and node.index % 2 == 0:
             yield "" if node.is_repeat else self._member(parent, as_key(value))
         if keys.is_time_tag(value):
-            yield self._unless_doubtful(node, self._speller.content(value.number, value.value))
+            yield self._if_sound(node, self._speller.content(value.number, value.value))
         elif node in untagged and not (parent and keys.is_time_tag(parent.value)):
-            yield self._unless_doubtful(node, self._speller.content(untagged[node], value))
+            yield self._if_sound(node, self._speller.content(untagged[node], value))
         if type(value) is dict and id(value) in roles:
             outer = parent and parent.parent and parent.parent.value
             is_end = type(outer) is Tag and outer.number == keys.PERIOD and node.index < 2
             is_end = is_end and parent is not None and type(parent.value) is list
             label = ("start ", "end ")[node.index] if is_end else ""
-            yield label + self._unless_doubtful(
-                node, self._speller.time_map(value, roles[id(value)])
-            )
+            yield label + self._if_sound(node, self._speller.time_map(value, roles[id(value)]))
         if _odd_nan(node):
             yield f"as a double its bits are {struct.pack('>d', value).hex()}, which NaN loses"
 
     def _member(self, time_map: Node, key: Value) -> str:
-        if self._is_doubtful(time_map):
+        if self._may_hide_error(time_map):
             return self._speller.key(key)
         return self._speller.member(
             time_map.value, self._examination.roles[id(time_map.value)], key
         )
 
-    def _unless_doubtful(self, node: Node, spelled: str) -> str:
-        return _DOUBTFUL if spelled and self._is_doubtful(node) else spelled
+    def _if_sound(self, node: Node, meaning: str) -> str:
+        return _NO_VALUE if meaning and self._may_hide_error(node) else meaning
 
 
 def _odd_nan(node: Node) -> bool:

@@ -41,15 +41,15 @@ class Settings(NamedTuple):
 
 
 class Reach(NamedTuple):
-    """What a check does besides matching its schema. It is worked out once from the options."""
+    """What a check does besides matching its schema. To open a string is to read CBOR in it."""
 
     judges_times: bool = False
-    looks_at_tags: bool = False  # at what time tags and tag 24 hold; else the CDDL alone judges
+    looks_at_tags: bool = False  # whether time tags and tag 24 are checked whatever the CDDL says
     opens_signed: bool = False  # the protected headers and the payload of COSE
     opens_all: bool = False  # every byte string that holds an array, map or tag
     notes_untagged: bool = False  # text that is written as a date
     warns_of_unopened: bool = False  # a byte string that seems to hold a time
-    checks_unasked: bool = False  # see Unasked
+    checks_unasked: bool = False  # a tag such as 61, against its profile; see Unasked
 
 
 class Unasked(NamedTuple):
@@ -118,7 +118,7 @@ class Criteria:
 def _reach(settings: Settings, has_schema: bool) -> Reach:
     time_rules, by_default = bool(settings.time_rules), settings.embedded is None
     opens_signed = bool(settings.embedded) or (by_default and time_rules)
-    # A profile names a few times, and leaves the rest of a payload as it is with no schema.
+    # A profile describes only some of the times, so the rest is searched as if it had no schema.
     looks_around = time_rules and (not has_schema or settings.profile is not None)
     return Reach(
         judges_times=time_rules,

@@ -1,4 +1,4 @@
-"""Finds the path and depth of the items that were put aside, which are known only by offset."""
+"""Finds the path and depth of the items that fast/deferring.py put aside, from their offsets."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ class _Walker:
         self._waiting = sorted(types, reverse=True)
 
     def item(self, at: int, position: PartPosition, is_in_tag_24: bool = False) -> _Walk:
-        """Walks the item at `at`, which stands at `position`."""
+        """Yields the deferred items within the item at `at`, and returns the offset after it."""
         if at == self._waiting[-1]:
             yield self._waiting.pop(), self._types[at], position
             return end_of(self._data, at)

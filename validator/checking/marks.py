@@ -1,8 +1,8 @@
 """Judges the values that a schema marks: times that have no tag, and times that must be in order.
 
-Under `{at: ~tdate}`, the match marks the text as a date and time, and here it gets the rules of tag
-0. Under `in-order<rank, T>`, the match marks a rank, and here the times of each array or map are
-compared.
+A mark is a label that a match puts on a value (`Marked` in cddl/state.py). Under `{at: ~tdate}` it
+gives the text the rules of tag 0. Under `in-order<rank, T>` it gives a time a rank: within an array
+or map, no time should be later than one of a higher rank.
 """
 
 from __future__ import annotations
@@ -28,9 +28,9 @@ class Marks:
         self._notes: list[tuple[Marked, FaultLocation | None]] = []
         self._done = 0
         self._time_maps: list[dict[Value, Value]] = []  # that no tag has claimed
-        self._ranks: dict[tuple[Node, int], None] = {}  # by element, or by a member's value
+        self._ranks: dict[tuple[Node, int], None] = {}  # an ordered set of (member, rank)
         self.untagged: dict[Node, int] = {}  # numbers and texts, with the tag that each stands for
-        self.opened: set[Document] = set()  # by the schema
+        self.opened: set[Document] = set()  # the embedded documents that the schema has opened
 
     @property
     def has_any(self) -> bool:
@@ -72,7 +72,7 @@ class Marks:
         return key in (keys.SECONDS, *keys.NESTED_DURATIONS)
 
     def count_untagged(self) -> int:
-        """Counts the times that the schema has marked, but for those inside another time."""
+        """Counts the times that the schema has marked, except those inside another time."""
         maps = [self._trees.node_at(FaultLocation(members)) for members in self._time_maps]
         known: dict[Node, bool] = {}
         return sum(not self._is_in_time(node, known) for node in (*self.untagged, *maps))
@@ -105,9 +105,9 @@ class Marks:
                     by_container.setdefault(member.parent, []).append(ranked)
         for times in by_container.values():
             for late, bound in out_of_order(times):
-                self._note_order(late.place, bound.place, criteria)
+                self._report_order(late.place, bound.place, criteria)
 
-    def _note_order(
+    def _report_order(
         self, late: tuple[Node, Node], bound: tuple[Node, Node], criteria: Criteria
     ) -> None:
         """Reports two times in the wrong order. Each is given as its member and its own node."""

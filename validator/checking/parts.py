@@ -3,13 +3,12 @@
 Every finding comes from the full check of a part, which is one item with its type and position. An
 item is dealt with in the first of three ways that applies:
 
-1. The deferring acceptor passes it, but for some items that it puts aside. Those are the parts.
+1. The acceptor of fast/deferring.py passes it, except for items that it puts aside as the parts.
 2. It is a container in a large payload, and the schema leaves no choice about the types in it. Then
    each element or value is dealt with in turn. This is how a mismatch is found in a long log.
 3. The item is one part.
 
-The way is chosen before anything is reported. So no finding is ever taken back, and no part is
-checked twice.
+The way is chosen before anything is reported, so no finding is undone and no part is checked twice.
 """
 
 from __future__ import annotations
@@ -35,7 +34,7 @@ from .locating import located
 from .recorder import Recorder
 
 _DEEPEST = 24  # levels that are gone down; each takes a few frames of the caller's stack
-_READS, _READS_PER_BYTE = 4096, 2  # bytes that may be read to ask the matcher about doubted items
+_READS, _READS_PER_BYTE = 4096, 2  # bytes that may be read to match items before deferral
 
 
 def check_in_parts(acceptor: DeferringAcceptor, whole: Part, ledger: Ledger) -> int:
@@ -58,7 +57,7 @@ def check_in_parts(acceptor: DeferringAcceptor, whole: Part, ledger: Ledger) -> 
 
 
 def _check_embedded(acceptor: DeferringAcceptor, content: Part, ledger: Ledger) -> bool:
-    """Checks the item in a string that the full check would open unasked.
+    """Checks the item in a byte string that the full check would open though no schema does.
 
     Returns False, with nothing done, unless the string is sure to hold one readable item.
     """
@@ -91,7 +90,7 @@ class _Parts:
         return self.in_parts(expected, at, position) or self._as_one_part(expected, at, position)
 
     def in_parts(self, expected: Type, at: int, position: PartPosition) -> int:
-        """Tries the first two ways. Returns 0, with nothing done, if neither applies."""
+        """Tries the acceptor, then one child at a time. Returns 0 if neither way applies."""
         return self.accepted(expected, at, position) or self._descend(expected, at, position)
 
     def _as_one_part(
@@ -168,10 +167,10 @@ class _Parts:
         raise Doubtful
 
     def _elements(self, node: Type, at: int) -> plain.PlainArray | None:
-        """Returns the types of an array's elements, if its length is right and settles them."""
+        """Returns the types of an array's elements, if its length is right and determines them."""
         layout: plain.PlainArray | None = plain.ANY_ARRAY
         if isinstance(node, Array):
-            # The elements of a ranked array are compared, and a misread one is blamed as a whole.
+            # It is kept whole if it has `in-order` times, or a lint found its type miswritten.
             is_ranked = self._acceptor.reach.judges_times and ranks.has_ranked(node.group)
             if is_ranked or node.is_misread:
                 return None
@@ -183,7 +182,7 @@ class _Parts:
         return layout if fits and not has_signed_shape(self.data, first, count) else None
 
     def _members(self, node: Type, at: int) -> plain.PlainMap | None:
-        """Returns the types of a map's values, if their keys settle them."""
+        """Returns the types of a map's values, if their keys determine them."""
         _, count, first = head_at(self.data, at)
         if count > len(self.data) - first:
             return None  # the reader refuses it at its head

@@ -42,10 +42,10 @@ class Recorder:
         self._explainer: Explainer | None = None
         self._with_error: dict[Node | None, set[Rule]] = {}
         self._around_error: set[Node] = set()
-        self._held_back: list[tuple[Mismatch, str]] = []  # until the time rules have spoken
+        self._held_back: list[tuple[Mismatch, str]] = []  # each with the reference that it cites
         self._explained: set[Node] = set()
         self.places = Places(part.position)
-        self.nodes: list[Node | None] = []  # of each finding
+        self.nodes: list[Node | None] = []  # the node of each finding, in order
 
     def add(
         self,
@@ -79,7 +79,7 @@ class Recorder:
     def add_mismatch(
         self, trees: Trees, expected: Type, node: Node, reference: str, hint: _HintFor | None = None
     ) -> Result:
-        """Explains why a node does not match its type, and returns the notes of what did match.
+        """Explains why a node does not match its type, and returns the partial match's result.
 
         `hint` is given for a value inside a time. Such a mismatch is not held back.
         """
@@ -89,7 +89,7 @@ class Recorder:
             self._explainer = Explainer(self._ledger.criteria.matcher, trees)
             self._explainer.reserve = self._ledger.explaining
         attempt = finish(self._explainer.attempt(expected, node))
-        # A token inside a profile's root is explained twice, and one place gets one explanation.
+        # A token may be matched under the root and again under its tag. Each node is reported once.
         fresh = [m for m in attempt.mismatches if hint or m.node not in self._explained]
         for mismatch in fresh:
             if hint is None or (mismatch.marked and self._ledger.criteria.reach.judges_times):
@@ -102,7 +102,9 @@ class Recorder:
     def release_mismatches(self, trees: Trees) -> None:
         """Records the mismatches that were held back, unless a time rule has covered them."""
         ledger = self._ledger
-        for mismatch, reference in [h for h in self._held_back if not self._is_named(trees, h[0])]:
+        for mismatch, reference in [
+            h for h in self._held_back if not self._is_covered(trees, h[0])
+        ]:
             ledger.has_mismatch |= reference == ledger.criteria.reference
             hint = ""
             if ledger.wants_hints:
@@ -130,7 +132,7 @@ class Recorder:
             self._around_error.add(node)
             node = node.parent
 
-    def _is_named(self, trees: Trees, mismatch: Mismatch) -> bool:
+    def _is_covered(self, trees: Trees, mismatch: Mismatch) -> bool:
         """Whether a time rule has reported an error that covers this mismatch."""
         node = mismatch.node
         return (

@@ -1,7 +1,8 @@
 """Judges time tags and time maps by RFC 9581's schema and by the rules.
 
 Each member of a time map is matched against the type that the schema gives its key. Then the rules
-that watch that key are called, and last those on which keys may stand together.
+for that key are called, and last those on which keys may stand together. A map's `role` says
+whether it is an instant, a duration or either.
 """
 
 from __future__ import annotations
@@ -24,11 +25,11 @@ from ..strings.grammar import covers
 from ..times import keys
 from ..times.layout import KnownKey, Layout
 
-_CONTAINER_WORDS = {**dict.fromkeys(keys.TAG_ROLES, "a map"), keys.PERIOD: "an array"}
+_CONTAINER_NOUNS = {**dict.fromkeys(keys.TAG_ROLES, "a map"), keys.PERIOD: "an array"}
 
 
 class FaultTaker(Protocol):
-    """Receives what a TimeCheck finds: faults, mismatches, and the notes of its matches."""
+    """Receives what a TimeCheck finds: faults, mismatches, and match notes (cddl/state.py)."""
 
     def report(self, rule: Rule, fault: Fault, reference: str = "") -> None: ...
 
@@ -52,7 +53,6 @@ class TimeCheck:
         self.roles: dict[int, str] = {}  # of each time map that was judged, by its identity
 
     def tag(self, tag: Tag) -> None:
-        """Judges a time tag."""
         number, content = tag.number, tag.value
         if type(content) is dict and number in keys.TAG_ROLES:
             self.time_map(content, keys.TAG_ROLES[number])
@@ -62,7 +62,7 @@ class TimeCheck:
             for check in called_for(self._checks.on_content.get(number, []), content):
                 self._report(check.rule, check.run(tag))
         else:
-            wanted = _CONTAINER_WORDS.get(number) or describe(self._layout.contents[number])
+            wanted = _CONTAINER_NOUNS.get(number) or describe(self._layout.contents[number])
             message = f"expected {wanted} in tag {number}, found {described(content)}"
             fault = Fault(FaultLocation(tag, 0), message, hints.mismatches.for_content(tag))
             self.taker.report(SCHEMA, fault, keys.TAG_REFERENCES[number])
@@ -105,7 +105,7 @@ class TimeCheck:
         for rule, constraint in self._checks.constraints:
             if fault := constraint.fault(time):
                 self._report(rule, [fault])
-        joint = layout.joint
+        joint = layout.joint  # a type for the whole map, if an extension ties keys together
         if (
             joint
             and errors == self._errors
@@ -127,13 +127,13 @@ class TimeCheck:
             self._refused(time, key, known_key)
         elif notes is not True:
             self.taker.absorb(placed(notes, value, time.members, key))
-        if watchers := self._checks.on_value[time.role].get(key):
-            for check in called_for(watchers, value):
+        if key_checks := self._checks.on_value[time.role].get(key):
+            for check in called_for(key_checks, value):
                 if notes or check.takes_refused:
                     self._report(check.rule, member_faults(check, time, key))
 
     def _refused(self, time: TimeMap, key: Value, known_key: KnownKey) -> None:
-        """Reports a value that its key's type refuses, by a rule's name if a rule claims it."""
+        """Reports a value that does not match its key's type, under `schema` if no rule does."""
         checks = [check for _, check in self._checks.on_refused.get(key, [])]
         claims = [self._report(check.rule, check.run(time, key)) for check in checks]
         if any(claims):
@@ -150,7 +150,7 @@ class TimeCheck:
                 self._report(check.rule, check.run(time, key))
 
     def _falls_through(self, time: TimeMap, key: Value) -> bool:
-        """Returns whether one of the schema's wildcards takes the key, and reports it if not."""
+        """Returns whether one of the schema's wildcards matches the key. Reports it if not."""
         plain = from_key(key)
         if notes := self._layout.matcher.match(self._layout.wildcard_keys, plain, self._state):
             self.taker.absorb(notes)

@@ -20,7 +20,7 @@ from ..times.meaning import Interpreter
 from .annotation import Annotation
 from .checker import Checker, Examination
 
-# The tag number that an untagged time map is read with.
+# The tag number that an untagged time map is read with, by its role: instant, duration or either.
 _TAGS_OF_ROLES = {role: number for number, role in keys.TAG_ROLES.items()} | {
     keys.EITHER: keys.ETIME
 }
@@ -77,7 +77,7 @@ class TimeReader:
         return deferred(AsRead(payload, self._defined))
 
     def annotation(self, payload: bytes | str) -> Annotation:
-        """Checks a payload for `show`, which must give no value for a time with a hidden error."""
+        """Checks a payload for `cbortime show`, which gives no value where an error is hidden."""
         found = self._checker.examine(payload)
         unfiltered = (
             found if self._unfiltered is self._checker else self._unfiltered.examine(payload)
@@ -89,12 +89,12 @@ class TimeReader:
         places = Places()
 
         def place(node: Node) -> tuple[object, ...]:
-            """The same for a node and for its twin in the other checker's tree."""
+            """Returns a key that identifies the same item in the trees of both checkers."""
             return places.path(node), places.offset(node, node.start), type(node.value)
 
-        doubtful = set(map(place, hidden))
+        suspect = set(map(place, hidden))
         return Annotation(
-            found, self._interpreter, lambda node: bool(doubtful) and place(node) in doubtful
+            found, self._interpreter, lambda node: bool(suspect) and place(node) in suspect
         )
 
 

@@ -97,7 +97,7 @@ def _base_keys(time: TimeMap) -> list[Value]:
 
 
 def _two_base_times(time: TimeMap, keys: list[Value]) -> Fault:
-    """Returns the fault for too many base times, at the last key of the second or only plug."""
+    """Returns the fault for too many base times, at the last key of the second or only one."""
     last_key_by_plug = {time.known_keys[key].base_plug: key for key in keys}
     blamed = list(last_key_by_plug.values())[:2][-1]
     give = "both give a" if len(keys) == 2 else "give more than one"

@@ -3,7 +3,7 @@
 Invariants:
 
 1. A rule names only the keys that the prose ties together. Which keys exist, and their types, come
-   from the schema, so a plugged key needs no change here.
+   from the schema, so a key that an extension adds needs no change here.
 2. A rule is a `constraint` where it can be. The full check and the fast path are both derived from
    that data (constraints.py).
 3. Any other rule is a function under `on_keys`, which may read the whole map. Both paths call that

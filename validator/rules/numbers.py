@@ -1,4 +1,4 @@
-"""Warnings and notes on times that are legal and probably not meant."""
+"""Rules on times that are legal and probably not meant. rule.py explains the decorators."""
 
 import math
 import sys

@@ -19,7 +19,7 @@ from .dates import DATE_STRING, DATE_TIME_STRING, text_faults
 from .rule import NOTE, WARNING, Rule
 
 DRAFT_ETIME = 1000  # a time map under this tag was meant for tag 1001
-# This is left uncompiled to save start-up time.
+# Group 1 is the time of day, if there is one. The pattern is left uncompiled to save start-up time.
 DATE_LIKE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}([Tt ][0-9]{2}:[0-9]{2}[\x21-\x7e]{0,200}(?: \S{1,9})?)?"
 _LONGEST_RANDOM = 128  # bytes; longer well-formed CBOR is not taken for an id or a hash
 _DEEPEST_STRING = 8  # how many levels of byte strings within byte strings are searched
@@ -90,7 +90,7 @@ def _starts_time(content: bytes) -> bool:
 
 
 def unopened_time(content: bytes) -> str:
-    """Says why a signed string that seems to hold a time cannot be read, or returns ""."""
+    """Says why a COSE header or payload that seems to hold a time is unreadable, or returns ""."""
     end = item_end(content)
     if (end < 0 or end == len(content)) and any(
         _is_plausible(*tag) for tag in _time_tags(content, 0)
@@ -126,7 +126,7 @@ def _is_plausible(number: int, content: bytes) -> bool:
         is_text = major == Major.TEXT and argument >= 8
         return is_text and re.match(b"[ -~]{8}", content[at:]) is not None
     if number == keys.EPOCH_DAYS:
-        is_days = major <= Major.NEGATIVE and argument < 100_000
+        is_days = major <= Major.NEGATIVE and argument < 100_000  # within 274 years of 1970
         return is_days or _is_plausible(keys.EPOCH_TIME, content)
     if number != keys.EPOCH_TIME:
         return True  # three bytes of tag are evidence enough

@@ -51,7 +51,7 @@ class TimeMap(NamedTuple):
     """The map of an instant or a duration, as a check is given it."""
 
     members: dict[Value, Value]
-    role: str  # one of times.keys.ROLES
+    role: str  # whether it is an instant, a duration or either; see times.keys.ROLES
     known_keys: dict[Value, KnownKey]  # the members' keys that the schema defines, in order
     layout: Layout
 
@@ -100,8 +100,8 @@ class Check(NamedTuple):
     run: Callable[..., Iterable[Fault]]
     subjects: Mapping[int, Bounds | None]
     role: str | None = None
-    takes_refused: bool = False
-    passes_rising: bool = False
+    takes_refused: bool = False  # see Rule.on_keys
+    passes_rising: bool = False  # see Rule.on_ends
 
 
 _Faults: TypeAlias = Iterable[Fault]
@@ -169,7 +169,7 @@ class Rule:
         return self._decorator(Kind.UNKNOWN_KEY)
 
     def on_refused_value(self, keys: Iterable[int]) -> Callable[[_OfKey], _OfKey]:
-        """Registers a check of values that the schema refuses. Its faults replace `schema`'s."""
+        """Registers a check of values that the schema refuses, to replace the `schema` finding."""
         return self._decorator(Kind.REFUSED_VALUE, keys)
 
     def on_content(self, tags: Subjects) -> Callable[[_OfTag], _OfTag]:

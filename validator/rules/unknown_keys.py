@@ -1,4 +1,4 @@
-"""Rules on keys and timescales that the schema does not define."""
+"""Rules on keys and timescales that the schema does not define. rule.py explains the decorators."""
 
 from collections.abc import Iterator
 from functools import partial

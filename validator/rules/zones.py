@@ -78,7 +78,7 @@ UNREGISTERED_SUFFIX = Rule(
 )
 
 
-@UNREGISTERED_SUFFIX.on_value(SUFFIXES, takes_refused=True)
+@UNREGISTERED_SUFFIX.on_value(SUFFIXES, takes_refused=True)  # even if the schema refuses the map
 def _unregistered_suffix(member: Member) -> Iterator[Fault]:
     suffixes = member.value
     for name in suffixes if type(suffixes) is dict else ():

@@ -1,1 +1,1 @@
-"""The fast path: an acceptor that walks the bytes of a payload, and passes what is clean."""
+"""The fast path: an acceptor that walks the bytes of a payload, and passes one with no findings."""

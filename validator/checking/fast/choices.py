@@ -1,4 +1,4 @@
-"""Accepts a choice of many maps, without reading the map again for each of them."""
+"""Makes the `Accept` function (see base.py) for a choice of many maps, which tries few of them."""
 
 from __future__ import annotations
 

@@ -1,19 +1,19 @@
 """An acceptor that puts a doubted item aside for the full check, and goes on after it.
 
 Take a long log under `log = [* (? header, entry)]`, in which one time has a private key. The strict
-acceptor doubts that time, because a rule may have something to say, and so gives up on the log.
+acceptor (acceptor.py) doubts that time: it raises Doubtful, since a rule may apply, and gives up.
 This one reads the time alone into a tree, and asks the matcher whether it is of its type:
 
 - If it is not, that is a sure mismatch, and the next alternative is tried.
-- If it is, the time is noted in the tally with its type. Like all else in the tally, that note is
+- If it is, the time is recorded in the tally with its type. Like all else in the tally, that is
   taken back if the alternative around it fails.
 
 Nothing is taken to match without asking. So if the whole log is accepted, each item that is left in
 the tally has the very type that the full check of the whole would give it.
 
 Only an element of an array or a value of a map is put aside, and only if it is judged alone just as
-it is in its place. That is not so for a ranked time, a signed string or a signer of COSE, or what
-stands in a key, a time or an encrypted message. There the doubt passes to the item around it.
+it is in its place. That is not so for an `in-order` time, a signed part or a signer of COSE, or
+what stands in a key, a time or an encrypted message. There the doubt passes to the item around it.
 """
 
 from __future__ import annotations
@@ -66,7 +66,7 @@ class DeferringAcceptor(Acceptor):
     def _matched(self, node: Type, data: bytes, at: int, tally: Tally, levels: int) -> int:
         """Asks the matcher about the item at `at`, which may nest `levels` deep. Returns its end.
 
-        The bytes that are read for this are counted, so that doubts in doubts cannot add up.
+        The bytes that are read for this are counted, so that nested doubts cannot take long.
         """
         if tally.read_budget < 0 or levels <= 0:
             raise Doubtful
@@ -83,7 +83,7 @@ class DeferringAcceptor(Acceptor):
             trees = Trees(Part(data, at, node, PartPosition(depth=depth)), ledger)
         except Unreadable:
             tally.read_budget -= len(data) - at
-            raise  # as no doubt, since the items around this one cannot be read either
+            raise  # not as Doubtful, since the items around this one cannot be read either
         trees.strings_open = depth
         end = trees.document.root.end
         tally.read_budget -= end - at

@@ -70,8 +70,8 @@ def string(sizes: Spans, content: Accept) -> Accept:
     return accept
 
 
-def constant_text(constants: list[Type], scan: Accept | None) -> Accept:
-    """Accepts one of some constant texts. If any looks like a date, `scan` must accept too."""
+def constant_text(constants: list[Type], as_any: Accept | None) -> Accept:
+    """Accepts one of some constant texts. If any looks like a date, `as_any` must accept too."""
     texts = [only_literal(constant) for constant in constants]
     encodings = frozenset(map(encode, texts))
 
@@ -84,8 +84,8 @@ def constant_text(constants: list[Type], scan: Accept | None) -> Accept:
                 raise NoMatch(at)
         return end
 
-    if scan and any(re.fullmatch(DATE_LIKE, text) for text in texts):
-        return both_of(accept, scan)
+    if as_any and any(re.fullmatch(DATE_LIKE, text) for text in texts):
+        return both_of(accept, as_any)
     return accept
 
 
@@ -105,7 +105,7 @@ def by_value(node: Type, maker: TableMaker) -> Accept:
 
 
 def _features(notes: Result, judges_times: bool) -> set[str]:
-    """Returns the features that a match used. Raises Doubtful if it met a time to be judged."""
+    """Returns the features in a match's result. Raises Doubtful if it has a time to be judged."""
     found, pending = set(), [notes]
     while pending:
         for note in notes_in(pending.pop()):

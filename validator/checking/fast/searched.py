@@ -1,4 +1,4 @@
-"""Accepts the arrays and maps that need a search, because their group has choices or repeats.
+"""Accepts (see base.py) the arrays and maps that need a search, as their group chooses or repeats.
 
 An array is walked as the matcher walks it: the first alternative that matches wins, and a repeated
 entry takes all that it can. Take `[? (1, tstr), * int]` and the array `[1, 2]`. The optional group
@@ -8,7 +8,7 @@ counted since then is taken back. Then `* int` takes both elements.
 A map is walked once, and each value is tried under every entry whose key fits. Take
 `{? 1 => time, * int => any}` and the map `{1: 1(0)}`. The member fits both entries, and the
 matcher's own search then assigns it to one. The tally keeps what was counted under the first entry
-that fitted. If the assigned entry would have counted something else, the map is doubted.
+that fitted. If the assigned entry would have counted something else, Doubtful is raised.
 """
 
 from __future__ import annotations
@@ -56,8 +56,6 @@ class _Walk:
 
 
 class GroupArray:
-    """Accepts the arrays of one type."""
-
     def __init__(self, node: Array, maker: TableMaker, embedded: Embedded) -> None:
         self._group, self._maker, self._embedded = node.group, maker, embedded
         self._alternatives: dict[tuple[Group, int], list[list[Entry]]] = {}
@@ -148,8 +146,6 @@ class GroupArray:
 
 
 class GroupMap:
-    """Accepts the maps of one type."""
-
     def __init__(self, node: Map, maker: TableMaker) -> None:
         self._maker = maker
         self._test = maker.criteria.matcher.map_test(node)
@@ -171,7 +167,7 @@ class GroupMap:
             if key in keys:
                 raise Doubtful
             keys.add(key)
-            named, candidates = found
+            named, candidates = found  # the entries whose key matches, as a bit mask and a list
             if len(candidates) == 1 and candidates[0][1] is True:
                 at = table(candidates[0][2]).accept[data[end]](data, end, tally, depth_left - 1)
                 fitting = named
@@ -190,7 +186,7 @@ class GroupMap:
         return at + 1 if data[start] == OPEN_MAP else at
 
     def _candidates(self, data: bytes, at: int, key: bytes) -> Candidates:
-        """Returns the entries that can take the key at `at`, and caches them under `key`."""
+        """Returns the entries that match the key at `at`, and caches them under `key`."""
         # With no depth left, a key that is a container, or has to be opened, is doubted.
         self._maker.strict.any_item(data, at, Tally(), 0)
         found = finish(self._test.candidates(as_key(value_at(data, at)[0]), UnopeningState()))

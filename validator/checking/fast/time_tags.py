@@ -1,12 +1,12 @@
-"""Accepts the content of time tags, for which the rules must have nothing to say.
+"""Makes `Accept` functions (see base.py) for the content of time tags in which no rule finds fault.
 
 It knows no rule by name. The rules on which keys may stand together become bits: each member gives
 some and needs some. A map passes if no bit is given twice and none is missing. In `{1: 0, -3: 5}`,
 key 1 gives the bit for "a base time", which every map needs, and the bit for "an integer under key
 1", which key -3 needs. A key -6 would give the bit for "a fraction" a second time.
 
-A number is "quiet" if the schema takes it and no rule asks to see it. Most are, and they are passed
-by their bytes alone. For any other value the rules' own checks are run, and a fault is a doubt.
+A number is "quiet" if it matches the schema and no rule asks to see it. Most are, and they pass by
+their bytes alone. For any other value the rules' own checks are run, and a fault raises Doubtful.
 """
 
 from __future__ import annotations
@@ -60,12 +60,12 @@ from .scalar_items import takes_all
 
 _REMEMBERED, _LONGEST_REMEMBERED = 1024, 64  # zones or suffixes that are cached for each key
 _VALUE_DEPTH = 3  # how deep the value of a member may nest
-_COST_OF_A_TREE = 12  # times that of walking the same bytes
+_COST_OF_A_TREE = 12  # reading bytes into a tree is charged as this many walks over them
 _WHOLE_MAP = 1  # the bit that a member needs, and none gives, if a check must read the whole map
 
 # For a number's first byte: its size, and the highest that its other bytes may be.
 _Quiet = dict[int, tuple[int, bytes | None]]
-# The size of a member with a one-byte key, the bits that it gives and needs, and the same highest.
+# By a number's first byte: its member's size, the bits given and needed, and the limit from _Quiet.
 _Row = list[tuple[int, int, int, bytes | None]]
 _NOT_QUIET: _Row = [(0, 0, 0, None)] * 256
 # Gives the end of a value, and the bits that its member gives and needs.
@@ -131,8 +131,6 @@ def _quiet_numbers(expected: Type, watchers: Watchers) -> _Quiet:
 
 
 class TimeTables:
-    """Makes the functions for time maps, periods and the other time tags."""
-
     def __init__(self, maker: TableMaker) -> None:
         self._maker = maker
         self._layout, self._checks = layout, checks = maker.criteria.layout, maker.criteria.checks
@@ -149,7 +147,7 @@ class TimeTables:
         return self._period() if number == keys.PERIOD else self._scalar(number, tags)
 
     def time_map(self, role: str, tags: int = 0) -> Accept:
-        """Returns the function for a time map, in the role of an instant or a duration."""
+        """Returns the function for a time map. Its `role` is instant, duration or either."""
         if not self._knows_maps:
             return doubt
         (rows, others), required = self._members_of(role), self._bits.required
