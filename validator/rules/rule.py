@@ -21,8 +21,8 @@ ERROR, WARNING, NOTE = "error", "warning", "note"
 
 # Numbers from the first up to, but not including, the second.
 Bounds: TypeAlias = tuple[float, float]
-# The keys or tag numbers that a check is for. A check on numbers may map each to Bounds, and is then
-# called neither for a number within them nor for a map.
+# The keys or tag numbers that a check is for. A check on numbers may map each to Bounds, and is
+# then called neither for a number within them nor for a map.
 Subjects: TypeAlias = Mapping[int, Bounds | None] | Iterable[int]
 Hint: TypeAlias = str | Callable[[], str]  # a callable where it is costly to work out
 
