@@ -1,6 +1,6 @@
 """Baseline files: the failures that are known, so that only new ones fail a run.
 
-`check` and `conform` share the format. They differ in the fields that a failure is known by.
+The `check` and `conform` commands share the format, but identify a failure by different fields.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from ..wording import listed, printable
 from .status import UsageError
 
 FORMAT = 1
-# The texts that say where a failure is.
+# For each command, the text fields that say where a failure is.
 _PLACE_FIELDS = {"check": ("input", "field", "rule", "path"), "conform": ("id",)}
 # The field that says how it failed, with its type. An entry without it allows any failure there.
 _DETAIL_FIELDS = {"check": ("found", str), "conform": ("crashed", bool)}

@@ -1,4 +1,4 @@
-"""`cbortime check`: judges each input of the plan, applies the baseline, and reports."""
+"""The `check` command: validates each input, applies the baseline, and writes the report."""
 
 from __future__ import annotations
 
@@ -87,6 +87,7 @@ def _reporter_class(output_format: str) -> type[Reporter]:
 
 
 def _workers(plan: Plan) -> AbstractContextManager[Iterator[Judged | None]]:
+    """Gives each input's result from a worker, or None where this process must check it."""
     if plan.options["jobs"] == 1 or len(plan.inputs) < 2:
         return nullcontext(repeat(None))
     from .parallel import judged_in_parallel
@@ -102,7 +103,7 @@ def _shows_progress(plan: Plan) -> bool:
 
 
 def _judged_here(judge: Judge, origin: Origin, progress: Progress) -> Judged:
-    """Judges an input in this process. For a pipe, findings and problems are printed at once."""
+    """Checks an input in this process. For a pipe, findings and problems are printed at once."""
     outcome = Outcome(origin.name)
     findings = judge.findings(origin, outcome)
     if origin.can_reread():

@@ -1,4 +1,4 @@
-"""Reads the items of one input, has a validator judge each, and places the findings in the text."""
+"""Reads the items of one input, validates each, and finds where each finding is written."""
 
 from __future__ import annotations
 
@@ -30,14 +30,14 @@ class ItemReader:
             fields=tuple(options["field"]),
             is_group=validator.root_is_group,
         )
-        self._has_placed_no_time = False
+        self._has_seen_no_time_tag = False
 
     def items(self, origin: Origin, outcome: Outcome) -> Iterator[tuple[int, Item]]:
         """Yields an input's items with their indexes. What cannot be read goes into `outcome`."""
         options = self._read_options
         if origin.form:
             options = options._replace(form=origin.form)
-        self._has_placed_no_time = False
+        self._has_seen_no_time_tag = False
         foreign_forms: set[str] = set()
         try:
             if origin.form and options.fields:
@@ -73,6 +73,7 @@ class ItemReader:
             outcome.add_problem(error.strerror or str(error))
 
     def report(self, item: Item) -> Report:
+        """Validates one item. An item with no payload is one that went past a limit."""
         if isinstance(item.payload, bytes):
             report = self.validator.check(item.payload)
         elif isinstance(item.payload, str):
@@ -83,21 +84,21 @@ class ItemReader:
         return self.placed(report, item) if report.findings else report
 
     def placed(self, report: Report, item: Item) -> Report:
-        """Gives the findings on an item their member, position and source line in the input."""
+        """Returns the report with each finding's JSON member, position and source line added."""
         json_text = _json_text(item)
         findings = []
         for finding in report.findings:
             if finding.rule == NO_TIME_TAG.name:
-                if self._has_placed_no_time:  # only the first of an input is ever reported
+                if self._has_seen_no_time_tag:  # only an input's first is ever reported
                     findings.append(finding)
                     continue
-                self._has_placed_no_time = True
+                self._has_seen_no_time_tag = True
                 finding = _no_time_in_json(finding, item)
             findings.append(_in_json(finding, json_text) if json_text else _in_cbor(finding, item))
         return replace(report, findings=findings)
 
     def _refuse_json(self, source: Input, first: list[Item]) -> None:
-        """Raises InputError if the input is JSON, which a profile might wrongly pass as claims."""
+        """Raises InputError if the input is JSON, which a profile might pass as CWT claims."""
         if source.form == "cbor":
             return
         from ..inputs.fields import field_advice, is_json  # slow to import
@@ -147,10 +148,10 @@ def _json_text(item: Item) -> WrittenText | None:
 
 
 def _in_cbor(finding: Finding, item: Item) -> Finding:
-    """Adds to a finding on CBOR the place in the text that spelled those bytes, if any."""
+    """Adds to a finding on CBOR the place where the input's text has those bytes, if any."""
     if not item.locate or not item.payload or finding.offset is None:
         return finding if item.field is None else replace(finding, field=item.field)
-    # Data that ends too early is faulted just past its end.
+    # For data that ends too early, the finding's offset is just past the end.
     place = item.locate(min(finding.offset, len(item.payload) - 1))
     return replace(finding, field=item.field, position=place.position, source=place.source_line())
 

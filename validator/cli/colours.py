@@ -6,7 +6,7 @@ import os
 import re
 import sys
 
-_CODES = {
+_CODES = {  # the ANSI colour code for each kind of text
     "error": "1;31",
     "warning": "1;33",
     "note": "1;36",
@@ -16,7 +16,7 @@ _CODES = {
     "string": "32",
     "tag": "1",
 }
-# What is coloured in a line of `show`. Strings come first, since they may hold any of the others.
+# What is coloured in `cbortime show`. Strings come first, since they may hold any of the others.
 _NOTATION = r"""(?P<string>"(?:[^"\\]++|\\.)*+"|h?'(?:[^'\\]++|\\.)*+')
     |(?P<finding>\#\ (?:\^\ |at\ .*?:\ )?(?P<severity>error|warning|note)\[.*)
     |(?P<comment>\#.*)
@@ -33,7 +33,6 @@ class Colours:
         return f"\x1b[{_CODES[kind]}m{text}\x1b[0m" if self._is_on else text
 
     def notation(self, lines: str) -> str:
-        """Colours the diagnostic notation that `show` prints."""
         return re.sub(_NOTATION, self._token, lines, flags=re.VERBOSE) if self._is_on else lines
 
     def _token(self, token: re.Match[str]) -> str:

@@ -26,7 +26,7 @@ class Override(NamedTuple):
 
 
 class Configuration(NamedTuple):
-    """What a configuration file says. Its `name` and its paths lead from the working folder."""
+    """What a configuration file says. Its `name` and paths are relative to the working folder."""
 
     name: str
     options: dict[str, Any]
@@ -50,7 +50,7 @@ def load_configuration(named: str | None, may_search: bool) -> Configuration:
 
 
 def passed_over(files: Iterable[str], in_use: str) -> Iterator[str]:
-    """Yields, once each, the configuration files that stand over any of `files` and are not read.
+    """Yields, once each, the configuration files in folders above `files` that are not read.
 
     The search upwards from a file ends at the configuration `in_use`, or at the one that is
     nearest to the working folder, which `--config` replaces on purpose.
@@ -84,6 +84,7 @@ def _configuration_in(folder: str) -> str | None:
 
 
 def _read(path: str) -> Configuration | None:
+    """Returns a file's configuration, or None for a pyproject.toml without [tool.cbortime]."""
     try:
         table = _table(path)
         return None if table is None else _configuration(path, table)
@@ -197,7 +198,7 @@ def _options(
 
 def _value(name: str, key: str, value: Any, folder: str) -> Any:
     option = OPTIONS[name]
-    # TOML has no null, so these are the ways to take back what an earlier table set.
+    # TOML has no null, so false (or "auto" for a switch) unsets what an earlier table set.
     if option.default is None and (value == "auto" if option.kind is bool else value is False):
         return None
     if name == "field" and value is False:

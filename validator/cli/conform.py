@@ -1,4 +1,4 @@
-"""`cbortime conform`: scores a library on the test vectors, through the user's adapter."""
+"""The `conform` command: scores a library on test vectors, through the user's program for it."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from .status import INVALID, VALID, UsageError, complain, inert
 
 _LONGEST_TIMEOUT = 86400  # seconds
 _MOST_NOTICES = 20  # of one kind
-_ROLES_WITH_VALUES = ("decoder", "encoder")
+_ROLES_WITH_VALUES = ("decoder", "encoder")  # the choices of --as whose times are compared
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -70,16 +70,16 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.precision and arguments.role not in _ROLES_WITH_VALUES:
         raise UsageError("--precision is about values; add --as decoder or --as encoder")
     topics = _corpus(arguments.corpus)
-    vectors = [vector for own in topics.values() for vector in own]
+    vectors = [vector for of_topic in topics.values() for vector in of_topic]
     chosen = _chosen(topics, vectors, arguments)
     recorded = _baseline(arguments, {vector["id"] for vector in vectors})
 
     trial = _run_trial(chosen, arguments)
-    exchanges = trial.exchanges()
+    exchanges = trial.exchanges()  # each is a case, the adapter's reply, and its grade
     no_longer_failing = mended(exchanges, {name for name, _ in recorded})
     if arguments.write_baseline is not None and not trial.stop:
         recorded = _record(arguments.write_baseline, exchanges)
-    known = {
+    known = {  # the ids that the baseline allows to fail
         name
         for case, reply, _ in exchanges
         for name in case.ids
@@ -155,7 +155,7 @@ def _tags(lists: list[str] | None, vectors: list[Record]) -> set[int] | None:
 
 
 def _baseline(arguments: argparse.Namespace, ids: set[str]) -> baseline.Failures:
-    """Returns the known failures. The file is looked at before the run, which may be long."""
+    """Returns the known failures as (id, crashed). A bad file is refused before the long run."""
     recorded: baseline.Failures = Counter()
     if arguments.write_baseline is not None:
         baseline.refuse_to_replace_other_file(arguments.write_baseline, "conform")

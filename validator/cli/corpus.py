@@ -60,7 +60,7 @@ def _for_schema(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
     folder, validator = arguments.folder, validator_for(options)
     built_in = _other_corpus(arguments, corpus.TOPICS)
     reader = ItemReader(validator, options)
-    # Without a schema, the search says what is wrong.
+    # Without a schema no sample is read, so that `_records` reports the missing schema.
     paths = arguments.sample if options["schema"] else []
     samples = [data for path in paths for data in _samples_in(path, reader)]
     records, places, gaps = _records(validator, samples)
@@ -120,18 +120,18 @@ def _samples_in(path: str, reader: ItemReader) -> list[bytes]:
 def _records(
     validator: Validator, samples: list[bytes]
 ) -> tuple[list[corpus.Record], int, list[str]]:
-    """Returns a schema's vectors in format 1, its number of places, and what was not covered."""
+    """Returns a schema's vectors, how many places they vary, and a message for each gap."""
     status = "finding the smallest values"
 
-    def note(places: int, vectors: int) -> None:
+    def update_status(places: int, vectors: int) -> None:
         nonlocal status
         status = f"{counted(vectors, 'vector')} for {counted(places, 'place')} so far"
 
     with Progress(lambda: status):
-        (vectors, places, gaps), twins = validator._cover(samples, note)
+        (vectors, places, gaps), twins = validator._cover(samples, update_status)
         records = []
-        for name, description, payload, is_binding in vectors:
-            duty = corpus.MUST_REJECT if payload.error else corpus.MUST_ACCEPT
+        for name, description, payload, is_required in vectors:
+            verdict = corpus.MUST_REJECT if payload.error else corpus.MUST_ACCEPT
             has_meaning = payload.has_time and not payload.error
             records.append(
                 corpus.record(
@@ -140,7 +140,7 @@ def _records(
                     data=payload.data,
                     diag=payload.diag or None,
                     reference=f"the schema's root {validator.root}",
-                    consumer=duty if is_binding else corpus.EITHER,
+                    consumer=verdict if is_required else corpus.EITHER,
                     tags=payload.tags,
                     errors=[payload.error] if payload.error else [],
                     warnings=payload.warnings,
@@ -148,7 +148,7 @@ def _records(
                     meaning=_meaning(validator, payload.data) if has_meaning else None,
                 )
             )
-            if name in twins:
+            if name in twins:  # the valid vectors that differ from it only at its fault
                 records[-1]["twins"] = [f"{_TOPIC}.{twin}" for twin in twins[name]]
     return records, places, gaps
 

@@ -43,15 +43,15 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.to == "cbor" and sys.stdout.isatty():
         raise UsageError("--to cbor writes binary data; send it to a file or a pipe")
     try:
-        data, doubts, findings = encoding.encoded(
+        data, warnings, findings = encoding.encoded(
             arguments.text, arguments.tag, arguments.timescale, check
         )
     except ValueError as error:
         raise UsageError(error) from None
     caveat = (arguments.timescale and read_times(data)[0].caveat) or ""
-    for doubt in doubts:
-        if doubt not in caveat:
-            complain(f"warning: {doubt}")
+    for warning in warnings:
+        if warning not in caveat:
+            complain(f"warning: {warning}")
     for finding in findings:
         complain(remark_of(finding))
     if caveat:

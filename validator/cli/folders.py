@@ -11,7 +11,6 @@ from .status import UsageError
 
 
 def outdated(folder: Path, contents: dict[str, bytes]) -> list[str]:
-    """Returns the names of the files that are missing from the folder, or have other content."""
     return [name for name, content in contents.items() if not has_content(folder / name, content)]
 
 

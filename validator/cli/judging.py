@@ -1,6 +1,6 @@
 """Turns the reports on an input's items into the findings on the input.
 
-`expect` is applied here: a sample that is bad on purpose passes only while it has its fault.
+The configuration's `expect` is applied here: a file that is bad on purpose must keep its fault.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ MISSING_FAULT = Rule(
     bad="",
     good="",
 )
-# The rules that say a file went unchecked or lost its purpose. No option or baseline hides them.
+# These mean that a file went unchecked or lost its expected fault. Nothing may hide them.
 ALWAYS_REPORTED = NEVER_IGNORED | {MISSING_FAULT.name}
 
 
@@ -50,7 +50,7 @@ class Judge(ItemReader):
         for finding in findings:
             if self._is_expected(finding):
                 outcome.expected[finding.rule] = outcome.expected.get(finding.rule, 0) + 1
-            # Where an expected fault was found, the file has served its purpose without a time.
+            # A file that had an expected fault need not hold a time as well.
             elif not outcome.expected or finding.rule != NO_TIME_TAG.name:
                 yield finding
 

@@ -30,8 +30,7 @@ def _name(name: str) -> str:
     return name.encode("utf-8", "backslashreplace").decode()
 
 
-def _place(finding: Finding) -> tuple[int | None, int | None]:
-    """Returns the line and column to annotate, as far as they are known."""
+def _line_and_column(finding: Finding) -> tuple[int | None, int | None]:
     return finding.position or (finding.line, None)
 
 
@@ -101,7 +100,7 @@ class GithubReporter(Reporter):
     def finding(self, outcome: Outcome, finding: Finding) -> None:
         level = "notice" if finding.severity == "note" else finding.severity
         text = f"{heading(outcome, finding)}: {finding.sentence()}"
-        self._annotate(level, outcome.name, _place(finding), finding.rule, text)
+        self._annotate(level, outcome.name, _line_and_column(finding), finding.rule, text)
 
     def end_input(self, outcome: Outcome) -> None:
         for problem in outcome.problems:
@@ -115,13 +114,13 @@ class GithubReporter(Reporter):
     def _annotate(
         self, level: str, name: str, place: tuple[int | None, int | None], title: str, text: str
     ) -> None:
-        def data(text: str) -> str:
+        def escaped(text: str) -> str:
             return printable(text.replace("%", "%25").replace("\r", "%0D").replace("\n", "%0A"))
 
-        file = data(_annotated_path(name)).replace(":", "%3A").replace(",", "%2C")
+        file = escaped(_annotated_path(name)).replace(":", "%3A").replace(",", "%2C")
         where = "".join(f",{key}={n}" for key, n in zip(("line", "col"), place, strict=True) if n)
         # A line break in a message is real in the log, where the next line could be a command.
-        message = data(printable(text))
+        message = escaped(printable(text))
         self.write(f"::{level} file={file}{where},title=cbortime {title}::{message}\n")
 
 
@@ -192,10 +191,10 @@ class SarifReporter(Reporter):
         self.write(f'{{{schema}, "version": "2.1.0", "runs": [{{{run}, "results": [')
 
     def finding(self, outcome: Outcome, finding: Finding) -> None:
-        line, column = _place(finding)
+        line, column = _line_and_column(finding)
         location = self._location(outcome.name, line, column)
         if not line and finding.offset is not None and not outcome.is_compressed:
-            # One region may hold a line and a byte only if they are the same range (§3.30.1).
+            # A region may have a line and a byte only for the same range (SARIF §3.30.1).
             byte = {"byteOffset": finding.offset, "message": _sarif_message(finding.message)}
             location["annotations"] = [byte]
         location["logicalLocations"] = [{"fullyQualifiedName": finding.path}]

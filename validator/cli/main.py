@@ -75,8 +75,8 @@ _COMMANDS = {
 }
 _STATUSES = "exit status: 0 all valid, 1 something invalid, 2 could not check"
 
-# A second value for one of these would drop a check unseen. For any other option that takes one
-# value the last wins, so that a script can override its own defaults.
+# _Store refuses a different second value for these, since it would drop a check unseen. For any
+# other option that takes one value the last wins, so that a script can override its own defaults.
 _GIVEN_ONCE = (
     *("--root", "--profile", "--spec", "--from", "--config"),
     *("--baseline", "--write-baseline", "--corpus", "--as"),
@@ -84,9 +84,7 @@ _GIVEN_ONCE = (
 
 
 class _Store(argparse.Action):
-    """Stores an argument's value, and refuses a different second value for _GIVEN_ONCE."""
-
-    _first: Any = None
+    _first: Any = None  # the value that this flag was given before, if any
 
     def __call__(
         self,
@@ -136,6 +134,7 @@ def _parser(argv: list[str]) -> argparse.ArgumentParser:
 
 
 def main(argv: list[str] | None = None) -> int:
+    """Runs the command that `argv` names, and returns its exit status."""
     if argv is None:
         argv = sys.argv[1:]
         atexit.register(gc.freeze)  # the last collection would only delay the exit
@@ -174,7 +173,7 @@ def main(argv: list[str] | None = None) -> int:
 def _parse(argv: list[str]) -> argparse.Namespace:
     parser = _parser(argv)
     arguments, rest = parser.parse_known_args(argv)
-    # argparse takes paths in one run only; these stood after a later flag.
+    # argparse collects only adjacent paths, so those after a later flag are left in `rest`.
     if hasattr(arguments, "paths") and not any(
         word.startswith("-") and word != "-" for word in rest
     ):

@@ -18,7 +18,7 @@ from .status import UsageError, complain
 
 
 class Option(NamedTuple):
-    """One flag and its key. The kind `list` is repeatable, and a default of None means unset."""
+    """A flag and its configuration key. A `list` may be repeated; a default of None is unset."""
 
     kind: type
     default: Any
@@ -58,12 +58,12 @@ OPTIONS = {
     "quiet": Option(bool, False, "in text, print only the findings that fail"),
     "jobs": Option(int, 1, "check files in this many processes", "N"),
 }
-RUN_OPTIONS = (
+RUN_OPTIONS = (  # these hold for the whole run, so no override may set them
     *("force-exclude", "within-paths", "baseline"),
     *("output-format", "color", "quiet", "jobs"),
 )
 FILE_OPTIONS = tuple(name for name in OPTIONS if name not in RUN_OPTIONS)
-RULE_LISTS = ("ignore", "fail-on")
+RULE_LISTS = ("ignore", "fail-on")  # the options whose values are names of rules
 
 
 def add_options(parser: argparse._ActionsContainer, names: Iterable[str]) -> None:

@@ -22,20 +22,20 @@ class Outcome:
     is_sequence: bool = False
     is_live: bool = False  # a pipe, whose items may come slowly
     is_compressed: bool = False  # so an offset is not one in the file
-    candidate: bytes = b""  # an item that may be the message of a profile
+    candidate: bytes = b""  # an item that a --profile may suit; see profile_notice.py
     items: int = 0
     skipped_tokens: int = 0  # JSON Web Tokens that a wildcard --field matched
     time_tags: int = 0
     untagged_times: int = 0
     errors: int = 0
     warnings: int = 0
-    failing_notes: int = 0
-    baselined: int = 0
+    failing_notes: int = 0  # findings of the severity "note" that --fail-on names
+    baselined: int = 0  # findings that the baseline allowed
     expected: dict[str, int] = field(default_factory=dict)  # how often each expected fault came
     features: set[str] = field(default_factory=set)
     problems: list[str] = field(default_factory=list)  # why some or all went unchecked
     problems_printed: int = 0
-    on_problem: Callable[[], None] | None = None
+    on_problem: Callable[[], None] | None = None  # called after each problem is added
 
     @property
     def was_read(self) -> bool:
@@ -70,4 +70,4 @@ class Outcome:
         return NOT_CHECKED if self.problems else VALID if self.valid else INVALID
 
 
-Judged = tuple[Outcome, Iterable[Finding]]
+Judged = tuple[Outcome, Iterable[Finding]]  # an input's outcome, and the findings to report

@@ -29,18 +29,18 @@ _Inputs = list[tuple[Origin, Judge]]
 def judged_in_parallel(inputs: _Inputs, jobs: int) -> Iterator[Iterator[Judged | None]]:
     """Gives an iterator with a result for each input, or None where the caller must judge it."""
     jobs = min(jobs, len(inputs), _MOST_PROCESSES) if hasattr(os, "fork") else 1
-    size = max(1, min(250, len(inputs) // (4 * jobs)))
+    size = max(1, min(250, len(inputs) // (4 * jobs)))  # four or more batches a job, if possible
     batches = [inputs[at : at + size] for at in range(0, len(inputs), size)]
     workers: list[int] = []
     pipes: dict[int, BinaryIO] = {}
     gc.freeze()  # or a worker's first collection would copy every page that it shares
-    # Under an inherited SIG_IGN a worker is reaped at once, and its id may go to a stranger.
+    # Under an inherited SIG_IGN a worker is reaped at once, and another process may get its id.
     if was_ignored := jobs > 1 and signal.getsignal(signal.SIGCHLD) == signal.SIG_IGN:
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     try:
         with suppress(OSError):  # if a fork fails, the parent judges that worker's batches
             for job in range(1, jobs):
-                workers.append(_started(batches[job::jobs], job, pipes))
+                workers.append(_fork_worker(batches[job::jobs], job, pipes))
         yield _results(batches, jobs, pipes)
     finally:
         for worker in workers:
@@ -63,7 +63,7 @@ def _results(
         yield from results
 
 
-def _started(batches: list[_Inputs], job: int, pipes: dict[int, BinaryIO]) -> int:
+def _fork_worker(batches: list[_Inputs], job: int, pipes: dict[int, BinaryIO]) -> int:
     """Forks a worker and returns its process id. Its results come through `pipes[job]`."""
     reading, writing = os.pipe()
     pipes[job] = os.fdopen(reading, "rb")
@@ -87,7 +87,7 @@ def _work(batches: list[_Inputs], writing: int, inherited: list[BinaryIO]) -> No
 
 def _judge(batch: _Inputs) -> list[Judged | None]:
     results: list[Judged | None] = []
-    findings_left = _MOST_FINDINGS  # a flood is left to the parent, which streams it
+    findings_left = _MOST_FINDINGS  # past this, the parent checks the input and streams them
     for origin, judge in batch:
         if not findings_left or not origin.can_reread():
             results.append(None)

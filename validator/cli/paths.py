@@ -32,7 +32,6 @@ def relative(path: str, start: str = os.curdir) -> str:
 
 
 def folders_upwards(start: str = os.curdir) -> Iterator[str]:
-    """Yields the absolute path of a folder, and of each one above it."""
     folder, below = os.path.abspath(start), None
     while folder != below:
         yield folder
@@ -47,23 +46,23 @@ def seen_from(folder: str, path: str) -> str:
 
 def is_within(path: str, top: str) -> bool:
     """Whether `path` is `top` or lies under it, as written or once links are resolved."""
-    ways = relative(path, top), relative(os.path.realpath(path), os.path.realpath(top))
-    return any(not _steps_up(way) and not os.path.isabs(way) for way in ways)
+    relative_paths = relative(path, top), relative(os.path.realpath(path), os.path.realpath(top))
+    return any(not _steps_up(route) and not os.path.isabs(route) for route in relative_paths)
 
 
 @lru_cache(maxsize=64)  # folders; the files of one folder come together
 def _prefix(folder: str, parent: str, working_folder: str) -> str:
     """Returns `parent` relative to `folder`, with links resolved if that gives fewer ".."."""
     parent = os.path.join(working_folder, parent)
-    way = relative(parent, folder)
-    if _steps_up(way):
+    route = relative(parent, folder)
+    if _steps_up(route):
         resolved = relative(os.path.realpath(parent), os.path.realpath(folder))
-        way = min(way, resolved, key=_steps_up)
-    return "" if way == os.curdir else way.replace(os.sep, "/") + "/"
+        route = min(route, resolved, key=_steps_up)
+    return "" if route == os.curdir else route.replace(os.sep, "/") + "/"
 
 
-def _steps_up(way: str) -> int:
-    return way.split(os.sep).count(os.pardir)
+def _steps_up(route: str) -> int:
+    return route.split(os.sep).count(os.pardir)
 
 
 class Patterns:

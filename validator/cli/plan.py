@@ -30,7 +30,7 @@ _INLINE_FORMS = {"hex": "hex", "base64": "base64", "diag": "diagnostic notation"
 
 
 class Plan(NamedTuple):
-    options: dict[str, Any]  # of the whole run; an input's own are in its Judge
+    options: dict[str, Any]  # of the whole run; those of one input are in its Judge
     inputs: list[tuple[Origin, Judge]]
     skipped: Counter[str]  # how many files were passed over, for each reason
     is_configured: bool  # the command named no input, so these are the configured `paths`
@@ -57,7 +57,7 @@ def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def planned(arguments: argparse.Namespace, also_ignore: Iterable[str] = ()) -> Plan:
-    """Returns a command's plan. The rules in `also_ignore` are ignored whatever else is said."""
+    """Returns a command's inputs and options. The rules in `also_ignore` are always ignored."""
     configuration = load_configuration(arguments.config, may_search=not arguments.no_config)
     overrides = _Overrides(configuration, flags_of(arguments), list(also_ignore))
     options = overrides.options(())
@@ -112,7 +112,6 @@ def _inline(arguments: argparse.Namespace) -> list[Origin]:
 
 
 def _piped_input() -> Origin:
-    """Returns standard input if something is piped into it, or raises UsageError."""
     if sys.stdin is not None and not sys.stdin.isatty():
         peek = getattr(sys.stdin.buffer, "peek", None)
         if peek is None or peek(1):

@@ -1,4 +1,4 @@
-"""The notice that names a profile, for a run with no schema over an mdoc or a CWT.
+"""The notice that suggests --profile when a run with no schema meets an mdoc or a CWT.
 
 Recognising a message costs far more than checking it. So each input only offers one candidate,
 which a pattern picks by its first bytes, and a run reads no more than a few of those. They are
@@ -14,10 +14,10 @@ from ..hints.whole_payload import LONGEST, lookalike_of
 from ..wording import printable
 from .outcome import Outcome
 
-_FIRST_ITEMS = 10  # of an input may be its candidate
-_FIRST_BYTES = 256  # of an item are searched for _TELLTALE
-_MOST_CANDIDATES = 20  # are read in one run
-_SELF_DESCRIBED = rb"(?:\xd9\xd9\xf7)?"
+_FIRST_ITEMS = 10  # only this many items of an input may be its candidate
+_FIRST_BYTES = 256  # only this many bytes of an item are searched for _TELLTALE
+_MOST_CANDIDATES = 20  # only this many candidates are read in one run
+_SELF_DESCRIBED = rb"(?:\xd9\xd9\xf7)?"  # tag 55799, which may stand before any item
 _TELLTALE = re.compile(
     rb"\x04[\x1a\x1b\xfa\xfb]|\x05[\x1a\x1b\xfa\xfb]|\x06[\x1a\x1b\xfa\xfb]"  # exp, nbf or iat
     rb"|doc|issuer|valid|digest|element|nameSpaces|org\.iso|eu\.europa"  # the keys of an mdoc
@@ -26,7 +26,7 @@ _TELLTALE = re.compile(
 _COSE_START = re.compile(
     _SELF_DESCRIBED + rb"(?:[\xd1\xd2]|\xd8[\x61\x62]|\xd9\x02\x59|[\x84\x85\x9f][\x40-\x5f])"
 )
-# A token under tag 61 gets the check of its profile unasked, so it needs no notice.
+# A token under tag 61 is checked as a CWT even without --profile, so it needs no notice.
 _CWT_TAG = re.compile(_SELF_DESCRIBED + rb"\xd8\x3d")
 
 

@@ -1,4 +1,4 @@
-"""Compares the findings of `check` with a baseline, or records them as one.
+"""Compares the findings of the `check` command with a baseline, or records them as one.
 
 Each entry allows a number of findings. If it allows two and the input has three, the third is
 reported. If the input has only one, the other is "mended", and `--prune-baseline` removes it.
@@ -37,7 +37,7 @@ class Ratchet:
         self._by_input: defaultdict[str, Failures] = defaultdict(Counter)
         self._seen: set[str] = set()
         self._unnamed_inputs: Counter[str] = Counter()
-        self._refused_rules: set[str] = set()
+        self._refused_rules: set[str] = set()  # rules that were met, but that no baseline may hold
         self.mended: Failures = Counter()
         if is_recording:
             baseline.refuse_to_replace_other_file(path, "check")
@@ -57,7 +57,7 @@ class Ratchet:
         self._seen.add(name)
         unused = self._by_input[name].copy()
         is_all_read = True
-        for finding in findings:
+        for finding in findings:  # `_found` says how it failed, as the baseline stores that
             failure = name, finding.field or "", finding.rule, finding.path, finding._found or None
             is_all_read &= finding.rule not in NEVER_IGNORED
             if entry := baseline.entry_for(failure, unused):
@@ -73,7 +73,7 @@ class Ratchet:
                 outcome.baselined += 1
         if not self._is_recording and is_all_read and not outcome.problems:
             for entry, count in unused.items():
-                if count and entry[2] not in judge.options["ignore"]:
+                if count and entry[2] not in judge.options["ignore"]:  # [2] is the rule
                     self.mended[entry] = count
 
     def finish(self, is_complete: bool, is_quiet: bool) -> None:
@@ -128,7 +128,7 @@ class Ratchet:
         return origin.name if number == 1 else f"{origin.name} {number}"
 
     def _all_failures(self) -> Failures:
-        return Counter({entry: n for own in self._by_input.values() for entry, n in own.items()})
+        return Counter({entry: n for one in self._by_input.values() for entry, n in one.items()})
 
     def _list(self, failures: Failures, change: Callable[[Failure], str]) -> None:
         """Prints a notice for each of the first few failures, ending in what `change` says."""

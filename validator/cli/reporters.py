@@ -18,7 +18,7 @@ from .status import inert
 
 _SHOWN_PER_RULE = 10  # findings in one input; the rest are only counted
 _PAUSE_SECONDS = 1  # on a pipe, a finding that comes after such a pause is always shown
-_SHOWN_REASONS = 4  # for skipping files, in the summary
+_SHOWN_REASONS = 4  # reasons for skipping files that the summary lists
 _COLUMNS = 80  # not the terminal's own width, so that a report is the same everywhere
 _MANY_FINDINGS = 10  # from here on, a run ends with a count for each rule
 # The counts of an Outcome that are added up over the run.
@@ -40,7 +40,7 @@ class Reporter:
         self.outcome = Outcome("")
         self.counts: Counter[str] = Counter()  # _SUMMED, "inputs", "expected" and "mended"
         self._inputs_begun = self._items_before = 0
-        self.problems: list[tuple[str, str]] = []
+        self.problems: list[tuple[str, str]] = []  # each is an input's name and a message
         self.features: set[str] = set()
         self.roots = list(dict.fromkeys(judge.validator.root for _, judge in plan.inputs))
 
@@ -120,7 +120,7 @@ class Reporter:
 
     def _against_baseline(self) -> list[str]:
         counts = {"in the baseline": self.counts["baselined"], "mended": self.counts["mended"]}
-        return [f"{n} {words}" for words, n in counts.items() if n]
+        return [f"{n} {label}" for label, n in counts.items() if n]
 
     def _skipped(self) -> list[str]:
         parts = []
@@ -151,7 +151,7 @@ class Folding:
         self._last_seen: dict[tuple[str, str], float] = {}
 
     def shows(self, finding: Finding, is_watched: bool = False) -> bool:
-        """Counts a finding, and returns whether to show it. `is_watched` is for a live pipe."""
+        """Counts a finding, and returns whether to show it. `is_watched` means a pipe."""
         key = finding.severity, finding.rule
         self._counts[key] += 1
         is_shown = self._counts[key] <= _SHOWN_PER_RULE

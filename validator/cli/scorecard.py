@@ -1,4 +1,4 @@
-"""The text report of `cbortime conform`."""
+"""The text report of `cbortime conform`, made from the totals of conform/scores.py."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _SHOWN_OF_ONE_TOPIC = 10  # failures, if the run has only one topic
 _LINES_OF_STDERR = 12
 _GIVE_SAMPLE = "  hint: make the corpus with --sample FILE, from a message that the adapter accepts"
 _VERDICTS = ("must_accept", "must_reject")
-_COLUMNS = {
+_COLUMNS = {  # for each value of --as
     "consumer": (*_VERDICTS, "either"),
     "validator": (*_VERDICTS, "either"),
     "decoder": (*_VERDICTS, "values", "either"),

@@ -65,7 +65,7 @@ class FileSelection:
         return list(found.values())
 
     def _absence(self, path: str) -> str:
-        """Returns the message for an entry of `paths` that does not exist, or else ""."""
+        """Returns the message for an entry of `paths` that does not exist, or "" if it does."""
         if os.path.lexists(path):
             return ""
         advice = "; `paths` takes no patterns, but `include` does" if "*" in path else ""
@@ -96,6 +96,7 @@ class FileSelection:
         return [Origin(path, problem=problem)]
 
     def _why_skipped(self, entry: FolderEntry) -> str:
+        """Returns a word or two for why a file is skipped, or "" if it is to be checked."""
         if entry.is_excluded:
             return _EXCLUDED
         if self._is_outside(entry.path):

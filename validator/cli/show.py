@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_plan_arguments(parser)
     report = parser.add_argument_group("report")
     add_options(report, ["color"])
-    # Under a name of its own, since the configured output-format is that of `check`.
+    # It is stored as `shown_as`, since the configured output-format is for the `check` command.
     report.add_argument(
         "--output-format",
         dest="shown_as",

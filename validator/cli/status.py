@@ -7,7 +7,7 @@ from typing import TextIO
 from ..wording import printable
 
 VALID, INVALID, NOT_CHECKED = 0, 1, 2
-INTERRUPTED, PIPE_CLOSED = 130, 141
+INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 
 class UsageError(Exception):

@@ -15,17 +15,17 @@ from typing import IO, NamedTuple
 ACCEPTED, REJECTED, SKIPPED = "accept", "reject", "skip"
 _LONGEST_ANSWER = 1 << 16  # bytes
 _KEPT_OF_STDERR = 2000  # bytes, from its end
-_MOST_UNASKED_LINES = 16  # that are queued from an adapter that prints too much
+_MOST_UNASKED_LINES = 16  # lines that are queued from an adapter that prints too much
 _GRACE = 1.0  # seconds for a process to end, or for its last output to arrive
 
 
 class Reply(NamedTuple):
-    answer: str = ""
+    answer: str = ""  # ACCEPTED, REJECTED, or whatever the adapter printed
     crash: str = ""  # why there is no answer, such as "exit status 3"
     stderr: str = ""  # only the last part
-    is_late: bool = False
+    is_late: bool = False  # no answer came before the time-out
     was_held_back: bool = False  # the answer came only once the input was closed
-    printed_reject: bool = False  # although its exit status accepted the payload
+    printed_reject: bool = False  # it printed "reject", but its exit status accepted
 
 
 class _Tail(threading.Thread):
@@ -85,7 +85,7 @@ class Adapter:
         return Reply(answer, stderr=errors.text())
 
     def abandon(self) -> str:
-        """Stops any process that is kept between questions, and returns its standard error."""
+        """Stops any process kept between questions, and returns its standard error or ""."""
         return ""
 
     def close(self) -> None:
@@ -125,7 +125,7 @@ class Adapter:
 
 
 class LineAdapter(Adapter):
-    """Keeps one process, and starts another only after a crash."""
+    """Sends each question as a line to one process, and starts another only after a crash."""
 
     _session: tuple[subprocess.Popen[bytes], queue.SimpleQueue[bytes], _Tail] | None = None
     _has_answered = False
@@ -150,7 +150,7 @@ class LineAdapter(Adapter):
             self.close()
             return self._late(errors)._replace(was_held_back=was_held_back)
         if not line:
-            with suppress(subprocess.TimeoutExpired):  # it may still be writing its last words
+            with suppress(subprocess.TimeoutExpired):  # it may still be writing to stderr
                 process.wait(min(_GRACE, self._timeout))
             return Reply(crash="ended without an answer", stderr=self.abandon())
         self._has_answered = True

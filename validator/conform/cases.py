@@ -1,4 +1,4 @@
-"""Which vectors an adapter is asked about, and what its role demands of it for each."""
+"""Chooses the vectors for the library under test, and what its role (--as) demands for each."""
 
 from __future__ import annotations
 
@@ -12,25 +12,25 @@ from ..data.sequence import head_at
 from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT, Record, Topics
 
 ROLES = ("consumer", "validator", "decoder", "encoder")
-VALUES = "values"
+VALUES = "values"  # the name of the score for giving the right time
 _BIGNUMS = {2, 3}  # RFC 9581 has them in its mantissas, so they come with the time tags
 
 
 class Case(NamedTuple):
-    """One question for an adapter: a vector's payload, or for an encoder its value as JSON."""
+    """One question for the library: a vector's payload, or for an encoder its value as JSON."""
 
     topic: str
     vector: Record
     question: bytes | str
-    duty: str  # MUST_ACCEPT, MUST_REJECT or EITHER; for an encoder, VALUES
-    ids: Sequence[str]  # of every vector that puts this question, selected or not
+    duty: str  # the answer due: MUST_ACCEPT, MUST_REJECT or EITHER; for an encoder, VALUES
+    ids: Sequence[str]  # of each vector, selected or not, that has this same question
     needs_value: bool = False  # whether a decoder that accepts the payload must find its time
 
 
 class Selection(NamedTuple):
     """The tags that the library knows, and patterns for the ids to take and to leave."""
 
-    tags: set[int] | None
+    tags: set[int] | None  # None selects vectors with any tags
     only: list[str]
     skip: list[str]
 
@@ -46,7 +46,7 @@ def cases(topics: Topics, role: str, selection: Selection) -> list[Case]:
     if role == "encoder":
         return _distinct_values(topics, selection)
     return [
-        _payload(topic, vector, role, selection.tags)
+        _payload_case(topic, vector, role, selection.tags)
         for topic, vectors in topics.items()
         for vector in vectors
         if selection.takes(vector)
@@ -67,7 +67,7 @@ def _distinct_values(topics: Topics, selection: Selection) -> list[Case]:
     return list(chosen.values())
 
 
-def _payload(topic: str, vector: Record, role: str, known_tags: set[int] | None) -> Case:
+def _payload_case(topic: str, vector: Record, role: str, known_tags: set[int] | None) -> Case:
     duty: str = vector["consumer"]
     # Another validator is not bound by our limits.
     if role == "validator" and vector["errors"] != ["limit-exceeded"]:

@@ -31,7 +31,7 @@ SAMPLE_ID = "schema.sample."  # starts the id of each vector copied from a `corp
 _HEAD = f'{{"format": {FORMAT}, "vectors": [\n'
 _HEX = re.compile("[0-9a-fA-F]*")
 
-# The required fields, each with its description and test. A later release may add others.
+# The required fields, each with a phrase for its type and a test of it. Others may be present.
 _FIELDS: dict[str, tuple[str, Callable[[Any], object]]] = {
     "id": ("text", lambda v: type(v) is str and v),
     "description": ("text", lambda v: type(v) is str),
@@ -153,7 +153,7 @@ def _damage(vector: Any) -> str | None:
             return f'"{name}" is missing'
         if not is_sound(vector[name]):
             return f'"{name}" must be {expected}, not {shortened(json.dumps(vector[name]), 60)}'
-    if not _is_list_of(str, vector.get("twins", [])):  # the valid vectors that lack only its fault
+    if not _is_list_of(str, vector.get("twins", [])):  # valid vectors that differ only at its fault
         return '"twins" must be a list of ids'
     if not vector["valid"]:
         return "it is invalid, but must-accept" if vector["consumer"] == MUST_ACCEPT else None

@@ -1,4 +1,4 @@
-"""How an adapter's answers are graded in each role."""
+"""Grades the answers of the library under test, for its role: the value of `conform --as`."""
 
 from __future__ import annotations
 
@@ -24,17 +24,17 @@ from .cases import VALUES, Case
 from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT, Record
 
 PRECISIONS = {"s": 0, "ms": 3, "us": 6, "ns": 9}  # in decimal places
-_SELF_DESCRIBED = b"\xd9\xd9\xf7"
+_SELF_DESCRIBED = b"\xd9\xd9\xf7"  # tag 55799
 _ANSWERS = {MUST_ACCEPT: ACCEPTED, MUST_REJECT: REJECTED, EITHER: f"{ACCEPTED} or {REJECTED}"}
 
 
 class Grade(NamedTuple):
-    """The result for one answer. `scores` maps each score that it counts in to pass or fail."""
+    """The result for one answer. `scores` says if it passed, under names such as VALUES."""
 
     scores: dict[str, bool]
     expected: str = ""
     got: str = ""
-    details: Record | None = None
+    details: Record | None = None  # more fields for the failure's entry in the JSON report
 
     @property
     def has_passed(self) -> bool:
@@ -42,7 +42,7 @@ class Grade(NamedTuple):
 
 
 class ProtocolError(Exception):
-    """An answer that the protocol does not have."""
+    """An answer that the library may not give in its role."""
 
     def __init__(self, answer: str, why: object = "") -> None:
         message = f"answered {shortened(answer, 60)!r}"
@@ -150,11 +150,11 @@ def _difference(expected: Meaning, actual: Meaning, places: int | None) -> str |
                 return name
         return None
     if isinstance(expected, Seconds) and isinstance(actual, Seconds):
-        return _in_seconds(expected, actual, places)
+        return _seconds_difference(expected, actual, places)
     return "kind"
 
 
-def _in_seconds(expected: Seconds, actual: Seconds, places: int | None) -> str | None:
+def _seconds_difference(expected: Seconds, actual: Seconds, places: int | None) -> str | None:
     agreements = {
         "kind": expected.kind == actual.kind,
         "timescale": expected.timescale == actual.timescale,
@@ -188,9 +188,10 @@ def _is_close(expected: Seconds, actual: Seconds, places: int | None) -> bool:
 
 def _in_units(time: Seconds, places: int) -> Fraction | None:
     """Returns a time in units of 10**-places seconds, or None if it is too long to work out."""
-    if (number := time.short) is not None:
+    if (number := time.short) is not None:  # finite, and with few enough digits
         return Fraction(number.shifted(number.places + places), 10**number.places)
     assert isinstance(time.number, Exact)
+    # A tiny number rounds like any tiny fraction with its sign, so 2**-32 stands in for it.
     size = time.number._replace(mantissa=abs(time.number.mantissa))
     is_tiny = exact.is_less(size, Exact(1, -64))
     return Fraction(1 if time.number.mantissa > 0 else -1, 2**32) if is_tiny else None

@@ -1,4 +1,4 @@
-"""Adds up the grades of the library under test, for the JSON report of `conform`."""
+"""Adds up the grades of the library under test, for the report of the `conform` command."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _SCORES = (MUST_ACCEPT, MUST_REJECT, VALUES)
 
 
 def scores(cases: list[Case], exchanges: list[Exchange], baseline: Set[str]) -> Record:
-    """Returns the scores of the whole run and of each topic.
+    """Returns the scores of the run and of each topic. An exchange is a case, reply and grade.
 
     `baseline` has the ids of known failures, which lower the scores but are not listed.
     """
@@ -24,9 +24,9 @@ def scores(cases: list[Case], exchanges: list[Exchange], baseline: Set[str]) -> 
         by_topic[exchange.case.topic].append(exchange)
     unproved = _unproved(exchanges)
     topics = {
-        topic: _totals(sizes[topic], own, baseline, unproved)
-        | {"failures": _failures(own, baseline)}
-        for topic, own in by_topic.items()
+        topic: _totals(sizes[topic], of_topic, baseline, unproved)
+        | {"failures": _failures(of_topic, baseline)}
+        for topic, of_topic in by_topic.items()
     }
     return _totals(len(cases), exchanges, baseline, unproved) | {"topics": topics}
 

@@ -1,7 +1,7 @@
-"""Asks an adapter about each case, and stops early if the adapter itself is broken.
+"""A trial asks an adapter, the user's program around a library, about each case.
 
-A trial begins with probes, which are short, valid vectors. If the adapter rejects or crashes on
-them all, as `false` would, it gets no score, since its rejections would prove nothing.
+It begins with probes, which are short, valid vectors. If the adapter rejects or crashes on them
+all, as the command `false` would, the trial stops with no score, since rejections prove nothing.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ class Trial:
     def __init__(
         self, adapter: Adapter, grader: Grader, cases: list[Case], is_handpicked: bool
     ) -> None:
-        """With `is_handpicked`, fewer than _PROBES failed probes do not stop the trial."""
+        """With `is_handpicked` (--only or --skip), under _PROBES failed probes do not stop it."""
         self._adapter, self._grader, self._cases = adapter, grader, cases
         self._is_handpicked = is_handpicked
         self._has_lines = isinstance(adapter, LineAdapter)
@@ -65,7 +65,7 @@ class Trial:
         return len(self._exchanges)
 
     def exchanges(self) -> list[Exchange]:
-        """Returns the exchanges in the order of the cases, or after a stop the failed probes."""
+        """Returns each case with its reply and grade, or after a stop only the failed probes."""
         if self.stop:
             return self._failed_probes
         return [self._exchanges[case.vector["id"]] for case in self._cases]

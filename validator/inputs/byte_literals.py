@@ -23,7 +23,7 @@ from .spellings import LEFT_OUT
 
 _COMMENT = r"(?:\#|//)[^\n]*+|/\*(?s:.*?)\*/"
 _GAP = rf"(?:[\s{ZERO_WIDTH}]++|{_COMMENT}|\\\n)*+"
-_ELEMENT = re.compile(
+_ELEMENT = re.compile(  # one number or character of a list, with any cast and comma
     rf"""(?:\((?:byte|u?int8_t|(?:unsigned[ ])?char)\)[ ]*+)?
     (?: (?P<number>[+-]?[0-9A-Fa-f][0-9A-Fa-fxXo]*+) (?:_?[ui]8|[uU])?
         (?:\.toU?Byte\(\)|[ ]as[ ]u8)?
@@ -31,7 +31,7 @@ _ELEMENT = re.compile(
     ) (?![\w.'"+-]) {_GAP} ,? {_GAP}""",
     re.VERBOSE,
 )
-_BYTE_WORD = re.compile(
+_BYTE_WORD = re.compile(  # a name in the lead that says the literal is bytes
     r"byte|[ui]8|int8|char|buffer|hex|base64|b64|atob|data|vec|cbor.*(?:loads|decode|from_slice)"
     r"|\b(?:Ok|Some)\b(?!\s*[=:])",
     re.IGNORECASE,
@@ -51,7 +51,7 @@ _WRAPPERS = {
     re.compile(r"ArrayBuffer \{\s*+\[Uint8Contents\]: (?=<)"): r",\s*+\[?byteLength\]?: \d++\s*+\}",
 }
 _CALL = re.compile(r"([\w.:!]+) *\(")
-_ANGLED = re.compile(r"<(?:Buffer |(?=[0-9A-Fa-f]{2}))([^<>]*+)>")
+_ANGLED = re.compile(r"<(?:Buffer |(?=[0-9A-Fa-f]{2}))([^<>]*+)>")  # <Buffer c1 00>, <c100>
 _CLOSERS = {"[": "]", "{": "}", "(": ")", "<<": ">>"}
 _OPENER = re.compile(r"[\[{(]|<<|(?=-?[0-9])")
 _TAIL = re.compile(
@@ -62,9 +62,9 @@ _TAIL = re.compile(
         (?:(?P<length>[0-9]{{1,18}})|sizeof\(\w++\));{_GAP})?""",
     re.VERBOSE,
 )
-_BETWEEN_STRINGS = re.compile(rf"{_GAP}(?:(\+){_GAP})?")
+_BETWEEN_STRINGS = re.compile(rf"{_GAP}(?:(\+){_GAP})?")  # group 1 is a + that joins them
 _BLANKS = re.compile(_GAP)
-_WORD = re.compile("[a-z][a-z_-]*")  # "web" is the base64 of a tag, by chance
+_WORD = re.compile("[a-z][a-z_-]*")  # a plain word; "web" is a tag in base64 by chance
 
 
 class Look(IntEnum):
@@ -74,8 +74,8 @@ class Look(IntEnum):
     STRING = 1
     NUMBERS = 2  # bare, or between << and >>
     LIST = 3
-    MARKED_LIST = 4  # in hex, or in an object that says so
-    BYTES = 5
+    MARKED_LIST = 4  # every number starts with 0x, or one of _WRAPPERS is around it
+    BYTES = 5  # its type, prefix or escapes say so, as in b'...'
 
 
 class ByteLiteral(NamedTuple):
@@ -145,6 +145,7 @@ class _Statement:
         return items
 
     def _open_wrapper(self) -> str | None:
+        """Steps past the start of any of _WRAPPERS, and returns the pattern for its end."""
         for start, end in _WRAPPERS.items():
             if found := start.match(self._text, self.at):
                 self.at = found.end()

@@ -9,7 +9,7 @@ from ..data.sequence import Readable
 from .item import ReadError
 
 _GZIP = b"\x1f\x8b"
-ZLIB_METHOD = b"\x78"
+ZLIB_METHOD = b"\x78"  # the first byte of zlib data
 _ZLIB = (b"\x78\x01", b"\x78\x5e", b"\x78\x9c", b"\x78\xda")  # with each level of compression
 _BLOCK = 1 << 16  # bytes that are read at once, or inflated to test for zlib
 COMPRESSED = (_GZIP, *_ZLIB)  # how such data may start
@@ -21,12 +21,12 @@ def is_compressed(head: bytes) -> bool:
         return head.startswith(_GZIP)
 
     # CBOR text can start like zlib, so all of it, or a block, must inflate.
-    trial = zlib.decompressobj()
+    inflater = zlib.decompressobj()
     try:
-        content = trial.decompress(head[:_BLOCK], _BLOCK)
+        content = inflater.decompress(head[:_BLOCK], _BLOCK)
     except zlib.error:
         return False
-    return trial.eof or max(len(head), len(content)) >= _BLOCK
+    return inflater.eof or max(len(head), len(content)) >= _BLOCK
 
 
 def inflated(stream: Readable, max_bytes: int) -> bytes:

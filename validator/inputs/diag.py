@@ -61,7 +61,7 @@ def _end_of_broken_item(text: str, start: int, error_at: int) -> int:
         rf"""(\s+|,|{COMMENT})|([\[{{(]|<<)|([\]}})]|>>)|{QUOTED}|[/"'`].*|.""", re.DOTALL
     )
     depth = 0
-    for token in tokens.finditer(text, start):
+    for token in tokens.finditer(text, start):  # group 1 is a gap, 2 opens a bracket, 3 closes one
         if token[1] and depth <= 0 and token.start() > error_at:
             return token.start()
         depth += bool(token[2]) - bool(token[3])

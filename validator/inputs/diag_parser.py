@@ -2,7 +2,8 @@
 
 The bytes are gathered as pieces, each with the index of its text. A head whose length is not known
 yet is an empty piece until its bracket closes, so nothing is copied twice and nothing recurses.
-For `[1, 2]` the pieces are empty, 01 and 02, until `]` makes the first one 82.
+For `[1, 2]` the pieces are empty, 01 and 02, until `]` makes the first one 82. A `mark` is an
+encoding indicator such as _1, and `joins` is the string that a + joins the next item to.
 """
 
 from __future__ import annotations
@@ -58,21 +59,19 @@ class _String(NamedTuple):
     piece: int  # the index of its head among the pieces
     major: int
     length: int
-    mark: str  # its encoding indicator, such as _1
+    mark: str
 
 
 @dataclass(slots=True)
-class _Bracket:
-    """A bracket that is still open."""
-
+class _OpenBracket:
     kind: int
     at: int
     piece: int  # the index of its head among the pieces
     size: int  # of all the pieces, when it opened
-    joins: _String | None  # the string before it, if a + is between them
-    count: int = 0
+    joins: _String | None
+    count: int = 0  # the items in it so far
     major: int = 0  # of its chunks
-    mark: str = ""  # its encoding indicator, such as _1
+    mark: str = ""
 
 
 class DiagParser:
@@ -82,11 +81,11 @@ class DiagParser:
         self._text = text
         self._at = at
         self._pieces: list[bytes] = []
-        self._starts = array("Q")
+        self._starts = array("Q")  # for each piece, its index in the text
         self._digits: dict[int, tuple[scalars.Base, int, int]] = {}  # the span of a piece's digits
         self._size = 0
-        self._open = [_Bracket(_TOP, at, 0, 0, None)]
-        self._string: _String | None = None
+        self._open = [_OpenBracket(_TOP, at, 0, 0, None)]
+        self._string: _String | None = None  # the last item, if a + may continue it
 
     def read(self) -> int:
         """Reads the item, and returns the index after it. Raises ReadError."""
@@ -115,11 +114,12 @@ class DiagParser:
                 raise
 
     def content(self) -> bytes:
-        # To join all at once would take 80 bytes a piece.
+        # Joining all at once would take 80 bytes of memory for each piece.
         batches = range(0, len(self._pieces), 1 << 16)
         return b"".join([b"".join(self._pieces[at : at + (1 << 16)]) for at in batches])
 
     def runs(self) -> Iterator[Run]:
+        """Yields where each piece is written, as positions.py describes."""
         bit = 0
         for index, (piece, start) in enumerate(zip(self._pieces, self._starts, strict=True)):
             if piece and index in self._digits:
@@ -153,7 +153,7 @@ class DiagParser:
         self._size += len(piece) - len(self._pieces[index])
         self._pieces[index] = piece
 
-    def _check_separator(self, inner: _Bracket, token: re.Match[str], kind: str) -> None:
+    def _check_separator(self, inner: _OpenBracket, token: re.Match[str], kind: str) -> None:
         separator, start = token["separator"], token.start(kind)
         if not inner.count:
             fits, expected = not separator, "a data item"
@@ -196,7 +196,7 @@ class DiagParser:
                 f"nesting goes past the limit of {DEEPEST_SETTING} levels", is_limit=True
             )
         kind = _OPENERS.get(opener, _TAG)
-        bracket = _Bracket(kind, start, len(self._pieces), self._size, joins)
+        bracket = _OpenBracket(kind, start, len(self._pieces), self._size, joins)
         self._open.append(bracket)
         self._add(b"", start)
         if kind in (_ARRAY, _MAP):
@@ -207,7 +207,7 @@ class DiagParser:
                 raise ReadError(f"the tag number {digits} has more than 64 bits")
             self._replace(bracket.piece, marked_head(kind, int(digits), opener[len(digits) : -1]))
 
-    def _close(self, inner: _Bracket, token: re.Match[str]) -> None:
+    def _close(self, inner: _OpenBracket, token: re.Match[str]) -> None:
         kind, count, separator = inner.kind, inner.count, token["separator"]
         if kind == _MAP and count % 2:
             raise self._unexpected(token.start("close"), "a value" if separator else "a colon")

@@ -25,7 +25,7 @@ ELLIPSIS = "an ellipsis stands for data that was left out; write the data in ful
 FOLD = "a line is folded, but the header is missing: NOTE: '\\' line wrapping per RFC 8792"
 _LONGEST_NUMBER = 50_000  # digits, since converting them takes quadratic time
 _WORDS = {"false": b"\xf4", "true": b"\xf5", "null": b"\xf6", "undefined": b"\xf7"}
-_INDICATORS = {"_0": 24, "_1": 25, "_2": 26, "_3": 27}
+_INDICATORS = {"_0": 24, "_1": 25, "_2": 26, "_3": 27}  # each with its additional information
 _NUMBER = re.compile(
     r"""[+-]?(?: (?P<decimal>[0-9]+) | (?P<based>0x[0-9a-f]+|0o[0-7]+|0b[01]+)
     | (?:[0-9]++\.?[0-9]*+|\.[0-9]+)(?:e[+-]?[0-9]+)?
@@ -142,13 +142,13 @@ class Base(NamedTuple):
     """A prefix whose string is the digits of a byte string."""
 
     name: str
-    bits: int
-    digits: str
-    comment: str
+    bits: int  # in one digit
+    digits: str  # the inside of a regex character set
+    comment: str  # a regex for the comments that may stand between digits
     decode: Callable[[str], bytes]
 
     def runs(self, content: str) -> Iterator[re.Match[str]]:
-        """Yields each run of digits, skipping blanks and comments."""
+        """Yields each run of digits (group 1). A stray character (group 2) raises ReadError."""
         blank = rf"[\s{ZERO_WIDTH}]+|{self.comment}"
         for found in re.finditer(rf"([{self.digits}]+)|{blank}|((?s:.))", content):
             if found[1]:
@@ -214,10 +214,10 @@ def _seconds(text: str) -> int | float:
     if not (found := rfc3339.DATE_TIME.fullmatch(text.upper().replace(" ", "T"))):
         raise ReadError(f"{shown} is no RFC 3339 date and time, such as 2024-02-29T12:30:00Z")
     try:
-        seconds = 60 * rfc3339.minute_of(found) + int(found[6])
+        seconds = 60 * rfc3339.minute_of(found) + int(found[6])  # group 6 is the second
     except ValueError as error:
         raise ReadError(f"{shown} does not exist: {error}") from None
-    if not found[7]:
+    if not found[7]:  # the fraction, with its point
         return seconds
     digits = found[7].removeprefix(".")
     _check_length(digits)

@@ -25,6 +25,7 @@ from .spellings import FENCE, visible
 _LONGEST_ROW = 4096  # characters
 _SHORTEST_HEADER, _LONGEST_PACKET = 4, 2048  # bytes; they bound the search for headers
 _ADVICE = "make it with xxd or hexdump -C"
+# Group 1 is the offset's digits, and group 2 a colon or dash after them.
 _OFFSET = re.compile(r"\s*+(?:0x)?([0-9A-Fa-f]{1,16}+)h?(?: <[^>]*>)?(:| -)?(?=\s|$)")
 _HEADING = re.compile(
     rf"{FENCE}|\s*(?:[$#>] |#|//|Path:|Label:|Offset\b|---|\+--).*"
@@ -32,7 +33,7 @@ _HEADING = re.compile(
     r"0?[Ee] +0?[Ff](?: +[0-9A-Fa-f]{16}| +Ascii)?\s*"
 )
 _COMMENT = re.compile(r"\s+(?:#|//|--|;)\s")
-_SHOWN = bytes(byte if 0x20 <= byte < 0x7F else 0 for byte in range(256))
+_SHOWN = bytes(byte if 0x20 <= byte < 0x7F else 0 for byte in range(256))  # 0 for each unprintable
 _Order = Literal["big", "little"]
 
 
@@ -41,7 +42,7 @@ class _Notation:
         self.word = re.compile(rf"{word}(?![^\s|>-])")
         self.radix = radix
         self.size = size  # bytes in a word; 0 where its length tells
-        self.is_of_od = is_of_od
+        self.is_of_od = is_of_od  # it is tried only on rows that od or plain hexdump wrote
 
 
 _NOTATIONS = (
@@ -74,8 +75,6 @@ class _Row(Line):
 
 
 class _Style(NamedTuple):
-    """One way to read the rows."""
-
     notation: _Notation
     order: _Order
     radix: int  # of the offsets
@@ -179,7 +178,7 @@ def _refuse_headers(data: bytes, options: ReadOptions) -> None:
 def _readings(
     rows: list[_Row], limit: int, is_excerpt: bool = False
 ) -> tuple[dict[bytes, _Style], ReadError]:
-    """Returns each payload that the rows can spell, the usual first, and the furthest error."""
+    """Returns each payload that some style gives, the usual first, and the furthest error."""
     found: dict[bytes, _Style] = {}
     message = f"this is a dump in a notation that is not read; {_ADVICE}"
     furthest = ReadError(message, is_foreign=True)
@@ -283,7 +282,7 @@ def _content(row: _Row, style: _Style, has_text: bool | None) -> tuple[bytes, bo
     `has_text` says whether the first row has such a column, and is None for that row itself.
     """
     words = _words(row, style)
-    if not words:
+    if not words:  # an error at line 0 is never the furthest, so it is not reported
         line = 0 if has_text is None else row.number
         raise ReadError("this row of the dump holds no bytes", line)
     content = whole = b"".join([word.content for word in words])

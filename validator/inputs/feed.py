@@ -22,7 +22,7 @@ class Feed:
     def __init__(self, stream: BinaryIO) -> None:
         self._stream = stream
         self._is_pipe = not stream.seekable()
-        self._has_ended = self._was_short = False
+        self._has_ended = self._was_short = False  # short: a pipe gave fewer bytes than asked for
         self._given = 0  # how much of the head `read` has returned
         self.head = b""
         self.is_complete = False  # the head is all there is
@@ -57,7 +57,7 @@ class Feed:
         encoding = textfiles.encoding_of(self.head)
         errors = "surrogateescape" if encoding == "utf-8-sig" else "strict"
         decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), True)
-        line, data = 1, b"to come"
+        line, data = 1, b"to come"  # any bytes will do to enter the loop
         while data:
             data = self.read(CHUNK)
             try:

@@ -26,19 +26,17 @@ _PUNCTUATION = re.compile(r"[ \t\n\r]*+[\[{,:]?[ \t\n\r]*+")
 _INDEX = re.compile("0|[1-9][0-9]{0,17}")
 _KINDS = {tuple: "an object", list: "an array", float: "a number", bool: "true or false"}
 _EVERY = "*"
-_FIRST_TAG = b"\xc0"
+_FIRST_TAG = b"\xc0"  # the lowest first byte of a tag
 # A suggestion searches this many values, compares this many payloads and names this many.
 _MOST_SEARCHED, _MOST_COMPARED, _MOST_SUGGESTED = 100_000, 20, 3
-_TRIAL = ReadOptions(max_bytes=1 << 20)  # for reading a member that might be suggested
+_OPTIONS = ReadOptions(max_bytes=1 << 20)  # for reading a member that might be suggested
 
 _Step = str | int  # a member's name, or an element's index
 
 
 class _JsonValue(NamedTuple):
-    """A value in a JSON text."""
-
     value: Any
-    steps: tuple[_Step, ...] = ()
+    steps: tuple[_Step, ...] = ()  # from the top of the JSON text to this value
     route: tuple[int, ...] = ()  # at each step, how many names and values come before it
 
 
@@ -106,7 +104,7 @@ class FieldReader:
             yield refusal(pointer, not_found.route, not_found)
         for route, member in members.items():
             pointer = _pointer(member.steps)
-            if pointer not in self._pointers and _is_token(member.value):
+            if pointer not in self._pointers and _is_jwt(member.value):
                 yield SKIPPED_TOKEN
                 continue
             try:
@@ -211,7 +209,7 @@ def _payload(value: Any, options: ReadOptions) -> bytes:
         raise
 
 
-def _is_token(value: Any) -> bool:
+def _is_jwt(value: Any) -> bool:
     return type(value) is str and re.match(JWT, value) is not None
 
 
@@ -239,7 +237,7 @@ def _advice(document: Any, taken: Container[tuple[_Step, ...]]) -> str:
 
 def _candidates(document: Any) -> Iterator[tuple[tuple[_Step, ...], bytes]]:
     """Yields the steps to each member that looks like a payload, with its bytes."""
-    pending: list[tuple[Any, Any]] = [(None, document)]  # a path is a chain of pairs
+    pending: list[tuple[Any, Any]] = [(None, document)]  # a path is (parent's path, step)
     for _ in range(_MOST_SEARCHED):
         if not pending:
             return
@@ -248,7 +246,7 @@ def _candidates(document: Any) -> Iterator[tuple[tuple[_Step, ...], bytes]]:
             inner = list(enumerate(value)) if type(value) is list else value
             pending += [((path, s), v) for s, v in reversed(inner) if type(v) in (str, list, tuple)]
         with suppress(ReadError):
-            if _is_likely(payload := _payload(value, _TRIAL)):
+            if _is_likely(payload := _payload(value, _OPTIONS)):
                 steps: list[_Step] = []
                 while path:
                     path, step = path
@@ -257,7 +255,8 @@ def _candidates(document: Any) -> Iterator[tuple[tuple[_Step, ...], bytes]]:
 
 
 def _is_likely(payload: bytes) -> bool:
-    return (len(payload) > 2 and _TRIAL.is_message(payload)) or is_compressed(payload)
+    """Whether the bytes are compressed, or a whole tag, array or map of three bytes or more."""
+    return (len(payload) > 2 and _OPTIONS.is_message(payload)) or is_compressed(payload)
 
 
 def _widened(document: Any, steps: tuple[_Step, ...]) -> str:
@@ -268,8 +267,8 @@ def _widened(document: Any, steps: tuple[_Step, ...]) -> str:
     best, most = _pointer(steps), 1
     for pattern in [by_element, *by_member]:
         with suppress(ReadError):
-            members = [m for m in _matches(document, pattern) if not _is_token(m.value)]
-            likely = [_is_likely(_payload(m.value, _TRIAL)) for m in members[:_MOST_COMPARED]]
+            members = [m for m in _matches(document, pattern) if not _is_jwt(m.value)]
+            likely = [_is_likely(_payload(m.value, _OPTIONS)) for m in members[:_MOST_COMPARED]]
             # An array's other elements may be damaged payloads, but an object's may be ids.
             are_elements = pattern is by_element or isinstance(steps[-1], int)
             needed = len(likely) / 2 if are_elements else len(likely)

@@ -32,7 +32,7 @@ _NAMES = {
     "bytes": "bytes as a program prints them",
     "hc1": "an HC1: string",
 }
-_NOT_TEXT = dict.fromkeys([*range(9), *range(0x0E, 0x20), *range(0x7F, 0xA0)])
+_NOT_TEXT = dict.fromkeys([*range(9), *range(0x0E, 0x20), *range(0x7F, 0xA0)])  # control codes
 _FIRST_UTF8_LEAD = b"\xc2"  # so no text starts as an array, a map, or tag 0 or 1 does
 _FILES = {
     b"\xff\xd8\xff": "a JPEG image",
@@ -66,7 +66,7 @@ _FILES = {
 SIGNATURES = tuple(_FILES)
 JWT = r"\s*+(?:ey[JA]|ew[o0])[\w-]++\.[\w-]*+\."  # a JSON object in base64url, and more parts
 _DUMP_WITHOUT_OFFSETS = r"(?:\s++[0-9a-f]{2})++(?: ++[|>]|\n(?:[ 0-9a-f]++\n)*+\*\n)"
-_RECORD = r"\s*(?::|S[0-9])((?:[0-9A-Fa-f]{2}){4,260})[^\S\n]*(?:\n|\Z)"
+_RECORD = r"\s*(?::|S[0-9])((?:[0-9A-Fa-f]{2}){4,260})[^\S\n]*(?:\n|\Z)"  # of firmware
 # A captured packet: the header of its link, if it has one, and that of IP with TCP or UDP inside.
 _PACKET = rb"""(?sx)
     (?P<link> [\x02\x18\x1c\x1e]\0\0\0 | \0\0\0[\x02\x18\x1c\x1e]    # loopback
@@ -77,7 +77,7 @@ _PACKET = rb"""(?sx)
         ) (?:\x08\0|\x86\xdd) )?
     (?: [\x45-\x4f] .{5} [\0\x20\x40]\0 . [\x06\x11] .{18}           # IPv4
       | [\x60-\x6f] .{5} [\x06\x11] . [\0\x20-\x3f\xfc-\xfe] .{39} ) # IPv6"""
-_ETHER_TYPES = (b"\x08\0", b"\x86\xdd", b"\x81\0", b"\x88\xa8")
+_ETHER_TYPES = (b"\x08\0", b"\x86\xdd", b"\x81\0", b"\x88\xa8")  # IPv4, IPv6 and two VLAN tags
 
 
 def extension(name: str) -> str:
@@ -145,7 +145,7 @@ def refuse_other_texts(text: str) -> None:
 
 
 def refuse_unread_text(text: str) -> None:
-    """Raises ReadError with advice for two near misses. It is for text that no form can read."""
+    """Raises ReadError with advice for unquoted \\x escapes, or a dump that has no offsets."""
     if re.match(r"\s*+\\x", text):
         message = "these escaped bytes have no quotes; put them between b' and '"
         raise ReadError(message, is_foreign=True)

@@ -31,7 +31,7 @@ from .positions import Passage
 from .spellings import CODECS, is_nearly_hex, refuse_base32, unfenced, visible
 
 _COMMENT = r"#.*|//.*|/\*.*?(?:\*/|$)|(?<!\S)--.*"
-_BRACKET = """[\\[({<"'`\u2018\u201c]"""  # or quote
+_BRACKET = """[\\[({<"'`\u2018\u201c]"""  # an opening bracket or quote
 _NON_ASCII_TO_DOTS = bytes(range(128)) + b"." * 128
 
 
@@ -69,7 +69,7 @@ class FormGuesser:
         if named == "base64" and may_be_hex and self._is_dump():
             raise contradiction(suffix, "dump")
         if named == "hex":
-            self._refuse_false_hex()
+            self._refuse_misprinted_hex()
         return self.refined(named)
 
     def refined(self, named: str) -> str:
@@ -102,8 +102,8 @@ class FormGuesser:
         found = self._possible_forms
         if "hex" in found and "diag" in found and self._is_commented_number():
             found = ["diag"]
-        if "hex" in found:  # even if it is malformed: a wrong guess then fails, and never passes
-            self._refuse_false_hex()
+        if "hex" in found:  # even if its CBOR is malformed, so that a wrong guess fails
+            self._refuse_misprinted_hex()
             found = ["hex", "diag"] if self._is_decimal and "diag" in found else ["hex"]
         if is_cbor:
             found = [*found, "cbor"]
@@ -128,7 +128,7 @@ class FormGuesser:
 
     @cached_property
     def _possible_forms(self) -> list[str]:
-        """Those of "hex", "base64" and "diag" in which the text can be read."""
+        """Returns those of "hex", "base64" and "diag" in which the text can be read."""
         is_hex = len(self._digits("hex") or "") > 1
         is_base64 = self._holds_items("base64") if self._is_complete else self._digits("base64")
         if re.fullmatch(r"\s*+-?[0-9A-Fa-f]{1,3}(?:\s++-?[0-9A-Fa-f]{1,3})++\s*", self._text):
@@ -156,8 +156,8 @@ class FormGuesser:
 
         return is_dump(self._lines, self._options)
 
-    def _refuse_false_hex(self) -> None:
-        reason = _false_hex_reason(self._text, self._options)
+    def _refuse_misprinted_hex(self) -> None:
+        reason = _misprint_reason(self._text, self._options)
         if reason and not self.holds_a_message("hex"):
             raise InputError(f"{reason}, or pass --from hex to read them as they stand")
 
@@ -187,6 +187,7 @@ class FormGuesser:
         return (item.payload for item in line_items(self._lines, CODECS[form], self._options))
 
     def _digits(self, form: str) -> str | None:
+        """Returns the text's digits in hex or base64, or None if a line is not of that form."""
         try:
             return "".join(map(CODECS[form].digits, self._lines))
         except ReadError:
@@ -226,7 +227,7 @@ class FormGuesser:
         )
 
 
-def _false_hex_reason(text: str, options: ReadOptions) -> str | None:
+def _misprint_reason(text: str, options: ReadOptions) -> str | None:
     """Returns why the hex seems misprinted, by sign extension or swapped bytes, or else None."""
     if re.match(r"\s*+(?:0x)?(?:ffffff|FFFFFF)[89A-Da-d]", text):
         return "these bytes were printed as negative integers; print them as unsigned char"

@@ -28,7 +28,7 @@ class ReadError(ValueError):
         super().__init__(message)
         self.at = at  # the index of the cause in the text, or 0 if it is not known
         self.is_syntax = is_syntax  # the text does not parse, so it may be in another form
-        self.is_limit = is_limit
+        self.is_limit = is_limit  # a limit on size or depth was passed
         self.is_foreign = is_foreign  # the form is not supported; reported once for an input
 
     def reworded(self, message: str) -> ReadError:
@@ -45,7 +45,7 @@ class Item(NamedTuple):
 
     payload: bytes | str | None
     line: int | None = None
-    locate: Locate | None = None
+    locate: Locate | None = None  # gives the place in the text of a byte of the payload
     text: str = ""  # its diagnostic notation, with the comments and commas around it
     field: str | None = None  # the JSON Pointer of the member that holds it
     error: ReadError | None = None
@@ -55,14 +55,12 @@ SKIPPED_TOKEN = Item(None)  # in place of a JSON Web Token that a wildcard `--fi
 
 
 class ReadOptions(NamedTuple):
-    """The options that decide how an input is read."""
-
-    form: str = "auto"
-    is_sequence: bool = False
+    form: str = "auto"  # --from
+    is_sequence: bool = False  # --seq
     has_schema: bool = False
     max_bytes: int = MAX_BYTES
-    fields: tuple[str, ...] = ()
-    is_group: bool = False  # the whole sequence is one payload
+    fields: tuple[str, ...] = ()  # the JSON Pointers of --field
+    is_group: bool = False  # the schema's root is a group, so the whole sequence is one payload
 
     @property
     def memory_limit(self) -> int:

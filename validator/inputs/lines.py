@@ -20,7 +20,7 @@ from .spellings import FENCE, Codec, from_hc1, visible
 
 _LOOK_AHEAD = 200  # lines of a sequence that are held before each may be taken as an item
 TEXT_PER_BYTE = 4  # characters that may be held for each byte of the size limit
-_ECHO = re.compile(r"^0x([0-9a-f]+)$", re.MULTILINE)
+_ECHO = re.compile(r"^0x([0-9a-f]+)$", re.MULTILINE)  # the line that repeats the whole payload
 
 
 @dataclass(slots=True)
@@ -44,7 +44,7 @@ def without_echo(text: str) -> str:
     digits = "".join(re.sub(r"--.*", "", rest).split())
     if digits == echoes[0]:
         return rest
-    # An embedded item is spelled out a second time, so then only the one line can be read.
+    # An embedded item is written out a second time, so then only the 0x line can be read.
     remaining = iter(digits)
     is_within = "d818" in echoes[0] and all(digit in remaining for digit in echoes[0])
     return re.sub(r"(?m)^(?!0x).*", "", text) if is_within else text
@@ -67,7 +67,7 @@ def line_items(text: Iterable[str | None], codec: Codec, options: ReadOptions) -
     seen: list[_Line] = []
     held = 0
     for line in lines:
-        if line:
+        if line:  # each line is charged 100 characters more, for the objects that hold it
             seen.append(line)
             if (held := held + len(line.written) + 100) > options.memory_limit * TEXT_PER_BYTE:
                 raise InputError(f"line {line.number}: the text is past the size limit")

@@ -1,4 +1,4 @@
-"""Reads the bytes in a program's string, which are escaped or spelled as hex, base64 or HC1:."""
+"""Reads the bytes in a program's string, which are escaped or written as hex, base64 or HC1:."""
 
 from __future__ import annotations
 
@@ -13,12 +13,13 @@ from .item import ReadError, ReadOptions
 from .positions import Run, Runs
 from .spellings import CODECS, spelled, spelling_of
 
+# Group 1 is a b prefix. The last two groups that match are the opening quote and the content.
 STRING = re.compile(
     r"""([bB]?) (?: (")((?:[^"\\]++|\\.)*+)" | (')((?:[^'\\]++|\\.)*+)' | (`)`*+([^`]*+)`++
     | (\u201c)([^\u201d]*+)\u201d | (\u2018)([^\u2019]*+)\u2019 )""",
     re.VERBOSE | re.DOTALL,
 )
-_ESCAPE = re.compile(
+_ESCAPE = re.compile(  # group 1 is hex digits, 2 is octal digits, and 3 is any other escape
     r"""\\ (?: (?:x|u00(?=[2-7][0-9A-Fa-f])) ([0-9A-Fa-f]{1,2}) | ([0-7]{1,3}) | (\n[ ]*|.) )
     | [^\\]+""",
     re.VERBOSE | re.DOTALL,
@@ -45,7 +46,7 @@ class Piece(NamedTuple):
 
 
 def string_bytes(pieces: list[Piece], options: ReadOptions) -> tuple[bytes, Runs]:
-    """Returns the bytes that the strings spell, and where each is written. Raises ReadError."""
+    """Returns the bytes that the strings stand for, and where each is written. Raises ReadError."""
     is_escaped = any(piece.is_escaped for piece in pieces)
     raw = unescaped(pieces, is_escaped)
     as_written = raw, partial(_raw_runs, pieces)

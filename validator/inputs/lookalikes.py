@@ -61,7 +61,7 @@ class _Evidence(IntEnum):
     NONE = 0
     SHORT_ITEM = 1  # they are well-formed, but so few that it may be chance
     DAMAGED = 2  # they look like a payload, but are not well-formed
-    MESSAGE = 3
+    MESSAGE = 3  # they are very likely a payload, such as a whole tag, array or map
 
 
 def _evidence_in(literal: ByteLiteral, options: ReadOptions) -> _Evidence:

@@ -19,7 +19,7 @@ class Origin(NamedTuple):
     name: str
     form: str | None = None  # set for text from the command line, which is then in `content`
     content: bytes = b""
-    problem: str = ""
+    problem: str = ""  # why it cannot be opened, if that is known already
     is_standard_input: bool = False
     is_listed: bool = False  # found in a folder, and so no pipe or device
 
@@ -51,14 +51,14 @@ class FolderEntry(NamedTuple):
 
 
 def walk(top: str, is_excluded: Callable[[str], bool]) -> list[FolderEntry]:
-    """Lists all under a folder, sorted. `is_excluded` gets folders with a final separator."""
+    """Lists the files under `top`, sorted. `is_excluded` gets folders with a final separator."""
     entries = []
     visited: set[tuple[int, int]] = set()  # links may lead in a circle
     # Links are followed last, so that a folder with two names is listed under its own.
     pending = deque([top])
     while pending:
         folder = pending.pop()
-        # An excluded folder is listed too: its files are counted, and `!` may take some back.
+        # An excluded folder is listed too: its files are counted, and a `!` pattern may keep some.
         is_unwanted = is_excluded(os.path.join(folder, ""))
         try:
             status = os.stat(folder)

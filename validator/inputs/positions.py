@@ -1,7 +1,7 @@
 """Finds where a byte of a payload is written. Tables are built only once a finding asks.
 
-A reader describes its text as runs. The hex `c1 00` has the runs (0, 0, 4) and (8, 3, 4), so
-the byte at offset 1, which starts at bit 8, is written at index 3.
+A reader describes its text as runs: (first bit, index in the text, bits per character). The hex
+`c1 00` has the runs (0, 0, 4) and (8, 3, 4), so the byte at bit 8 is written at index 3.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ ZERO_WIDTH = (
     "\u00ad\u034f\u061c\u180e\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e"
     "\u2060\u2061\u2062\u2063\u2064\u2066\u2067\u2068\u2069\ufe0e\ufe0f\ufeff"
 )
-FOLDING_HEADER = r"NOTE: '(\\\\?)' line wrapping per RFC 8792"
+FOLDING_HEADER = r"NOTE: '(\\\\?)' line wrapping per RFC 8792"  # group 1 is one or two backslashes
 _CONTEXT = 500  # characters of a source line, on each side of a place
 
 
@@ -38,8 +38,7 @@ class TextPlace(NamedTuple):
 
 
 Locate: TypeAlias = Callable[[int], TextPlace]  # from the offset of a byte in its payload
-# A stretch of text that spells part of a payload: its first bit in the payload, its index in the
-# text, and the bits in each character. With 0 bits, all its bytes are located at that index.
+# A stretch of text that holds part of a payload. With 0 bits, all its bytes are at its index.
 Run: TypeAlias = tuple[int, int, int]
 Runs: TypeAlias = Callable[[], Iterable[Run]]
 

@@ -88,12 +88,12 @@ class Input:
         reader = TextReader(self._feed, self.form, self.is_guessed, options)
         items: Iterator[Item] = map(self._unpacked, reader.items())
         if options.fields:
-            items = self._without_tokens(items)
+            items = self._without_jwts(items)
         if options.is_group and (options.fields or self.form not in JSON_FORMS):
             return _as_one(items, options.memory_limit)
         return _split_sequences(items) if options.is_sequence else items
 
-    def _without_tokens(self, items: Iterator[Item]) -> Iterator[Item]:
+    def _without_jwts(self, items: Iterator[Item]) -> Iterator[Item]:
         has_others = False
         for item in items:
             if item is SKIPPED_TOKEN:
@@ -113,14 +113,14 @@ class Input:
         if head.startswith(_SUSPECT):
             return ""
         try:
-            trial = Input(self._suffix, io.BytesIO(head), options._replace(is_group=False))
-            is_named = text is None or not trial.is_guessed or trial.form == "jsonl"
+            so_far = Input(self._suffix, io.BytesIO(head), options._replace(is_group=False))
+            is_named = text is None or not so_far.is_guessed or so_far.form == "jsonl"
             is_proof = options.is_whole if is_named else options.is_message
-            payloads = (item.payload for item in trial.items())
+            payloads = (item.payload for item in so_far.items())
             is_sure = any(isinstance(payload, str) or is_proof(payload) for payload in payloads)
         except InputError:
             return ""
-        return trial.form if is_sure and head.strip() and trial.form != "json" else ""
+        return so_far.form if is_sure and head.strip() and so_far.form != "json" else ""
 
     def _form(self) -> str:
         feed, options = self._feed, self._options
@@ -181,7 +181,7 @@ class Input:
         return "jsonl"
 
     def _unpacked(self, item: Item) -> Item:
-        """Inflates the bytes that a text spells, and refuses another kind of file or a packet."""
+        """Inflates an item decoded from text, and refuses another kind of file or a packet."""
         payload = item.payload
         if not isinstance(payload, bytes) or item.text:
             return item

@@ -1,7 +1,4 @@
-"""Decodes hex, base64 and HC1: strings, skipping the comments and separators that a paste has.
-
-What cannot be read raises ReadError.
-"""
+"""Decodes hex, base64 and HC1: strings, past comments and separators, or raises ReadError."""
 
 from __future__ import annotations
 
@@ -31,11 +28,12 @@ _NOT_HEX = re.compile(
 _NOT_BASE64 = re.compile(rf"{_WRAPPING}|(?<!\S)(?:--|//)\s++(?=\S).*")
 _DASHED = re.compile(r"-?[0-9A-Fa-f]{2}(?:-[0-9A-Fa-f]{2})++-?|[0-9A-Fa-f]{2}-")
 _PREFIXED = re.compile(r"(?:0[xX][0-9A-Fa-f]{2})++|(?:\\x[0-9A-Fa-f]{2})++")
-_HEX_RUN = re.compile(r"(0[xX]|\\x)?((?:(?!0[xX])[0-9A-Fa-f])++)")
+_HEX_RUN = re.compile(r"(0[xX]|\\x)?((?:(?!0[xX])[0-9A-Fa-f])++)")  # a prefix, and digits
 _BASE32 = re.compile("[A-Z2-7=]++|[a-z2-7=]++|[0-9A-V=]++|[0-9a-v=]++")
 
 
 def visible(text: str) -> str:
+    """Returns the text without its zero-width characters."""
     return text if text.isascii() else text.translate(_INVISIBLE)
 
 
@@ -52,7 +50,7 @@ class Codec(NamedTuple):
     digits: Callable[[str], str]  # of one line, without its separators and comment
     decode: Callable[[str], bytes]
     bits: int  # in a digit
-    runs: Callable[[str], Iterator[tuple[int, int]]]  # the index and length of each run
+    runs: Callable[[str], Iterator[tuple[int, int]]]  # each stretch of digits: index and length
 
     def all_digits(self, text: str) -> str:
         return "".join(map(self.digits, text.split("\n")))
@@ -96,7 +94,7 @@ def _undecorated(word: str) -> str:
 def _hex_runs(line: str) -> Iterator[tuple[int, int]]:
     for run in _HEX_RUN.finditer(_blanked(_NOT_HEX, line)):
         if run[1]:
-            yield run.start(), 2  # a byte is pointed at by its prefix
+            yield run.start(), 2  # the first byte is located at its prefix
             yield run.start(2) + 2, max(len(run[2]) - 2, 0)
         else:
             yield run.start(), len(run[2])
@@ -177,7 +175,7 @@ def spelling_of(text: str, options: ReadOptions) -> str:
 
 
 def is_nearly_hex(text: str) -> bool:
-    """Whether the text is hex with a few slips. AAAA does not count: it is zeros in base64."""
+    """Whether the text is over four fifths hex. AAAA does not count: it is zeros in base64."""
     text = text.replace("AAAA", "")
     return 5 * len(re.sub(r"[0-9A-Fa-fx:,.\\\s-]+", "", text)) < len(text)
 

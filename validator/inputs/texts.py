@@ -26,7 +26,7 @@ class TextReader:
         self._form = form
         self._is_guessed = is_guessed
         self._options = options
-        self._is_settled = not is_guessed
+        self._is_form_known = not is_guessed
 
     def items(self) -> Iterator[Item]:
         form, options = self._form, self._options
@@ -64,7 +64,8 @@ class TextReader:
                     limit = f"the limit of {self._options.memory_limit} bytes (--max-bytes)"
                     yield ReadError(f"the text is larger than {limit}", is_limit=True).item(1)
                     return
-            elif self._form != "json" and (size < CHUNK or size > 2 * tried):  # stays linear
+            # A long text is parsed again only once it has doubled, which keeps the time linear.
+            elif self._form != "json" and (size < CHUNK or size > 2 * tried):
                 block, tried = "".join(held), size
                 block = block[: block.rfind("\n") + 1]
                 if items := self._finished(block, first_line):
@@ -80,10 +81,10 @@ class TextReader:
 
     def _finished(self, block: str, first_line: int) -> list[Item]:
         """Returns the items in `block`, or none if the text after it could still change them."""
-        # In C, the length of an array may follow it.
+        # After `};` in C, a line that gives the array's length may still come.
         if Passage(block).is_folded or unfenced(block) != block or block.endswith("};\n"):
             return []
-        form, is_settled = self._form, self._is_settled
+        form, is_form_known = self._form, self._is_form_known
         try:
             items = list(self._read(block, first_line))
         except InputError:
@@ -92,7 +93,7 @@ class TextReader:
         # A string is not finished, since a + on the next line could continue it.
         if isinstance(last, bytes) and self._options.is_whole(last) and last[0] not in _STRINGS:
             return items
-        self._form, self._is_settled = form, is_settled
+        self._form, self._is_form_known = form, is_form_known
         return []
 
     def _read(self, text: str, first_line: int) -> Iterator[Item]:
@@ -106,10 +107,10 @@ class TextReader:
             return iter([Item(text, 1 + text.count("\n", 0, len(text) - len(text.lstrip())))])
         may_be_fenced = self._is_guessed or self._form == "bytes"
         passage = Passage(unfenced(text) if may_be_fenced else text, first_line)
-        if not self._is_settled:
+        if not self._is_form_known:
             from .lookalikes import diag_or_bytes
 
-            self._form, self._is_settled = diag_or_bytes(passage, self._options), True
+            self._form, self._is_form_known = diag_or_bytes(passage, self._options), True
         if self._form == "diag":
             from .diag import diag_items
 
@@ -120,7 +121,7 @@ class TextReader:
         return (literal.item for literal in literals(passage, self._options))
 
     def _unless_a_log(self, items: Iterator[Item]) -> Iterator[Item]:
-        """Returns the items. Raises InputError if most are errors, as the words of a log are."""
+        """Returns the items. Raises InputError if most are errors, as the prose of a log is."""
         sample = list(islice(items, _SAMPLE))
         failed = [item for item in sample if item.error and item.error.is_syntax]
         messages = sum(self._options.is_message(item.payload) for item in sample)
