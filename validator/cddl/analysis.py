@@ -1,4 +1,4 @@
-"""What can be known about a type without a value."""
+"""What can be known about a type without a value. For `async` and `deeper`, see nesting.py."""
 
 from __future__ import annotations
 
@@ -69,7 +69,7 @@ def candidates(node: Type, kind: type) -> list[Type]:
 def integers(node: Type) -> Spans | None:
     """Returns exactly the CBOR integers that match: [(0, 9)] for `uint .lt 10`.
 
-    Returns None if only matching can tell, or if a match would report a mark or a feature.
+    Returns None if only matching can tell, or if a match would report a `Mark` or a `.feature`.
     """
     return node.integers[0] if node.integers else finish(_cached_integers(node))
 
@@ -122,7 +122,7 @@ async def _allowed_by(control: Control) -> Spans | None:
 
 
 def lengths(node: Type, kind: type, depth: int = 8) -> Spans | None:
-    """Returns the byte lengths of the strings that match, or None if more than length counts."""
+    """Returns the byte lengths of the strings that match, or None if their content matters too."""
     found: Spans = []
     for option in options(node):
         match option:

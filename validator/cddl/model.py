@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeGuard
 from ..data.values import NINT_MIN, UINT_MAX
 
 UNBOUNDED = 2**64  # the `most` of an entry that has no upper bound
-IN_ORDER = "in-order"  # the label of the Mark that `in-order<rank, T>` is lowered to
+IN_ORDER = "in-order"  # the label of the Mark that stands for `in-order<rank, T>`
 
 
 class Type:
@@ -83,7 +83,7 @@ class Operator(NamedTuple):
     """A control operator. The optional traits tell other code what it may assume about it."""
 
     name: str
-    test: Callable[..., Any]  # gets the control, matcher, value and state once the target matches
+    test: Callable[..., Any]  # gets a value that matches the target (see controls/operators.py)
     # Makes `Control.argument` from the controller, at load. A ValueError refuses the schema.
     prepare: Callable[[Type], Any] = lambda controller: None
     opens_string: bool = False  # the controller describes what is inside, so it may recurse
@@ -93,7 +93,7 @@ class Operator(NamedTuple):
     names_feature: bool = False
     limits_size: bool = False
     limits_bits: bool = False
-    signs: tuple[int, ...] = ()  # for a bound: the signs that the value minus the bound may have
+    signs: tuple[int, ...] = ()  # for a bound: the allowed signs (-1, 0, 1) of value minus bound
     equals: bool | None = None  # whether the value must match the controller, or must not
     grammar: str | None = None  # what its grammar reads: "pattern", "characters" or "bytes"
 
@@ -112,7 +112,7 @@ class Mark(Type):
 
     label: str
     target: Type
-    rank: int | None = None  # of `in-order<rank, T>`
+    rank: int | None = None  # of `in-order<rank, T>`: a lower rank is for an earlier time
 
 
 @dataclass(eq=False, repr=False)
@@ -147,7 +147,6 @@ def is_rank(node: Type) -> TypeGuard[Mark]:
 
 
 def is_feature(node: Type) -> TypeGuard[Control]:
-    """Whether the type is a `.feature`."""
     return isinstance(node, Control) and node.operator.names_feature
 
 
@@ -213,7 +212,7 @@ def groups(group: Group) -> list[Group]:
 
 
 def single_members(group: Group) -> list[Entry] | None:
-    """Returns the entries of a group like (a: int // b: int), or None for any other shape.
+    """Returns the entries of a group like (a: int // b: int), or None for any other group.
 
     Each alternative must be a single entry with no occurrence, or another such group.
     """
@@ -228,28 +227,29 @@ def inlined(group: Group, longest: int = 256) -> list[Entry] | None:
 
     An inner group that has a choice or an occurrence stays a single entry.
     """
-    run: list[Entry] = []
+    flattened: list[Entry] = []
     pending = [Entry(1, 1, None, False, group)]
     for _ in range(longest):
         if not pending:
-            return run
+            return flattened
         entry = pending.pop()
         inner = entry.value.alternatives if isinstance(entry.value, Group) else []
         if entry.least == entry.most == len(inner) == 1:
             pending += reversed(inner[0])
         else:
-            run.append(entry)
+            flattened.append(entry)
     return None
 
 
 def flat(group: Group) -> list[tuple[Entry, Type]] | None:
     """Lists a group's entries with their types, or None if `inlined` leaves a group among them."""
-    run = inlined(group)
-    found = [(entry, entry.value) for entry in run or () if isinstance(entry.value, Type)]
-    return found if run is not None and len(found) == len(run) else None
+    flattened = inlined(group)
+    found = [(entry, entry.value) for entry in flattened or () if isinstance(entry.value, Type)]
+    return found if flattened is not None and len(found) == len(flattened) else None
 
 
 def parts(node: Type | Group) -> list[Type | Group]:
+    """Lists the types and groups that a node refers to directly."""
     match node:
         case Group():
             found = [(e.key, e.value) for sequence in node.alternatives for e in sequence]

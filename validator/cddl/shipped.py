@@ -1,6 +1,6 @@
 """Parse results that ship with the package, so that start-up imports neither lark nor abnf.
 
-An entry is found by the very text that it was made from. Any other text, an edited
+An entry's key holds the whole text that it was made from. Any other text, an edited
 schema included, is parsed afresh. `python -m tools.regenerate` rewrites the file.
 """
 

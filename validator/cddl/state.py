@@ -52,7 +52,7 @@ class Inside(NamedTuple):
 
 
 class PlacedNotes(NamedTuple):
-    """The notes on a number or string, with its place, as equal ones may be one Python object."""
+    """The notes on a scalar, with its location, since equal scalars may be one Python object."""
 
     container: Value  # the array, map or tag that holds the value, or else the value's own Node
     step: Value  # the index or key in the container
@@ -96,12 +96,12 @@ class MatchState:
         self.memo: dict[tuple[object, int], tuple[Value, Any]] = {}
         self.strings_open = 0  # how many strings, one inside another, the match has entered
         self.level = 0  # how many tests with remembered results are running
-        self.reserve = reserve or Budget("matching")
+        self.reserve = reserve or Budget("matching")  # spare steps that all searches share
 
     def open(self, carrier: str | bytes, form: str, host: Node | None = None) -> Document | None:
         """Reads a string as "cbor", "cborseq" or "json". Returns None if it is not well-formed.
 
-        Given `host`, the string's node, it shares the document with no other equal string.
+        If `host`, the string's node, is given, no equal string elsewhere shares the document.
         """
         return None
 
@@ -117,7 +117,7 @@ class OpeningState(MatchState):
     """Opens embedded data under the default limits, for a match that decides no verdict."""
 
     def open(self, carrier: str | bytes, form: str, host: Node | None = None) -> Document | None:
-        self.reserve.spend(1 + len(carrier) // 16)
+        self.reserve.spend(1 + len(carrier) // 16)  # a step for each 16 bytes or characters
         try:
             return read_embedded(carrier, form, MAX_DEPTH)
         except Unreadable:

@@ -17,7 +17,7 @@ from ..wording import printable
 Cddl: TypeAlias = "str | os.PathLike[str] | Iterable[str | os.PathLike[str]]"
 _MOST_INCLUSIONS = 1000  # bounds the files that one Markdown document includes
 _MARKDOWN = (".md", ".markdown", ".mkd")
-# The margin has the signs of the quotes and lists that the fence stands in.
+# This opens a Markdown code block. The margin has the `>` and list markers before the fence.
 _OPENING = (
     r"(?P<margin>(?:[ \t>]|[-+*][ \t]|[0-9]{1,9}[.)][ \t])*+)"
     r"(?P<fence>`{3,}+(?!.*`)|~{3,}+)[ \t]*(?P<info>.*)"
@@ -130,12 +130,12 @@ def _cddl_of(text: str) -> str | None:
 
 
 def _block(lines: list[str], first: int, margin: str, fence: str) -> list[str]:
-    """Returns the lines from `first` up to the closing fence, with the signs of quotes blanked."""
+    """Returns the lines from `first` up to the closing fence, with each quote's `>` blanked."""
     quotes = re.compile(rf"(?:[ \t]*>){{0,{margin.count('>')}}}")
     closing = re.compile(rf"[ \t]{{0,{len(margin) + 3}}}{fence}{fence[0]}*[ \t]*")
     block = []
     for number in range(first, len(lines)):
-        line = quotes.sub(lambda signs: " " * len(signs[0]), lines[number], count=1)
+        line = quotes.sub(lambda markers: " " * len(markers[0]), lines[number], count=1)
         if closing.fullmatch(line):
             break
         block.append(line)

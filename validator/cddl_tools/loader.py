@@ -1,4 +1,4 @@
-"""Loads a schema: several sources in one scope, checked and lowered."""
+"""Loads a schema: checks its sources as one scope, and turns ("lowers") its rules into types."""
 
 from __future__ import annotations
 
@@ -22,9 +22,9 @@ class Schema:
 
     def __init__(
         self,
-        rewrite: Callable[[RuleSyntax], RuleSyntax],
+        rewrite: Callable[[RuleSyntax], RuleSyntax],  # is applied to each rule as it is added
         lowering: Lowering | None = None,
-        outer: Iterable[Definition] = (),
+        outer: Iterable[Definition] = (),  # rules of another schema, which this one may use
     ) -> None:
         self.scope = Scope({definition.name: definition for definition in outer})
         self.lowering = lowering or Lowering()
@@ -46,11 +46,11 @@ class Schema:
     def link(
         self,
         modules: Modules,
-        fallbacks: Callable[[str], Fallback | None],
+        fallbacks: Callable[[str], Fallback | None],  # gives the built-in module for a file name
         names: Iterable[str],
         imports: Sequence[str] = (),
     ) -> None:
-        """Follows the directives. `names` are imported too, whether or not a rule uses them."""
+        """Follows `;# import` and `;# include`. `names` are imported even if no rule uses them."""
         self._modules = modules
         if imports or any(";#" in source.text for source in self._sources):
             from .modules.linking import Linker
@@ -67,7 +67,7 @@ class Schema:
         def explain(modules: Modules | None, name: str, clause: Clause) -> str:
             return why_undefined(name, clause.scope, clause.source, modules)
 
-        # Only an error is worth a look into other files: a schema that loads depends on no others.
+        # Folders are searched for an undefined name only for an error, never for a warning.
         audit, others = Audit(), [*self.scope.own.values(), *self.imported.values()]
         errors = [*self.scope.syntax_errors, *audit.faults(roots, partial(explain, self._modules))]
         warnings = [*self._directive_faults, *audit.faults(others, partial(explain, None))]
@@ -83,9 +83,9 @@ class Schema:
         """Returns a fault for each socket that a root needs and a missing module leaves empty."""
         needed = _indispensable([self.lowering.model(root) for root in roots])
         return [
-            clause.fault(f"{use.name} is required but has no plugs, and {words}", use)
+            clause.fault(f"{use.name} is required but has no plugs, and {reason}", use)
             for node, clause, use in reached.sockets
-            if node in needed and (words := missing_module(use.name, clause.scope))
+            if node in needed and (reason := missing_module(use.name, clause.scope))
         ]
 
     def lints(self) -> list[SchemaError]:
@@ -105,7 +105,6 @@ class Schema:
         )
 
     def reports(self, faults: Iterable[SchemaFault], label: str = "") -> list[SchemaError]:
-        """Turns faults into errors, in the order of the text, up to `MOST_REPORTS` of them."""
         ordered = self._in_text_order(faults)
         found = [fault.report(label) for fault in ordered[:MOST_REPORTS]]
         if len(ordered) > MOST_REPORTS:
@@ -126,8 +125,8 @@ class Schema:
         found = self.scope.find(name) if name else None
         if found is None or found.is_empty_socket:
             first = next(iter(self._sources), Source("", ""))
-            words = why_undefined(name, self.scope, first, self._modules)
-            raise self._full_error(SchemaError(printable(f"the root {words}")))
+            reason = why_undefined(name, self.scope, first, self._modules)
+            raise self._full_error(SchemaError(printable(f"the root {reason}")))
         return found
 
     def _full_error(self, error: SchemaError) -> SchemaError:

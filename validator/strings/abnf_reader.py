@@ -20,12 +20,12 @@ def read_abnf(text: str) -> Grammar:
     """Returns the grammar of a text that has one element, which becomes START, and then rules."""
     first, *others = _statements(text)
     opening, brackets = _parse("elements", first.strip())
-    rules: Grammar = {START: _lower(opening, brackets)}
+    rules: Grammar = {START: _expression(opening, brackets)}
     additions: dict[str, list[Expression]] = {}
     for statement in others:
         rule, brackets = _parse("rule", statement + "\r\n")
         name, operator, elements = rule.children[:3]
-        key, definition = name.value.lower(), _lower(elements, brackets)
+        key, definition = name.value.lower(), _expression(elements, brackets)
         if "=/" in operator.value:
             additions.setdefault(key, []).append(definition)
         elif _outline(rules.setdefault(key, definition)) != _outline(definition):
@@ -73,7 +73,7 @@ def _parse(production: str, text: str) -> tuple[Any, list[Expression]]:
             if piece in (")", "]") and len(levels) > 1:
                 inner = ABNFGrammarRule("element").parse_all("".join(levels.pop()))
                 levels[-1].append(f"<{len(brackets)}>")
-                brackets.append(_lower(inner, brackets))
+                brackets.append(_expression(inner, brackets))
         rest = "".join(levels[0])
         if len(levels) > 1:  # a bracket is still open, which the parser is to refuse
             rest += "("
@@ -83,16 +83,16 @@ def _parse(production: str, text: str) -> tuple[Any, list[Expression]]:
         raise GrammarError(f"expected {expected}: {shortened(text.strip(), 80)}") from None
 
 
-def _lower(node: Any, brackets: list[Expression]) -> Expression:
+def _expression(node: Any, brackets: list[Expression]) -> Expression:
     inner = [child for child in node.children if child.name not in ("literal", "c-wsp", "WSP")]
     match node.name:
         case "alternation" | "concatenation":
             kind = "any" if node.name == "alternation" else "all"
-            return combined(kind, [_lower(child, brackets) for child in inner])
+            return combined(kind, [_expression(child, brackets) for child in inner])
         case "repetition" if len(inner) == 2:
-            return _repetition(inner[0].value, _lower(inner[1], brackets))
+            return _repetition(inner[0].value, _expression(inner[1], brackets))
         case "option":
-            return ["repeat", _lower(inner[0], brackets), 0, 1]
+            return ["repeat", _expression(inner[0], brackets), 0, 1]
         case "rulename":
             return ["rule", node.value.lower()]
         case "prose-val":
@@ -104,7 +104,7 @@ def _lower(node: Any, brackets: list[Expression]) -> Expression:
             return combined("all", [chars((ord(c), ord(c)) for c in case) for case in cases])
         case "num-val":
             return _numeric(node.value)
-    return _lower(inner[0], brackets)
+    return _expression(inner[0], brackets)
 
 
 def _repetition(count: str, part: Expression) -> Expression:

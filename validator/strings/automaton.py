@@ -19,11 +19,11 @@ from .cursors import Cursor, Cursors, Rules, Waiting, moved
 from .grammar import START, Grammar, walk
 
 _TASK = "matching this string against its grammar"
-_STEPS_PER_CHARACTER = 64  # that a string may take before it spends from the payload's reserve
+_STEPS_PER_CHARACTER = 64  # that a string may take before it spends the payload's spare steps
 _LONGEST_ALLOWANCE = SEARCH_STEPS // 2  # the most such steps for one string
 _LARGEST_BASE = 30_000  # the most steps that a string is given for the size of the grammar
 _KEPT_WEIGHT = 200_000  # the total weight of cached states past which the cache is dropped
-_SHORT = 2048  # the longest string that is first tried on cached states, without a budget
+_LONGEST_UNCOUNTED = 2048  # the longest string that is first tried on cached states, with no budget
 
 
 class _State(dict[int, "_State"]):
@@ -31,11 +31,11 @@ class _State(dict[int, "_State"]):
 
     __slots__ = ("accepts", "cost", "key", "readers", "refused", "weight")
     key: frozenset[Cursor | None]
-    readers: Waiting
+    readers: Waiting  # the terms that wait for a character, each with the cursor after it
     accepts: bool
     refused: int  # a bit for each class that is known to lead nowhere
     cost: int  # the steps that building it took
-    weight: int  # no less than the steps that entering and leaving it can be charged
+    weight: int  # an upper bound on the steps that entering and leaving it can be charged
 
 
 class _Dfa:
@@ -51,7 +51,7 @@ class _Dfa:
         state = self._by_key.get(key)
         if state is None:
             state, meter = _State(), Budget(_TASK)
-            self.weight += _KEPT_WEIGHT  # stays if this fails, since its cursors stay too
+            self.weight += _KEPT_WEIGHT  # if `expand` raises, this gets the cache dropped
             state.readers, _, state.accepts = self.cursors.expand(key, set(), meter)
             state.key, state.refused, state.cost = key, 0, SEARCH_STEPS - meter.left
             state.weight = state.cost + len(state.readers) + 4
@@ -83,13 +83,13 @@ class Automaton:
             classes = [bisect_right(self._edges, ord(char)) for char in text]
         steps = _STEPS_PER_CHARACTER * len(classes)
         state = self._kept.start
-        if state is not None and len(classes) <= _SHORT:
+        if state is not None and len(classes) <= _LONGEST_UNCOUNTED:
             # Where the weights along the way fit the allowance, there is no need to count.
             weight = state.weight
-            for index, kind in enumerate(classes):
-                following = state.get(kind)
+            for index, char_class in enumerate(classes):
+                following = state.get(char_class)
                 if following is None:
-                    if state.refused >> kind & 1 and weight <= self._base + steps:
+                    if state.refused >> char_class & 1 and weight <= self._base + steps:
                         return index
                     break
                 state = following
@@ -101,8 +101,8 @@ class Automaton:
         budget = Budget(_TASK, min(steps, _LONGEST_ALLOWANCE), reserve or Budget(_TASK))
         return (self._run_earley if self._rules.recursive else self._run_dfa)(classes, budget)
 
-    def _first_code(self, kind: int) -> int:
-        return self._edges[kind - 1] if kind else 0
+    def _first_code(self, char_class: int) -> int:
+        return self._edges[char_class - 1] if char_class else 0
 
     def _run_dfa(self, classes: Sequence[int], budget: Budget) -> int | None:
         """Matches with the DFA, and charges the string for its first use of each state and move."""
@@ -123,21 +123,21 @@ class Automaton:
 
         state = states.start = states.state(frozenset([states.cursors.start_of(START)]))
         enter(state)
-        for index, kind in enumerate(classes):
-            if kind not in paid[state.key]:
+        for index, char_class in enumerate(classes):
+            if char_class not in paid[state.key]:
                 if weight > _KEPT_WEIGHT:  # to bound its memory, a long string starts afresh
                     states, weight = _Dfa(self._rules, state.key), 0
                     paid.clear()
                     state = enter(states.state(state.key))
                 budget.spend(len(state.readers))
-                if kind not in state:
-                    if not (key := frozenset(moved(state.readers, self._first_code(kind)))):
-                        state.refused |= 1 << kind
+                if char_class not in state:
+                    if not (key := frozenset(moved(state.readers, self._first_code(char_class)))):
+                        state.refused |= 1 << char_class
                         return index
-                    state[kind] = states.state(key)
-                paid[state.key].add(kind)
-                enter(state[kind])
-            state = state[kind]
+                    state[char_class] = states.state(key)
+                paid[state.key].add(char_class)
+                enter(state[char_class])
+            state = state[char_class]
         return None if state.accepts else len(classes)
 
     def _run_earley(self, classes: Sequence[int], budget: Budget) -> int | None:

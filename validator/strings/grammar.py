@@ -1,7 +1,7 @@
-"""The one form that ABNF and regular expressions are lowered to. It is plain JSON data.
+"""The one form that ABNF and regular expressions are converted to. It is plain JSON data.
 
 An expression is ["chars", [[low, high], ...]], ["all", parts], ["any", parts],
-["repeat", part, least, most or None] or ["rule", name].
+["repeat", part, least, most or None] or ["rule", name]. "all" is a sequence, and "any" a choice.
 """
 
 from bisect import bisect_left

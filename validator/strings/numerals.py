@@ -1,4 +1,4 @@
-"""Integers of any length as decimal text, whatever the host's `sys.set_int_max_str_digits` is."""
+"""Integers of any length as decimal text, whatever `sys.set_int_max_str_digits` is set to."""
 
 from __future__ import annotations
 

@@ -7,12 +7,13 @@ from datetime import date
 
 _DATE = r"([0-9]{4})-([0-9]{2})-([0-9]{2})"
 DATE = re.compile(_DATE)
+# The groups: year, month, day, hour, minute, second, fraction, and the offset's sign, hour, minute.
 DATE_TIME = re.compile(
     _DATE + r"T([0-9]{2}):([0-9]{2}):([0-9]{2})(\.[0-9]+)?(?:Z|([+-])([0-9]{2}):([0-9]{2}))"
 )
 OFFSET = re.compile("([+-])([01][0-9]|2[0-3]):([0-5][0-9])")
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-DAY = 86400
+DAY = 86400  # seconds
 YEAR_0, YEAR_10000 = -62167219200, 253402300800  # in seconds since 1970
 CYCLE_YEARS, CYCLE_DAYS = 400, 146097  # after which the calendar repeats
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -53,7 +54,7 @@ def offset_seconds(text: str) -> int | None:
 
 
 def day_of(match: re.Match[str]) -> int:
-    """Returns the days since 1970 of a match of DATE or DATE_TIME. A ValueError says why not."""
+    """Returns the days since 1970 of a match of DATE or DATE_TIME. Raises ValueError if bad."""
     try:
         return days_from(int(match[1]), int(match[2]), int(match[3]))
     except ValueError:
@@ -63,7 +64,7 @@ def day_of(match: re.Match[str]) -> int:
 
 
 def minute_of(match: re.Match[str]) -> int:
-    """Returns the UTC minutes since 1970 of a match of DATE_TIME. A ValueError says why not."""
+    """Returns the UTC minutes since 1970 of a match of DATE_TIME. Raises ValueError if bad."""
     days = day_of(match)
     hour, minute, second = int(match[4]), int(match[5]), int(match[6])
     ahead_hours, ahead_minutes = int(match[9] or 0), int(match[10] or 0)

@@ -1,7 +1,6 @@
 """Reads XML Schema regular expressions, the kind that `.regexp` takes (RFC 8610 §3.8.3).
 
 The result is a grammar (see grammar.py), because Python's `re` backtracks without bound.
-elementpath supplies the Unicode tables.
 """
 
 from __future__ import annotations
@@ -29,7 +28,7 @@ _QUANTIFIERS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 _COUNT = re.compile(r"\{([0-9]{1,20})(,([0-9]{0,20}))?\}")
 _PROPERTY = re.compile(r"\{([A-Za-z0-9-]+)\}")
 _DEEPEST = 256  # levels of brackets
-# Fixed, since Python's own version would make verdicts differ between interpreters.
+# This is fixed, since Python's own version would make verdicts differ between interpreters.
 UNICODE_VERSION = "16.0.0"
 _ESCAPED_CATEGORIES = {"d": ("Nd",), "w": ("L", "M", "N", "S")}
 
@@ -114,7 +113,7 @@ class _RegexpParser:
         if self._take("["):
             return chars(self._class(depth))
         if self._take("."):
-            return chars(without(_EVERYTHING, [(10, 10), (13, 13)]))
+            return chars(without(_EVERYTHING, [(10, 10), (13, 13)]))  # all but LF and CR
         if self._peek() in "?*+{}]":
             raise self.error(f"{self._peek()} cannot stand here in an XSD expression; escape it")
         found = self._character()
@@ -177,7 +176,7 @@ class _RegexpParser:
             self.at = name.end()
             spans = _property(name[1])
         elif char in ("s", "S"):
-            spans = [(9, 10), (13, 13), (32, 32)]
+            spans = [(9, 10), (13, 13), (32, 32)]  # tab, LF, CR and space
         elif char and char in "dDwWiIcC":
             spans = _escaped_set(char.lower())
         else:

@@ -3,6 +3,7 @@
 It goes through the elements, and keeps every offset at which the pieces so far can end. For
 "a-b-c" and [tstr, "-", tstr], the first piece can end before either "-", at 1 or 3, and the
 second at 2 or 4. The last ends at 5, the end of the string, so the string matches.
+For a `Result` and its notes, see state.py. For `async` and `deeper`, see nesting.py.
 """
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ class Cutter:
 
     def __init__(self, content: bytes, state: MatchState) -> None:
         self.content = content
-        # A deeply nested piece gets no steps of its own, as the strings around it had theirs.
+        # Inside more than four strings, only the payload's shared reserve of steps is spent.
         steps = 0 if state.strings_open > 4 else 200 + min(8 * len(content), SEARCH_STEPS // 2)
         self._budget = Budget("cutting this string into pieces", steps, state.reserve)
 
@@ -41,7 +42,7 @@ class Cutter:
     async def variable(
         self, starts: Reached, fits: Callable[[bytes, bool], Task[Result]], followers: Followers
     ) -> Reached:
-        """Cuts a piece before a follower. `fits` gets the piece, and whether it is the first."""
+        """Cuts a piece that ends at a follower. `fits` gets it, and whether it is the first."""
         reached: Reached = {}
         for start, notes in starts.items():
             begin = max(start, 0)

@@ -1,6 +1,7 @@
 """The control operators that constrain a value (RFC 8610 §3.8, RFC 9165, RFC 9741).
 
-The table at the end gives each its test, for a value that has already matched the target.
+The table at the end gives each its test, for a value that has already matched the target. A test
+is a coroutine that returns False for a mismatch (see state.py).
 """
 
 from __future__ import annotations
@@ -40,7 +41,7 @@ async def _size(node: Control, matcher: Compiler, value: Value, state: MatchStat
         return False
     needed = (number.bit_length() + 7) // 8
     if (spans := integers(node.controller)) is None:
-        return any([await fits(n, state) for n in range(needed, 65)])
+        return any([await fits(n, state) for n in range(needed, 65)])  # up to 64 bytes
     return bool(spans) and needed <= spans[-1][1]
 
 

@@ -2,6 +2,7 @@
 
 The text is cut into a piece for each conversion. A piece is read as a value, which must match
 its type and print as the same piece. Under "%02x", "0a" is 10, but "a" fails, as 10 gives "0a".
+A `Test` is a coroutine, and its `Result` is False for a mismatch (see state.py).
 """
 
 from __future__ import annotations
@@ -37,7 +38,7 @@ class Conversion(NamedTuple):
         if letter == "s" and kind is str:
             body = utf8(value)[: self.precision]
         elif letter == "c" and kind is int and 0 <= value < 0x110000 and value >> 11 != 27:
-            body = chr(value).encode()
+            body = chr(value).encode()  # the test against 27 has excluded the surrogates
         elif letter in _BASES and kind is int and (value >= 0 or letter in "di"):
             prefix, digits = self._integer(value)
             body, zero_fills = digits.encode(), self.precision is None

@@ -1,7 +1,4 @@
-"""Writes the string that carries a value under `.cbor`, `.b64u` and the like.
-
-This is the reverse of what those operators' tests do, for the generators.
-"""
+"""Writes, for the generators, the string that encodes a value under `.cbor`, `.b64u` and so on."""
 
 from __future__ import annotations
 
@@ -35,7 +32,7 @@ def carrier(control: Control, inner: Value) -> str | bytes | None:
 def inner_size(control: Control, size: int) -> int:
     """Estimates how many bytes a string of `size` bytes can encode under the control."""
     if encoding := ENCODINGS.get(control.operator.name):
-        return size * 30 // len(encoding.encode(bytes(30)))
+        return size * 30 // len(encoding.encode(bytes(30)))  # 30 bytes need no padding
     return size
 
 

@@ -1,1 +1,1 @@
-"""From CDDL text to the model."""
+"""Turns CDDL text into the graph of types that model.py defines."""

@@ -66,7 +66,7 @@ def _wrong_arity(use: NameSyntax, arity: int) -> str | None:
 def _unknown_operator(control: ControlSyntax, text: str) -> str | None:
     if control.operator in _OPERATOR_NAMES:
         return None
-    if words := literals.misplaced_name(text, control.at):
-        return words
+    if message := literals.misplaced_name(text, control.at):
+        return message
     advice = suggestion(control.operator, _OPERATOR_NAMES)
     return f"unknown control operator .{control.operator}{advice}"

@@ -1,7 +1,4 @@
-"""Types that are worked out at load: ranges, `#n.m`, `~tag`, and `.plus`, `.cat` and `.det`.
-
-Operands that make no sense raise ValueError.
-"""
+"""Computes ranges, `#n.m`, `~tag`, `.plus`, `.cat` and `.det`. Bad operands raise ValueError."""
 
 from __future__ import annotations
 
@@ -74,7 +71,7 @@ def as_choice(group: Group) -> Type | Group:
 
 
 def without_rank(node: Type | Group) -> tuple[Type | Group, int | None]:
-    """Looks through `in-order` and one-way choices. Returns the node and the outermost rank."""
+    """Strips `in-order<rank, T>` and choices of one. Returns the rest and the outermost rank."""
     rank = None
     while True:
         if isinstance(node, Choice) and len(node.options) == 1:
@@ -87,7 +84,7 @@ def without_rank(node: Type | Group) -> tuple[Type | Group, int | None]:
 
 
 def untagged(tag: Tagged, name: str, labels: dict[int, str]) -> Type:
-    """Returns the type `~name`: the tag's content, marked if `labels` has the tag's number."""
+    """Returns the type `~name`: the tag's content, in a `Mark` if `labels` has the tag's number."""
     match literals(tag.number):
         case [number] if number in labels:
             return named(Mark(labels[number], tag.content), f"~{name}")

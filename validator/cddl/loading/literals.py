@@ -28,16 +28,16 @@ def number(text: str) -> int | float:
 
 
 def misplaced_name(text: str, dot: int) -> str | None:
-    """Returns an error message if the dot at that index is one like that of `#6.TBD(x)`."""
+    """Returns an error message if index `dot` has the dot of a mistake like `#6.TBD(x)`."""
     if not text.endswith(("#6.", "#7."), 0, dot + 1) or text.startswith("<", dot + 1):
         return None
     head = text[dot - 2 : dot + 1]
     number, rest = ("a tag's number", "(...)") if head == "#6." else ("a simple value", "")
-    words = f"{number} must be written in digits"
+    fault = f"{number} must be written in digits"
     if (found := re.compile(NAME).match(text, dot + 1)) is None:
-        return words
+        return fault
     name = shortened(found[0], 40)
-    return f"{words}; put them in place of {name}, or define {name} and write {head}<{name}>{rest}"
+    return f"{fault}; put them in place of {name}, or define {name} and write {head}<{name}>{rest}"
 
 
 def string(quoted: str) -> str:

@@ -1,4 +1,4 @@
-"""Turns syntax trees into the model: resolves names, expands generics and fills sockets.
+"""Turns ("lowers") syntax trees into the types of model.py, resolving names, generics and sockets.
 
 Each rule is lowered once for each set of generic arguments. An array, map or tag is first made
 empty, and its contents are lowered later. That is how `t = [* t]` becomes a cycle: the Array is
@@ -6,6 +6,7 @@ finished by the time that the inner `t` is looked up. In `t = t / int`, the inne
 the rule is still being lowered, so the recursion consumes no data, and is a fault.
 
 Whatever has a fault becomes BROKEN. audit.py reports the faults in names, operators and literals.
+The methods that recurse are `async`, to stay off Python's stack (see nesting.py).
 """
 
 from __future__ import annotations
@@ -71,7 +72,7 @@ class _Lazy:
     work: Callable[[], Task[Type | Group]] | None
     result: Type | Group | None = None
     depth: int = 0  # how many generic arguments this one is built from, one in another
-    is_socket: bool = False  # whether it is a socket that nothing plugs
+    is_socket: bool = False  # whether it is a `$name` or `$$name` that no rule defines
 
 
 _UNRESOLVED = _Lazy(None, BROKEN)
@@ -232,13 +233,13 @@ class Lowering:
     async def _in_order(self, rank: Syntax, target: Syntax, context: _Context) -> Type | Group:
         # If a schema defines in-order itself, any arguments are allowed, as in other tools.
         scope = context.clause.scope
-        is_own = scope.find(IN_ORDER) is not scope.outer.get(IN_ORDER)
-        lowered = self._node if is_own else self._type
+        is_redefined = scope.find(IN_ORDER) is not scope.outer.get(IN_ORDER)
+        lowered = self._node if is_redefined else self._type
         given, node = await lowered(rank, context), await lowered(target, context)
         match options(given) if isinstance(given, Type) else None:
             case [Literal(int(number))] if isinstance(node, Type):
                 return Mark(IN_ORDER, node, number)
-        if is_own:
+        if is_redefined:
             return node
         message = "the rank of in-order must be one integer, as in in-order<1, time>"
         return self._batch.fail(context.clause, rank, message, given)
@@ -303,7 +304,7 @@ class Lowering:
         lazy = self._contents.get(node)
         if lazy is None or lazy.result:
             return True
-        self._open_nodes += 8
+        self._open_nodes += 8  # this nests more calls than one node does
         result = await self._get(lazy, clause, at)
         self._open_nodes -= 8
         return result is not BROKEN

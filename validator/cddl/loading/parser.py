@@ -108,17 +108,17 @@ def _rules(text: str, start: int, end: int) -> ParsedRules:
     except UnexpectedToken as error:
         is_end = error.token.type == "$END"
         position = start + (error.token.end_pos or 0) if is_end else _at(error.token)
-        words = _unexpected_token(error, text, parser.parser_state.value_stack)
+        problem = _unexpected_token(error, text, parser.parser_state.value_stack)
         if error.token == "/" and unclosed[-1:] == ["<"] and "NUMBER" not in error.expected:
-            words += "; a choice needs parentheses as a generic argument, as in name<(a / b)>"
+            problem += "; a choice needs parentheses as a generic argument, as in name<(a / b)>"
     except UnexpectedInput as error:
         position = start + (error.pos_in_stream or 0)
-        words = _unexpected_character(text, position)
+        problem = _unexpected_character(text, position)
     # `#6.TBD(x)` reads as a control operator, which trips the parser only some way further on.
     for dot in (*dots, position):
         if cause := literals.misplaced_name(text, dot):
             raise _ParseError(dot, f"syntax error: {cause}")
-    raise _ParseError(position, f"syntax error: {words}")
+    raise _ParseError(position, f"syntax error: {problem}")
 
 
 def _unexpected_character(text: str, position: int) -> str:
@@ -128,7 +128,7 @@ def _unexpected_character(text: str, position: int) -> str:
 
 
 def _unexpected_token(error: UnexpectedToken, text: str, stack: list[object]) -> str:
-    """Words the error. `stack` has what the parser has read, but not yet joined into a rule."""
+    """Returns the error's message. `stack` has what is read but not yet joined into a rule."""
     token, last = error.token, stack[-1] if stack else None
     key = _open_key(stack)
     if key and key.sign == token and stack[-2] == "/":
@@ -144,12 +144,12 @@ def _unexpected_token(error: UnexpectedToken, text: str, stack: list[object]) ->
         advice = "expected a type"
     else:
         advice = ""
-    words = (
+    problem = (
         "the rule ends too early"
         if token.type == "$END"
         else f"unexpected {shortened(token, _LONGEST_QUOTE)}"
     )
-    return f"{words}; {advice}" if advice else words
+    return f"{problem}; {advice}" if advice else problem
 
 
 def _open_key(stack: list[object]) -> _Key | None:
@@ -163,7 +163,7 @@ def _open_key(stack: list[object]) -> _Key | None:
 
 
 def _member(text: str, start: int, arrow: int) -> str:
-    """Quotes the `uint => tstr` of `5: uint => tstr`, with `...` for a side that is not short."""
+    """Quotes the `uint => tstr` of `5: uint => tstr`, with `...` for a long or complex side."""
     key = text[start:arrow].strip()
     if len(key) > _LONGEST_QUOTE or "\n" in key:
         key = "..."

@@ -41,7 +41,7 @@ class Definition:
 
     @property
     def is_whole(self) -> bool:
-        """Whether the name has a `=` clause, or may have one behind a syntax error."""
+        """Whether the name has a `=` clause, or a syntax error that may hide one."""
         return self.is_unread or any(clause.rule.sign == "=" for clause in self.clauses)
 
     @property
@@ -119,15 +119,15 @@ class Scope:
     """The rules of one schema or module. It may use the names of `outer`, or define them itself."""
 
     def __init__(self, outer: dict[str, Definition] | None = None) -> None:
-        self.own: dict[str, Definition] = {}
-        self.outer = outer or {}
+        self.own: dict[str, Definition] = {}  # the rules that its files define
+        self.outer = outer or {}  # rules from another schema, such as the built-in time types
         self.unwrap_labels: dict[int, str] = {}  # by tag number: `~` of that tag gives a Mark
         self.syntax_errors: list[SchemaFault] = []
         self.parent: Scope | None = None  # for a module, the first scope to import it
         self.prefix = ""  # what its names start with in the top scope
         self.links: list[tuple[Directive, Scope]] = []  # each directive, with its module
         self.missing: list[tuple[Directive, str]] = []  # directives that failed, with a message
-        self.imported: dict[str, Definition] = {}
+        self.imported: dict[str, Definition] = {}  # the names that linking.py has bound
         self._prelude: dict[str, Definition] = {}
         source = builtin.prelude()
         for rule in builtin.rules_of(source):
@@ -164,8 +164,8 @@ class Scope:
         return Definition(name) if name[0] == "$" and not self.is_lost(name) else None
 
     def is_lost(self, name: str) -> bool:
-        """Whether a directive that failed asks for this very name."""
-        return any(wish.names and wish.inner_name(name) for wish, _ in self.missing)
+        """Whether a directive that failed lists this name before its `from`."""
+        return any(failed.names and failed.inner_name(name) for failed, _ in self.missing)
 
     def places(self, name: str) -> list[NameInScope]:
         """Lists where the name may be defined: here, then in the modules of the directives."""

@@ -1,6 +1,7 @@
-"""Finds the faults that show only in a finished model, and puts BROKEN into what has one.
+"""Finds the faults that show only in the finished graph of types, and puts BROKEN in their place.
 
-They are a group that loops without taking data, a group as a map's value, and a bad controller.
+They are a group that loops without consuming data, a group as a map's value, and a bad controller.
+The search for loops is `async`, to stay off Python's stack (see nesting.py).
 """
 
 from __future__ import annotations
@@ -26,11 +27,11 @@ def loop_message(clause: Clause) -> str:
 
 
 def not_a_type(group: Group, sign: str = "") -> str:
-    """Returns the message for a group where a type is needed, perhaps beside a `sign` / or /=."""
-    words = f"{group.name or 'this'} is a group, but"
+    """Returns the message for a group where a type is needed. `sign` is "/", "/=" or empty."""
+    start = f"{group.name or 'this'} is a group, but"
     if sign:
-        return f"{words} {sign} chooses between types; for a choice of groups, write /{sign}"
-    return f"{words} a type is needed here; put it in [] or {{}}"
+        return f"{start} {sign} chooses between types; for a choice of groups, write /{sign}"
+    return f"{start} a type is needed here; put it in [] or {{}}"
 
 
 class Batch:
@@ -40,7 +41,7 @@ class Batch:
         self.groups: list[Group] = []
         self.containers: list[Array | Map] = []
         self.controls: list[Control] = []
-        self.sockets: list[tuple[Type | Group, Clause, NameSyntax]] = []  # uses of empty ones
+        self.sockets: list[tuple[Type | Group, Clause, NameSyntax]] = []  # uses of empty sockets
         self.faults: dict[SchemaFault, None] = {}
 
     def fail(self, clause: Clause, at: SyntaxNode, message: str, *operands: Type | Group) -> Type:
@@ -61,7 +62,7 @@ class Soundness:
 
     def check(self, batch: Batch) -> None:
         for group in batch.groups:
-            finish(self._may_take_nothing(group, batch, 0))
+            finish(self._may_match_no_data(group, batch, 0))
         maps = [node for node in batch.containers if self.labelled and isinstance(node, Map)]
         for node in maps:
             for entry in [entry for entry in entries(node.group) if entry in self.labelled]:
@@ -76,7 +77,7 @@ class Soundness:
                 message = f"bad .{control.operator.name}: {error}"
                 control.target = batch.fail(*self.origins[control], message, control.controller)
 
-    async def _may_take_nothing(self, group: Group, batch: Batch, depth: int) -> bool:
+    async def _may_match_no_data(self, group: Group, batch: Batch, depth: int) -> bool:
         """Whether a group can match no data. Reports one that reaches itself without any."""
         if (verdict := self._can_be_empty.get(group)) is not None:
             return verdict
@@ -90,7 +91,7 @@ class Soundness:
         for sequence in group.alternatives:
             for entry in sequence:
                 is_empty = isinstance(entry.value, Group) and await deeper(
-                    self._may_take_nothing(entry.value, batch, depth + 1)
+                    self._may_match_no_data(entry.value, batch, depth + 1)
                 )
                 if entry.least and not is_empty:
                     break

@@ -14,7 +14,7 @@ MOST_REPORTS = 100  # errors, and as many warnings, that loading a schema shows
 class SchemaError(ValueError):
     """A schema that cannot be used. The text has every error.
 
-    `file`, `line` and `column` are those of the first, or None if it has no place.
+    `file`, `line` and `column` are those of the first error, or None if it has no location.
     """
 
     def __init__(

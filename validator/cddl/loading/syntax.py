@@ -203,7 +203,6 @@ def walk(tree: SyntaxNode) -> Iterator[SyntaxNode]:
 
 
 def names_in(tree: SyntaxNode) -> list[str]:
-    """Lists the names that the tree uses, in the order of the text."""
     return [node.name for node in walk(tree) if isinstance(node, NameSyntax)]
 
 

@@ -1,7 +1,8 @@
 """Matches arrays as a parsing expression grammar does (RFC 8610 Appendix A).
 
-The first alternative that matches wins, and an occurrence keeps all that it can take. So no
+The first alternative that matches wins, and an occurrence never gives an element back. So no
 array matches [* int, int]: the first entry leaves no integer for the second.
+For a `Result` and its notes, see state.py. For `async` and `deeper`, see nesting.py.
 """
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ class ArrayWalk:
         self._known: dict[tuple[Group, int], _Reached] = {}
 
     async def group(self, group: Group, start: int = 0) -> _Reached:
-        """Returns the index after the elements that the group takes, and their notes, or None."""
+        """Returns the index after the elements that match the group, and their notes, or None."""
         key = group, start
         if key in self._known:
             return self._known[key]
@@ -69,11 +70,10 @@ def budget_for(group_size: int, length: int, reserve: Budget) -> Budget:
 
 
 def array_test(group: Group, matcher: Compiler) -> Test:
-    """Makes the test for arrays of this group."""
     size = len(list(entries(group)))
     shortest, longest = 0, UNBOUNDED
-    if (run := flat(group)) is not None:
-        shortest, longest = sum(e.least for e, _ in run), sum(e.most for e, _ in run)
+    if (flattened := flat(group)) is not None:
+        shortest, longest = sum(e.least for e, _ in flattened), sum(e.most for e, _ in flattened)
 
     async def test(value: Value, state: MatchState) -> Result:
         if type(value) is not list or not shortest <= len(value) <= longest:

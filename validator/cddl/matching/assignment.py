@@ -66,6 +66,7 @@ class _Search:
     """The search for one map. Each step returns the states that it can reach from `state`.
 
     `locked` is a mask of the locked classes, and `future` is a mask of the entries still to come.
+    The methods that recurse are `async`, to stay off Python's stack (see nesting.py).
     """
 
     def __init__(
@@ -73,7 +74,7 @@ class _Search:
     ) -> None:
         self._bits = bits
         self._classes = classes
-        self._step_cost = 2 + len(classes) // 16
+        self._step_cost = 2 + len(classes) // 16  # a longer state takes longer to copy
         steps = 32 * members + 8 * self._step_cost * len(bits) * (len(classes) + 1)
         self._budget = Budget("matching this map against its group", steps, reserve)
         self._masks: dict[Group, int] = {}
@@ -183,7 +184,7 @@ class _Search:
     ) -> _Step:
         """Applies the group `body` round after round, as often as `entry` allows."""
         inner_future = future | self._bits_in(entry) if entry.most > 1 else future
-        takes_all = entry.most >= sum(state)
+        can_take_all = entry.most >= sum(state)
         finished: _Outcomes = {}
         frontier: _Outcomes = {state: None}
         visited: set[_State] = set()
@@ -195,14 +196,14 @@ class _Search:
                 reached, failed = await deeper(self.group(body, before, locked, inner_future))
                 cut |= failed
                 moved = [after for after in reached if after != before]
-                for after in self._competing(before, moved) if takes_all else moved:
+                for after in self._competing(before, moved) if can_take_all else moved:
                     if after not in visited:
                         following.setdefault(after, (trail, reached[after]))
                 if not moved and not failed and (reached or count >= entry.least):
                     finished.setdefault(before, trail)
             frontier = self._distinct(following, locked, inner_future)
             count += 1
-            if takes_all and count >= entry.least:
+            if can_take_all and count >= entry.least:
                 visited.update(frontier)
         finished = frontier | finished
         return finished, 0 if finished else cut

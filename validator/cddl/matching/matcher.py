@@ -1,6 +1,6 @@
-"""Decides whether a value matches a type. This is the one definition (RFC 8610 Appendix C).
+"""Decides whether a value matches a type. The rules are those of RFC 8610 Appendix C.
 
-Each type is compiled to a test, which takes a value and returns a result (see state.py). A test
+Each type is compiled to a test, a coroutine from a value to a result (see state.py). A test
 looks up the tests of its parts only when it runs, so a recursive type needs no special care.
 """
 
@@ -138,7 +138,7 @@ class Matcher:
             value = float(value.exact)
             if math.isinf(value):
                 return False
-        number_fits = self.test(node.number)
+        number_fits = self.test(node.number)  # #7.24 is any two-byte simple value; #7.27 is float64
         if type(value) is not float:
             number = simple_number(value)
             return number is not None and (

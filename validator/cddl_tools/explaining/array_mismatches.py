@@ -1,4 +1,4 @@
-"""Explains why an array does not match its CDDL type."""
+"""Explains why an array does not match its type. mismatch.py defines `credit` and `shape`."""
 
 from __future__ import annotations
 
@@ -19,10 +19,10 @@ async def explain_array(explainer: Explains, array: Array, node: Node) -> Attemp
     """Returns the mismatches of the elements and the length, with credit for what fitted."""
     group, elements = array.group, node.children
     stop = None  # the mismatch at which a walk along the array could not go on
-    if (run := by_position(group, len(elements))) is None:
+    if (layout := by_position(group, len(elements))) is None:
         types, stop = await _types_by_walking(explainer, group, node)
     else:
-        types = [content for _, content, count in run for _ in range(count)]
+        types = [content for _, content, count in layout for _ in range(count)]
     parts = [
         await explainer.attempt(t, element) for t, element in zip(types, elements, strict=False)
     ]
@@ -56,16 +56,16 @@ async def _types_by_walking(
 ) -> tuple[list[Type], Mismatch | None]:
     """Returns the type that each element came closest to, and any mismatch that ended the walk.
 
-    After a failed walk, the furthest wrong element is forgiven: the next walk takes it to fit.
+    After a failed walk, the next one assumes that the furthest wrong element matches.
     """
     elements = node.children
     budget = budget_for(len(list(entries(group))), 2 * len(elements), explainer.reserve)
-    forgiven: dict[int, Type] = {}
+    assumed: dict[int, Type] = {}
     tried: dict[int, dict[Type, bool]] = {}
 
     async def probe(expected: Type, at: int) -> bool:
         fits = at < len(elements) and (
-            forgiven.get(at) is expected or bool(await explainer.fits(expected, elements[at]))
+            assumed.get(at) is expected or bool(await explainer.fits(expected, elements[at]))
         )
         tried.setdefault(at, {})[expected] = fits
         return fits
@@ -85,9 +85,9 @@ async def _types_by_walking(
         best = closest(list(attempts.values())).closeness()
         # `closest` may merge several attempts, and then none of them is as close as its result.
         as_close = [expected for expected in wanted if attempts[expected].closeness() == best]
-        forgiven[at] = max(as_close or wanted, key=lambda expected: attempts[expected].closeness())
+        assumed[at] = max(as_close or wanted, key=lambda expected: attempts[expected].closeness())
         if len(wanted) > 1 and not best[0]:  # nothing is close, so what follows is a guess
-            del forgiven[at]
+            del assumed[at]
             stop = Mismatch(elements[at], tuple(wanted), trial=explainer.trial)
             break
     types = []
@@ -117,7 +117,7 @@ def _length_shape(group: Group, types: list[Type] | None, length: int) -> str:
         missing = sum(entry.least for entry, _ in leaves) - length
         return f"missing elements: {missing}" if missing > 0 else ""
     at = missing = 0
-    for entry, expected in leaves:  # so that the length of a repeated run does not count
+    for entry, expected in leaves:  # so that the length of a repetition does not count
         start = at
         while at < length and at - start < entry.most and types[at] is expected:
             at += 1

@@ -33,7 +33,7 @@ _KINDS: dict[type, str] = {bytes: "bstr", str: "tstr", list: "[* any]", dict: "{
 
 
 def at_most(count: int, words: Sequence[str], rest: str) -> list[str]:
-    """Returns the first `count` words, and `rest` in the place of any others."""
+    """Returns the first `count` texts, and `rest` in the place of any others."""
     return [*words[:count], rest] if len(words) > count else list(words)
 
 
@@ -60,7 +60,7 @@ def describe(node: Type) -> str:
     if isinstance(node, Mark) or (node.is_standard and not isinstance(node, Tagged)):
         return str(node.name)
     text = shortened(_written(node, 3), 100)
-    if node.name and isinstance(node, Tagged) and "..." in text:  # half a definition only hides it
+    if node.name and isinstance(node, Tagged) and "..." in text:  # a partial definition is no help
         text = _written(node, 0)
     return f"{node.name} ({text})" if node.name and node.name != text else text
 
@@ -130,7 +130,6 @@ def _sequence(entries: list[Entry], depth: int) -> str:
 
 
 def describe_entry(entry: Entry, depth: int = 1) -> str:
-    """Writes an entry of a group as CDDL, to `depth` levels."""
     bounds = f"{entry.least or ''}*{entry.most if entry.most < UNBOUNDED else ''} "
     occurrence = {"1*1 ": "", "*1 ": "? ", "1* ": "+ "}.get(bounds, bounds)
     key = "" if entry.key is None else _nested(entry.key, depth + 1)

@@ -1,4 +1,4 @@
-"""Words the mismatch for a key that a map lacks, or that its type does not allow."""
+"""Makes the `Mismatch` for a key that a map lacks, or that its type does not allow."""
 
 from __future__ import annotations
 
@@ -75,7 +75,8 @@ class MapKeys:
     def missing(self, choice: list[Entry], node: Node, is_taken: bool, held: int) -> Mismatch:
         """Returns the mismatch for a map that needs a member for one of the entries in `choice`.
 
-        The first entry has `held` members. With `is_taken`, another entry took its member.
+        The first entry has `held` members. `is_taken` says that another entry took its member.
+        The `shape` of the result is the description that baselines store.
         """
         keyed = [(entry, entry.key) for entry in choice if entry.key]
         if not keyed:
@@ -103,7 +104,7 @@ class MapKeys:
         )
 
     def _typo(self, entry: Entry, node: Node) -> str:
-        """Returns a hint if the map has the entry's key in another spelling."""
+        """Returns a hint if the map has the entry's key misspelt, or else the empty string."""
         constants = self.constants[entry] or ()
         for key in node.children[: 2 * _LISTED : 2] if constants else ():
             is_known = type(key.value) in (int, str) and key.value in self._known
@@ -114,9 +115,9 @@ class MapKeys:
     def _add(self, keyed: list[tuple[Entry, Type]], names: list[str]) -> str:
         if len(names) > 1:
             return "add one of these keys, with whatever must go with it"
-        if not (words := in_words(*[self.types[entry] for entry, _ in keyed])):
+        if not (phrase := in_words(*[self.types[entry] for entry, _ in keyed])):
             return NO_VALUE_FITS
-        return f"add a member; its key must be {in_words(keyed[0][1])}, and its value {words}"
+        return f"add a member; its key must be {in_words(keyed[0][1])}, and its value {phrase}"
 
 
 keys_of = lru_cache(maxsize=256)(MapKeys)  # bounds the map types that are remembered

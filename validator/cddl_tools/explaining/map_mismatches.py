@@ -1,12 +1,13 @@
 """Explains why a map does not match its group.
 
 It walks the group as the matcher would, but never gives up: an entry takes a member with its key
-even if the value is wrong, and an entry that finds no member is noted as missing. Of a choice, it
+even if the value is wrong, and an entry that finds no member counts as missing. Of a choice, it
 keeps the closest walk. Wrong values, missing entries and members left over are the mismatches.
 
 Take `{(k: 1, v: int) // (k: 2, v: tstr, n: uint)}` and the map `{"k": 2, "v": 1, "x": 0}`. The key
 "k" is a selector: its constant tells the alternatives apart. It is wrong in the first walk, so the
 second is kept. The mismatches are that "v" is not text, "x" is not allowed, and "n" is missing.
+Credit scores how much matched (see mismatch.py). For `async` and `deeper`, see nesting.py.
 """
 
 from __future__ import annotations
@@ -33,8 +34,6 @@ class _MapWalk(NamedTuple):
 
 
 class MapExplanation:
-    """Explains how one map differs from its group."""
-
     def __init__(self, explainer: Explains, group: Group, node: Node) -> None:
         self._explainer = explainer
         self._group = group
@@ -64,7 +63,7 @@ class MapExplanation:
                         self._fitting[index].add(entry)
 
     def _find_misspellings(self) -> None:
-        """Notes the entries whose constant a member misspells, where several have its key."""
+        """Finds the entries whose constant a member misspells, where several have its key."""
         selectors: dict[int, list[Entry]] = {}
         for entry, content in self._types.items():
             for index in self._named[entry] if is_constant(content) else ():
@@ -84,7 +83,7 @@ class MapExplanation:
         for index, (key, value) in enumerate(self._members):
             entry = walk.taken.get(index)
             if entry is None or entry.key is None:
-                attempt.add(await self._left_over(index))
+                attempt.add(await self._explain_left_over(index))
                 continue
             part = await self._explainer.attempt(self._types[entry], value)
             if part.mismatches:
@@ -98,7 +97,7 @@ class MapExplanation:
         held = Counter(walk.taken.values())
         for choice in walk.missing:
             first = next((entry for entry in choice if entry in self._types), None)
-            # A wildcard that is short of members because one has a bad key is not reported again.
+            # A wildcard that lacks a member because one has a bad key is not reported again.
             if not (has_left_over and first and self._constants.get(first, ()) is None):
                 named = self._named[first] if first else ()
                 is_taken = any(walk.taken.get(index, first) is not first for index in named)
@@ -117,8 +116,8 @@ class MapExplanation:
             part = part.amended(lambda m: m.node is value and m.expected, hint=hint)
         return part
 
-    def _note_rival(self, index: int, entry: Entry, rival: Entry) -> None:
-        # That a wildcard would take the value does not make it right.
+    def _record_rival(self, index: int, entry: Entry, rival: Entry) -> None:
+        # No rival is recorded if the member matches an entry with a constant key.
         if rival is not entry and not any(self._constants[other] for other in self._fitting[index]):
             known = self._rivals.setdefault((index, entry), {})
             known |= {rival: None, **self._rivals.get((index, rival), {})}
@@ -139,14 +138,14 @@ class MapExplanation:
             return best._replace(missing=[any_first, *best.missing[1:]])
         if len(walks) == 1:
             return best
-        self._note_rivals(best, walks)
+        self._record_rivals(best, walks)
         if keys := self._lacking_selector(best):  # without it, the map may be any of these
             others = [w for w in walks if w is not best and self._lacking_selector(w) == keys]
             return best._replace(missing=[[e for walk in (best, *others) for e in walk.missing[0]]])
         return best
 
-    def _note_rivals(self, best: _MapWalk, walks: list[_MapWalk]) -> None:
-        """Where one value is wrong in the best walk, notes what the others would take there."""
+    def _record_rivals(self, best: _MapWalk, walks: list[_MapWalk]) -> None:
+        """Where one value is wrong in the best walk, records what the others expect there."""
         selectors = self._wrong_texts(best)
         if len(selectors or best.wrong) != 1:
             return
@@ -155,7 +154,7 @@ class MapExplanation:
             has_same_members = walk.taken.keys() == best.taken.keys() and walk.wrong == best.wrong
             is_alike = has_same_members and len(walk.missing) == len(best.missing)
             if is_alike or (selectors and self._wrong_texts(walk) == selectors):
-                self._note_rival(index, best.taken[index], walk.taken[index])
+                self._record_rival(index, best.taken[index], walk.taken[index])
 
     def _lacking_selector(self, walk: _MapWalk) -> list[Value] | None:
         """Returns the keys of the one entry that a walk lacks, if its value is a constant."""
@@ -203,7 +202,7 @@ class MapExplanation:
         count = 0
         for index, entry in sorted(named, key=lambda pair: pair[1] not in self._fitting[pair[0]]):
             if index in walk.wrong and len(pool) > 1:
-                self._note_rival(index, walk.taken[index], entry)
+                self._record_rival(index, walk.taken[index], entry)
             if count == bounds.most or index in walk.taken:
                 continue
             if entry not in self._fitting[index]:
@@ -236,8 +235,7 @@ class MapExplanation:
             return False
         return all(self._fitting[index] - {entry} for index, entry in walk.taken.items())
 
-    async def _left_over(self, index: int) -> Attempt:
-        """Explains a member that no entry took."""
+    async def _explain_left_over(self, index: int) -> Attempt:
         key, value = self._members[index]
         with_key = [
             entry

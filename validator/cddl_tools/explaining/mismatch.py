@@ -19,7 +19,7 @@ from .describe import at_most, describe, without_rank
 from .plain_words import in_words
 from .remedies import general_hint, greedy_hint, proposal, wanted_by
 
-# The credit that a matching item earns as evidence for an alternative. A match of `any` earns 1.
+# Credit is a score of the evidence for an alternative. A matching item earns this; `any` earns 1.
 ITEM_CREDIT, CONSTANT_CREDIT = 4, 5
 MOST_EXPECTED = 50  # bounds the expected types of a mismatch that are described or tried
 _MOST_NAMED = 6  # bounds the expected types that a message names
@@ -33,13 +33,13 @@ class Mismatch(NamedTuple):
     expected: tuple[Type, ...] = ()
     message: str = ""
     hint: str | Callable[[], str] = ""  # a callable where it is costly to work out
-    marked: tuple[Value, ...] = ()  # the marked maps around it, such as time maps
+    marked: tuple[Value, ...] = ()  # the maps around it that a `Mark` labels, such as time maps
     own_words: str = ""  # a profile's message for it, and after "; " its hint
     lint: str = ""  # a fault in the schema that may be the cause
     within: tuple[Type, ...] = ()  # controls that the node must pass too, innermost first
-    trial: Callable[[Type, Value], Result] = lambda expected, value: False  # tries a proposal
+    trial: Callable[[Type, Value], Result] = lambda expected, value: False  # runs the matcher
     lacking: tuple[Type, ...] = ()  # for a key that a map lacks: the types that its value may have
-    is_wrapping: bool = False  # only the layers around the value are wrong
+    is_wrapping: bool = False  # only the tags 24 or byte strings around the value are wrong
     # How an array or map is off, as in 'missing key "n"'. Baselines store it, so it never changes.
     shape: str = ""
 
@@ -58,33 +58,33 @@ class Mismatch(NamedTuple):
         return f"{message}; {self.lint}" if self.lint else message
 
     def advice(self) -> str:
-        words = self._advice_on_payload()
+        text = self._advice_on_payload()
         if not self.lint:
-            return words
-        if words:
-            return f"if that is the cause, correct the schema; if not, {words}"
+            return text
+        if text:
+            return f"if that is the cause, correct the schema; if not, {text}"
         return "the fault is in the schema: correct it there, and check the payload again"
 
     def _advice_on_payload(self) -> str:
         hint = self.own_hint or self.hint
-        if words := hint if isinstance(hint, str) else hint():
-            return words
+        if text := hint if isinstance(hint, str) else hint():
+            return text
         if self.lacking:
             return _how_to_add(*self.lacking)
         if not self.expected:
             return ""
         expected = self.expected[:MOST_EXPECTED]
-        words = self.proposal() or greedy_hint(self.node.value, expected, self.trial)
-        return words or general_hint(self.node, self.expected, self.within)
+        text = self.proposal() or greedy_hint(self.node.value, expected, self.trial)
+        return text or general_hint(self.node, self.expected, self.within)
 
     def proposal(self) -> str:
         """Returns a hint with a value to send, if one is sure to pass, or else the empty string."""
         if self.node.is_key:
             return ""  # the map might have that key already
-        return proposal(self.node, self.expected, self._accepts_unmarked)
+        return proposal(self.node, self.expected, self._accepts_without_time)
 
     def accepts(self, value: Value) -> Result:
-        """Tries another value in this place. Returns the matcher's notes, or False."""
+        """Tries another value in this place. Returns a `Result` (see cddl/state.py)."""
         for control in self.within:
             if not self.trial(control, value):
                 return False
@@ -93,7 +93,7 @@ class Mismatch(NamedTuple):
                 return notes
         return False
 
-    def _accepts_unmarked(self, value: Value) -> bool:
+    def _accepts_without_time(self, value: Value) -> bool:
         """Whether the value matches, and has no time in it that the time rules could refuse."""
         if not (notes := self.accepts(value)):
             return False
@@ -110,8 +110,8 @@ class Mismatch(NamedTuple):
 def _how_to_add(*types: Type) -> str:
     if len(types) == 1 and (own_words := without_rank(types[0]).own_words):
         return f"add it; {own_words.partition('; ')[2]}"
-    if words := in_words(*types):
-        return f"add it; its value must be {words}"
+    if text := in_words(*types):
+        return f"add it; its value must be {text}"
     return NO_VALUE_FITS
 
 
@@ -121,7 +121,7 @@ class Attempt:
 
     mismatches: list[Mismatch] = field(default_factory=list)
     credit: int = 0  # roughly, how much of the value fitted
-    notes: Result = True  # the matcher's notes, such as times, from the parts that did match
+    notes: Result = True  # what the matching parts met, such as times (see cddl/state.py)
     is_other_variant: bool = False  # a constant that tells alternatives apart did not match
 
     def add(self, part: Attempt) -> None:
@@ -158,7 +158,7 @@ class Explains(Protocol):
 
 @lru_cache(maxsize=1024)  # bounds the types that are remembered
 def is_constant(expected: Type) -> bool:
-    """Whether a type is a literal, or a choice of literals."""
+    """Whether a type is a literal or a choice of literals."""
     return bool(literals(without_rank(expected)))
 
 
@@ -169,7 +169,7 @@ def picks_variant(expected: Type, value: Value, is_first_element: bool = False) 
 
 
 def closest(attempts: list[Attempt]) -> Attempt:
-    """Returns the closest attempt, with all that equally close ones expected at the same place."""
+    """Returns the closest attempt. It also gets the types that equally close ones expected."""
     ranked = sorted(attempts, key=Attempt.closeness, reverse=True)
     best = ranked[0]
     for gap in best.mismatches:

@@ -1,4 +1,4 @@
-"""Says what a type takes in plain English, for readers who do not know CDDL."""
+"""Says in plain English what a type matches, for readers who do not know CDDL."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ _LONGEST = 300  # a phrase of more characters is tried again with fewer levels
 _NOUNS: dict[type, str] = {bytes: "a byte string", str: "text", list: "an array", dict: "a map"}
 _SIMPLES = {20: "false", 21: "true", 22: "null", 23: "undefined", 27: "a float"}
 _NARROW_FLOATS = {25: "a float that is exact in 16 bits", 26: "a float that is exact in 32 bits"}
-# A key has the signs that the value minus the bound may have.
+# A key has the signs (-1, 0 or 1) that the value minus the bound may have.
 _BOUNDS: dict[tuple[int, ...], str] = {
     (-1,): "below",
     (-1, 0): "of at most",

@@ -53,10 +53,10 @@ class Wanted(NamedTuple):
     """A summary of the values that some types match between them."""
 
     kinds: frozenset[type]
-    tags: list[int]
-    texts: tuple[str, ...]
+    tags: list[int]  # the tag numbers
+    texts: tuple[str, ...]  # the text constants
     by_name: dict[str, Value]  # constants that the schema has named
-    has_pattern: bool
+    has_pattern: bool  # whether one of the types is a `.regexp`, `.abnf` or `.abnfb`
 
 
 @lru_cache(maxsize=256)  # bounds the summaries that are remembered
@@ -74,7 +74,7 @@ def wanted_by(*types: Type) -> Wanted:
     )
 
 
-# The 256 latest answers are kept, since a producer makes the same slip in every message.
+# The 256 latest answers are kept, since a producer makes the same typo in every message.
 nearest_text = lru_cache(maxsize=256)(nearest)
 
 
@@ -84,7 +84,7 @@ def bare_options(node: Type) -> list[Type]:
 
 
 def in_full(value: Value) -> str:
-    """Writes a value in diagnostic notation. Returns the empty string if it cannot show all."""
+    """Writes a value in diagnostic notation. Returns "" if it cannot be shown in full."""
     text = brief(value, _LONGEST)
     return "" if "..." in text or "\\ud" in text else text
 
@@ -102,7 +102,7 @@ def number_in(value: Value) -> int | float | None:
 
 
 def proposal(node: Node, expected: tuple[Type, ...], accepts: Callable[[Value], bool]) -> str:
-    """Returns a hint with the same value in a form that `accepts` takes, or the empty string."""
+    """Returns a hint with the same value in a form that `accepts` passes, or the empty string."""
     value, wanted = node.value, wanted_by(*expected)
     is_json = isinstance(node, JsonNode)
     if type(value) is JsonNumber and (value := number_in(value)) is None:
@@ -189,9 +189,9 @@ def greedy_hint(
     """Returns a hint for an array whose length would fit, had a repetition not taken too much."""
     arrays = [one for node in expected for one in bare_options(node) if isinstance(one, Array)]
     for array in arrays if type(value) is list else ():
-        run = by_position(array.group, len(value)) or []
+        layout = by_position(array.group, len(value)) or []
         at = 0
-        for entry, content, count in run:
+        for entry, content, count in layout:
             at += count
             has_room = count < entry.most and at < len(value)
             if has_room and any(trial(option, value[at]) for option in bare_options(content)):
@@ -204,30 +204,30 @@ def greedy_hint(
 
 
 def by_position(group: Group, length: int) -> list[tuple[Entry, Type, int]] | None:
-    """Lists each entry with its type and number of elements, if the length alone settles that."""
-    run = flat(group)
-    if run is None or sum(entry.least != entry.most for entry, _ in run) > 1:
+    """Lists each entry with its type and element count, or None unless the length fixes these."""
+    layout = flat(group)
+    if layout is None or sum(entry.least != entry.most for entry, _ in layout) > 1:
         return None
-    spare = length - sum(entry.least for entry, _ in run)
-    if spare < 0 or length > sum(entry.most for entry, _ in run):
+    spare = length - sum(entry.least for entry, _ in layout)
+    if spare < 0 or length > sum(entry.most for entry, _ in layout):
         return None
-    return [(entry, content, min(entry.least + spare, entry.most)) for entry, content in run]
+    return [(entry, content, min(entry.least + spare, entry.most)) for entry, content in layout]
 
 
 def general_hint(node: Node, expected: tuple[Type, ...], within: tuple[Type, ...]) -> str:
     """Returns a hint that describes what would match, for when no value can be proposed."""
     value, wanted = node.value, wanted_by(*expected)
-    if not (words := in_words(*(within[-1:] or expected))):
+    if not (phrase := in_words(*(within[-1:] or expected))):
         return "no value can match here, so it is the schema that has to change"
     if isinstance(node, JsonNode) and wanted.kinds <= _NOT_IN_JSON.keys():
         lacking = _NOT_IN_JSON[Tag if Tag in wanted.kinds else bytes]
         return f"JSON has no {lacking}, so this needs CBOR, or another type in the schema"
     if type(value) is not Tag and wanted.kinds == {Tag}:
-        return f"the value needs its tag: send {words}"
+        return f"the value needs its tag: send {phrase}"
     if type(value) is Tag and Tag not in wanted.kinds:
         if value.number in BIGNUMS:
-            return f"a bignum is not allowed here: send {words}"
-        return f"drop tag {value.number}, and send {words}"
-    if type(value) is str and not value.isascii() and str in wanted.kinds and " byte" in words:
-        return f"a size counts the bytes of UTF-8, not characters: send {words}"
-    return f"send {words}"
+            return f"a bignum is not allowed here: send {phrase}"
+        return f"drop tag {value.number}, and send {phrase}"
+    if type(value) is str and not value.isascii() and str in wanted.kinds and " byte" in phrase:
+        return f"a size counts the bytes of UTF-8, not characters: send {phrase}"
+    return f"send {phrase}"

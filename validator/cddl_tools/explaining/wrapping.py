@@ -1,4 +1,4 @@
-"""Words a mismatch in the layers that embed one item in another: tag 24 and a byte string."""
+"""Explains a mismatch in the layers that embed one item in another: tag 24 and a byte string."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from .mismatch import Mismatch
 Layers: TypeAlias = tuple[str, ...]  # outermost first
 _TAG, _STRING = "24({})", "<<{}>>"  # as diagnostic notation writes them
 _MOST_LAYERS = 6  # bounds the layers that are looked through
-_LONGEST_STRING = 1 << 18  # a longer byte string is not opened just to word a message
+_LONGEST_STRING = 1 << 18  # a longer byte string is not opened just for a message
 
 
 @lru_cache(maxsize=256)  # bounds the types that are remembered

@@ -1,6 +1,7 @@
 """Finds what is valid CDDL but cannot be what its author meant.
 
 The array, map, control or socket concerned gets the message as its `lint`, for findings to quote.
+A socket is a `$name` or `$$name`, and its plugs are the rules that add to it with `/=` or `//=`.
 """
 
 from __future__ import annotations
@@ -56,11 +57,11 @@ def clashes(scope: Scope, imported: dict[str, Definition]) -> dict[SchemaFault, 
             continue
         if own.clauses and theirs.clauses and not own.says_the_same(theirs):
             rule, source, _ = theirs.clauses[0]
-            words = (
+            message = (
                 f"`{name}` does not replace the rule at {source.place(rule.at)}, which imported"
                 " rules still use; rename it, or take those rules with ;# include NAME from MODULE"
             )
-            found[own.clauses[0].fault(words)] = "name-clash"
+            found[own.clauses[0].fault(message)] = "name-clash"
     return found
 
 
@@ -81,7 +82,7 @@ class Linter:
         self._causes: list[str] = []  # the lints that can make the current container fail
 
     def lints_of(self, *batches: Batch) -> dict[SchemaFault, str]:
-        """Checks the model nodes in the batches, and maps each fault found to its lint's name."""
+        """Checks the types and groups in the batches, and maps each fault to its lint's name."""
         for batch in batches:
             self._check(batch)
         return dict(self._found.values())
@@ -100,17 +101,17 @@ class Linter:
             if control.operator.grammar == "pattern" and control.argument:
                 self._check_anchors(control)
 
-    def _report(self, name: str, clause: Clause, at: int, text: str, words: str) -> str:
+    def _report(self, name: str, clause: Clause, at: int, text: str, message: str) -> str:
         """Records a lint about the CDDL `text`, and returns the message for a finding to quote."""
         if len(self._found) >= _MOST_LINTS:
             return ""
-        lint = SchemaFault(clause.source, at, f"`{text}` {words}"), name
+        lint = SchemaFault(clause.source, at, f"`{text}` {message}"), name
         self._found.setdefault((name, clause.source.name, at), lint)
-        return printable(f"`{text}` at {clause.source.place(at)} {words}")
+        return printable(f"`{text}` at {clause.source.place(at)} {message}")
 
-    def _report_entry(self, name: str, entry: Entry, words: str) -> None:
+    def _report_entry(self, name: str, entry: Entry, message: str) -> None:
         clause, syntax = self._origins[entry]
-        self._causes.append(self._report(name, clause, syntax.at, self._text(entry), words))
+        self._causes.append(self._report(name, clause, syntax.at, self._text(entry), message))
 
     def _text(self, entry: Entry) -> str:
         clause, syntax = self._origins[entry]
@@ -143,11 +144,11 @@ class Linter:
             is_unused_group = isinstance(model, Group) and definition not in self._used
             if dollars == "$$" and similar == word and not is_unused_group:
                 continue
-            words = (
+            message = (
                 f"has no plugs and matches nothing, while {prefix + similar} is defined;"
                 f" write {prefix + similar}, or {_plug_hint(name)}"
             )
-            self._sockets[node] = self._report("socket-typo", clause, use.at, name, words)
+            self._sockets[node] = self._report("socket-typo", clause, use.at, name, message)
             if isinstance(node, Type):
                 node.lint = self._sockets[node]
 
@@ -166,10 +167,10 @@ class Linter:
         container.lint = next(filter(None, self._causes), "")
 
     def _check_map(self, container: Map, found: list[Entry]) -> None:
-        has_only_text_keys = cache(lambda: not any(map(_has_other_key, found)))
+        has_only_text_keys = cache(lambda: not any(map(_has_non_text_key, found)))
         for entry in found:
             if entry.key is None:
-                self._check_keyless(entry)
+                self._check_type_without_key(entry)
             elif entry.cut:
                 self._check_bareword(entry, has_only_text_keys)
             if entry.most > 1:
@@ -199,8 +200,7 @@ class Linter:
                 if is_needed and isinstance(entry.value, Group) and entry.value not in needed:
                     needed.add(entry.value)
                     pending.append(entry.value)
-        # An alternative that is just a socket, or has a type socket, awaits extensions, so it
-        # is not reported.
+        # An alternative that is just a socket, or has a type socket, is left for extensions.
         for sequence in (s for group in groups(container.group) for s in group.alternatives):
             for entry in sequence:
                 if isinstance(entry.value, Group) and entry.value in self._sockets:
@@ -215,13 +215,12 @@ class Linter:
             return
         loosened = f"write * {name}" if isinstance(entry.value, Group) else "make it optional"
         subject = "has" if self._text(entry) == name else f"{name} has"
-        words = (
+        message = (
             f"is required but {subject} no plugs, so {outcome}; {loosened}, or {_plug_hint(name)}"
         )
-        self._report_entry("empty-socket", entry, words)
+        self._report_entry("empty-socket", entry, message)
 
-    def _check_keyless(self, entry: Entry) -> None:
-        """Reports a type that stands in a map without a key."""
+    def _check_type_without_key(self, entry: Entry) -> None:
         if isinstance(entry.value, Group) or entry.value is BROKEN or entry in self._bounds:
             return
         if not (choices := self._options(entry.value)):
@@ -230,12 +229,12 @@ class Linter:
         outcome = "what requires it can never match" if entry.least else "it can take no member"
         bare = options(entry.value, lambda wrapper: isinstance(wrapper, Control))
         if not all(isinstance(option, Map) for option in bare):
-            words = f"is a type with no key in a map, so {outcome}; write KEY => {value}"
+            message = f"is a type with no key in a map, so {outcome}; write KEY => {value}"
         elif isinstance(choices[0], Map) and len(choices) == 1 and value[0] != "{":
-            words = f"is a map used as an entry, so {outcome}; write ~{value} to take its entries"
+            message = f"is a map used as an entry, so {outcome}; write ~{value} to take its entries"
         else:
-            words = f"is a map used as an entry, so {outcome}; put a group, in ( ), in its place"
-        self._report_entry("type-in-map", entry, words)
+            message = f"is a map used as an entry, so {outcome}; put a group, in ( ), in its place"
+        self._report_entry("type-in-map", entry, message)
 
     def _check_bareword(self, entry: Entry, has_only_text_keys: Callable[[], bool]) -> None:
         """Reports `word: type` where the word names a constant, but is read as a text key."""
@@ -255,8 +254,10 @@ class Linter:
             if clause.scope.find(word) in self._used and has_only_text_keys():
                 return
             meaning = f"the constant {spelled_literal(constant)}"
-        words = f'has the text "{word}" as its key, not {meaning}; write {word} => {spelled(value)}'
-        self._report_entry("constant-as-key", entry, words)
+        message = (
+            f'has the text "{word}" as its key, not {meaning}; write {word} => {spelled(value)}'
+        )
+        self._report_entry("constant-as-key", entry, message)
 
     def _check_repeated_word(self, entry: Entry) -> None:
         """Reports `* tstr: int`, where the word was meant as a type, since a key cannot repeat."""
@@ -273,11 +274,11 @@ class Linter:
             is_label = word in self._names_in(syntax.value) and not clause.scope.is_standard(word)
             is_type = not is_label and self._is_type_of_keys(word, clause)
         if is_type:
-            words = (
+            message = (
                 f'has the text "{word}" as its key, not the type {word}, and a key cannot repeat;'
                 f" write {self._text(entry).replace(':', ' =>', 1)}"
             )
-            self._report_entry("type-as-key", entry, words)
+            self._report_entry("type-as-key", entry, message)
 
     def _is_type_of_keys(self, name: str, clause: Clause) -> bool:
         """Whether a name is a type with several values, of which some are integers or strings."""
@@ -286,7 +287,7 @@ class Linter:
             definition = importable[0].scope.find(importable[0].rule.name)
         if definition is None or definition.is_empty_socket:
             return False
-        self._lowering.lower([definition])  # builds its model, which an unused rule may lack
+        self._lowering.lower([definition])  # builds its type, which an unused rule may lack
         model = self._lowering.model(definition)
         if not isinstance(model, Type) or len(literals(model) or ()) == 1:
             return False
@@ -308,8 +309,8 @@ class Linter:
             for word in bounds
         ]
         meant = "*".join(w if n is None else str(n) for w, n in zip(bounds, numbers, strict=True))
-        words = f"has a name as a bound, which is read as an entry instead; write {meant}"
-        self._bounds[entry] = self._report("name-as-bound", clause, at, "*".join(bounds), words)
+        message = f"has a name as a bound, which is read as an entry instead; write {meant}"
+        self._bounds[entry] = self._report("name-as-bound", clause, at, "*".join(bounds), message)
 
     def _check_greedy_entries(self, array: Array, found: list[Entry]) -> None:
         if not any(entry.most == UNBOUNDED for entry in found):
@@ -317,19 +318,19 @@ class Linter:
         for sequence in (s for group in groups(array.group) for s in group.alternatives):
             for entry, greedy in self._shadows.in_array(sequence):
                 if greedy not in self._bounds:
-                    words = (
+                    message = (
                         f"comes after {self._cited(greedy)}, which takes all that it can and"
                         " gives nothing back, so it can never match; put it first,"
                         " or narrow what is repeated"
                     )
-                    self._report_entry("greedy-array", entry, words)
+                    self._report_entry("greedy-array", entry, message)
 
     def _constant(self, name: str, clause: Clause) -> int | float | str | None:
         """Returns the number or text that a name is defined as, or None."""
         clauses, definition = clause.scope.clauses_of(name), clause.scope.find(name)
         if len(clauses) != 1:
             return None
-        # A module's unused rule has no model, so a literal is first sought in the syntax.
+        # A module's unused rule has no type built, so a literal is first sought in the syntax.
         body = clauses[0].rule.entry.bare_type
         if isinstance(body, LiteralSyntax):
             return None if isinstance(body.value, bytes) else body.value
@@ -339,31 +340,30 @@ class Linter:
 
     def _report_shadow(self, entry: Entry, wildcard: Entry) -> None:
         cut = "" if entry.cut or not literals(entry.key or BROKEN) else ", and write ^ => for =>"
-        words = (
+        message = (
             f"comes after {self._cited(wildcard)},"
             f" which takes its members first, so it checks none; put the wildcard last{cut}"
         )
         # This is not added to the causes, since findings have their own hint for this mistake.
         clause, syntax = self._origins[entry]
-        self._report("shadowed-entry", clause, syntax.at, self._text(entry), words)
+        self._report("shadowed-entry", clause, syntax.at, self._text(entry), message)
 
     def _check_anchors(self, control: Control) -> None:
         pattern = (literals(control.controller) or [""])[0]
         pattern = pattern if isinstance(pattern, str) else pattern.decode()
-        if signs := false_anchors(pattern):
+        if anchors := false_anchors(pattern):
             clause, syntax = self._lowering.soundness.origins[control]
-            words = (
-                f"takes {' and '.join(signs)} as literal text, not as an anchor;"
-                f" leave {'them' if len(signs) > 1 else 'it'} out: the whole string must match"
+            message = (
+                f"takes {' and '.join(anchors)} as literal text, not as an anchor;"
+                f" leave {'them' if len(anchors) > 1 else 'it'} out: the whole string must match"
             )
             text = f".regexp {spelled_literal(pattern)}"
-            control.lint = self._report("regexp-anchor", clause, syntax.at, text, words)
+            control.lint = self._report("regexp-anchor", clause, syntax.at, text, message)
 
 
 def _plug_hint(name: str) -> str:
     return f"plug it with {name} {'//=' if '$$' in name else '/='} ..."
 
 
-def _has_other_key(entry: Entry) -> bool:
-    """Whether the entry's key is a constant that is not text."""
+def _has_non_text_key(entry: Entry) -> bool:
     return entry.key is not None and any(type(key) is not str for key in literals(entry.key) or ())

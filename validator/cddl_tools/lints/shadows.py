@@ -1,6 +1,7 @@
 """Finds the entries that can match nothing, since a greedy entry before them takes it all.
 
 In `{* tstr => any, ? "a" => int}` that is the wildcard, and in `[* int, int]` it is `* int`.
+The later entry is then called shadowed. For `async` and `deeper`, see nesting.py.
 """
 
 from __future__ import annotations
@@ -32,7 +33,7 @@ from ...nesting import deeper, finish
 
 _MOST_WILDCARDS = 16  # bounds the wildcards that each entry of a map is compared with
 _MOST_COMPARISONS = 1_000_000  # bounds the comparisons of types for one schema
-_LONGEST_RUN = 256  # bounds the entries of an array that are compared with one another
+_MOST_ENTRIES = 256  # bounds the entries of an array that are compared with one another
 
 
 class Shadows:
@@ -54,12 +55,12 @@ class Shadows:
         """Lists each required entry that can never match, with the greedy entry before it."""
         if self._comparisons_left <= 0:
             return []
-        run = inlined(Group([sequence]), 2 * _LONGEST_RUN) or sequence[:_LONGEST_RUN]
-        self._comparisons_left -= len(run)
+        entries = inlined(Group([sequence]), 2 * _MOST_ENTRIES) or sequence[:_MOST_ENTRIES]
+        self._comparisons_left -= len(entries)
         found = []
-        for index, greedy in enumerate(run):
-            if greedy.most == UNBOUNDED and (starved := self._starved(greedy, run[index + 1 :])):
-                found.append((starved, greedy))
+        for index, greedy in enumerate(entries):
+            if greedy.most == UNBOUNDED and (entry := self._starved(greedy, entries[index + 1 :])):
+                found.append((entry, greedy))
         return found
 
     def _starved(self, greedy: Entry, followers: list[Entry]) -> Entry | None:
@@ -119,12 +120,12 @@ class Shadows:
         """Whether `narrow` matches something, and `wide` surely matches all of that."""
         if self._comparisons_left <= 0 or not (isinstance(wide, Type) and isinstance(narrow, Type)):
             return False
-        takers, pending = options(wide, _restricts_nothing), options(narrow)
-        self._comparisons_left -= len(takers) + len(pending)
+        wider, pending = options(wide, _restricts_nothing), options(narrow)
+        self._comparisons_left -= len(wider) + len(pending)
         while pending and self._comparisons_left > 0:
             option = pending.pop()
-            self._comparisons_left -= len(takers) + 1
-            if not any(_includes(taker, option) for taker in takers):
+            self._comparisons_left -= len(wider) + 1
+            if not any(_includes(one, option) for one in wider):
                 if not is_wrapper(option):
                     return False
                 pending += options(option.target)
@@ -139,9 +140,9 @@ def _first_types(node: Type | Group) -> tuple[list[Type], bool]:
         return [node], True
     if members := single_members(node):
         return [Choice([one.value for one in members if isinstance(one.value, Type)])], True
-    run = flat(node) or []
-    fixed = [one for _, one in takewhile(lambda leaf: leaf[0].least == leaf[0].most == 1, run)]
-    return fixed, not any(other.least for other, _ in run[len(fixed) :])
+    entries = flat(node) or []
+    fixed = [one for _, one in takewhile(lambda leaf: leaf[0].least == leaf[0].most == 1, entries)]
+    return fixed, not any(other.least for other, _ in entries[len(fixed) :])
 
 
 def _restricts_nothing(wrapper: Type) -> bool:

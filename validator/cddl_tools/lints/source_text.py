@@ -1,4 +1,4 @@
-"""Reads from a schema's text what its model does not show, and quotes its CDDL for messages."""
+"""Reads from a schema's text what its types do not show, and quotes its CDDL for messages."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from ...cddl.loading.syntax import (
 )
 from ...wording import shortened
 
-_SIGNS = {(1, 1): "", (0, 1): "? ", (0, None): "* ", (1, None): "+ "}
+_OCCURRENCES = {(1, 1): "", (0, 1): "? ", (0, None): "* ", (1, None): "+ "}
 _BRACKETED = {MapSyntax: "{...}", ArraySyntax: "[...]", GroupSyntax: "(...)", TagSyntax: "#6(...)"}
 _MOST_OPTIONS = 8  # bounds the alternatives of a choice that a message shows
 
@@ -50,15 +50,15 @@ def occurrence_around(use: NameSyntax, text: str) -> tuple[int, list[str]] | Non
 
 def false_anchors(pattern: str) -> list[str]:
     """Lists those of ^ and $ that a pattern has where other dialects would read an anchor."""
-    shape = re.sub(r"\\.|\[(?:\\.|[^\]\\])*+\]+", "x", pattern)
-    mirrored = shape[::-1].translate(str.maketrans("()", ")("))
-    return [sign for sign, text in (("^", shape), ("$", mirrored)) if _opens_with(sign, text)]
+    skeleton = re.sub(r"\\.|\[(?:\\.|[^\]\\])*+\]+", "x", pattern)  # x for an escape or class
+    mirrored = skeleton[::-1].translate(str.maketrans("()", ")("))
+    return [sign for sign, text in (("^", skeleton), ("$", mirrored)) if _opens_with(sign, text)]
 
 
-def _opens_with(sign: str, shape: str) -> bool:
+def _opens_with(sign: str, skeleton: str) -> bool:
     """Whether a branch at the start of a pattern starts with the sign, and goes on after it."""
     at_start, starts = True, [True]
-    for char, following in pairwise(shape):
+    for char, following in pairwise(skeleton):
         if char == sign and at_start and following not in ("|)?*+{" if sign == "^" else "|)"):
             return True
         if char == "(":
@@ -74,7 +74,7 @@ def _opens_with(sign: str, shape: str) -> bool:
 
 def spelled_entry(entry: EntrySyntax, text: str) -> str:
     _, least, most, key, cut, value = entry
-    count = _SIGNS.get((least, most), f"{least}*{'' if most is None else most} ")
+    count = _OCCURRENCES.get((least, most), f"{least}*{'' if most is None else most} ")
     if key is None:
         return count + spelled(value)
     cut_sign = ":" if isinstance(key, LiteralSyntax) else " ^ =>"
@@ -93,8 +93,8 @@ def spelled_literal(value: int | float | str) -> str:
 
 def _type(syntax: Syntax, depth: int) -> str:
     def inner(part: Syntax) -> str:
-        words = _type(part, depth + 1) if depth < 3 else "..."
-        return f"({words})" if isinstance(part, ChoiceSyntax) else words
+        text = _type(part, depth + 1) if depth < 3 else "..."
+        return f"({text})" if isinstance(part, ChoiceSyntax) else text
 
     match syntax:
         case NameSyntax(_, name, arguments):

@@ -39,7 +39,7 @@ class Linker:
         top: Scope,
         read: Callable[[Source, Scope], None],
         modules: Modules,
-        fallbacks: Callable[[str], Fallback | None],
+        fallbacks: Callable[[str], Fallback | None],  # gives the built-in module for a file name
     ) -> None:
         self.warnings: list[SchemaFault] = []
         self.imported: dict[str, Definition] = {}  # by the name that the top scope would use
@@ -53,7 +53,7 @@ class Linker:
         self._referred: set[tuple[Scope, str]] = set()  # the names that some rule uses
         self._pending: deque[tuple[Scope, str]] = deque()  # the names still to be bound
         self._queued_rules: set[tuple[int, Scope]] = set()
-        self._clause_keys: dict[Definition, set[tuple[str, str, int]]] = {}
+        self._clause_keys: dict[Definition, set[tuple[str, str, int]]] = {}  # see `_clause_key`
 
     def link(self, sources: list[Source], imports: Iterable[str], names: Iterable[str]) -> None:
         """Follows all directives and `--import` options, then binds `names` and all used names."""
@@ -241,7 +241,6 @@ class Linker:
             definition.is_unread |= origin.is_unread
 
     def _queue_uses(self, definition: Definition) -> None:
-        """Queues the names that a definition uses, to be bound."""
         for rule, _, scope in definition.clauses:
             if (id(rule), scope) not in self._queued_rules:
                 self._queued_rules.add((id(rule), scope))

@@ -15,7 +15,7 @@ from ..files import cddl_files, read_file
 
 MODULE_NAME = r"[-.\w]+"
 _VARIABLE = "CDDL_INCLUDE_PATH"
-# These bound the search of a folder for an undefined name, which only words an error.
+# These bound the search of a folder for an undefined name, which only improves a message.
 _MOST_FILES = 500
 _LARGEST_FILE = 1 << 20
 

@@ -14,24 +14,24 @@ _MOST_FILES_NAMED = 3
 
 def why_undefined(name: str, scope: Scope, user: Source, modules: Modules | None) -> str:
     """Says why a name in the source `user` is undefined. With `modules`, it searches folders."""
-    words = f"{name} is not defined"
+    fault = f"{name} is not defined"
     if ".." in name:
-        return f"{words}; a range after a name needs a space before its dots"
+        return f"{fault}; a range after a name needs a space before its dots"
     missing = _missing(name, scope)
     if missing and _is_specific(missing[0][0]):
-        return f"{words}, and {missing[0][1]}"
+        return f"{fault}, and {missing[0][1]}"
     offered = [link.prefix + inner for link, module in scope.links for inner in module.own]
     if name in offered:
-        return f"{words}; add it to the names before `from`"
+        return f"{fault}; add it to the names before `from`"
     for link, module in scope.links:
         if name in module.own:
-            return f"{words}; did you mean {link.prefix}{name}?"
+            return f"{fault}; did you mean {link.prefix}{name}?"
     splits = _splits(name, scope)
     for prefix, inner in splits[1:]:
         if files := _loaded_files(inner, scope, user):
-            return f"{words}; {_import_advice(files, inner, prefix)}"
+            return f"{fault}; {_import_advice(files, inner, prefix)}"
     if missing:
-        return f"{words}, and {missing_module(name, scope)}"
+        return f"{fault}, and {missing_module(name, scope)}"
     known = [*scope.names(), *offered]
     # Of names that differ only in case, such as Etime and etime, the last is suggested.
     known.sort(key=lambda other: other[0].isupper() == name[:1].isupper())
@@ -39,11 +39,11 @@ def why_undefined(name: str, scope: Scope, user: Source, modules: Modules | None
     for prefix, inner in splits:
         if modules and (files := modules.files_defining(inner, user)):
             advice = _import_advice(files, inner, prefix)
-            return f"{words}{near} If not, {advice}" if near and prefix else f"{words}; {advice}"
+            return f"{fault}{near} If not, {advice}" if near and prefix else f"{fault}; {advice}"
     prefix = name.partition(".")[0]
     if near or len(splits) == 1 or any(other.startswith(f"{prefix}.") for other in known):
-        return words + near
-    return f"{words}, and no import has the prefix {prefix}; {_how_to_import('MODULE', prefix)}"
+        return fault + near
+    return f"{fault}, and no import has the prefix {prefix}; {_how_to_import('MODULE', prefix)}"
 
 
 def missing_module(name: str, scope: Scope) -> str | None:
@@ -57,12 +57,12 @@ def missing_module(name: str, scope: Scope) -> str | None:
 
 
 def _missing(name: str, scope: Scope) -> list[tuple[Directive, str]]:
-    """Lists the failed directives that might have brought a name, likeliest first, with why."""
+    """Lists the failed directives that might supply a name, likeliest first, with messages."""
     found = [
-        (directive, words)
+        (directive, reason)
         for outer, outside in [(scope, name), *scope.names_outside(name)]
         for place in outer.places(outside)
-        for directive, words in place.scope.missing
+        for directive, reason in place.scope.missing
         if directive.inner_name(place.name)
     ]
     return sorted(found, key=lambda one: (not one[0].names, -len(one[0].prefix)))
