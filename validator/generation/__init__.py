@@ -1,1 +1,1 @@
-"""Random payloads from the CDDL model."""
+"""Makes payloads from a schema: random ones here, and test vectors for each place in `coverage`."""

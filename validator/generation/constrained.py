@@ -13,7 +13,7 @@ from .sampler import Sampler
 
 
 class ControlSampler(Sampler):
-    """Aims at what a control asks for, which a value of its target would seldom meet by chance."""
+    """Aims at what a control asks for, which a value of its target may seldom meet by chance."""
 
     async def draw(self, node: Type, size: int | None, attempt: int) -> Value:
         if not isinstance(node, Control):

@@ -1,4 +1,4 @@
-"""Makes one small change to a valid payload."""
+"""Makes one small change to a valid payload, for `generate --invalid`."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from ..times import keys
 from ..times.layout import Layout
 from .times import TimeSampler
 
-_STRANGERS: list[Value] = [0, -1, 1.5, "x", b"\0", True, None, [], {}]
+_OTHER_KINDS: list[Value] = [0, -1, 1.5, "x", b"\0", True, None, [], {}]
 _SWAPS = {"T": " ", "Z": "z", ":": "", "-": "/", "/": "/../", "+2": "+3", "0": "9"}
 
 
@@ -25,16 +25,17 @@ class Damage:
         self._time_maps = [node for node in self._nodes if id(node.value) in self._roles]
 
     def once(self) -> Value:
+        """Returns the payload's value with one random change, which may leave it valid."""
         random = self._random
         if self._time_maps and random.random() < 0.3:
             node = random.choice(self._time_maps)
-            return rebuilt(node, node.value | self._rival(node.value))
+            return rebuilt(node, node.value | self._extra_member(node.value))
         node = random.choice(self._nodes)
         near = self._near(node.value) if random.random() < 0.8 else []
-        return rebuilt(node, random.choice(near or _STRANGERS))
+        return rebuilt(node, random.choice(near or _OTHER_KINDS))
 
-    def _rival(self, members: dict[Value, Value]) -> dict[Value, Value]:
-        """A member that is sound by itself, and may clash with the others."""
+    def _extra_member(self, members: dict[Value, Value]) -> dict[Value, Value]:
+        """Returns a member for a time map that is valid alone, but may clash with the others."""
         mirrored = {-k: v for k, v in members.items() if type(k) is int and -k in self._known_keys}
         if mirrored and self._random.random() < 0.5:
             key = self._random.choice(list(mirrored))
@@ -43,6 +44,7 @@ class Damage:
         return {key: finish(self._sampler.member(key, known_key, self._roles[id(members)]))}
 
     def _near(self, value: Value) -> list[Value]:
+        """Returns values that differ a little from the given one."""
         random, kind = self._random, type(value)
         if kind is int:
             others = [value + 1, value - 1, -1 - value, 2 ** max(8, value.bit_length())]
@@ -69,7 +71,7 @@ class Damage:
 
 
 def _can_rebuild(node: Node, roots: list[Node]) -> bool:
-    """Only through plain CBOR in byte strings."""
+    """Says whether all the strings around a node are byte strings that hold one CBOR item."""
     while node.parent is not None:
         if node.index == EMBEDDED and (type(node.parent.value) is not bytes or node not in roots):
             return False
@@ -78,7 +80,7 @@ def _can_rebuild(node: Node, roots: list[Node]) -> bool:
 
 
 def rebuilt(node: Node, value: Value) -> Value:
-    """The whole payload, with `value` in the place of `node`."""
+    """Returns the value of the whole payload, with `value` in the place of `node`."""
     while (parent := node.parent) is not None:
         parts = [value if child is node else child.value for child in parent.children]
         if node.index == EMBEDDED:

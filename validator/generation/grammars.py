@@ -1,4 +1,8 @@
-"""Strings of a regular expression or an ABNF grammar: the shortest ones, and random ones."""
+"""Makes strings for a regular expression or an ABNF grammar: random ones, and edge cases.
+
+Each edge case changes one part of the shortest match. For `[b-d]x+` that is "bx". The class then
+gives "dx", "ax" and "ex", and the repetition gives "b" and "bxxx".
+"""
 
 from __future__ import annotations
 
@@ -92,7 +96,7 @@ class GrammarSampler:
         raise Stuck
 
     def edge_cases(self) -> Iterator[tuple[str, bool, Codes]]:
-        """Each string, after its name and whether it is built to match."""
+        """Yields each edge case's name, whether it is built to match, and its string."""
         start = self._grammar[START]
         if id(start) not in self._shortest:
             return
@@ -128,7 +132,7 @@ class GrammarSampler:
                 yield f"part {number} left out", False, left + right
 
     def _inner(self, expression: Expression) -> Iterator[tuple[Expression, Codes, Codes]]:
-        """Each part of an expression that has a string, with the shortest text on each side."""
+        """Yields each part of an expression, with the shortest text before and after it."""
         kind, content = expression[:2]
         if kind == "rule":
             yield self._grammar[content], [], []
@@ -144,7 +148,7 @@ class GrammarSampler:
                 at = end
 
 
-@lru_cache(maxsize=256)  # controls
+@lru_cache(maxsize=256)  # grammars whose shortest strings are remembered
 def grammar_of(control: Control) -> GrammarSampler:
     return GrammarSampler(control.argument.grammar, control.operator.grammar == "bytes")
 

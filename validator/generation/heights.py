@@ -1,4 +1,8 @@
-"""The least nesting that a value of each type needs: infinite where there is no value."""
+"""Works out each type's *height*: the least nesting that one of its values needs.
+
+In `t = [t] / [[0]] / 0`, the last alternative is the lowest, so taking it ends the recursion. A
+type with no finite value, such as `t = [t]`, has an infinite height.
+"""
 
 from __future__ import annotations
 
@@ -28,6 +32,7 @@ JSON_SIMPLES = [(20, 22), (25, 27)]  # false, true and null; floats
 
 
 def heights(roots: list[Type], barred: frozenset[str], in_json: bool) -> dict[Type | Group, float]:
+    """Returns the height of all that the roots reach, using no `.feature` that is `barred`."""
     nodes = reachable(*roots)[::-1]
     maps = [node for node in nodes if isinstance(node, Map)] if in_json else []
     members = [entry for node in maps for entry, _ in leaves(node.group)]

@@ -1,4 +1,4 @@
-"""Whole payloads, each confirmed by the validator before it is given out."""
+"""Draws the payloads for `generate`, and has the validator confirm each one."""
 
 from __future__ import annotations
 
@@ -20,16 +20,16 @@ from ..nesting import finish
 from ..rules.rule import ERROR, WARNING
 from ..wording import printable
 from .damage import Damage
-from .ranks import TIME_ORDER
 from .realistic import RealisticSampler
 from .scalars import Stuck
+from .time_order import TIME_ORDER
 from .times import TimeSampler
 
-_TRIES = 60
-_TRIES_AGAINST_NOTES = 12
-_CHANGES = 20  # to each of as many payloads
-_OVERRUNS = 3
-_FUEL = (3, 10, 30, 30, 100, 200)
+_TRIES = 60  # for one valid payload
+_TRIES_AGAINST_NOTES = 12  # valid payloads with flaws, after which the least flawed will do
+_CHANGES = 20  # tried on a payload to make it invalid, and payloads tried in that way
+_OVERRUNS = 3  # tries that may exceed a limit
+_FUEL = (3, 10, 30, 30, 100, 200)  # about how many items a payload may have
 # The names that RFC 9165 §4 gives to the two encodings of a schema that describes both.
 _JSON, _CBOR = "json", "cbor"
 
@@ -63,7 +63,7 @@ def refuse_profile(criteria: Criteria) -> None:
 
 
 def encoded(criteria: Criteria, value: Value, vary: Random | None = None) -> bytes:
-    """The payload for a value of the root, which for a group is a list of items."""
+    """Encodes a value of the root. If the root is a group, the value is a list of items."""
     if not criteria.root_is_group:
         return encode(value, vary)
     if type(value) is not list:
@@ -72,7 +72,7 @@ def encoded(criteria: Criteria, value: Value, vary: Random | None = None) -> byt
 
 
 def _maker(checker: Checker, seed: int, manner: Manner) -> _Maker:
-    """For fixtures and JSON, one that keeps to the output's own feature if the root allows."""
+    """Returns a maker. For realistic or JSON output, it keeps to one encoding if the root can."""
     criteria = checker.criteria
     nodes = reachable(criteria.root) if criteria.root else []
     features = {n.argument for n in nodes if isinstance(n, Control) and n.operator.names_feature}
@@ -100,6 +100,7 @@ class _Maker:
         self._sampler = sampler(criteria, Random(str(seed)), avoided)
 
     def near_miss(self) -> bytes:
+        """Returns a payload that has exactly one error."""
         for _ in range(_CHANGES):
             examination = self._checker.examine(encoded(self._criteria, self.valid()[0]))
             if examination.document is None:
@@ -117,13 +118,14 @@ class _Maker:
         raise self._failure("an invalid", "no small change to a valid one gives exactly one fault")
 
     def valid(self) -> tuple[Value, bytes]:
+        """Returns a valid value and its bytes, or raises SchemaError with the likeliest cause."""
         sampler, root, manner = self._sampler, self._criteria.root, self._manner
         sampler.stuck_in = None
         reason = "it has no finite value, or its constraints leave too few to find"
         if manner.as_json:
             reason = "it has no value that JSON can hold, or too few to find"
         overruns = 0
-        second_best: list[tuple[int, Value, bytes]] = []  # a schema may leave no way round a note
+        second_best: list[tuple[int, Value, bytes]] = []  # a schema may make a flaw unavoidable
         for _ in range(_TRIES):
             sampler.restart(sampler.random.choice(_FUEL))
             try:
@@ -143,9 +145,9 @@ class _Maker:
                 sampler.stuck_in = None
                 reason = f"what the CDDL allows breaks the rule {fault.rule}: {fault.message}"
                 continue
-            if not (blemishes := self._blemishes(report)):
+            if not (flaws := self._flaws(report)):
                 return value, data
-            second_best.append((blemishes, value, data))
+            second_best.append((flaws, value, data))
             is_in_order = all(finding.rule != TIME_ORDER for finding in report.findings)
             if is_in_order and len(second_best) >= _TRIES_AGAINST_NOTES:
                 break
@@ -156,8 +158,8 @@ class _Maker:
         culprit = f"stuck in {inner}: " if inner and inner != self._criteria.root_name else ""
         raise self._failure("a realistic" if manner.realistic else "a valid", culprit + reason)
 
-    def _blemishes(self, report: Report) -> int:
-        """How much a valid payload has that another draw might avoid."""
+    def _flaws(self, report: Report) -> int:
+        """Counts what is unwanted in a valid payload: certain findings, and mixed encodings."""
         unwanted = [f for f in report.findings if self._manner.realistic or f.rule == TIME_ORDER]
         is_mixed = bool(self._avoided) and {_JSON, _CBOR} <= set(report.features)
         return len(unwanted) + 1 if is_mixed else len(unwanted)

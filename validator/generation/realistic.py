@@ -16,7 +16,7 @@ from .times import TAGS, TimeSampler
 
 # The years 2000 to 2036. A period that starts in them still ends within a signed 32-bit count.
 _RECENT = (946684800, 2114380799)
-_LENGTHS = (1, 5, 30, 60, 90, 300, 900, 3600, 7200, 86400, 604800)
+_DURATIONS = (1, 5, 30, 60, 90, 300, 900, 3600, 7200, 86400, 604800)
 # There is a word of every length up to the longest, so that whole words can fill any size.
 _WORDS = (
     *("a", "go", "up", "ash", "elm", "oak", "fern", "iris", "kelp", "pine", "sage", "amber"),
@@ -39,12 +39,13 @@ _USUAL: dict[int, list[Value]] = {
     keys.ACCURACY: [32, 33, 37, 41, 254],
     -5: [20061, 65535],
 }
+# The chance that a time map has each of these optional keys.
 _SHARES = {-10: 0.3, -11: 0.05, -1: 0.05, -2: 0.05, keys.ACCURACY: 0.05, -7: 0.1}
-_TRIES = 8
+_TRIES = 8  # for a usual time that matches the schema
 
 
 class Ordinary(Scalars):
-    """Keeps away from boundaries, wherever the type allows."""
+    """Draws small numbers and readable words, and avoids boundaries where the type allows."""
 
     string_sizes = (4, 5, 6, 8, 8, 12, 16)
 
@@ -125,7 +126,7 @@ class RealisticSampler(TimeSampler):
         return start + self.scalars.text(size - len(start))
 
     async def _content(self, number: int, expected: Type) -> Value:
-        """A usual time if the type takes one; else a value of the type, mended."""
+        """Draws a time tag's content: a usual one if that matches, or else any one, made usual."""
         for _ in range(_TRIES):
             for content in self._candidates(number):
                 if self.fits(expected, content):
@@ -139,7 +140,7 @@ class RealisticSampler(TimeSampler):
             parts = [(content, length if number == keys.DURATION_TAG else start)]
         for part, seconds in parts:
             if type(part) is dict:
-                self._mend(part, seconds, lambda: self.takes(expected, content))
+                self._mend(part, seconds, lambda: self.accepts(expected, content))
         return content
 
     def _mend(self, members: dict[Value, Value], seconds: int, fits: Callable[[], bool]) -> None:
@@ -155,6 +156,7 @@ class RealisticSampler(TimeSampler):
                     break
 
     def _candidates(self, number: int) -> list[Value]:
+        """Returns usual contents for the time tag with this number, the likeliest first."""
         random, seconds = self.random, self._seconds(keys.INSTANT)
         if number == keys.EPOCH_TIME:
             usual = [seconds + random.randrange(8) / 8, float(seconds - seconds % 128)]
@@ -177,7 +179,7 @@ class RealisticSampler(TimeSampler):
         return [random.choice(([start, end], [start, None, duration], [None, end, duration]))]
 
     def _date_times(self, seconds: int) -> list[Value]:
-        """A usual spelling, then the others that a schema might insist on."""
+        """Returns a moment as RFC 3339 text: a usual form, then others that a schema may need."""
         random, clock = self.random, rfc3339.date_time_text(seconds)
         digits = f".{random.randrange(10**9):09}"
         fractions = ["", *(digits[: 1 + places] for places in (3, 6, 9, 1, 2))]
@@ -185,14 +187,14 @@ class RealisticSampler(TimeSampler):
         return [clock + end for end in (first, *(f + o for o in _OFFSETS for f in fractions))]
 
     def _usual_map(self, seconds: int, shares: dict[int, float]) -> dict[Value, Value]:
-        """`shares` says how often each optional key is there."""
+        """Builds a time map. `shares` has the chance that each optional key is in it."""
         chosen = [key for key, share in shares.items() if self.random.random() < share]
         chosen += self.random.choice(([], [], [-3], [-3], [-6], [-9]))
         members = {key: self._usual(key, seconds)[0] for key in chosen}
         return self.arranged({keys.SECONDS: seconds} | members)
 
     def _usual(self, key: Value, seconds: int) -> list[Value]:
-        """Values for a key of a time map, the likeliest first."""
+        """Returns usual values for a key of a time map, the likeliest first."""
         random = self.random
         if key == keys.SECONDS:
             return [seconds, seconds + 0.5]
@@ -207,7 +209,7 @@ class RealisticSampler(TimeSampler):
 
     def _seconds(self, role: str) -> int:
         if role == keys.DURATION:
-            return self.random.choice(_LENGTHS)
+            return self.random.choice(_DURATIONS)
         return self.random.randint(*_RECENT)
 
 

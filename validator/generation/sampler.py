@@ -1,6 +1,9 @@
-"""Draws random values of a CDDL type. It knows nothing of time.
+"""Draws random values of a CDDL type. Its subclasses add controls, times and realism.
 
-Values are built from the model, then tried on the matcher, and drawn again if they miss.
+A value is built from the model, tried on the matcher, and drawn again if it does not match. Each
+element or member burns one unit of *fuel*. When the fuel is gone, the sampler takes only required
+entries and the least nested alternatives, so that a recursive type comes to an end. With no fuel,
+`tree = [* tree] / 0` gives `0` or `[]`; with some, it may give `[[], 0]`.
 """
 
 from __future__ import annotations
@@ -47,14 +50,14 @@ from ..wording import listed
 from .heights import JSON_SIMPLES, heights
 from .scalars import Scalars, Stuck
 
-_TRIES = 8
-_FAILURES = 3
-_FREE_DEPTH = 40
-_STEPS = 300_000
+_TRIES = 8  # for a value of one type; a control, a number or a key gets four times as many
+_FAILURES = 3  # after which `draws` gives up
+_FREE_DEPTH = 40  # below this nesting, fuel no longer counts
+_STEPS = 300_000  # of work on one payload
 _TEXT_TAGS = {32: "https://example.com/{}", 33: "{}", 34: "{}", 35: "{}"}
-SIMPLES = [(0, 23), (25, 27), (32, 255)]
-_PLAIN: list[Type] = [Range(*INTEGERS), Sized(str), Sized(bytes), SimpleOrFloat(Range(20, 22))]
-_ANY = Choice([*_PLAIN, SimpleOrFloat(Literal(27)), Sized(list), Sized(dict)])
+SIMPLES = [(0, 23), (25, 27), (32, 255)]  # the values of n that `#7.n` can have
+_SCALARS: list[Type] = [Range(*INTEGERS), Sized(str), Sized(bytes), SimpleOrFloat(Range(20, 22))]
+_ANY = Choice([*_SCALARS, SimpleOrFloat(Literal(27)), Sized(list), Sized(dict)])
 
 
 class Drawn(NamedTuple):
@@ -70,7 +73,7 @@ def with_sorted_keys(members: dict[Value, Value]) -> dict[Value, Value]:
     return dict(sorted(members.items(), key=lambda member: encode(from_key(member[0]))))
 
 
-@lru_cache(maxsize=1024)  # maps
+@lru_cache(maxsize=1024)  # groups whose keys are remembered
 def named_keys(group: Group) -> set[Value]:
     """Returns the keys that a map's group gives as literals."""
     keys = [entry.key for entry, _ in leaves(group) if entry.key]
@@ -78,7 +81,7 @@ def named_keys(group: Group) -> set[Value]:
 
 
 class Sampler:
-    """Its methods call one another to any depth, so they are tasks; see nesting.py."""
+    """Draws values. Its methods recurse to any depth, so they are `async`; see nesting.py."""
 
     scalars_class = Scalars
     sorts_keys = False
@@ -86,11 +89,11 @@ class Sampler:
     def __init__(
         self, matcher: Matcher, roots: list[Type], random: Random, avoided: frozenset[str]
     ) -> None:
-        """No value is drawn from under a `.feature` that is `avoided`."""
+        """`roots` are the types to be drawn. No value comes from an `avoided` `.feature`."""
         self.scalars = self.scalars_class(random)
         self.random = random
-        self.fuel = 0  # how many more items may be chosen freely; then the smallest are
-        self.stuck_in: str | None = None
+        self.fuel = 0
+        self.stuck_in: str | None = None  # the innermost rule for which no value was found
         self._matcher = matcher
         barred = matcher.denied_features | avoided
         self._heights = cache(partial(heights, [*roots, _ANY, ANYTHING], barred))
@@ -99,10 +102,10 @@ class Sampler:
         self.restart(0)
 
     def restart(self, fuel: int) -> None:
-        """Begins a payload."""
+        """Begins a new payload, with this much fuel and a full budget of steps."""
         self.fuel, self._depth = fuel, 0
         self._state = OpeningState()
-        self._misses: Counter[Type] = Counter()  # since the type's last value in this payload
+        self._misses: Counter[Type] = Counter()  # each type's failed tries since its last value
         self.budget = Budget("generating a payload", _STEPS)
 
     def match(self, node: Type, value: Value) -> Result:
@@ -111,8 +114,8 @@ class Sampler:
     def fits(self, node: Type, value: Value) -> bool:
         return bool(self.match(node, value))
 
-    def takes(self, node: Type, value: Value) -> bool:
-        """Like `fits`, but forgets earlier matches, and is false for a match that is too hard."""
+    def accepts(self, node: Type, value: Value) -> bool:
+        """Says whether a value matches, ignoring earlier matches. One too hard to try does not."""
         self._state = OpeningState()
         try:
             return self.fits(node, value)
@@ -122,7 +125,7 @@ class Sampler:
     def draws(
         self, node: Type, count: int, size: int | None = None, fuel: int = 0
     ) -> Iterator[Value]:
-        """Values of the type, small ones unless there is `fuel`. A string has about that `size`."""
+        """Yields up to `count` values. Each has a fixed seed, so no other type affects them."""
         failures = 0
         for seed in range(count):
             self.random.seed(seed)
@@ -134,7 +137,7 @@ class Sampler:
                 return
 
     async def document(self, node: Type, size: int | None, in_json: bool) -> Value:
-        """A whole payload, or what a string carries. `in_json` keeps to what JSON can hold."""
+        """Draws a whole payload or embedded item. With `in_json`, JSON must be able to hold it."""
         outer, self._in_json = self._in_json, in_json
         try:
             return await self.value(node, size)
@@ -142,7 +145,7 @@ class Sampler:
             self._in_json = outer
 
     async def value(self, node: Type, size: int | None = None) -> Value:
-        """`size` is the length in bytes that a string should have."""
+        """Draws a value of a type, or raises Stuck. A string should be `size` bytes long."""
         while is_rank(node):
             node = node.target
         if self._height(node) == math.inf:
@@ -166,6 +169,7 @@ class Sampler:
             self._depth -= 1
 
     async def draw(self, node: Type, size: int | None, attempt: int) -> Value:
+        """Builds a candidate that may not match. `attempt` counts the misses before it."""
         match node:
             case Literal(value):
                 if type(value) is int and not INTEGERS[0] <= value <= INTEGERS[1]:
@@ -202,6 +206,7 @@ class Sampler:
         return Tag(number, await self.value(content))
 
     async def number(self, node: Type, allowed: list[tuple[int, int]]) -> int:
+        """Draws an integer that matches the type and lies in one of the `allowed` spans."""
         if (spans := integers(node)) is not None:
             return self.scalars.integer(overlap(spans, allowed))
         for _ in range(4 * _TRIES):
@@ -218,7 +223,7 @@ class Sampler:
         return with_sorted_keys(members) if self.sorts_keys else members
 
     def missing_plugs(self, root: Type) -> str | None:
-        """Says which sockets without plugs leave the root with no value, if any do."""
+        """Returns a sentence naming the empty sockets that leave the root no value, or None."""
         blocked: list[Type | Group] = [root]
         for node in blocked:  # the list grows
             inner = parts(node)
@@ -269,7 +274,7 @@ class Sampler:
         return {str(key) if self._in_json else key: value for key, value in enumerate(elements)}
 
     async def _group(self, group: Group, named: set[Value] | None) -> list[Drawn]:
-        """`named` has the keys that a map spells out; it is None for an array."""
+        """Draws a group's members. `named` has a map's literal keys, and is None for an array."""
 
         def height(sequence: list[Entry]) -> float:
             return max((self._entry_height(entry) for entry in sequence if entry.least), default=0)

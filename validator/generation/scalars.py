@@ -1,4 +1,4 @@
-"""Random numbers and strings that favour boundaries."""
+"""Draws random numbers and strings, favouring boundaries. A span is a pair (low, high)."""
 
 from __future__ import annotations
 
@@ -20,11 +20,11 @@ PRINTABLE = [(ord(" "), ord("~"))]
 
 
 class Stuck(Exception):
-    """This try at a value has failed; another may not."""
+    """No value was found this time, though another try may find one."""
 
 
 def edges(spans: Spans, allowed: Spans) -> Iterator[tuple[int, bool]]:
-    """The ends of each span and the numbers just past them, each with whether it is inside."""
+    """Yields each span's ends and the numbers just past them, with whether each is inside."""
     for low, high in spans:
         for number in dict.fromkeys((low, high, low - 1, high + 1)):
             if covers(allowed, number):
@@ -51,7 +51,7 @@ class Scalars:
         return self.random.randint(max(low, near - reach), min(high, near + reach))
 
     def length(self, spans: Spans) -> int:
-        """Long lengths are drawn only where nothing shorter is allowed."""
+        """Draws a string's length, which is over 300 only if the spans allow nothing shorter."""
         spans = overlap(spans, [(0, 1 << 20)])
         return self.integer(overlap(spans, [(0, 300)]) or [(low, low) for low, _ in spans[:1]])
 
@@ -75,12 +75,12 @@ class Scalars:
         return self.random.choice((low, high, inside, inside, inside))
 
     def float_beyond(self, bound: float, away: int) -> float:
-        """At the bound, or past it in the direction of the sign of `away`."""
+        """Draws a float at the bound or past it: below if `away` is -1, and above if it is 1."""
         near, further = math.nextafter(bound, away * math.inf), bound + away * self.random.random()
         return self.random.choice((bound, near, bound + away, further))
 
     def text(self, size: int) -> str:
-        """Text of `size` bytes."""
+        """Draws text whose UTF-8 is `size` bytes long."""
         has_wide = size >= 4 and self.random.random() < 0.15
         wide = self.random.choice(_WIDE_LETTERS) if has_wide else ""
         return "".join(self.random.choices(_LETTERS, k=size - len(wide.encode()))) + wide

@@ -15,8 +15,8 @@ from ..strings import rfc3339
 from ..times import exact, keys
 from ..times.layout import KnownKey
 from .constrained import ControlSampler
-from .ranks import in_order
 from .sampler import Drawn
+from .time_order import in_order
 
 # The label that a Mark has for the content of each time tag, and the tag for each label.
 LABELS = keys.UNTAGGED_LABELS | keys.TAG_ROLES | {keys.PERIOD: "~Period"}
@@ -44,6 +44,7 @@ class TimeSampler(ControlSampler):
         super().__init__(criteria.matcher, [*roots, criteria.root or ANYTHING], random, avoided)
 
     async def time_tag(self) -> Tag:
+        """Draws any one of the time tags, for when there is no schema."""
         number = self.random.choice([*keys.TAG_RULES, keys.ETIME, keys.ETIME, keys.DURATION_TAG])
         return await self.tag(number, self._layout.contents[number], 0)
 
@@ -70,7 +71,7 @@ class TimeSampler(ControlSampler):
         if number == keys.FULL_DATE:
             return Tag(number, rfc3339.date_text(self._day()))
         own = self._layout.contents[number]
-        value = await self._mostly_quiet(own, self._checks.on_content.get(number, []))
+        value = await self._mostly_unwarned(own, self._checks.on_content.get(number, []))
         if number == keys.PERIOD and None not in value[:2] and self.random.random() < 0.9:
             start, end = exact.of_map(value[0]), exact.of_map(value[1])
             if start and end and exact.is_less(end, start):
@@ -81,18 +82,21 @@ class TimeSampler(ControlSampler):
         return in_order(contents, self) if self.has_ranks else contents
 
     async def member(self, key: Value, known_key: KnownKey, role: str) -> Value:
+        """Draws the value for one key of a time map. `role` says what the map stands for."""
         if key in _FAMILIAR and self.random.random() < 0.75:
             return deepcopy(self.random.choice(_FAMILIAR[key]))
         if known_key.nests_duration and self.is_free and self.random.random() < 0.5:
             self.fuel -= 10
             return await self._time_map(keys.DURATION)
-        value = await self._mostly_quiet(known_key.type, self._checks.on_value[role].get(key, []))
+        value = await self._mostly_unwarned(
+            known_key.type, self._checks.on_value[role].get(key, [])
+        )
         if type(value) is dict and known_key.nests_duration:
             return await self._time_map(keys.DURATION)
         return value
 
-    async def _mostly_quiet(self, expected: Type, watchers: Watchers) -> Value:
-        """Favours the integers that draw no warning, and so the edges of that range."""
+    async def _mostly_unwarned(self, expected: Type, watchers: Watchers) -> Value:
+        """Draws a value, most often an integer that triggers no error or warning."""
         spans = quiet_integers(expected, [w for w in watchers if w[1].rule.severity != NOTE])
         if spans and self.random.random() < 0.75:
             return self.scalars.integer(spans)

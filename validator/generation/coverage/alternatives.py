@@ -1,4 +1,4 @@
-"""Opens a type into its alternatives, each of which is one plain type under some controls."""
+"""Splits a type into its alternatives, each of which is one base type under some controls."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from ...data.values import JsonNumber, Value
 from ...nesting import deeper, finish
 
 _MOST_COPIES = 256  # of one control, over the alternatives of its target
-_MOST_SECOND_SIDES = 16
+_MOST_SECOND_SIDES = 16  # alternatives taken from the right side of an `.and`
 
 
 @dataclass(frozen=True)
@@ -32,9 +32,9 @@ class Alternative:
     base: Type
     whole: Type  # the base under its limits
     time: str | None = None  # the label of the time that it stands for
-    # The rest only describes it. Each limit has `any` as its target, to be tried by itself.
+    # The rest is not compared. Each limit has `any` as its target, to be tried by itself.
     limits: tuple[Control, ...] = field(default=(), compare=False)
-    rule: str | None = field(default=None, compare=False)  # the innermost that it belongs to
+    rule: str | None = field(default=None, compare=False)  # the innermost rule that has it
     is_ranked: bool = field(default=False, compare=False)
     is_second_side: bool = field(default=False, compare=False)  # it stands right of `.and`
 
@@ -47,7 +47,7 @@ class Alternative:
 
 
 class Alternatives:
-    """The alternatives of each type, worked out once."""
+    """Splits types into their alternatives, and remembers the results."""
 
     def __init__(self, denied_features: frozenset[str], knows_times: bool) -> None:
         self._denied = denied_features
@@ -95,9 +95,9 @@ class Alternatives:
 
 
 def rivals_among(alternatives: list[Alternative]) -> dict[Alternative, list[Type]]:
-    """For each alternative, the others that may take some of its values.
+    """Returns, for each alternative, the other ones that may match some of its values.
 
-    Literals are left out: one cannot stand in for much, and an enumeration may have thousands.
+    Literals are left out, since each matches just one value and an enumeration may have thousands.
     """
     traits = {one: (kinds(one.whole) - {JsonNumber}, _openers(one.base)) for one in alternatives}
     wide = [a for a in alternatives if not (isinstance(a.base, Literal) or a.is_second_side)]
@@ -114,7 +114,7 @@ def rivals_among(alternatives: list[Alternative]) -> dict[Alternative, list[Type
 
 
 def openers(sequence: list[Entry]) -> set[Value] | None:
-    """The constants that an array's elements may start with; None unless it is always one."""
+    """Returns the constants that a sequence can start with, or None if it need not have one."""
     found: set[Value] = set()
     pending, seen = [sequence], set()
     while pending:

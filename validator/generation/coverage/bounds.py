@@ -1,4 +1,4 @@
-"""Values on both sides of each bound that an alternative has: of a range, a size or a pattern."""
+"""Makes probes (values to try) on both sides of each bound of a range, a size or a pattern."""
 
 from __future__ import annotations
 
@@ -17,13 +17,13 @@ from ..scalars import edges
 from .alternatives import Alternative
 from .probes import LARGEST_VECTOR, MIDDLE_SIZES, Probe
 
-# Each needs its width, by the additional information of its head.
+# For the additional information of each width of float, a value that needs that width.
 _FLOATS = {25: ("a half", -1.5), 26: ("a single", 65536.5), 27: ("a double", 0.1)}
 _WIDE_LETTER = "é"  # of two bytes
 # Both sides of where an integer outgrows 32 or 64 bits, with a sign or without.
 _WORD_EDGES = [n for e in (2**31, 2**32, 2**63) for n in (e - 1, e, -e, -e - 1)]
-_DRAWS = 24
-_HIGHEST_BIT = 2047
+_DRAWS = 24  # random strings that are tried for one size
+_HIGHEST_BIT = 2047  # that is tried under `.bits`
 
 
 def bounds(alternative: Alternative, sampler: Sampler) -> Iterator[Probe]:
@@ -88,7 +88,7 @@ def _of_base(base: Type) -> Iterator[Probe]:
 
 
 def _around_float(bound: float, signs: tuple[int, ...]) -> Iterator[Probe]:
-    """`signs` are those that a value minus the bound may have."""
+    """Yields probes at and around a bound. A value minus the bound must have one of `signs`."""
     if abs(bound) > 1e308:
         return
     yield Probe(f"value {brief(float(bound))}", 0 in signs, [float(bound)])
@@ -100,6 +100,7 @@ def _around_float(bound: float, signs: tuple[int, ...]) -> Iterator[Probe]:
 
 
 def _lengths(alternative: Alternative) -> Spans:
+    """Returns the spans of the lengths that an alternative allows."""
     base = alternative.base
     spans = [(base.low, base.high)] if isinstance(base, Sized) else [(0, UINT_MAX)]
     for limit in alternative.limits:
@@ -133,17 +134,17 @@ def _sizes(alternative: Alternative, sampler: Sampler) -> Iterator[Probe]:
 
 
 def _of_size(kind: type, size: int, alternative: Alternative, sampler: Sampler) -> list[Value]:
-    """A plain value if the content may be that; else a drawn one, stretched or cut to size."""
+    """Returns a list with a value of this size that meets the other limits, or an empty list."""
     content: Type = Sized(kind)  # under all the limits but those of size
     for limit in alternative.limits:
         content = content if limit.operator.limits_size else replace(limit, target=content)
-    if sampler.takes(content, plain := _filled(kind, size)):
+    if sampler.accepts(content, plain := _filled(kind, size)):
         return [plain]
     for drawn in sampler.draws(content, _DRAWS, size) if kind in (str, bytes) else ():
         lacking = size - len(utf8(drawn))
         for at in range(min(len(drawn), _DRAWS)):
             value = drawn[:at] + drawn[at : at + 1] * lacking + drawn[at - min(lacking, 0) :]
-            if len(utf8(value)) == size and sampler.takes(content, value):
+            if len(utf8(value)) == size and sampler.accepts(content, value):
                 return [value]
     return []
 

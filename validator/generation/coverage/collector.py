@@ -1,4 +1,7 @@
-"""Turns probes into vectors: puts each into its context, has it confirmed, and keeps the best."""
+"""Turns probes (values to try) into vectors, by putting each into a payload that is then checked.
+
+A goal is a probe that wants a vector, and a context is a payload with a hole; see search.py.
+"""
 
 from __future__ import annotations
 

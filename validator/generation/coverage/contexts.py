@@ -65,7 +65,7 @@ class Context(NamedTuple):
         for step in self.surrounds:
             value = step.wrap(value)
             others = step.rivals if is_valid else step.guards
-            is_decisive = is_decisive and all(sampler.takes(t, value) != is_valid for t in others)
+            is_decisive = is_decisive and all(sampler.accepts(t, value) != is_valid for t in others)
         return value, is_decisive
 
 

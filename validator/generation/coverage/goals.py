@@ -1,4 +1,9 @@
-"""The places of a schema, what is wanted at each, and what is still missing at the end."""
+"""Keeps the places of a schema, the goals at each, and the gaps that are left at the end.
+
+A *goal* is a probe (a value to try) that should become a vector. In `t = [1..5]`, the place `t/0`
+has the goal `t.0.value-6`, among others. A *gap* is a place that was never reached, or a goal that
+got no vector though the schema spells it out. search.py explains how goals are met.
+"""
 
 from __future__ import annotations
 
@@ -15,9 +20,9 @@ from ...wording import printable
 from .alternatives import Alternative, rivals_among
 from .bounds import middle_values
 from .contexts import Context
+from .entry_positions import EntryPosition
 from .groups import Container, Style
 from .misses import near_misses, other_kinds
-from .positions import EntryPosition
 from .probes import Probe, size_of
 from .smallest import Smallest
 from .time_probes import time_probes
@@ -25,7 +30,7 @@ from .vectors import SchemaVector, identifier
 
 _MOST_REPEATED = 32  # probes that a named rule gets at each of its uses
 _MOST_TRIES = 16  # contexts for a goal that many uses share
-_DRAWS, _FUEL = 12, 20
+_DRAWS, _FUEL = 12, 20  # how many random values are tried against rivals, and how large
 _NOUNS: dict[type, str] = {Array: "array", Map: "map", Tagged: "tag"}
 
 
@@ -35,7 +40,7 @@ class SchemaPlace:
 
     name: str
     type: Type | None  # None where no single item stands, as for a group
-    is_reported: bool  # its gaps are; not if it only narrows another, as the right side of `.and`
+    is_reported: bool  # whether its gaps are told; those on the right side of `.and` are not
     is_reached: bool = False
     is_ranked: bool = False  # it is the content of a time that has a rank
     is_sequence: bool = False  # it stands for items in a row, so no other kind can be written
@@ -54,7 +59,7 @@ class Goal:
     probe: Probe
     alternative: Alternative | None
     vector: SchemaVector | None = None
-    is_met: bool = False  # its vector is decisive, so no better one is sought
+    is_met: bool = False  # its place alone decides the vector's verdict, so none is better
     tries: Counter[bool] = field(default_factory=Counter)  # outside samples, and inside them
 
     def is_open(self, context: Context) -> bool:
@@ -66,7 +71,7 @@ class Goals:
     """Makes the places and their goals, each with a name of its own."""
 
     def __init__(self, smallest: Smallest, has_samples: bool) -> None:
-        self._plainest = "the usual" if has_samples else "the smallest"
+        self._least_words = "the usual" if has_samples else "the smallest"
         self._smallest = smallest
         self._places: dict[object, SchemaPlace] = {}
         self.places = 0
@@ -79,6 +84,7 @@ class Goals:
         self._shared: dict[tuple[str, Alternative], list[Goal]] = {}
 
     def place(self, key: object, name: str, node: Type | None, is_reported: bool) -> SchemaPlace:
+        """Returns the place that is stored under `key`, which is made on first use."""
         if key not in self._places:
             self.places += 0 if node is None else 1
             self._names[name] += 1
@@ -146,7 +152,7 @@ class Goals:
         if place.own_goals is not None:
             return place.own_goals
         smallest, alternatives = self._smallest, self._smallest.alternatives(node)
-        least = Probe(f"{self._plainest} value", True, smallest.of(node))
+        least = Probe(f"{self._least_words} value", True, smallest.of(node))
         goals = self.add(place, [least, *self._time_probes(alternatives, place.is_ranked)])
         is_large = sum(len(self._probes_of(one)) for one in alternatives) > _MOST_REPEATED
         for one in alternatives:
@@ -163,6 +169,7 @@ class Goals:
         return place.own_goals
 
     def gaps(self) -> Iterator[str]:
+        """Yields a sentence for each place that lacks a vector."""
         for place in self._places.values():
             if place.is_reported and place.type is not None:
                 yield from map(printable, self._gaps_at(place, place.type))
@@ -185,9 +192,9 @@ class Goals:
             yield f"found no way to break {place.name}: {'; '.join(unbroken)}"
 
     def _is_moot(self, goal: Goal, node: Type) -> bool:
-        """Whether a value past one alternative's bound is simply one of the next alternative."""
+        """Says whether a value past one alternative's bound belongs to another alternative."""
         values = goal.probe.values if goal.alternative else []
-        return any(self._smallest.sampler.takes(node, value) for value in values)
+        return any(self._smallest.sampler.accepts(node, value) for value in values)
 
     def _new_id(self, wanted: str) -> str:
         name, count = wanted, 1
@@ -203,11 +210,11 @@ class Goals:
             yield from time_probes(label, least, is_ranked or any(one.is_ranked for one in times))
 
     def _unrivalled(self, alternative: Alternative, rivals: list[Type]) -> Iterator[Probe]:
-        """Yields a value that no rival takes, if one takes the alternative's smallest value."""
+        """Yields a value that only this alternative matches, if a rival has its smallest."""
         sampler = self._smallest.sampler
 
         def is_rivalled(value: Value) -> bool:
-            return any(sampler.takes(rival, value) for rival in rivals)
+            return any(sampler.accepts(rival, value) for rival in rivals)
 
         is_compound = alternative.limits or isinstance(alternative.base, Array | Map | Tagged)
         if is_compound and any(map(is_rivalled, self._smallest.of(alternative))):
@@ -216,20 +223,22 @@ class Goals:
             yield Probe("a value that only this alternative takes", True, values)
 
     def _probes(self, alternative: Alternative) -> list[Probe]:
-        """Returns an alternative's probes, less the values that it judges otherwise than meant."""
+        """Returns an alternative's probes, without the values that get the other verdict."""
         smallest, base = self._smallest, alternative.base
-        takes = partial(smallest.sampler.takes, alternative.whole)
+        accepts = partial(smallest.sampler.accepts, alternative.whole)
         is_owed = not alternative.is_second_side
         noun = base.name if base.is_standard else _NOUNS.get(type(base), "value")
         # In `integer .gt 0`, nobody misses the negative integers or bignums.
         is_part_of_number = base.is_standard and JsonNumber in kinds(base)
         values = smallest.of(alternative)
-        if values == [{}] and takes(duration := {SECONDS: 0}):
+        if values == [{}] and accepts(duration := {SECONDS: 0}):
             values.append(duration)  # under keys -7 and -8, the time rules ask for this much
-        least = Probe(f"{self._plainest} {noun}", True, values, is_owed and not is_part_of_number)
+        least = Probe(
+            f"{self._least_words} {noun}", True, values, is_owed and not is_part_of_number
+        )
         kept = [] if isinstance(base, Literal) else [least]
         for probe in (*smallest.bounds(alternative), *near_misses(alternative, smallest)):
-            values = [value for value in probe.values if takes(value) == probe.is_valid]
+            values = [value for value in probe.values if accepts(value) == probe.is_valid]
             if values or not probe.values:
                 kept.append(probe._replace(values=values, is_owed=is_owed and probe.is_owed))
         return kept

@@ -1,4 +1,9 @@
-"""The entries of an array or map: how to fill in the rest around each, and how often it occurs."""
+"""Builds the arrays and maps in which one entry is varied: its value, or how often it occurs.
+
+In `[tstr, ? bool, 1*2 int]`, the last entry is tried too seldom as `[""]`, and too often as
+`["", 0, 0, 0]`. A `Style` says how the rest is filled in: the fuller one adds the optional `bool`.
+A *run* is a list of entries, one for each member, that has not been given values yet.
+"""
 
 from __future__ import annotations
 
@@ -14,8 +19,8 @@ from ...data.values import Value
 from ..sampler import named_keys
 from ..scalars import Stuck
 from .alternatives import openers
+from .entry_positions import EntryPosition, positions_in
 from .misses import KINDS
-from .positions import EntryPosition, positions_in
 from .probes import MIDDLE_SIZES, Probe
 from .samples import SampleMember, members_of
 from .smallest import NOTHING, Members, Run, Smallest
@@ -58,7 +63,7 @@ class Container:
         self._wildcards = [(e.key, t) for e, t in self._leaves if e.key and not literals(e.key)]
         opened = smallest.alternatives
         self._ranked = [(e, t) for e, t in self._leaves if any(a.is_ranked for a in opened(t))]
-        self._is_plain = self._tells_entries_apart()
+        self._is_unambiguous = self._tells_entries_apart()
         self.rivals = cache(self._rivals)
 
     def style_of(self, sample: Value) -> Style:
@@ -87,7 +92,7 @@ class Container:
 
     def _rivals(self, position: EntryPosition, of_key: bool) -> list[Type]:
         """Returns the container as it would be if the entry's key or value took nothing."""
-        if self._is_plain:
+        if self._is_unambiguous:
             return []
         entry = position.entry
         entry = replace(entry, key=NOTHING) if of_key else replace(entry, value=NOTHING)
@@ -133,17 +138,18 @@ class Container:
         sources = [(style, self._source(position, style)) for style in (LEAST, FULLER)]
         source = self._source(position, preferred) if preferred.sample else None
         # A sample may have chosen another alternative of the entry's group.
-        fits = source is not None and self._smallest.sampler.takes(self._node, source)
+        fits = source is not None and self._smallest.sampler.accepts(self._node, source)
         return [(preferred, source), *sources] if fits else sources
 
     def _source(self, position: EntryPosition, style: Style) -> Value:
+        """Builds the valid container that has the entry in it, or returns None."""
         with suppress(Stuck):
             if filling := self.filling(position, style):
                 return self.built(filling.members)
         return None
 
     def _tells_entries_apart(self) -> bool:
-        """Whether no entry can take what is meant for another, or is compared with it."""
+        """Says whether no entry can match a member meant for another, or is compared with one."""
         if len(self._leaves) == 1 or self._ranked:
             return not self._ranked
         if self.is_map:
@@ -171,7 +177,7 @@ class Container:
                 start, rest = elements[: len(enough)], elements[len(enough) :]
                 others = ([v, *rest[1:]] for _, node in after[:1] for v in smallest.spread(node))
                 for end in chain([rest], others):
-                    if smallest.sampler.takes(lenient, start[:at] + end):
+                    if smallest.sampler.accepts(lenient, start[:at] + end):
                         return [(start[:at] + end, start + end)]
         return []
 
@@ -180,7 +186,7 @@ class Container:
 
         In `{a: int, ? b: int, ? c: int // c: int // }`, only `{"b": 0}` shows that `a` is needed.
         """
-        if self._is_plain:
+        if self._is_unambiguous:
             return []
         optional = [entry for entry in entries(Group([position.sequence])) if entry.least == 0]
         styles = [Style(extra=entry) for entry in optional[: 2 * _NEIGHBOURS]]
@@ -207,16 +213,16 @@ class Container:
 
     def _left_to_wildcard(self, position: EntryPosition, style: Style) -> Iterator[Probe]:
         """Yields a map in which a wildcard takes a wrong value under the entry's key."""
-        entry, takes = position.entry, self._smallest.sampler.takes
+        entry, accepts = position.entry, self._smallest.sampler.accepts
         if isinstance(entry.value, Group) or entry.cut or not (entry.key and literals(entry.key)):
             return
         if self._wildcards and (filling := self.filling(position, style)):
             maps = [
                 self.changed(filling, False, value)
                 for key, other in self._wildcards
-                if takes(key, filling.members[filling.at][0])
+                if accepts(key, filling.members[filling.at][0])
                 for value, *_ in KINDS.values()
-                if takes(other, value) and not takes(entry.value, value)
+                if accepts(other, value) and not accepts(entry.value, value)
             ]
             # Without a cut this is valid, but few readers are written so.
             yield Probe("left to the wildcard", True, maps[:1], is_binding=False, sources=[None])

@@ -1,4 +1,4 @@
-"""Near misses: values that are made from a right one, and are wrong in one way."""
+"""Makes near misses: values that are built from a right one, and are wrong in one way."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ _NEIGHBOURS: dict[type, set[type]] = {
 
 
 def other_kinds(node: Type, smallest: Smallest) -> Iterator[Probe]:
-    """The neighbouring kinds of value, and the type's own values in the wrong form."""
+    """Yields probes with values of similar kinds, and with the type's own in a wrong form."""
     alternatives, allowed = smallest.alternatives(node), kinds(node)
     is_open = any(one.whole is ANYTHING for one in alternatives)
     is_constant = len(alternatives) == 1 and isinstance(alternatives[0].base, Literal)

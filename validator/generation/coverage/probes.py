@@ -1,4 +1,4 @@
-"""What is tried at a place, and the sampler that finds values for it."""
+"""Defines the probe, which is a value to try at one place of a schema, and helps to build one."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Probe(NamedTuple):
     is_valid: bool
     values: list[Value]  # the ways to try it, the best first; none if there is no way
     is_owed: bool = False  # the schema spells this out, so the user is told if no vector comes
-    rule: str | None = None  # the time rule that it must draw
+    rule: str | None = None  # the rule that it must trigger
     is_binding: bool = True  # a reader must give its verdict
     # Where the values are whole containers: for each, the valid one that it is made from, or None.
     sources: Sequence[Value] = ()

@@ -16,7 +16,7 @@ from .probes import Probe
 def reencodings(document: Document, is_deterministic: bool) -> Iterator[Probe]:
     """Yields the variants of a payload. The one value of each probe is the variant's bytes.
 
-    The duties are those of "What a reader must do" in docs/vectors.md.
+    Whether a reader must reject a broken variant follows docs/vectors.md.
     """
     for name, (kinds, write) in _LEGAL.items():
         nodes = {node for node in document.nodes if type(node.value) in kinds}

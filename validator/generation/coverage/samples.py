@@ -56,7 +56,7 @@ def members_of(value: Value, container: Array | Map, sampler: Sampler) -> list[S
     return [SampleMember(e, from_key(k), v) for e, (k, v) in zip(matched, pairs, strict=True)]
 
 
-@lru_cache(maxsize=1024)  # containers; the matcher compiles each new copy
+@lru_cache(maxsize=1024)  # copies that are remembered, since the matcher compiles each new one
 def _marked(container: Array | Map) -> Type:
     """Copies a container, with a mark on each entry that has the entry's number as its rank."""
     copies = {group: Group() for group in groups(container.group)}

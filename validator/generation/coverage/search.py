@@ -38,9 +38,9 @@ from ..scalars import Stuck
 from .alternatives import Alternative
 from .collector import Collector, TooLarge
 from .contexts import Agenda, Context, Surround
+from .entry_positions import EntryPosition
 from .goals import Goals, SchemaPlace
 from .groups import FULLER, LEAST, Container, Filling, Style
-from .positions import EntryPosition
 from .probes import LARGEST_VECTOR, carried, tagged
 from .samples import SampleValues, carried_by
 from .smallest import Smallest
@@ -90,7 +90,7 @@ class _CoverageSearch:
             raise self.failure(f"a sample is larger than the limit of {LARGEST_VECTOR >> 10} KiB")
         self._samples = {data: tree_of(data, criteria.root_is_group) for data in samples}
         self._smallest = Smallest(checker, root, SampleValues(list(self._samples.values())))
-        self._takes = self._smallest.sampler.takes
+        self._accepts = self._smallest.sampler.accepts
         self._goals = Goals(self._smallest, has_samples=bool(samples))
         self._collector = Collector(checker, self._goals, self._smallest)
         self._agenda = Agenda()
@@ -150,7 +150,7 @@ class _CoverageSearch:
                 pending += self._follow_members(self._container(target, stop), right, context)
             else:
                 for one, inner in self._try_place(target, right, context).items():
-                    if self._takes(one.whole, right):
+                    if self._accepts(one.whole, right):
                         pending += self._inside(one, target, right, inner, in_sample=True)
             if target is not root:
                 self._agenda.add(target, context, True, 0, partial(self._visit, stop, True))
@@ -208,7 +208,7 @@ class _CoverageSearch:
         if is_ranked or not (context.is_fuller and place in self._agenda.decided):
             for one, inner in contexts.items():
                 values = self._smallest.of(one)
-                if not values and one.is_second_side and self._takes(one.whole, right):
+                if not values and one.is_second_side and self._accepts(one.whole, right):
                     values = [right]
                 for value in values:
                     for stop in self._inside(one, place, value, inner, in_sample=False):

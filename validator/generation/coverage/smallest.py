@@ -1,7 +1,9 @@
-"""The smallest value of each type, and the smallest filling of each group.
+"""Finds the smallest value of each type, with which vectors are filled.
 
 If the user has given samples, a type takes the smallest of their values that it matches instead.
-A schema may be recursive, so all types are gone through again and again until none gets smaller.
+A schema may be recursive, so all types are gone through until no value gets smaller. In
+`t = [t] / bstr .size 4`, the first pass finds four bytes. The second builds an array around them,
+which is larger, so `t` keeps the bytes.
 """
 
 from __future__ import annotations
@@ -65,13 +67,22 @@ Run: TypeAlias = list[tuple[Entry, Type]]
 Members: TypeAlias = list[tuple[Value, Value]]  # an element's key is None
 
 _SPECIAL_TAGS = merged((n, n) for n in (*LABELS, EMBEDDED_CBOR, SELF_DESCRIBED))
-_PLAIN: list[Value] = [*range(24), *range(-1, -25, -1), *ascii_lowercase, b"\0", b"\1", b"\2"]
+_SHORT_VALUES: list[Value] = [
+    *range(24),
+    *range(-1, -25, -1),
+    *ascii_lowercase,
+    b"\0",
+    b"\1",
+    b"\2",
+]
 NOTHING = Choice([])
-_DRAWS = 8
-_MOST_REPEATS = 50
+_DRAWS = 8  # values that are tried where building one has failed
+_MOST_REPEATS = 50  # in a row, after which a type is taken to have no other value
 
 
 class Least(NamedTuple):
+    """The best value that is known for a type, with its encoded size in bytes."""
+
     size: int
     value: Value
     is_made_up: bool = True  # it is not from a sample
@@ -166,7 +177,7 @@ class Smallest:
                     raise Stuck
                 taken.add(key)
                 known = () if is_varied else self._samples.by_key.get(key, ())[:_DRAWS]
-                value = next((v for v in known if self.sampler.takes(node, v)), value)
+                value = next((v for v in known if self.sampler.accepts(node, v)), value)
             members.append((from_key(key), value))
         return members
 
@@ -179,13 +190,13 @@ class Smallest:
         return self.sampler.arranged(built)
 
     def distinct(self, node: Type) -> Iterator[Value]:
-        """Different values of a type, the smallest first."""
+        """Yields different values of a type, the smallest first."""
         alternatives = self.alternatives(node)
         least = sorted((self._found[one] for one in alternatives if one in self._found), key=_rank)
         values: Iterable[Value] = [found.value for found in least]
         if not all(isinstance(one.base, Literal) or one.time for one in alternatives):
-            plain = (value for value in _PLAIN if self.sampler.takes(node, value))
-            values = chain(values, plain, self.sampler.draws(node, LARGEST_VECTOR))
+            short = (value for value in _SHORT_VALUES if self.sampler.accepts(node, value))
+            values = chain(values, short, self.sampler.draws(node, LARGEST_VECTOR))
         seen, repeats = set(), 0
         for value in values:
             repeats = repeats + 1 if as_key(value) in seen else 0
@@ -196,11 +207,11 @@ class Smallest:
                 yield value
 
     def spread(self, node: Type) -> Iterator[Value]:
-        """Values of a type that lie far apart, the smallest first."""
+        """Yields a few small values of a type, and then those at its bounds."""
         yield from islice(self.distinct(node), _DRAWS)
         for one in self.alternatives(node)[:_DRAWS]:
             values = (v for probe in self.bounds(one) if probe.is_valid for v in probe.values)
-            yield from (value for value in values if self.sampler.takes(node, value))
+            yield from (value for value in values if self.sampler.accepts(node, value))
 
     def _second_value(self, node: Type) -> Value:
         """Returns the second smallest value of a number or string type, or else the smallest."""
@@ -215,6 +226,7 @@ class Smallest:
             yield from (key for key in map(as_key, self.distinct(entry.key)) if key not in named)
 
     def _settle(self, root: Type) -> None:
+        """Finds the best value of all that the root reaches, starting with the samples' values."""
         nodes = self._inner_first(root)
         types = (node for node in nodes if isinstance(node, Type))
         for one in dict.fromkeys(one for node in types for one in self.alternatives(node)):
@@ -243,7 +255,7 @@ class Smallest:
         return True
 
     def _inner_first(self, root: Type) -> list[Type | Group]:
-        """The groups, and the types that stand for an item, each after those in it."""
+        """Lists the groups and types that the root reaches, each after those inside it."""
         found: list[Type | Group] = []
         seen: set[Type | Group] = set()
         pending: list[tuple[Type | Group, bool]] = [(root, False)]
@@ -325,7 +337,7 @@ class Smallest:
                 yield self.built(self.members(run, container), container)
 
     def _fallbacks(self, alternative: Alternative) -> Iterator[Value]:
-        """Yields further values, for where the least that a type spells out fails an `.and`."""
+        """Yields further values, for an alternative whose smallest ones fail a control."""
         base = alternative.base
         if isinstance(base, Array | Map):
             least = min(self._runs_of(base.group, isinstance(base, Map)), key=self._size)
@@ -339,7 +351,8 @@ class Smallest:
         return [value.value if time else value for value in drawn]
 
     def _is_sound(self, alternative: Alternative, value: Value) -> bool:
-        if not self.sampler.takes(alternative.whole, value):
+        """Says whether a value matches an alternative, and obeys the rules beyond the CDDL."""
+        if not self.sampler.accepts(alternative.whole, value):
             return False
         if self._is_deterministic and type(value) is Tag and value.number in BIGNUMS:
             return is_deterministic(encode(value))

@@ -1,4 +1,4 @@
-"""What is tried where a time stands: plain times, and one example for each time rule."""
+"""Lists the values to try where a schema has a time: ordinary ones, and one for each time rule."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ from ...data.values import Value
 from ...rules import RULES
 from ...rules.rule import ERROR
 from ...times import keys
-from ..ranks import TIME_ORDER
 from ..sampler import with_sorted_keys
+from ..time_order import TIME_ORDER
 from ..times import TAGS
 from .probes import Probe
 
@@ -25,7 +25,7 @@ _START = "1970-01-01T00:00:00"
 _MILLISECONDS, _BEFORE_YEAR_1 = 1_700_000_000_000, -(10**11)
 _CALENDAR = {"u-ca": "roc"}
 
-# A name is that of the rule that the example draws, or else says what is right about it.
+# A name is that of the rule that the example triggers, or else says what is right about it.
 # The first of each kind is the start of 1970, so that ranked times are in order.
 _CONTENTS: dict[int, list[tuple[str, list[Value]]]] = {
     keys.DATE_TIME: [
@@ -89,12 +89,12 @@ _MEMBERS: list[tuple[str, dict[Value, Value]]] = [
 
 
 def plain_times(label: str) -> list[Value]:
-    """Contents that draw no finding."""
+    """Returns contents that trigger no finding, for the kind of time that has this label."""
     return [v for probe in time_probes(label, None, False) if not probe.rule for v in probe.values]
 
 
 def time_probes(label: str, smallest: Value, is_ranked: bool) -> Iterator[Probe]:
-    """`smallest` is the least that the schema takes here, and so has the members that it needs."""
+    """Yields the probes for a time. They keep the members of its `smallest` valid content."""
     tag = TAGS[label]
     examples = list(_CONTENTS.get(tag, []))
     if tag in keys.TAG_ROLES:

@@ -1,4 +1,4 @@
-"""The vectors that the search gives back, and the check that each must pass."""
+"""Defines the test vectors that the search returns, and has the validator confirm each one."""
 
 from __future__ import annotations
 
@@ -76,7 +76,7 @@ def tree_of(data: bytes, is_sequence: bool) -> Tree:
 
 
 def confirmed(checker: Checker, has_times: bool, data: bytes, probe: Probe) -> Judged | None:
-    """Returns what is in the payload, or None if it has another verdict or several faults."""
+    """Checks a probe's payload. Returns None if it has the other verdict, or several faults."""
     if checker.is_valid(data) != probe.is_valid:
         return None
     diag, found = "", []
@@ -110,7 +110,7 @@ def confirmed(checker: Checker, has_times: bool, data: bytes, probe: Probe) -> J
 
 
 def identifier(*names: str) -> str:
-    """Lower-case words with dots between the names. A minus sign is spelt out."""
+    """Joins names into an id of lower-case words and dots. A minus sign is spelt out."""
     spelt = (re.sub(r"(?<![\w$-])-(?=[0-9])", " minus ", name.lower()) for name in names)
     text = ".".join(filter(None, (re.sub("[^a-z0-9]+", "-", name).strip("-") for name in spelt)))
     if len(text) <= _LONGEST_ID:

@@ -10,7 +10,7 @@ from ..times import keys
 from ..times.meaning import Day, Interpreter, Seconds
 from .sampler import Drawn, Sampler
 
-TIME_ORDER = "time-order"  # the rule
+TIME_ORDER = "time-order"  # the name of the rule that checks the order
 _BASES = {keys.DECIMAL: 10, keys.BIGFLOAT: 2}
 _END_OF_SECONDS = len("1970-01-01T00:00:00")
 
@@ -52,7 +52,7 @@ def _rank_and_tag(member: Drawn, sampler: Sampler) -> tuple[int, int] | None:
 
 
 def _moment(tag: int, time: Value) -> int | None:
-    """Whole seconds since 1970, if every kind of time can express them."""
+    """Returns a time's whole seconds since 1970, or None if some tag could not hold them."""
     meaning = Interpreter(()).content(tag, time.value if type(time) is Tag else time)
     if isinstance(meaning, Day):
         seconds = meaning.days * rfc3339.DAY
@@ -64,7 +64,7 @@ def _moment(tag: int, time: Value) -> int | None:
 
 
 def _moved(tag: int, time: Value, seconds: int) -> list[Value]:
-    """The ways to write that moment in the form that this time has."""
+    """Returns the ways to write the moment `seconds` in the form that the given time has."""
     content = time.value if type(time) is Tag else time
     contents: list[Value]
     if tag == keys.EPOCH_TIME:

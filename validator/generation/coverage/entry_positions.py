@@ -29,7 +29,7 @@ class EntryPosition:
 
     @property
     def is_needed(self) -> bool:
-        """Whether leaving the entry out differs from leaving out an optional group around it."""
+        """Says whether the entry is required, and is not the whole of an optional group."""
         position = self
         while position.entry.least and position.outer and len(position.sequence) == 1:
             position = position.outer
