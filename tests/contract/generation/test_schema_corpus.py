@@ -131,7 +131,7 @@ def test_size_follows_the_places_and_not_their_combinations():
     [
         ("t = [1..5 / 6..9, ? (tstr, int)]", []),
         ("t = {(a: int, ? c: int, ? b: bool) // (? a: int, c: int, ? b: bool) // }", []),
-        *[(f"t = integer {bound}", []) for bound in (".ge 0", ".lt 0")],
+        *[(f"t = integer {bound}", []) for bound in (".ge 0", ".gt 0", ".lt 0", ".lt -256")],
         ("t = [any]", ["could not break t/0: it takes any value"]),
         ("t = {? a: [t, $none]}", ["could not reach t/a: no valid payload was found that has it"]),
         ("t = {? 1 => 0..5, * int => int}", ["found no way to break t/1: value -1; value 6"]),

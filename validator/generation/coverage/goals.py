@@ -43,6 +43,7 @@ class SchemaPlace:
     is_reported: bool  # whether its gaps are told; those on the right side of `.and` are not
     is_reached: bool = False
     is_ranked: bool = False  # it is the content of a time that has a rank
+    is_bounded: bool = False  # it is a bignum's content, so a bound may rule out its probes
     is_sequence: bool = False  # it stands for items in a row, so no other kind can be written
     goals: list[Goal] = field(default_factory=list)  # those that are named after it
     own_goals: list[Goal] | None = None  # those whose values stand at the place itself
@@ -182,7 +183,7 @@ class Goals:
         unreached = [goal.words for goal in missing if goal.probe.is_valid]
         unbroken = [g.words for g in missing if not (g.probe.is_valid or self._is_moot(g, node))]
         is_broken = any(goal.vector and not goal.probe.is_valid for goal in place.own_goals or ())
-        if unreached:
+        if unreached and not place.is_bounded:
             yield f"could not reach {place.name}: {'; '.join(unreached)}"
         if any(one.whole is ANYTHING for one in self._smallest.alternatives(node)):
             yield f"could not break {place.name}: it takes any value"

@@ -258,6 +258,7 @@ class _CoverageSearch:
                 excused = frozenset({True}) if number in _STRICTER_TAGS else excused
             inner = self._goals.place(key, f"{name}/tag {number}", content, is_reported)
             inner.is_ranked = one.is_ranked
+            inner.is_bounded |= any(limit.operator.signs for limit in one.limits)
             surround = Surround(partial(tagged, right.number), (), one.limits, excused)
             yield _Stop(inner, right.value, context.within(surround))
         elif isinstance(base, Array | Map) and not (one.time and base in self._built_in):
