@@ -192,7 +192,7 @@ def follow_hints(validator, payloads):
 @pytest.mark.parametrize("scale", SCALES)
 def test_every_finding_has_a_hint_and_every_proposal_passes(schema, spec, scale):
     validator = Validator(schema, spec=spec, ignore=NEWER_RULES)
-    assert follow_hints(validator, faults(validator, 50 * scale, 0)) > 10 * scale
+    assert follow_hints(validator, faults(validator, 100 * scale, 0)) > 10 * scale
 
 
 def hostile(count, seed):
