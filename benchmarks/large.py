@@ -47,6 +47,17 @@ def others(count: int) -> dict[str, Case]:
         "a fault in every event": Case(
             _array(_event(2**16, level=0) * count, count), 1, "in all", schema=SCHEMA
         ),
+        "one mismatch at the end": Case(
+            whole[:5] + whole[5 + len(_event(0)) :] + _event(0, level=0), 1, mismatch, schema=SCHEMA
+        ),
+        "one unopened time at the end": Case(
+            whole[:5]
+            + whole[5 + len(_event(0)) :]
+            + _event(0, note=dumps([CBORTag(1, 17 * 10**8)])),
+            0,
+            "unchecked-time",
+        ),
+        "empty chunks": Case(b"\x5f" + b"\x40" * (size // 3) + b"\xff", *refusal, schema="t = any"),
         "events cut short": Case(whole[:-3], 1, "malformed-cbor", schema=SCHEMA),
         "events in COSE, one note": Case(
             dumps(CBORTag(18, [b"", {}, whole, b""])), 0, "unknown-elective"
