@@ -15,7 +15,7 @@ from pathlib import Path
 
 from cbortime.cddl import shipped
 from cbortime.cli import rules
-from cbortime.conform import corpus
+from cbortime.conform import corpus_files
 
 from .corpus.__main__ import build
 from .preparse import parse_results
@@ -34,7 +34,7 @@ def generated() -> Iterator[tuple[str, str]]:
     yield "docs/rules.md", page.getvalue()
 
     topics = build()
-    for name, content in corpus.files(topics).items():
+    for name, content in corpus_files.files(topics).items():
         yield f"corpus/{name}", content.decode()
 
     # Fingerprints are only ever added, so that a change to a vector still fails its test.
@@ -50,7 +50,7 @@ def generated() -> Iterator[tuple[str, str]]:
             yield name, text
 
 
-def _fingerprint(vector: corpus.Record) -> str:
+def _fingerprint(vector: corpus_files.Record) -> str:
     promised = [vector["id"], vector["hex"], vector["valid"], vector.get("value")]
     return sha256(json.dumps(promised, sort_keys=True).encode()).hexdigest()[:8]
 

@@ -6,10 +6,10 @@ from functools import cache
 import pytest
 from support import run, vectors
 
-from cbortime.conform import corpus
+from cbortime.conform import corpus_files
 
 DAYS = [vector for vector in vectors() if vector["tags"] == [100]]
-_built_in = cache(corpus.built_in)
+_built_in = cache(corpus_files.built_in)
 
 
 def score(*arguments):
@@ -28,4 +28,4 @@ def shell(answers):
 
 @pytest.fixture(autouse=True)
 def corpus_read_once(monkeypatch):
-    monkeypatch.setattr(corpus, "built_in", _built_in)
+    monkeypatch.setattr(corpus_files, "built_in", _built_in)

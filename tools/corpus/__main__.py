@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
-from cbortime.conform import corpus
+from cbortime.conform import corpus_files
 
 from . import (
     crowds,
@@ -30,9 +30,9 @@ def _in_tag_1001(*families: Iterable[Specimen]) -> Iterator[Vector]:
         yield specimen.vector("etime", "in tag 1001", "1001(%s)", "instant")
 
 
-def build() -> corpus.Topics:
+def build() -> corpus_files.Topics:
     """The vectors by topic. Of two with the same bytes the first is kept, so add at the end."""
-    topics: corpus.Topics = {topic: [] for topic in corpus.TOPICS}
+    topics: corpus_files.Topics = {topic: [] for topic in corpus_files.TOPICS}
     seen = set()
     for topic, vectors in (
         ("examples", published.examples()),
@@ -68,5 +68,5 @@ if __name__ == "__main__":
         "folder", nargs="?", type=Path, default=Path(__file__).parents[2] / "corpus"
     )
     folder = parser.parse_args().folder
-    for name, content in corpus.files(build()).items():
+    for name, content in corpus_files.files(build()).items():
         (folder / name).write_bytes(content)

@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from cbortime.conform import corpus
+from cbortime.conform import corpus_files
 from cbortime.data.reader import read
 from cbortime.data.values import Tag, from_key, simple_number
 
@@ -160,7 +160,7 @@ def _item(value: Any) -> Item:
     return Item(_KINDS[type(value)], value)
 
 
-def examples(topics: corpus.Topics) -> list[tuple[Item, bool]]:
+def examples(topics: corpus_files.Topics) -> list[tuple[Item, bool]]:
     """The vectors that the reference can judge: sound CBOR, with no time in a byte string."""
     return [
         (_item(read(bytes.fromhex(vector["hex"]), _SHALLOW).value), vector["valid"])
@@ -183,7 +183,7 @@ def is_caught(source: str, judged: list[tuple[Item, bool]]) -> bool:
     return False
 
 
-def survivors(topics: corpus.Topics) -> list[str]:
+def survivors(topics: corpus_files.Topics) -> list[str]:
     judged = examples(topics)
     if is_caught(SOURCE, judged):
         raise ValueError("reference.py disagrees with the corpus, so every mutant would be caught")
@@ -191,5 +191,7 @@ def survivors(topics: corpus.Topics) -> list[str]:
 
 
 if __name__ == "__main__":
-    found = survivors(corpus.read(Path(sys.argv[1])) if sys.argv[1:] else corpus.built_in())
+    found = survivors(
+        corpus_files.read(Path(sys.argv[1])) if sys.argv[1:] else corpus_files.built_in()
+    )
     print(*found, f"{len(found)} of {len(list(mutants()))} mutants survive", sep="\n")

@@ -6,12 +6,12 @@ import re
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from cbortime.conform import corpus
+from cbortime.conform import corpus_files
 from cbortime.inputs.diag import diag_to_cbor
 
 from . import texts
 
-ACCEPT, REJECT, EITHER = corpus.MUST_ACCEPT, corpus.MUST_REJECT, corpus.EITHER
+ACCEPT, REJECT, EITHER = corpus_files.MUST_ACCEPT, corpus_files.MUST_REJECT, corpus_files.EITHER
 Meaning: TypeAlias = texts.Meaning
 
 
@@ -31,11 +31,11 @@ class Vector(NamedTuple):
     tags: tuple[int, ...] = ()  # only where the notation does not show them
     consequence: str | None = None  # a second error that follows from the first
 
-    def record(self, topic: str) -> corpus.Record:
+    def record(self, topic: str) -> corpus_files.Record:
         diag = self.payload if isinstance(self.payload, str) else None
         data = self.payload if isinstance(self.payload, bytes) else diag_to_cbor(self.payload)
         shown = re.findall(r"(?<![\w.])(0|1|100|100[1-4])(?:_\d)?\(", diag or "")
-        record = corpus.record(
+        record = corpus_files.record(
             id=f"{topic}.{self.name}",
             description=self.description,
             data=data,

@@ -11,10 +11,10 @@ from itertools import chain
 from pathlib import Path
 
 from ..api import read_times
-from ..conform import corpus
+from ..conform import corpus_files
 from ..conform.adapters import ACCEPTED, Adapter, LineAdapter
 from ..conform.cases import ROLES, Case, Selection, cases, tags_in
-from ..conform.corpus import Record, Topics
+from ..conform.corpus_files import Record, Topics
 from ..conform.grading import PRECISIONS, Grader
 from ..conform.scores import mended, scores
 from ..conform.trial import ADD_LINES, Exchange, Trial
@@ -113,8 +113,8 @@ def _corpus(path: str | None) -> Topics:
     if path == "":  # as from an unset variable
         raise UsageError("--corpus needs the name of a folder")
     try:
-        return corpus.built_in() if path is None else corpus.read(Path(path))
-    except corpus.CorpusError as error:
+        return corpus_files.built_in() if path is None else corpus_files.read(Path(path))
+    except corpus_files.CorpusError as error:
         raise UsageError(printable(str(error))) from None
 
 

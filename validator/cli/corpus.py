@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..api import Validator
-from ..conform import corpus
+from ..conform import corpus_files
 from ..conform.cases import heads_in
 from ..findings import Finding, moved
 from ..inputs.diag import diag_to_cbor
@@ -47,24 +47,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if flags_of(arguments) or arguments.sample or arguments.config is not None:
         return _for_schema(arguments, chosen_options(arguments))
-    folder, contents = arguments.folder, corpus.files(corpus.built_in(), arguments.binary)
+    folder, contents = (
+        arguments.folder,
+        corpus_files.files(corpus_files.built_in(), arguments.binary),
+    )
     for_schema = _other_corpus(arguments, [_TOPIC])
     if arguments.check:
         return _compare(folder, contents, for_schema)
-    folders.write(folder, contents, may_replace=corpus.is_topic_file)
+    folders.write(folder, contents, may_replace=corpus_files.is_topic_file)
     print(inert(f"{folder}: {counted(len(contents), 'file')} up to date"))
     return VALID
 
 
 def _for_schema(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
     folder, validator = arguments.folder, validator_for(options)
-    built_in = _other_corpus(arguments, corpus.TOPICS)
+    built_in = _other_corpus(arguments, corpus_files.TOPICS)
     reader = ItemReader(validator, options)
     # Without a schema no sample is read, so that `_records` reports the missing schema.
     paths = arguments.sample if options["schema"] else []
     samples = [data for path in paths for data in _samples_in(path, reader)]
     records, places, gaps = _records(validator, samples)
-    every_file = corpus.files({_TOPIC: records}, with_binary=True)
+    every_file = corpus_files.files({_TOPIC: records}, with_binary=True)
     index = f"{_TOPIC}.json"
     contents = dict(every_file) if arguments.binary else {}
     # The index is written last: after an interrupted run, the old one still says what we wrote.
@@ -82,7 +85,7 @@ def _for_schema(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
     for path in stale:
         if not folders.has_content(path, earlier.get(path)):
             raise folders.in_the_way(path, "is no vector of this corpus")
-    folders.write(folder, contents, lambda p: p in earlier or corpus.is_topic_file(p), stale)
+    folders.write(folder, contents, lambda p: p in earlier or corpus_files.is_topic_file(p), stale)
 
     for gap in gaps:
         print(inert(gap))
@@ -119,7 +122,7 @@ def _samples_in(path: str, reader: ItemReader) -> list[bytes]:
 
 def _records(
     validator: Validator, samples: list[bytes]
-) -> tuple[list[corpus.Record], int, list[str]]:
+) -> tuple[list[corpus_files.Record], int, list[str]]:
     """Returns a schema's vectors, how many places they vary, and a message for each gap."""
     status = "finding the smallest values"
 
@@ -131,16 +134,16 @@ def _records(
         (vectors, places, gaps), twins = validator._cover(samples, update_status)
         records = []
         for name, description, payload, is_required in vectors:
-            verdict = corpus.MUST_REJECT if payload.error else corpus.MUST_ACCEPT
+            verdict = corpus_files.MUST_REJECT if payload.error else corpus_files.MUST_ACCEPT
             has_meaning = payload.has_time and not payload.error
             records.append(
-                corpus.record(
+                corpus_files.record(
                     id=f"{_TOPIC}.{name}",
                     description=description,
                     data=payload.data,
                     diag=payload.diag or None,
                     reference=f"the schema's root {validator.root}",
-                    consumer=verdict if is_required else corpus.EITHER,
+                    consumer=verdict if is_required else corpus_files.EITHER,
                     tags=payload.tags,
                     errors=[payload.error] if payload.error else [],
                     warnings=payload.warnings,
@@ -178,7 +181,7 @@ def _compare(folder: Path, contents: dict[str, bytes], stale: list[Path]) -> int
 def _other_corpus(arguments: argparse.Namespace, topics: Iterable[str]) -> list[Path]:
     """Returns the folder's files for these topics, or without --check raises UsageError for one."""
     paths = (arguments.folder / f"{topic}.json" for topic in topics)
-    others = list(filter(corpus.is_topic_file, paths))
+    others = list(filter(corpus_files.is_topic_file, paths))
     if others and not arguments.check:  # `conform --corpus` would read both corpora as one
         raise folders.in_the_way(others[0], "is part of another corpus")
     return others
@@ -187,7 +190,7 @@ def _other_corpus(arguments: argparse.Namespace, topics: Iterable[str]) -> list[
 def _earlier_files(index: Path) -> dict[Path, bytes]:
     """Returns the binary files that an earlier run may have written beside this index."""
     try:
-        files = corpus.files(corpus.read(index), with_binary=True)
-    except corpus.CorpusError:
+        files = corpus_files.files(corpus_files.read(index), with_binary=True)
+    except corpus_files.CorpusError:
         return {}
     return {index.parent / name: content for name, content in files.items() if name != index.name}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..conform.adapters import REJECTED
-from ..conform.corpus import Record
+from ..conform.corpus_files import Record
 from ..conform.trial import AdapterBroken, Exchange
 from ..wording import counted, printable, shortened
 

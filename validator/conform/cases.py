@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..data.heads import Major
 from ..data.sequence import head_at
-from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT, Record, Topics
+from .corpus_files import EITHER, MUST_ACCEPT, MUST_REJECT, Record, Topics
 
 ROLES = ("consumer", "validator", "decoder", "encoder")
 VALUES = "values"  # the name of the score for giving the right time

@@ -21,7 +21,7 @@ from ..times.value_form import from_json, from_value
 from ..wording import counted, shortened
 from .adapters import ACCEPTED, REJECTED, SKIPPED, Reply
 from .cases import VALUES, Case
-from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT, Record
+from .corpus_files import EITHER, MUST_ACCEPT, MUST_REJECT, Record
 
 PRECISIONS = {"s": 0, "ms": 3, "us": 6, "ns": 9}  # in decimal places
 _SELF_DESCRIBED = b"\xd9\xd9\xf7"  # tag 55799

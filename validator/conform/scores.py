@@ -7,7 +7,7 @@ from collections.abc import Set
 
 from .adapters import REJECTED, SKIPPED
 from .cases import VALUES, Case
-from .corpus import EITHER, MUST_ACCEPT, MUST_REJECT, Record
+from .corpus_files import EITHER, MUST_ACCEPT, MUST_REJECT, Record
 from .trial import Exchange
 
 _SCORES = (MUST_ACCEPT, MUST_REJECT, VALUES)

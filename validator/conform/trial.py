@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from .adapters import REJECTED, Adapter, LineAdapter, Reply
 from .cases import Case
-from .corpus import MUST_ACCEPT, SAMPLE_ID
+from .corpus_files import MUST_ACCEPT, SAMPLE_ID
 from .grading import Grade, Grader, ProtocolError, crashed
 
 _PROBES = 20  # at most

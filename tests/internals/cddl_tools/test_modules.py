@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from cbor_diag import diag2cbor
+from module_support import MAIN, empty_folder, write  # noqa: F401
 from support import SHARED, check, needs_shared, places, rules, run
 
 from cbortime import SchemaError, Validator
@@ -14,22 +15,6 @@ from cbortime.cddl.loading.source import Source
 from cbortime.cddl_tools.files import read_sources
 from cbortime.cddl_tools.modules.lookup import Modules
 from cbortime.times import schemas
-
-MAIN = Path("main.cddl")
-
-
-@pytest.fixture(autouse=True)
-def empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("CDDL_INCLUDE_PATH", raising=False)
-
-
-def write(**files):
-    """In a name, __ stands for a slash. In a text, | stands for a line break."""
-    for name, text in files.items():
-        path = Path(name.replace("__", "/") + ".cddl")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text.replace("|", "\n"))
 
 
 def accepted(candidates, schema=MAIN, **options):

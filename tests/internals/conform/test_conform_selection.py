@@ -8,7 +8,7 @@ from conform_support import DAYS, corpus_read_once, failures_in, score, shell  #
 from support import run
 
 from cbortime import Validator, encode
-from cbortime.conform import corpus
+from cbortime.conform import corpus_files
 from cbortime.conform.adapters import LineAdapter, Reply
 
 
@@ -16,11 +16,11 @@ def own_vector(name, data, valid=True, **changes):
     """As in a schema's corpus, where a payload need have no time."""
     consumer, errors = ("must-accept", []) if valid else ("must-reject", ["schema"])
     fields = {"description": "", "diag": None, "reference": "", "consumer": consumer}
-    return corpus.record(id=name, data=data, errors=errors, **fields) | changes
+    return corpus_files.record(id=name, data=data, errors=errors, **fields) | changes
 
 
 def written(folder, topics):
-    for name, content in corpus.files(topics).items():
+    for name, content in corpus_files.files(topics).items():
         (folder / name).write_bytes(content)
     return folder
 
