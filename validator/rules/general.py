@@ -1,4 +1,4 @@
-"""Rules with no check of their own, which the readers and the CDDL interpreter report."""
+"""Describes the general rules. They have no check functions: other modules find the faults."""
 
 from .rule import ERROR, WARNING, Rule
 

@@ -35,13 +35,13 @@ def not_a_type(group: Group, sign: str = "") -> str:
 
 
 class Batch:
-    """The nodes that one call of `Lowering.lower` made, and the faults found in them."""
+    """The nodes that one call of `Lowering.lower` built, and the faults found in them."""
 
     def __init__(self) -> None:
         self.groups: list[Group] = []
         self.containers: list[Array | Map] = []
         self.controls: list[Control] = []
-        self.sockets: list[tuple[Type | Group, Clause, NameSyntax]] = []  # uses of empty sockets
+        self.sockets: list[tuple[Type | Group, Clause, NameSyntax]] = []  # uses of undefined $names
         self.faults: dict[SchemaFault, None] = {}
 
     def fail(self, clause: Clause, at: SyntaxNode, message: str, *operands: Type | Group) -> Type:
@@ -57,10 +57,11 @@ class Soundness:
     def __init__(self) -> None:
         self.origins: dict[Group | Control, tuple[Clause, SyntaxNode]] = {}
         self.entry_origins: dict[Entry, tuple[Clause, EntrySyntax]] = {}
-        self.labelled: set[Entry] = set()  # `key: group`, which is fine only in an array
-        self._can_be_empty: dict[Group, bool | None] = {}  # None while it is being looked into
+        self.labelled: set[Entry] = set()  # entries `key: group`, which only an array allows
+        self._can_be_empty: dict[Group, bool | None] = {}  # None while it is being visited
 
     def check(self, batch: Batch) -> None:
+        """Adds the faults to `batch`, and sets each control's `argument` from its controller."""
         for group in batch.groups:
             finish(self._may_match_no_data(group, batch, 0))
         maps = [node for node in batch.containers if self.labelled and isinstance(node, Map)]
@@ -78,7 +79,7 @@ class Soundness:
                 control.target = batch.fail(*self.origins[control], message, control.controller)
 
     async def _may_match_no_data(self, group: Group, batch: Batch, depth: int) -> bool:
-        """Whether a group can match no data. Reports one that reaches itself without any."""
+        """Whether a group can match no data. Reports one that is left-recursive."""
         if (verdict := self._can_be_empty.get(group)) is not None:
             return verdict
         if group in self._can_be_empty or (depth > LONGEST_CHAIN and group in self.origins):

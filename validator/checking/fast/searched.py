@@ -1,4 +1,7 @@
-"""Accepts (see base.py) the arrays and maps that need a search, as their group chooses or repeats.
+"""Checks, on the raw bytes, the arrays and maps whose group has choices or repeats to search.
+
+Each `accept` returns the item's end offset, and counts its time tags and features in `tally`. It
+raises NoMatch for a mismatch, or Doubtful to leave the item to the slower full check.
 
 An array is walked as the matcher walks it: the first alternative that matches wins, and a repeated
 entry takes all that it can. Take `[? (1, tstr), * int]` and the array `[1, 2]`. The optional group
@@ -38,7 +41,7 @@ from .base import (
 )
 from .embedded import Embedded, has_signed_shape
 
-_DEEPEST_GROUP = 16  # groups in groups; more are doubted, so that the stack stays short
+_DEEPEST_GROUP = 16  # groups in groups; the limit keeps the stack short
 _REMEMBERED_KEYS, _LONGEST_KEY = 512, 64  # the keys whose entries are cached, for each map type
 
 
@@ -109,8 +112,8 @@ class GroupArray:
         is_signed_string = walk.is_signed and walk.index in (0, cose.PAYLOAD)
         table = self._maker.inner_table(expected)
         if walk.is_signed and walk.index != cose.UNPROTECTED:
-            # Its strings are opened because of the message around them, so none is judged alone.
-            # Only inside a payload that the schema opens can items be put aside.
+            # Its strings are decoded only as parts of the message, so none can be checked alone.
+            # Only items in a payload that the schema decodes can be deferred (see deferring.py).
             table = (self._maker if is_signed_string else self._maker.strict).table(expected)
         saved, opens = tally.saved(), tally.opens
         try:
@@ -157,7 +160,7 @@ class GroupMap:
         if depth_left <= 0:
             raise Doubtful
         keys: set[bytes] = set()
-        signatures, unsure = [], []
+        member_masks, unsure = [], []
         table = self._maker.inner_table
         for index in range(count):
             end = at + KEY_SIZES[data[at]]
@@ -174,20 +177,20 @@ class GroupMap:
             else:
                 at, fitting, alike = self._value(candidates, data, end, tally, depth_left - 1)
                 unsure.append((index, alike, candidates))
-            signatures.append((named, fitting))
-        if (chosen := self._test.assignment(tuple(signatures), NO_RESERVE)) is None:
+            member_masks.append((named, fitting))
+        if (chosen := self._test.assignment(tuple(member_masks), NO_RESERVE)) is None:
             raise NoMatch(at)
         for index, alike, candidates in unsure:
             if not chosen[index] & alike:
                 raise Doubtful
             for bit, notes, _ in candidates:
-                if notes is not True and bit == chosen[index]:
+                if notes is not True and bit == chosen[index]:  # the key has a .feature
                     tally.features |= {notes.name} - self._maker.criteria.features_of_times
         return at + 1 if data[start] == OPEN_MAP else at
 
     def _candidates(self, data: bytes, at: int, key: bytes) -> Candidates:
         """Returns the entries that match the key at `at`, and caches them under `key`."""
-        # With no depth left, a key that is a container, or has to be opened, is doubted.
+        # With no depth left, a key that is a container, or embeds data, raises Doubtful.
         self._maker.strict.any_item(data, at, Tally(), 0)
         found = finish(self._test.candidates(as_key(value_at(data, at)[0]), UnopeningState()))
         if any(notes is not True and type(notes) is not Feature for _, notes, _ in found[1]):
