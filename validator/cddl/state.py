@@ -1,9 +1,9 @@
 """What a match returns, and the state that the matches of one payload share.
 
-A test is a coroutine (see nesting.py). It returns False for a mismatch, and True or notes for a
-match. A note records something that the match met: 1 against `int .feature "x"` gives
-Feature("x"). Several notes are nested pairs. Because notes travel in return values, an
-alternative that is abandoned leaves none behind.
+A test is a CDDL type compiled to a coroutine (see nesting.py). It returns False for a mismatch,
+and True or notes for a match. A note records something that the match met: 1 against
+`int .feature "x"` gives Feature("x"). Several notes are nested pairs. Because notes travel in
+return values, an abandoned alternative leaves none behind.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ class Marked(NamedTuple):
 
     label: str
     value: Value
-    rank: int | None = None
+    rank: int | None = None  # of `in-order<rank, T>`
 
 
 class Inside(NamedTuple):
@@ -47,7 +47,7 @@ class Inside(NamedTuple):
 
     control: Control
     carrier: Value
-    document: Document | None
+    document: Document | None  # only for CBOR and JSON
     notes: Result
 
 
@@ -77,7 +77,7 @@ def both(first: Result, second: Result) -> Result:
 def notes_in(result: Result) -> Iterator[Feature | Marked | Inside | PlacedNotes]:
     """Yields the notes of a result in order, but not those within an Inside or a PlacedNotes."""
     pending = [result]
-    seen = set()  # remembered results are shared, so the pairs form a graph
+    seen = set()  # memoized results are shared, so the pairs form a graph
     while pending:
         note = pending.pop()
         if type(note) is not tuple:
@@ -95,8 +95,8 @@ class MatchState:
         # Results by the id of their value. Each holds the value too, so that no id is reused.
         self.memo: dict[tuple[object, int], tuple[Value, Any]] = {}
         self.strings_open = 0  # how many strings, one inside another, the match has entered
-        self.level = 0  # how many tests with remembered results are running
-        self.reserve = reserve or Budget("matching")  # spare steps that all searches share
+        self.level = 0  # how many tests with memoized results are running
+        self.reserve = reserve or Budget("matching")  # spare steps that costly matches share
 
     def open(self, carrier: str | bytes, form: str, host: Node | None = None) -> Document | None:
         """Reads a string as "cbor", "cborseq" or "json". Returns None if it is not well-formed.
@@ -114,7 +114,7 @@ class MatchState:
 
 
 class OpeningState(MatchState):
-    """Opens embedded data under the default limits, for a match that decides no verdict."""
+    """Opens embedded data under the default limits, for hints and for generating payloads."""
 
     def open(self, carrier: str | bytes, form: str, host: Node | None = None) -> Document | None:
         self.reserve.spend(1 + len(carrier) // 16)  # a step for each 16 bytes or characters

@@ -1,4 +1,7 @@
-"""Reports for programs: JSON, GitHub annotations, JUnit XML and SARIF 2.1.0."""
+"""Reports for programs: JSON, GitHub annotations, JUnit XML and SARIF 2.1.0.
+
+A finding is a broken rule. A problem is a message that says why an input could not be checked.
+"""
 
 from __future__ import annotations
 
@@ -49,7 +52,7 @@ def _annotated_path(name: str) -> str:
 
 
 class JsonReporter(Reporter):
-    """Writes one JSON object while the run goes on, so totals stand after their findings."""
+    """Writes one JSON object while the run goes on, so totals come after the findings."""
 
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
@@ -93,8 +96,8 @@ class JsonReporter(Reporter):
 class GithubReporter(Reporter):
     """Writes one GitHub Actions annotation for each finding.
 
-    GitHub shows only ten of each level for a step, and the log has nothing but their messages.
-    So each message names its file, rule and place again.
+    GitHub shows only ten errors, warnings and notices each for a step, and its log has only their
+    messages. So each message names its file, rule and place again.
     """
 
     def finding(self, outcome: Outcome, finding: Finding) -> None:
@@ -119,7 +122,7 @@ class GithubReporter(Reporter):
 
         file = escaped(_annotated_path(name)).replace(":", "%3A").replace(",", "%2C")
         where = "".join(f",{key}={n}" for key, n in zip(("line", "col"), place, strict=True) if n)
-        # A line break in a message is real in the log, where the next line could be a command.
+        # GitHub logs %0A as a line break, and the next line could pass for a workflow command.
         message = escaped(printable(text))
         self.write(f"::{level} file={file}{where},title=cbortime {title}::{message}\n")
 
@@ -169,6 +172,8 @@ class JunitReporter(Reporter):
 
 
 class SarifReporter(Reporter):
+    """Writes a result for each finding, and a notification for each problem."""
+
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self._separator = ""
@@ -194,7 +199,7 @@ class SarifReporter(Reporter):
         line, column = _line_and_column(finding)
         location = self._location(outcome.name, line, column)
         if not line and finding.offset is not None and not outcome.is_compressed:
-            # A region may have a line and a byte only for the same range (SARIF §3.30.1).
+            # A region's line and byte must agree (SARIF §3.30.1), so the byte gets its own region.
             byte = {"byteOffset": finding.offset, "message": _sarif_message(finding.message)}
             location["annotations"] = [byte]
         location["logicalLocations"] = [{"fullyQualifiedName": finding.path}]

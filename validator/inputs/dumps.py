@@ -104,7 +104,7 @@ def _rows(text: Iterable[str | None]) -> Iterator[_Row]:
 
 
 def is_dump(lines: list[str], options: ReadOptions) -> bool:
-    """Whether the first rows look like those of a dump, and not like hex in words."""
+    """Whether the first rows look like those of a dump, and not like plain hex with spaces."""
     rows: list[_Row] = []
     with suppress(InputError):  # the rows before a line of another kind still count
         rows.extend(islice(_rows(lines), 3))
@@ -122,7 +122,7 @@ def is_dump(lines: list[str], options: ReadOptions) -> bool:
     is_aligned = len(first.offset) > 3 and len(set(map(len, offsets))) == 1
     if len(offsets) > 1 or first.has_colon:
         return is_aligned and bool(_readings(rows, 1 << 20, is_excerpt=True)[0])
-    # One row from the middle of a capture. As hex it would be a number or a string, and then more.
+    # A lone row from mid-dump. As CBOR, an offset starting 0 to 7 is an item with bytes left over.
     is_round = len(first.offset) != width and re.fullmatch("[0-7](..|.{6})0", first.offset)
     if not is_round or options.is_sequence or len(rows) > 1:
         return False
@@ -144,22 +144,23 @@ def dump_items(text: Iterable[str | None], options: ReadOptions) -> Iterator[Ite
 
 
 def _item(rows: list[_Row], options: ReadOptions) -> Item:
+    """Returns one dump's payload, or an error if no style fits or the style is in doubt."""
     line = rows[0].number
     readings, furthest = _readings(rows, options.memory_limit)
     if not readings:
         return furthest.item(furthest.at)
-    usual, style = next(iter(readings.items()))
+    likeliest, style = next(iter(readings.items()))
     whole = [payload for payload in readings if options.is_whole(payload)]
     # Groups of four bytes are as often those of xxd -e, which swaps them.
     is_order_sure = style.order == "little" or len(_words(rows[0], style)[0].content) < 4
-    if whole and (whole[0] != usual or (len(whole) > 1 and not is_order_sure)):
+    if whole and (whole[0] != likeliest or (len(whole) > 1 and not is_order_sure)):
         message = f"this dump does not show its byte order or radix; {_ADVICE}"
         return ReadError(message, is_foreign=True).item(line)
     try:
-        _refuse_headers(usual, options)
+        _refuse_headers(likeliest, options)
     except ReadError as error:
         return error.item(line)
-    return Item(usual, line, Locator(partial(_runs, rows, style), NumberedLines(rows)))
+    return Item(likeliest, line, Locator(partial(_runs, rows, style), NumberedLines(rows)))
 
 
 def _refuse_headers(data: bytes, options: ReadOptions) -> None:
@@ -178,7 +179,10 @@ def _refuse_headers(data: bytes, options: ReadOptions) -> None:
 def _readings(
     rows: list[_Row], limit: int, is_excerpt: bool = False
 ) -> tuple[dict[bytes, _Style], ReadError]:
-    """Returns each payload that some style gives, the usual first, and the furthest error."""
+    """Returns each payload that some style gives, likeliest first, and the error to report if none.
+
+    That error is from the style that read furthest. `is_excerpt` says that more rows may follow.
+    """
     found: dict[bytes, _Style] = {}
     message = f"this is a dump in a notation that is not read; {_ADVICE}"
     furthest = ReadError(message, is_foreign=True)
@@ -325,6 +329,7 @@ def _stands_for(written: str, expected: str) -> bool:
 
 
 def _runs(rows: list[_Row], style: _Style) -> Iterator[Run]:
+    """Yields where each byte of the payload is written in the rows, so findings can point at it."""
     bit = start = 0
     for row, piece in _pieces(rows, style, 1 << 62):
         indexes = [start + n for n, char in enumerate(row.written) if char not in ZERO_WIDTH]

@@ -1,7 +1,8 @@
 """Zones and leap seconds, from the tzdata package and never the system's, so that machines agree.
 
-No verdict depends on the leap seconds. UTC is counted as POSIX does, so a leap second shares the
-count of the second after it, and a flag tells the two apart.
+Validity never depends on the leap seconds. TAI and UTC are seconds since 1970, each on its own
+scale. As in POSIX, a leap second shares the UTC count of the second after it, and the flag
+`is_leap` tells the two apart.
 """
 
 from __future__ import annotations
