@@ -17,7 +17,7 @@ from .corpus_files import MUST_ACCEPT, SAMPLE_ID
 from .grading import Grade, Grader, ProtocolError, crashed
 
 _PROBES = 20  # at most
-_MOST_LATE_PROBES = 2  # time-outs that stop a trial
+_MOST_LATE_PROBES = 2  # the trial stops once this many probes have timed out
 ADD_LINES = "if it reads lines of hex and prints its answers, add --lines"
 
 
@@ -39,7 +39,7 @@ class Trial:
     def __init__(
         self, adapter: Adapter, grader: Grader, cases: list[Case], is_handpicked: bool
     ) -> None:
-        """With `is_handpicked` (--only or --skip), under _PROBES failed probes do not stop it."""
+        """With `is_handpicked` (--only, --skip), fewer than _PROBES rejections do not stop it."""
         self._adapter, self._grader, self._cases = adapter, grader, cases
         self._is_handpicked = is_handpicked
         self._has_lines = isinstance(adapter, LineAdapter)
@@ -117,7 +117,8 @@ class Trial:
 def _probes(cases: list[Case]) -> list[Case]:
     """Returns the cases that a working adapter is likeliest to accept.
 
-    These are the user's samples and then the shortest payloads, with each set of tags in turn.
+    Cases are grouped by their tags, and one is taken from each group in turn. Within a group, the
+    user's samples come first, and then the shortest payloads.
     """
 
     def order(case: Case) -> tuple[bool, int]:

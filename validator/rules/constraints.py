@@ -1,7 +1,7 @@
 """Constraints, with which cross_key.py states which keys may appear together in a time map.
 
 For example, `at_most_one([-10, 10], "time zone")` finds a fault in {1: 0, -10: "UTC", 10: "UTC"}.
-The full check calls a constraint's `fault`. The fast path compiles its fields into bit masks.
+The full check calls a constraint's `fault`. The fast path turns a constraint into bit masks.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from ..times.layout import Layout
 from ..wording import listed, shortened
 from .rule import Fault, FaultLocation, TimeMap
 
-BASE_TIMES = None  # in place of a list: 1, 4, 5, and any key that extends $$ETIME-BASETIME
+BASE_TIMES = None  # as `keys`, it means 1, 4, 5 and any key that extends $$ETIME-BASETIME
 
 
 class Count(NamedTuple):
@@ -97,7 +97,10 @@ def _base_keys(time: TimeMap) -> list[Value]:
 
 
 def _two_base_times(time: TimeMap, keys: list[Value]) -> Fault:
-    """Returns the fault for too many base times, at the last key of the second or only one."""
+    """Returns the fault for too many base times.
+
+    It blames the last key of the second plug (alternative of $$ETIME-BASETIME), or of the only one.
+    """
     last_key_by_plug = {time.known_keys[key].base_plug: key for key in keys}
     blamed = list(last_key_by_plug.values())[:2][-1]
     give = "both give a" if len(keys) == 2 else "give more than one"

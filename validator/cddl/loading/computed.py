@@ -29,7 +29,7 @@ from ..model import (
 OPERATORS = ("plus", "cat", "det")
 _LONGEST_STRING = 1 << 20  # the total length of the strings from one .cat or .det
 _MOST_COMBINATIONS = 4096  # of the alternatives on the two sides of one operator
-# By a head's additional information (RFC 8949 §3). Below these, it is the argument itself.
+# The keys are a head's additional information (RFC 8949 §3). Below 24, that is the argument.
 _LARGEST_ARGUMENT = {24: 2**8 - 1, 25: 2**16 - 1, 26: 2**32 - 1, 27: UINT_MAX}
 _URI_TAG = 32
 _STRINGS_AND_CONTAINERS = {2: bytes, 3: str, 4: list, 5: dict}
@@ -71,7 +71,10 @@ def as_choice(group: Group) -> Type | Group:
 
 
 def without_rank(node: Type | Group) -> tuple[Type | Group, int | None]:
-    """Strips `in-order<rank, T>` and choices of one. Returns the rest and the outermost rank."""
+    """Unwraps choices of one option and `in-order<rank, T>`, which puts times in order of rank.
+
+    Returns the type or group inside, and the outermost rank or None.
+    """
     rank = None
     while True:
         if isinstance(node, Choice) and len(node.options) == 1:
@@ -84,7 +87,10 @@ def without_rank(node: Type | Group) -> tuple[Type | Group, int | None]:
 
 
 def untagged(tag: Tagged, name: str, labels: dict[int, str]) -> Type:
-    """Returns the type `~name`: the tag's content, in a `Mark` if `labels` has the tag's number."""
+    """Returns the type `~name`: the tag's content, in a `Mark` if `labels` has the tag's number.
+
+    A `Mark` reports the matched value under its label, so it can be checked later.
+    """
     match literals(tag.number):
         case [number] if number in labels:
             return named(Mark(labels[number], tag.content), f"~{name}")
