@@ -20,9 +20,10 @@ IN_ORDER = "in-order"  # the label of the Mark that stands for `in-order<rank, T
 class Type:
     name: str | None = None
     is_standard = False  # whether the prelude defines it, as it does `uint`
-    own_words: str | None = None  # a profile's message for a mismatch, and after "; " its hint
+    own_words: str | None = None  # "message; hint" for a mismatch, set by times/profiles.py
     lint = ""  # a warning about how the schema wrote this type, to add to a mismatch
-    # The cache of `analysis.integers`. The callbacks of a weak dictionary could swallow a Ctrl-C.
+    # `analysis.integers` caches its result here, in a 1-tuple since the result may be None. A weak
+    # dictionary is avoided because its callbacks could swallow a Ctrl-C.
     integers: tuple[list[tuple[int, int]] | None] | None = None
 
 
@@ -86,7 +87,7 @@ class Operator(NamedTuple):
     test: Callable[..., Any]  # gets a value that matches the target (see controls/operators.py)
     # Makes `Control.argument` from the controller, at load. A ValueError refuses the schema.
     prepare: Callable[[Type], Any] = lambda controller: None
-    opens_string: bool = False  # the controller describes what is inside, so it may recurse
+    opens_string: bool = False  # the controller describes a string's content, and may be recursive
     embeds: str | None = None  # the string holds a document: "cbor", "cborseq" or "json"
     intersects: bool = False  # the value must match the controller too
     annotates: bool = False  # it allows every value of its target, unless a feature is denied
@@ -95,7 +96,7 @@ class Operator(NamedTuple):
     limits_bits: bool = False
     signs: tuple[int, ...] = ()  # for a bound: the allowed signs (-1, 0, 1) of value minus bound
     equals: bool | None = None  # whether the value must match the controller, or must not
-    grammar: str | None = None  # what its grammar reads: "pattern", "characters" or "bytes"
+    grammar: str | None = None  # "pattern" (.regexp), "characters" (.abnf) or "bytes" (.abnfb)
 
 
 @dataclass(eq=False, repr=False)
@@ -108,7 +109,10 @@ class Control(Type):
 
 @dataclass(eq=False, repr=False)
 class Mark(Type):
-    """Matches as its target does, and reports the value under a label."""
+    """Matches as its target does, and adds the value and `label` to the result of the match.
+
+    This is how the checker finds a time that has no tag, such as a `~time`.
+    """
 
     label: str
     target: Type
@@ -133,7 +137,7 @@ class Group:
 
 
 ANYTHING = Anything()
-INTEGERS = (NINT_MIN, UINT_MAX)
+INTEGERS = (NINT_MIN, UINT_MAX)  # the bounds of `int`
 
 
 def is_wrapper(node: Type) -> TypeGuard[Control | Mark]:
@@ -270,6 +274,7 @@ def parts(node: Type | Group) -> list[Type | Group]:
 
 
 def reachable(*roots: Type | Group) -> list[Type | Group]:
+    """Lists the roots and every node that they lead to, once each."""
     found = dict.fromkeys(roots)
     pending = list(roots)
     while pending:

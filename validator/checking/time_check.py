@@ -1,4 +1,4 @@
-"""Judges time tags and time maps by RFC 9581's schema and by the rules.
+"""Judges time tags and time maps by RFC 9581's schema and by the Python rules in rules/.
 
 Each member of a time map is matched against the type that the schema gives its key. Then the rules
 for that key are called, and last those on which keys may stand together. A map's `role` says
@@ -41,6 +41,8 @@ class FaultTaker(Protocol):
 
 
 class TimeCheck:
+    """Sends the faults of times to `taker`. `layout` has the schema's type for each key and tag."""
+
     def __init__(
         self, layout: Layout, checks: RuleIndex, state: MatchState, taker: FaultTaker
     ) -> None:
@@ -78,7 +80,10 @@ class TimeCheck:
                     self.taker.report(check.rule, fault._replace(location=location))
 
     def time_map(self, members: dict[Value, Value], role: str) -> TimeMap | None:
-        """Judges a map and the durations in it. Returns it, or None if it has an error itself."""
+        """Judges a map and the durations in it, and returns it as a TimeMap.
+
+        Returns None if it was judged before, or has an error outside those durations.
+        """
         time = self._one_map(members, role)
         while self._nested:
             self._one_map(self._nested.pop(), keys.DURATION)
@@ -117,12 +122,12 @@ class TimeCheck:
 
     def _member(self, time: TimeMap, key: Value) -> None:
         known_key, value = time.known_keys[key], time.members[key]
-        is_listed = type(value) is int and covers(integers(known_key.type) or [], value)
+        in_range = type(value) is int and covers(integers(known_key.type) or [], value)
         if type(value) is dict and known_key.nests_duration:
             notes = True  # it is judged as a duration of its own
             self._nested.append(value)
         elif not (
-            notes := is_listed or self._layout.matcher.match(known_key.type, value, self._state)
+            notes := in_range or self._layout.matcher.match(known_key.type, value, self._state)
         ):
             self._refused(time, key, known_key)
         elif notes is not True:
@@ -135,9 +140,9 @@ class TimeCheck:
     def _refused(self, time: TimeMap, key: Value, known_key: KnownKey) -> None:
         """Reports a value that does not match its key's type, under `schema` if no rule does."""
         checks = [check for _, check in self._checks.on_refused.get(key, [])]
-        claims = [self._report(check.rule, check.run(time, key)) for check in checks]
-        if any(claims):
-            self._falls_through(time, key)
+        reported = [self._report(check.rule, check.run(time, key)) for check in checks]
+        if any(reported):
+            self._match_wildcard(time, key)  # the CDDL would leave this member to a wildcard
             return
         self._errors += 1
         section = keys.MEANINGS[key][1] if key in keys.MEANINGS else "3"
@@ -145,11 +150,11 @@ class TimeCheck:
         self.taker.mismatch(known_key.type, time.value(key), f"RFC 9581 §{section}", hint)
 
     def _unknown(self, time: TimeMap, key: Value) -> None:
-        if self._falls_through(time, key):
+        if self._match_wildcard(time, key):
             for check in self._checks.by_kind[Kind.UNKNOWN_KEY]:
                 self._report(check.rule, check.run(time, key))
 
-    def _falls_through(self, time: TimeMap, key: Value) -> bool:
+    def _match_wildcard(self, time: TimeMap, key: Value) -> bool:
         """Returns whether one of the schema's wildcards matches the key. Reports it if not."""
         plain = from_key(key)
         if notes := self._layout.matcher.match(self._layout.wildcard_keys, plain, self._state):

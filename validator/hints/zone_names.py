@@ -1,4 +1,4 @@
-"""Hints for text that is no time zone. What they propose is the same place or offset."""
+"""Writes hints for text that names no time zone. They propose only the place or offset meant."""
 
 from __future__ import annotations
 
@@ -66,6 +66,7 @@ _atlas = cache(_Atlas)
 
 
 def for_zone(text: str) -> str:
+    """Returns a hint on what to send instead of `text`, or else the general ZONE_FORMS."""
     return _hint(text) if len(text) <= 100 else ZONE_FORMS
 
 
@@ -106,7 +107,7 @@ def _offset(match: re.Match[str]) -> str:
 
 
 def _place(folded: str, atlas: _Atlas) -> str:
-    """Proposes the zone of a city or country that is misspelt, or is in the wrong region."""
+    """Returns a hint for a city or country that is misspelt or in the wrong region, or ""."""
     area, _, place = folded.partition("/") if "/" in folded else ("", "", folded)
     area = _REGION_NAMES.get(area, area)
     city = place.rpartition("/")[2]
@@ -121,15 +122,16 @@ def _place(folded: str, atlas: _Atlas) -> str:
             return ""
         return _place(f"{regions[0]}/{place}", atlas) if place in atlas.regions[regions[0]] else ""
     if place in NAMESAKES and f"{area}/{place}" not in atlas.zones:
-        return ""
+        return ""  # a town of this name lies in another time zone
     if zone := atlas.regions.get(area, {}).get(place, ""):
         return f'did you mean "{zone}"?'
-    # Names such as US/Central and Brazil/West say nothing without their first part.
+    # Only continents and oceans are searched, since Central means nothing without its US/.
     near = {area, *_NEIGHBOURS.get(area, ())} if area else {*_NEIGHBOURS, "indian"}
     homes = {area} if area == "america" else near
     if (zone := CITIES.get(place, "")) and zone.partition("/")[0].lower() in homes:
         return f'that city has no zone of its own; did you mean "{zone}"?'
     found = {atlas.regions[region].get(place, "") for region in near}
+    # Old aliases come second, and Australia's (West, Victoria) are too ambiguous.
     found = found & atlas.current or {z for z in found if z and not z.startswith("Australia")}
     if len(found) == 1:
         return f'did you mean "{found.pop()}"?'

@@ -28,12 +28,13 @@ _QUANTIFIERS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 _COUNT = re.compile(r"\{([0-9]{1,20})(,([0-9]{0,20}))?\}")
 _PROPERTY = re.compile(r"\{([A-Za-z0-9-]+)\}")
 _DEEPEST = 256  # levels of brackets
-# This is fixed, since Python's own version would make verdicts differ between interpreters.
+# This is fixed, since Python's Unicode version, and so a verdict, would vary by interpreter.
 UNICODE_VERSION = "16.0.0"
 _ESCAPED_CATEGORIES = {"d": ("Nd",), "w": ("L", "M", "N", "S")}
 
 
 def read_regexp(pattern: str) -> Grammar:
+    """Returns a grammar of one rule for the pattern, or raises GrammarError."""
     return {START: _RegexpParser(pattern).expression()}
 
 
@@ -45,6 +46,7 @@ def _unicode_data() -> Any:
 
 
 def _spans(subset: Any) -> Spans:
+    """Converts elementpath's code points and half-open ranges to inclusive ranges."""
     return merged((p, p) if isinstance(p, int) else (p[0], p[1] - 1) for p in subset.codepoints)
 
 
