@@ -1,1 +1,1 @@
-"""Makes payloads from a schema: random ones here, and test vectors for each place in `coverage`."""
+"""Makes payloads from a schema: random ones here, and systematic test vectors in `coverage`."""

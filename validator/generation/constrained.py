@@ -13,7 +13,7 @@ from .sampler import Sampler
 
 
 class ControlSampler(Sampler):
-    """Aims at what a control asks for, which a value of its target may seldom meet by chance."""
+    """Aims at what a control asks for, since a random value of its target seldom meets that."""
 
     async def draw(self, node: Type, size: int | None, attempt: int) -> Value:
         if not isinstance(node, Control):
@@ -36,7 +36,7 @@ class ControlSampler(Sampler):
             return next((c for c in candidates if not self.fits(node.controller, c)), candidates[0])
         # Tries alternate between the two sides, since either may be the narrower.
         is_targets_turn = attempt % 2 == (0 if operator.intersects else 1)
-        if operator.signs:
+        if operator.signs:  # a bound, such as `.lt`; `Operator` in cddl/model.py has the traits
             is_targets_turn = random.random() < 0.5
         if is_targets_turn or operator.equals is False or operator.annotates:
             return await self.value(node.target, size)

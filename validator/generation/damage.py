@@ -31,8 +31,8 @@ class Damage:
             node = random.choice(self._time_maps)
             return rebuilt(node, node.value | self._extra_member(node.value))
         node = random.choice(self._nodes)
-        near = self._near(node.value) if random.random() < 0.8 else []
-        return rebuilt(node, random.choice(near or _OTHER_KINDS))
+        similar = self._similar_values(node.value) if random.random() < 0.8 else []
+        return rebuilt(node, random.choice(similar or _OTHER_KINDS))
 
     def _extra_member(self, members: dict[Value, Value]) -> dict[Value, Value]:
         """Returns a member for a time map that is valid alone, but may clash with the others."""
@@ -43,8 +43,7 @@ class Damage:
         key, known_key = self._random.choice(list(self._known_keys.items()))
         return {key: finish(self._sampler.member(key, known_key, self._roles[id(members)]))}
 
-    def _near(self, value: Value) -> list[Value]:
-        """Returns values that differ a little from the given one."""
+    def _similar_values(self, value: Value) -> list[Value]:
         random, kind = self._random, type(value)
         if kind is int:
             others = [value + 1, value - 1, -1 - value, 2 ** max(8, value.bit_length())]

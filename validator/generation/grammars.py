@@ -1,7 +1,7 @@
 """Makes strings for a regular expression or an ABNF grammar: random ones, and edge cases.
 
 Each edge case changes one part of the shortest match. For `[b-d]x+` that is "bx". The class then
-gives "dx", "ax" and "ex", and the repetition gives "b" and "bxxx".
+gives "dx", "ax" and "ex", and the repetition "b" and "bxxx". strings/grammar.py defines a grammar.
 """
 
 from __future__ import annotations

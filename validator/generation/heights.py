@@ -36,7 +36,7 @@ def heights(roots: list[Type], barred: frozenset[str], in_json: bool) -> dict[Ty
     nodes = reachable(*roots)[::-1]
     maps = [node for node in nodes if isinstance(node, Map)] if in_json else []
     members = [entry for node in maps for entry, _ in leaves(node.group)]
-    keyless = {entry for entry in members if entry.key and str not in kinds(entry.key)}
+    non_text_keyed = {entry for entry in members if entry.key and str not in kinds(entry.key)}
     known = dict.fromkeys(nodes, math.inf)
 
     def height(node: Type | Group) -> float:
@@ -45,7 +45,7 @@ def heights(roots: list[Type], barred: frozenset[str], in_json: bool) -> dict[Ty
                 needs = [
                     [known[p] for e in sequence if e.least for p in (e.key, e.value) if p]
                     for sequence in alternatives
-                    if not any(e.least and e in keyless for e in sequence)
+                    if not any(e.least and e in non_text_keyed for e in sequence)
                 ]
                 return 1 + min((max(need, default=0) for need in needs), default=math.inf)
             case Choice(options):

@@ -26,8 +26,8 @@ from .time_order import TIME_ORDER
 from .times import TimeSampler
 
 _TRIES = 60  # for one valid payload
-_TRIES_AGAINST_NOTES = 12  # valid payloads with flaws, after which the least flawed will do
-_CHANGES = 20  # tried on a payload to make it invalid, and payloads tried in that way
+_MOST_FLAWED = 12  # valid payloads with flaws (see `_flaws`), after which the least flawed will do
+_CHANGES = 20  # changes tried to make one payload invalid, and also the most payloads so tried
 _OVERRUNS = 3  # tries that may exceed a limit
 _FUEL = (3, 10, 30, 30, 100, 200)  # about how many items a payload may have
 # The names that RFC 9165 §4 gives to the two encodings of a schema that describes both.
@@ -44,6 +44,7 @@ class Manner(NamedTuple):
 
 
 def payloads(checker: Checker, count: int, seed: int, manner: Manner) -> Iterator[bytes]:
+    """Yields `count` payloads for the checker's schema, or raises SchemaError with the reason."""
     criteria = checker.criteria
     refuse_profile(criteria)
     if manner.as_json and (criteria.root is None or criteria.root_is_group):
@@ -63,7 +64,7 @@ def refuse_profile(criteria: Criteria) -> None:
 
 
 def encoded(criteria: Criteria, value: Value, vary: Random | None = None) -> bytes:
-    """Encodes a value of the root. If the root is a group, the value is a list of items."""
+    """Encodes a root value, which for a group is a list of items. `vary` randomises the form."""
     if not criteria.root_is_group:
         return encode(value, vary)
     if type(value) is not list:
@@ -72,7 +73,7 @@ def encoded(criteria: Criteria, value: Value, vary: Random | None = None) -> byt
 
 
 def _maker(checker: Checker, seed: int, manner: Manner) -> _Maker:
-    """Returns a maker. For realistic or JSON output, it keeps to one encoding if the root can."""
+    """Returns a maker. Realistic or JSON output avoids the feature "json" or "cbor" if it can."""
     criteria = checker.criteria
     nodes = reachable(criteria.root) if criteria.root else []
     features = {n.argument for n in nodes if isinstance(n, Control) and n.operator.names_feature}
@@ -149,7 +150,7 @@ class _Maker:
                 return value, data
             second_best.append((flaws, value, data))
             is_in_order = all(finding.rule != TIME_ORDER for finding in report.findings)
-            if is_in_order and len(second_best) >= _TRIES_AGAINST_NOTES:
+            if is_in_order and len(second_best) >= _MOST_FLAWED:
                 break
         if second_best:
             return min(second_best, key=lambda candidate: candidate[0])[1:]
@@ -159,7 +160,7 @@ class _Maker:
         raise self._failure("a realistic" if manner.realistic else "a valid", culprit + reason)
 
     def _flaws(self, report: Report) -> int:
-        """Counts what is unwanted in a valid payload: certain findings, and mixed encodings."""
+        """Counts a valid payload's unwanted findings, plus one if it mixes JSON and CBOR forms."""
         unwanted = [f for f in report.findings if self._manner.realistic or f.rule == TIME_ORDER]
         is_mixed = bool(self._avoided) and {_JSON, _CBOR} <= set(report.features)
         return len(unwanted) + 1 if is_mixed else len(unwanted)

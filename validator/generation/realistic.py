@@ -1,4 +1,7 @@
-"""Draws what a real producer might send: recent times, small numbers and readable text."""
+"""Draws what a real producer might send: recent times, small numbers and readable text.
+
+Its methods are `async` as those of sampler.py are. ../times/keys.py names the numeric keys.
+"""
 
 from __future__ import annotations
 
@@ -40,8 +43,8 @@ _USUAL: dict[int, list[Value]] = {
     -5: [20061, 65535],
 }
 # The chance that a time map has each of these optional keys.
-_SHARES = {-10: 0.3, -11: 0.05, -1: 0.05, -2: 0.05, keys.ACCURACY: 0.05, -7: 0.1}
-_TRIES = 8  # for a usual time that matches the schema
+_CHANCES = {-10: 0.3, -11: 0.05, -1: 0.05, -2: 0.05, keys.ACCURACY: 0.05, -7: 0.1}
+_TRIES = 8  # attempts to draw a usual time that matches the schema
 
 
 class Ordinary(Scalars):
@@ -126,7 +129,7 @@ class RealisticSampler(TimeSampler):
         return start + self.scalars.text(size - len(start))
 
     async def _content(self, number: int, expected: Type) -> Value:
-        """Draws a time tag's content: a usual one if that matches, or else any one, made usual."""
+        """Draws a time tag's content. If no usual one matches, a random one gets usual values."""
         for _ in range(_TRIES):
             for content in self._candidates(number):
                 if self.fits(expected, content):
@@ -140,15 +143,15 @@ class RealisticSampler(TimeSampler):
             parts = [(content, length if number == keys.DURATION_TAG else start)]
         for part, seconds in parts:
             if type(part) is dict:
-                self._mend(part, seconds, lambda: self.accepts(expected, content))
+                self._trim(part, seconds, lambda: self.accepts(expected, content))
         return content
 
-    def _mend(self, members: dict[Value, Value], seconds: int, fits: Callable[[], bool]) -> None:
+    def _trim(self, members: dict[Value, Value], seconds: int, fits: Callable[[], bool]) -> None:
         """Drops the members that the schema can do without, and gives the rest usual values."""
         for key in list(members):
             drawn = members.pop(key)
             is_base = key in self._layout.base_keys
-            if not is_base and key not in _SHARES and key not in (-3, -6, -9) and fits():
+            if not is_base and key not in _CHANCES and key not in (-3, -6, -9) and fits():
                 continue
             for value in (*self._usual(key, seconds), drawn):
                 members[key] = value
@@ -160,7 +163,7 @@ class RealisticSampler(TimeSampler):
         random, seconds = self.random, self._seconds(keys.INSTANT)
         if number == keys.EPOCH_TIME:
             usual = [seconds + random.randrange(8) / 8, float(seconds - seconds % 128)]
-            # The last is exact as a float32.
+            # A multiple of 128 in this range is exact as a float32.
             return [seconds, *usual] if random.random() < 0.8 else usual
         if number == keys.EPOCH_DAYS:
             return [seconds // rfc3339.DAY]
@@ -173,22 +176,22 @@ class RealisticSampler(TimeSampler):
         if number == keys.DURATION_TAG:
             return [duration]
         if number == keys.ETIME:
-            return [self._usual_map(seconds, _SHARES)]
-        start = self._usual_map(seconds, {-10: _SHARES[-10]})
+            return [self._usual_map(seconds, _CHANCES)]
+        start = self._usual_map(seconds, {-10: _CHANCES[-10]})
         end = start | {keys.SECONDS: seconds + length}
         return [random.choice(([start, end], [start, None, duration], [None, end, duration]))]
 
     def _date_times(self, seconds: int) -> list[Value]:
         """Returns a moment as RFC 3339 text: a usual form, then others that a schema may need."""
-        random, clock = self.random, rfc3339.date_time_text(seconds)
+        random, date_time = self.random, rfc3339.date_time_text(seconds)
         digits = f".{random.randrange(10**9):09}"
         fractions = ["", *(digits[: 1 + places] for places in (3, 6, 9, 1, 2))]
         first = random.choice(("", "", fractions[1])) + random.choice(("Z", "Z", *_OFFSETS[:3]))
-        return [clock + end for end in (first, *(f + o for o in _OFFSETS for f in fractions))]
+        return [date_time + end for end in (first, *(f + o for o in _OFFSETS for f in fractions))]
 
-    def _usual_map(self, seconds: int, shares: dict[int, float]) -> dict[Value, Value]:
-        """Builds a time map. `shares` has the chance that each optional key is in it."""
-        chosen = [key for key, share in shares.items() if self.random.random() < share]
+    def _usual_map(self, seconds: int, chances: dict[int, float]) -> dict[Value, Value]:
+        """Builds a time map. `chances` has the chance that each optional key is in it."""
+        chosen = [key for key, chance in chances.items() if self.random.random() < chance]
         chosen += self.random.choice(([], [], [-3], [-3], [-6], [-9]))
         members = {key: self._usual(key, seconds)[0] for key in chosen}
         return self.arranged({keys.SECONDS: seconds} | members)
@@ -214,7 +217,7 @@ class RealisticSampler(TimeSampler):
 
 
 def _time_under(node: Type) -> Type | None:
-    """Returns the time that a control narrows, since its other side would give no recent one."""
+    """Returns the time type under a control, or None. Drawing from it gives recent times."""
     sides = [node]
     while sides:
         side = sides.pop()

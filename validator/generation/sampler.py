@@ -1,9 +1,9 @@
 """Draws random values of a CDDL type. Its subclasses add controls, times and realism.
 
-A value is built from the model, tried on the matcher, and drawn again if it does not match. Each
+A value is built from its type, tried on the matcher, and drawn again if it does not match. Each
 element or member burns one unit of *fuel*. When the fuel is gone, the sampler takes only required
-entries and the least nested alternatives, so that a recursive type comes to an end. With no fuel,
-`tree = [* tree] / 0` gives `0` or `[]`; with some, it may give `[[], 0]`.
+entries and the alternatives of least *height* (nesting), so that a recursive type comes to an end.
+With no fuel, `tree = [* tree] / 0` gives `0` or `[]`; with some, it may give `[[], 0]`.
 """
 
 from __future__ import annotations
@@ -52,7 +52,7 @@ from .scalars import Scalars, Stuck
 
 _TRIES = 8  # for a value of one type; a control, a number or a key gets four times as many
 _FAILURES = 3  # after which `draws` gives up
-_FREE_DEPTH = 40  # below this nesting, fuel no longer counts
+_FREE_DEPTH = 40  # at this depth and deeper, the sampler acts as if it had no fuel
 _STEPS = 300_000  # of work on one payload
 _TEXT_TAGS = {32: "https://example.com/{}", 33: "{}", 34: "{}", 35: "{}"}
 SIMPLES = [(0, 23), (25, 27), (32, 255)]  # the values of n that `#7.n` can have
@@ -105,7 +105,7 @@ class Sampler:
         """Begins a new payload, with this much fuel and a full budget of steps."""
         self.fuel, self._depth = fuel, 0
         self._state = OpeningState()
-        self._misses: Counter[Type] = Counter()  # each type's failed tries since its last value
+        self._failures: Counter[Type] = Counter()  # each type's failed tries since its last value
         self.budget = Budget("generating a payload", _STEPS)
 
     def match(self, node: Type, value: Value) -> Result:
@@ -115,7 +115,7 @@ class Sampler:
         return bool(self.match(node, value))
 
     def accepts(self, node: Type, value: Value) -> bool:
-        """Says whether a value matches, ignoring earlier matches. One too hard to try does not."""
+        """Says whether a value matches, on a fresh matcher state. Exceeding a limit means no."""
         self._state = OpeningState()
         try:
             return self.fits(node, value)
@@ -153,14 +153,14 @@ class Sampler:
         self._depth += 1
         try:
             # All uses of a type share its tries, or those of nested types would multiply.
-            while (attempt := self._misses[node]) < _TRIES * (4 if type(node) is Control else 1):
+            while (attempt := self._failures[node]) < _TRIES * (4 if type(node) is Control else 1):
                 self.budget.spend()
                 self.fuel = max(self.fuel, attempt) if self._depth < _FREE_DEPTH else self.fuel
                 value = await deeper(self.draw(node, size, attempt))
                 if self._is_usable(node, value):
-                    self._misses[node] = 0
+                    self._failures[node] = 0
                     return value
-                self._misses[node] += 1
+                self._failures[node] += 1
             raise Stuck
         except Stuck:
             self.stuck_in = self.stuck_in or node.name
@@ -169,7 +169,7 @@ class Sampler:
             self._depth -= 1
 
     async def draw(self, node: Type, size: int | None, attempt: int) -> Value:
-        """Builds a candidate that may not match. `attempt` counts the misses before it."""
+        """Builds a candidate that may not match. `attempt` counts the failed tries before it."""
         match node:
             case Literal(value):
                 if type(value) is int and not INTEGERS[0] <= value <= INTEGERS[1]:
@@ -319,7 +319,7 @@ class Sampler:
             raise Stuck
         self.budget.spend(len(members) // 16)
         taken = {as_key(member.key) for member in members}
-        # A wildcard may take a named key with another value, but no real producer sends that.
+        # A wildcard may match a named key with another value, but no real producer sends that.
         avoided = named if literals(entry.key) is None else set()
         for attempt in range(4 * _TRIES):
             key = as_key(await self.value(entry.key))

@@ -8,8 +8,8 @@ from random import Random
 
 from ..strings.grammar import Spans, covers, overlap
 
-_HEAD_EDGES = [n + d for n in (1, 24, 2**8, 2**16, 2**32, 2**53, 2**63) for d in (-1, 0)]
-_EDGES = _HEAD_EDGES + [-1 - n for n in _HEAD_EDGES]
+_WIDTH_EDGES = [n + d for n in (1, 24, 2**8, 2**16, 2**32, 2**53, 2**63) for d in (-1, 0)]
+_EDGES = _WIDTH_EDGES + [-1 - n for n in _WIDTH_EDGES]
 _HALVES = (0.0, -0.0, 1.0, -1.5, 65504.0, 2.0**-24)
 _SINGLES = (100000.0, 2.0**127, 2.0**-149)
 _DOUBLES = (0.1, 2.0**53, 1.7976931348623157e308, 5e-324)
@@ -56,6 +56,7 @@ class Scalars:
         return self.integer(overlap(spans, [(0, 300)]) or [(low, low) for low, _ in spans[:1]])
 
     def float_of_width(self, info: int) -> float:
+        """Draws a float of 16, 32 or 64 bits, for the additional information 25, 26 or 27."""
         draw = self.random.random()
         if draw < 0.04:
             return self.random.choice(_NOT_FINITE)

@@ -1,4 +1,4 @@
-"""Puts the ranked times of one array or map into the order that `in-order<rank, T>` asks for."""
+"""Sorts the times in one array or map by their *rank*, the number in `in-order<rank, T>`."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ def in_order(members: list[Drawn], sampler: Sampler) -> list[Drawn]:
     The moments that were drawn are dealt out again, the earliest to the lowest rank. Failing that,
     all get the same moment.
     """
-    times = [(at, *found) for at, m in enumerate(members) if (found := _rank_and_tag(m, sampler))]
+    times = [(at, *ranked) for at, m in enumerate(members) if (ranked := _rank_and_tag(m, sampler))]
     ranks = sorted({rank for _, rank, _ in times})
     if len(ranks) < 2:
         return members

@@ -1,4 +1,8 @@
-"""Draws times that obey the rules as well as the CDDL."""
+"""Draws times that obey the time rules as well as the CDDL. It extends the sampler of sampler.py.
+
+A `Mark` is a type that labels an untagged time. A time map's *role* says whether it is an instant
+or a duration. A *rank* is the number that `in-order<rank, T>` gives a time.
+"""
 
 from __future__ import annotations
 
@@ -28,11 +32,11 @@ _FAMILIAR: dict[int, list[Value]] = {
     **{key: [{"u-ca": "hebrew"}, {"u-ca": ["islamic", "civil"]}, {}] for key in keys.SUFFIXES},
 }
 _DAYS = [(rfc3339.YEAR_0 // rfc3339.DAY, rfc3339.YEAR_10000 // rfc3339.DAY - 1)]
-_OFFSETS = [(-1439, 1439)]
+_OFFSETS = [(-1439, 1439)]  # in minutes, up to 23:59
 
 
 class TimeSampler(ControlSampler):
-    follows_rules = False  # even where the validator does not apply the time rules
+    follows_rules = False  # whether to obey the time rules even if the validator skips them
 
     def __init__(self, criteria: Criteria, random: Random, avoided: frozenset[str]) -> None:
         self.sorts_keys |= criteria.settings.deterministic
@@ -56,8 +60,8 @@ class TimeSampler(ControlSampler):
         elif isinstance(node, Mark) and self.follows_rules:
             # A pasted or altered copy of the RFC's CDDL may want less than the built-in one gives.
             members = await self._time_map(node.label)
-            is_ours = node.target is self._layout.time_map
-            if is_ours or self.fits(node.target, members):
+            is_built_in = node.target is self._layout.time_map
+            if is_built_in or self.fits(node.target, members):
                 return members
         return await super().draw(node, size, attempt)
 
@@ -70,8 +74,8 @@ class TimeSampler(ControlSampler):
             return Tag(number, self._date_time())
         if number == keys.FULL_DATE:
             return Tag(number, rfc3339.date_text(self._day()))
-        own = self._layout.contents[number]
-        value = await self._mostly_unwarned(own, self._checks.on_content.get(number, []))
+        built_in = self._layout.contents[number]
+        value = await self._mostly_unwarned(built_in, self._checks.on_content.get(number, []))
         if number == keys.PERIOD and None not in value[:2] and self.random.random() < 0.9:
             start, end = exact.of_map(value[0]), exact.of_map(value[1])
             if start and end and exact.is_less(end, start):
@@ -82,7 +86,7 @@ class TimeSampler(ControlSampler):
         return in_order(contents, self) if self.has_ranks else contents
 
     async def member(self, key: Value, known_key: KnownKey, role: str) -> Value:
-        """Draws the value for one key of a time map. `role` says what the map stands for."""
+        """Draws the value for one key of a time map."""
         if key in _FAMILIAR and self.random.random() < 0.75:
             return deepcopy(self.random.choice(_FAMILIAR[key]))
         if known_key.nests_duration and self.is_free and self.random.random() < 0.5:
@@ -136,7 +140,7 @@ class TimeSampler(ControlSampler):
         fraction = digits and f".{digits}"
         ahead = random.choice((0, 60 * self.scalars.integer(_OFFSETS)))
         offset = rfc3339.offset_text(ahead) if ahead or random.random() < 0.1 else "Z"
-        if random.random() < 0.05:
+        if random.random() < 0.05:  # a leap second
             new_year = rfc3339.days_from(random.randint(1973, 2017), 1, 1) * rfc3339.DAY
             return f"{rfc3339.date_time_text(new_year - 1 + ahead)[:-2]}60{fraction}{offset}"
         seconds = self._day() * rfc3339.DAY + self.scalars.integer([(0, rfc3339.DAY - 1)])

@@ -31,11 +31,11 @@ class Alternative:
 
     base: Type
     whole: Type  # the base under its limits
-    time: str | None = None  # the label of the time that it stands for
+    time: str | None = None  # the kind of time that it is, as a key of `TAGS` in ../times.py
     # The rest is not compared. Each limit has `any` as its target, to be tried by itself.
     limits: tuple[Control, ...] = field(default=(), compare=False)
     rule: str | None = field(default=None, compare=False)  # the innermost rule that has it
-    is_ranked: bool = field(default=False, compare=False)
+    is_ranked: bool = field(default=False, compare=False)  # it is inside `in-order<rank, T>`
     is_second_side: bool = field(default=False, compare=False)  # it stands right of `.and`
 
     def limited(self, control: Control) -> Alternative:
@@ -47,8 +47,6 @@ class Alternative:
 
 
 class Alternatives:
-    """Splits types into their alternatives, and remembers the results."""
-
     def __init__(self, denied_features: frozenset[str], knows_times: bool) -> None:
         self._denied = denied_features
         self._knows_times = knows_times
@@ -58,6 +56,7 @@ class Alternatives:
         return self._known[node] if node in self._known else finish(self._of(node))
 
     async def _of(self, node: Type) -> list[Alternative]:
+        """Splits a type once. It is `async` so that it can recurse to any depth; see nesting.py."""
         if node not in self._known:
             found = await deeper(self._opened(node))
             if node.name and not node.is_standard and not node.name.startswith("~"):
@@ -114,7 +113,7 @@ def rivals_among(alternatives: list[Alternative]) -> dict[Alternative, list[Type
 
 
 def openers(sequence: list[Entry]) -> set[Value] | None:
-    """Returns the constants that a sequence can start with, or None if it need not have one."""
+    """Returns the constants that a sequence can start with, or None if others may start it."""
     found: set[Value] = set()
     pending, seen = [sequence], set()
     while pending:

@@ -33,7 +33,7 @@ def bounds(alternative: Alternative, sampler: Sampler) -> Iterator[Probe]:
     yield from _sizes(alternative, sampler)
     allowed = kinds(alternative.whole)
     for limit in alternative.limits:
-        if limit.operator.signs and float in allowed:
+        if limit.operator.signs and float in allowed:  # a bound, such as `.lt`
             yield from _around_float(limit.argument, limit.operator.signs)
         elif limit.operator.signs and Tag in allowed and abs(limit.argument) < math.inf:
             for number in range(int(limit.argument) - 1, int(limit.argument) + 2):
@@ -41,7 +41,7 @@ def bounds(alternative: Alternative, sampler: Sampler) -> Iterator[Probe]:
                 name = f"bignum {brief(number)}"
                 yield Probe(name, sign in limit.operator.signs, [bignum(number)])
         elif limit.operator.limits_bits:
-            yield from _bits(limit, allowed, _lengths(alternative))
+            yield from _bits(limit, allowed, _allowed_sizes(alternative))
         elif limit.operator.grammar:
             for name, is_match, codes in grammar_of(limit).edge_cases():
                 yield Probe(name, is_match, [string_of(codes, limit, str in allowed)])
@@ -53,7 +53,7 @@ def middle_values(alternative: Alternative, sampler: Sampler) -> Iterator[Probe]
     yield from (Probe(f"value {n}", True, [n]) for n in _WORD_EDGES if covers(spans, n))
     if isinstance(base, Sized) and not any(c.operator.embeds for c in alternative.limits):
         for size in MIDDLE_SIZES:
-            if covers(_lengths(alternative), size - 1, size + 1):  # else it is a bound
+            if covers(_allowed_sizes(alternative), size - 1, size + 1):  # else it is a bound
                 yield Probe(f"size {size}", True, _of_size(base.kind, size, alternative, sampler))
 
 
@@ -88,7 +88,7 @@ def _of_base(base: Type) -> Iterator[Probe]:
 
 
 def _around_float(bound: float, signs: tuple[int, ...]) -> Iterator[Probe]:
-    """Yields probes at and around a bound. A value minus the bound must have one of `signs`."""
+    """Yields probes at and around a bound. `signs` allows below (-1), at (0) or above (1)."""
     if abs(bound) > 1e308:
         return
     yield Probe(f"value {brief(float(bound))}", 0 in signs, [float(bound)])
@@ -99,8 +99,7 @@ def _around_float(bound: float, signs: tuple[int, ...]) -> Iterator[Probe]:
     yield Probe("NaN", False, [math.nan])
 
 
-def _lengths(alternative: Alternative) -> Spans:
-    """Returns the spans of the lengths that an alternative allows."""
+def _allowed_sizes(alternative: Alternative) -> Spans:
     base = alternative.base
     spans = [(base.low, base.high)] if isinstance(base, Sized) else [(0, UINT_MAX)]
     for limit in alternative.limits:
@@ -110,7 +109,7 @@ def _lengths(alternative: Alternative) -> Spans:
 
 
 def _sizes(alternative: Alternative, sampler: Sampler) -> Iterator[Probe]:
-    base, spans = alternative.base, _lengths(alternative)
+    base, spans = alternative.base, _allowed_sizes(alternative)
     if isinstance(base, Sized):
         kind = base.kind
     elif spans != [(0, UINT_MAX)] and str in kinds(base) and not isinstance(base, Literal):

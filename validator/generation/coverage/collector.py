@@ -55,7 +55,7 @@ class Collector:
         self._valid_changes: dict[Original, list[bytes]] = defaultdict(list)
 
     def placed(self, value: Value, is_valid: bool, context: Context) -> tuple[bytes, bool] | None:
-        """Returns the payload with a value in its context, and whether that place is decisive."""
+        """Returns the payload and whether the value alone decides it, or None if none fits."""
         try:
             whole, is_decisive = context.filled(value, is_valid, self._sampler)
             data = encoded(self._criteria, whole)
@@ -80,9 +80,9 @@ class Collector:
             index = self._try(goal, probe, own_context) if goal.is_open(context) else None
             if index is None:
                 continue
-            original = original or self._valid(right, context)
+            original = original or self._if_valid(right, context)
             source = probe.sources[index] if probe.sources else None
-            data = original if source is None else self._valid(source, context) or original
+            data = original if source is None else self._if_valid(source, context) or original
             if data and goal.vector and not probe.is_valid:
                 self._originals[goal] = Original(goal.place, data), context
             # A container that lacks an entry shows nothing about the values of that entry.
@@ -132,13 +132,12 @@ class Collector:
                 vectors.setdefault(goal.vector.payload.data, goal.vector)
         return vectors
 
-    def _valid(self, value: Value, context: Context) -> bytes | None:
-        """Returns the payload with a value in its context, if that payload is valid."""
+    def _if_valid(self, value: Value, context: Context) -> bytes | None:
         placed = self.placed(value, True, context)
         return placed[0] if placed and self._checker.is_valid(placed[0]) else None
 
     def _try(self, goal: Goal, probe: Probe, context: Context) -> int | None:
-        """Tries the probe's values in turn. Returns the index of the one that made a vector."""
+        """Tries the probe's values in turn. Returns the index that made a vector, or None."""
         goal.tries[context.is_from_sample] += 1
         kept = None
         for index, value in enumerate(probe.values):
@@ -161,9 +160,9 @@ class Collector:
     def _keep(self, goal: Goal, payload: Judged, context: Context) -> SchemaVector:
         probe = goal.probe
         remarks = {*payload.warnings, *payload.notes} - self._usual_remarks
-        is_doubtful = bool(remarks) and not probe.rule
+        has_new_remarks = bool(remarks) and not probe.rule
         is_excused = any(probe.is_valid in step.excused for step in context.surrounds)
-        is_binding = probe.is_binding and not (is_excused or is_doubtful)
+        is_binding = probe.is_binding and not (is_excused or has_new_remarks)
         description = printable(f"At {goal.place.name.rstrip('/')}: {goal.words}")
         goal.vector = SchemaVector(goal.id, description, payload, is_binding)
         if payload.data not in self.kept:

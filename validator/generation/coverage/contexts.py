@@ -1,4 +1,4 @@
-"""The payload around a place of the schema, and the order in which such payloads are tried.
+"""Defines the payload around a place of the schema, and the order in which payloads are tried.
 
 A `Context` is a payload with a hole in it. It is a list of `Surround` steps, each of which puts a
 value into the next container outward. Take this schema:
@@ -12,7 +12,7 @@ A place is *decisive* in a payload if the verdict hangs on that place alone. A s
 that may spoil this:
 
 - A *rival* may accept a valid payload without asking the place. Had the schema said `"level" =>`,
-  the wildcard would take the member too, and so would a decoder that knows nothing of `level`.
+  the wildcard would match the member too, and so would a decoder that knows nothing of `level`.
 - A *guard*, such as a `.size` on the container, may refuse an invalid payload for its own reasons.
 
 A rule may be used in many contexts. The `Agenda` hands out the best ones first, and only a few for
@@ -41,12 +41,10 @@ class Surround(NamedTuple):
     wrap: Callable[[Value], Value] = lambda value: value
     rivals: Sequence[Type] = ()
     guards: Sequence[Type] = ()
-    excused: frozenset[bool] = frozenset()  # the verdicts that no reader owes from here inward
+    excused: frozenset[bool] = frozenset()  # verdicts (True is valid) not binding from here inward
 
 
 class Context(NamedTuple):
-    """A payload with a hole in it, where a value can be put."""
-
     surrounds: tuple[Surround, ...] = ()  # the innermost first
     is_from_sample: bool = False  # the outer part of the payload is that of a user's sample
     is_fuller: bool = False  # some container in it has optional members that it could do without
@@ -76,6 +74,7 @@ class Agenda:
     """
 
     def __init__(self) -> None:
+        # A heap, ordered by: not from a sample, not decisive, size, and order of arrival.
         self._planned: list[tuple[bool, bool, int, int, object, Context, Visit]] = []
         self._last: deque[Visit] = deque()
         self._order = count()
@@ -93,8 +92,8 @@ class Agenda:
     def add(
         self, target: object, context: Context, is_decisive: bool, size: int, visit: Visit
     ) -> None:
-        rank = not context.is_from_sample, not is_decisive, size, next(self._order)
-        heappush(self._planned, (*rank, target, context, visit))
+        priority = not context.is_from_sample, not is_decisive, size, next(self._order)
+        heappush(self._planned, (*priority, target, context, visit))
 
     def add_last(self, visit: Visit) -> None:
         """Plans work for when no other visit is left."""

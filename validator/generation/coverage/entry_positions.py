@@ -1,4 +1,4 @@
-"""Where each entry stands in an array or map of the schema, and what it is called there."""
+"""Works out where each entry stands in the groups of an array or map, and what it is called."""
 
 from __future__ import annotations
 
@@ -11,8 +11,6 @@ from ...data.notation import brief
 
 @dataclass(frozen=True, eq=False)
 class EntryPosition:
-    """Where an entry stands in the groups of an array or map."""
-
     group: Group
     choice: int  # which alternative of the group
     index: int

@@ -2,7 +2,7 @@
 
 A *goal* is a probe (a value to try) that should become a vector. In `t = [1..5]`, the place `t/0`
 has the goal `t.0.value-6`, among others. A *gap* is a place that was never reached, or a goal that
-got no vector though the schema spells it out. search.py explains how goals are met.
+got no vector though the schema states it. search.py explains how goals are met.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ from .vectors import SchemaVector, identifier
 
 _MOST_REPEATED = 32  # probes that a named rule gets at each of its uses
 _MOST_TRIES = 16  # contexts for a goal that many uses share
-_DRAWS, _FUEL = 12, 20  # how many random values are tried against rivals, and how large
+_DRAWS, _FUEL = 12, 20  # how many random values are tried in `_unrivalled`, and how large
 _NOUNS: dict[type, str] = {Array: "array", Map: "map", Tagged: "tag"}
 
 
@@ -42,7 +42,7 @@ class SchemaPlace:
     type: Type | None  # None where no single item stands, as for a group
     is_reported: bool  # whether its gaps are told; those on the right side of `.and` are not
     is_reached: bool = False
-    is_ranked: bool = False  # it is the content of a time that has a rank
+    is_ranked: bool = False  # it is the content of a time inside `in-order<rank, T>`
     is_bounded: bool = False  # it is a bignum's content, so a bound may rule out its probes
     is_sequence: bool = False  # it stands for items in a row, so no other kind can be written
     goals: list[Goal] = field(default_factory=list)  # those that are named after it
@@ -56,7 +56,7 @@ class Goal:
 
     id: str
     place: SchemaPlace
-    words: str
+    words: str  # the description of the probe, for the vector's id and for messages
     probe: Probe
     alternative: Alternative | None
     vector: SchemaVector | None = None
@@ -72,7 +72,7 @@ class Goals:
     """Makes the places and their goals, each with a name of its own."""
 
     def __init__(self, smallest: Smallest, has_samples: bool) -> None:
-        self._least_words = "the usual" if has_samples else "the smallest"
+        self._least_name = "the usual" if has_samples else "the smallest"
         self._smallest = smallest
         self._places: dict[object, SchemaPlace] = {}
         self.places = 0
@@ -153,7 +153,7 @@ class Goals:
         if place.own_goals is not None:
             return place.own_goals
         smallest, alternatives = self._smallest, self._smallest.alternatives(node)
-        least = Probe(f"{self._least_words} value", True, smallest.of(node))
+        least = Probe(f"{self._least_name} value", True, smallest.of(node))
         goals = self.add(place, [least, *self._time_probes(alternatives, place.is_ranked)])
         is_large = sum(len(self._probes_of(one)) for one in alternatives) > _MOST_REPEATED
         for one in alternatives:
@@ -170,7 +170,6 @@ class Goals:
         return place.own_goals
 
     def gaps(self) -> Iterator[str]:
-        """Yields a sentence for each place that lacks a vector."""
         for place in self._places.values():
             if place.is_reported and place.type is not None:
                 yield from map(printable, self._gaps_at(place, place.type))
@@ -211,7 +210,7 @@ class Goals:
             yield from time_probes(label, least, is_ranked or any(one.is_ranked for one in times))
 
     def _unrivalled(self, alternative: Alternative, rivals: list[Type]) -> Iterator[Probe]:
-        """Yields a value that only this alternative matches, if a rival has its smallest."""
+        """Yields a value that only this alternative matches, if another matches its smallest."""
         sampler = self._smallest.sampler
 
         def is_rivalled(value: Value) -> bool:
@@ -234,9 +233,7 @@ class Goals:
         values = smallest.of(alternative)
         if values == [{}] and accepts(duration := {SECONDS: 0}):
             values.append(duration)  # under keys -7 and -8, the time rules ask for this much
-        least = Probe(
-            f"{self._least_words} {noun}", True, values, is_owed and not is_part_of_number
-        )
+        least = Probe(f"{self._least_name} {noun}", True, values, is_owed and not is_part_of_number)
         kept = [] if isinstance(base, Literal) else [least]
         for probe in (*smallest.bounds(alternative), *near_misses(alternative, smallest)):
             values = [value for value in probe.values if accepts(value) == probe.is_valid]

@@ -2,7 +2,8 @@
 
 In `[tstr, ? bool, 1*2 int]`, the last entry is tried too seldom as `[""]`, and too often as
 `["", 0, 0, 0]`. A `Style` says how the rest is filled in: the fuller one adds the optional `bool`.
-A *run* is a list of entries, one for each member, that has not been given values yet.
+A *run* is a list of entries, one for each member, that has not been given values yet. A *probe* is
+a value to try (see probes.py), and its *source* is the valid container that it is made from.
 """
 
 from __future__ import annotations
@@ -25,8 +26,7 @@ from .probes import MIDDLE_SIZES, Probe
 from .samples import SampleMember, members_of
 from .smallest import NOTHING, Members, Run, Smallest
 
-# Containers to try, each with the valid one that it was made from, or with None.
-Ways = list[tuple[Value, Value]]
+Ways = list[tuple[Value, Value]]  # containers to try, each with its source or None
 _NEIGHBOURS = 4  # on each side, in a fuller filling
 _UNKNOWN_KEYS = {"an unsigned": range(99, 999), "a negative": range(-99, -999, -1), "a text": "xyz"}
 
@@ -62,7 +62,7 @@ class Container:
         self._leaves = leaves(node.group)
         self._wildcards = [(e.key, t) for e, t in self._leaves if e.key and not literals(e.key)]
         opened = smallest.alternatives
-        self._ranked = [(e, t) for e, t in self._leaves if any(a.is_ranked for a in opened(t))]
+        self._in_order = [(e, t) for e, t in self._leaves if any(a.is_ranked for a in opened(t))]
         self._is_unambiguous = self._tells_entries_apart()
         self.rivals = cache(self._rivals)
 
@@ -77,8 +77,8 @@ class Container:
             before, own, after = self._around(position, style)
             own = own or self._smallest.repeated(entry, max(entry.least, 1), self.is_map)
             run = before + own + after
-            if style.is_fuller and self.is_map and (entry, entry.value) in self._ranked:
-                run += [leaf for leaf in self._ranked if leaf not in run]
+            if style.is_fuller and self.is_map and (entry, entry.value) in self._in_order:
+                run += [leaf for leaf in self._in_order if leaf not in run]
             return Filling(self._members(run, style), len(before))
         except Stuck:
             return None
@@ -91,7 +91,7 @@ class Container:
         return self.built([*members[:at], member, *members[at + 1 :]])
 
     def _rivals(self, position: EntryPosition, of_key: bool) -> list[Type]:
-        """Returns the container as it would be if the entry's key or value took nothing."""
+        """Returns the container as it would be if the entry's key or value matched nothing."""
         if self._is_unambiguous:
             return []
         entry = position.entry
@@ -125,8 +125,8 @@ class Container:
             if count < least:
                 is_owed = is_single and (count > 0 or position.is_needed)
                 if not self.is_map:
-                    ways = self._visibly_short(position, sources, count) or ways
-                ways += self._short_with_one_neighbour(position, count)
+                    ways = self._visibly_too_few(position, sources, count) or ways
+                ways += self._too_few_with_neighbour(position, count)
             yield _probe(name or f"{count} times", is_valid, ways, is_owed)
         if position.index == 0:
             yield from self._of_sequence(position, [style for style, _ in sources])
@@ -150,8 +150,8 @@ class Container:
 
     def _tells_entries_apart(self) -> bool:
         """Says whether no entry can match a member meant for another, or is compared with one."""
-        if len(self._leaves) == 1 or self._ranked:
-            return not self._ranked
+        if len(self._leaves) == 1 or self._in_order:
+            return not self._in_order
         if self.is_map:
             named = named_keys(self._node.group)
             return not self._wildcards and len(named) == len(self._leaves)
@@ -161,7 +161,7 @@ class Container:
                 return False
         return all(position.entry.least == position.entry.most for position in self.positions[:-1])
 
-    def _visibly_short(
+    def _visibly_too_few(
         self, position: EntryPosition, sources: list[tuple[Style, Value]], count: int
     ) -> Ways:
         """Builds an array with too few of the entry, where no neighbour can pass for one more."""
@@ -181,7 +181,7 @@ class Container:
                         return [(start[:at] + end, start + end)]
         return []
 
-    def _short_with_one_neighbour(self, position: EntryPosition, count: int) -> Ways:
+    def _too_few_with_neighbour(self, position: EntryPosition, count: int) -> Ways:
         """Builds containers with too few of the entry, each with one optional neighbour.
 
         In `{a: int, ? b: int, ? c: int // c: int // }`, only `{"b": 0}` shows that `a` is needed.
@@ -212,7 +212,7 @@ class Container:
         return None
 
     def _left_to_wildcard(self, position: EntryPosition, style: Style) -> Iterator[Probe]:
-        """Yields a map in which a wildcard takes a wrong value under the entry's key."""
+        """Yields a map in which a wildcard accepts a wrong value under the entry's key."""
         entry, accepts = position.entry, self._smallest.sampler.accepts
         if isinstance(entry.value, Group) or entry.cut or not (entry.key and literals(entry.key)):
             return
@@ -276,7 +276,7 @@ class Container:
     ) -> tuple[Run, Run, Run]:
         """Splits a sample's members into those before the entries `own`, theirs, and the rest.
 
-        `before` and `after` have the neighbours that `own` needs. Those that it lacks are added.
+        `before` and `after` have the neighbours that `own` needs, added if the sample lacks them.
         """
         types = dict(self._leaves)
         run = [(member.entry, types[member.entry]) for member in sample]

@@ -1,4 +1,4 @@
-"""Makes near misses: values that are built from a right one, and are wrong in one way."""
+"""Makes near misses: probes (values to try) that differ from a valid value in one way."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ KINDS: dict[str, list[Value]] = {
     "null": [None],
     "undefined": [UNDEFINED],
 }
-# The kinds that a reader might let in beside one of the schema. Null and undefined go for all.
+# The kinds that a reader might let in beside one of the schema. Null is tried for every type.
 _NEIGHBOURS: dict[type, set[type]] = {
     int: {int, float, str, bytes, bool},
     float: {int, str},
@@ -56,12 +56,12 @@ def other_kinds(node: Type, smallest: Smallest) -> Iterator[Probe]:
     for name, values in KINDS.items():
         if is_open or type(values[0]) in near:
             yield Probe(name, is_open, values)
-    rights = [value for one in alternatives for value in smallest.of(one)]
-    for number in [value for value in rights if type(value) is int][:1]:
+    valid_values = [value for one in alternatives for value in smallest.of(one)]
+    for number in [value for value in valid_values if type(value) is int][:1]:
         yield Probe("the integer as a float", False, [float(number)])
         if not is_constant:
             yield Probe("the integer as a bignum", False, [bignum(number)])
-    for value in () if is_constant else rights[:1]:
+    for value in () if is_constant else valid_values[:1]:
         tag = next((TAGS[one.time] for one in alternatives if one.time), UNASSIGNED_TAG)
         yield Probe("an extra tag", False, [Tag(tag, value), Tag(UNASSIGNED_TAG, value)])
         if type(value) in (list, dict, Tag):

@@ -15,7 +15,7 @@ from ..scalars import Stuck
 
 LARGEST_VECTOR = 1 << 17  # bytes; enough to stand on both sides of a 16-bit length
 UNASSIGNED_TAG = 15  # no decoder has rules of its own for it
-MIDDLE_SIZES = (24, 256)  # the first that need a longer head, and past the usual fixed buffers
+MIDDLE_SIZES = (24, 256)  # the first sizes whose length takes one extra byte, and two
 # RFC 8949 §3.4.5.3 asks more of the text in these tags than the prelude's CDDL does.
 _TEXT_TAGS: dict[int, Callable[[str], object]] = {
     32: re.compile(r"([\w.~:/?#@!$&'()*+,;=\[\]-]|%[0-9a-fA-F]{2})*", re.ASCII).fullmatch,
@@ -30,9 +30,9 @@ class Probe(NamedTuple):
     name: str  # in a few words, for the id and the description
     is_valid: bool
     values: list[Value]  # the ways to try it, the best first; none if there is no way
-    is_owed: bool = False  # the schema spells this out, so the user is told if no vector comes
+    is_owed: bool = False  # the schema states this case, so a missing vector is reported
     rule: str | None = None  # the rule that it must trigger
-    is_binding: bool = True  # a reader must give its verdict
+    is_binding: bool = True  # whether a decoder under test must reach the same verdict
     # Where the values are whole containers: for each, the valid one that it is made from, or None.
     sources: Sequence[Value] = ()
 

@@ -14,7 +14,7 @@ from .probes import Probe
 
 
 def reencodings(document: Document, is_deterministic: bool) -> Iterator[Probe]:
-    """Yields the variants of a payload. The one value of each probe is the variant's bytes.
+    """Yields each variant of a payload as a probe (see probes.py) whose one value is its bytes.
 
     Whether a reader must reject a broken variant follows docs/vectors.md.
     """
@@ -42,7 +42,7 @@ _Writer = Callable[[Node, int, int, list[bytes]], bytes]
 
 
 def _rewritten(document: Document, chosen: set[Node], write: _Writer) -> bytes:
-    """Returns the payload with each chosen item written by `write`. It must have no chunks."""
+    """Returns the payload with each chosen item written by `write`. No string may be chunked."""
     data, written = document.data, dict[Node, bytes]()
     for node in reversed(document.nodes):
         parts = [written.pop(child) for child in node.children]

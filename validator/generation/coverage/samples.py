@@ -18,7 +18,7 @@ from ...strings.encodings import ENCODINGS
 from ..sampler import Sampler
 from .vectors import Tree
 
-_ENTRY = "entry"  # the label of the marks that show which entry took a member
+_ENTRY = "entry"  # the label under which the matcher reports the entry that a member matched
 
 
 class SampleMember(NamedTuple):
@@ -58,7 +58,7 @@ def members_of(value: Value, container: Array | Map, sampler: Sampler) -> list[S
 
 @lru_cache(maxsize=1024)  # copies that are remembered, since the matcher compiles each new one
 def _marked(container: Array | Map) -> Type:
-    """Copies a container, with a mark on each entry that has the entry's number as its rank."""
+    """Copies a container so that a match reports each member's entry number, as a `Mark.rank`."""
     copies = {group: Group() for group in groups(container.group)}
     marks = {e: Mark(_ENTRY, node, n) for n, (e, node) in enumerate(leaves(container.group))}
     for group, copy in copies.items():

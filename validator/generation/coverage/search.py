@@ -3,7 +3,8 @@
 A *place* is where one item stands: the root, an element, a key, a member's value, or the content
 of a tag or of an embedded string. A *probe* is a value for a place that is right, or wrong in one
 way, by how it is built. A *context* is a valid payload with a hole at that place. A probe in a
-context becomes a vector if the validator agrees with the verdict that it was built for.
+context becomes a vector if the validator agrees with the verdict that it was built for. A *goal*
+is a probe together with its best vector so far.
 
 Take `reading = {name: tstr, age: 0..150}`:
 
@@ -46,9 +47,9 @@ from .samples import SampleValues, carried_by
 from .smallest import Smallest
 from .vectors import Coverage, tree_of
 
-Progress = Callable[[int, int], None]
-_LOOSE_TIMES = ("etime", "duration", "period")
-# The prelude takes any text in these, but a reader may ask for a time, a regexp or a MIME message.
+Progress = Callable[[int, int], None]  # gets the numbers of places and of vectors so far
+_OTHER_TIME_RULES = ("etime", "duration", "period")
+# The prelude allows any text in these, but a reader may ask for a time, a regexp or a MIME message.
 _STRICTER_TAGS = (*TAG_RULES, 35, 36)
 
 
@@ -65,9 +66,9 @@ class _Stop(NamedTuple):
 def cover(
     checker: Checker, samples: Sequence[bytes], progress: Progress | None
 ) -> tuple[Coverage, dict[str, list[str]]]:
-    """Makes the vectors for the checker's schema. Returns them, and the twins of each invalid one.
+    """Makes the vectors for the checker's schema. The `samples` must be valid.
 
-    The `samples` must be valid. `progress` is told how many places and vectors there are so far.
+    Also returns each invalid vector's *twins*, by id: the valid ones that differ only at its fault.
     """
     criteria = checker.criteria
     refuse_profile(criteria)
@@ -96,7 +97,7 @@ class _CoverageSearch:
         self._agenda = Agenda()
         self._containers: dict[Type, Container] = {}
         # The built-in corpus covers the insides of these, unless the user has added to them.
-        names = () if criteria.settings.extend else (*TAG_RULES.values(), *_LOOSE_TIMES)
+        names = () if criteria.settings.extend else (*TAG_RULES.values(), *_OTHER_TIME_RULES)
         self._built_in = set(reachable(*map(criteria.loaded.built_in.type, names)))
 
     def run(self, progress: Progress | None) -> tuple[Coverage, dict[str, list[str]]]:
@@ -173,9 +174,9 @@ class _CoverageSearch:
         """Plans a visit if the stop's payload is valid. With `is_best`, it goes to the front."""
         target, right, context, _ = stop
         if self._agenda.wants(target, context):
-            placed = self._collector.placed(right, True, context)
-            if placed and self._checker.is_valid(data := placed[0]):
-                is_decisive, size = (True, 0) if is_best else (placed[1], len(data))
+            in_payload = self._collector.placed(right, True, context)
+            if in_payload and self._checker.is_valid(data := in_payload[0]):
+                is_decisive, size = (True, 0) if is_best else (in_payload[1], len(data))
                 self._agenda.add(target, context, is_decisive, size, partial(self._visit, stop))
 
     def _visit(self, stop: _Stop, in_sample: bool = False) -> None:
@@ -203,7 +204,7 @@ class _CoverageSearch:
 
     def _visit_place(self, place: SchemaPlace, right: Value, context: Context) -> None:
         contexts = self._try_place(place, right, context)
-        # A time's rank is on its tag, so a fuller context is of use inside that.
+        # `in-order` compares a time with its neighbours, so it needs the fuller contexts too.
         is_ranked = any(one.is_ranked for one in contexts)
         if is_ranked or not (context.is_fuller and place in self._agenda.decided):
             for one, inner in contexts.items():

@@ -62,7 +62,7 @@ from .probes import LARGEST_VECTOR, UNASSIGNED_TAG, size_of, tagged
 from .samples import SampleMember, SampleValues
 from .time_probes import plain_times
 
-# The entries that stand for the elements or members of a container, one for each, with its type.
+# A *run* has one entry, with its type, for each element or member of a container.
 Run: TypeAlias = list[tuple[Entry, Type]]
 Members: TypeAlias = list[tuple[Value, Value]]  # an element's key is None
 
@@ -77,7 +77,7 @@ _SHORT_VALUES: list[Value] = [
 ]
 NOTHING = Choice([])
 _DRAWS = 8  # values that are tried where building one has failed
-_MOST_REPEATS = 50  # in a row, after which a type is taken to have no other value
+_MOST_REPEATS = 50  # repeated values in a row, after which a type is taken to have no other
 
 
 class Least(NamedTuple):
@@ -101,22 +101,22 @@ class Smallest:
         self._is_deterministic = criteria.settings.deterministic
         # The best value so far of each type and alternative. It also has the best run of each
         # sequence of entries, under the sequence's `id` and whether it stands in a map.
-        self._found: dict[Type | Alternative | tuple[int, bool], Least] = {}
+        self._best: dict[Type | Alternative | tuple[int, bool], Least] = {}
         self.bounds = cache(lambda one: list(bounds(one, self.sampler)))
         self.inside = cache(self._inside)
         self._second = cache(self._second_value)
         self._drawn = cache(self._random_values)
-        self._settle(root)
-        self.has_times = any(isinstance(one, Alternative) and one.time for one in self._found)
+        self._find_all(root)
+        self.has_times = any(isinstance(one, Alternative) and one.time for one in self._best)
 
     def value(self, node: Type) -> Value:
-        if node not in self._found:
+        if node not in self._best:
             raise Stuck
-        return self._found[node].value
+        return self._best[node].value
 
     def of(self, node: Type | Alternative) -> list[Value]:
         """Returns a list with the smallest value of a type or alternative, or an empty list."""
-        return [self._found[node].value] if node in self._found else []
+        return [self._best[node].value] if node in self._best else []
 
     def _inside(self, tag: Tagged) -> tuple[int, Type]:
         """Picks a number for a tag. Returns it with the content's type, narrowed by that number."""
@@ -192,7 +192,7 @@ class Smallest:
     def distinct(self, node: Type) -> Iterator[Value]:
         """Yields different values of a type, the smallest first."""
         alternatives = self.alternatives(node)
-        least = sorted((self._found[one] for one in alternatives if one in self._found), key=_rank)
+        least = sorted((self._best[one] for one in alternatives if one in self._best), key=_cost)
         values: Iterable[Value] = [found.value for found in least]
         if not all(isinstance(one.base, Literal) or one.time for one in alternatives):
             short = (value for value in _SHORT_VALUES if self.sampler.accepts(node, value))
@@ -225,15 +225,15 @@ class Smallest:
             named = named_keys(group) if literals(entry.key) is None else ()
             yield from (key for key in map(as_key, self.distinct(entry.key)) if key not in named)
 
-    def _settle(self, root: Type) -> None:
+    def _find_all(self, root: Type) -> None:
         """Finds the best value of all that the root reaches, starting with the samples' values."""
         nodes = self._inner_first(root)
         types = (node for node in nodes if isinstance(node, Type))
         for one in dict.fromkeys(one for node in types for one in self.alternatives(node)):
             allowed = kinds(one.whole)
             values = (value for value in self._samples.smallest_first if type(value) in allowed)
-            for value in islice(filter(partial(self._is_sound, one), values), 1):
-                self._found[one] = Least(size_of(value), value, is_made_up=False)
+            for value in islice(filter(partial(self._is_valid, one), values), 1):
+                self._best[one] = Least(size_of(value), value, is_made_up=False)
         has_changed = True
         while has_changed:
             has_changed = False
@@ -245,13 +245,13 @@ class Smallest:
                     continue
                 for one in self.alternatives(node):
                     has_changed |= self._keep(one, self._smaller(one))
-                    has_changed |= self._keep(node, self._found.get(one))
+                    has_changed |= self._keep(node, self._best.get(one))
 
     def _keep(self, key: Type | Alternative | tuple[int, bool], new: Least | None) -> bool:
         """Stores a value if it beats the known one. Returns whether it did."""
-        if new is None or (key in self._found and _rank(self._found[key]) <= _rank(new)):
+        if new is None or (key in self._best and _cost(self._best[key]) <= _cost(new)):
             return False
-        self._found[key] = new
+        self._best[key] = new
         return True
 
     def _inner_first(self, root: Type) -> list[Type | Group]:
@@ -280,22 +280,22 @@ class Smallest:
 
     def _runs_of(self, group: Group, in_map: bool) -> list[Run]:
         """Returns the smallest run so far of each alternative of a group that has one."""
-        found = (self._found.get((id(sequence), in_map)) for sequence in group.alternatives)
+        found = (self._best.get((id(sequence), in_map)) for sequence in group.alternatives)
         return [least.value for least in found if least]
 
     def _run(self, sequence: list[Entry], in_map: bool) -> Least | None:
-        """Builds the run that has each entry as seldom as it may occur, if that can be done yet."""
+        """Builds the run with each entry as seldom as allowed, or None if a part has no value."""
         with suppress(Stuck):
             run = [leaf for e in sequence for leaf in self.repeated(e, e.least, in_map)]
             return Least(self._size(run), run)
         return None
 
     def _size(self, run: Run) -> int:
-        return sum(self._found[node].size for _, node in run)
+        return sum(self._best[node].size for _, node in run)
 
     def _smaller(self, alternative: Alternative) -> Least | None:
         """Returns a valid value of an alternative that beats the known one, if one can be built."""
-        known = self._found.get(alternative)
+        known = self._best.get(alternative)
         if known and not (known.is_made_up and any(self._inner_parts(alternative.whole))):
             return None
         largest = known.size - 1 if known else LARGEST_VECTOR
@@ -303,7 +303,7 @@ class Smallest:
         with suppress(Stuck):  # a part has no value yet
             for values in (self._candidates(alternative), fallbacks):
                 for value in sorted(values, key=size_of):
-                    if (size := size_of(value)) <= largest and self._is_sound(alternative, value):
+                    if (size := size_of(value)) <= largest and self._is_valid(alternative, value):
                         return Least(size, value)
         return None
 
@@ -350,7 +350,7 @@ class Smallest:
         drawn = self.sampler.draws(Tagged(Literal(TAGS[time]), node) if time else node, _DRAWS)
         return [value.value if time else value for value in drawn]
 
-    def _is_sound(self, alternative: Alternative, value: Value) -> bool:
+    def _is_valid(self, alternative: Alternative, value: Value) -> bool:
         """Says whether a value matches an alternative, and obeys the rules beyond the CDDL."""
         if not self.sampler.accepts(alternative.whole, value):
             return False
@@ -367,5 +367,5 @@ def _without_schema(settings: Settings) -> Settings:
     return settings._replace(schema=None, root=None, sequence=False, modules=modules)
 
 
-def _rank(found: Least) -> tuple[bool, int]:
+def _cost(found: Least) -> tuple[bool, int]:
     return found.is_made_up, found.size

@@ -14,7 +14,7 @@ from ..time_order import TIME_ORDER
 from ..times import TAGS
 from .probes import Probe
 
-# The faults that a reader cannot get round by ignoring elective keys, and the duty to ignore one.
+# A decoder must reach the verdict of these rules even if it ignores all elective keys.
 _BINDING_RULES = {
     *("base-time-count", "unknown-critical", "period-two-of-three"),
     *("date-time-string", "date-string", "unknown-elective"),
@@ -26,7 +26,7 @@ _MILLISECONDS, _BEFORE_YEAR_1 = 1_700_000_000_000, -(10**11)
 _CALENDAR = {"u-ca": "roc"}
 
 # A name is that of the rule that the example triggers, or else says what is right about it.
-# The first of each kind is the start of 1970, so that ranked times are in order.
+# The first of each kind is the start of 1970, so that times under `in-order` are in order.
 _CONTENTS: dict[int, list[tuple[str, list[Value]]]] = {
     keys.DATE_TIME: [
         ("a plain time", [f"{_START}Z"]),
@@ -116,6 +116,6 @@ def time_probes(label: str, smallest: Value, is_ranked: bool) -> Iterator[Probe]
 
 
 def _with(smallest: Value, members: dict[Value, Value]) -> list[Value]:
-    """Returns time maps that have the members, with their keys in deterministic order."""
+    """Returns the members alone, and added to `smallest` if that is a map, with sorted keys."""
     maps = [members, smallest | members] if type(smallest) is dict else [members]
     return [with_sorted_keys(one) for one in maps]

@@ -29,7 +29,7 @@ class Judged(NamedTuple):
     diag: str  # empty if the payload is malformed
     tags: list[int]  # the time tags in it
     has_time: bool  # with a tag or without
-    error: str | None
+    error: str | None  # the name of the rule that makes it invalid
     warnings: list[str]
     notes: list[str]
 
@@ -38,7 +38,7 @@ class SchemaVector(NamedTuple):
     id: str
     description: str
     payload: Judged
-    is_binding: bool  # a reader must give this verdict
+    is_binding: bool  # whether a decoder under test must reach the same verdict
 
 
 class Coverage(NamedTuple):
@@ -90,7 +90,7 @@ def confirmed(checker: Checker, has_times: bool, data: bytes, probe: Probe) -> J
     is_broken = any(t.number == EMBEDDED_CBOR and not is_one_item(t.value) for t in found)
     has_more_than_cddl = has_times or checker.criteria.settings.deterministic
     if not (probe.is_valid or probe.rule or has_more_than_cddl or tags or is_broken):
-        # Only the CDDL can be at fault, and to have that put into words is slow.
+        # Only the CDDL can be at fault, and building its message is slow.
         return Judged(data, diag, [], False, "schema", [], [])
     report = checker.check(data)
     findings, has_time = report.findings, bool(report.time_tags or report.untagged_times)
