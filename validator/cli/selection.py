@@ -1,4 +1,4 @@
-"""Chooses the files to check, and keeps count of those that are passed over."""
+"""Chooses the files to check, and records why others are skipped."""
 
 from __future__ import annotations
 
@@ -13,11 +13,13 @@ from .paths import is_within
 from .status import complain
 
 _EXCLUDED, _OUTSIDE = "excluded", "outside paths"
-# Most JSON files in a repository are not payloads, and JSON alone can hold no time tag.
+# Most JSON files in a repository are not payloads, and JSON has no time tags.
 _JSON = (".json", ".jsonl")
 
 
 class FileSelection:
+    """Turns paths into inputs. In a folder, JSON counts if `takes_json(path)` is true."""
+
     def __init__(
         self,
         configuration: Configuration,
@@ -27,7 +29,7 @@ class FileSelection:
         self._configuration = configuration
         self._takes_json = takes_json
         self._baselines = set(map(os.path.realpath, baselines))
-        self._bounds: list[str] = []  # if there are any, files outside them are skipped
+        self._bounds: list[str] = []  # the configured `paths`, under --within-paths
         self.skipped: dict[str, str] = {}  # each path, with a word or two for why
 
     def named(self, paths: list[str], force_exclude: bool, within_paths: bool) -> Iterator[Origin]:
@@ -96,7 +98,7 @@ class FileSelection:
         return [Origin(path, problem=problem)]
 
     def _why_skipped(self, entry: FolderEntry) -> str:
-        """Returns a word or two for why a file is skipped, or "" if it is to be checked."""
+        """Returns why a file is skipped, such as "excluded" or ".txt", or "" to check it."""
         if entry.is_excluded:
             return _EXCLUDED
         if self._is_outside(entry.path):

@@ -1,7 +1,7 @@
-"""Decides whether a list or string is a program's bytes or diagnostic notation.
+"""Decides whether a list or string is a literal of bytes or diagnostic notation.
 
 With no schema, `[193, 0]` is bytes, because they give the tag 1(0). `[1, 2, 3]` is an array,
-because its bytes are not one item. Where both readings are likely, the user is asked.
+because its bytes are not one item. Where both readings are likely, it is an error.
 """
 
 from __future__ import annotations
@@ -36,20 +36,20 @@ def diag_or_bytes(passage: Passage, options: ReadOptions) -> str:
         return "bytes" if first else "diag"
     is_encoded = _ENCODED.match(passage.text)
     evidence = _Evidence.DAMAGED if is_encoded else _Evidence.NONE
-    are_all_read = True
+    are_all_bytes = True
     for literal in chain([first], found):
         evidence = max(evidence, _evidence_in(literal, options))
-        are_all_read &= literal.item.payload is not None
+        are_all_bytes &= literal.item.payload is not None
     if evidence == _Evidence.NONE:
         return "diag"
     if not is_diag(passage):
         return "bytes"
-    if not are_all_read and not is_encoded:
+    if not are_all_bytes and not is_encoded:
         return "diag"
     if evidence == _Evidence.MESSAGE and not options.has_schema:
         return "bytes"
-    # With no schema, a short item has no time in either reading. With one, an array is likelier
-    # than damaged bytes.
+    # With no schema, neither reading of a short item holds a time tag. With one, an array is
+    # likelier than damaged bytes.
     if evidence == (_Evidence.DAMAGED if options.has_schema else _Evidence.SHORT_ITEM):
         return "diag"
     raise ambiguous("bytes", "diag")
@@ -65,10 +65,11 @@ class _Evidence(IntEnum):
 
 
 def _evidence_in(literal: ByteLiteral, options: ReadOptions) -> _Evidence:
+    """Grades a literal by its bytes, and by how plainly its syntax (`look`) says bytes."""
     data, look = literal.item.payload, literal.look
     if not isinstance(data, bytes) or look == Look.NOTHING:
         return _Evidence.NONE
-    # Small numbers are a sequence of items by chance.
+    # ASCII bytes often form a CBOR sequence by chance.
     is_whole = is_one_item(data) or (options.is_whole(data) and not data.isascii())
     is_whole &= look >= Look.LIST
     is_marked = look == Look.MARKED_LIST and (starts_container(data) or is_whole)

@@ -1,4 +1,4 @@
-"""Builds the CBOR item for a meaning, and raises ValueError rather than lose any part of it."""
+"""Builds the CBOR item for a time, and raises ValueError rather than lose any part of it."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def item_of(meaning: Meaning, tag: int | None) -> Tag:
     if isinstance(meaning, Period):
         parts = meaning if meaning.duration else seconds_in(meaning)
         return Tag(keys.PERIOD, [part and _time_map(part) for part in parts])
-    # A UTC leap second fits only in tag 0. One read from text must ask for that tag.
+    # A UTC leap second fits only in tag 0. For one read from text, the caller must ask for it.
     if tag is None and meaning.is_leap and not (meaning.date_time or _beyond_seconds(meaning)):
         tag = keys.DATE_TIME
     if tag not in (keys.DATE_TIME, keys.EPOCH_TIME):
@@ -91,7 +91,7 @@ def _time_map(time: Seconds) -> dict[Value, Value]:
     if time.timescale == TAI:
         members[_CRITICAL_TIMESCALE] = TAI
     elif time.timescale != UTC:  # under the critical key, an unregistered one would be an error
-        members[_ELECTIVE_TIMESCALE] = _unregistered(time.timescale)
+        members[_ELECTIVE_TIMESCALE] = _checked_timescale(time.timescale)
     if time.zone is not None:
         members[keys.ZONES[ZONE in time.critical]] = time.zone
     for name, value in time.suffixes.items():
@@ -99,7 +99,7 @@ def _time_map(time: Seconds) -> dict[Value, Value]:
     return members | {key: _time_map(inner) for key, inner in time.accuracies.items()}
 
 
-def _unregistered(timescale: int | str) -> int | str:
+def _checked_timescale(timescale: int | str) -> int | str:
     if isinstance(timescale, str):
         timescale.encode()  # raises a ValueError for a lone surrogate
     elif not 0 <= timescale <= UINT_MAX:
@@ -108,13 +108,14 @@ def _unregistered(timescale: int | str) -> int | str:
 
 
 def _base_time(time: Seconds) -> dict[Value, Value]:
+    """Returns key 1 and any fraction key if they hold the seconds exactly, else key 4 or 5."""
     if (number := time.number) is None:
         raise ValueError("its seconds are in a form that cannot be counted")
     if isinstance(number, float):
         return {keys.SECONDS: number}
     if time.short is not None:
         trimmed = time.short.trimmed()
-        places = -(-trimmed.places // 3) * 3
+        places = -(-trimmed.places // 3) * 3  # rounded up to a multiple of 3
         whole, rest = divmod(trimmed.shifted(places), 10**places)
         if -places in (0, *keys.FRACTIONS) and NINT_MIN <= whole <= UINT_MAX:
             return {keys.SECONDS: whole} | ({-places: rest} if places else {})

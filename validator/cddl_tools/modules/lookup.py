@@ -21,7 +21,7 @@ _LARGEST_FILE = 1 << 20
 
 
 class Fallback(NamedTuple):
-    """A built-in module that is used if no file is found, with further plugs for its sockets."""
+    """A built-in module that is used if no file is found, and the plugs to add to each socket."""
 
     source: Source
     plugs: dict[str, list[Clause]]
@@ -43,12 +43,12 @@ class Modules:
         self, include_path: tuple[str, ...] | None = None, imports: tuple[str, ...] = ()
     ) -> None:
         self.include_path = include_path
-        self.imports = imports  # each is MODULE or PREFIX=MODULE
+        self.imports = imports  # the values of --import: MODULE or PREFIX=MODULE
         self._searches: dict[tuple[tuple[str, ...], str], Source | str] = {}
         self._rules_by_folder: dict[str, dict[str, set[str]]] = {}
 
     def find(self, module: str, beside: tuple[str, ...]) -> Source | str:
-        """Returns the module, or a message if it is missing. `beside` is searched first."""
+        """Returns the module, or a message if it is missing. The folders `beside` come first."""
         key = beside, file_name(module)
         if key not in self._searches:
             self._searches[key] = self._search(*key)
@@ -61,7 +61,7 @@ class Modules:
             if folder not in self._rules_by_folder:
                 self._rules_by_folder[folder] = _rules_by_file(folder)
             for file, rules in self._rules_by_folder[folder].items():
-                files.setdefault(file, rule in rules)
+                files.setdefault(file, rule in rules)  # an earlier folder hides a later one
         files.pop(os.path.basename(importer.name), None)
         return [file for file, has_rule in files.items() if has_rule]
 
@@ -79,7 +79,7 @@ class Modules:
                 " name its folder with include_path (--include-path)"
             )
         for folder in folders:
-            # The draft's own tool looks for the name in lower case.
+            # The tool of draft-ietf-cbor-cddl-modules looks for the name in lower case.
             for spelling in (name, name.lower()):
                 if os.path.isfile(path := os.path.join(folder, spelling)):
                     return read_file(path)
