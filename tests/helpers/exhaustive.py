@@ -34,7 +34,7 @@ LEAVES = [
     'tstr .join ["a"] / tstr .printf ["%d", 1]',
 ]
 UNARY = [
-    *("[* T]", "[T, ? any]", "[* (T // int, int)]", "{0: T}", "{? 0 => T, * any => any}"),
+    *("[* T]", "[+ T]", "[T, ? any]", "[* (T // int, int)]", "{0: T}", "{? 0 => T, * any => any}"),
     *("{* T => int}", "{(0: T // 1: T), * int => any}", "T / bstr", "T .feature 'f'"),
     *("T .default 0", "any .ne T", "any .eq T", "bstr .cbor T", "bstr .cborseq [* T]"),
     *("tstr .json T / tstr .base10 T / tstr .hex T", "#6.7(T)", "#6.1(T)", "#6.24(bstr .cbor T)"),
@@ -65,6 +65,7 @@ _FEW = ["0", '"a"', "1(1)", "1001({1: 0, -99: 0})"]
 _ATOMS = [
     *_FEW,
     *("1", "1_0", '"a"_0', '"1"', '"00"', "1.5", "true", "h''", "{0: 1}", "{1: 0}", "1001({1: 0})"),
+    *("[]", "[_ ]", "{}", "{_ }"),
     *('"2024-02-29T00:00:00Z"', '0("x")', _TOKEN),
 ]
 # The acceptor doubts each of these before it knows whether it matches.
@@ -74,6 +75,7 @@ _WRAPPERS = [
     lambda x: b"\x9f" + x + b"\xff",
     lambda x: b"\xa1\x00" + x,
     lambda x: b"\xa1\x18\x00" + x,
+    lambda x: b"\xbf\x00" + x + b"\xff",
     lambda x: b"\xa1" + x + b"\x00",
     encode,
     lambda x: encode(Tag(24, x)),

@@ -175,7 +175,10 @@ class _Parts:
             if is_ranked or node.is_misread:
                 return None
             layout = plain.plain_array(node.group)
-        if layout is None or (layout.is_list and is_open_list(self.data, at)):
+        if layout is None:
+            return None
+        # A list of indefinite length is not counted first, since it may be cut short.
+        if layout.is_list and is_open_list(self.data, at) and self.data[at + 1] != BREAK:
             return layout
         count, first = count_at(self.data, at)
         fits = layout.shortest <= count <= layout.longest

@@ -19,11 +19,12 @@ from ..cddl_tools.explaining.describe import describe
 from ..data.notation import brief, described
 from ..data.values import NINT_MIN, UINT_MAX, JsonNumber, Tag, Value, from_key
 from ..rules.general import SCHEMA
-from ..rules.index import RuleIndex, called_for, member_faults
+from ..rules.index import called_for, member_faults
 from ..rules.rule import ERROR, Fault, FaultLocation, Kind, Rule, TimeMap
 from ..strings.grammar import covers
 from ..times import keys
-from ..times.layout import KnownKey, Layout
+from ..times.layout import KnownKey
+from .criteria import Criteria
 
 _CONTAINER_NOUNS = {**dict.fromkeys(keys.TAG_ROLES, "a map"), keys.PERIOD: "an array"}
 
@@ -41,16 +42,15 @@ class FaultTaker(Protocol):
 
 
 class TimeCheck:
-    """Sends the faults of times to `taker`. `layout` has the schema's type for each key and tag."""
+    """Sends the faults of times to `taker`."""
 
-    def __init__(
-        self, layout: Layout, checks: RuleIndex, state: MatchState, taker: FaultTaker
-    ) -> None:
-        self._layout = layout
-        self._checks = checks
+    def __init__(self, criteria: Criteria, state: MatchState, taker: FaultTaker) -> None:
+        self._layout, self._checks = criteria.layout, criteria.checks
+        self._reported = criteria.reported
         self._state = state
         self.taker = taker
         self._errors = 0
+        self._ignored_errors = 0  # those of them that the user has asked not to see
         self._nested: list[dict[Value, Value]] = []
         self.roles: dict[int, str] = {}  # of each time map that was judged, by its identity
 
@@ -93,7 +93,7 @@ class TimeCheck:
         if id(members) in self.roles:
             return None
         self.roles[id(members)] = role
-        layout, errors = self._layout, self._errors
+        layout, errors, ignored = self._layout, self._errors, self._ignored_errors
         known = layout.known_keys.get
         known_keys = {
             key: known_key
@@ -111,11 +111,8 @@ class TimeCheck:
             if fault := constraint.fault(time):
                 self._report(rule, [fault])
         joint = layout.joint  # a type for the whole map, if an extension ties keys together
-        if (
-            joint
-            and errors == self._errors
-            and not layout.matcher.match(joint, members, self._state)
-        ):
+        is_reported = self._errors - errors > self._ignored_errors - ignored
+        if joint and not is_reported and not layout.matcher.match(joint, members, self._state):
             self._errors += 1
             self.taker.mismatch(joint, FaultLocation(members), "RFC 9581 §3", lambda found: "")
         return time if errors == self._errors else None
@@ -198,6 +195,7 @@ class TimeCheck:
             found = True
             if rule.severity == ERROR:
                 self._errors += 1
+                self._ignored_errors += rule.name not in self._reported
             self.taker.report(rule, fault)
         return found
 
@@ -219,8 +217,8 @@ class _Errors(list[str]):
 
 
 def errors_as_instant(
-    layout: Layout, checks: RuleIndex, state: MatchState, members: dict[Value, Value]
+    criteria: Criteria, state: MatchState, members: dict[Value, Value]
 ) -> list[str]:
     """Returns the messages of the errors that a map would have under tag 1001."""
-    TimeCheck(layout, checks, state, errors := _Errors()).time_map(members, keys.INSTANT)
+    TimeCheck(criteria, state, errors := _Errors()).time_map(members, keys.INSTANT)
     return errors

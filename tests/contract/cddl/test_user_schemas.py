@@ -142,6 +142,12 @@ def test_a_second_base_time_is_reported_at_its_last_key(members, path):
     assert [finding.path for finding in report.findings] == [path]
 
 
+def test_an_ignored_error_does_not_hide_half_of_a_plug():
+    options = {"extend": "$$ETIME-BASETIME //= (6: int, 7: int)", "ignore": ["timescale-count"]}
+    assert rules(check("1001({6: 0, -1: 0, -13: 0})", **options)) == ["schema"]
+    assert check("1001({6: 0, 7: 0, -1: 0, -13: 0})", **options).valid
+
+
 def test_an_extension_leaves_other_validators_alone():
     Validator(extend=PLUGS)
     assert not check("1001({7: [1, 2]})").valid

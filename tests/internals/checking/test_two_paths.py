@@ -286,3 +286,13 @@ def test_an_embedded_sequence_is_no_level_of_nesting():
 def test_a_string_is_opened_although_join_has_read_a_piece_of_it(form, wrapped):
     schema = "m = " + form.replace("T", "bstr .join [h'81c1', bstr .cbor tstr]")
     assert rules(check(wrapped.replace("X", '<<[1("x")]>>'), schema)) == ["schema"]
+
+
+@pytest.mark.parametrize("empty", ["[]", "[_ ]"])
+def test_an_empty_list_is_too_short_in_a_large_payload_too(empty):
+    assert rules(check(f"[h'', {empty}]", "t = [bstr, [+ time]]")) == ["schema"]
+
+
+def test_a_malformed_sequence_names_its_item():
+    (finding,) = check(bytes.fromhex("0081bf00ff"), "t = (* any)", sequence=True).findings
+    assert (finding.rule, finding.path) == ("malformed-cbor", "/1/0")
