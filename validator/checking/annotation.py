@@ -46,6 +46,7 @@ class Annotation:
             self._findings.setdefault(node, []).append(finding)
 
     def lines(self) -> Iterator[str]:
+        """Yields the annotated lines of the payload, then the findings that belong to no line."""
         document = self._examination.document
         # A job is a map key, a node or closing line, a comma or "", and the nesting and embedding.
         jobs: list[tuple[Node | None, Node | str, str, int, int]] = []

@@ -23,6 +23,8 @@ from .trees import Trees
 
 
 class Marks:
+    """Queues the marks that matching has made, judges each, and compares the ranked times."""
+
     def __init__(self, trees: Trees, times: TimeCheck, recorder: Recorder) -> None:
         self._trees, self._times, self._recorder = trees, times, recorder
         self._notes: list[tuple[Marked, FaultLocation | None]] = []

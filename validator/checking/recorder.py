@@ -35,6 +35,8 @@ _HintFor = Callable[[Value], str]
 
 
 class Recorder:
+    """Adds the findings of one part to the ledger, and remembers which nodes have errors."""
+
     def __init__(self, part: Part, ledger: Ledger) -> None:
         self._ledger = ledger
         self._text = part.data if isinstance(part.data, str) else ""
@@ -152,6 +154,7 @@ class Recorder:
         text_index: int | None = None,
         found: str = "",
     ) -> Finding:
+        """Builds the finding for a rule at a node, and appends that node to `nodes`."""
         self.nodes.append(node)
         return Finding(
             rule.name,

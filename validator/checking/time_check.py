@@ -90,6 +90,7 @@ class TimeCheck:
         return time
 
     def _one_map(self, members: dict[Value, Value], role: str) -> TimeMap | None:
+        """Judges one time map and returns it, or None if it has an error or was judged before."""
         if id(members) in self.roles:
             return None
         self.roles[id(members)] = role
@@ -167,6 +168,7 @@ class TimeCheck:
         return False
 
     def _period(self, elements: list[Value]) -> None:
+        """Judges a period's elements: which are null, each time map, then the start and end."""
         nulls = tuple([element is None for element in elements])
         for check in self._checks.by_kind[Kind.NULLS]:
             faults = check.run(nulls, self._layout)

@@ -59,6 +59,7 @@ def _text(path: str) -> str:
 
 
 def _failures(text: str, command: str) -> Failures:
+    """Parses a baseline's text into a count of each failure, or raises ValueError if it is bad."""
     if marker := _MERGE_MARKER.search(text):
         line = text.count("\n", 0, marker.start()) + 1
         raise ValueError(

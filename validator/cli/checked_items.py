@@ -19,6 +19,8 @@ from .outcome import Outcome
 
 
 class ItemReader:
+    """Reads inputs under one set of options, and gives a report for each of their items."""
+
     def __init__(self, validator: Validator, options: dict[str, Any]) -> None:
         self.validator = validator
         self.options = options

@@ -60,6 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _for_schema(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
+    """Writes a schema's vectors, or with --check compares them, and returns the exit status."""
     folder, validator = arguments.folder, validator_for(options)
     built_in = _other_corpus(arguments, corpus_files.TOPICS)
     reader = ItemReader(validator, options)

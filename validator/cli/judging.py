@@ -80,6 +80,7 @@ class Judge(ItemReader):
         return ANY_FAULT in expected and self.fails(finding) and finding.rule != LIMIT_EXCEEDED.name
 
     def _all_findings(self, origin: Origin, outcome: Outcome) -> Iterator[Finding]:
+        """Validates each item of an input, yields the findings, and adds counts to `outcome`."""
         # `no-time-tag` is about the whole input, so it is reported only if every item has it.
         no_time: Finding | None = None
         items_without_time = 0

@@ -145,6 +145,7 @@ class JunitReporter(Reporter):
             self._lines += finding_lines(outcome, finding)
 
     def end_input(self, outcome: Outcome) -> None:
+        """Records an input as one test case, which is an error, a failure or a pass."""
         lines = [*map(printable, outcome.problems), *self._lines, *self._folding.rest(outcome)]
         lines += [f"{rule} was expected, and found" for rule in outcome.expected]
         text, first = escape("\n".join(lines)), self._first_failure
@@ -175,6 +176,7 @@ class SarifReporter(Reporter):
     """Writes a result for each finding, and a notification for each problem."""
 
     def __init__(self, plan: Plan) -> None:
+        """Writes the start of the SARIF document, which describes the tool and its rules."""
         super().__init__(plan)
         self._separator = ""
         known = list(RULES.values())
@@ -196,6 +198,7 @@ class SarifReporter(Reporter):
         self.write(f'{{{schema}, "version": "2.1.0", "runs": [{{{run}, "results": [')
 
     def finding(self, outcome: Outcome, finding: Finding) -> None:
+        """Writes a finding as one SARIF result, with its place in the input."""
         line, column = _line_and_column(finding)
         location = self._location(outcome.name, line, column)
         if not line and finding.offset is not None and not outcome.is_compressed:
@@ -214,6 +217,7 @@ class SarifReporter(Reporter):
         self._separator = ","
 
     def close(self) -> None:
+        """Ends the SARIF document, with the problems and remarks as its notifications."""
         notifications = [
             {
                 "level": "error",

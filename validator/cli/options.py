@@ -67,6 +67,7 @@ RULE_LISTS = ("ignore", "fail-on")  # the options whose values are names of rule
 
 
 def add_options(parser: argparse._ActionsContainer, names: Iterable[str]) -> None:
+    """Adds to the parser a flag for each of the named options, as OPTIONS describes it."""
     for name in names:
         kind, default, text, metavar, choices = OPTIONS[name]
         if choices:
@@ -141,6 +142,7 @@ class FilePath(NamedTuple):
 
 
 def validator_arguments(options: dict[str, Any]) -> dict[str, Any]:
+    """Turns options, by the names of their flags, into the keyword arguments of `Validator`."""
     return {
         "schema": list(map(FilePath, options["schema"])) or None,
         "root": options["root"],

@@ -97,6 +97,7 @@ class Ratchet:
             complain(printable(f"{recorded}; {changes}" if changes else recorded))
 
     def _report_mended(self, is_quiet: bool) -> None:
+        """Lists the mended entries, deleted files included, and removes them if pruning."""
         for name, failures in self._by_input.items():
             # A file that is merely not in this run may still have its faults.
             is_unseen_file = name not in self._seen and not name.startswith("<")

@@ -87,6 +87,7 @@ class Reporter:
         return "incomplete" if self.problems else "valid" if self.valid else "invalid"
 
     def totals(self) -> str:
+        """Returns the summary line, which says how much was read and what was found."""
         read = self._counted("inputs", "items", "time_tags")
         found = self._counted("errors", "warnings")
         if self.counts["untagged_times"]:

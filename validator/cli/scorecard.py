@@ -27,6 +27,7 @@ def new_failures(score: Record) -> int:
 
 
 def lines(report: Record) -> Iterator[str]:
+    """Yields the lines of a report: some failures of each topic, the table, and the summary."""
     topics = report["topics"].values()
     most = _SHOWN_PER_TOPIC if len(topics) > 1 else _SHOWN_OF_ONE_TOPIC
     shown = [failure for score in topics for failure in score["failures"][:most]]

@@ -46,6 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _as_text(plan: Plan) -> list[Outcome]:
+    """Prints each item of the plan's inputs with its comments, and returns each input's outcome."""
     colours = Colours(plan.options["color"])
 
     def print_comments(texts: Iterable[str]) -> None:

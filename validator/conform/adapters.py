@@ -131,6 +131,7 @@ class LineAdapter(Adapter):
     _has_answered = False
 
     def ask(self, question: bytes | str) -> Reply:
+        """Sends a question as one line, and returns the answering line, or a crash or timeout."""
         if self._session is None:
             process = self._start()
             self._session = process, queue.SimpleQueue(), _Tail(process.stderr, _KEPT_OF_STDERR)

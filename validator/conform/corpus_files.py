@@ -120,6 +120,7 @@ def _files_in(path: Path) -> list[Path]:
 
 
 def _vectors_in(file: Path) -> list[Record]:
+    """Returns the vectors in a topic's file, or raises CorpusError if it is unreadable or bad."""
     try:
         document = json.loads(textfiles.decode(file.read_bytes()))
     except OSError as error:

@@ -94,6 +94,7 @@ class Grader:
         return Grade(scores, expected, answer or ACCEPTED, {"field": wrong})
 
     def _encoded(self, case: Case, answer: str) -> Grade:
+        """Grades an encoder's answer: skip, or hex that must be a valid time of the right value."""
         if answer == SKIPPED:
             return Grade({SKIPPED: True})
         try:

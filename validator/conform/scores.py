@@ -57,6 +57,7 @@ def _unproved(exchanges: list[Exchange]) -> set[str]:
 def _totals(
     total: int, exchanges: list[Exchange], baseline: Set[str], unproved: Set[str]
 ) -> Record:
+    """Counts the passes, crashes and skips of the exchanges, and returns them for the report."""
     grades = {
         name: [grade.scores[name] for _, _, grade in exchanges if name in grade.scores]
         for name in (*_SCORES, EITHER, SKIPPED)

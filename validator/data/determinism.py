@@ -16,6 +16,7 @@ _DEEPEST = 256  # the nesting at which `is_deterministic` gives up
 
 
 def has_preferred_head(node: Node) -> bool:
+    """Whether a node's head, or its float, has the shortest encoding that keeps its value."""
     value, kind = node.value, type(node.value)
     if node.info < ONE_BYTE:
         return True

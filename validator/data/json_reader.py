@@ -43,6 +43,7 @@ class _JsonReader:
         self.faults: list[tuple[str, Node, str]] = []
 
     def read(self) -> Node:
+        """Reads the whole text as one JSON value, without recursion, and returns its node."""
         unfinished: list[tuple[Node, list[Node]]] = []
         while True:
             parent, siblings = unfinished[-1] if unfinished else (None, [])

@@ -16,6 +16,7 @@ class ControlSampler(Sampler):
     """Aims at what a control asks for, since a random value of its target seldom meets that."""
 
     async def draw(self, node: Type, size: int | None, attempt: int) -> Value:
+        """Draws a value that may match a control, and leaves other types to the base class."""
         if not isinstance(node, Control):
             return await super().draw(node, size, attempt)
         random, operator = self.random, node.operator

@@ -44,6 +44,7 @@ class Damage:
         return {key: finish(self._sampler.member(key, known_key, self._roles[id(members)]))}
 
     def _similar_values(self, value: Value) -> list[Value]:
+        """Returns values that differ a little from this one, in content or in type."""
         random, kind = self._random, type(value)
         if kind is int:
             others = [value + 1, value - 1, -1 - value, 2 ** max(8, value.bit_length())]

@@ -57,6 +57,8 @@ def _shortest_strings(grammar: Grammar, alphabet: Spans) -> dict[int, Codes]:
 
 
 class GrammarSampler:
+    """Makes random strings and edge cases for one grammar, as lists of code points or bytes."""
+
     def __init__(self, grammar: Grammar, is_bytes: bool) -> None:
         self._grammar = grammar
         self._alphabet = [(0, 255)] if is_bytes else _CODE_POINTS

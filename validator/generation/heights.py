@@ -40,6 +40,7 @@ def heights(roots: list[Type], barred: frozenset[str], in_json: bool) -> dict[Ty
     known = dict.fromkeys(nodes, math.inf)
 
     def height(node: Type | Group) -> float:
+        """Returns a node's height, from the heights that are known so far for its parts."""
         match node:
             case Group(alternatives):
                 needs = [

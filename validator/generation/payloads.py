@@ -88,6 +88,8 @@ def _maker(checker: Checker, seed: int, manner: Manner) -> _Maker:
 
 
 class _Maker:
+    """Draws payloads from one seed, and tries again until the checker gives the wanted verdict."""
+
     def __init__(
         self, checker: Checker, seed: int, manner: Manner, avoided: frozenset[str]
     ) -> None:

@@ -293,6 +293,7 @@ class Sampler:
         return max(self._height(entry.value), self._height(entry.key) if entry.key else 0)
 
     async def _entry(self, entry: Entry, named: set[Value] | None) -> list[Drawn]:
+        """Draws how often an entry occurs, and returns the elements or members drawn for it."""
         count = entry.least
         if self.is_free and entry.most > count and self._entry_height(entry) < math.inf:
             extra = (0, 1) if entry.most == count + 1 else (0, 0, 1, 1, 2, 3)

@@ -32,6 +32,8 @@ def edges(spans: Spans, allowed: Spans) -> Iterator[tuple[int, bool]]:
 
 
 class Scalars:
+    """Draws integers, floats, lengths, texts and characters from one random generator."""
+
     string_sizes: tuple[int, ...] = (0, 1, 3, 5, 8, 12, 23, 24)
 
     def __init__(self, random: Random) -> None:

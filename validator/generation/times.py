@@ -66,6 +66,7 @@ class TimeSampler(ControlSampler):
         return await super().draw(node, size, attempt)
 
     async def tag(self, number: int, content: Type, attempt: int) -> Tag:
+        """Draws a tag with this number, taking special care over time tags and tag 24."""
         if number == EMBEDDED_CBOR and (isinstance(content, Sized) or content is ANYTHING):
             return Tag(number, encode(await self.value(ANYTHING)))
         if number not in keys.TAG_RULES or not self.follows_rules or attempt >= 4:

@@ -38,6 +38,7 @@ class _Names:
         self._items_left = _MOST_ITEMS
 
     def at(self, offset: int) -> str:
+        """Returns the name of the innermost named map around an offset, or "" if there is none."""
         name, strings_left = "", _DEEPEST_STRING
         node = self._root(self._payload)
         while node is not None and offset < node.end:

@@ -96,6 +96,7 @@ def _accuracy(key: int, value: Value) -> str:
 
 
 def _fraction(members: dict[Value, Value], key: int, value: Value) -> str:
+    """Returns the hint for a wrong value under a fraction key, with what to send if it is known."""
     unit, places = keys.MEANINGS[key][0], -key
     meaning = _untagged(value, f"key {key} counts {unit}, as an integer from 0 to {'9' * places}")
     number, seconds = moments.numeric(value), members.get(keys.SECONDS)
@@ -143,6 +144,7 @@ def for_overflow(members: dict[Value, Value], key: int) -> str:
 
 
 def _exponent_form(key: int, value: Value, found: Value) -> str:
+    """Returns the hint for a wrong value under key 4 or 5, which hold [exponent, mantissa]."""
     base = 10 if key == keys.DECIMAL else 2
     meaning = (
         f"key {key} holds [exponent, mantissa] for mantissa * {base}^exponent seconds; "

@@ -72,6 +72,7 @@ def for_zone(text: str) -> str:
 
 @lru_cache(maxsize=256)  # bounds the hints remembered for a producer that repeats its mistake
 def _hint(text: str) -> str:
+    """Returns the hint for a text, read as UTC, an offset, an abbreviation, a name or a place."""
     name = re.sub(r"^(?:.*zoneinfo/|:|!)?(?:posix/)?", "", text.strip().strip("[]\"'\0/"))
     name = name.replace("\u2212", "-")
     folded, atlas = _folded(name), _atlas()
@@ -127,6 +128,8 @@ def _place(folded: str, atlas: _Atlas) -> str:
         return f'did you mean "{zone}"?'
     # Only continents and oceans are searched, since Central means nothing without its US/.
     near = {area, *_NEIGHBOURS.get(area, ())} if area else {*_NEIGHBOURS, "indian"}
+    # `homes` are the regions in which a city's zone may lie. Towns in the Americas often share the
+    # name of a city elsewhere, so America/Wellington must not lead to Pacific/Auckland.
     homes = {area} if area == "america" else near
     if (zone := CITIES.get(place, "")) and zone.partition("/")[0].lower() in homes:
         return f'that city has no zone of its own; did you mean "{zone}"?'

@@ -68,12 +68,12 @@ _WORD = re.compile("[a-z][a-z_-]*")  # a plain word; "web" is a tag in base64 by
 
 
 class Look(IntEnum):
-    """How plainly a literal says that it is bytes, from not at all to beyond doubt."""
+    """Ranks how plainly a literal's syntax says that it is bytes. A greater look is plainer."""
 
-    NOTHING = 0
-    STRING = 1
-    NUMBERS = 2  # bare, or between << and >>
-    LIST = 3
+    NOTHING = 0  # a quoted plain word, or text that is no literal
+    STRING = 1  # any other quoted string with no sign of bytes, as in "c100"
+    NUMBERS = 2  # numbers that are bare, as in 193 0, or between << and >>
+    LIST = 3  # numbers in brackets, as in [193, 0]
     MARKED_LIST = 4  # every number starts with 0x, or one of _WRAPPERS is around it
     BYTES = 5  # its type, prefix or escapes say so, as in b'...'
 
@@ -107,6 +107,7 @@ class _Statement:
         self.look = Look.NOTHING
 
     def read(self) -> list[Item]:
+        """Reads the statement, sets `look`, and returns its items. Bad text raises ReadError."""
         wrapper_end = self._open_wrapper()
         lead = _LEAD.match(self._text, self.at)
         assert lead
@@ -164,6 +165,7 @@ class _Statement:
         return Item(payload, self._passage.position(start).line, Locator(runs, self._passage))
 
     def _list(self, opener: re.Match[str]) -> Item:
+        """Reads the list of bytes that `opener` starts, and returns it as one item."""
         start = self.at = end_of(_BLANKS, self._text, opener.end())
         words = []
         for element in _elements(self._text, start):

@@ -208,6 +208,7 @@ class DiagParser:
             self._replace(bracket.piece, marked_head(kind, int(digits), opener[len(digits) : -1]))
 
     def _close(self, inner: _OpenBracket, token: re.Match[str]) -> None:
+        """Checks a closing token against the innermost open bracket, and completes that item."""
         kind, count, separator = inner.kind, inner.count, token["separator"]
         if kind == _MAP and count % 2:
             raise self._unexpected(token.start("close"), "a value" if separator else "a colon")
@@ -241,6 +242,7 @@ class DiagParser:
         return scalars.word(token[kind])
 
     def _quoted(self, token: re.Match[str], kind: str, joins: _String | None) -> None:
+        """Adds the bytes of a quoted string, which may have a prefix, as in h'00'."""
         start = token.start(kind)
         if kind == "applied":
             prefix = token[kind][:-2]

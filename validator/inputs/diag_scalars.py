@@ -60,6 +60,7 @@ def word(token: str) -> bytes:
 
 
 def number(text: str) -> int | float:
+    """Returns the integer or float that a text spells, or raises ReadError if it spells none."""
     if text in ("NaN", "Infinity", "-Infinity"):
         return float(text)
     if text.lstrip("+-.")[:1].isdigit():

@@ -186,6 +186,7 @@ class _JsonText(WrittenText):
 
 
 def _payload(value: Any, options: ReadOptions) -> bytes:
+    """Returns the bytes that a JSON value holds, as a list of numbers or as encoded text."""
     if type(value) is tuple and all(name == str(n) for n, (name, _) in enumerate(value)):
         value = [member for _, member in value] or value  # a Uint8Array, from JSON.stringify
     if type(value) is list and value and all(map(_is_byte, value)):

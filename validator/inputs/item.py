@@ -55,6 +55,8 @@ SKIPPED_TOKEN = Item(None)  # in place of a JSON Web Token that a wildcard `--fi
 
 
 class ReadOptions(NamedTuple):
+    """Holds the options that decide how an input's form is guessed and its items are read."""
+
     form: str = "auto"  # --from
     is_sequence: bool = False  # --seq
     has_schema: bool = False

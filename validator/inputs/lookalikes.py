@@ -2,6 +2,9 @@
 
 With no schema, `[193, 0]` is bytes, because they give the tag 1(0). `[1, 2, 3]` is an array,
 because its bytes are not one item. Where both readings are likely, it is an error.
+
+A literal's `Look` (see byte_literals.py) says how plainly its syntax means bytes. The order is
+NOTHING < STRING ("c100") < NUMBERS (193 0) < LIST ([193, 0]) < MARKED_LIST ([0xc1, 0x00]) < BYTES.
 """
 
 from __future__ import annotations

@@ -123,6 +123,7 @@ class Input:
         return so_far.form if is_sure and head.strip() and so_far.form != "json" else ""
 
     def _form(self) -> str:
+        """Inflates the input if it is compressed, and returns its form, as given or as guessed."""
         feed, options = self._feed, self._options
         if is_compressed(feed.head):
             self.is_compressed = True

@@ -97,6 +97,7 @@ class TextReader:
         return []
 
     def _read(self, text: str, first_line: int) -> Iterator[Item]:
+        """Returns the items in a text of JSON, diagnostic notation or literals of bytes."""
         if not text.isascii() and (undecoded := _UNDECODED.search(text)):
             line = first_line + text.count("\n", 0, undecoded.start())
             advice = "save it as UTF-8, or pass --from cbor if it is binary"

@@ -56,6 +56,7 @@ class Needs(NamedTuple):
     needed: Needed
 
     def fault(self, time: TimeMap) -> Fault | None:
+        """Returns a fault if a map has one of `keys` but lacks what they need, or else None."""
         if not (present := time.among(self.keys)):
             return None
         key, is_integer = self.needed

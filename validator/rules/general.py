@@ -56,7 +56,7 @@ NOT_DETERMINISTIC = Rule(
     "RFC 8949 §4.2.1",
     summary="The encoding is not the core deterministic one (only with --deterministic)",
     why="Signing and hashing need one encoding for each value: the shortest heads, floats and "
-    "bignums, stated lengths, and map keys sorted by their bytes.",
+    "bignums, no indefinite-length strings, arrays or maps, and map keys sorted by their bytes.",
     fix="turn on the encoder's deterministic mode",
     bad="1001({-3: 5, 1: 0})",
     good="1001({1: 0, -3: 5})",
@@ -69,7 +69,8 @@ SCHEMA = Rule(
     "RFC 9581 §3, Appendix A",
     summary="A value does not match the CDDL",
     why="This covers every mismatch that has no rule of its own. In a time map, a wrong value "
-    "under a defined key is one, even though RFC 9581's wildcard for other keys would match it.",
+    "under a defined key counts as a mismatch, even though RFC 9581's wildcard for other keys "
+    "would match it.",
     fix="change the value as the message says, or correct the schema",
     bad="1001({1: 0, -2: 256})",
     good="1001({1: 0, -2: 255})",
@@ -80,8 +81,8 @@ NO_TIME_TAG = Rule(
     WARNING,
     "RFC 9581 §3",
     summary="No time was found in an input",
-    why="A pass means little if no time was checked. With a schema of your own, only an empty "
-    "sequence triggers this rule.",
+    why="A pass means little if no time was checked. With a schema of your own, this rule is "
+    "triggered only by an input that is a CBOR sequence with no items in it.",
     fix="tag the times (0, 1, 100, 1001-1004), or name untagged ones with ~time in a --schema",
     bad='{"at": 1700000000}',
     good='{"at": 1(1700000000)}',

@@ -84,6 +84,7 @@ def _parse(production: str, text: str) -> tuple[Any, list[Expression]]:
 
 
 def _expression(node: Any, brackets: list[Expression]) -> Expression:
+    """Turns a node of the abnf package's parse tree into an expression of a grammar."""
     inner = [child for child in node.children if child.name not in ("literal", "c-wsp", "WSP")]
     match node.name:
         case "alternation" | "concatenation":

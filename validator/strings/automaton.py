@@ -141,6 +141,7 @@ class Automaton:
         return None if state.accepts else len(classes)
 
     def _run_earley(self, classes: Sequence[int], budget: Budget) -> int | None:
+        """Matches with Earley's algorithm, and returns None or the index where matching stops."""
         cursors = Cursors(self._rules)
         # A call is a rule and the index where it began.
         returns: dict[tuple[str, int], list[tuple[tuple[str, int], Cursor | None]]] = {}

@@ -73,6 +73,8 @@ def _either(branches: list[list[Expression]]) -> Expression:
 
 
 class _RegexpParser:
+    """Parses one pattern from left to right. `at` is the index of the next character."""
+
     def __init__(self, pattern: str) -> None:
         self.pattern = pattern
         self.at = 0
@@ -81,6 +83,7 @@ class _RegexpParser:
         return GrammarError(f"{message} (character {min(self.at + 1, len(self.pattern))})")
 
     def expression(self) -> Expression:
+        """Reads the whole pattern and returns its expression, or raises GrammarError."""
         # For the whole and for each open bracket: its branches so far, each a list of pieces.
         groups: list[list[list[Expression]]] = [[[]]]
         while self._peek():
@@ -147,6 +150,7 @@ class _RegexpParser:
         return spans
 
     def _class_members(self) -> Spans:
+        """Reads a character class up to its ] or -[, and returns the code points that it allows."""
         negated = self._take("^")
         spans: Spans = []
         start = self.at

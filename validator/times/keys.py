@@ -28,6 +28,7 @@ FRACTIONS = (-3, -6, -9, -12, -15, -18)
 TIMESCALES = (-1, -13, 13)
 ACCURACY = -4
 NESTED_DURATIONS = (-7, -8)
+# Each pair is (elective key, critical key), so "is it critical?" can serve as the index.
 ZONES = (-10, 10)
 SUFFIXES = (-11, 11)
 

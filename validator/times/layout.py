@@ -51,6 +51,7 @@ class Layout:
     """The keys and the tag contents that one time schema defines, with its extensions."""
 
     def __init__(self, schema: Schema, matcher: Matcher, spec: str) -> None:
+        """Reads from the schema each time tag's content type, and the entries of a time map."""
         self.is_draft = spec == "draft-05"
         self.matcher = matcher
         tags = {number: schema.type(name) for number, name in TAG_RULES.items()}

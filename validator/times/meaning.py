@@ -163,6 +163,7 @@ class Interpreter:
         self.defined = defined
 
     def content(self, tag: int, content: Value) -> Meaning | None:
+        """Returns the meaning of the content of a time tag, or None if it cannot be read as one."""
         kind = type(content)
         if tag in keys.TAG_ROLES:
             return self.time_map(content, keys.TAG_ROLES[tag])

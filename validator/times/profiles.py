@@ -22,6 +22,8 @@ LOOKALIKES = "lookalikes"
 
 @dataclass(eq=False)
 class Profile:
+    """Describes one profile, and loads the types that recognise and check its messages."""
+
     name: str
     reference: str  # the source that its `schema` findings cite
     description: str  # to follow "this looks like"

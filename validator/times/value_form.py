@@ -35,6 +35,7 @@ _MEMBERS: dict[str, tuple[str, ...]] = {
 
 
 def to_value(meaning: Meaning) -> dict[str, Any]:
+    """Returns the JSON object for a date, a period, an instant or a duration."""
     if isinstance(meaning, Day):
         return {"kind": "date", "days": numeral(meaning.days), "date": meaning.date}
     if isinstance(meaning, Period):

@@ -87,6 +87,8 @@ async def join_test(node: Control, matcher: Compiler, value: Value, state: Match
 
 
 class _Join(Cutter):
+    """Matches one string against the entries of a group, and tracks where their pieces can end."""
+
     def __init__(self, value: str | bytes, matcher: Compiler, state: MatchState) -> None:
         super().__init__(utf8(value), state)
         self._kind = type(value)

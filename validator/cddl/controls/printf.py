@@ -25,6 +25,8 @@ _WIDEST = 1000  # the largest width or precision
 
 
 class Conversion(NamedTuple):
+    """Holds one conversion of a format, such as %02x, with the type of its argument."""
+
     flags: str
     width: int
     precision: int | None
@@ -156,6 +158,8 @@ def pieces_of(controller: Type) -> list[bytes | Conversion]:
 
 
 async def printf_test(node: Control, matcher: Compiler, value: Value, state: MatchState) -> Result:
+    """Tests whether a value is text that the format of `node` can print from its arguments."""
+
     async def fits(conversion: Conversion, piece: bytes, _is_first: bool) -> Result:
         test = matcher.test(conversion.argument)
         for reading in conversion.readings(piece):

@@ -41,6 +41,7 @@ def misplaced_name(text: str, dot: int) -> str | None:
 
 
 def string(quoted: str) -> str:
+    """Returns the text of a quoted literal, without its quotes and with its escapes resolved."""
     if control := _CONTROL.search(quoted):
         raise ValueError(f"U+{ord(control[0]):04X} cannot stand in a string; escape it")
 

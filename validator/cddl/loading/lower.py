@@ -84,6 +84,8 @@ class _Context(NamedTuple):
 
 
 class Lowering:
+    """Turns definitions into types and groups, and keeps each result for later uses of the rule."""
+
     def __init__(self) -> None:
         self.soundness = Soundness()
         self._batch = Batch()
@@ -140,6 +142,7 @@ class Lowering:
         return BROKEN if definition.faults else node
 
     async def _body(self, definition: Definition, arguments: tuple[_Lazy, ...]) -> Type | Group:
+        """Lowers the clauses of a rule, with these generic arguments, to one type or group."""
         clauses = definition.clauses
         bodies = [
             (c.rule.entry, _Context(c, dict(zip(c.rule.parameters, arguments, strict=True))))
@@ -188,6 +191,7 @@ class Lowering:
         return node
 
     async def _compound(self, syntax: Syntax, context: _Context) -> Type | Group:
+        """Lowers syntax that is no literal or plain name, and returns its node or BROKEN."""
         clause = context.clause
         match syntax:
             case NameSyntax(_, _, [rank, target]):

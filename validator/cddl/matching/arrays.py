@@ -70,6 +70,7 @@ def budget_for(group_size: int, length: int, reserve: Budget) -> Budget:
 
 
 def array_test(group: Group, matcher: Compiler) -> Test:
+    """Returns a test of whether a value is an array whose elements match the whole group."""
     size = len(list(entries(group)))
     shortest, longest = 0, UNBOUNDED
     if (flattened := flat(group)) is not None:

@@ -99,6 +99,7 @@ class _Search:
     async def _sequence(
         self, sequence: list[Entry], state: _State, locked: int, future: int
     ) -> _Step:
+        """Returns the states after all the entries, or if there are none, the cuts that failed."""
         futures = [future]
         for entry in sequence[:0:-1]:
             futures.append(futures[-1] | self._bits_in(entry))

@@ -63,6 +63,7 @@ class Matcher:
         return self._maps[node]
 
     def _compile(self, node: Type) -> Test:
+        """Builds the test for a type, according to the kind of its node."""
         match node:
             case Literal(int() | float() as number):
                 return partial(_between, number, number)
@@ -89,6 +90,7 @@ class Matcher:
         return _anything
 
     def _choice(self, node: Choice) -> Test:
+        """Returns a test that gives the result of the first option that a value matches."""
         found = options(node)
         if len(found) == 1:
             return self.test(found[0])
@@ -134,6 +136,7 @@ class Matcher:
     async def _simple_or_float(
         self, node: SimpleOrFloat, value: Value, state: MatchState
     ) -> Result:
+        """Tests a value against `#7.n`, where n gives a simple value or the width of a float."""
         if type(value) is JsonNumber:
             value = float(value.exact)
             if math.isinf(value):

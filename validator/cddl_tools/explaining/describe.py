@@ -76,6 +76,7 @@ def _nested(node: Type | Group, depth: int) -> str:
 
 
 def _written(node: Type, depth: int) -> str:
+    """Returns a type as CDDL text, with "..." for what is nested deeper than `depth`."""
     match node:
         case Literal(value):
             return brief(value, 40)

@@ -34,6 +34,8 @@ class _MapWalk(NamedTuple):
 
 
 class MapExplanation:
+    """Compares one map with a group. Its `attempt` method returns the mismatches and the credit."""
+
     def __init__(self, explainer: Explains, group: Group, node: Node) -> None:
         self._explainer = explainer
         self._group = group
@@ -75,6 +77,7 @@ class MapExplanation:
                 self._misspelt |= {entry for entry in entries if self._types[entry] in meant}
 
     async def attempt(self) -> Attempt:
+        """Returns the mismatches and the credit of the closest walk of the group over the map."""
         await self._find_candidates()
         self._find_misspellings()
         walk = await self._choice(self._group, set())
@@ -236,6 +239,7 @@ class MapExplanation:
         return all(self._fitting[index] - {entry} for index, entry in walk.taken.items())
 
     async def _explain_left_over(self, index: int) -> Attempt:
+        """Returns an attempt that says why no entry took the member at `index`."""
         key, value = self._members[index]
         with_key = [
             entry

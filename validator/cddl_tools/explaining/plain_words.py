@@ -86,6 +86,7 @@ def _any_of(types: tuple[Type, ...], depth: int) -> str:
 
 
 def _phrase(node: Type, depth: int) -> str:
+    """Returns an English phrase for one alternative of a type, going `depth` levels into it."""
     if isinstance(node, Literal):
         return constant(node.value)
     if kinds(node) == {int, JsonNumber} and (spans := integers(node)) and len(spans) <= 4:
@@ -169,6 +170,7 @@ def _required_keys(group: Group) -> str:
 
 
 def _controlled(node: Control, depth: int) -> str:
+    """Returns the phrase for a control's target, followed by what its operator asks for."""
     operator, controller = node.operator, node.controller
     if not (target := _any_of((node.target,), depth - 1)):
         return ""

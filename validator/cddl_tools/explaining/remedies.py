@@ -141,6 +141,7 @@ def _other_forms(value: Value, wanted: Wanted) -> Iterator[tuple[str, Value]]:
 
 
 def _from_text(text: str, wanted: Wanted) -> Iterator[tuple[str, Value]]:
+    """Yields values that a text may have meant, each after a hint that has {} in its place."""
     if wanted.texts and (near := nearest_text(text, wanted.texts)) is not None:
         yield "did you mean {}?", near
     if (named := wanted.by_name.get(text.lower())) is not None:

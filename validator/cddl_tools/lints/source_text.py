@@ -92,6 +92,8 @@ def spelled_literal(value: int | float | str) -> str:
 
 
 def _type(syntax: Syntax, depth: int) -> str:
+    """Returns the syntax of a type as short CDDL text, with "..." for deep or long parts."""
+
     def inner(part: Syntax) -> str:
         text = _type(part, depth + 1) if depth < 3 else "..."
         return f"({text})" if isinstance(part, ChoiceSyntax) else text

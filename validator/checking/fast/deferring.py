@@ -43,6 +43,7 @@ class DeferringAcceptor(Acceptor):
         return self._inner_tables[node]
 
     def _deferring(self, node: Type) -> Table:
+        """Returns a type's table, changed where possible to put a doubted item aside."""
         sizes, functions = table = self.table(node)
         if self.reach.judges_times and is_ranked(node):
             return table

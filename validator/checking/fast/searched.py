@@ -59,6 +59,8 @@ class _Walk:
 
 
 class GroupArray:
+    """Accepts the arrays of one type, by walking its group over their elements."""
+
     def __init__(self, node: Array, maker: TableMaker, embedded: Embedded) -> None:
         self._group, self._maker, self._embedded = node.group, maker, embedded
         self._alternatives: dict[tuple[Group, int], list[list[Entry]]] = {}
@@ -149,12 +151,15 @@ class GroupArray:
 
 
 class GroupMap:
+    """Accepts the maps of one type, by searching for an entry of its group for each member."""
+
     def __init__(self, node: Map, maker: TableMaker) -> None:
         self._maker = maker
         self._test = maker.criteria.matcher.map_test(node)
         self._by_key: dict[bytes, Candidates] = {}
 
     def accept(self, data: bytes, at: int, tally: Tally, depth_left: int) -> int:
+        """Returns the end of the map at `at`, if its members can be assigned to the entries."""
         start = at
         count, at = count_at(data, at, self._maker.criteria.most_items // 4)
         if depth_left <= 0:

@@ -131,6 +131,8 @@ def _quiet_numbers(expected: Type, watchers: Watchers) -> _Quiet:
 
 
 class TimeTables:
+    """Makes the functions that accept time maps, periods, and times that are numbers or text."""
+
     def __init__(self, maker: TableMaker) -> None:
         self._maker = maker
         self._layout, self._checks = layout, checks = maker.criteria.layout, maker.criteria.checks
@@ -153,6 +155,7 @@ class TimeTables:
         (rows, others), required = self._members_of(role), self._bits.required
 
         def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> int:
+            """Returns the end of the time map at `at`, or doubts it if it may have a fault."""
             start, count = at, data[at] - MAP
             if 0 <= count < ONE_BYTE and depth_left > 0:
                 at += 1
@@ -271,6 +274,7 @@ class TimeTables:
         takes_text = covers(lengths(expected, str) or [], 0, UINT_MAX)
 
         def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> int:
+            """Returns the end of the number or text at `at`, or doubts one that may be faulty."""
             head = data[at]
             tally.tags += tags
             if head in quiet:
@@ -291,6 +295,7 @@ class TimeTables:
         return accept
 
     def _period(self) -> Accept:
+        """Returns the function for a period's array of a start, an end and perhaps a duration."""
         elements = [self.time_map(role) for role in keys.PERIOD_ROLES]
         on_nulls, on_ends = self._checks.by_kind[Kind.NULLS], self._checks.by_kind[Kind.ENDS]
         passes_rising = all(check.passes_rising for check in on_ends)
@@ -302,6 +307,7 @@ class TimeTables:
         }
 
         def accept(data: bytes, at: int, tally: Tally, depth_left: int) -> int:
+            """Returns the end of the period at `at`, or doubts it if it may have a fault."""
             head = data[at]
             if KINDS[head] is not list or depth_left <= 0:
                 raise Doubtful

@@ -109,6 +109,7 @@ def _allowed_sizes(alternative: Alternative) -> Spans:
 
 
 def _sizes(alternative: Alternative, sampler: Sampler) -> Iterator[Probe]:
+    """Yields strings on both sides of each size limit, or with no limit, empty and longer ones."""
     base, spans = alternative.base, _allowed_sizes(alternative)
     if isinstance(base, Sized):
         kind = base.kind

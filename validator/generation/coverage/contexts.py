@@ -45,6 +45,8 @@ class Surround(NamedTuple):
 
 
 class Context(NamedTuple):
+    """Holds a payload with a hole in it, as the steps that wrap a value from the hole outward."""
+
     surrounds: tuple[Surround, ...] = ()  # the innermost first
     is_from_sample: bool = False  # the outer part of the payload is that of a user's sample
     is_fuller: bool = False  # some container in it has optional members that it could do without

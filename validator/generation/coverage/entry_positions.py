@@ -11,6 +11,8 @@ from ...data.notation import brief
 
 @dataclass(frozen=True, eq=False)
 class EntryPosition:
+    """Says where one entry stands in its group, and where that group stands in those around it."""
+
     group: Group
     choice: int  # which alternative of the group
     index: int

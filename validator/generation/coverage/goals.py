@@ -61,7 +61,8 @@ class Goal:
     alternative: Alternative | None
     vector: SchemaVector | None = None
     is_met: bool = False  # its place alone decides the vector's verdict, so none is better
-    tries: Counter[bool] = field(default_factory=Counter)  # outside samples, and inside them
+    # The tries inside a sample are counted under True, and all others under False.
+    tries: Counter[bool] = field(default_factory=Counter)
 
     def is_open(self, context: Context) -> bool:
         """Says whether the goal should be tried in this context."""
@@ -100,6 +101,7 @@ class Goals:
         alternative: Alternative | None = None,
         label: str = "",
     ) -> list[Goal]:
+        """Adds a goal to the place for each probe that has values or is owed, and returns them."""
         goals = []
         for probe in probes:
             if probe.values or probe.is_owed:

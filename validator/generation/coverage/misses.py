@@ -92,6 +92,7 @@ def near_misses(alternative: Alternative, smallest: Smallest) -> Iterator[Probe]
 
 
 def _of_string(string: Value, alternative: Alternative, smallest: Smallest) -> Iterator[Probe]:
+    """Yields probes that spoil a valid string, by changing its type, length or spelling."""
     is_text, limits = type(string) is str, alternative.limits
     if is_text:
         yield Probe("the text as bytes", False, [utf8(string)])

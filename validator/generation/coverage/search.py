@@ -83,6 +83,8 @@ def cover(
 
 
 class _CoverageSearch:
+    """Visits the places that a root type reaches, and collects the vectors for their goals."""
+
     def __init__(self, checker: Checker, root: Type, samples: Sequence[bytes]) -> None:
         criteria = checker.criteria
         self._checker, self._criteria, self._root = checker, criteria, root
@@ -101,6 +103,7 @@ class _CoverageSearch:
         self._built_in = set(reachable(*map(criteria.loaded.built_in.type, names)))
 
     def run(self, progress: Progress | None) -> tuple[Coverage, dict[str, list[str]]]:
+        """Makes all visits, and returns the coverage and each invalid vector's valid twins."""
         goals, collector = self._goals, self._collector
         try:
             least = self._smallest.value(self._root)

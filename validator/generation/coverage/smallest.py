@@ -308,6 +308,7 @@ class Smallest:
         return None
 
     def _candidates(self, alternative: Alternative) -> Iterator[Value]:
+        """Yields small values that may match an alternative, built from its smallest parts."""
         base = alternative.base
         if alternative.time:
             yield from plain_times(alternative.time)
