@@ -12,9 +12,9 @@ from cbortime import SchemaError, Validator
 
 
 def seconds(work, payload: bytes) -> float:
-    """The least CPU time of three runs, or of one if that is slow."""
+    """Returns the least CPU time of five runs, or of two if they are slow."""
     times: list[float] = []
-    while len(times) < 3 and sum(times) < 1:
+    while len(times) < 2 or (len(times) < 5 and sum(times) < 1):
         start = time.process_time()
         work(payload)
         times.append(time.process_time() - start)

@@ -34,7 +34,7 @@ from .locating import located
 from .recorder import Recorder
 
 _DEEPEST = 24  # levels that are gone down; each takes a few frames of the caller's stack
-_READS, _READS_PER_BYTE = 4096, 2  # bytes that may be read to match items before deferral
+_READS, _READS_PER_BYTE = 4096, 1.5  # bytes that may be read to match items before deferral
 
 
 def check_in_parts(acceptor: DeferringAcceptor, whole: Part, ledger: Ledger) -> int:
@@ -83,7 +83,7 @@ class _Parts:
         self._tally = tally = Tally()
         tally.is_small, tally.failed = is_small, {}
         tally.reread_budget = acceptor.reread_budget(self.data)
-        tally.read_budget = _READS + _READS_PER_BYTE * len(self.data)
+        tally.read_budget = _READS + int(_READS_PER_BYTE * len(self.data))
         self._nothing_counted = tally.saved()
 
     def _item(self, expected: Type, at: int, position: PartPosition) -> int:
